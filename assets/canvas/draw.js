@@ -1,0 +1,78 @@
+// How one stage is drawn. Text goes to the canvas or to textContent, so it is never read as markup.
+const BOX = { width: 132, height: 42 };
+const STOCK = "#E69F00";
+const WARNING = "#D55E00";
+
+function fitted(ctx, text, width) {
+  if (ctx.measureText(text).width <= width) return text;
+  const letters = [...text];
+  // Names often differ only at the end, so the middle goes.
+  for (let keep = Math.min(letters.length, 30); keep > 2; keep--) {
+    const tail = Math.floor(keep / 2.5);
+    const short = letters.slice(0, keep - tail).join("") + "…" + letters.slice(letters.length - tail).join("");
+    if (ctx.measureText(short).width <= width) return short;
+  }
+  return "…";
+}
+
+function drawTriangle(ctx, x, y, size, colour, hollow, outline) {
+  ctx.beginPath();
+  ctx.moveTo(x, y - size * 0.55);
+  ctx.lineTo(x + size * 0.58, y + size * 0.45);
+  ctx.lineTo(x - size * 0.58, y + size * 0.45);
+  ctx.closePath();
+  ctx.fillStyle = hollow ? outline : colour;
+  ctx.strokeStyle = hollow ? colour : outline;
+  ctx.lineWidth = hollow ? 2.5 : 1.5;
+  ctx.fill();
+  ctx.stroke();
+}
+
+function drawStage(ctx, x, y, stage, selected, view) {
+  const { theme } = view;
+  const scale = view.network.getScale();
+  ctx.save();
+  ctx.beginPath();
+  ctx.roundRect(x - BOX.width / 2, y - BOX.height / 2, BOX.width, BOX.height, stage.end ? 20 : 5);
+  ctx.fillStyle = theme.fill;
+  ctx.fill();
+  if (stage.tint) {
+    ctx.fillStyle = stage.tint + "38";
+    ctx.fill();
+  }
+  ctx.lineWidth = Math.max(selected ? 3.5 : stage.lacking ? 2.5 : 1.2, 0.8 / scale);
+  ctx.strokeStyle = selected ? theme.primary : stage.lacking ? WARNING : "#8a8f98";
+  if (stage.lacking) ctx.setLineDash([6, 4]);
+  ctx.stroke();
+  ctx.setLineDash([]);
+  if (scale > 0.2) {
+    ctx.textAlign = "center";
+    ctx.textBaseline = "middle";
+    ctx.fillStyle = theme.text;
+    ctx.font = `600 15px ${theme.font}`;
+    ctx.fillText(fitted(ctx, stage.id, BOX.width - 16), x, y - 8);
+    ctx.font = `13px ${theme.font}`;
+    ctx.fillStyle = stage.lacking ? WARNING : theme.text;
+    ctx.fillText(fitted(ctx, stage.detail, BOX.width - 10), x, y + 10);
+  }
+  if (stage.stock) {
+    // Zoomed far out, the triangles still show where the stock is.
+    const size = (13 + 21 * stage.stock) * Math.max(1, 0.35 / scale);
+    const colour = stage.colour || STOCK;
+    drawTriangle(ctx, x + BOX.width / 2 + 4, y - 13, size, colour, stage.hollow, theme.background);
+  }
+  ctx.restore();
+}
+
+function visNode(stage) {
+  const title = document.createElement("div");
+  title.textContent = stage.tip;
+  return { id: stage.id, x: stage.x, y: stage.y, title };
+}
+
+function renderer(view) {
+  return ({ ctx, id, x, y, state }) => ({
+    drawNode: () => view.stages.has(id) && drawStage(ctx, x, y, view.stages.get(id), state.selected, view),
+    nodeDimensions: BOX,
+  });
+}

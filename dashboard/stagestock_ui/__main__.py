@@ -1,0 +1,3 @@
+from stagestock_ui.cli import main
+
+main()

@@ -1,0 +1,32 @@
+"""The entry script: what every page shares, then the page."""
+
+import streamlit as st
+
+from stagestock_ui.panels import text
+from stagestock_ui.panels.sidebar import sidebar
+from stagestock_ui.resources import ASSETS, asset_text
+from stagestock_ui.state.workspace import workspace
+
+PAGES = {
+    "plan": ("Plan", "inventory_2", "Where to hold safety stock"),
+    "network": ("Network", "account_tree", "Your network"),
+}
+
+st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
+st.html(f"<style>{asset_text('page.css')}</style>")
+st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
+page = st.navigation(
+    [
+        st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:")
+        for name, (title, icon, _) in PAGES.items()
+    ],
+    expanded=True,
+)
+space = workspace()
+sidebar(space)
+st.title(PAGES[page.url_path or "plan"][2], anchor=False)
+with st.container():
+    for message in space.messages:
+        text.box(message.kind, message.text, message.details)
+    space.messages.clear()
+page.run()

@@ -1,0 +1,101 @@
+"""One palette (Okabe and Ito's, safe for colour-blind readers) and one way to build a figure."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#2B8FCE",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#8A8F98",
+)
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
+STOCK, BETTER, WORSE = ORANGE, GREEN, RED
+HEAT = [[0, "rgba(230,159,0,0.08)"], [1, "rgba(230,159,0,1)"]]
+NUMBER = ",.6~r"
+"""Ticks with separators and no trailing zeros."""
+
+Trace = dict[str, Any]
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in labels, and %{…} in hover texts."""
+    return escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def short(name: str, most: int = 28) -> str:
+    return plain(name if len(name) <= most else f"{name[: most - 10]}…{name[-9:]}")
+
+
+def faint(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(str(int(colour[at : at + 2], 16)) for at in (1, 3, 5))},{opacity})"
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": plain(title)},
+        "tickformat": NUMBER,
+        "hoverformat": ",.4~r",
+        "automargin": True,
+        **more,
+    }
+
+
+def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
+    """Names at positions 0, 1, 2 …, so that none is taken for a number or a date, or merged with another."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names]}
+    return {**ticks, "automargin": True, "showgrid": False, "zeroline": False, **more}
+
+
+def rows_axis(names: Sequence[str]) -> dict[str, Any]:
+    return name_axis(names, range=[len(names) - 0.5, -0.5], fixedrange=True)
+
+
+def rows_height(rows: int, each: int = 22) -> int:
+    return max(190, 110 + each * rows)
+
+
+def line(
+    name: str, x: Iterable[Any], y: Iterable[Any], colour: str, dash: str = "solid", **more: Any
+) -> Trace:
+    style = {"color": colour, "width": 2.2, "dash": dash, "shape": more.pop("shape", "linear")}
+    return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y, "line": style, **more}
+
+
+def points(
+    name: str, x: Iterable[Any], y: Iterable[Any], colour: str, symbol: str = "circle", **more: Any
+) -> Trace:
+    marker = {"color": colour, "symbol": symbol, "size": more.pop("size", 11), "line": {"width": 0}}
+    if symbol.endswith("open"):
+        marker["line"] = {"width": 2}
+    return {"type": "scatter", "mode": "markers", "name": plain(name), "x": x, "y": y, "marker": marker,
+            "cliponaxis": False, **more}  # fmt: skip
+
+
+def row_bars(name: str, values: Sequence[float], colour: Any, hovers: Sequence[str], **more: Any) -> Trace:
+    """Level bars, for a `rows_axis`."""
+    return {"type": "bar", "orientation": "h", "name": plain(name), "y": list(range(len(values))), "x": values,
+            "marker": {"color": colour}, "hovertext": [plain(text) for text in hovers], "hoverinfo": "text",
+            "textposition": "outside", "cliponaxis": False, **more}  # fmt: skip
+
+
+def figure(
+    traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 360, **layout: Any
+) -> go.Figure:
+    layout = {
+        "xaxis": x,
+        "yaxis": y,
+        "height": height,
+        "margin": {"l": 10, "r": 30, "t": 34, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"namelength": -1},
+        **layout,
+    }
+    # Validating every property takes longer than the solve. A test validates each chart instead.
+    return go.Figure({"data": list(traces), "layout": layout}, _validate=False)

@@ -1,0 +1,62 @@
+"""The `stagestock` command."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stagestock
+from stagestock import InputError, Scenario
+from stagestock.planning import TIME_LIMIT
+from stagestock_ui.commands.launch import launch
+from stagestock_ui.commands.options import takes_scenario
+from stagestock_ui.commands.output import emit
+from stagestock_ui.plan_table import plan_rows
+from stagestock_ui.words import Words, percent
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+TimeLimit = Annotated[float, typer.Option(help="Seconds after which the best plan so far is taken.")]
+Output = Annotated[Path | None, typer.Option(help="Write the result to this .csv, .xlsx or .json file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")
+    ] = None,
+    host: Annotated[str, typer.Option(help="0.0.0.0 opens it to your network, with no login.")] = "127.0.0.1",
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+) -> None:
+    """Where in a supply chain to hold safety stock, and how much. With no command, opens the dashboard."""
+    if context.invoked_subcommand is None:
+        launch(host, port, browser=not no_browser)
+
+
+@app.command()
+@takes_scenario
+def solve(
+    scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False
+) -> None:
+    """Print the cheapest placement of safety stock."""
+    plan = stagestock.solve(scenario, time_limit=time_limit)
+    proof = (
+        "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
+    )
+    summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
+    emit(plan.to_dict(), plan_rows(scenario, plan), summary, output, json)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # An old Windows console lacks β and →.
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="stagestock")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,117 @@
+"""The options that every command on a scenario shares."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import stagestock
+from stagestock import Fault, InputError, Scenario
+from stagestock.io.cells import BadCell, CellReader
+from stagestock.io.grid import Grid, ReadOptions
+from stagestock.model.cell_checks import check_cells
+from stagestock.model.columns import SETTINGS
+from stagestock.model.errors import quoted, refusal
+
+
+def _setting(name: str, default: str = "") -> Any:
+    help = SETTINGS[name].help + (f" Default: the file's, else {default}." if default else "")
+    return Option(f"--{name.replace('_', '-')}", help=help, metavar="VALUE", rich_help_panel="Model")
+
+
+def _switch(name: str) -> Any:
+    return Option(f"--{name.replace('_', '-')}", help=SETTINGS[name].label + ".", rich_help_panel="Model")
+
+
+def _reading(help: str, metavar: str) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="Reading")
+
+
+def scenario_from(
+    path: Annotated[list[Path], Argument(help="A folder of CSV files, a workbook, or CSV or JSON files.")],
+    holding_rate: Annotated[str | None, _setting("holding_rate", "0.25")] = None,
+    beta: Annotated[str | None, _setting("beta", "0.5")] = None,
+    pooling: Annotated[str | None, _setting("pooling", "2")] = None,
+    service_level: Annotated[str | None, _setting("service_level")] = None,
+    z: Annotated[str | None, _setting("z")] = None,
+    fixed_lead_times: Annotated[bool, _switch("fixed_lead_times")] = False,
+    chain: Annotated[str | None, _reading("Which chain of a workbook in the Willems layout.", "NN")] = None,
+    period: Annotated[str | None, _reading("The unit of time.", "day|week|month")] = None,
+    decimal: Annotated[str | None, _reading("The decimal mark, if the file leaves doubt.", ".|,")] = None,
+    encoding: Annotated[str | None, _reading("The code page of a CSV file, such as cp1250.", "NAME")] = None,
+    column: Annotated[list[str] | None, _reading("What a header means. Repeatable.", "HEADER=COLUMN")] = None,
+) -> Scenario:
+    typed = {
+        name: value
+        for name, value in locals().items()
+        if name in _SETTING_NAMES and value not in (None, False)
+    }
+    faults: list[Fault] = []
+    try:
+        changes = _parsed(typed)
+    except InputError as error:
+        faults += error.faults
+    try:
+        scenario = stagestock.load(
+            path,
+            chain=chain,
+            period=period,
+            decimal=decimal,
+            encoding=encoding,
+            columns=_mapping(column or []),
+        )
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return scenario.with_settings(**changes)
+
+
+_SETTING_NAMES = {column.name for column in SETTINGS.columns} - {"period"}
+
+
+def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared options in place of its first parameter, the scenario that they load."""
+    shared = inspect.signature(scenario_from).parameters
+    _, *own = inspect.signature(command).parameters.values()
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        command(scenario_from(**{name: given.pop(name) for name in shared}), **given)
+
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*shared.values(), *own)]
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def _parsed(typed: dict[str, Any]) -> dict[str, Any]:
+    """Options are read as a spreadsheet's cells are, so 95%, 95 and 0.95 all do."""
+    reader = CellReader(Grid("", "", []), ReadOptions(), ())
+    changes, problems = {}, []
+    for name, text in typed.items():
+        try:
+            changes[name] = reader.read(SETTINGS[name], text)
+        except BadCell as bad:
+            problems.append((name, *bad.args))
+    changes = {name: value for name, value in changes.items() if value is not None}
+    for fault in check_cells(SETTINGS, [stagestock.Settings(**changes)]):
+        problems.append((str(fault.column), fault.message, fault.remedy))
+    if {"z", "service_level"} <= set(changes):
+        problems.append(("z", "--service-level is given too.", "They are two views of one value: give one."))
+    if problems:
+        raise InputError(
+            Fault(message=message, remedy=remedy, place=f"--{name.replace('_', '-')}")
+            for name, message, remedy in problems
+        )
+    return changes
+
+
+def _mapping(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise refusal(f"{quoted(pair)} has no equals sign.", "Write it as Dauer=lead_time.", "--column")
+    return {header.strip(): name.strip() for header, _, name in (pair.rpartition("=") for pair in pairs)}

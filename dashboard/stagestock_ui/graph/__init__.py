@@ -1,0 +1,1 @@
+"""The network picture and the drawing canvas."""

@@ -1,0 +1,110 @@
+"""Where stages are drawn: in layers from left to right, with few crossings."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from stagestock.model.network import Network
+from stagestock.model.recent import recent
+
+Positions = dict[int, tuple[float, float]]
+
+BOX_WIDTH, BOX_HEIGHT = 132, 42
+COLUMN, ROW = 196, 52
+PASSING_ARC = 14
+"""The room kept for an arc that passes through a layer."""
+SWEEPS = 12
+SMALL = 150
+
+
+@recent(16)
+def whole_layout(network: Network) -> Positions:
+    """The user's own drawing where there is a legible one, otherwise layers."""
+    x, y = network.column("x"), network.column("y")
+    placed = np.flatnonzero(~np.isnan(x + y))
+    if network.size > SMALL or 2 * len(placed) < max(network.size, 1) or _crowded(x[placed], y[placed]):
+        return layered(network, range(network.size))
+    positions = {int(j): (float(x[j]), float(y[j])) for j in placed}
+    for j in sorted(set(range(network.size)) - set(positions)):
+        near = [positions[i][0] + COLUMN for i in network.suppliers[j] if i in positions]
+        positions[j] = (
+            max(near, default=float(x[placed].min())),
+            max(p[1] for p in positions.values()) + ROW,
+        )
+    return positions
+
+
+def _crowded(x: np.ndarray, y: np.ndarray) -> bool:
+    """Positions made for another program's smaller symbols overlap all over, not here and there."""
+    touching = (abs(x[:, None] - x) < BOX_WIDTH + 20) & (abs(y[:, None] - y) < BOX_HEIGHT)
+    return len(x) > 5 and bool((touching.sum(axis=1) > 1).mean() > 0.7)
+
+
+def layered(network: Network, members: Sequence[int]) -> Positions:
+    """Lay out these stages, given in rising order."""
+    inside = set(members)
+    depth: dict[int, int] = {}
+    for j in reversed(members):
+        depth[j] = 1 + max((depth[k] for k in network.customers[j] if k in depth), default=-1)
+    for j in members:  # An end item sits next to its suppliers, not at the far right.
+        feeding = [depth[i] for i in network.suppliers[j] if i in inside]
+        if feeding and inside.isdisjoint(network.customers[j]):
+            depth[j] = min(feeding) - 1
+
+    links: dict[int, list[int]] = {j: [] for j in members}
+    for j in members:
+        for k in filter(inside.__contains__, network.customers[j]):
+            passing = range(depth[j] - 1, depth[k], -1) if len(members) <= SMALL else range(0)
+            points = [-len(depth) - step for step in range(len(passing))]
+            depth.update(zip(points, passing, strict=True))
+            for one, other in pairwise([j, *points, k]):
+                links.setdefault(one, []).append(other)
+                links.setdefault(other, []).append(one)
+
+    height = _heights(depth, links)
+    layers = max(depth.values(), default=0)
+    tall = max(height.values(), default=0) - min(height.values(), default=0)
+    column = max(COLUMN, 1.2 * tall / max(layers, 1)) if len(members) > SMALL else COLUMN
+    return {j: (round((layers - depth[j]) * column), round(height[j])) for j in members}
+
+
+def _heights(depth: dict[int, int], links: dict[int, list[int]]) -> dict[int, float]:
+    """Sweep to and fro, moving each point to the mean height of its neighbours."""
+    layers: dict[int, list[int]] = {}
+    height: dict[int, float] = {}
+    waiting = sorted(depth, key=lambda j: (-depth[j], -j))
+    while waiting:  # Depth first, so that a tree starts with no crossings.
+        j = waiting.pop()
+        if j not in height:
+            height[j] = float(len(layers.setdefault(depth[j], [])) * ROW)
+            layers[depth[j]].append(j)
+            waiting += reversed(links[j])
+    sweeps = SWEEPS if len(depth) < 1000 else 4
+    for sweep in range(sweeps):
+        side = 1 if sweep % 2 else -1
+        for level in sorted(layers, reverse=side > 0):
+            wish = {}
+            for j in layers[level]:
+                near = [k for k in links[j] if (depth[k] - level) * side > 0 or sweep >= sweeps - 3] or links[
+                    j
+                ]
+                wish[j] = sum(height[k] for k in near) / len(near) if near else height[j]
+            layers[level].sort(key=wish.__getitem__)
+            height.update(_spread(layers[level], wish))
+    return height
+
+
+def _spread(layer: list[int], wish: dict[int, float]) -> dict[int, float]:
+    """The heights nearest the wishes that keep the order and the spacing (pooling adjacent violators)."""
+    room = np.array([ROW if j >= 0 else PASSING_ARC for j in layer])
+    offset = (room.cumsum() - room / 2).tolist()
+    blocks: list[tuple[float, int]] = []
+    for j, shift in zip(layer, offset, strict=True):
+        total, count = wish[j] - shift, 1
+        while blocks and blocks[-1][0] / blocks[-1][1] > total / count:
+            earlier = blocks.pop()
+            total, count = total + earlier[0], count + earlier[1]
+        blocks.append((total, count))
+    levels = [total / count for total, count in blocks for _ in range(count)]
+    return {j: level + shift for j, level, shift in zip(layer, levels, offset, strict=True)}

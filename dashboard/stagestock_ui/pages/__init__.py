@@ -1,0 +1,1 @@
+"""One script for each page. They arrange; the library computes."""

@@ -1,0 +1,39 @@
+"""Where should stock sit, how much, and what does it cost?"""
+
+import streamlit as st
+
+from stagestock_ui.charts.plan import cost_by_stage, lead_time_map
+from stagestock_ui.narrative import conclusion, costliest
+from stagestock_ui.panels import text
+from stagestock_ui.panels.controls import chart, open_tab, table
+from stagestock_ui.panels.headline import saving_figures, stock_figures
+from stagestock_ui.panels.network_view import chosen_part, network_view
+from stagestock_ui.panels.solved import solved
+from stagestock_ui.panels.stage_pin import stage_pin
+from stagestock_ui.plan_table import HELP, plan_rows
+from stagestock_ui.state.workspace import workspace
+
+space = workspace()
+result = solved(space)
+scenario, plan = result.scenario, result.plan
+
+text.answer(conclusion(scenario, plan))
+text.figures(stock_figures(result) + saving_figures(result), result.stale)
+
+known = {stage.stage for stage in plan.stages}
+selected = space.selected if space.selected and space.selected in known else costliest(plan)[0].stage
+for view in open_tab("plan_view", ["Network", "Lead-time map", "Cost by stage"]):
+    if view == "Network":
+        network_view(scenario, plan, "plan_network", selected=selected)
+    elif view == "Lead-time map":
+        chart(lead_time_map(scenario, plan, chosen_part(scenario, plan, "map", whole=False)), "lead_time_map")
+    else:
+        chart(cost_by_stage(scenario, plan), "cost_by_stage")
+
+with st.container(border=True):
+    stage_pin(space, result, plan, selected)
+text.notices(plan.notices)
+
+st.subheader("Stage by stage", anchor=False)
+header, *rows = plan_rows(scenario, plan)
+table([header, *sorted(rows, key=lambda row: -row[2])], HELP, download="plan")

@@ -1,0 +1,1 @@
+"""Parts of pages: controls, and what they show."""

@@ -1,0 +1,150 @@
+"""Controls tied to the scenario, and other widgets that several pages use."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from stagestock.io.write import csv_bytes
+from stagestock.model.columns import SETTINGS
+from stagestock_ui.commands.output import as_workbook
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.words import file_stem
+
+CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], Any], **more: Any
+) -> None:
+    """A control that always shows `value`, and calls `apply` when the user changes it."""
+    shown = workspace().shown
+
+    def changed() -> None:
+        new = st.session_state[key]
+        apply(new)
+        shown[key] = new
+
+    if key in st.session_state and key in shown and st.session_state[key] != shown[key]:
+        # A quick second action cut short the run in which the callback was due.
+        changed()
+        st.rerun()
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    shown[key] = value
+    widget(label, key=key, on_change=changed, **more)
+
+
+def slider(
+    label: str,
+    key: str,
+    value: float,
+    apply: Callable[[Any], Any],
+    span: tuple[float, float, float],
+    **more: Any,
+) -> None:
+    """A bound slider over (low, high, step), widened if a file set a value outside that."""
+    low, high, step = span
+    kind = type(step)
+    value = kind(value)
+    bound(st.slider, label, key, value, apply, min_value=min(kind(low), value), max_value=max(kind(high), value),
+          step=step, **more)  # fmt: skip
+
+
+def setting_slider(name: str, span: tuple[float, float, float], **more: Any) -> None:
+    space, column = workspace(), SETTINGS[name]
+    value = getattr(space.scenario.settings, name)
+    slider(
+        column.label, name, value, lambda new: space.set(**{name: new}), span, **{"help": column.help, **more}
+    )
+
+
+def setting_switch(name: str, **more: Any) -> None:
+    space, column = workspace(), SETTINGS[name]
+    value = getattr(space.scenario.settings, name)
+    bound(
+        st.toggle,
+        column.label,
+        name,
+        value,
+        lambda new: space.set(**{name: new}),
+        **{"help": column.help, **more},
+    )
+
+
+def choice(
+    label: str, key: str, options: Sequence[Any], default: Any, widget: Any = None, **more: Any
+) -> Any:
+    """A choice of what to look at. It outlives page switches, and falls back if its option has gone."""
+    views = workspace().views
+    value = views[key] if key in views and views[key] in options else default
+    bound(
+        widget or st.selectbox,
+        label,
+        key,
+        value,
+        lambda new: views.update({key: new}),
+        options=options,
+        **more,
+    )
+    return value
+
+
+def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
+    """Tabs of which only the visible one is computed: loop over this, and draw the label that it yields."""
+    views = workspace().views
+    if key not in st.session_state and views.get(key) in labels:
+        st.session_state[key] = views[key]
+    for label, tab in zip(labels, st.tabs(labels, key=key, on_change="rerun"), strict=True):
+        if tab.open:
+            views[key] = label
+            with tab:
+                yield label
+
+
+def chart(figure: Any, key: str) -> None:
+    st.plotly_chart(figure, key=key, config=CHART_CONFIG, height=figure.layout.height)
+
+
+def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:
+    """Rows under a header, sortable. `download` names the files that it can be saved as."""
+    header, *body = rows
+    frame = pd.DataFrame(body, columns=header)
+    config: dict[str, Any] = {}
+    for position, title in enumerate(header):
+        help = helps[position] if helps else None
+        if frame[title].dtype.kind == "f":
+            # Whole units for large amounts; small ones keep their decimals.
+            largest = frame[title].abs().max()
+            digits = 0 if largest >= 1000 else 1 if largest >= 10 else 2
+            config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
+        else:
+            config[title] = st.column_config.Column(help=help, pinned=position == 0)
+    st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)
+    if download:
+        makers = {"xlsx": lambda: as_workbook("Table", rows), "csv": lambda: csv_bytes(rows)}
+        downloads(download, makers, "The table above, unrounded.")
+
+
+def downloads(what: str, makers: Mapping[str, Callable[[], bytes]], help: str) -> None:
+    stem = f"{file_stem(workspace().scenario.name)}-{what}"
+    with st.container(horizontal=True):
+        for ending, make in makers.items():
+            label = f"Download for {'Excel' if ending == 'xlsx' else 'other tools (CSV)'}"
+            download_button(label, make, f"{stem}.{ending}", help, key=f"{what}_{ending}")
+
+
+def download_button(label: str, make: Callable[[], bytes | str], name: str, help: str, **more: Any) -> None:
+    types = {
+        "xlsx": XLSX,
+        "csv": "text/csv",
+        "json": "application/json",
+        "zip": "application/zip",
+        "html": "text/html",
+    }
+    mime = types[name.rpartition(".")[2]]
+    st.download_button(
+        label, make, name, mime, help=help, on_click="ignore", icon=":material/download:", **more
+    )

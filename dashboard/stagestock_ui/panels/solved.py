@@ -1,0 +1,65 @@
+"""The plan that a page stands on, or the reasons that there is none."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from stagestock import InputError, Plan, Scenario
+from stagestock_ui.panels import text
+from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example
+from stagestock_ui.state.results import content_key
+from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.words import Words, percent
+
+
+class Solved(NamedTuple):
+    scenario: Scenario
+    plan: Plan
+    stale: bool
+    """The scenario has since been changed into one that cannot be solved."""
+
+    @property
+    def words(self) -> Words:
+        return Words(self.scenario)
+
+
+def solved(space: Workspace) -> Solved:
+    """The current plan; else the last good one, marked as out of date; else the page ends here."""
+    scenario = space.scenario
+    with st.container():
+        try:
+            longer = space.search_longer == content_key(scenario)
+            plan = plan_of(scenario, LONG_SECONDS if longer else QUICK_SECONDS)
+        except InputError as error:
+            if space.last_good and scenario.stages:
+                text.refused("Out of date: what follows is the last plan that could be solved.", error)
+                return Solved(*space.last_good, stale=True)
+            text.box("info", "There is no plan yet. This is left to do:", str(error).splitlines())
+            with st.container(horizontal=True):
+                st.page_link("pages/network.py", label="Go to the network", icon=":material/edit:")
+                example_button(space, FIRST_EXAMPLE)
+            st.stop()
+        space.last_good = (scenario, plan)
+        if not plan.optimal:
+            text.box(
+                "warning",
+                f"This is the best plan found in {plan.solve_seconds:.0f} seconds. It is not proven optimal, but "
+                f"no plan can save more than {percent(plan.gap)} on it.",
+            )
+            st.button(
+                "Search for a minute",
+                disabled=longer,
+                help="Tangled networks take longer to prove.",
+                on_click=lambda: setattr(space, "search_longer", content_key(scenario)),
+            )
+    return Solved(scenario, plan, stale=False)
+
+
+def example_button(space: Workspace, key: str, label: str = "") -> None:
+    st.button(
+        label or f"Open the example “{example(key).name}”",
+        key=f"example_{key}",
+        help=f"{EXAMPLES[key]} Undo brings your own scenario back.",
+        on_click=lambda: space.open(example(key)),
+    )

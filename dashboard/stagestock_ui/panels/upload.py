@@ -1,0 +1,116 @@
+"""Opening the user's files, and asking about whatever they leave in doubt."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from stagestock import InputError
+from stagestock.io.assemble import Reading
+from stagestock.io.grid import File, ReadOptions
+from stagestock.io.load import read_files
+from stagestock.io.sheets import ChainNeededError
+from stagestock.io.sources import ENDINGS
+from stagestock.io.table_reader import ReadTable
+from stagestock.model.columns import DAYS
+from stagestock.model.errors import counted, quoted
+from stagestock_ui.panels import text
+from stagestock_ui.state.workspace import Message, Workspace
+
+IGNORE = "(ignore)"
+UNCHANGED = "Your current scenario is unchanged."
+
+
+def dropped_files(label: str, key: str, help: str) -> list[File]:
+    """The files in an uploader, which `Workspace.uploads` empties by changing its key."""
+    uploads = st.file_uploader(label, list(ENDINGS), accept_multiple_files=True, key=key, help=help)
+    # A corrected file replaces the one of the same name.
+    return list({upload.name: File(upload.name, upload.getvalue()) for upload in uploads}.values())
+
+
+def upload(space: Workspace) -> None:
+    key = f"upload_{space.uploads}"
+    files = dropped_files(
+        "Drop your files here",
+        key,
+        "A workbook, a saved scenario, or CSV files of stages and arcs. Drop all of them together.",
+    )
+    if not files:
+        return
+    options = ReadOptions()
+    outcome, questions = st.container(), st.container()
+    with questions:
+        options = doubts(options, key)
+    reading: Reading | None = None
+    try:
+        try:
+            reading = read_files(files, options)
+        except ChainNeededError as several:
+            with outcome:
+                chain = st.selectbox("Which chain?", several.chains, index=None, key=f"{key}_chain",
+                                     help="The workbook holds several networks.")  # fmt: skip
+            if chain is None:
+                return
+            options = replace(options, chain=chain)
+            reading = read_files(files, options)
+        if reading.faults:
+            with questions:
+                if columns := column_choices(reading.tables, key):
+                    reading = read_files(files, replace(options, columns=columns))
+        scenario = reading.result()
+    except InputError as error:
+        with outcome:
+            text.refused(f"The files could not be opened. {UNCHANGED}", error)
+            help = "Nothing in the files is wrong; some values are missing."
+            if not (
+                reading and reading.scenario and st.button("Open them and fill in the rest here", help=help)
+            ):
+                return
+        scenario = reading.scenario
+    space.open(scenario)
+    space.uploads += 1
+    size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
+    space.messages.append(Message("success", f"Opened {quoted(scenario.name)}: {size}."))
+    st.switch_page("pages/network.py" if reading.faults else "pages/plan.py")
+
+
+def doubts(options: ReadOptions, key: str) -> ReadOptions:
+    questions: dict[str, tuple[str, dict[str, str]]] = {
+        "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+        "date_order": ("Dates", {"dmy": "Day first: 31/01", "mdy": "Month first: 01/31"}),
+        "period": ("Unit of time", {period: period.capitalize() for period in DAYS}),
+    }
+    answers: dict[str, Any] = {}
+    for column, (name, (label, choices)) in zip(st.columns(len(questions)), questions.items(), strict=True):
+        answers[name] = column.selectbox(label, choices, None, choices.__getitem__, f"{key}_{name}",
+                                         "Needed only where the files leave it in doubt.",
+                                         placeholder="As in the files")  # fmt: skip
+    return replace(options, **answers)
+
+
+def column_choices(tables: Sequence[ReadTable], key: str) -> dict[str, str]:
+    """Ask what the unrecognised headers mean. The answers count once the user confirms them."""
+    tables = [table for table in tables if table.unknown]
+    if not tables:
+        return {}
+    chosen = {}
+    with st.form(f"{key}_columns"):
+        for table in tables:
+            text.sentence(f"What do these columns of {table.grid.source} hold?")
+            free = {
+                column.label: column.name
+                for column in table.table.columns
+                if column.name not in table.matches
+            }
+            slots = st.columns(4)
+            for number, header in enumerate(list(dict.fromkeys(table.unknown))[:24]):
+                with slots[number % 4]:
+                    text.aside(header)
+                    # The header is the user's text, so it stays out of the label, which is Markdown.
+                    label = st.selectbox(f"Column {number + 1} of the {table.table.label.lower()}", [IGNORE, *free],
+                                         key=f"{key}_{table.table.name}_{number}", label_visibility="collapsed")  # fmt: skip
+                if label != IGNORE:
+                    chosen[header] = free[label]
+        st.form_submit_button("Read the files again", type="primary", help="With the meanings chosen above.")
+    return chosen

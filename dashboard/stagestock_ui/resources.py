@@ -1,0 +1,29 @@
+"""The files shipped with the product: inside the package in a wheel, at the top of a checkout."""
+
+import functools
+from pathlib import Path
+
+import stagestock
+
+_PACKAGE = Path(__file__).resolve().parent
+ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parents[1]
+ASSETS = ROOT / "assets"
+CONFIG = ROOT / ".streamlit" / "config.toml"
+
+EXAMPLES = {
+    "e_bikes": "An invented e-bike maker: 30 stages, shared parts and seven markets.",
+    "two_stages": "The smallest chain with a choice to make (Graves and Willems, 2002).",
+    "consumer_goods": "One factory line and three distribution centres (Graves and Willems, 2002).",
+    "five_stages": "Five equal stages in series (Schoenmeyr, 2008).",
+}
+FIRST_EXAMPLE = "e_bikes"
+
+
+@functools.cache
+def example(key: str) -> stagestock.Scenario:
+    return stagestock.load(ASSETS / "examples" / f"{key}.json")
+
+
+@functools.cache
+def asset_text(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")

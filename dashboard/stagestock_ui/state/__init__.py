@@ -1,0 +1,1 @@
+"""What a visitor is working on, and the results computed from it."""

@@ -1,0 +1,49 @@
+"""Results remembered by the content of their inputs, in one bounded cache that all visitors share."""
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from stagestock import Scenario
+from stagestock.model.columns import TABLES, Table
+from stagestock.model.recent import recent
+
+ENTRIES = 400
+STAGE_ROWS = 150_000
+"""The cache holds about this many stages' worth of results."""
+
+Result = TypeVar("Result")
+
+_known: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_lock = threading.Lock()
+
+
+@recent(256)
+def _digest(table: Table, records: Sequence[Any]) -> bytes:
+    values = list(map(attrgetter(*(column.field for column in table.columns)), records))
+    return hashlib.blake2b(repr(values).encode(errors="replace"), digest_size=16).digest()
+
+
+def content_key(scenario: Scenario) -> Hashable:
+    digests = (_digest(table, getattr(scenario, name)) for name, table in TABLES.items())
+    return (*digests, scenario.settings, tuple(scenario.notices))
+
+
+def remembered(
+    question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1
+) -> Result:
+    """The answer to a question about a scenario. `plans` is about how many plans the answer holds."""
+    key = (question, content_key(scenario))
+    with _lock:
+        if key in _known:
+            _known.move_to_end(key)
+            return _known[key][0]
+    result = compute()
+    with _lock:
+        _known[key] = (result, plans * len(scenario.stages))
+        while len(_known) > ENTRIES or (len(_known) > 8 and sum(n for _, n in _known.values()) > STAGE_ROWS):
+            _known.popitem(last=False)
+    return result

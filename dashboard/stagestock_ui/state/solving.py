@@ -1,0 +1,62 @@
+"""Solving for a page: cached, with progress, and giving way when the user moves on."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from stagestock import Plan, Scenario
+from stagestock.optimize import Memory
+from stagestock.planning import Solver
+from stagestock_ui.state.results import remembered
+from stagestock_ui.words import amount, percent, share_of
+
+QUICK_SECONDS = 5.0
+LONG_SECONDS = 60.0
+SHOW_AFTER = 0.3
+
+_memory = Memory()
+
+
+class Working:
+    """A progress bar that appears only if the work takes a while.
+
+    Each update is also the point at which Streamlit abandons the run for a newer one.
+    """
+
+    def __init__(self, task: str) -> None:
+        self.task, self.slot = task, st.empty()
+        self._began = self._shown = time.perf_counter()
+        self._share = 0.0
+
+    def advance(self, done: float, total: float) -> None:
+        self._share = min(share_of(done, total), 1.0)
+        self._show(self._share, f"{self.task}: {done:,.0f} of {total:,.0f}")
+
+    def solver(self, time_limit: float = QUICK_SECONDS) -> Solver:
+        def searching(best: float, bound: float) -> None:
+            text = f"{self.task}. Best so far: {amount(best)}, gap {percent(1 - share_of(bound, best))}"
+            self._show(self._share or min((time.perf_counter() - self._began) / time_limit, 1.0), text)
+
+        return Solver(time_limit, searching, _memory)
+
+    def _show(self, share: float, text: str) -> None:
+        now = time.perf_counter()
+        if now - self._began > SHOW_AFTER and now - self._shown > 0.15:
+            self.slot.progress(share, text)
+            self._shown = now
+
+
+@contextmanager
+def working(task: str) -> Iterator[Working]:
+    work = Working(task)
+    try:
+        yield work
+    finally:
+        work.slot.empty()
+
+
+def plan_of(scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
+    with working("Searching for the best plan") as work:
+        return remembered(("plan", seconds), scenario, lambda: work.solver(seconds).solve(scenario))

@@ -1,0 +1,61 @@
+"""Numbers as the product writes them: with separators, and no false precision."""
+
+import math
+import re
+
+from stagestock import Scenario
+from stagestock.model.errors import counted
+
+
+def amount(value: float) -> str:
+    """Whole numbers from 100 up, and three figures below."""
+    if abs(value) >= 99.95:
+        return f"{value:,.0f}"
+    return "0" if abs(value) < 1e-9 else f"{float(f'{value:.3g}'):g}"
+
+
+def percent(share: float, signed: bool = False) -> str:
+    if not math.isfinite(share):
+        return "–"
+    if 1e-9 < abs(share) < 0.0005:
+        return "under 0.1%"
+    text = f"{abs(share):.1%}".replace(".0%", "%")
+    return ("−" if share < -1e-9 else "+" if signed and share > 1e-9 else "") + text
+
+
+def share_of(part: float, whole: float) -> float:
+    return part / whole if whole else 0.0
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w]+", "-", name).strip("-").lower()[:60] or "scenario"
+
+
+class Words:
+    """Money and time in one scenario's currency and period."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.currency, self.period = scenario.settings.currency, scenario.settings.period
+
+    def money(self, value: float, signed: bool = False) -> str:
+        size = abs(value)
+        if size >= 1e9:
+            digits = f"{size / 1e9:,.2f} billion"
+        else:
+            digits = f"{size:.2f}" if 0.1 <= size < 99.95 else amount(size)
+        sign = "" if digits == "0" else "−" if value < 0 else "+" if signed else ""
+        gap = "\u00a0" if self.currency[-1:].isalpha() else ""
+        return f"{sign}{self.currency}{gap}{digits}"
+
+    def time(self, periods: float) -> str:
+        return counted(periods, self.period)
+
+    def in_money(self, label: str) -> str:
+        return f"{label} ({self.currency})" if self.currency else label
+
+    def in_time(self, label: str) -> str:
+        return f"{label} ({self.period}s)"
+
+    @property
+    def yearly_cost(self) -> str:
+        return self.in_money("Yearly holding cost")

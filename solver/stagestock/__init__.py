@@ -1,0 +1,22 @@
+"""Where in a supply chain to hold safety stock, and how much."""
+
+from stagestock.io.load import load
+from stagestock.model.checks import check
+from stagestock.model.errors import Fault, InputError
+from stagestock.model.plan import Plan, StagePlan
+from stagestock.model.scenario import Arc, Scenario, Settings, Stage
+from stagestock.planning import solve
+
+__all__ = [
+    "Arc",
+    "Fault",
+    "InputError",
+    "Plan",
+    "Scenario",
+    "Settings",
+    "Stage",
+    "StagePlan",
+    "check",
+    "load",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""Questions answered with one or more solves."""

@@ -1,0 +1,1 @@
+"""Tables, workbooks and scenario files, in and out."""

@@ -1,0 +1,124 @@
+"""From raw cells to the values of one declared column."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.numbers import NOT_GIVEN, Written, from_percent, parse_number
+from stagestock.model.cell_checks import tidy_name
+from stagestock.model.columns import Column
+from stagestock.model.errors import quoted
+
+YES = {"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai"}
+NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux"}
+PLAIN_NUMBER = re.compile(r"\d{1,15}", re.ASCII)
+GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
+SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)")
+
+
+class BadCell(Exception):
+    """Holds a message and a remedy."""
+
+
+class CellReader:
+    """Reads the cells of one grid, whose clear numbers show which decimal mark its doubtful ones use."""
+
+    def __init__(self, grid: Grid, options: ReadOptions, numbers: Iterable[tuple[Column, Any]]) -> None:
+        self.grid = grid
+        self.currencies: set[str] = set()
+        self.notices: dict[str, None] = {}
+        self._written: dict[str, Written | None] = {}
+        shown: dict[str, set[str]] = {}
+        for column, cell in numbers:
+            if (
+                isinstance(cell, str)
+                and (written := self._parse(cell, column))
+                and len(written.readings) == 1
+            ):
+                shown.setdefault(column.name, set()).update(written.readings)
+        self._marks_by_column, self._marks = shown, set().union(*shown.values())
+        self._stated_mark = options.decimal
+
+    def read(self, column: Column, cell: Any) -> Any:
+        if is_blank(cell):
+            return None
+        if column.numeric:
+            return self._number(column, cell)
+        text = tidy_name(as_text(cell))
+        if column.kind == "flag":
+            if text.lower() not in YES | NO:
+                raise BadCell(f"{quoted(text)} is neither yes nor no.", "Enter yes, or leave it blank.")
+            return text.lower() in YES
+        if column.kind == "choice":
+            return next((word for word in column.choices if text.lower() in (word, word + "s")), text)
+        if self.grid.delimiter and GUARDED_FORMULA.match(text):
+            return text[1:]
+        return text or None
+
+    def _parse(self, text: str, column: Column) -> Written | None:
+        if text not in self._written:
+            self._written[text] = None if PLAIN_NUMBER.fullmatch(text) else parse_number(text)
+        written = self._written[text]
+        if written and written.in_doubt and column.high < 1000:
+            # Nothing in this column reaches a thousand, so the mark is no separator of thousands.
+            mark = min(written.readings, key=lambda mark: abs(written.readings[mark]))
+            return written._replace(readings={mark: written.readings[mark]})
+        return written
+
+    def _number(self, column: Column, cell: Any) -> float | None:
+        if isinstance(cell, bool) or not isinstance(cell, int | float | str):
+            remedy = f"Enter {column.range_text}. If Excel made a date of it, format the cell as a number."
+            raise BadCell(f"{quoted(cell)} is not a number.", remedy)
+        percent = False
+        if not isinstance(cell, str) or PLAIN_NUMBER.fullmatch(cell):
+            value = float(cell)
+        elif cell.strip().lower() in NOT_GIVEN:
+            self.notices[f"{self.grid.source}: {quoted(cell)} in place of a number was read as blank."] = None
+            return None
+        elif written := self._parse(cell, column):
+            value, percent = self._choose(column, cell, written), written.percent
+            self._check_signs(column, cell, written)
+        else:
+            raise BadCell(f"{quoted(cell)} is not a number.", _number_remedy(column, cell))
+        if column.kind == "share" and not percent and column.high < value < float("inf"):
+            self.notices[f"{self.grid.source}: {column.label} was read as a percentage."] = None
+            return from_percent(value)
+        return value
+
+    def _check_signs(self, column: Column, cell: str, written: Written) -> None:
+        if written.currency and "money" not in column.measure:
+            raise BadCell(f"{quoted(cell)} is an amount of money.", f"Enter {column.range_text}.")
+        if written.percent and column.measure not in ("", "yearly", "units"):
+            raise BadCell(f"{quoted(cell)} is a percentage.", "Enter the amount itself.")
+        if written.currency:
+            self.currencies.add(written.currency)
+
+    def _choose(self, column: Column, cell: str, written: Written) -> float:
+        if not written.in_doubt:
+            return next(iter(written.readings.values()))
+        if self._stated_mark:
+            return written.readings[self._stated_mark]
+        marks = self._marks_by_column.get(column.name) or self._marks
+        if len(marks) == 1:
+            return written.readings[next(iter(marks))]
+        # Where commas divide the cells, the decimal mark is a point.
+        if not marks and (self.grid.delimiter == "," or (self.grid.delimiter is None and "." in cell)):
+            if "," in cell:
+                self.notices[f"{self.grid.source}: commas in numbers were read as marking thousands."] = None
+            return written.readings["."]
+        low, high = sorted(written.readings.values())
+        raise BadCell(
+            f"{quoted(cell)} could mean {low:g} or {high:.0f}, and the file does not show its decimal mark.",
+            "Choose the decimal mark (--decimal), or write the number without a thousands separator.",
+        )
+
+
+def _number_remedy(column: Column, text: str) -> str:
+    if SHEET_ERROR.match(text):
+        return "Mend the formula in that cell, or clear it."
+    if text.startswith("="):
+        return "The formula has no saved result: open the workbook in Excel and save it again."
+    if re.fullmatch(r"[\d.,]+ ?[^\W\d]+", text.strip()):
+        return "Enter the number alone, and put its unit in the header, as in “Lead time (weeks)”."
+    return f"Enter {column.range_text}."

@@ -1,0 +1,59 @@
+"""Raw cells from any source, and the choices that a user can make about reading them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from stagestock.model.errors import quoted
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    chain: str | None = None
+    """Which pair of sheets to take from a workbook in the Willems layout."""
+    period: str | None = None
+    decimal: str | None = None
+    """The decimal mark, where the file leaves it in doubt."""
+    encoding: str | None = None
+    date_order: str | None = None
+    """"dmy" or "mdy", where the file leaves it in doubt."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Column names by header, for headers that are not recognised. An empty name ignores the column."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    source: str
+    """The file, and the sheet if there is one, as messages name it."""
+    title: str
+    """The file's or sheet's own name, which may say which table it is."""
+    rows: list[list[Any]]
+    delimiter: str | None = None
+    """Set for delimited text."""
+    notices: tuple[str, ...] = ()
+    first_row: int = 1
+    """The number by which messages call the first row."""
+
+    def place(self, row: int | None = None, header: str | None = None) -> str:
+        parts = [self.source]
+        if row is not None and row + self.first_row > 0:
+            parts.append(f"row {row + self.first_row}")
+        if header is not None:
+            parts.append(f"column {quoted(header)}")
+        return ", ".join(parts)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def as_text(cell: Any) -> str:
+    """A cell as its owner sees it: a spreadsheet keeps the name 7 as the number 7.0."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    return "" if cell is None else str(cell)

@@ -1,0 +1,110 @@
+"""The scenario file: one JSON object with a version, the settings and each table as a list of rows."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from stagestock.io.grid import Grid
+from stagestock.io.rows import NAME_SETTING, record_rows, setting_values
+from stagestock.model import limits
+from stagestock.model.columns import SETTINGS, TABLES, Table
+from stagestock.model.errors import Fault, InputError, listed, quoted, refusal
+from stagestock.model.scenario import Scenario
+
+FORMAT_VERSION = 1
+MOST_VALUES = 4_000_000
+RESTORE = "Correct it, or save the scenario again."
+
+
+def to_json(scenario: Scenario) -> str:
+    head = {
+        "format_version": FORMAT_VERSION,
+        "name": scenario.name,
+        "settings": setting_values(scenario.settings),
+        "notices": list(scenario.notices),
+    }
+    parts = [f' "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in head.items()]
+    for name, table in TABLES.items():
+        if records := getattr(scenario, name):
+            parts.append(f' "{name}": {table_json(table, records)}')
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def table_json(table: Table, records: Sequence[Any]) -> str:
+    """One row a line, so that the file reads and compares well."""
+    header, *rows = record_rows(table, records)
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    lines = (
+        encode({key: cell for key, cell in zip(header, row, strict=True) if cell is not None}) for row in rows
+    )
+    return "[\n  " + ",\n  ".join(lines) + "\n ]"
+
+
+def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
+    document = _validated(name, _parsed(name, text))
+    if document.model_extra:
+        notices += (f"{name}: ignored {listed(list(document.model_extra))}.",)
+    settings = [["setting", "value"], [NAME_SETTING, document.name], *map(list, document.settings.items())]
+    grids = [
+        Grid(f"{name}, settings", SETTINGS.name, settings, None, (*notices, *document.notices), -limits.CELLS)
+    ]
+    for table in TABLES.values():
+        records = getattr(document, table.name)
+        if records or table.name == "stages":
+            header = list(dict.fromkeys(key for record in records for key in record))
+            if len(header) * len(records) > limits.CELLS:
+                raise refusal(f"The table is past the limit of {limits.CELLS:,} cells.", RESTORE, name)
+            # A draft may have no lead time in any row.
+            if not records or set(header) <= {column.name for column in table.columns}:
+                header += [
+                    column.name for column in table.columns if column.required and column.name not in header
+                ]
+            rows = [header, *([record.get(key) for key in header] for record in records)]
+            grids.append(Grid(f"{name}, {table.name}", table.name, rows, first_row=0))
+    return grids
+
+
+def _parsed(name: str, text: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result = dict(pairs)
+        if len(result) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise refusal(f"The key {quoted(key)} is given twice in one object.", "Keep one.", name)
+        return result
+
+    if text.count(",") > MOST_VALUES:
+        raise refusal(f"The file is past the limit of {MOST_VALUES:,} values.", "Split the data.", name)
+    try:
+        return json.loads(text, object_pairs_hook=unique, parse_int=float)
+    except json.JSONDecodeError as error:
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        raise refusal(f"This is not valid JSON ({error.msg}).", RESTORE, place) from None
+    except RecursionError:
+        raise refusal("The JSON is nested far more deeply than a scenario is.", RESTORE, name) from None
+
+
+def _validated(name: str, data: Any) -> Any:
+    import pydantic  # Slow to import, and most input is not JSON.
+
+    from stagestock.io.json_schema import Document
+
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if version is None:
+        raise refusal("This is not a scenario file: it has no format_version.", RESTORE, name)
+    if isinstance(version, float) and version > FORMAT_VERSION:
+        message = (
+            f"The file has format version {version:g}, and this Stagestock reads up to {FORMAT_VERSION}."
+        )
+        raise refusal(message, "Upgrade Stagestock to open it.", name)
+    try:
+        return Document.model_validate(data)
+    except pydantic.ValidationError as error:
+        places = {}
+        for problem in error.errors(include_input=False):
+            path = [f"row {part + 1}" if isinstance(part, int) else part for part in problem["loc"]]
+            places[", ".join([name, *path])] = problem["msg"]
+        faults = [
+            Fault(message=f"{message}.", remedy=RESTORE, place=place) for place, message in places.items()
+        ]
+        raise InputError(faults) from None

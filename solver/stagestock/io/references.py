@@ -1,0 +1,68 @@
+"""Names that point at stages: the `suppliers` column, and spellings that differ only to the eye."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+from stagestock.io.cells import BadCell
+from stagestock.io.roles import SUPPLIERS
+from stagestock.io.table_reader import ReadTable
+from stagestock.model.columns import ARCS
+from stagestock.model.errors import listed
+from stagestock.model.scenario import Arc
+
+
+class Names:
+    """Finds the one stage that a name can mean, whatever its case, spacing or form of accents."""
+
+    def __init__(self, names: Iterable[str | None]) -> None:
+        self.known = {name for name in names if name}
+        alike = Counter(map(_loose, self.known))
+        self._by_loose = {_loose(name): name for name in self.known if alike[_loose(name)] == 1}
+        self._respelled: dict[str, None] = {}
+
+    def resolve(self, name: str) -> str:
+        if name is None or name in self.known or _loose(name) not in self._by_loose:
+            return name
+        self._respelled[name] = None
+        return self._by_loose[_loose(name)]
+
+    def notices(self) -> list[str]:
+        if not self._respelled:
+            return []
+        return [f"Case and spacing were overlooked to match {listed(list(self._respelled))} to the stages."]
+
+
+def supplier_arcs(stages: ReadTable, names: Names) -> list[tuple[int, Arc]]:
+    """The arcs in the stages' `suppliers` column, each with the index of its stage."""
+    arcs = []
+    for index, text in enumerate(stages.values.get(SUPPLIERS.name, ())):
+        for part in _parts(text or "", names):
+            name, units = _split_units(part, names)
+            try:
+                amount = stages.reader.read(ARCS["units"], units)
+            except BadCell as bad:
+                stages.fault(index, SUPPLIERS.name, *bad.args)
+                amount = None
+            customer = stages.values["stage"][index]
+            arcs.append((index, Arc(names.resolve(name), customer, 1.0 if amount is None else amount)))
+    return arcs
+
+
+def _parts(text: str, names: Names) -> list[str]:
+    if text in names.known:
+        return [text]
+    by_comma = [part.strip() for part in text.split(",")]
+    if all(_split_units(part, names)[0] in names.known for part in by_comma):
+        return by_comma
+    return [part.strip() for part in text.split(";") if part.strip()]
+
+
+def _split_units(part: str, names: Names) -> tuple[str, str | None]:
+    match = None if part in names.known else re.fullmatch(r"(.+)[*×]([^*×]+)", part)
+    return (match[1].strip(), match[2].strip()) if match else (part, None)
+
+
+def _loose(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -1,0 +1,46 @@
+"""A scenario's tables as plain rows, which every writer starts from."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+from stagestock.model.columns import SETTINGS, TABLES, Table
+from stagestock.model.scenario import Scenario, Settings
+
+NAME_SETTING = "name"
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return " ".join(map(repr, value)) or None
+    if hasattr(value, "item"):  # A NumPy scalar.
+        value = value.item()
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return None if value is False or value == "" else value
+
+
+def record_rows(table: Table, records: Sequence[Any]) -> list[list[Any]]:
+    """The header, then a row for each record. Optional columns that nothing uses are left out."""
+    header, columns = [], []
+    for column in table.columns:
+        cells = list(map(attrgetter(column.field), records))
+        if column.required or any(cell is not None and cell is not False for cell in cells):
+            header.append(column.name)
+            columns.append(map(plain, cells))
+    return [header, *map(list, zip(*columns, strict=True))]
+
+
+def setting_values(settings: Settings) -> dict[str, Any]:
+    values = {column.name: plain(getattr(settings, column.field)) for column in SETTINGS.columns}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def scenario_rows(scenario: Scenario) -> dict[str, list[list[Any]]]:
+    tables = {
+        name: record_rows(table, getattr(scenario, name))
+        for name, table in TABLES.items()
+        if getattr(scenario, name) or name in ("stages", "arcs")
+    }
+    settings = {NAME_SETTING: scenario.name, **setting_values(scenario.settings)}
+    return {**tables, SETTINGS.name: [["setting", "value"], *map(list, settings.items())]}

@@ -1,0 +1,152 @@
+"""The one reader of tables: a grid and a declared table in, values and their faults out."""
+
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from stagestock.io.cells import BadCell, CellReader
+from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.headers import SYNONYM, Match, find_header
+from stagestock.io.units import Unit, factor, parse_unit
+from stagestock.model.cell_checks import too_many_rows
+from stagestock.model.columns import Table
+from stagestock.model.errors import Fault, InputError, listed, quoted
+
+
+class ReadTable:
+    """`values` holds a list for each column found. A cell that could not be read is None, with a fault."""
+
+    def __init__(self, grid: Grid, table: Table, options: ReadOptions) -> None:
+        self.grid, self.table = grid, table
+        self.faults: list[Fault] = []
+        self.notices = list(grid.notices)
+        self.header_row, candidates = find_header(grid, table, options.columns)
+        header = grid.rows[self.header_row] if grid.rows else []
+        self.headers = [" ".join(as_text(cell).split()) for cell in header]
+        self.rows = [
+            number
+            for number in range(self.header_row + 1, len(grid.rows))
+            if not all(map(is_blank, grid.rows[number])) and grid.rows[number] != header
+        ]
+        if len(self.rows) > table.most_rows:
+            raise InputError([too_many_rows(table, len(self.rows), grid.source)])
+        self.matches = self._settle(candidates)
+        self.units: dict[str, Unit] = {
+            name: parse_unit(match.unit) for name, match in self.matches.items() if match.column.numeric
+        }
+        taken = {match.position for match in self.matches.values()}
+        self.unknown = [text for position, text in enumerate(self.headers) if text and position not in taken]
+        self._report_headers()
+        self.usable = not self.faults
+        self._report_stray_cells()
+
+        raw = {name: self.cells(match.position) for name, match in self.matches.items()}
+        numbers = ((table[name], cell) for name in self.units for cell in dict.fromkeys(raw[name]))
+        self.reader = CellReader(grid, options, numbers)
+        self.values = {name: self._read(name, cells) for name, cells in raw.items()}
+        self.notices += self.reader.notices
+
+    def cells(self, position: int) -> list[Any]:
+        rows = self.grid.rows
+        return [rows[number][position] if position < len(rows[number]) else None for number in self.rows]
+
+    def fault(self, index: int | None, column: str | None, message: str, remedy: str) -> None:
+        fault = Fault(message=message, remedy=remedy, table=self.table.name, index=index, column=column)
+        self.faults.append(self.placed(fault))
+
+    def placed(self, fault: Fault) -> Fault:
+        """The fault, told by this file's row and header."""
+        row = self.header_row if fault.index is None else self.rows[fault.index]
+        header = self.matches[fault.column].header if fault.column in self.matches else fault.column
+        return replace(fault, place=self.grid.place(row, header))
+
+    def convert(self, period: str) -> None:
+        """Bring the columns whose header names a unit to the scenario's period."""
+        for name, unit in self.units.items():
+            match = self.matches[name]
+            times = factor(match.column, unit, period)
+            if times is None:
+                message = f"The unit {quoted(match.unit)} cannot be converted for this column."
+                self.fault(None, name, message, f"Give times in {period}s and other amounts in single units.")
+            elif times != 1:
+                self.values[name] = [v if v is None else round(v * times, 10) for v in self.values[name]]
+                self.notices.append(
+                    f"{self.grid.source}: {quoted(match.header)} was multiplied by {times:.4g}, to be "
+                    + {"time": f"in {period}s.", "rate": f"per {period}."}.get(
+                        match.column.measure, "per year."
+                    )
+                )
+            if times is not None and unit.unknown:
+                self.notices.append(
+                    f"{self.grid.source}: {quoted(unit.unknown)} in a header converts nothing."
+                )
+
+    def records(self) -> list[Any]:
+        columns = [column for column in self.table.columns if column.name in self.values]
+        return [
+            self.table.record(
+                **{
+                    c.field: value
+                    for c, value in zip(columns, row, strict=True)
+                    if c.required or value is not None
+                }
+            )
+            for row in zip(*(self.values[column.name] for column in columns), strict=True)
+        ]
+
+    def _settle(self, candidates: list[Match]) -> dict[str, Match]:
+        matches = {}
+        ranked = sorted(candidates, key=lambda match: (match.column.name, match.rank))
+        for name, group in groupby(ranked, key=lambda match: match.column.name):
+            best, *others = group
+            if rivals := [match.header for match in others if match.rank == best.rank]:
+                message = (
+                    f"{listed([best.header, *rivals])} could each be the column {quoted(best.column.label)}."
+                )
+                self.fault(
+                    None, None, message, "Rename or delete all but one, or say which is meant (--column)."
+                )
+            else:
+                matches[name] = best
+        return matches
+
+    def _report_headers(self) -> None:
+        found = f" Not recognised: {listed(self.unknown, 8)}." if self.unknown else ""
+        for column in self.table.columns if not self.faults else ():
+            if column.required and column.name not in self.matches:
+                remedy = (
+                    f"Add it with the header {quoted(column.name)}, or say which column it is (--column)."
+                )
+                self.fault(None, None, f"The column {quoted(column.label)} is missing.{found}", remedy)
+        if self.unknown:
+            self.notices.append(f"{self.grid.source}: ignored the columns {listed(self.unknown, 6)}.")
+        guessed = sorted(match for match in self.matches.values() if match.rank == SYNONYM)
+        if guessed:
+            pairs = ", ".join(f"{quoted(match.header)} as {match.column.label}" for match in guessed)
+            self.notices.append(f"{self.grid.source}: read {pairs}.")
+
+    def _report_stray_cells(self) -> None:
+        width = max((position + 1 for position, text in enumerate(self.headers) if text), default=0)
+        unnamed = [position for position in range(width) if not self.headers[position]]
+        ignored = False
+        for index, number in enumerate(self.rows):
+            row = self.grid.rows[number]
+            if self.grid.delimiter and not all(map(is_blank, row[len(self.headers) :])):
+                remedy = f"Put quotation marks round any value that contains {quoted(repr(self.grid.delimiter)[1:-1])}."
+                self.fault(index, None, "The row has more cells than the header.", remedy)
+            elif not ignored:
+                ignored = not all(
+                    map(is_blank, [*row[width:], *(row[at] for at in unnamed if at < len(row))])
+                )
+        if ignored:
+            self.notices.append(f"{self.grid.source}: ignored the cells that have no header.")
+
+    def _read(self, name: str, cells: list[Any]) -> list[Any]:
+        column, values = self.table[name], []
+        for index, cell in enumerate(cells):
+            try:
+                values.append(self.reader.read(column, cell))
+            except BadCell as bad:
+                self.fault(index, name, *bad.args)
+                values.append(None)
+        return values

@@ -1,0 +1,1 @@
+"""Frozen inputs and results, their checks, and the errors."""

@@ -1,0 +1,99 @@
+"""Checks of single values against their column's declaration."""
+
+import re
+from collections.abc import Iterator, Sequence
+from numbers import Real
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from stagestock.model import limits
+from stagestock.model.columns import SETTINGS, STAGES, Column, Table
+from stagestock.model.errors import Fault, quoted
+
+PLAIN_NUMBERS = {int, float, type(None)}
+UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
+
+
+def tidy_name(text: str) -> str:
+    return UNPRINTABLE.sub(" ", text).strip()
+
+
+def fault_at(
+    table: Table, records: Sequence[Any], index: int, column: str, message: str, remedy: str, **more: Any
+) -> Fault:
+    """A fault in one cell, placed by the record's name until a reader knows the file and row."""
+    if table is SETTINGS:
+        where = table.label
+    elif table is STAGES:
+        where = f"Stage {quoted(records[index].name)}"
+    else:
+        where = f"{table.label}, row {index + 1}"
+    place = f"{where}, {table[column].label}"
+    return Fault(
+        message=message, remedy=remedy, table=table.name, index=index, column=column, place=place, **more
+    )
+
+
+def check_cells(table: Table, records: Sequence[Any]) -> list[Fault]:
+    if len(records) > table.most_rows:
+        return [too_many_rows(table, len(records), table.label)]
+    return [
+        fault_at(table, records, index, column.name, message, remedy, unfinished=blank and table is STAGES)
+        for column in table.columns
+        for index, message, remedy, blank in _check_column(
+            column, list(map(attrgetter(column.field), records))
+        )
+    ]
+
+
+def too_many_rows(table: Table, rows: int, place: str) -> Fault:
+    return Fault(
+        message=f"There are {rows:,} rows, and the limit for {table.label.lower()} is {table.most_rows:,}.",
+        remedy="Split the data, for example by product family.",
+        table=table.name,
+        place=place,
+    )
+
+
+def _check_column(column: Column, values: list[Any]) -> Iterator[tuple[int, str, str, bool]]:
+    types = set(map(type, values))
+    if types <= {type(None)} and not column.required:
+        return
+    suspects: Sequence[int] = range(len(values))
+    if column.numeric and types <= PLAIN_NUMBERS:
+        with np.errstate(invalid="ignore"):
+            suspects = np.flatnonzero(~column.allows(np.array(values, dtype=np.float64))).tolist()
+    elif column.kind == "name" and types == {str} and not any(_complaint(column, v) for v in set(values)):
+        return
+    for index in suspects:
+        value = values[index]
+        if value is None:
+            if column.required:
+                wanted = f"Enter {column.range_text}." if column.numeric else "Fill it in."
+                yield index, "This is blank.", wanted, column.numeric
+        elif complaint := _complaint(column, value):
+            yield index, *complaint, False
+
+
+def _complaint(column: Column, value: Any) -> tuple[str, str] | None:
+    if column.numeric:
+        if not isinstance(value, Real) or value != value:
+            return f"{quoted(value)} is not a number.", f"Enter {column.range_text}."
+        if abs(value) > limits.NUMBER:
+            return f"{value:g} is past the limit of {limits.NUMBER:g}.", "Use larger units."
+        if not column.allows(value):
+            over = column.measure == "time" and float(value) > column.high
+            what = f"past the limit of {limits.PERIODS:,} periods" if over else "out of range"
+            return f"{column.show(float(value))} is {what}.", f"Enter {column.range_text}."
+    elif column.kind == "choice" and value not in column.choices:
+        return f"{quoted(value)} is not a choice.", f"Enter one of: {', '.join(column.choices)}."
+    elif column.kind in ("name", "text"):
+        if not isinstance(value, str) or (column.kind == "name" and not value.strip()):
+            return f"{quoted(value)} is not a name.", "Enter some text."
+        if len(value) > limits.NAME_LENGTH:
+            return f"The text is longer than {limits.NAME_LENGTH} characters.", "Shorten it."
+        if value != tidy_name(value):
+            return "The text has a line break, a control character or a space at one end.", "Remove it."
+    return None

@@ -1,0 +1,49 @@
+"""Everything that can be wrong with a scenario, found in one pass."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from stagestock.model.cell_checks import check_cells, fault_at
+from stagestock.model.columns import SETTINGS, TABLES, Table
+from stagestock.model.errors import Fault, InputError
+from stagestock.model.network import network_of
+from stagestock.model.network_checks import check_cycles, check_names, check_stages
+from stagestock.model.recent import recent
+from stagestock.model.scenario import Scenario
+
+
+def check(scenario: Scenario) -> list[Fault]:
+    """The faults in a scenario's data; an empty list if it has none."""
+    faults = check_cells(SETTINGS, [scenario.settings])
+    if scenario.settings.z is not None and scenario.settings.service_level is not None:
+        words = "Both z and a service level are set.", "They are two views of one value: give only one."
+        faults.append(fault_at(SETTINGS, [scenario.settings], 0, "z", *words))
+    for name, table in TABLES.items():
+        faults += _cells(table, getattr(scenario, name))
+    if any(fault.index is None for fault in faults):  # Past a limit: looking further would be slow.
+        return faults
+    try:
+        faults += _structure(scenario.stages, scenario.arcs)
+    except (TypeError, ValueError):
+        if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
+            raise
+    return faults
+
+
+def require_valid(scenario: Scenario) -> None:
+    if faults := check(scenario):
+        raise InputError(faults)
+
+
+@recent(128)
+def _cells(table: Table, records: Sequence[Any]) -> list[Fault]:
+    return check_cells(table, records)
+
+
+@recent(32)
+def _structure(stages: Sequence[Any], arcs: Sequence[Any]) -> list[Fault]:
+    network = network_of(Scenario(stages, arcs))
+    faults = [*check_names(stages, arcs), *check_cycles(network, arcs), *check_stages(network, stages)]
+    if not stages:
+        faults.append(Fault(message="There are no stages yet.", remedy="Add one.", unfinished=True))
+    return faults

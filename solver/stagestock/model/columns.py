@@ -1,0 +1,173 @@
+"""Every table and column, declared once for the checks, reader, writers, editor and template."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from stagestock.model import limits
+from stagestock.model.scenario import Arc, Settings, Stage
+
+Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "numbers"]
+Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
+
+DAYS = {"day": 1.0, "week": 7.0, "month": 30.0}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """The header in files."""
+    label: str
+    help: str
+    kind: Kind = "number"
+    measure: Measure = ""
+    required: bool = False
+    low: float = 0.0
+    high: float = limits.NUMBER
+    open_low: bool = False
+    open_high: bool = False
+    choices: tuple[str, ...] = ()
+    synonyms: str = ""
+    """Other usual headers, separated by commas."""
+    attribute: str = ""
+
+    @property
+    def field(self) -> str:
+        """The record's attribute."""
+        return self.attribute or self.name
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "whole", "share")
+
+    def allows(self, value: Any) -> Any:
+        """Whether a number, or each of an array of them, is in range."""
+        above = value > self.low if self.open_low else value >= self.low
+        below = value < self.high if self.open_high else value <= self.high
+        return above & below & ((value == value // 1) | (self.kind != "whole"))
+
+    def show(self, value: float) -> str:
+        return f"{value * 100:,.10g}%" if self.kind == "share" else f"{value:,.10g}"
+
+    @property
+    def range_text(self) -> str:
+        text = "a whole number" if self.kind == "whole" else "a number"
+        text += f" {'above' if self.open_low else 'of at least'} {self.show(self.low)}"
+        if self.high < limits.NUMBER:
+            text += f" and {'below' if self.open_high else 'at most'} {self.show(self.high)}"
+        return text
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    label: str
+    record: Callable[..., Any]
+    columns: tuple[Column, ...]
+    most_rows: int = limits.ARCS
+    synonyms: str = ""
+    """Other usual names of its file or sheet."""
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if name in (column.name, column.field))
+
+
+def _time(name: str, label: str, help: str, synonyms: str, required: bool = False) -> Column:
+    return Column(
+        name, label, help, measure="time", high=limits.PERIODS, synonyms=synonyms, required=required
+    )
+
+
+def _service_level(help: str) -> Column:
+    synonyms = "service, csl, sl, cycle service level, target service level, service target"
+    return Column("service_level", "Service level", help, "share", low=0.5, high=1, open_high=True,
+                  synonyms=synonyms)  # fmt: skip
+
+
+def _z(help: str) -> Column:
+    return Column(
+        "z", "Safety factor (z)", help, high=8, synonyms="safety factor, z score, z value, k factor"
+    )
+
+
+STAGE_SYNONYMS = "stage name, name, node, node name, item, item name, part, part number, sku, material, id"
+MEAN_SYNONYMS = "avg demand, average demand, mean demand, demand, mean, demand avg, demand average, mu"
+STD_SYNONYMS = (
+    "std dev demand, demand std dev, demand stdev, stdev demand, std demand, demand sd, sd demand, "
+    "demand standard deviation, standard deviation of demand, standard deviation, std dev, stdev, std, sd, "
+    "sigma, demand sigma, deviation"
+)
+
+# fmt: off
+STAGES = Table("stages", "Stages", Stage, (
+    Column("stage", "Stage", "A name of its own for the part, process or location.", "name",
+           required=True, synonyms=STAGE_SYNONYMS, attribute="name"),
+    _time("lead_time", "Lead time", "Periods from having all inputs until the output is ready.",
+          "stage time, processing time, process time, lt, production time, duration", required=True),
+    Column("cost_added", "Cost added", "What this stage adds to the value of one unit.", measure="money",
+           synonyms="stage cost, added cost, value added, added value, cost, direct cost"),
+    Column("holding_cost", "Holding cost",
+           "The cost of holding one unit for a year. Blank: the holding rate times the unit's value.",
+           measure="yearly money", synonyms="carrying cost, unit holding cost, inventory holding cost"),
+    Column("demand_mean", "Mean demand", "Units that outside customers buy here in a period.",
+           measure="demand", synonyms=MEAN_SYNONYMS),
+    Column("demand_std", "Demand deviation", "The standard deviation of that demand.",
+           measure="demand", synonyms=STD_SYNONYMS),
+    _service_level("How often this end item's demand should be covered. Blank: 95%."),
+    _z("Standard deviations of demand to cover, in place of a service level."),
+    _time("max_service_time", "Longest promise",
+          "The most periods that customers will wait. Blank: 0 for an end item, otherwise no limit.",
+          "maximum service time, max service, promised delivery time, delivery promise, customer lead time"),
+    _time("fixed_service_time", "Pinned service time",
+          "Forces the time within which this stage delivers. 0 means that it serves from stock.",
+          "fixed service"),
+    _time("inbound_service_time", "Outside supplier's time",
+          "Periods that a supplier outside the network takes to deliver.",
+          "supplier service time, inbound time, outside supplier time"),
+    Column("no_stock", "Hold no stock", "Yes makes the stage work to order.", "flag",
+           synonyms="make to order"),
+    Column("capacity", "Capacity", "The most units that the stage can start in a period. Blank: no limit.",
+           measure="rate", open_low=True, synonyms="max capacity, capacity limit, max output"),
+    _time("lead_time_std", "Lead time deviation", "The standard deviation of the lead time.",
+          "std dev stage time, lead time std dev, lead time stdev, lead time sd, std dev lead time, "
+          "lead time standard deviation"),
+    Column("current_stock", "Today's safety stock", "Units of safety stock held today, to compare with.",
+           measure="units", synonyms="current safety stock, safety stock today, today's stock"),
+    Column("owner", "Owner", "The company that runs the stage.", "text", synonyms="company"),
+    Column("x", "x", "Position in the drawing, from the left.", low=-limits.NUMBER, synonyms="x position"),
+    Column("y", "y", "Position in the drawing, from the top.", low=-limits.NUMBER, synonyms="y position"),
+), limits.STAGES, "stage, nodes, items")
+
+ARCS = Table("arcs", "Arcs", Arc, (
+    Column("from", "From", "The stage that supplies.", "name", required=True, attribute="supplier",
+           synonyms="source stage, source, supplier, from stage, upstream, predecessor, component, child, "
+                    "origin"),
+    Column("to", "To", "The stage that is supplied.", "name", required=True, attribute="customer",
+           synonyms="destination stage, destination, target, customer, to stage, downstream, successor, "
+                    "assembly, parent"),
+    Column("units", "Units", "Units supplied for each unit made. Blank: 1. 0.6 and 0.4 split two sources.",
+           measure="units", open_low=True,
+           synonyms="quantity, qty, qty per, quantity per, usage, units per, multiplier"),
+), limits.ARCS, "arc, edges, links, bom, bill of materials, connections")
+
+SETTINGS = Table("settings", "Settings", Settings, (
+    Column("holding_rate", "Holding rate", "The yearly cost of holding stock, as a share of its value.",
+           "share", "yearly", high=2, open_low=True),
+    Column("beta", "How fast uncertainty grows (β)",
+           "Uncertainty over τ periods is τ to the power β times that of one. 0.5 suits independent "
+           "periods; 1 means that a surprise lasts.", high=1, open_low=True, synonyms="β"),
+    Column("pooling", "Pooling (α)",
+           "How far the ups and downs of different end items cancel: 2 if they are independent, 1 if they "
+           "move together.", low=1, high=10, synonyms="alpha, α"),
+    _service_level("How often demand should be covered. It replaces each end item's own level."),
+    _z("The same choice as the service level, as a number of standard deviations."),
+    Column("fixed_lead_times", "Treat lead times as fixed", "Yes ignores the lead time deviations.", "flag"),
+    Column("period", "Period", "The unit of all times: day, week or month.", "choice", choices=tuple(DAYS)),
+    Column("currency", "Currency", "The sign or code shown beside money.", "text"),
+    Column("demand_periods", "Periods that demand figures cover",
+           "7 if lead times are in days and demand is given per week.", low=0.001, high=10_000),
+))
+# fmt: on
+
+TABLES = {table.name: table for table in (STAGES, ARCS)}
+"""The tables of records, by the attribute of `Scenario` that holds them."""

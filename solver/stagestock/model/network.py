@@ -1,0 +1,116 @@
+"""A network as arrays, with stages numbered so that suppliers come first."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stagestock.model.recent import recent
+from stagestock.model.scenario import Arc, Scenario, Stage
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+ROUNDING_SLACK = 1e-9
+
+
+class Network:
+    """Arcs to unknown stages are passed over, and stages on or after a cycle come last."""
+
+    def __init__(self, stages: Sequence[Stage], arcs: Sequence[Arc]) -> None:
+        row = {stage.name: index for index, stage in enumerate(stages)}
+        known = [arc for arc in arcs if arc.supplier in row and arc.customer in row]
+        tails, heads = [row[arc.supplier] for arc in known], [row[arc.customer] for arc in known]
+        order, self.acyclic = _suppliers_first(len(stages), tails, heads)
+
+        self.size = len(stages)
+        self.row: Ints = np.array(order, dtype=np.int64)
+        """Each stage's position in the scenario."""
+        self.number: Ints = np.argsort(self.row)
+        """The reverse: `array[network.number]` is in the scenario's order."""
+        self.stages = [stages[index] for index in order]
+        self.names = [stage.name for stage in self.stages]
+        self.index = {name: j for j, name in enumerate(self.names)}
+        self.tails: Ints = self.number[np.array(tails, dtype=np.int64)]
+        self.heads: Ints = self.number[np.array(heads, dtype=np.int64)]
+        self.units: Floats = np.array([arc.units for arc in known], dtype=np.float64)
+
+        self.suppliers: list[list[int]] = [[] for _ in order]
+        self.customers: list[list[int]] = [[] for _ in order]
+        self.units_sent: list[list[float]] = [[] for _ in order]
+        """φ for each of a stage's customers."""
+        for tail, head, units in zip(
+            self.tails.tolist(), self.heads.tolist(), self.units.tolist(), strict=True
+        ):
+            self.suppliers[head].append(tail)
+            self.customers[tail].append(head)
+            self.units_sent[tail].append(units)
+        self._columns: dict[str, Floats] = {}
+
+        self.lead_time = self.rounded_up("lead_time")
+        self.outside_time = self.rounded_up("inbound_service_time")
+        self.is_end_item: Flags = ~np.isnan(self.column("demand_mean"))
+        self.end_items: Ints = np.flatnonzero(self.is_end_item)
+
+    def column(self, field: str) -> Floats:
+        """One numeric field of every stage, NaN where it is not given."""
+        if field not in self._columns:
+            self._columns[field] = np.array(list(map(attrgetter(field), self.stages)), dtype=np.float64)
+        return self._columns[field]
+
+    def rounded_up(self, field: str) -> Ints:
+        return np.ceil(np.nan_to_num(self.column(field)).clip(0, 1e9) - ROUNDING_SLACK).astype(np.int64)
+
+    def rounded_down(self, field: str) -> Floats:
+        return np.floor(self.column(field) + ROUNDING_SLACK)
+
+    def longest_promise(self) -> Floats:
+        given = self.rounded_down("max_service_time")
+        return np.where(np.isnan(given), np.where(self.is_end_item, 0, np.inf), given)
+
+    def cumulative_lead_time(self) -> Ints:
+        """The longest path up to and including each stage."""
+        lead, total = self.lead_time.tolist(), self.outside_time.tolist()
+        for j, suppliers in enumerate(self.suppliers):
+            total[j] = max([total[j], *map(total.__getitem__, suppliers)]) + lead[j]
+        return np.array(total, dtype=np.int64)
+
+    def reach(self, start: Sequence[int], upstream: bool) -> set[int]:
+        """These stages and all that they draw on, or all that draw on them."""
+        links = self.suppliers if upstream else self.customers
+        found, waiting = set(start), list(start)
+        while waiting:
+            fresh = set(links[waiting.pop()]) - found
+            found |= fresh
+            waiting += fresh
+        return found
+
+    def named(self, marked: Flags) -> list[str]:
+        """The names of the marked stages, in the scenario's order."""
+        return [self.names[j] for j in self.number[marked[self.number]].tolist()]
+
+
+@recent(32)
+def _network(stages: Sequence[Stage], arcs: Sequence[Arc]) -> Network:
+    return Network(stages, arcs)
+
+
+def network_of(scenario: Scenario) -> Network:
+    return _network(scenario.stages, scenario.arcs)
+
+
+def _suppliers_first(size: int, tails: list[int], heads: list[int]) -> tuple[list[int], bool]:
+    customers: list[list[int]] = [[] for _ in range(size)]
+    waiting = [0] * size
+    for tail, head in zip(tails, heads, strict=True):
+        customers[tail].append(head)
+        waiting[head] += 1
+    order = [j for j in range(size) if not waiting[j]]
+    for j in order:
+        for head in customers[j]:
+            waiting[head] -= 1
+            if not waiting[head]:
+                order.append(head)
+    return order + [j for j in range(size) if waiting[j]], len(order) == size

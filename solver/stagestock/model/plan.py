@@ -1,0 +1,105 @@
+"""The result of a solve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
+
+from stagestock.model.errors import quoted, refusal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+JSON_KEYS = (
+    "stage",
+    "inbound_service_time",
+    "service_time",
+    "net_replenishment_time",
+    "safety_stock",
+    "base_stock",
+    "cost",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class StagePlan:
+    """What one stage promises and holds. Times are in periods and stock is in units."""
+
+    stage: str
+    inbound_service_time: int
+    """SI."""
+    service_time: int
+    """S."""
+    net_replenishment_time: int
+    """τ = SI + T − S."""
+    safety_stock: float
+    base_stock: float
+    cost: float
+    """Of holding the safety stock for a year."""
+    pipeline_stock: float
+    lead_time: int
+    demand_mean: float
+    """μ a period, summed over all end items."""
+    unit_value: float
+    holding_cost: float
+
+    @property
+    def periods_of_cover(self) -> float | None:
+        """How long the safety stock alone would meet mean demand."""
+        return self.safety_stock / self.demand_mean if self.demand_mean else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Service times and stock for every stage, in the scenario's order."""
+
+    stages: tuple[StagePlan, ...] = field(repr=False)
+    total_cost: float
+    lower_bound: float
+    """No plan costs less."""
+    optimal: bool
+    """True only with a proof."""
+    solve_seconds: float = field(compare=False)
+    notices: tuple[str, ...]
+
+    @property
+    def gap(self) -> float:
+        """The largest share of the cost that a better plan could save."""
+        return 1 - self.lower_bound / self.total_cost if self.total_cost else 0.0
+
+    @property
+    def stock_value(self) -> float:
+        return sum(stage.safety_stock * stage.unit_value for stage in self.stages)
+
+    @property
+    def stocked_stages(self) -> tuple[str, ...]:
+        return tuple(stage.stage for stage in self.stages if stage.safety_stock > 0)
+
+    @cached_property
+    def _by_name(self) -> dict[str, StagePlan]:
+        return {stage.stage: stage for stage in self.stages}
+
+    def stage(self, name: str) -> StagePlan:
+        if name not in self._by_name:
+            raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
+        return self._by_name[name]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a stage, with the fields of `StagePlan` as columns."""
+        import pandas as pd  # Slow to import, and the command line does without it.
+
+        names = [column.name for column in fields(StagePlan)]
+        return pd.DataFrame(list(map(attrgetter(*names), self.stages)), columns=names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `stagestock solve --json` prints."""
+        return {
+            "total_cost": self.total_cost,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+            "solve_seconds": self.solve_seconds,
+            "notices": list(self.notices),
+            "stages": [{key: getattr(stage, key) for key in JSON_KEYS} for stage in self.stages],
+        }

@@ -1,0 +1,116 @@
+"""A scenario: everything that a plan is computed from. Records are frozen; changes make copies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from stagestock.model.errors import quoted, refusal
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    """A step at which stock could be held. Times are in periods; None means not given."""
+
+    name: str
+    lead_time: float | None = None
+    """T: from all inputs being at hand until the output is ready."""
+    _: KW_ONLY
+    cost_added: float | None = None
+    holding_cost: float | None = None
+    """h, for one unit for a year. By default the holding rate times the unit's value."""
+    demand_mean: float | None = None
+    """μ of demand from outside. A stage that has it is an end item."""
+    demand_std: float | None = None
+    """σ of demand from outside."""
+    service_level: float | None = None
+    z: float | None = None
+    max_service_time: float | None = None
+    """The longest S allowed: 0 by default for an end item, otherwise unlimited."""
+    fixed_service_time: float | None = None
+    inbound_service_time: float | None = None
+    """The service time of a supplier outside the network."""
+    no_stock: bool = False
+    """Forbid a positive net replenishment time, so that the stage makes to order."""
+    capacity: float | None = None
+    """c: the most units that can be started in a period."""
+    lead_time_std: float | None = None
+    current_stock: float | None = None
+    """The safety stock held today, for comparison with the plan."""
+    owner: str | None = None
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Arc:
+    """`customer` uses `units` (φ) of `supplier` for each unit it makes."""
+
+    supplier: str
+    customer: str
+    units: float = 1.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    holding_rate: float = 0.25
+    """The yearly cost of holding stock, as a share of its value."""
+    beta: float = 0.5
+    """β: uncertainty over τ periods grows as τ^β."""
+    pooling: float = 2.0
+    """α: 2 for independent end items, 1 for no pooling."""
+    service_level: float | None = None
+    """Replaces each end item's own. Give this or `z`, not both."""
+    z: float | None = None
+    fixed_lead_times: bool = False
+    """Ignore the stages' `lead_time_std`."""
+    period: str = "day"
+    currency: str = ""
+    demand_periods: float = 1.0
+    """How many periods the demand figures cover."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A network and its settings. It may be unfinished: `check` says what is still wrong."""
+
+    stages: Sequence[Stage] = ()
+    arcs: Sequence[Arc] = ()
+    _: KW_ONLY
+    settings: Settings = Settings()
+    name: str = "Untitled"
+    notices: Sequence[str] = field(default=(), compare=False)
+    """What was assumed, converted or left out when it was read."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name not in ("settings", "name"):
+                object.__setattr__(self, name, tuple(value))
+
+    def stage(self, name: str) -> Stage:
+        for stage in self.stages:
+            if stage.name == name:
+                return stage
+        raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
+
+    def with_settings(self, **changes: Any) -> "Scenario":
+        """A copy with other settings. Setting `z` clears `service_level`, and the other way round."""
+        return replace(self, settings=changed(self.settings, changes))
+
+    def with_stage(self, name: str, /, **changes: Any) -> "Scenario":
+        """A copy with some fields of one stage changed."""
+        return self.with_stages({name: changes})
+
+    def with_stages(self, changes: Mapping[str, Mapping[str, Any]]) -> "Scenario":
+        """A copy with fields changed in several stages, given by name."""
+        for name in changes.keys() - {stage.name for stage in self.stages}:
+            self.stage(name)  # Raises.
+        return replace(
+            self, stages=[changed(s, changes[s.name]) if s.name in changes else s for s in self.stages]
+        )
+
+
+def changed(record: Any, changes: Mapping[str, Any]) -> Any:
+    for one, other in (("z", "service_level"), ("service_level", "z")):
+        if changes.get(one) is not None:
+            changes = {other: None, **changes}
+    return replace(record, **changes)

@@ -1,0 +1,116 @@
+"""The closing step: branch and bound, for a core whose bound has stalled short of its plan."""
+
+import heapq
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.optimize.bound import Relaxation
+from stagestock.optimize.field import Field, compiled
+from stagestock.optimize.improve import improve
+from stagestock.optimize.links import cheapest, price
+from stagestock.optimize.problem import TOLERANCE, Flags, Floats, Ints
+from stagestock.optimize.prune import keep_only
+
+SWEEPS = 8
+ROUNDS = 6
+"""A node alternates sweeps with dropping values this often, while each round closes `GAIN` of its gap."""
+GAIN = 0.1
+IMPROVE_EVERY = 10
+SOFTNESS = 0.01
+"""Values whose bounds differ by less than this share of the gap count as tied."""
+MEMORY = 300e6
+"""Bytes of open nodes past which the search goes depth first, which opens no more than it closes."""
+
+
+class Node(NamedTuple):
+    bound: float
+    serial: int
+    field: Field
+    variable: int
+    divide: int  # The branches take the variable's values below this index, and the rest.
+
+
+class Branching:
+    def __init__(self, field: Field, plan: Ints, cost: float, random: np.random.Generator) -> None:
+        self.plan, self.cost = plan, cost
+        self._root, self._random = field, random
+        self._serial = itertools.count()
+        self._dive: list[Node] = []
+        self._room = MEMORY / (field.messages.nbytes + 3 * field.values.nbytes + 2000)
+        self._heap = self._visit(field.clone(), 0.0)
+
+    @property
+    def lower_bound(self) -> float:
+        return min([self.cost, *(node.bound for node in self._heap[:1] + self._dive)])
+
+    def step(self) -> None:
+        """Split one open node in two."""
+        if not self._heap and not self._dive:
+            return
+        node = self._dive.pop() if self._dive else heapq.heappop(self._heap)
+        if node.bound >= self.cost * (1 - TOLERANCE):
+            return
+        first, end = node.field.start[node.variable : node.variable + 2]
+        children = []
+        for field, dropped in (
+            (node.field.clone(), slice(first, first + node.divide)),
+            (node.field, slice(first + node.divide, end)),
+        ):
+            keep = np.ones(len(field.values), dtype=np.bool_)
+            keep[dropped] = False
+            if keep_only(field, keep):
+                children += self._visit(field, node.bound)
+        children.sort(reverse=True)
+        if len(self._heap) >= self._room:
+            self._dive += children
+        else:
+            for child in children:
+                heapq.heappush(self._heap, child)
+
+    def _visit(self, field: Field, bound: float) -> list[Node]:
+        """Bound a node, and return it if it stays open."""
+        relaxation, serial = Relaxation(field), next(self._serial)
+        for turn in range(ROUNDS):
+            enough, before = self.cost * (1 - TOLERANCE), bound
+            bound = max(bound, relaxation.sweep(SWEEPS, enough))
+            if bound >= enough:
+                return []
+            if turn == ROUNDS - 1 or bound - before < GAIN * (self.cost - bound):
+                break
+            if not keep_only(field, relaxation.excess < enough - relaxation.floor):
+                return []
+        plan = relaxation.decode()
+        cost = price(field, plan)
+        if cost < self.cost or serial % IMPROVE_EVERY == 0:
+            plan, cost = improve(self._root, plan, cost, self._random, patience=2, rounds=10)
+        if cost < self.cost:
+            self.plan, self.cost = plan, cost
+        variable, divide = choose_split(
+            field, relaxation.live, relaxation.excess, SOFTNESS * (self.cost - bound)
+        )
+        if variable < 0 or bound >= self.cost * (1 - TOLERANCE):
+            return []
+        return [Node(bound, serial, field, variable, divide)]
+
+
+@compiled
+def choose_split(field: Field, live: Flags, excess: Floats, softness: float) -> tuple[int, int]:
+    """Divide two values that the bound rates alike while the links pull hardest in opposite ways."""
+    best, variable, divide = -1.0, -1, 0
+    for v in range(len(field.count)):
+        first = field.start[v]
+        favourite = cheapest(excess[first:], field.count[v])
+        for i in range(field.count[v]):
+            if i == favourite:
+                continue
+            pull = abs(field.unary[first + i] - field.unary[first + favourite])
+            for link in range(field.link_start[v], field.link_start[v + 1]):
+                if live[link]:
+                    message = field.messages[field.inbox[link] :]
+                    pull += abs(message[i] - message[favourite])
+            score = (pull - excess[first + i]) / (excess[first + i] + max(softness, 1e-300))
+            if score > best:
+                best, variable, divide = score, v, (i + favourite + 1) // 2
+    return variable, divide

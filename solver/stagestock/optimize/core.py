@@ -1,0 +1,71 @@
+"""The search within one connected core: bound, improve, drop values, and at last branch."""
+
+import numpy as np
+
+from stagestock.optimize.bound import Relaxation
+from stagestock.optimize.branch import Branching
+from stagestock.optimize.field import Field
+from stagestock.optimize.improve import improve
+from stagestock.optimize.links import price
+from stagestock.optimize.problem import TOLERANCE, Ints
+from stagestock.optimize.prune import keep_only
+
+SWEEPS = 10
+STALL = 0.02
+"""A step that closes less than this share of the gap has stalled."""
+
+
+class Core:
+    def __init__(self, field: Field, variables: Ints, plan: Ints) -> None:
+        self.field = field
+        self.variables = variables
+        """The core's variables, as the whole problem numbers them."""
+        self.plan, self.cost = plan, price(field, plan)
+        self.lower_bound = 0.0
+        self.steps = 0
+        self.shrunk = False
+        """So many values have gone that the core may now fold further, or fall apart."""
+        self._relaxation = Relaxation(field)
+        self._random = np.random.default_rng(0)
+        self._stalls = 0
+        self._branching: Branching | None = None
+
+    @property
+    def proven(self) -> bool:
+        return self.lower_bound >= self.cost * (1 - TOLERANCE)
+
+    def step(self) -> None:
+        """Do a little work. How much never depends on the clock, so equal input gives an equal plan."""
+        self.steps += 1
+        if self._stalls < 4:
+            self._relax()
+            return
+        if self._branching is None:
+            self._branching = Branching(self.field, self.plan, self.cost, self._random)
+        self._branching.step()
+        self.plan, self.cost = self._branching.plan, self._branching.cost
+        self.lower_bound = max(self.lower_bound, self._branching.lower_bound)
+
+    def _relax(self) -> None:
+        gap = self.cost - self.lower_bound
+        self.lower_bound = max(self.lower_bound, self._relaxation.sweep(SWEEPS, self.cost * (1 - TOLERANCE)))
+        plan = self._relaxation.decode()
+        cost = price(self.field, plan)
+        self._offer(plan, cost)
+        if self.proven:
+            return
+        self._offer(*improve(self.field, plan, cost, self._random, patience=1 + self._stalls, rounds=8))
+        self._stalls = self._stalls + 1 if self.cost - self.lower_bound > gap * (1 - STALL) else 0
+        if not self.proven:
+            self._prune()
+
+    def _offer(self, plan: Ints, cost: float) -> None:
+        if cost < self.cost:
+            self.plan, self.cost = plan, cost
+
+    def _prune(self) -> None:
+        field = self.field
+        keep = self._relaxation.excess < self.cost - self._relaxation.floor
+        keep |= field.values == np.repeat(self.plan, np.diff(field.start))
+        keep_only(field, keep)
+        self.shrunk = field.count.sum() < 0.7 * len(field.values)

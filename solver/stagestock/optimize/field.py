@@ -1,0 +1,138 @@
+"""The problem as a pairwise graphical model, in flat arrays that compiled loops can walk.
+
+Stage j gives two variables, SI (2j) and S (2j + 1). A stage link joins the two and carries the
+stage's costs. An arc link demands that its lower-numbered variable does not exceed the other.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numba
+import numpy as np
+
+from stagestock.optimize.problem import Flags, Floats, Ints, Problem, offsets, runs
+
+NEVER = 1e200
+"""The cost of what is ruled out. Finite, so that the loops may assume finite numbers and vectorise."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile a loop that allocates nothing, which spares it reference counting on every slice."""
+    options = {
+        "nogil": True,
+        "fastmath": {"nnan", "ninf", "nsz"},
+        "error_model": "numpy",
+        "_nrt": False,
+        "no_cfunc_wrapper": True,
+    }
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder can be written to cache in.
+        return numba.njit(**options)(function)
+
+
+class Field(NamedTuple):
+    """Variable v may take the `count[v]` rising values from `values[start[v]]` on.
+
+    Each link is listed at both its ends: v's are `link_start[v]` up to `link_start[v + 1]`.
+    """
+
+    start: Ints
+    count: Ints
+    values: Ints
+    unary: Floats  # The cost of each value by itself.
+    rows: Ints  # For a value of S: the stage costs costs[rows + SI].
+    costs: Floats
+    link_start: Ints
+    neighbour: Ints
+    mate: Ints  # The same link, as listed at its other end.
+    is_stage: Flags
+    inbox: Ints  # Where the message that arrives by this link starts.
+    messages: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.start) - 1
+
+    @property
+    def owner(self) -> Ints:
+        """The variable at which each link is listed."""
+        return self.neighbour[self.mate]
+
+    def clone(self) -> "Field":
+        """A copy whose values can be dropped without touching this one's."""
+        changing = ("count", "values", "unary", "rows", "messages")
+        return self._replace(**{name: getattr(self, name).copy() for name in changing})
+
+    def scratch(self) -> Floats:
+        """Three working rows, each long enough for any variable."""
+        return np.empty((3, int(self.count.max())))
+
+
+def build(problem: Problem) -> Field:
+    stages = np.arange(len(problem.inbound_low))
+    low = interleave(problem.inbound_low, problem.service_low)
+    count = interleave(problem.inbound_high, problem.service_high) - low + 1
+    start = offsets(count)
+    rows = np.zeros(start[-1], dtype=np.int64)
+    rows[runs(start[1::2], count[1::2])] = problem.rows - np.repeat(problem.inbound_low, count[1::2])
+
+    lower = np.concatenate([2 * stages, 2 * problem.tails + 1])
+    upper = np.concatenate([2 * stages + 1, 2 * problem.heads])
+    owner, other = np.concatenate([lower, upper]), np.concatenate([upper, lower])
+    order = np.argsort(owner, kind="stable")
+    position = np.empty_like(order)
+    position[order] = np.arange(len(order))
+    inbox = offsets(count[owner[order]])
+    return Field(
+        start=start,
+        count=count,
+        values=runs(low, count),
+        unary=np.zeros(start[-1]),
+        rows=rows,
+        costs=_finite(problem.costs, len(stages)),
+        link_start=offsets(np.bincount(owner, minlength=len(count))),
+        neighbour=other[order],
+        mate=position[(order + len(lower)) % len(order)],
+        is_stage=order % len(lower) < len(stages),
+        inbox=inbox,
+        messages=np.zeros(inbox[-1]),
+    )
+
+
+def extract(field: Field, variables: Ints, live: Flags) -> Field:
+    """The field of these (rising) variables and their live links, which must lead to no others."""
+    count = field.count[variables]
+    slots = runs(field.start[variables], count)
+    degree = field.link_start[variables + 1] - field.link_start[variables]
+    links = runs(field.link_start[variables], degree)
+    owner = np.repeat(np.arange(len(variables)), degree)[live[links]]
+    links = links[live[links]]
+    return Field(
+        start=offsets(count),
+        count=count,
+        values=field.values[slots],
+        unary=field.unary[slots],
+        rows=field.rows[slots],
+        costs=field.costs,
+        link_start=offsets(np.bincount(owner, minlength=len(variables))),
+        neighbour=np.searchsorted(variables, field.neighbour[links]),
+        mate=np.searchsorted(links, field.mate[links]),
+        is_stage=field.is_stage[links],
+        inbox=offsets(count[owner]),
+        messages=field.messages[runs(field.inbox[links], count[owner])],
+    )
+
+
+def interleave(inbound: Ints, service: Ints) -> Ints:
+    return np.column_stack([inbound, service]).ravel().astype(np.int64)
+
+
+def _finite(costs: Floats, stages: int) -> Floats:
+    """Price forbidden pairs above any plan that avoids them."""
+    forbidden = np.isinf(costs)
+    if not forbidden.any():
+        return costs
+    return np.where(forbidden, 2 * stages * costs[~forbidden].max(initial=0) or 1.0, costs)

@@ -1,0 +1,62 @@
+"""Improving a plan: fix the arcs outside a random spanning forest as bounds, and solve the forest."""
+
+import numpy as np
+
+from stagestock.optimize.field import NEVER, Field, compiled
+from stagestock.optimize.links import mark_live
+from stagestock.optimize.problem import TOLERANCE, Flags, Floats, Ints
+from stagestock.optimize.trees import Folding
+
+
+def improve(
+    field: Field, plan: Ints, cost: float, random: np.random.Generator, patience: int, rounds: int
+) -> tuple[Ints, float]:
+    """Try up to `rounds` forests, stopping once `patience` in a row gain nothing."""
+    live = np.empty(len(field.mate), dtype=np.bool_)
+    mark_live(field, live)
+    owner = field.owner
+    links = np.flatnonzero(live & (owner < field.neighbour))
+    lower, upper, is_stage = owner[links], field.neighbour[links], field.is_stage[links]
+    work = np.empty((3, field.size), dtype=np.int64)
+    failures = 0
+    for _ in range(rounds):
+        # A tight arc left out would freeze both its ends, so those enter the forest first.
+        slack = np.where(is_stage, -2, np.minimum(plan[upper] - plan[lower], 1))
+        order = links[np.argsort(slack + random.random(len(links)))]
+        forest, in_forest = field._replace(unary=field.unary.copy()), np.zeros_like(live)
+        _cut(forest, order, random.random(len(links)), plan, in_forest, work)
+        folding = Folding(forest, in_forest)
+        plan = np.empty_like(plan)
+        folding.unfold(plan)
+        failures = 0 if folding.cost < cost * (1 - TOLERANCE) else failures + 1
+        cost = folding.cost
+        if failures >= patience:
+            break
+    return plan, cost
+
+
+@compiled
+def _cut(field: Field, order: Ints, chance: Floats, plan: Ints, in_forest: Flags, work: Ints) -> None:
+    root, low, high = work[0], work[1], work[2]
+    for v in range(len(plan)):
+        root[v], low[v], high[v] = v, 0, 1 << 60
+    for position in range(len(order)):
+        link = order[position]
+        v, w = field.neighbour[field.mate[link]], field.neighbour[link]
+        a, b = v, w
+        while root[a] != a:
+            root[a] = root[root[a]]
+            a = root[a]
+        while root[b] != b:
+            root[b] = root[root[b]]
+            b = root[b]
+        if a != b:
+            root[a] = b
+            in_forest[link] = in_forest[field.mate[link]] = True
+        else:
+            divide = plan[v] if chance[position] < 0.25 else plan[w]
+            high[v], low[w] = min(high[v], divide), max(low[w], divide)
+    for v in range(len(plan)):
+        for slot in range(field.start[v], field.start[v] + field.count[v]):
+            if not low[v] <= field.values[slot] <= high[v]:
+                field.unary[slot] = NEVER

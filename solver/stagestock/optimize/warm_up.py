@@ -1,0 +1,25 @@
+"""Compiling the loops, or loading them from the cache, before anyone waits for them."""
+
+import numpy as np
+
+from stagestock.optimize.bound import Relaxation
+from stagestock.optimize.branch import choose_split
+from stagestock.optimize.field import build
+from stagestock.optimize.improve import improve
+from stagestock.optimize.problem import Problem
+from stagestock.optimize.prune import keep_only
+from stagestock.optimize.search import minimise
+
+
+def warm_up() -> None:
+    """Run every loop once, on two suppliers that share two customers."""
+    low, high = np.zeros(4, dtype=np.int64), np.ones(4, dtype=np.int64)
+    tails, heads = np.array([0, 0, 1, 1]), np.array([2, 3, 2, 3])
+    problem = Problem(tails, heads, low, high, low, high, np.tile([1, 0], 4), np.arange(3.0))
+    minimise(problem, time_limit=0)
+    field = build(problem)
+    relaxation = Relaxation(field)
+    relaxation.sweep(1, enough=0.0)
+    improve(field, relaxation.decode(), 1.0, np.random.default_rng(0), patience=1, rounds=1)
+    keep_only(field, np.ones(len(field.values), dtype=np.bool_))
+    choose_split(field, relaxation.live, relaxation.excess, 1.0)

@@ -1,0 +1,15 @@
+"""Variable lead times: stock becomes √(X² + (z·μ·s)²)."""
+
+import numpy as np
+
+from stagestock.model.network import Floats
+from stagestock.model.scenario import Settings
+from stagestock.stock.demand import Demand
+
+
+def lead_time_cover(demand: Demand, settings: Settings) -> Floats:
+    """z·μ·s for each stage."""
+    deviation = np.nan_to_num(demand.network.column("lead_time_std"))
+    if settings.fixed_lead_times or not deviation.any():
+        return np.zeros(demand.network.size)
+    return demand.z * demand.mean * deviation

@@ -1,0 +1,77 @@
+"""The service times worth considering at each stage."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stagestock.model.errors import Fault, InputError, counted, quoted
+from stagestock.model.network import Flags, Ints, Network
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """Inclusive ranges. SI here is the wait for inputs; a stage that delays its orders adds to it later."""
+
+    network: Network
+    least_tau: Ints
+    no_stock: Flags
+    inbound_low: Ints
+    inbound_high: Ints
+    service_low: Ints
+    service_high: Ints
+
+    def settle(self, wanted: Ints) -> tuple[Ints, Ints]:
+        """The smallest SI that works with these service times, and S without idle waiting."""
+        inbound, service = (
+            self.inbound_low.tolist(),
+            wanted.clip(self.service_low, self.service_high).tolist(),
+        )
+        span, low = (self.network.lead_time - self.least_tau).tolist(), self.service_low.tolist()
+        for j, suppliers in enumerate(self.network.suppliers):
+            ready = max([inbound[j], *map(service.__getitem__, suppliers)])
+            service[j] = max(low[j], min(service[j], ready + span[j]))
+            inbound[j] = max(ready, service[j] - span[j])
+        return np.array(inbound, dtype=np.int64), np.array(service, dtype=np.int64)
+
+
+def ranges_of(network: Network, least_tau: Ints) -> Ranges:
+    lead, suppliers = network.lead_time.tolist(), network.suppliers
+    pinned = network.rounded_down("fixed_service_time")
+    no_stock = [stage.no_stock for stage in network.stages]
+    ceiling = np.fmin(network.longest_promise(), pinned).tolist()
+
+    inbound_low, service_low = network.outside_time.tolist(), np.nan_to_num(pinned).astype(np.int64).tolist()
+    faults = []
+    for j in range(network.size):
+        inbound_low[j] = max([inbound_low[j], *map(service_low.__getitem__, suppliers[j])])
+        if no_stock[j]:
+            service_low[j] = max(service_low[j], inbound_low[j] + lead[j])
+            if service_low[j] > ceiling[j]:
+                faults.append(_cannot_make_to_order(network, j, service_low[j], ceiling[j]))
+    if faults:
+        raise InputError(faults)
+
+    for j in reversed(range(network.size)):
+        if no_stock[j] and ceiling[j] < math.inf:
+            for i in suppliers[j]:
+                ceiling[i] = min(ceiling[i], ceiling[j] - lead[j])
+
+    inbound_high, service_high = list(inbound_low), list(service_low)
+    span = (network.lead_time - least_tau).tolist()
+    for j in range(network.size):
+        inbound_high[j] = max([inbound_high[j], *map(service_high.__getitem__, suppliers[j])])
+        service_high[j] = max(service_low[j], int(min(ceiling[j], inbound_high[j] + span[j])))
+    bounds = np.array([inbound_low, inbound_high, service_low, service_high], dtype=np.int64)
+    return Ranges(network, least_tau, np.array(no_stock, dtype=np.bool_), *bounds)
+
+
+def _cannot_make_to_order(network: Network, j: int, needed: int, allowed: float) -> Fault:
+    return Fault(
+        message=f"Without stock it needs {counted(needed, 'period')} to deliver, but must within {allowed:g}.",
+        remedy="Let it hold stock, or lengthen its promise.",
+        table="stages",
+        index=int(network.row[j]),
+        column="no_stock",
+        place=f"Stage {quoted(network.names[j])}",
+    )

@@ -1,0 +1,84 @@
+"""Stage costs laid out for the optimiser."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from stagestock.model.errors import refusal
+from stagestock.model.network import Floats, Ints
+from stagestock.optimize.problem import Problem, offsets, runs
+from stagestock.stock.ranges import Ranges
+from stagestock.stock.usage import require_room
+
+StageCost = Callable[[Ints, Ints, Ints], Floats]
+"""Costs for parallel arrays of stage, S and τ. It must not fall as τ rises."""
+
+CHUNK = 2**16
+LARGEST_COST = 1e100
+
+
+class Layout:
+    """Each S below a stage's `steady_from` gets a line of costs; all later ones share one line over τ."""
+
+    def __init__(self, ranges: Ranges, steady_from: Ints) -> None:
+        self.ranges = ranges
+        low, high = ranges.service_low, ranges.service_high
+        width = ranges.inbound_high - ranges.inbound_low + 1
+        own = steady_from.clip(low, high) - low
+        sharing = high - low + 1 - own
+        require_room(float((own + 1.0) @ width + sharing.sum()))
+        require_room(2.0 * width[ranges.network.heads].sum())
+
+        shared_line = offsets(own + 1)[1:] - 1
+        self._stage = np.repeat(np.arange(len(low)), own + 1)
+        self._service = runs(low, own + 1)
+        self._service[shared_line] = high
+        self._length = width[self._stage]
+        self._length[shared_line] += sharing - 1
+        self._first_tau = (ranges.inbound_low + ranges.network.lead_time)[self._stage] - self._service
+        self._start = offsets(self._length)
+
+        stage, service = np.repeat(np.arange(len(low)), high - low + 1), runs(low, high - low + 1)
+        line = np.minimum((shared_line - own - low)[stage] + service, shared_line[stage])
+        self._rows = self._start[line] + self._service[line] - service
+        self.size = int(self._start[-1])
+
+    def cells(self) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
+        """The stage, S and τ of every cost, a stretch at a time to keep memory low."""
+        cuts = np.unique(np.searchsorted(self._start, [*range(0, self.size, CHUNK), self.size]))
+        for first, end in pairwise(cuts):
+            length = self._length[first:end]
+            stage = np.repeat(self._stage[first:end], length)
+            tau = np.maximum(runs(self._first_tau[first:end], length), self.ranges.least_tau[stage])
+            yield (
+                slice(self._start[first], self._start[end]),
+                stage,
+                np.repeat(self._service[first:end], length),
+                tau,
+            )
+
+    def costs(self, cost: StageCost) -> Floats:
+        costs = np.empty(self.size)
+        for where, stage, service, tau in self.cells():
+            costs[where] = cost(stage, service, tau)
+        return costs
+
+    def problem(self, costs: Floats) -> Problem:
+        if not costs.max() < LARGEST_COST:
+            raise refusal("The costs are too large to compute with.", "Check the costs, demand and units.")
+        ranges, network = self.ranges, self.ranges.network
+        if ranges.no_stock.any():
+            costs = costs.copy()
+            for where, stage, _, tau in self.cells():
+                costs[where][ranges.no_stock[stage] & (tau > 0)] = np.inf
+        return Problem(
+            network.tails,
+            network.heads,
+            ranges.inbound_low,
+            ranges.inbound_high,
+            ranges.service_low,
+            ranges.service_high,
+            self._rows,
+            costs,
+        )

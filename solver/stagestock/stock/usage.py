@@ -1,0 +1,61 @@
+"""How many units of each stage go into one unit of each end item, summed over all paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.model import limits
+from stagestock.model.errors import refusal
+from stagestock.model.network import Floats, Ints, Network
+from stagestock.model.recent import recent
+from stagestock.optimize.problem import offsets
+
+
+class Usage(NamedTuple):
+    """One entry for each stage j and each end item l that it goes into. Stage j's begin at `start[j]`."""
+
+    start: Ints
+    item: Ints
+    units: Floats  # f_jl
+
+    @property
+    def stage(self) -> Ints:
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def total(self, by_item: Floats) -> Floats:
+        return np.add.reduceat(self.units * by_item[self.item], self.start[:-1])
+
+    def pooled(self, by_item: Floats, pooling: float) -> Floats:
+        """(Σ_l (f_jl·x_l)^α)^(1/α)."""
+        return np.add.reduceat((self.units * by_item[self.item]) ** pooling, self.start[:-1]) ** (1 / pooling)
+
+
+@recent(8)
+def usage_of(network: Network) -> Usage:
+    items: list[Ints] = [np.empty(0, dtype=np.int64)] * network.size
+    units: list[Floats] = [np.empty(0)] * network.size
+    entries = 0
+    for j in reversed(range(network.size)):
+        sent = zip(network.customers[j], network.units_sent[j], strict=True)
+        parts = [(items[k], units[k] if per_unit == 1 else per_unit * units[k]) for k, per_unit in sent]
+        if network.is_end_item[j]:
+            parts.append((np.array([j]), np.ones(1)))
+        if len(parts) == 1:
+            items[j], units[j] = parts[0]
+        else:
+            summed = np.bincount(*(np.concatenate(side) for side in zip(*parts, strict=True)))
+            items[j] = np.flatnonzero(summed)
+            units[j] = summed[items[j]]
+        entries += len(items[j])
+        require_room(2 * entries)
+    return Usage(
+        offsets(np.array([len(part) for part in items])), np.concatenate(items), np.concatenate(units)
+    )
+
+
+def require_room(numbers: float) -> None:
+    if numbers > limits.WORKING_NUMBERS:
+        raise refusal(
+            f"This network needs more than the limit of {limits.WORKING_NUMBERS:,} working numbers.",
+            "Give times in a longer period, such as weeks, or split the network by product family.",
+        )

@@ -1,0 +1,60 @@
+from functools import partial
+
+import stagestock
+from stagestock import solve
+from tests.benchmarks.measure import DATA, NO_DATA, alone, references, timed
+from tests.networks import assembly_tree, bill_of_materials
+
+
+def large_bill(size):
+    seconds, plan = timed(partial(solve, time_limit=19), bill_of_materials(size), 1)
+    return seconds, plan.gap
+
+
+def proven_cases(label, prefixes, slowest_target, total_target=None):
+    times, right = {}, 0
+    for name, scenario, optimum in references(prefixes):
+        times[name], plan = timed(solve, scenario)
+        right += plan.optimal and abs(plan.total_cost - optimum) <= 0.01
+    slowest, total = max(times, key=times.get), sum(times.values())
+    yield label, "all proven, at the listed costs", f"{right} of {len(times)}", right == len(times)
+    yield (
+        "… the slowest",
+        f"≤ {slowest_target} s",
+        f"{times[slowest]:.3f} s ({slowest})",
+        times[slowest] <= slowest_target,
+    )
+    if total_target:
+        yield "… all together", f"≤ {total_target} s", f"{total:.2f} s", total <= total_target
+        yield "… chain 38 (2,025 stages)", "", f"{times['38']:.3f} s", None
+
+
+def run():
+    if DATA:
+        yield from proven_cases("38 real chains", "willems", 1, 5)
+        yield from proven_cases("tangled, 12 and 30 stages", ("tangled/012", "tangled/030"), 2)
+        for name, scenario, optimum in references("tangled/100"):
+            seconds, plan = timed(partial(solve, time_limit=2), scenario)
+            excess = abs(plan.total_cost / optimum - 1)
+            measured = f"{excess:.3%} above, {'proven' if plan.optimal else 'not proven'}, {seconds:.2f} s"
+            yield f"tangled {name}", "within 0.5% in 2 s", measured, excess <= 0.005
+        seconds, plan = timed(partial(solve, time_limit=2), stagestock.load(DATA / "tangled/100-dense"), 1)
+        yield (
+            "tangled 100-dense",
+            "stops at 2 s with its gap",
+            f"gap {plan.gap:.2%} at {seconds:.2f} s",
+            seconds < 2.2,
+        )
+    else:
+        yield NO_DATA
+    seconds, plan = timed(solve, assembly_tree(3866))
+    yield "3,866-stage assembly tree", "≤ 0.3 s", f"{seconds:.3f} s", plan.optimal and seconds <= 0.3
+    for size in (2000, 5000, 10_000, 20_000):
+        (seconds, gap), peak = alone(large_bill, size)
+        measured = f"{f'gap {gap:.3%}' if gap else 'proven'} at {seconds:.1f} s, {peak:.2f} GB"
+        target, met = (
+            ("within 0.1% in 20 s, < 2 GB", gap <= 0.001 and seconds <= 20 and peak < 2)
+            if size == 20_000
+            else ("", None)
+        )
+        yield f"{size:,}-stage bill of materials", target, measured, met

@@ -1,0 +1,143 @@
+"""A real server, and a visitor who uses its pages."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+
+
+class Server:
+    def __init__(self, home, *options, command=(sys.executable, "-m", "stagestock_ui"), **environment):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.home, self.log = Path(home), Path(home) / "server.log"
+        self._command = [*command, "--no-browser", "--port", str(self.port), *options]
+        self._environment = {**os.environ, "STAGESTOCK_HOME": str(home), **environment}
+
+    def start(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                self._command, cwd=self.home, env=self._environment, stdout=log, stderr=log
+            )
+        for _ in range(3000):
+            assert self.process.poll() is None, self.log.read_text()
+            try:
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                    f"{self.url}/_stcore/health"
+                ).close()
+                return self
+            except OSError:
+                time.sleep(0.02)
+        self.kill()
+        raise TimeoutError(self.log.read_text())
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Visitor:
+    def __init__(self, browser, url, **context):
+        self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **context})
+        self.page = self.context.new_page()
+        self.problems = []
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.context.route(lambda address: not address.startswith("http://127.0.0.1:"), self._refuse)
+        self.page.goto(url)
+        expect(self.page.locator("h1")).to_be_visible()
+        self.settle()
+
+    def _refuse(self, route):
+        self.problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def settle(self):
+        """Wait until no run has been under way for a moment."""
+        self.page.evaluate(
+            """() => new Promise((done) => {
+                let calm = 0;
+                const timer = setInterval(() => {
+                    calm = document.querySelector("[data-test-script-state=notRunning]") ? calm + 1 : 0;
+                    if (calm > 14) done(clearInterval(timer));
+                }, 25);
+            })"""
+        )
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def tab(self, name):
+        self.click(name, "tab")
+
+    def slide(self, label, steps):
+        slider = self.page.get_by_role("slider", name=label).first
+        slider.focus()
+        for _ in range(abs(steps)):
+            slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input")).first
+        field.fill(str(text))
+        field.press("Enter")
+        self.settle()
+
+    def pick(self, label, option):
+        field = self.page.get_by_role("combobox", name=label).first
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").first.set_input_files(paths)
+        self.settle()
+
+    def open_files(self, *paths):
+        self.go("Network")
+        self.upload(*paths)
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        return Path(download.value.path()).read_bytes()
+
+    def figure(self, label):
+        return self.page.locator(".figure").filter(has=self.page.get_by_text(label, exact=True)).first
+
+    def expect_cost(self, text):
+        expect(self.figure("Yearly holding cost").locator(".value")).to_have_text(text)
+
+    def expect_text(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
+
+    def canvas(self, script):
+        """Evaluate a function of the network picture's view."""
+        frame = self.page.locator(".frame")
+        expect(frame.locator("canvas")).to_be_visible()
+        return frame.evaluate(f"(frame) => ({script})(frame.view)")
+
+    def point_of(self, stage):
+        self.page.locator(".surface").scroll_into_view_if_needed()
+        spot = self.canvas(f"(view) => view.network.canvasToDOM(view.network.getPosition({stage!r}))")
+        corner = self.page.locator(".surface").bounding_box()
+        return corner["x"] + spot["x"], corner["y"] + spot["y"]

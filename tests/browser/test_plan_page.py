@@ -1,0 +1,58 @@
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+import stagestock
+from tests.browser.driver import Server
+from tests.checker import solved
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_upload_then_move_a_slider(visitor, tmp_path):
+    (tmp_path / "stages.csv").write_text(
+        "stage,lead_time,holding_cost,demand_mean,demand_std,z\nA,9,1,,,\nB,16,10,50,100,2\n"
+    )
+    (tmp_path / "arcs.csv").write_text("from,to\nA,B\n")
+    visitor.open_files(tmp_path / "stages.csv", tmp_path / "arcs.csv")
+    visitor.expect_cost("8,600")  # 2·100·(1·√9 + 10·√16)
+    visitor.slide("Safety factor", 10)
+    visitor.expect_cost("9,030")
+    assert b"B,840" in visitor.download("CSV")
+
+
+def test_the_largest_real_chain(visitor, data):
+    chain = stagestock.load(data / "willems/38")
+    visitor.open_files(data / "willems/38/stages.csv", data / "willems/38/arcs.csv")
+    visitor.expect_cost(f"{solved(chain).total_cost:,.0f}")
+    visitor.slide("How fast uncertainty grows", 5)
+    visitor.expect_cost(f"{solved(chain.with_settings(beta=0.55)).total_cost:,.0f}")
+    expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
+    assert 8 <= visitor.canvas("(view) => view.stages.size") <= 45
+
+
+def test_click_a_stage_and_pin_it(visitor):
+    visitor.page.mouse.click(*visitor.point_of("Motor"))
+    visitor.expect_text("so it works to order")
+    visitor.click("Zoom in")
+    zoom = visitor.canvas("(view) => view.network.getScale()")
+    visitor.page.get_by_text("Hold stock here").click()
+    visitor.expect_text("This pin costs €")
+    assert visitor.canvas("(view) => view.stages.get('Motor').stock") > 0
+    assert visitor.canvas("(view) => view.network.getScale()") == zoom
+
+
+def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    script = f"from stagestock_ui import cli, resources; assert resources.ROOT.parent.samefile({str(site)!r}); cli.main()"
+    with Server(tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site)) as server:
+        visitor = visit(server.url)
+        expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
+        assert visitor.canvas("(view) => [view.stages.size, view.theme.primary]") == [30, "#0072B2"]

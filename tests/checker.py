@@ -1,0 +1,140 @@
+"""An independent statement of the model, in plain loops. It shares no code with the solver."""
+
+import functools
+import itertools
+import math
+
+import networkx as nx
+import pytest
+from scipy.stats import norm
+
+import stagestock
+
+
+class Checker:
+    def __init__(self, scenario):
+        self.settings = scenario.settings
+        self.stages = {stage.name: stage for stage in scenario.stages}
+        self.graph = nx.DiGraph()
+        self.graph.add_nodes_from(self.stages)
+        self.graph.add_weighted_edges_from(
+            ((a.supplier, a.customer, a.units) for a in scenario.arcs), "units"
+        )
+        self.order = list(nx.topological_sort(self.graph))
+        self.lead = {name: math.ceil(stage.lead_time) for name, stage in self.stages.items()}
+        self.value, self.usage = {}, {}
+        for name in self.order:
+            inputs = sum(arc["units"] * self.value[i] for i, arc in self.graph.pred[name].items())
+            self.value[name] = (self.stages[name].cost_added or 0) + inputs
+        for name in reversed(self.order):
+            self.usage[name] = {} if self.stages[name].demand_mean is None else {name: 1}
+            for customer, arc in self.graph[name].items():
+                for item, units in self.usage[customer].items():
+                    self.usage[name][item] = self.usage[name].get(item, 0) + arc["units"] * units
+        self.stock = functools.cache(self.stock)
+        self.z = functools.cache(self.z)
+
+    def z(self, item):
+        for source in (self.settings, self.stages[item]):
+            if source.z is not None:
+                return source.z
+            if source.service_level is not None:
+                return float(norm.ppf(source.service_level))
+        return float(norm.ppf(0.95))
+
+    def sigma(self, item):
+        return self.stages[item].demand_std / self.settings.demand_periods**self.settings.beta
+
+    def mean(self, name):
+        total = sum(units * self.stages[item].demand_mean for item, units in self.usage[name].items())
+        return total / self.settings.demand_periods
+
+    def holding(self, name):
+        given = self.stages[name].holding_cost
+        return self.settings.holding_rate * self.value[name] if given is None else given
+
+    def pooled(self, name, amount):
+        alpha = self.settings.pooling
+        return sum((units * amount(item)) ** alpha for item, units in self.usage[name].items()) ** (1 / alpha)
+
+    def with_lead_time_risk(self, name, stock):
+        deviation = self.stages[name].lead_time_std
+        if not deviation or self.settings.fixed_lead_times:
+            return stock
+        z = self.pooled(name, lambda item: self.z(item) * self.sigma(item)) / self.pooled(name, self.sigma)
+        return math.hypot(stock, z * self.mean(name) * deviation)
+
+    def least_tau(self, name):
+        return 0
+
+    def stock(self, name, service, tau):
+        excess = self.pooled(name, lambda item: self.z(item) * self.sigma(item) * tau**self.settings.beta)
+        return self.with_lead_time_risk(name, excess)
+
+    def cost(self, name, service, tau):
+        return self.holding(name) * self.stock(name, service, tau)
+
+    def promise(self, name):
+        stage = self.stages[name]
+        if stage.max_service_time is not None:
+            return stage.max_service_time
+        return math.inf if stage.demand_mean is None else 0
+
+    def ready(self, name, services):
+        outside = math.ceil(self.stages[name].inbound_service_time or 0)
+        return max([outside, *(services[i] for i in self.graph.pred[name])])
+
+    def verify(self, plan):
+        """The plan is feasible, and every figure in it follows from its service times."""
+        services = {row.stage: row.service_time for row in plan.stages}
+        assert list(services) == list(self.stages)
+        for row in plan.stages:
+            name, stage, tau = row.stage, self.stages[row.stage], row.net_replenishment_time
+            assert 0 <= row.service_time <= self.promise(name)
+            assert stage.fixed_service_time in (None, row.service_time)
+            assert (
+                tau == row.inbound_service_time + self.lead[name] - row.service_time >= self.least_tau(name)
+            )
+            assert row.inbound_service_time >= self.ready(name, services)
+            if row.inbound_service_time > self.ready(name, services):
+                assert tau <= 0, "SI is not the smallest that works"
+            assert not (stage.no_stock and tau > 0)
+            assert math.isclose(
+                row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7
+            )
+            assert math.isclose(row.cost, self.holding(name) * row.safety_stock, rel_tol=1e-9)
+            assert math.isclose(row.pipeline_stock, self.mean(name) * self.lead[name], rel_tol=1e-9)
+        assert plan.total_cost == pytest.approx(sum(row.cost for row in plan.stages))
+        assert 0 <= plan.lower_bound <= plan.total_cost
+
+    def brute_force(self, cost=None):
+        """The least cost over every vector of service times, delays included. Infinite if none is feasible."""
+        cost = cost or self.cost
+
+        def search(position, services):
+            if position == len(self.order):
+                return 0.0
+            name = self.order[position]
+            stage, least = self.stages[name], self.least_tau(name)
+            span = self.ready(name, services) + self.lead[name]
+            options = (
+                range(span - least + 2)
+                if stage.fixed_service_time is None
+                else [int(stage.fixed_service_time)]
+            )
+            best = math.inf
+            for service in itertools.takewhile(lambda option: option <= self.promise(name), options):
+                first = max(span - service, least)
+                if not (stage.no_stock and first > 0):
+                    own = min(cost(name, service, tau) for tau in range(first, max(first, 0) + 1))
+                    best = min(best, own + search(position + 1, {**services, name: service}))
+            return best
+
+        return search(0, {})
+
+
+def solved(scenario, **options):
+    """Solve, and re-price the plan independently."""
+    plan = stagestock.solve(scenario, **options)
+    Checker(scenario).verify(plan)
+    return plan

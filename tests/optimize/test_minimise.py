@@ -1,0 +1,112 @@
+"""The optimiser on arbitrary cost tables, against enumeration and a mixed-integer programme."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from stagestock.optimize import Memory, Problem, branch, minimise
+from stagestock.optimize.warm_up import warm_up
+
+
+def random_problem(seed, size, values, density, noise=1.0):
+    """Costs rise with SI − S so that the arcs bind, and are otherwise random: neither concave nor monotone."""
+    rng = np.random.default_rng(seed)
+    pairs = np.array([p for p in itertools.combinations(range(size), 2) if rng.random() < density], dtype=int)
+    tails, heads = pairs.reshape(-1, 2).T
+    service, inbound = np.indices((values, values))
+    tables = (
+        noise * rng.random((size, values, values))
+        + rng.random((size, 1, 1)) * (inbound - service + values) / 3
+    )
+    low, high = np.zeros(size, dtype=int), np.full(size, values - 1)
+    return Problem(
+        tails, heads, low, high, low, high, np.arange(size * values) * values, tables.ravel()
+    ), tables
+
+
+def by_enumeration(problem, tables):
+    size, values, _ = tables.shape
+    delayed = np.minimum.accumulate(tables[:, :, ::-1], axis=2)[:, :, ::-1]
+    services = np.indices((values,) * size).reshape(size, -1)
+    ready = [services[problem.tails[problem.heads == j]].max(axis=0, initial=0) for j in range(size)]
+    return sum(delayed[j, services[j], ready[j]] for j in range(size)).min()
+
+
+def by_milp(problem, tables):
+    size, values, _ = tables.shape
+    rows = [np.repeat(np.eye(size)[j], values**2) for j in range(size)]
+    for tail, head, least in (
+        (t, h, v) for t, h in zip(problem.tails, problem.heads, strict=True) for v in range(1, values)
+    ):
+        row = np.zeros_like(tables)
+        row[tail, least:, :], row[head, :, least:] = 1, -1
+        rows.append(row.ravel())
+    rest = len(rows) - size
+    limits = LinearConstraint(np.array(rows), [1] * size + [-1] * rest, [1] * size + [0] * rest)
+    return milp(
+        tables.ravel(), constraints=limits, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0}
+    ).fun
+
+
+def assert_sound(problem, tables, solution):
+    assert (solution.service[problem.tails] <= solution.inbound[problem.heads]).all()
+    assert solution.cost == pytest.approx(
+        tables[np.arange(len(tables)), solution.service, solution.inbound].sum()
+    )
+
+
+@given(st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 4), st.sampled_from([0.2, 0.5, 0.9]))
+def test_matches_enumeration(seed, size, values, density):
+    problem, tables = random_problem(seed, size, values, density)
+    solution = minimise(problem, 60)
+    assert_sound(problem, tables, solution)
+    assert solution.optimal
+    assert solution.cost == pytest.approx(by_enumeration(problem, tables))
+
+
+@pytest.mark.parametrize("memory", [branch.MEMORY, 0], ids=["best first", "depth first"])
+def test_branching_matches_a_milp(monkeypatch, memory):
+    steps = []
+    step = branch.Branching.step
+    monkeypatch.setattr(branch.Branching, "step", lambda self: (steps.append(1), step(self)))
+    monkeypatch.setattr(branch, "MEMORY", memory)
+    for seed in range(12):
+        problem, tables = random_problem(seed, 24, 5, 0.2, noise=2)
+        solution = minimise(problem, 60)
+        assert_sound(problem, tables, solution)
+        assert solution.optimal
+        assert solution.cost == pytest.approx(by_milp(problem, tables))
+    assert steps, "no case was hard enough to branch"
+
+
+def test_a_stopped_search_brackets_the_optimum():
+    unproven = 0
+    for seed in range(10):
+        problem, tables = random_problem(seed, 30, 6, 0.2, noise=2)
+        early, best = minimise(problem, 0), minimise(problem, 60)
+        assert_sound(problem, tables, early)
+        assert early.lower_bound - 1e-9 <= best.cost <= early.cost + 1e-9
+        assert early.optimal == (early.lower_bound == early.cost)
+        unproven += not early.optimal
+    assert unproven
+
+
+def test_only_rescaled_costs_are_answered_from_memory():
+    problem, _ = random_problem(1, 10, 4, 0.4)
+    memory = Memory()
+    first = memory.minimise(problem, 60)
+    fields = {name: getattr(problem, name) for name in Problem.__dataclass_fields__}
+    tripled = memory.minimise(Problem(**{**fields, "costs": problem.costs * 3}), 60)
+    assert (memory.searches, tripled.cost) == (1, pytest.approx(3 * first.cost))
+    memory.minimise(Problem(**{**fields, "costs": problem.costs**1.01}), 60)
+    memory.minimise(Problem(**{**fields, "tails": problem.tails[1:], "heads": problem.heads[1:]}), 60)
+    assert memory.searches == 3
+
+
+def test_warming_up_readies_every_loop():
+    warm_up()
+    assert len(branch.choose_split.signatures) == len(branch.keep_only.signatures) == 1

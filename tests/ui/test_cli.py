@@ -1,0 +1,67 @@
+import json
+import sys
+
+import openpyxl
+import pytest
+
+from stagestock_ui import cli
+from stagestock_ui.commands.launch import server_config
+from stagestock_ui.resources import ASSETS
+
+FIVE = str(ASSETS / "examples/five_stages.json")
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["stagestock", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit:
+            cli.main()
+        return exit.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_table(run):
+    code, out, _ = run("solve", FIVE)
+    assert code == 0
+    assert "Stage 3" in out
+    assert "$39,355 (proven optimal)" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "cost"),
+    [
+        ([], 39354.80),
+        (["--z", "1"], 39354.80 / 2),
+        (["--holding-rate", "50%"], 39354.80 / 2),
+        (["--service-level", "97.72498680518208"], 39354.80),
+        (["--beta", "1", "--pooling", "1", "--fixed-lead-times", "--time-limit", "5"], 300 * 40 * 20),
+    ],
+)
+def test_options(run, options, cost):
+    code, out, _ = run("solve", FIVE, "--json", *options)
+    assert (code, json.loads(out)["total_cost"]) == (0, pytest.approx(cost, abs=0.01))
+
+
+def test_output_files(run, tmp_path):
+    for ending in ("csv", "json", "xlsx"):
+        assert run("solve", FIVE, "--output", tmp_path / f"plan.{ending}")[0] == 0
+    assert "Stage 5" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
+    assert json.loads((tmp_path / "plan.json").read_text())["optimal"]
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").active["A2"].value == "Stage 5"
+    assert run("solve", FIVE, "--output", tmp_path / "missing/plan.csv")[0] == 2
+
+
+def test_bad_input_lists_every_problem_and_exits_2(run, tmp_path):
+    code, out, err = run("solve", tmp_path / "none.csv", "--beta", "3", "--z", "high")
+    assert (code, out) == (2, "")
+    assert sorted(line.split(":")[0] for line in err.splitlines())[:2] == ["--beta", "--z"]
+    assert "none.csv" in err
+
+
+def test_the_server_is_private_by_default():
+    config = server_config("127.0.0.1", 8501, browser=False)
+    assert config["server.address"] == "127.0.0.1"
+    assert "localhost" in config["server.allowedHosts"]
+    assert config["browser.gatherUsageStats"] is False
