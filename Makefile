@@ -18,7 +18,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2
-	$(BIN)/pip install --quiet jsonpickle matplotlib tabulate tqdm
+	$(BIN)/pip install --quiet --no-warn-conflicts jsonpickle matplotlib tabulate tqdm
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 $(BIN)/pip:

@@ -17,9 +17,7 @@ class Checker:
         self.stages = {stage.name: stage for stage in scenario.stages}
         self.graph = nx.DiGraph()
         self.graph.add_nodes_from(self.stages)
-        self.graph.add_weighted_edges_from(
-            ((a.supplier, a.customer, a.units) for a in scenario.arcs), "units"
-        )
+        self.graph.add_weighted_edges_from(((a.supplier, a.customer, a.units) for a in scenario.arcs), "units")
         self.order = list(nx.topological_sort(self.graph))
         self.lead = {name: math.ceil(stage.lead_time) for name, stage in self.stages.items()}
         self.value, self.usage = {}, {}
@@ -92,16 +90,12 @@ class Checker:
             name, stage, tau = row.stage, self.stages[row.stage], row.net_replenishment_time
             assert 0 <= row.service_time <= self.promise(name)
             assert stage.fixed_service_time in (None, row.service_time)
-            assert (
-                tau == row.inbound_service_time + self.lead[name] - row.service_time >= self.least_tau(name)
-            )
+            assert tau == row.inbound_service_time + self.lead[name] - row.service_time >= self.least_tau(name)
             assert row.inbound_service_time >= self.ready(name, services)
             if row.inbound_service_time > self.ready(name, services):
                 assert tau <= 0, "SI is not the smallest that works"
             assert not (stage.no_stock and tau > 0)
-            assert math.isclose(
-                row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7
-            )
+            assert math.isclose(row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7)
             assert math.isclose(row.cost, self.holding(name) * row.safety_stock, rel_tol=1e-9)
             assert math.isclose(row.pipeline_stock, self.mean(name) * self.lead[name], rel_tol=1e-9)
         assert plan.total_cost == pytest.approx(sum(row.cost for row in plan.stages))
@@ -117,11 +111,7 @@ class Checker:
             name = self.order[position]
             stage, least = self.stages[name], self.least_tau(name)
             span = self.ready(name, services) + self.lead[name]
-            options = (
-                range(span - least + 2)
-                if stage.fixed_service_time is None
-                else [int(stage.fixed_service_time)]
-            )
+            options = range(span - least + 2) if stage.fixed_service_time is None else [int(stage.fixed_service_time)]
             best = math.inf
             for service in itertools.takewhile(lambda option: option <= self.promise(name), options):
                 first = max(span - service, least)

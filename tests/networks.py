@@ -13,10 +13,7 @@ PATTERNS = {"increasing": (36, 28, 20, 12, 4), "constant": (20,) * 5, "decreasin
 def five_stages(costs="constant", lead_times="constant"):
     """Schoenmeyr (2008). Stage 5 is the first."""
     names = list("54321")
-    stages = [
-        Stage(n, t, cost_added=c)
-        for n, t, c in zip(names, PATTERNS[lead_times], PATTERNS[costs], strict=True)
-    ]
+    stages = [Stage(n, t, cost_added=c) for n, t, c in zip(names, PATTERNS[lead_times], PATTERNS[costs], strict=True)]
     chain = Scenario(stages, [Arc(*pair) for pair in pairwise(names)], settings=Settings(holding_rate=1))
     return chain.with_stage("1", demand_mean=40, demand_std=20, z=2)
 
@@ -53,9 +50,7 @@ def small_scenarios(draw, most_stages=5, longest=3, pins=True):
             }
         stages.append(Stage(f"s{j}", draw(st.integers(0, longest)), **fields))
     arcs = [Arc(f"s{i}", f"s{j}", draw(st.sampled_from([1, 2, 0.5]))) for i, j in pairs]
-    settings = Settings(
-        beta=draw(st.sampled_from([0.5, 0.3, 0.8, 1])), pooling=draw(st.sampled_from([2, 1, 1.5]))
-    )
+    settings = Settings(beta=draw(st.sampled_from([0.5, 0.3, 0.8, 1])), pooling=draw(st.sampled_from([2, 1, 1.5])))
     return Scenario(draw(st.permutations(stages)), arcs, settings=settings)
 
 
@@ -64,12 +59,8 @@ def _scenario(size, pairs, rng, longest=15):
     stages = []
     for j in range(size):
         mean = rng.randint(20, 200)
-        demand = (
-            {} if j in supplying else {"demand_mean": mean, "demand_std": round(mean * rng.uniform(0.2, 0.6))}
-        )
-        stages.append(
-            Stage(f"s{j}", rng.randint(1, longest), cost_added=round(rng.uniform(1, 10), 2), **demand)
-        )
+        demand = {} if j in supplying else {"demand_mean": mean, "demand_std": round(mean * rng.uniform(0.2, 0.6))}
+        stages.append(Stage(f"s{j}", rng.randint(1, longest), cost_added=round(rng.uniform(1, 10), 2), **demand))
     return Scenario(stages, [Arc(f"s{i}", f"s{j}") for i, j in sorted(pairs)])
 
 

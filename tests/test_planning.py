@@ -42,9 +42,7 @@ def test_reference_networks(data):
 
 def test_camera_with_the_imager_pinned(data):
     camera = stagestock.load(data / "classic/camera").with_settings(holding_rate=0.24)
-    assert solved(camera.with_stage("Imager", fixed_service_time=0)).total_cost == pytest.approx(
-        77702.71, abs=0.01
-    )
+    assert solved(camera.with_stage("Imager", fixed_service_time=0)).total_cost == pytest.approx(77702.71, abs=0.01)
 
 
 def test_the_papers_chains():

@@ -16,10 +16,7 @@ st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
 st.html(f"<style>{asset_text('page.css')}</style>")
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
 page = st.navigation(
-    [
-        st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:")
-        for name, (title, icon, _) in PAGES.items()
-    ],
+    [st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:") for name, (title, icon, _) in PAGES.items()],
     expanded=True,
 )
 space = workspace()

@@ -26,9 +26,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 @app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
-    port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")
-    ] = None,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")] = None,
     host: Annotated[str, typer.Option(help="0.0.0.0 opens it to your network, with no login.")] = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
 ) -> None:
@@ -39,14 +37,10 @@ def dashboard(
 
 @app.command()
 @takes_scenario
-def solve(
-    scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False
-) -> None:
+def solve(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False) -> None:
     """Print the cheapest placement of safety stock."""
     plan = stagestock.solve(scenario, time_limit=time_limit)
-    proof = (
-        "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
-    )
+    proof = "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
     summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
     emit(plan.to_dict(), plan_rows(scenario, plan), summary, output, json)
 

@@ -28,9 +28,7 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
     stage, words = plan.stage(name), Words(scenario)
     tau = stage.net_replenishment_time
     inputs = (
-        f"waits {words.time(stage.inbound_service_time)} for"
-        if stage.inbound_service_time
-        else "need not wait for"
+        f"waits {words.time(stage.inbound_service_time)} for" if stage.inbound_service_time else "need not wait for"
     )
     promise = f"within {words.time(stage.service_time)}" if stage.service_time else "at once"
     timing = f"{quoted(name)} {inputs} its inputs, takes {words.time(stage.lead_time)} itself and delivers {promise}"

@@ -44,9 +44,7 @@ class Solver:
         model = stock_model(scenario)
         return self.solve_model(model, (*scenario.notices, *assumptions(scenario)), self.time_limit, began)
 
-    def solve_model(
-        self, model: StockModel, notices: tuple[str, ...], time_limit: float, began: float
-    ) -> Plan:
+    def solve_model(self, model: StockModel, notices: tuple[str, ...], time_limit: float, began: float) -> Plan:
         ranges = ranges_of(model.network, model.least_tau)
         layout = Layout(ranges, model.steady_from)
         with np.errstate(over="ignore", invalid="ignore"):  # The layout refuses what overflows.

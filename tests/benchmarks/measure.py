@@ -55,9 +55,7 @@ def _with_peak(function, arguments):
     status = Path("/proc/self/status")
     if status.exists():  # On Linux, ru_maxrss would include the parent's peak.
         return result, int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**20
-    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**30 if sys.platform == "darwin" else 2**20
-    )
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
 
 
 def alone(function, *arguments):

@@ -39,9 +39,7 @@ def textbook_milp(scenario, cap):
     rows, columns, weights = zip(*entries, strict=True)
     limits = LinearConstraint(coo_array((weights, (rows, columns)), dtype=float), lows, tops)
     began = time.perf_counter()
-    result = milp(
-        costs, constraints=limits, integrality=1, bounds=Bounds(0, highs), options={"time_limit": cap}
-    )
+    result = milp(costs, constraints=limits, integrality=1, bounds=Bounds(0, highs), options={"time_limit": cap})
     return min(time.perf_counter() - began, cap), result.fun, result.status == 0
 
 

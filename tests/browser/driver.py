@@ -24,15 +24,11 @@ class Server:
 
     def start(self):
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                self._command, cwd=self.home, env=self._environment, stdout=log, stderr=log
-            )
+            self.process = subprocess.Popen(self._command, cwd=self.home, env=self._environment, stdout=log, stderr=log)
         for _ in range(3000):
             assert self.process.poll() is None, self.log.read_text()
             try:
-                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-                    f"{self.url}/_stcore/health"
-                ).close()
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{self.url}/_stcore/health").close()
                 return self
             except OSError:
                 time.sleep(0.02)

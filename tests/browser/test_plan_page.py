@@ -46,12 +46,12 @@ def test_click_a_stage_and_pin_it(visitor):
 
 
 def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
-    )
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
-    script = f"from stagestock_ui import cli, resources; assert resources.ROOT.parent.samefile({str(site)!r}); cli.main()"
+    script = (
+        f"from stagestock_ui import cli, resources; assert resources.ROOT.parent.samefile({str(site)!r}); cli.main()"
+    )
     with Server(tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site)) as server:
         visitor = visit(server.url)
         expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")

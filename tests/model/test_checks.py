@@ -28,9 +28,7 @@ def test_one_fault_for_one_bad_value(changes, words):
     assert str(fault).startswith("Stage “1”")
 
 
-@pytest.mark.parametrize(
-    "changes", [{"beta": 0}, {"beta": 1.1}, {"pooling": 0.5}, {"period": "aeon"}, {"z": -1}]
-)
+@pytest.mark.parametrize("changes", [{"beta": 0}, {"beta": 1.1}, {"pooling": 0.5}, {"period": "aeon"}, {"z": -1}])
 def test_bad_settings(changes):
     with pytest.raises(InputError, match="Settings"):
         stagestock.solve(five_stages().with_settings(**changes))

@@ -18,14 +18,9 @@ def random_problem(seed, size, values, density, noise=1.0):
     pairs = np.array([p for p in itertools.combinations(range(size), 2) if rng.random() < density], dtype=int)
     tails, heads = pairs.reshape(-1, 2).T
     service, inbound = np.indices((values, values))
-    tables = (
-        noise * rng.random((size, values, values))
-        + rng.random((size, 1, 1)) * (inbound - service + values) / 3
-    )
+    tables = noise * rng.random((size, values, values)) + rng.random((size, 1, 1)) * (inbound - service + values) / 3
     low, high = np.zeros(size, dtype=int), np.full(size, values - 1)
-    return Problem(
-        tails, heads, low, high, low, high, np.arange(size * values) * values, tables.ravel()
-    ), tables
+    return Problem(tails, heads, low, high, low, high, np.arange(size * values) * values, tables.ravel()), tables
 
 
 def by_enumeration(problem, tables):
@@ -47,16 +42,12 @@ def by_milp(problem, tables):
         rows.append(row.ravel())
     rest = len(rows) - size
     limits = LinearConstraint(np.array(rows), [1] * size + [-1] * rest, [1] * size + [0] * rest)
-    return milp(
-        tables.ravel(), constraints=limits, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0}
-    ).fun
+    return milp(tables.ravel(), constraints=limits, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0}).fun
 
 
 def assert_sound(problem, tables, solution):
     assert (solution.service[problem.tails] <= solution.inbound[problem.heads]).all()
-    assert solution.cost == pytest.approx(
-        tables[np.arange(len(tables)), solution.service, solution.inbound].sum()
-    )
+    assert solution.cost == pytest.approx(tables[np.arange(len(tables)), solution.service, solution.inbound].sum())
 
 
 @given(st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 4), st.sampled_from([0.2, 0.5, 0.9]))

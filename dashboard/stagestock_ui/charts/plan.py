@@ -24,9 +24,7 @@ def cost_by_stage(scenario: Scenario, plan: Plan) -> go.Figure:
         costs.append(sum(stage.cost for stage in rest))
         hovers.append(names[-1])
         colours.append(style.GREY)
-    labels = [
-        style.plain(f"{words.money(cost)} · {percent(share_of(cost, plan.total_cost))}") for cost in costs
-    ]
+    labels = [style.plain(f"{words.money(cost)} · {percent(share_of(cost, plan.total_cost))}") for cost in costs]
     bars = style.row_bars("Cost", costs, colours, hovers, text=labels)
     x = style.axis(words.yearly_cost, range=[0, 1.22 * max(costs) or 1])
     return style.figure([bars], x, style.rows_axis(names), style.rows_height(len(names), 24))
@@ -62,6 +60,4 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None 
     ]  # fmt: skip
     x = style.axis(words.in_time("Cumulative lead time"), showgrid=True, rangemode="tozero")
     names = [stage.stage for stage in stages]
-    return style.figure(
-        traces, x, style.rows_axis(names), style.rows_height(len(names), 19), barmode="overlay"
-    )
+    return style.figure(traces, x, style.rows_axis(names), style.rows_height(len(names), 19), barmode="overlay")

@@ -61,16 +61,12 @@ def rows_height(rows: int, each: int = 22) -> int:
     return max(190, 110 + each * rows)
 
 
-def line(
-    name: str, x: Iterable[Any], y: Iterable[Any], colour: str, dash: str = "solid", **more: Any
-) -> Trace:
+def line(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, dash: str = "solid", **more: Any) -> Trace:
     style = {"color": colour, "width": 2.2, "dash": dash, "shape": more.pop("shape", "linear")}
     return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y, "line": style, **more}
 
 
-def points(
-    name: str, x: Iterable[Any], y: Iterable[Any], colour: str, symbol: str = "circle", **more: Any
-) -> Trace:
+def points(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, symbol: str = "circle", **more: Any) -> Trace:
     marker = {"color": colour, "symbol": symbol, "size": more.pop("size", 11), "line": {"width": 0}}
     if symbol.endswith("open"):
         marker["line"] = {"width": 2}

@@ -28,9 +28,7 @@ def launch(host: str, port: int | None, browser: bool) -> None:
     from starlette.routing import Route
 
     def library(request: object) -> FileResponse:
-        return FileResponse(
-            _vis_network(), media_type="text/javascript", headers={"Cache-Control": "max-age=86400"}
-        )
+        return FileResponse(_vis_network(), media_type="text/javascript", headers={"Cache-Control": "max-age=86400"})
 
     app = st.App(str(Path(__file__).parents[1] / "app.py"), routes=[Route(LIBRARY_URL, library)])
     app.run(config=server_config(host, port, browser))
@@ -38,9 +36,7 @@ def launch(host: str, port: int | None, browser: bool) -> None:
 
 def server_config(host: str, port: int, browser: bool) -> dict[str, Any]:
     config = dict(_flattened(tomllib.loads(CONFIG.read_text(encoding="utf-8"))))
-    no_screen = sys.platform == "linux" and not (
-        os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    )
+    no_screen = sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
     config |= {"server.address": host, "server.port": port, "server.headless": no_screen or not browser}
     if host in LOOPBACK:
         config["server.allowedHosts"] = list(LOOPBACK)
@@ -62,16 +58,12 @@ def _flattened(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
 def _free_port(host: str, wanted: int | None) -> int:
     for port in [wanted] if wanted else range(FIRST_PORT, FIRST_PORT + 100):
         try:
-            socket.create_server(
-                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-            ).close()
+            socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
         except OSError as error:
             reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown address"
         else:
             return port
-    raise refusal(
-        f"Cannot listen on {quoted(host)}, port {port}: {reason}.", "Choose another --port or --host."
-    )
+    raise refusal(f"Cannot listen on {quoted(host)}, port {port}: {reason}.", "Choose another --port or --host.")
 
 
 def _vis_network() -> Path:

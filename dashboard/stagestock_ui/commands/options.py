@@ -44,11 +44,7 @@ def scenario_from(
     encoding: Annotated[str | None, _reading("The code page of a CSV file, such as cp1250.", "NAME")] = None,
     column: Annotated[list[str] | None, _reading("What a header means. Repeatable.", "HEADER=COLUMN")] = None,
 ) -> Scenario:
-    typed = {
-        name: value
-        for name, value in locals().items()
-        if name in _SETTING_NAMES and value not in (None, False)
-    }
+    typed = {name: value for name, value in locals().items() if name in _SETTING_NAMES and value not in (None, False)}
     faults: list[Fault] = []
     try:
         changes = _parsed(typed)

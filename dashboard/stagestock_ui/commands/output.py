@@ -14,14 +14,9 @@ Rows = Sequence[Sequence[Any]]
 
 
 def as_text(rows: Rows) -> str:
-    cells = [
-        [cell if isinstance(cell, str) else "" if cell is None else amount(cell) for cell in row]
-        for row in rows
-    ]
+    cells = [[cell if isinstance(cell, str) else "" if cell is None else amount(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells
-    )
+    return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells)
 
 
 def as_json(result: Mapping[str, Any]) -> str:

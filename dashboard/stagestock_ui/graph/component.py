@@ -30,9 +30,7 @@ def show_picture(
             on_click(name)
 
     # The view is framed anew only when other stages are drawn, or in other places.
-    framing = zlib.crc32(
-        repr(sorted((stage["id"], stage["x"], stage["y"]) for stage in picture["stages"])).encode()
-    )
+    framing = zlib.crc32(repr(sorted((stage["id"], stage["x"], stage["y"]) for stage in picture["stages"])).encode())
     data = {**picture, "selected": selected, "framing": framing, "height": fitting_height(picture)}
     component("picture", "frame")(key=key, data=data, on_clicked_change=clicked)
 

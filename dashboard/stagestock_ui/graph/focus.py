@@ -29,8 +29,6 @@ def around(network: Network, centre: int, weight: Sequence[float]) -> list[int]:
     for links in (network.suppliers, network.customers):
         ring = [centre]
         for _ in range(2):
-            ring = sorted({k for j in ring for k in links[j]} - chosen, key=lambda k: (-weight[k], k))[
-                :NEIGHBOURS
-            ]
+            ring = sorted({k for j in ring for k in links[j]} - chosen, key=lambda k: (-weight[k], k))[:NEIGHBOURS]
             chosen.update(ring)
     return sorted(chosen)

@@ -86,9 +86,7 @@ def _heights(depth: dict[int, int], links: dict[int, list[int]]) -> dict[int, fl
         for level in sorted(layers, reverse=side > 0):
             wish = {}
             for j in layers[level]:
-                near = [k for k in links[j] if (depth[k] - level) * side > 0 or sweep >= sweeps - 3] or links[
-                    j
-                ]
+                near = [k for k in links[j] if (depth[k] - level) * side > 0 or sweep >= sweeps - 3] or links[j]
                 wish[j] = sum(height[k] for k in near) / len(near) if near else height[j]
             layers[level].sort(key=wish.__getitem__)
             height.update(_spread(layers[level], wish))

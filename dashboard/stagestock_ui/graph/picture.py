@@ -36,14 +36,10 @@ def picture_of(
             result = plan.stage(stage.name)
             pinned = stage.no_stock or stage.fixed_service_time is not None
             drawn["detail"] = f"{takes} · {'pinned' if pinned else 'serves in'} {result.service_time}"
-            tip.append(
-                f"Lead time {words.time(result.lead_time)}, service time {words.time(result.service_time)}"
-            )
+            tip.append(f"Lead time {words.time(result.lead_time)}, service time {words.time(result.service_time)}")
             if result.safety_stock > 0:
                 drawn["stock"] = max(0.01, round(math.sqrt(result.cost / largest), 3)) if largest else 0.01
-                tip.append(
-                    f"Safety stock {amount(result.safety_stock)} units, {words.money(result.cost)} a year"
-                )
+                tip.append(f"Safety stock {amount(result.safety_stock)} units, {words.money(result.cost)} a year")
         if hidden := sum(k not in slot for k in (*network.suppliers[j], *network.customers[j])):
             tip.append(f"Suppliers and customers not drawn: {hidden:,}")
         stages.append({**drawn, "tip": "\n".join(tip), **(marks or {}).get(stage.name, {})})
@@ -54,8 +50,5 @@ def picture_of(
         for k, units in zip(network.customers[j], network.units_sent[j], strict=True)
         if k in slot
     ]
-    legend = (
-        legend
-        or f"▲ safety stock, sized by its cost. Rounded stages have customers. Times in {words.period}s."
-    )
+    legend = legend or f"▲ safety stock, sized by its cost. Rounded stages have customers. Times in {words.period}s."
     return {"stages": stages, "arcs": arcs, "legend": legend}

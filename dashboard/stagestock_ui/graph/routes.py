@@ -18,7 +18,7 @@ class Router:
     def via(self, tail: int, head: int) -> list[tuple[float, float]]:
         """For each column on the way, the free height nearest the straight line."""
         (left, start), (right, end) = self._positions[tail], self._positions[head]
-        points = []
+        points: list[tuple[float, float]] = []
         for x, heights in self._columns.items():
             if left + BOX_WIDTH < x < right - BOX_WIDTH:
                 wish = start + (end - start) * (x - left) / (right - left)

@@ -56,9 +56,7 @@ def slider(
 def setting_slider(name: str, span: tuple[float, float, float], **more: Any) -> None:
     space, column = workspace(), SETTINGS[name]
     value = getattr(space.scenario.settings, name)
-    slider(
-        column.label, name, value, lambda new: space.set(**{name: new}), span, **{"help": column.help, **more}
-    )
+    slider(column.label, name, value, lambda new: space.set(**{name: new}), span, **{"help": column.help, **more})
 
 
 def setting_switch(name: str, **more: Any) -> None:
@@ -74,9 +72,7 @@ def setting_switch(name: str, **more: Any) -> None:
     )
 
 
-def choice(
-    label: str, key: str, options: Sequence[Any], default: Any, widget: Any = None, **more: Any
-) -> Any:
+def choice(label: str, key: str, options: Sequence[Any], default: Any, widget: Any = None, **more: Any) -> Any:
     """A choice of what to look at. It outlives page switches, and falls back if its option has gone."""
     views = workspace().views
     value = views[key] if key in views and views[key] in options else default
@@ -145,6 +141,4 @@ def download_button(label: str, make: Callable[[], bytes | str], name: str, help
         "html": "text/html",
     }
     mime = types[name.rpartition(".")[2]]
-    st.download_button(
-        label, make, name, mime, help=help, on_click="ignore", icon=":material/download:", **more
-    )
+    st.download_button(label, make, name, mime, help=help, on_click="ignore", icon=":material/download:", **more)

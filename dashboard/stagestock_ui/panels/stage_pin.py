@@ -37,16 +37,14 @@ def stage_pin(space: Workspace, result: Solved, shown_plan: Plan, name: str) -> 
         st.button(
             f"Remove all pins ({len(pinned):,})",
             help="Let the optimiser choose at every stage again.",
-            on_click=lambda: space.change(
-                lambda scenario: scenario.with_stages({s.name: UNPINNED for s in pinned})
-            ),
+            on_click=lambda: space.change(lambda scenario: scenario.with_stages({s.name: UNPINNED for s in pinned})),
         )
 
 
 def _mode(stage: Stage) -> str:
     if stage.no_stock:
         return NONE
-    return {None: FREE, 0: HOLD}.get(stage.fixed_service_time, TIME)
+    return FREE if stage.fixed_service_time is None else HOLD if stage.fixed_service_time == 0 else TIME
 
 
 def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> None:

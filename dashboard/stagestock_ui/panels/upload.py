@@ -63,9 +63,7 @@ def upload(space: Workspace) -> None:
         with outcome:
             text.refused(f"The files could not be opened. {UNCHANGED}", error)
             help = "Nothing in the files is wrong; some values are missing."
-            if not (
-                reading and reading.scenario and st.button("Open them and fill in the rest here", help=help)
-            ):
+            if not (reading and reading.scenario and st.button("Open them and fill in the rest here", help=help)):
                 return
         scenario = reading.scenario
     space.open(scenario)
@@ -98,11 +96,7 @@ def column_choices(tables: Sequence[ReadTable], key: str) -> dict[str, str]:
     with st.form(f"{key}_columns"):
         for table in tables:
             text.sentence(f"What do these columns of {table.grid.source} hold?")
-            free = {
-                column.label: column.name
-                for column in table.table.columns
-                if column.name not in table.matches
-            }
+            free = {column.label: column.name for column in table.table.columns if column.name not in table.matches}
             slots = st.columns(4)
             for number, header in enumerate(list(dict.fromkeys(table.unknown))[:24]):
                 with slots[number % 4]:

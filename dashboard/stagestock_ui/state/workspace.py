@@ -40,7 +40,10 @@ class Workspace:
         # An abandoned run may still be finishing while the next one starts.
         self.lock = threading.RLock()
 
-    def change(self, edit: Callable[[Scenario], Scenario]) -> bool:
+    def change(self, edit: Callable[[Scenario], Scenario]) -> None:
+        self.attempt(edit)
+
+    def attempt(self, edit: Callable[[Scenario], Scenario]) -> bool:
         """Apply an edit, unless it makes the scenario wrong; merely unfinished is fine."""
         with self.lock:
             try:
@@ -60,7 +63,7 @@ class Workspace:
         self.change(lambda scenario: scenario.with_settings(**settings))
 
     def open(self, scenario: Scenario) -> None:
-        if self.change(lambda _: scenario):
+        if self.attempt(lambda _: scenario):
             self.opened += 1
             self.selected = self.last_good = None
 

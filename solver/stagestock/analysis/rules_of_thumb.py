@@ -26,6 +26,4 @@ def rules_of_thumb(scenario: Scenario) -> RulesOfThumb:
 
 def _cost(model: StockModel, ranges: Ranges, wanted: Ints) -> float:
     inbound, service = ranges.settle(wanted)
-    return float(
-        model.cost(np.arange(len(service)), service, inbound + model.network.lead_time - service).sum()
-    )
+    return float(model.cost(np.arange(len(service)), service, inbound + model.network.lead_time - service).sum())

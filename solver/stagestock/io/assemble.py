@@ -39,9 +39,7 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     read = {key: ReadTable(grid, READABLE[key], options) for key, grid in roles.items()}
     tables = {**read, **({SETTINGS.name: stated} if stated else {})}
     if not all(table.usable for table in tables.values()):
-        return Reading(
-            None, [fault for table in tables.values() for fault in table.faults], list(read.values())
-        )
+        return Reading(None, [fault for table in tables.values() for fault in table.faults], list(read.values()))
 
     given = dict(stated.given) if stated else {}
     name = given.pop(NAME_SETTING, name)
@@ -58,9 +56,7 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     listed_arcs = len(records.setdefault(ARCS.name, []))
     records[ARCS.name] += [arc for _, arc in inline_arcs]
     notices = [*(notice for table in tables.values() for notice in table.notices), *notices, *names.notices()]
-    scenario = Scenario(
-        **records, settings=Settings(**given), name=name, notices=list(dict.fromkeys(notices))
-    )
+    scenario = Scenario(**records, settings=Settings(**given), name=name, notices=list(dict.fromkeys(notices)))
 
     faults = [fault for table in tables.values() for fault in table.faults]
     unread = {(fault.table, fault.index, fault.column) for fault in faults}
@@ -73,9 +69,7 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     if ARCS.name not in read and not inline_arcs:
         faults = _blame_missing_arcs(faults, stages)
     faults.sort(key=lambda fault: (fault.table != STAGES.name, fault.table or "", fault.index or 0))
-    return Reading(
-        scenario if all(fault.unfinished for fault in faults) else None, faults, list(read.values())
-    )
+    return Reading(scenario if all(fault.unfinished for fault in faults) else None, faults, list(read.values()))
 
 
 def _blame_missing_arcs(faults: list[Fault], stages: ReadTable) -> list[Fault]:
@@ -99,17 +93,13 @@ def _apply_units(tables: list[ReadTable], given: dict[str, Any], options: ReadOp
         given["period"] = options.period
     elif "period" not in given and (unit := stages.units["lead_time"].time) in DAYS:
         given["period"] = unit
-        notices.append(
-            f"The period is a {unit}, as in the lead times' header. Figures with no unit use it too."
-        )
+        notices.append(f"The period is a {unit}, as in the lead times' header. Figures with no unit use it too.")
     period = given["period"] if given.get("period") in DAYS else Settings().period
     for table in tables:
         table.convert(period)
 
     def stated(measure: str) -> list[tuple[ReadTable, str]]:
-        return [
-            (table, name) for table in tables for name in table.units if measure in table.table[name].measure
-        ]
+        return [(table, name) for table in tables for name in table.units if measure in table.table[name].measure]
 
     for table, name in stated("demand"):
         if time := table.units[name].time:

@@ -31,11 +31,7 @@ class CellReader:
         self._written: dict[str, Written | None] = {}
         shown: dict[str, set[str]] = {}
         for column, cell in numbers:
-            if (
-                isinstance(cell, str)
-                and (written := self._parse(cell, column))
-                and len(written.readings) == 1
-            ):
+            if isinstance(cell, str) and (written := self._parse(cell, column)) and len(written.readings) == 1:
                 shown.setdefault(column.name, set()).update(written.readings)
         self._marks_by_column, self._marks = shown, set().union(*shown.values())
         self._stated_mark = options.decimal

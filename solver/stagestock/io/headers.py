@@ -37,12 +37,8 @@ def squash(text: str) -> str:
 
 @functools.cache
 def _vocabulary(table: Table) -> dict[str, tuple[Column, int]]:
-    words = {
-        squash(word): (column, SYNONYM) for column in table.columns for word in column.synonyms.split(",")
-    }
-    words |= {
-        squash(word): (column, EXACT) for column in table.columns for word in (column.name, column.label)
-    }
+    words = {squash(word): (column, SYNONYM) for column in table.columns for word in column.synonyms.split(",")}
+    words |= {squash(word): (column, EXACT) for column in table.columns for word in (column.name, column.label)}
     words.pop("", None)
     return words
 
@@ -82,9 +78,7 @@ def find_header(grid: Grid, table: Table, chosen: Mapping[str, str]) -> tuple[in
         filled = [(position, cell) for position, cell in enumerate(row) if not is_blank(cell)]
         if not filled:
             continue
-        words = [
-            (position, cell) for position, cell in filled if isinstance(cell, str) and not cell[0].isdigit()
-        ]
+        words = [(position, cell) for position, cell in filled if isinstance(cell, str) and not cell[0].isdigit()]
         matches = [match for at, cell in words[:500] if (match := match_header(table, cell, at, chosen))]
         named = len({match.column.name for match in matches})
         score = (named if named > 1 else 0, len(words) + named)

@@ -35,9 +35,7 @@ def table_json(table: Table, records: Sequence[Any]) -> str:
     """One row a line, so that the file reads and compares well."""
     header, *rows = record_rows(table, records)
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    lines = (
-        encode({key: cell for key, cell in zip(header, row, strict=True) if cell is not None}) for row in rows
-    )
+    lines = (encode({key: cell for key, cell in zip(header, row, strict=True) if cell is not None}) for row in rows)
     return "[\n  " + ",\n  ".join(lines) + "\n ]"
 
 
@@ -46,9 +44,7 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
     if document.model_extra:
         notices += (f"{name}: ignored {listed(list(document.model_extra))}.",)
     settings = [["setting", "value"], [NAME_SETTING, document.name], *map(list, document.settings.items())]
-    grids = [
-        Grid(f"{name}, settings", SETTINGS.name, settings, None, (*notices, *document.notices), -limits.CELLS)
-    ]
+    grids = [Grid(f"{name}, settings", SETTINGS.name, settings, None, (*notices, *document.notices), -limits.CELLS)]
     for table in TABLES.values():
         records = getattr(document, table.name)
         if records or table.name == "stages":
@@ -57,9 +53,7 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
                 raise refusal(f"The table is past the limit of {limits.CELLS:,} cells.", RESTORE, name)
             # A draft may have no lead time in any row.
             if not records or set(header) <= {column.name for column in table.columns}:
-                header += [
-                    column.name for column in table.columns if column.required and column.name not in header
-                ]
+                header += [column.name for column in table.columns if column.required and column.name not in header]
             rows = [header, *([record.get(key) for key in header] for record in records)]
             grids.append(Grid(f"{name}, {table.name}", table.name, rows, first_row=0))
     return grids
@@ -93,9 +87,7 @@ def _validated(name: str, data: Any) -> Any:
     if version is None:
         raise refusal("This is not a scenario file: it has no format_version.", RESTORE, name)
     if isinstance(version, float) and version > FORMAT_VERSION:
-        message = (
-            f"The file has format version {version:g}, and this Stagestock reads up to {FORMAT_VERSION}."
-        )
+        message = f"The file has format version {version:g}, and this Stagestock reads up to {FORMAT_VERSION}."
         raise refusal(message, "Upgrade Stagestock to open it.", name)
     try:
         return Document.model_validate(data)
@@ -104,7 +96,5 @@ def _validated(name: str, data: Any) -> Any:
         for problem in error.errors(include_input=False):
             path = [f"row {part + 1}" if isinstance(part, int) else part for part in problem["loc"]]
             places[", ".join([name, *path])] = problem["msg"]
-        faults = [
-            Fault(message=f"{message}.", remedy=RESTORE, place=place) for place, message in places.items()
-        ]
+        faults = [Fault(message=f"{message}.", remedy=RESTORE, place=place) for place, message in places.items()]
         raise InputError(faults) from None

@@ -14,9 +14,7 @@ def _single(value: Any) -> Any:
 
 
 Cell = Annotated[Any, pydantic.AfterValidator(_single)]
-Rows = Annotated[
-    list[dict[str, Cell]], pydantic.FailFast(), pydantic.BeforeValidator(lambda rows: rows or [])
-]
+Rows = Annotated[list[dict[str, Cell]], pydantic.FailFast(), pydantic.BeforeValidator(lambda rows: rows or [])]
 
 _tables: dict[str, Any] = {name: (Rows, []) for name in TABLES}
 Document = pydantic.create_model(

@@ -55,11 +55,7 @@ def parse_number(text: str) -> Written | None:
             bare = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
             value = Decimal(sign + bare + (match["power"] or ""))
             readings[mark] = float(value.scaleb(-2) if match["percent"] else value)
-    return (
-        Written(readings, bool(match["percent"]), match["before"] or match["after"] or "")
-        if readings
-        else None
-    )
+    return Written(readings, bool(match["percent"]), match["before"] or match["after"] or "") if readings else None
 
 
 def from_percent(value: float) -> float:

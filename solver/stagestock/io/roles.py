@@ -37,9 +37,7 @@ def assign(grids: list[Grid], options: ReadOptions) -> tuple[dict[str, Grid], li
     for name, rivals in claims.items():
         best = [grid for grid in rivals if _named(grid) == name] or rivals
         if len(best) > 1:
-            message = (
-                f"{listed([grid.source for grid in best])} each hold the {READABLE[name].label.lower()}."
-            )
+            message = f"{listed([grid.source for grid in best])} each hold the {READABLE[name].label.lower()}."
             raise refusal(message, f"Keep one, or call the right one “{name}” and the others something else.")
         roles[name] = best[0]
         spare += [grid for grid in rivals if grid is not best[0]]

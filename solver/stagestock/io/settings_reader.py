@@ -44,9 +44,7 @@ class ReadSettings(ReadTable):
             elif column.name in self._index:
                 self.fault(index, "setting", f"{quoted(key)} is set twice.", "Keep one row.")
             elif match and factor(column, parse_unit(match.unit), "day") != 1:
-                self.fault(
-                    index, "setting", f"The unit {quoted(match.unit)} is not the setting's.", column.help
-                )
+                self.fault(index, "setting", f"The unit {quoted(match.unit)} is not the setting's.", column.help)
             else:
                 self._index[column.name] = index
                 entries.append((index, column, cell))
@@ -61,8 +59,6 @@ class ReadSettings(ReadTable):
 
     def placed(self, fault: Fault) -> Fault:
         if fault.column not in self._index:
-            return super().placed(
-                replace(fault, index=None) if fault.column not in (None, "setting") else fault
-            )
+            return super().placed(replace(fault, index=None) if fault.column not in (None, "setting") else fault)
         place = self.grid.place(self.rows[self._index[fault.column]])
         return replace(fault, place=f"{place}, {quoted(fault.column)}")

@@ -18,16 +18,12 @@ import python_calamine
 MEMORY_BYTES = 1536 * 2**20
 # The parser gives these cells as blanks, which would pass for "not given".
 ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
-UNCALCULATED_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
-)
+UNCALCULATED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def read(content: bytes, wanted: list[str] | None, most_cells: int, chain_sheet: str) -> tuple[str, Any]:
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-    names = [
-        sheet.name for sheet in book.sheets_metadata if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
-    ]
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet]
     if wanted is None and sum(bool(re.fullmatch(chain_sheet, name)) for name in names) > 1:
         return "names", names
     sheets = {}

@@ -37,9 +37,7 @@ def read_sheets(file: File, chain: str | None) -> list[Grid]:
         if chosen is None:
             message = f"The workbook holds {len(chains)} chains, {chains[0]} to {chains[-1]}"
             message += f", but no chain {quoted(chain)}." if chain else "."
-            error = ChainNeededError(
-                [Fault(message=message, remedy="Choose one (--chain).", place=file.name)]
-            )
+            error = ChainNeededError([Fault(message=message, remedy="Choose one (--chain).", place=file.name)])
             error.chains = tuple(chains)
             raise error
         _, answer = _run_worker(file, [f"{chosen}_SD", f"{chosen}_LL"])

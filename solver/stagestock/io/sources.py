@@ -74,12 +74,8 @@ def _unzip(file: File) -> list[File] | None:
         if not 0 < len(tables) <= MOST_FILES:
             message = f"The archive holds {len(tables)} CSV files."
             raise refusal(message, "Pack stages.csv, arcs.csv and the other tables alone.", file.name)
-        return [
-            File(PurePosixPath(name).name, archive.open(name).read(limits.FILE_BYTES + 1)) for name in tables
-        ]
+        return [File(PurePosixPath(name).name, archive.open(name).read(limits.FILE_BYTES + 1)) for name in tables]
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
-        raise refusal(
-            "The file is damaged or locked.", "Save it again, with no password.", file.name
-        ) from None
+        raise refusal("The file is damaged or locked.", "Save it again, with no password.", file.name) from None

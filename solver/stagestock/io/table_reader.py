@@ -72,24 +72,16 @@ class ReadTable:
                 self.values[name] = [v if v is None else round(v * times, 10) for v in self.values[name]]
                 self.notices.append(
                     f"{self.grid.source}: {quoted(match.header)} was multiplied by {times:.4g}, to be "
-                    + {"time": f"in {period}s.", "rate": f"per {period}."}.get(
-                        match.column.measure, "per year."
-                    )
+                    + {"time": f"in {period}s.", "rate": f"per {period}."}.get(match.column.measure, "per year.")
                 )
             if times is not None and unit.unknown:
-                self.notices.append(
-                    f"{self.grid.source}: {quoted(unit.unknown)} in a header converts nothing."
-                )
+                self.notices.append(f"{self.grid.source}: {quoted(unit.unknown)} in a header converts nothing.")
 
     def records(self) -> list[Any]:
         columns = [column for column in self.table.columns if column.name in self.values]
         return [
             self.table.record(
-                **{
-                    c.field: value
-                    for c, value in zip(columns, row, strict=True)
-                    if c.required or value is not None
-                }
+                **{c.field: value for c, value in zip(columns, row, strict=True) if c.required or value is not None}
             )
             for row in zip(*(self.values[column.name] for column in columns), strict=True)
         ]
@@ -100,12 +92,8 @@ class ReadTable:
         for name, group in groupby(ranked, key=lambda match: match.column.name):
             best, *others = group
             if rivals := [match.header for match in others if match.rank == best.rank]:
-                message = (
-                    f"{listed([best.header, *rivals])} could each be the column {quoted(best.column.label)}."
-                )
-                self.fault(
-                    None, None, message, "Rename or delete all but one, or say which is meant (--column)."
-                )
+                message = f"{listed([best.header, *rivals])} could each be the column {quoted(best.column.label)}."
+                self.fault(None, None, message, "Rename or delete all but one, or say which is meant (--column).")
             else:
                 matches[name] = best
         return matches
@@ -114,9 +102,7 @@ class ReadTable:
         found = f" Not recognised: {listed(self.unknown, 8)}." if self.unknown else ""
         for column in self.table.columns if not self.faults else ():
             if column.required and column.name not in self.matches:
-                remedy = (
-                    f"Add it with the header {quoted(column.name)}, or say which column it is (--column)."
-                )
+                remedy = f"Add it with the header {quoted(column.name)}, or say which column it is (--column)."
                 self.fault(None, None, f"The column {quoted(column.label)} is missing.{found}", remedy)
         if self.unknown:
             self.notices.append(f"{self.grid.source}: ignored the columns {listed(self.unknown, 6)}.")
@@ -135,9 +121,7 @@ class ReadTable:
                 remedy = f"Put quotation marks round any value that contains {quoted(repr(self.grid.delimiter)[1:-1])}."
                 self.fault(index, None, "The row has more cells than the header.", remedy)
             elif not ignored:
-                ignored = not all(
-                    map(is_blank, [*row[width:], *(row[at] for at in unnamed if at < len(row))])
-                )
+                ignored = not all(map(is_blank, [*row[width:], *(row[at] for at in unnamed if at < len(row))]))
         if ignored:
             self.notices.append(f"{self.grid.source}: ignored the cells that have no header.")
 

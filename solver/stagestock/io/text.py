@@ -38,9 +38,7 @@ def decode(file: File, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
-        raise refusal(
-            f"{quoted(encoding)} is not an encoding.", "Give one such as cp1252.", file.name
-        ) from None
+        raise refusal(f"{quoted(encoding)} is not an encoding.", "Give one such as cp1252.", file.name) from None
     except UnicodeError:
         if encoding:
             raise refusal(f"The file is not valid {encoding} text.", RESAVE, file.name) from None
@@ -82,9 +80,7 @@ def read_delimited(name: str, text: str, notices: tuple[str, ...]) -> Grid:
                 raise csv.Error
     except csv.Error:
         place = f"{name}, row {max(len(rows), 1)}"
-        raise refusal(
-            "A quotation mark opens here and is not closed.", "Remove or close it.", place
-        ) from None
+        raise refusal("A quotation mark opens here and is not closed.", "Remove or close it.", place) from None
     return Grid(name, PurePath(name).stem, rows, delimiter, notices)
 
 

@@ -53,9 +53,7 @@ def factor(column: Column, unit: Unit, period: str) -> float | None:
         if unit.unknown or unit.currency or (unit.working_days and period != "day"):
             return None
         return periods_in(unit.time, period)
-    scaled = re.search(
-        r"\b(k|m|mn|mio|0+s?|10+s?|thousands?|millions?|cents?|ct|pence)\b", unit.unknown, re.I
-    )
+    scaled = re.search(r"\b(k|m|mn|mio|0+s?|10+s?|thousands?|millions?|cents?|ct|pence)\b", unit.unknown, re.I)
     if scaled and column.measure:
         return None
     if unit.time is None or column.measure in ("demand", ""):

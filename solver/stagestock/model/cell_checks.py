@@ -31,9 +31,7 @@ def fault_at(
     else:
         where = f"{table.label}, row {index + 1}"
     place = f"{where}, {table[column].label}"
-    return Fault(
-        message=message, remedy=remedy, table=table.name, index=index, column=column, place=place, **more
-    )
+    return Fault(message=message, remedy=remedy, table=table.name, index=index, column=column, place=place, **more)
 
 
 def check_cells(table: Table, records: Sequence[Any]) -> list[Fault]:
@@ -42,9 +40,7 @@ def check_cells(table: Table, records: Sequence[Any]) -> list[Fault]:
     return [
         fault_at(table, records, index, column.name, message, remedy, unfinished=blank and table is STAGES)
         for column in table.columns
-        for index, message, remedy, blank in _check_column(
-            column, list(map(attrgetter(column.field), records))
-        )
+        for index, message, remedy, blank in _check_column(column, list(map(attrgetter(column.field), records)))
     ]
 
 
@@ -81,7 +77,7 @@ def _complaint(column: Column, value: Any) -> tuple[str, str] | None:
     if column.numeric:
         if not isinstance(value, Real) or value != value:
             return f"{quoted(value)} is not a number.", f"Enter {column.range_text}."
-        if abs(value) > limits.NUMBER:
+        if abs(float(value)) > limits.NUMBER:
             return f"{value:g} is past the limit of {limits.NUMBER:g}.", "Use larger units."
         if not column.allows(value):
             over = column.measure == "time" and float(value) > column.high

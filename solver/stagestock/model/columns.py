@@ -73,9 +73,7 @@ class Table:
 
 
 def _time(name: str, label: str, help: str, synonyms: str, required: bool = False) -> Column:
-    return Column(
-        name, label, help, measure="time", high=limits.PERIODS, synonyms=synonyms, required=required
-    )
+    return Column(name, label, help, measure="time", high=limits.PERIODS, synonyms=synonyms, required=required)
 
 
 def _service_level(help: str) -> Column:
@@ -85,9 +83,7 @@ def _service_level(help: str) -> Column:
 
 
 def _z(help: str) -> Column:
-    return Column(
-        "z", "Safety factor (z)", help, high=8, synonyms="safety factor, z score, z value, k factor"
-    )
+    return Column("z", "Safety factor (z)", help, high=8, synonyms="safety factor, z score, z value, k factor")
 
 
 STAGE_SYNONYMS = "stage name, name, node, node name, item, item name, part, part number, sku, material, id"

@@ -41,9 +41,7 @@ class Network:
         self.customers: list[list[int]] = [[] for _ in order]
         self.units_sent: list[list[float]] = [[] for _ in order]
         """φ for each of a stage's customers."""
-        for tail, head, units in zip(
-            self.tails.tolist(), self.heads.tolist(), self.units.tolist(), strict=True
-        ):
+        for tail, head, units in zip(self.tails.tolist(), self.heads.tolist(), self.units.tolist(), strict=True):
             self.suppliers[head].append(tail)
             self.customers[tail].append(head)
             self.units_sent[tail].append(units)

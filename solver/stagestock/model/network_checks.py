@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,12 +58,13 @@ def check_cycles(network: Network, arcs: Sequence[Arc]) -> Iterator[Fault]:
     loops = [{j} for j in nx.nodes_with_selfloops(graph)]
     loops += [part for part in nx.strongly_connected_components(graph) if len(part) > 1]
     for part in loops[:CYCLES]:
-        path, j = {}, min(part)
+        path: dict[int, int] = {}
+        j = min(part)
         while j not in path:
             path[j] = len(path)
             j = next(k for k in graph[j] if k in part and (k != j or len(part) == 1))
         names = [network.names[k] for k in [*list(path)[path[j] :], j]]
-        last = max(row[pair] for pair in zip(names, names[1:], strict=False))  # noqa: RUF007
+        last = max(row[pair] for pair in pairwise(names))
         yield fault_at(ARCS, arcs, last, "to", cycle_message(names), "Remove or reverse one of these arcs.")
 
 
@@ -94,18 +96,12 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
         message = f"This is longer than the stage's longest promise of {promise[network.number[row]]:g}."
         remedy = "Shorten it, or raise the longest promise (max_service_time)."
         yield at(row, "fixed_service_time", message, remedy, unfinished=True)
-    if (
-        stages
-        and np.isnan(network.column("cost_added")).all()
-        and np.isnan(network.column("holding_cost")).all()
-    ):
+    if stages and np.isnan(network.column("cost_added")).all() and np.isnan(network.column("holding_cost")).all():
         remedy = "Enter the cost added, or the holding cost, of each stage."
         yield at(0, "cost_added", "No stage has a cost.", remedy, unfinished=True)
     if network.acyclic and stages and network.lead_time.max() <= limits.PERIODS:
         total = network.cumulative_lead_time()
         if total.max() > limits.PERIODS:
-            message = (
-                f"Lead times add up to {total.max():,} here, past the limit of {limits.PERIODS:,} periods."
-            )
+            message = f"Lead times add up to {total.max():,} here, past the limit of {limits.PERIODS:,} periods."
             remedy = "Give times in a longer period, such as weeks."
             yield at(int(network.row[total.argmax()]), "lead_time", message, remedy)

@@ -104,9 +104,7 @@ class Scenario:
         """A copy with fields changed in several stages, given by name."""
         for name in changes.keys() - {stage.name for stage in self.stages}:
             self.stage(name)  # Raises.
-        return replace(
-            self, stages=[changed(s, changes[s.name]) if s.name in changes else s for s in self.stages]
-        )
+        return replace(self, stages=[changed(s, changes[s.name]) if s.name in changes else s for s in self.stages])
 
 
 def changed(record: Any, changes: Mapping[str, Any]) -> Any:

@@ -1,10 +1,16 @@
-"""A lower bound by sequential tree-reweighted message passing (Kolmogorov's TRW-S), and its plan."""
+"""A lower bound by sequential tree-reweighted message passing (Kolmogorov's TRW-S), and its plan.
+
+Between sweeps the messages are carried on in the direction that they were moving, as in Nesterov's method.
+Any messages give a valid bound, and these get there in far fewer sweeps and slip past most stalls.
+"""
 
 import numpy as np
 
 from stagestock.optimize.field import Field, compiled
 from stagestock.optimize.links import cheapest, condition, mark_live, send
 from stagestock.optimize.problem import Flags, Floats, Ints
+
+MOMENTUM = 0.96
 
 
 class Relaxation:
@@ -17,11 +23,13 @@ class Relaxation:
         self.floor = 0.0
         """No plan that uses a value costs less than `floor` plus that value's `excess`."""
         self._scratch = field.scratch()
+        self._sweeps = 0
 
     def sweep(self, times: int, enough: float) -> float:
         """Sweep forward and back, stopping early at a bound of `enough`. Returns the bound."""
         mark_live(self.field, self.live)
-        self.floor, bound = _sweep(self.field, self.live, self.excess, self._scratch, times, enough)
+        self.floor, bound = _sweep(self.field, self.live, self.excess, self._scratch, self._sweeps, times, enough)
+        self._sweeps += times
         return bound
 
     def decode(self) -> Ints:
@@ -32,16 +40,22 @@ class Relaxation:
 
 @compiled
 def _sweep(
-    field: Field, live: Flags, excess: Floats, scratch: Floats, times: int, enough: float
+    field: Field, live: Flags, excess: Floats, scratch: Floats, done: int, times: int, enough: float
 ) -> tuple[float, float]:
-    size, given = len(field.count), scratch[0]
+    size, given = len(field.width), scratch[0]
     before = bound = 0.0
     for turn in range(2 * times):
         forward = turn % 2 == 0
+        if forward:
+            momentum = min(MOMENTUM, (done + turn // 2) / (done + turn // 2 + 3))
+            for i in range(len(field.messages)):
+                now = field.messages[i]
+                field.messages[i] += momentum * (now - field.earlier[i])
+                field.earlier[i] = now
         before, bound = bound, 0.0
         for position in range(size):
             v = position if forward else size - 1 - position
-            n = field.count[v]
+            n = field.width[v]
             belief, own = excess[field.start[v] :], field.unary[field.start[v] :]
             for i in range(n):
                 belief[i] = own[i]
@@ -70,7 +84,7 @@ def _sweep(
                     send(field, v, link, given, out)
                     # Keeping one end of each message at zero stops them drifting.
                     shift = out[0]
-                    for k in range(field.count[w]):
+                    for k in range(field.width[w]):
                         out[k] -= shift
                     bound += shift
         if not forward and bound >= enough:
@@ -81,7 +95,7 @@ def _sweep(
 @compiled
 def _decode(field: Field, live: Flags, plan: Ints, score: Floats) -> None:
     for v in range(len(plan)):
-        n = field.count[v]
+        n = field.width[v]
         for i in range(n):
             score[i] = field.unary[field.start[v] + i]
         for link in range(field.link_start[v], field.link_start[v + 1]):

@@ -38,7 +38,7 @@ class Branching:
         self._root, self._random = field, random
         self._serial = itertools.count()
         self._dive: list[Node] = []
-        self._room = MEMORY / (field.messages.nbytes + 3 * field.values.nbytes + 2000)
+        self._room = MEMORY / (2 * field.messages.nbytes + 3 * field.values.nbytes + 2000)
         self._heap = self._visit(field.clone(), 0.0)
 
     @property
@@ -87,9 +87,7 @@ class Branching:
             plan, cost = improve(self._root, plan, cost, self._random, patience=2, rounds=10)
         if cost < self.cost:
             self.plan, self.cost = plan, cost
-        variable, divide = choose_split(
-            field, relaxation.live, relaxation.excess, SOFTNESS * (self.cost - bound)
-        )
+        variable, divide = choose_split(field, relaxation.live, relaxation.excess, SOFTNESS * (self.cost - bound))
         if variable < 0 or bound >= self.cost * (1 - TOLERANCE):
             return []
         return [Node(bound, serial, field, variable, divide)]
@@ -99,10 +97,10 @@ class Branching:
 def choose_split(field: Field, live: Flags, excess: Floats, softness: float) -> tuple[int, int]:
     """Divide two values that the bound rates alike while the links pull hardest in opposite ways."""
     best, variable, divide = -1.0, -1, 0
-    for v in range(len(field.count)):
+    for v in range(len(field.width)):
         first = field.start[v]
-        favourite = cheapest(excess[first:], field.count[v])
-        for i in range(field.count[v]):
+        favourite = cheapest(excess[first:], field.width[v])
+        for i in range(field.width[v]):
             if i == favourite:
                 continue
             pull = abs(field.unary[first + i] - field.unary[first + favourite])

@@ -5,7 +5,7 @@ import numpy as np
 from stagestock.optimize.bound import Relaxation
 from stagestock.optimize.branch import Branching
 from stagestock.optimize.field import Field
-from stagestock.optimize.improve import improve
+from stagestock.optimize.improve import crossover, improve
 from stagestock.optimize.links import price
 from stagestock.optimize.problem import TOLERANCE, Ints
 from stagestock.optimize.prune import keep_only
@@ -50,17 +50,18 @@ class Core:
         gap = self.cost - self.lower_bound
         self.lower_bound = max(self.lower_bound, self._relaxation.sweep(SWEEPS, self.cost * (1 - TOLERANCE)))
         plan = self._relaxation.decode()
-        cost = price(self.field, plan)
-        self._offer(plan, cost)
+        self._offer(plan)
         if self.proven:
             return
-        self._offer(*improve(self.field, plan, cost, self._random, patience=1 + self._stalls, rounds=8))
+        rounds = 2 + 3 * self._stalls
+        self._offer(improve(self.field, plan, price(self.field, plan), self._random, 1 + self._stalls, rounds)[0])
         self._stalls = self._stalls + 1 if self.cost - self.lower_bound > gap * (1 - STALL) else 0
         if not self.proven:
             self._prune()
 
-    def _offer(self, plan: Ints, cost: float) -> None:
-        if cost < self.cost:
+    def _offer(self, plan: Ints) -> None:
+        plan = crossover(self.field, self.plan, plan)
+        if (cost := price(self.field, plan)) < self.cost:
             self.plan, self.cost = plan, cost
 
     def _prune(self) -> None:
@@ -68,4 +69,4 @@ class Core:
         keep = self._relaxation.excess < self.cost - self._relaxation.floor
         keep |= field.values == np.repeat(self.plan, np.diff(field.start))
         keep_only(field, keep)
-        self.shrunk = field.count.sum() < 0.7 * len(field.values)
+        self.shrunk = field.width.sum() < 0.7 * len(field.values)

@@ -34,13 +34,13 @@ def compiled(function: Function) -> Function:
 
 
 class Field(NamedTuple):
-    """Variable v may take the `count[v]` rising values from `values[start[v]]` on.
+    """Variable v may take the `width[v]` rising values from `values[start[v]]` on.
 
     Each link is listed at both its ends: v's are `link_start[v]` up to `link_start[v + 1]`.
     """
 
     start: Ints
-    count: Ints
+    width: Ints
     values: Ints
     unary: Floats  # The cost of each value by itself.
     rows: Ints  # For a value of S: the stage costs costs[rows + SI].
@@ -51,6 +51,7 @@ class Field(NamedTuple):
     is_stage: Flags
     inbox: Ints  # Where the message that arrives by this link starts.
     messages: Floats
+    earlier: Floats  # The messages one sweep ago.
 
     @property
     def size(self) -> int:
@@ -63,12 +64,12 @@ class Field(NamedTuple):
 
     def clone(self) -> "Field":
         """A copy whose values can be dropped without touching this one's."""
-        changing = ("count", "values", "unary", "rows", "messages")
+        changing = ("width", "values", "unary", "rows", "messages", "earlier")
         return self._replace(**{name: getattr(self, name).copy() for name in changing})
 
     def scratch(self) -> Floats:
         """Three working rows, each long enough for any variable."""
-        return np.empty((3, int(self.count.max())))
+        return np.empty((3, int(self.width.max())))
 
 
 def build(problem: Problem) -> Field:
@@ -88,7 +89,7 @@ def build(problem: Problem) -> Field:
     inbox = offsets(count[owner[order]])
     return Field(
         start=start,
-        count=count,
+        width=count,
         values=runs(low, count),
         unary=np.zeros(start[-1]),
         rows=rows,
@@ -99,20 +100,22 @@ def build(problem: Problem) -> Field:
         is_stage=order % len(lower) < len(stages),
         inbox=inbox,
         messages=np.zeros(inbox[-1]),
+        earlier=np.zeros(inbox[-1]),
     )
 
 
 def extract(field: Field, variables: Ints, live: Flags) -> Field:
     """The field of these (rising) variables and their live links, which must lead to no others."""
-    count = field.count[variables]
+    count = field.width[variables]
     slots = runs(field.start[variables], count)
     degree = field.link_start[variables + 1] - field.link_start[variables]
     links = runs(field.link_start[variables], degree)
     owner = np.repeat(np.arange(len(variables)), degree)[live[links]]
     links = links[live[links]]
+    letters = runs(field.inbox[links], count[owner])
     return Field(
         start=offsets(count),
-        count=count,
+        width=count,
         values=field.values[slots],
         unary=field.unary[slots],
         rows=field.rows[slots],
@@ -122,7 +125,8 @@ def extract(field: Field, variables: Ints, live: Flags) -> Field:
         mate=np.searchsorted(links, field.mate[links]),
         is_stage=field.is_stage[links],
         inbox=offsets(count[owner]),
-        messages=field.messages[runs(field.inbox[links], count[owner])],
+        messages=field.messages[letters],
+        earlier=field.earlier[letters],
     )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stagestock.optimize.field import NEVER, Field, compiled
-from stagestock.optimize.links import mark_live
+from stagestock.optimize.links import components, mark_live, shares
 from stagestock.optimize.problem import TOLERANCE, Flags, Floats, Ints
 from stagestock.optimize.trees import Folding
 
@@ -35,6 +35,15 @@ def improve(
     return plan, cost
 
 
+def crossover(field: Field, one: Ints, other: Ints) -> Ints:
+    """Where two plans differ in separate places, the cheaper in each place."""
+    owner, neighbour = field.owner, field.neighbour
+    clash = np.maximum(one, other)[np.minimum(owner, neighbour)] > np.minimum(one, other)[np.maximum(owner, neighbour)]
+    place = components(field, field.is_stage | clash)
+    gain = np.bincount(place, shares(field, one) - shares(field, other))
+    return np.where(gain[place] > 0, other, one)
+
+
 @compiled
 def _cut(field: Field, order: Ints, chance: Floats, plan: Ints, in_forest: Flags, work: Ints) -> None:
     root, low, high = work[0], work[1], work[2]
@@ -57,6 +66,6 @@ def _cut(field: Field, order: Ints, chance: Floats, plan: Ints, in_forest: Flags
             divide = plan[v] if chance[position] < 0.25 else plan[w]
             high[v], low[w] = min(high[v], divide), max(low[w], divide)
     for v in range(len(plan)):
-        for slot in range(field.start[v], field.start[v] + field.count[v]):
+        for slot in range(field.start[v], field.start[v] + field.width[v]):
             if not low[v] <= field.values[slot] <= high[v]:
                 field.unary[slot] = NEVER

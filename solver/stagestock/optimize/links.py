@@ -1,5 +1,7 @@
 """What one link does: the compiled steps that every method shares."""
 
+import numpy as np
+
 from stagestock.optimize.field import NEVER, Field, compiled
 from stagestock.optimize.problem import Flags, Floats, Ints
 
@@ -8,7 +10,7 @@ from stagestock.optimize.problem import Flags, Floats, Ints
 def send(field: Field, v: int, link: int, given: Floats, out: Floats) -> None:
     """For each value of v's neighbour, the least over v's values of `given` plus the link's cost."""
     w = field.neighbour[link]
-    n, m = field.count[v], field.count[w]
+    n, m = field.width[v], field.width[w]
     mine, theirs = field.values[field.start[v] :], field.values[field.start[w] :]
     if not field.is_stage[link]:
         least = NEVER
@@ -67,7 +69,7 @@ def condition(field: Field, v: int, link: int, plan: Ints, score: Floats) -> Non
     """Add to the score of each of v's values the link's cost, with the neighbour as in the plan."""
     w, first = field.neighbour[link], field.start[v]
     row = field.rows[slot_of(field, w, plan[w])]
-    for i in range(field.count[v]):
+    for i in range(field.width[v]):
         value = field.values[first + i]
         if field.is_stage[link]:
             score[i] += field.costs[row + value if v < w else field.rows[first + i] + plan[w]]
@@ -84,25 +86,57 @@ def cheapest(score: Floats, n: int) -> int:
     return best
 
 
-@compiled
 def price(field: Field, plan: Ints) -> float:
-    total = 0.0
+    return float(shares(field, plan).sum())
+
+
+def shares(field: Field, plan: Ints) -> Floats:
+    """Each variable's own cost in a plan, with the stage's cost counted at S."""
+    costs = np.empty(len(plan))
+    _shares(field, plan, costs)
+    return costs
+
+
+@compiled
+def _shares(field: Field, plan: Ints, costs: Floats) -> None:
     for v in range(len(plan)):
         slot = slot_of(field, v, plan[v])
-        total += field.unary[slot]
+        costs[v] = field.unary[slot]
         for link in range(field.link_start[v], field.link_start[v + 1]):
             if field.is_stage[link] and field.neighbour[link] < v:
-                total += field.costs[field.rows[slot] + plan[field.neighbour[link]]]
-    return total
+                costs[v] += field.costs[field.rows[slot] + plan[field.neighbour[link]]]
 
 
 @compiled
 def mark_live(field: Field, live: Flags) -> None:
     """An arc matters only while some pair of its remaining values could break it."""
-    for v in range(len(field.count)):
-        highest = field.values[field.start[v] + field.count[v] - 1]
+    for v in range(len(field.width)):
+        highest = field.values[field.start[v] + field.width[v] - 1]
         for link in range(field.link_start[v], field.link_start[v + 1]):
             w = field.neighbour[link]
             if v < w:
                 live[link] = field.is_stage[link] or highest > field.values[field.start[w]]
                 live[field.mate[link]] = live[link]
+
+
+def components(field: Field, live: Flags) -> Ints:
+    """For each variable, the lowest variable that the live links join it to."""
+    label = np.full(field.size, -1, dtype=np.int64)
+    _label(field, live, label, np.empty_like(label))
+    return label
+
+
+@compiled
+def _label(field: Field, live: Flags, label: Ints, stack: Ints) -> None:
+    for seed in range(len(label)):
+        if label[seed] >= 0:
+            continue
+        label[seed], stack[0], height = seed, seed, 1
+        while height:
+            height -= 1
+            v = stack[height]
+            for link in range(field.link_start[v], field.link_start[v + 1]):
+                w = field.neighbour[link]
+                if live[link] and label[w] < 0:
+                    label[w], stack[height] = seed, w
+                    height += 1

@@ -7,7 +7,7 @@ from stagestock.optimize.problem import Flags
 @compiled
 def keep_only(field: Field, keep: Flags) -> bool:
     """Drop the values not marked, and those the arcs then rule out. False if no plan is left."""
-    size = len(field.count)
+    size = len(field.width)
     for turn in range(2):
         forward = turn == 0
         for position in range(size):
@@ -19,18 +19,20 @@ def keep_only(field: Field, keep: Flags) -> bool:
                     if w < v:
                         low = max(low, field.values[field.start[w]])
                     else:
-                        high = min(high, field.values[field.start[w] + field.count[w] - 1])
+                        high = min(high, field.values[field.start[w] + field.width[w] - 1])
             first, kept = field.start[v], 0
-            for i in range(field.count[v]):
+            for i in range(field.width[v]):
                 if (keep[first + i] or not forward) and low <= field.values[first + i] <= high:
                     if kept < i:
                         field.values[first + kept] = field.values[first + i]
                         field.unary[first + kept] = field.unary[first + i]
                         field.rows[first + kept] = field.rows[first + i]
                         for link in range(field.link_start[v], field.link_start[v + 1]):
-                            field.messages[field.inbox[link] + kept] = field.messages[field.inbox[link] + i]
+                            box = field.inbox[link]
+                            field.messages[box + kept] = field.messages[box + i]
+                            field.earlier[box + kept] = field.earlier[box + i]
                     kept += 1
             if kept == 0:
                 return False
-            field.count[v] = kept
+            field.width[v] = kept
     return True

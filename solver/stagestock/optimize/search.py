@@ -7,9 +7,9 @@ import time
 import numpy as np
 
 from stagestock.optimize.core import Core
-from stagestock.optimize.field import Field, build, compiled, extract, interleave
-from stagestock.optimize.links import mark_live
-from stagestock.optimize.problem import Flags, Ints, Problem, Progress, Solution
+from stagestock.optimize.field import Field, build, extract, interleave
+from stagestock.optimize.links import components, mark_live
+from stagestock.optimize.problem import Ints, Problem, Progress, Solution
 from stagestock.optimize.trees import Folding
 
 REPORT_SECONDS = 0.2
@@ -93,27 +93,9 @@ class _Search:
         self._settled += folding.cost
         self._foldings.append((folding, variables))
         if len(folding.core):
-            label = np.full(field.size, -1)
-            _label_components(field, live, folding.core, label, np.empty_like(label))
+            label = components(field, live)
             members = folding.core[np.argsort(label[folding.core], kind="stable")]
             for part in np.split(members, np.flatnonzero(np.diff(label[members])) + 1):
                 self._enqueue(Core(extract(field, part, live), variables[part], self._plan[variables[part]]))
         # Unfolding needs no messages, and they are most of a field's memory.
-        folding.field = field._replace(messages=np.empty(0))
-
-
-@compiled
-def _label_components(field: Field, live: Flags, core: Ints, label: Ints, stack: Ints) -> None:
-    for position in range(len(core)):
-        seed = core[position]
-        if label[seed] >= 0:
-            continue
-        label[seed], stack[0], height = seed, seed, 1
-        while height:
-            height -= 1
-            v = stack[height]
-            for link in range(field.link_start[v], field.link_start[v + 1]):
-                w = field.neighbour[link]
-                if live[link] and label[w] < 0:
-                    label[w], stack[height] = seed, w
-                    height += 1
+        folding.field = field._replace(messages=np.empty(0), earlier=np.empty(0))

@@ -28,9 +28,7 @@ class Folding:
 
 
 @compiled
-def _fold(
-    field: Field, live: Flags, degree: Ints, order: Ints, parent: Ints, out: Floats
-) -> tuple[int, float]:
+def _fold(field: Field, live: Flags, degree: Ints, order: Ints, parent: Ints, out: Floats) -> tuple[int, float]:
     queued = 0
     for v in range(len(degree)):
         degree[v] = 0
@@ -46,7 +44,7 @@ def _fold(
         own = field.unary[field.start[v] :]
         parent[v] = -1
         if degree[v] == 0:
-            cost += own[cheapest(own, field.count[v])]
+            cost += own[cheapest(own, field.width[v])]
             continue
         link = field.link_start[v]
         while not live[link]:
@@ -54,7 +52,7 @@ def _fold(
         w = field.neighbour[link]
         send(field, v, link, own, out)
         theirs = field.unary[field.start[w] :]
-        for k in range(field.count[w]):
+        for k in range(field.width[w]):
             theirs[k] += out[k]
         live[link] = live[field.mate[link]] = False
         parent[v], degree[v] = link, 0
@@ -69,8 +67,9 @@ def _fold(
 def _unfold(field: Field, order: Ints, parent: Ints, plan: Ints, score: Floats) -> None:
     for position in range(len(order) - 1, -1, -1):
         v = order[position]
-        for i in range(field.count[v]):
-            score[i] = field.unary[field.start[v] + i]
+        own = field.unary[field.start[v] :]
+        for i in range(field.width[v]):
+            score[i] = own[i]
         if parent[v] >= 0:
             condition(field, v, parent[v], plan, score)
-        plan[v] = field.values[field.start[v] + cheapest(score, field.count[v])]
+        plan[v] = field.values[field.start[v] + cheapest(score, field.width[v])]

@@ -1,6 +1,6 @@
 """How many units of each stage go into one unit of each end item, summed over all paths."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,14 +43,12 @@ def usage_of(network: Network) -> Usage:
         if len(parts) == 1:
             items[j], units[j] = parts[0]
         else:
-            summed = np.bincount(*(np.concatenate(side) for side in zip(*parts, strict=True)))
+            summed: Any = np.bincount(*(np.concatenate(side) for side in zip(*parts, strict=True)))
             items[j] = np.flatnonzero(summed)
             units[j] = summed[items[j]]
         entries += len(items[j])
         require_room(2 * entries)
-    return Usage(
-        offsets(np.array([len(part) for part in items])), np.concatenate(items), np.concatenate(units)
-    )
+    return Usage(offsets(np.array([len(part) for part in items])), np.concatenate(items), np.concatenate(units))
 
 
 def require_room(numbers: float) -> None:
