@@ -25,13 +25,13 @@ function readTheme(element) {
 function fit(view) {
   const points = Object.values(view.network.getPositions());
   if (view.surface.clientWidth < 20) return; // Not laid out yet; a resize follows.
-  if (!points.length) return view.network.moveTo({ position: { x: 0, y: 0 }, scale: 1 });
+  if (!points.length) return view.network.moveTo({ position: { x: 0, y: 0 }, scale: 0.72 });
   const span = (axis) => [Math.min(...points.map((p) => p[axis])), Math.max(...points.map((p) => p[axis]))];
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
   const scale = Math.min(
     view.surface.clientWidth / (right - left + BOX.width + 60),
     view.surface.clientHeight / (bottom - top + BOX.height + 34),
-    1.15,
+    view.component.data.whole ? 0.9 : 1.15,
   );
   view.network.moveTo({ position: { x: (left + right) / 2 + 10, y: (top + bottom) / 2 - 4 }, scale });
   view.moved = false;

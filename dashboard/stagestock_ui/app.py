@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stagestock_ui.panels import text
+from stagestock_ui.panels.saved import announcements, keep_address
 from stagestock_ui.panels.sidebar import sidebar
 from stagestock_ui.resources import ASSETS, asset_text
 from stagestock_ui.state.workspace import workspace
@@ -20,10 +20,9 @@ page = st.navigation(
     expanded=True,
 )
 space = workspace()
+space.catch_up()
+keep_address(space)
 sidebar(space)
 st.title(PAGES[page.url_path or "plan"][2], anchor=False)
-with st.container():
-    for message in space.messages:
-        text.box(message.kind, message.text, message.details)
-    space.messages.clear()
+announcements(space, on_first_page=not page.url_path)
 page.run()

@@ -1,6 +1,8 @@
 """Where in a supply chain to hold safety stock, and how much."""
 
+from stagestock.io.frames import from_frames, from_networkx, to_networkx
 from stagestock.io.load import load
+from stagestock.io.save import save
 from stagestock.model.checks import check
 from stagestock.model.errors import Fault, InputError
 from stagestock.model.plan import Plan, StagePlan
@@ -17,6 +19,10 @@ __all__ = [
     "Stage",
     "StagePlan",
     "check",
+    "from_frames",
+    "from_networkx",
     "load",
+    "save",
     "solve",
+    "to_networkx",
 ]

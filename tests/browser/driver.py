@@ -6,9 +6,13 @@ import subprocess
 import sys
 import time
 import urllib.request
+from itertools import pairwise
 from pathlib import Path
 
 from playwright.sync_api import expect
+
+from stagestock.io.grid import File, ReadOptions
+from stagestock.io.load import read_files
 
 expect.set_options(timeout=30_000)
 
@@ -137,3 +141,45 @@ class Visitor:
         spot = self.canvas(f"(view) => view.network.canvasToDOM(view.network.getPosition({stage!r}))")
         corner = self.page.locator(".surface").bounding_box()
         return corner["x"] + spot["x"], corner["y"] + spot["y"]
+
+    def add_stage(self, share_across, **fields):
+        self.page.locator(".surface").scroll_into_view_if_needed()
+        box = self.page.locator(".surface").bounding_box()
+        self.page.mouse.click(box["x"] + share_across * box["width"], box["y"] + 120)
+        self.settle()
+        for label, value in fields.items():
+            self.type(label, value)
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=4)
+        self.page.mouse.up()
+
+    def connect(self, *chain):
+        self.page.get_by_role("button", name="Connect", exact=True).click()
+        for supplier, customer in pairwise(chain):
+            self.drag(self.point_of(supplier), self.point_of(customer))
+        self.settle()
+
+    def click_cell(self, x, row, grid=0):
+        editor = self.page.get_by_test_id("stDataFrame").nth(grid)
+        editor.scroll_into_view_if_needed()
+        box = editor.bounding_box()
+        self.page.mouse.click(box["x"] + x, box["y"] + 33 * (row + 1.5))
+
+    def scenario(self):
+        """The scenario as the Network page downloads it."""
+        self.click("Download")
+        content = self.download("Scenario file")
+        self.page.keyboard.press("Escape")
+        return read_files([File("a.json", content)], ReadOptions()).result(allow_unfinished=True)
+
+    def every_view(self):
+        """Open each tab of each page in turn."""
+        for title in self.page.get_by_test_id("stSidebarNavLink").locator("p").all_inner_texts():
+            self.go(title)
+            yield title
+            for tab in self.page.get_by_role("tab", selected=False).all_inner_texts():
+                self.tab(tab)
+                yield f"{title}, {tab}"

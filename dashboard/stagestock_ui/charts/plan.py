@@ -43,7 +43,7 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None 
             "Time that its stock covers",
             covered,
             style.faint(style.STOCK, 0.55),
-            [f"{s.stage}: {amount(s.safety_stock)} units cover {words.time(n)}" for s, n in zip(stages, covered, strict=True)],
+            [f"{stage.stage}: {amount(stage.safety_stock)} units of safety stock" for stage in stages],
             base=[end - s.service_time - n for end, s, n in zip(ends, stages, covered, strict=True)],
             width=0.78,
         ),
@@ -55,9 +55,16 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None 
             base=[end - stage.lead_time for end, stage in zip(ends, stages, strict=True)],
             width=0.26,
         ),
-        style.points("Safety stock", [ends[row] for row in stocked], stocked, style.STOCK, "triangle-up", size=14,
-                     hoverinfo="skip"),
-    ]  # fmt: skip
+        style.points(
+            "Safety stock",
+            [ends[row] for row in stocked],
+            stocked,
+            style.STOCK,
+            "triangle-up",
+            size=14,
+            hoverinfo="skip",
+        ),
+    ]
     x = style.axis(words.in_time("Cumulative lead time"), showgrid=True, rangemode="tozero")
     names = [stage.stage for stage in stages]
     return style.figure(traces, x, style.rows_axis(names), style.rows_height(len(names), 19), barmode="overlay")

@@ -70,15 +70,33 @@ def points(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, symbol: s
     marker = {"color": colour, "symbol": symbol, "size": more.pop("size", 11), "line": {"width": 0}}
     if symbol.endswith("open"):
         marker["line"] = {"width": 2}
-    return {"type": "scatter", "mode": "markers", "name": plain(name), "x": x, "y": y, "marker": marker,
-            "cliponaxis": False, **more}  # fmt: skip
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": plain(name),
+        "x": x,
+        "y": y,
+        "marker": marker,
+        "cliponaxis": False,
+        **more,
+    }
 
 
 def row_bars(name: str, values: Sequence[float], colour: Any, hovers: Sequence[str], **more: Any) -> Trace:
     """Level bars, for a `rows_axis`."""
-    return {"type": "bar", "orientation": "h", "name": plain(name), "y": list(range(len(values))), "x": values,
-            "marker": {"color": colour}, "hovertext": [plain(text) for text in hovers], "hoverinfo": "text",
-            "textposition": "outside", "cliponaxis": False, **more}  # fmt: skip
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": plain(name),
+        "y": list(range(len(values))),
+        "x": values,
+        "marker": {"color": colour},
+        "hovertext": [plain(text) for text in hovers],
+        "hoverinfo": "text",
+        "textposition": "outside",
+        "cliponaxis": False,
+        **more,
+    }
 
 
 def figure(

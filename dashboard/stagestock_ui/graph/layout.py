@@ -12,6 +12,7 @@ Positions = dict[int, tuple[float, float]]
 
 BOX_WIDTH, BOX_HEIGHT = 132, 42
 COLUMN, ROW = 196, 52
+CLEARANCE = BOX_WIDTH + 20
 PASSING_ARC = 14
 """The room kept for an arc that passes through a layer."""
 SWEEPS = 12
@@ -35,9 +36,18 @@ def whole_layout(network: Network) -> Positions:
     return positions
 
 
+def free_spot(x: float, y: float, taken: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The nearest place at which a stage is clear of the others."""
+    spots = [(x, y)]
+    for left, top in taken:
+        spots += [(left + side * (CLEARANCE + 16), y) for side in (1, -1)] + [(x, top + side * ROW) for side in (1, -1)]
+    spots.sort(key=lambda spot: abs(spot[0] - x) + 2 * abs(spot[1] - y))
+    return next(s for s in spots if all(abs(s[0] - a) >= CLEARANCE or abs(s[1] - b) >= BOX_HEIGHT for a, b in taken))
+
+
 def _crowded(x: np.ndarray, y: np.ndarray) -> bool:
     """Positions made for another program's smaller symbols overlap all over, not here and there."""
-    touching = (abs(x[:, None] - x) < BOX_WIDTH + 20) & (abs(y[:, None] - y) < BOX_HEIGHT)
+    touching = (abs(x[:, None] - x) < CLEARANCE) & (abs(y[:, None] - y) < BOX_HEIGHT)
     return len(x) > 5 and bool((touching.sum(axis=1) > 1).mean() > 0.7)
 
 

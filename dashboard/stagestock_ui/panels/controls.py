@@ -49,8 +49,17 @@ def slider(
     low, high, step = span
     kind = type(step)
     value = kind(value)
-    bound(st.slider, label, key, value, apply, min_value=min(kind(low), value), max_value=max(kind(high), value),
-          step=step, **more)  # fmt: skip
+    bound(
+        st.slider,
+        label,
+        key,
+        value,
+        apply,
+        min_value=min(kind(low), value),
+        max_value=max(kind(high), value),
+        step=step,
+        **more,
+    )
 
 
 def setting_slider(name: str, span: tuple[float, float, float], **more: Any) -> None:

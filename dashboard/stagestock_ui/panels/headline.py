@@ -23,11 +23,19 @@ def stock_figures(result: Solved) -> list[Figure]:
     plan = result.plan
     return [
         cost_figure(result),
-        Figure("Stock value", result.words.money(plan.stock_value), "tied up in safety stock",
-               "Each stage's safety stock times its unit value."),
-        Figure("Stages with stock", f"{len(plan.stocked_stages):,}", f"of {len(plan.stages):,}",
-               "The others work to order."),
-    ]  # fmt: skip
+        Figure(
+            "Stock value",
+            result.words.money(plan.stock_value),
+            "tied up in safety stock",
+            "Each stage's safety stock times its unit value.",
+        ),
+        Figure(
+            "Stages with stock",
+            f"{len(plan.stocked_stages):,}",
+            f"of {len(plan.stages):,}",
+            "The others work to order.",
+        ),
+    ]
 
 
 def saving_figures(result: Solved) -> list[Figure]:

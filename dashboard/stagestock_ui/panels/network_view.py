@@ -26,8 +26,16 @@ def chosen_part(
             return None
         options = [COSTLIEST, AROUND, WHOLE] if whole else [COSTLIEST, AROUND]
         help = "The whole network is too large to read at once."
-        part = choice("Show", f"{key}_part", options, COSTLIEST, st.segmented_control, required=True, help=help,
-                      label_visibility="collapsed")  # fmt: skip
+        part = choice(
+            "Show",
+            f"{key}_part",
+            options,
+            COSTLIEST,
+            st.segmented_control,
+            required=True,
+            help=help,
+            label_visibility="collapsed",
+        )
         if part == WHOLE:
             text.aside("Drag to move. Ctrl and the mouse wheel zoom.")
             return None

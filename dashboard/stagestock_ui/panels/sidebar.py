@@ -13,7 +13,16 @@ from stagestock_ui.words import percent
 
 def sidebar(space: Workspace) -> None:
     with st.sidebar:
-        text.sentence(space.scenario.name)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+            text.sentence(space.scenario.name)
+            st.button(
+                "Undo",
+                type="tertiary",
+                disabled=not space.past,
+                on_click=space.undo,
+                help="Take back the last change, on any page. That includes opening a file or an example.",
+            )
+            st.button("Redo", type="tertiary", disabled=not space.future, on_click=space.redo, help="Make it again.")
         _service(space)
         setting_slider("beta", (0.05, 1.0, 0.01))
         rate = SETTINGS["holding_rate"]

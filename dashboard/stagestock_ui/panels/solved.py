@@ -1,6 +1,6 @@
 """The plan that a page stands on, or the reasons that there is none."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -56,10 +56,11 @@ def solved(space: Workspace) -> Solved:
     return Solved(scenario, plan, stale=False)
 
 
-def example_button(space: Workspace, key: str, label: str = "") -> None:
+def example_button(space: Workspace, key: str, label: str = "", **more: Any) -> None:
     st.button(
         label or f"Open the example “{example(key).name}”",
         key=f"example_{key}",
         help=f"{EXAMPLES[key]} Undo brings your own scenario back.",
         on_click=lambda: space.open(example(key)),
+        **more,
     )

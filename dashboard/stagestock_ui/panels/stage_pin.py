@@ -23,8 +23,15 @@ def stage_pin(space: Workspace, result: Solved, shown_plan: Plan, name: str) -> 
     left, right = st.columns([1, 2], vertical_alignment="bottom")
     with left:
         help = "Pick a stage here, or click it in the network."
-        bound(st.selectbox, "Stage", "selected_stage", name, lambda new: setattr(space, "selected", new),
-              options=names, help=help)  # fmt: skip
+        bound(
+            st.selectbox,
+            "Stage",
+            "selected_stage",
+            name,
+            lambda new: setattr(space, "selected", new),
+            options=names,
+            help=help,
+        )
     stage = next((stage for stage in space.scenario.stages if stage.name == name), None)
     if stage:
         with right:
@@ -60,12 +67,28 @@ def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> 
     }
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "Overrule the optimiser at this stage. It then finds the best plan for all the others."
-        bound(st.segmented_control, "Pin it", "pin", _mode(stage), lambda new: pin(**pins[new]),
-              options=list(pins), required=True, help=help)  # fmt: skip
+        bound(
+            st.segmented_control,
+            "Pin it",
+            "pin",
+            _mode(stage),
+            lambda new: pin(**pins[new]),
+            options=list(pins),
+            required=True,
+            help=help,
+        )
         if _mode(stage) == TIME:
-            bound(st.number_input, label, "pinned_time", int(stage.fixed_service_time or 0),
-                  lambda new: pin(fixed_service_time=new), min_value=0, max_value=limits.PERIODS, width=140,
-                  help="The time within which this stage must deliver.")  # fmt: skip
+            bound(
+                st.number_input,
+                label,
+                "pinned_time",
+                int(stage.fixed_service_time or 0),
+                lambda new: pin(fixed_service_time=new),
+                min_value=0,
+                max_value=limits.PERIODS,
+                width=140,
+                help="The time within which this stage must deliver.",
+            )
 
 
 def _price(result: Solved, name: str) -> None:

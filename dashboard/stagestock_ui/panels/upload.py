@@ -22,20 +22,15 @@ IGNORE = "(ignore)"
 UNCHANGED = "Your current scenario is unchanged."
 
 
-def dropped_files(label: str, key: str, help: str) -> list[File]:
+def dropped_files(space: Workspace, label: str, help: str, **more: Any) -> list[File]:
     """The files in an uploader, which `Workspace.uploads` empties by changing its key."""
-    uploads = st.file_uploader(label, list(ENDINGS), accept_multiple_files=True, key=key, help=help)
+    uploads = st.file_uploader(label, list(ENDINGS), True, f"upload_{space.uploads}_{label}", help, **more)
     # A corrected file replaces the one of the same name.
     return list({upload.name: File(upload.name, upload.getvalue()) for upload in uploads}.values())
 
 
-def upload(space: Workspace) -> None:
+def open_files(space: Workspace, files: list[File]) -> None:
     key = f"upload_{space.uploads}"
-    files = dropped_files(
-        "Drop your files here",
-        key,
-        "A workbook, a saved scenario, or CSV files of stages and arcs. Drop all of them together.",
-    )
     if not files:
         return
     options = ReadOptions()
@@ -48,8 +43,13 @@ def upload(space: Workspace) -> None:
             reading = read_files(files, options)
         except ChainNeededError as several:
             with outcome:
-                chain = st.selectbox("Which chain?", several.chains, index=None, key=f"{key}_chain",
-                                     help="The workbook holds several networks.")  # fmt: skip
+                chain = st.selectbox(
+                    "Which chain?",
+                    several.chains,
+                    index=None,
+                    key=f"{key}_chain",
+                    help="The workbook holds several networks.",
+                )
             if chain is None:
                 return
             options = replace(options, chain=chain)
@@ -81,9 +81,15 @@ def doubts(options: ReadOptions, key: str) -> ReadOptions:
     }
     answers: dict[str, Any] = {}
     for column, (name, (label, choices)) in zip(st.columns(len(questions)), questions.items(), strict=True):
-        answers[name] = column.selectbox(label, choices, None, choices.__getitem__, f"{key}_{name}",
-                                         "Needed only where the files leave it in doubt.",
-                                         placeholder="As in the files")  # fmt: skip
+        answers[name] = column.selectbox(
+            label,
+            choices,
+            None,
+            choices.__getitem__,
+            f"{key}_{name}",
+            "Needed only where the files leave it in doubt.",
+            placeholder="As in the files",
+        )
     return replace(options, **answers)
 
 
@@ -102,8 +108,12 @@ def column_choices(tables: Sequence[ReadTable], key: str) -> dict[str, str]:
                 with slots[number % 4]:
                     text.aside(header)
                     # The header is the user's text, so it stays out of the label, which is Markdown.
-                    label = st.selectbox(f"Column {number + 1} of the {table.table.label.lower()}", [IGNORE, *free],
-                                         key=f"{key}_{table.table.name}_{number}", label_visibility="collapsed")  # fmt: skip
+                    label = st.selectbox(
+                        f"Column {number + 1} of the {table.table.label.lower()}",
+                        [IGNORE, *free],
+                        key=f"{key}_{table.table.name}_{number}",
+                        label_visibility="collapsed",
+                    )
                 if label != IGNORE:
                     chosen[header] = free[label]
         st.form_submit_button("Read the files again", type="primary", help="With the meanings chosen above.")

@@ -1,17 +1,24 @@
-"""One visitor's scenario, its history of changes, and what they have selected."""
+"""One visitor's scenario, saved at every change, with its history and what they are looking at."""
 
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
-from stagestock import InputError, Plan, Scenario, check
+from stagestock import Fault, InputError, Plan, Scenario, check
+from stagestock.model import limits
+from stagestock.model.edits import fresh_name
+from stagestock.model.errors import quoted
 from stagestock_ui.resources import FIRST_EXAMPLE, example
+from stagestock_ui.state.shelf import Shelf, new_id
+from stagestock_ui.state.store import ConflictError, Entry, StoreError, default_store
 
 UNDO_STEPS = 50
+
+Edit = Callable[[Scenario], Scenario]
 
 
 @dataclass
@@ -22,63 +29,144 @@ class Message:
 
 
 class Workspace:
-    def __init__(self) -> None:
-        self.scenario = example(FIRST_EXAMPLE)
-        self.opened = 0
-        """Counts the scenarios opened, so that views know when to start afresh."""
+    def __init__(self, shelf: Shelf, wanted: str | None = None) -> None:
+        self.shelf = shelf
+        self.id, self.scenario = new_id(), example(FIRST_EXAMPLE)
+        self.past: deque[tuple[str, Scenario]] = deque(maxlen=UNDO_STEPS)
+        self.future: list[tuple[str, Scenario]] = []
+        self.messages: list[Message] = []
         self.uploads = 0
         self.selected: str | None = None
-        self.messages: list[Message] = []
         self.last_good: tuple[Scenario, Plan] | None = None
         self.search_longer: Hashable = None
-        self.shown: dict[str, Any] = {}
-        """The value that each bound control last agreed with the scenario on."""
         self.views: dict[str, Any] = {}
         """Choices of what to look at, which are no part of the scenario."""
-        self.past: deque[Scenario] = deque(maxlen=UNDO_STEPS)
-        self.future: list[Scenario] = []
+        self.shown: dict[str, Any] = {}
+        """The value on which each bound control last agreed with the scenario."""
         # An abandoned run may still be finishing while the next one starts.
         self.lock = threading.RLock()
+        entries = shelf.entries()
+        self.untouched = not entries
+        if entries:
+            self.switch(next((entry for entry in entries if entry.id == wanted), entries[0]))
+            self.past.clear()
 
-    def change(self, edit: Callable[[Scenario], Scenario]) -> None:
-        self.attempt(edit)
-
-    def attempt(self, edit: Callable[[Scenario], Scenario]) -> bool:
-        """Apply an edit, unless it makes the scenario wrong; merely unfinished is fine."""
+    def attempt(self, edit: Edit) -> list[Fault]:
+        """Apply an edit, or return the faults that it would cause. Merely unfinished is fine."""
         with self.lock:
             try:
                 scenario = edit(self.scenario)
-                if faults := [fault for fault in check(scenario) if not fault.unfinished]:
-                    raise InputError(faults)
             except InputError as error:
-                self.messages.append(Message("error", "That change was not made.", str(error).splitlines()))
-                return False
-            if scenario != self.scenario:
-                self.past.append(self.scenario)
-                self.future.clear()
-                self.scenario = scenario
-            return True
+                return list(error.faults)
+            faults = [fault for fault in check(scenario) if not fault.unfinished]
+            if not faults and scenario != self.scenario:
+                self._step(self.id, scenario)
+                self._save()
+            return faults
+
+    def change(self, edit: Edit) -> None:
+        if faults := self.attempt(edit):
+            self.messages.append(Message("error", "That change was not made.", list(map(str, faults))))
 
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))
 
     def open(self, scenario: Scenario) -> None:
-        if self.attempt(lambda _: scenario):
-            self.opened += 1
-            self.selected = self.last_good = None
+        """Start on another scenario. The present one stays among the saved ones."""
+        with self.lock:
+            entries = self.shelf.entries()
+            for entry in entries:
+                if entry.name == scenario.name and self.read(entry, quietly=True) == scenario:
+                    return self.switch(entry)
+            self._step(new_id(), self._named(scenario, scenario.name))
+            self._save()
+
+    def switch(self, entry: Entry) -> None:
+        with self.lock:
+            if self.read(entry) is not None:
+                self._step(entry.id, self.shelf.take(entry))
+
+    def read(self, entry: Entry, quietly: bool = False) -> Scenario | None:
+        try:
+            return self.shelf.read(entry)
+        except (InputError, StoreError) as error:
+            if not quietly:
+                text = f"{quoted(entry.name)} cannot be opened, and has been left as it is."
+                self.messages.append(Message("error", text, str(error).splitlines()))
+            return None
+
+    def keep_copy(self, scenario: Scenario, label: str) -> str:
+        """Save a copy beside the others, and return its id."""
+        id = new_id()
+        self.shelf.write(id, self._named(scenario, f"{scenario.name[: limits.NAME_LENGTH - 40]} ({label})"))
+        return id
+
+    def delete(self, entry: Entry) -> None:
+        with self.lock:
+            try:
+                self.shelf.store.delete(self.shelf.workspace, entry.id)
+            except StoreError as error:
+                self.messages.append(Message("error", str(error)))
+                return
+            if entry.id == self.id:
+                self._step(new_id(), Scenario())
+                for other in self.shelf.entries()[:1]:
+                    self.switch(other)
+                    self.past.pop()
 
     def undo(self) -> None:
-        if self.past:
-            self.future.append(self.scenario)
-            self.scenario = self.past.pop()
+        self._travel(self.past, self.future)
 
     def redo(self) -> None:
-        if self.future:
-            self.past.append(self.scenario)
-            self.scenario = self.future.pop()
+        self._travel(self.future, self.past)
+
+    def catch_up(self) -> None:
+        """Show what another tab has since saved."""
+        with self.lock:
+            if (entry := self.shelf.overtaken(self.id)) and self.read(entry) is not None:
+                self.switch(entry)
+                self.messages.append(Message("info", "This scenario was changed in another tab, and is shown so."))
+
+    def _travel(self, source: Any, other: Any) -> None:
+        with self.lock:
+            if source:
+                other.append((self.id, self.scenario))
+                self._show(*source.pop())
+                self._save()
+
+    def _step(self, id: str, scenario: Scenario) -> None:
+        if (id, scenario) != (self.id, self.scenario):
+            self.past.append((self.id, self.scenario))
+        self.future.clear()
+        self._show(id, scenario)
+
+    def _show(self, id: str, scenario: Scenario) -> None:
+        if id != self.id:
+            self.selected = self.last_good = None
+        self.id, self.scenario, self.untouched = id, scenario, False
+
+    def _save(self) -> None:
+        try:
+            self.shelf.write(self.id, self.scenario)
+        except ConflictError:
+            self.id = new_id()
+            self.scenario = self._named(self.scenario, f"{self.scenario.name[: limits.NAME_LENGTH - 40]} (this tab)")
+            self.shelf.write(self.id, self.scenario)
+            text = f"Another tab had changed this scenario, so your version is saved as {quoted(self.scenario.name)}."
+            self.messages.append(Message("warning", f"{text} Both are under Network, Saved scenarios."))
+
+    def _named(self, scenario: Scenario, name: str) -> Scenario:
+        taken = {entry.name for entry in self.shelf.entries()}
+        if name in taken:
+            name = fresh_name(name[: limits.NAME_LENGTH - 8].strip(), taken)
+        return replace(scenario, name=name)
 
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace()
+        enter(st.query_params.get("workspace"), st.query_params.get("scenario"))
     return st.session_state.workspace
+
+
+def enter(workspace_id: str | None, scenario_id: str | None) -> None:
+    st.session_state.workspace = Workspace(Shelf(default_store(), workspace_id), scenario_id)

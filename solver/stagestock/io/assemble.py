@@ -50,8 +50,9 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     inline_arcs = supplier_arcs(stages, names)
     stages.values.pop(SUPPLIERS.name, None)
     for table in read.values():
-        for column in {"from", "to", "stage"} & set(table.values) if table is not stages else ():
-            table.values[column] = list(map(names.resolve, table.values[column]))
+        for column in table.table.columns:
+            if column.refers_to == STAGES.name and column.name in table.values:
+                table.values[column.name] = list(map(names.resolve, table.values[column.name]))
     records: dict[str, Any] = {key: table.records() for key, table in read.items()}
     listed_arcs = len(records.setdefault(ARCS.name, []))
     records[ARCS.name] += [arc for _, arc in inline_arcs]

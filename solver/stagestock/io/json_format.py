@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stagestock.io.grid import Grid
@@ -18,17 +18,26 @@ RESTORE = "Correct it, or save the scenario again."
 
 
 def to_json(scenario: Scenario) -> str:
+    return join_parts(json_parts(scenario))
+
+
+def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> dict[str, str]:
+    """The JSON text under each key, less the tables that another scenario shares."""
     head = {
         "format_version": FORMAT_VERSION,
         "name": scenario.name,
         "settings": setting_values(scenario.settings),
         "notices": list(scenario.notices),
     }
-    parts = [f' "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in head.items()]
+    parts = {key: json.dumps(value, ensure_ascii=False) for key, value in head.items()}
     for name, table in TABLES.items():
-        if records := getattr(scenario, name):
-            parts.append(f' "{name}": {table_json(table, records)}')
-    return "{\n" + ",\n".join(parts) + "\n}\n"
+        if getattr(scenario, name) is not getattr(unchanged_from, name, None):
+            parts[name] = table_json(table, getattr(scenario, name))
+    return parts
+
+
+def join_parts(parts: Mapping[str, str]) -> str:
+    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items() if text != "[]") + "\n}\n"
 
 
 def table_json(table: Table, records: Sequence[Any]) -> str:
@@ -36,7 +45,7 @@ def table_json(table: Table, records: Sequence[Any]) -> str:
     header, *rows = record_rows(table, records)
     encode = json.JSONEncoder(ensure_ascii=False).encode
     lines = (encode({key: cell for key, cell in zip(header, row, strict=True) if cell is not None}) for row in rows)
-    return "[\n  " + ",\n  ".join(lines) + "\n ]"
+    return "[\n  " + ",\n  ".join(lines) + "\n ]" if rows else "[]"
 
 
 def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:

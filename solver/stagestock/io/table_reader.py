@@ -1,5 +1,6 @@
 """The one reader of tables: a grid and a declared table in, values and their faults out."""
 
+import math
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -11,6 +12,8 @@ from stagestock.io.units import Unit, factor, parse_unit
 from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import Table
 from stagestock.model.errors import Fault, InputError, listed, quoted
+
+TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
 
 
 class ReadTable:
@@ -28,9 +31,11 @@ class ReadTable:
             for number in range(self.header_row + 1, len(grid.rows))
             if not all(map(is_blank, grid.rows[number])) and grid.rows[number] != header
         ]
+        candidates = self._with_units_row(candidates)
         if len(self.rows) > table.most_rows:
             raise InputError([too_many_rows(table, len(self.rows), grid.source)])
-        self.matches = self._settle(candidates)
+        self.matches: dict[str, Match] = {}
+        self._settle(candidates)
         self.units: dict[str, Unit] = {
             name: parse_unit(match.unit) for name, match in self.matches.items() if match.column.numeric
         }
@@ -45,6 +50,7 @@ class ReadTable:
         self.reader = CellReader(grid, options, numbers)
         self.values = {name: self._read(name, cells) for name, cells in raw.items()}
         self.notices += self.reader.notices
+        self._drop_total_row()
 
     def cells(self, position: int) -> list[Any]:
         rows = self.grid.rows
@@ -86,8 +92,26 @@ class ReadTable:
             for row in zip(*(self.values[column.name] for column in columns), strict=True)
         ]
 
-    def _settle(self, candidates: list[Match]) -> dict[str, Match]:
-        matches = {}
+    def _with_units_row(self, matches: list[Match]) -> list[Match]:
+        """Units may stand in a row of their own, under the header."""
+        row = list(map(as_text, self.grid.rows[self.rows[0]])) if self.rows else []
+        units = {m.position: row[m.position] for m in matches if m.column.numeric and m.position < len(row)}
+        named = any(m.column.kind == "name" and "".join(row[m.position : m.position + 1]).strip() for m in matches)
+        if named or not any(units.values()) or any(letter.isdigit() for letter in "".join(units.values())):
+            return matches
+        self.notices.append(f"{self.grid.place(self.rows.pop(0))} was read as the columns' units.")
+        return [match._replace(unit=f"{match.unit} {units.get(match.position, '')}".strip()) for match in matches]
+
+    def _drop_total_row(self) -> None:
+        last = {name: values[-1] for name, values in self.values.items() if len(values) > 2 and values[-1] is not None}
+        sums = [(last[name], sum(filter(None, self.values[name][:-1]))) for name in self.units if name in last]
+        titled = any(str(value).lower().rstrip(":") in TOTALS for value in last.values())
+        if titled and sums and not self.faults and all(math.isclose(*pair, rel_tol=1e-3) for pair in sums):
+            self.notices.append(f"{self.grid.place(self.rows.pop())} was left out: it is a row of totals.")
+            for values in self.values.values():
+                values.pop()
+
+    def _settle(self, candidates: list[Match]) -> None:
         ranked = sorted(candidates, key=lambda match: (match.column.name, match.rank))
         for name, group in groupby(ranked, key=lambda match: match.column.name):
             best, *others = group
@@ -95,8 +119,7 @@ class ReadTable:
                 message = f"{listed([best.header, *rivals])} could each be the column {quoted(best.column.label)}."
                 self.fault(None, None, message, "Rename or delete all but one, or say which is meant (--column).")
             else:
-                matches[name] = best
-        return matches
+                self.matches[name] = best
 
     def _report_headers(self) -> None:
         found = f" Not recognised: {listed(self.unknown, 8)}." if self.unknown else ""

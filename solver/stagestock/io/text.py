@@ -42,6 +42,7 @@ def decode(file: File, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     except UnicodeError:
         if encoding:
             raise refusal(f"The file is not valid {encoding} text.", RESAVE, file.name) from None
+        _refuse_mixed(file)
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
         notices = (f"{file.name} is not Unicode and was read as {encoding}. If names look wrong: {RESAVE}",)
@@ -49,6 +50,15 @@ def decode(file: File, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     if "\x00" in text:
         raise refusal("This is not a table, a workbook or a scenario file.", RESAVE, file.name)
     return text, notices
+
+
+def _refuse_mixed(file: File) -> None:
+    """A stray byte in UTF-8 must not turn every accent in the file into two wrong letters."""
+    text = file.content.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) - stray > stray:
+        line = text[: text.index("\ufffd")].count("\n") + 1
+        raise refusal("The file is UTF-8, but a character here is not.", "Type it again.", f"{file.name}, line {line}")
 
 
 def _code_page(content: bytes) -> str:

@@ -30,6 +30,8 @@ class Column:
     synonyms: str = ""
     """Other usual headers, separated by commas."""
     attribute: str = ""
+    refers_to: str = ""
+    """The table whose names this column holds."""
 
     @property
     def field(self) -> str:
@@ -135,10 +137,10 @@ STAGES = Table("stages", "Stages", Stage, (
 ), limits.STAGES, "stage, nodes, items")
 
 ARCS = Table("arcs", "Arcs", Arc, (
-    Column("from", "From", "The stage that supplies.", "name", required=True, attribute="supplier",
+    Column("from", "From", "The stage that supplies.", "name", required=True, attribute="supplier", refers_to="stages",
            synonyms="source stage, source, supplier, from stage, upstream, predecessor, component, child, "
                     "origin"),
-    Column("to", "To", "The stage that is supplied.", "name", required=True, attribute="customer",
+    Column("to", "To", "The stage that is supplied.", "name", required=True, attribute="customer", refers_to="stages",
            synonyms="destination stage, destination, target, customer, to stage, downstream, successor, "
                     "assembly, parent"),
     Column("units", "Units", "Units supplied for each unit made. Blank: 1. 0.6 and 0.4 split two sources.",

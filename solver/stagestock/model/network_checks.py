@@ -76,7 +76,7 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
     at = partial(fault_at, STAGES, stages)
 
     def rows(marked: np.ndarray) -> list[int]:
-        return sorted(network.row[marked].tolist())
+        return sorted(row for row in network.row[marked].tolist() if stages[row].name is not None)
 
     has_std = ~np.isnan(network.column("demand_std"))
     # Arcs attach to the last stage of a repeated name, which must not make the others look like ends.

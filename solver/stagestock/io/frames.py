@@ -1,0 +1,82 @@
+"""Scenarios from pandas DataFrames, and to and from NetworkX graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from stagestock.io.assemble import assemble
+from stagestock.io.grid import Grid, ReadOptions
+from stagestock.io.rows import record_rows, setting_values
+from stagestock.model.columns import ARCS, SETTINGS, STAGES, TABLES
+from stagestock.model.errors import listed, refusal
+from stagestock.model.scenario import Scenario, Settings
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+def from_frames(
+    stages: pd.DataFrame,
+    arcs: pd.DataFrame | None = None,
+    *,
+    settings: Settings | None = None,
+    name: str = Scenario.name,
+    **tables: pd.DataFrame,
+) -> Scenario:
+    """A scenario from DataFrames with the columns of the input tables. Further tables go by their names."""
+    if unknown := sorted(tables.keys() - TABLES.keys()):
+        raise refusal(f"There is no table {listed(unknown)}.", f"Use one of: {', '.join(TABLES)}.")
+    grids = []
+    for title, frame in {STAGES.name: stages, ARCS.name: arcs, **tables}.items():
+        if frame is not None:
+            if any(frame.index.names):
+                frame = frame.reset_index(allow_duplicates=True)
+            cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+            grids.append(_grid(title, [list(frame.columns), *cells]))
+    return _scenario(grids, setting_values(settings) if settings else {}, name)
+
+
+def to_networkx(scenario: Scenario) -> nx.DiGraph:
+    """Nodes carry the stages' columns, edges their `units`, and the graph the settings and other tables."""
+    import networkx as nx
+
+    graph = nx.DiGraph(name=scenario.name, settings=setting_values(scenario.settings))
+    for title, table in TABLES.items():
+        header, *rows = record_rows(table, getattr(scenario, title))
+        records = [{key: cell for key, cell in zip(header, row, strict=True) if cell is not None} for row in rows]
+        if table is STAGES:
+            graph.add_nodes_from((record.pop("stage"), record) for record in records)
+        elif table is ARCS:
+            graph.add_edges_from((record.pop("from"), record.pop("to"), record) for record in records)
+        elif records:
+            graph.graph[title] = records
+    return graph
+
+
+def from_networkx(graph: nx.DiGraph) -> Scenario:
+    """The reverse of `to_networkx`. Edges run from supplier to customer."""
+    if not graph.is_directed():
+        raise refusal("The graph has no directions.", "Use a DiGraph, with edges from supplier to customer.")
+    tables = {title: graph.graph.get(title, ()) for title in TABLES} | {
+        STAGES.name: [{**fields, "stage": node} for node, fields in graph.nodes(data=True)],
+        ARCS.name: [{**fields, "from": tail, "to": head} for tail, head, fields in graph.edges(data=True)],
+    }
+    grids = [_grid(title, _rows(records)) for title, records in tables.items() if records]
+    return _scenario(grids, graph.graph.get("settings", {}), graph.name or Scenario.name)
+
+
+def _rows(records: Iterable[Mapping[str, Any]]) -> list[list[Any]]:
+    header = list(dict.fromkeys(key for record in records for key in record))
+    return [header, *([record.get(key) for key in header] for record in records)]
+
+
+def _grid(title: str, rows: list[list[Any]]) -> Grid:
+    rows = [[cell.item() if hasattr(cell, "item") else cell for cell in row] for row in rows]
+    return Grid(title, title, rows, first_row=0)
+
+
+def _scenario(grids: list[Grid], settings: Mapping[str, Any], name: str) -> Scenario:
+    grids.append(_grid(SETTINGS.name, [["setting", "value"], *map(list, settings.items())]))
+    return assemble(grids, name, ReadOptions()).result()

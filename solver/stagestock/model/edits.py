@@ -1,0 +1,65 @@
+"""Changes to a network that keep all its tables in step."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from stagestock.model.columns import STAGES, TABLES
+from stagestock.model.errors import quoted, refusal
+from stagestock.model.scenario import Arc, Scenario, Stage
+
+
+def fresh_name(wanted: str, taken: Collection[str]) -> str:
+    return wanted if wanted not in taken else next(name for n in count(2) if (name := f"{wanted} {n}") not in taken)
+
+
+def follow_names(scenario: Scenario, kind: str, new_names: Mapping[str, str | None]) -> Scenario:
+    """Repoint every row that refers to these stages or phases, and drop those whose new name is None."""
+    changes = {}
+    for title, table in TABLES.items():
+        fields = [c.field for c in table.columns if c.refers_to == kind]
+        records = getattr(scenario, title)
+        if any(getattr(record, field) in new_names for field in fields for record in records):
+            moved = [(r, {f: new_names[getattr(r, f)] for f in fields if getattr(r, f) in new_names}) for r in records]
+            changes[title] = [replace(r, **new) if new else r for r, new in moved if None not in new.values()]
+    return replace(scenario, **changes)  # type: ignore[arg-type]
+
+
+def with_records(scenario: Scenario, title: str, records: Sequence[Any]) -> Scenario:
+    """Replace a table. A new name in an old row's place renames; a name that has gone takes its rows along."""
+    if not any(column.refers_to == title for table in TABLES.values() for column in table.columns):
+        return replace(scenario, **{title: records})  # type: ignore[arg-type]
+    old, new = [record.name for record in getattr(scenario, title)], [record.name for record in records]
+    gone, come = set(old) - set(new), set(new) - set(old)
+    new_names: dict[str, str | None] = dict.fromkeys(gone)
+    if len(new) >= len(old):
+        new_names |= {one: other for one, other in zip(old, new, strict=False) if one in gone and other in come}
+    return follow_names(replace(scenario, **{title: records}), title, new_names)  # type: ignore[arg-type]
+
+
+def add_stage(scenario: Scenario, stage: Stage) -> Scenario:
+    return replace(scenario, stages=[*scenario.stages, stage])
+
+
+def rename_stage(scenario: Scenario, old: str, new: str) -> Scenario:
+    if new != old and any(stage.name == new for stage in scenario.stages):
+        raise refusal(f"There is already a stage {quoted(new)}.", "Choose another name.")
+    return follow_names(scenario.with_stage(old, name=new), STAGES.name, {old: new})
+
+
+def remove_stage(scenario: Scenario, name: str) -> Scenario:
+    return with_records(scenario, STAGES.name, [stage for stage in scenario.stages if stage.name != name])
+
+
+def duplicate_stage(scenario: Scenario, name: str, copy: str) -> Scenario:
+    """The copy has the same figures and suppliers. It supplies nobody yet, which would double their usage."""
+    inputs = [replace(arc, customer=copy) for arc in scenario.arcs if arc.customer == name]
+    return replace(add_stage(scenario, replace(scenario.stage(name), name=copy)), arcs=[*scenario.arcs, *inputs])
+
+
+def set_arc(scenario: Scenario, supplier: str, customer: str, units: float | None) -> Scenario:
+    """Add the arc or change its units; None removes it."""
+    arcs: dict[tuple[str, str], Arc | None] = {(arc.supplier, arc.customer): arc for arc in scenario.arcs}
+    arcs[supplier, customer] = None if units is None else Arc(supplier, customer, units)
+    return replace(scenario, arcs=[arc for arc in arcs.values() if arc])

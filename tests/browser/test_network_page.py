@@ -1,0 +1,134 @@
+from playwright.sync_api import expect
+
+from stagestock import Arc
+from tests.browser.driver import Server
+
+LEAD, COST = "Lead time (days)", "Cost added"
+DEMAND = {"Mean demand (per day)": 10, "Demand deviation (per day)": 100}
+
+
+def test_draw_three_stages_and_two_arcs(visitor):
+    visitor.go("Network")
+    visitor.click("New network")
+    visitor.add_stage(0.2, **{LEAD: 4, COST: 100})
+    visitor.add_stage(0.5, **{LEAD: 3, COST: "0,5"})
+    visitor.add_stage(0.8, **{LEAD: 2, COST: 19.5, **DEMAND})
+    visitor.expect_text("“Stage 1” supplies no other stage")
+    visitor.connect("Stage 1", "Stage 2", "Stage 3")
+    visitor.expect_text("costs 14,804 a year")  # 0.25 · 120 · 1.6449 · 100 · √9
+    assert visitor.canvas("(view) => [...view.stages.values()].map((stage) => 'stock' in stage)") == [
+        False,
+        False,
+        True,
+    ]
+
+    visitor.connect("Stage 3", "Stage 1")
+    visitor.expect_text("in the cycle Stage 3 → Stage 1 → Stage 2 → Stage 3")
+    visitor.click("Select")
+    visitor.page.mouse.dblclick(*visitor.point_of("Stage 2"))
+    visitor.type("New name", "Paint")
+    x, y = visitor.point_of("Paint")
+    visitor.drag((x, y), (x, y + 100))
+    visitor.settle()
+    visitor.click("Duplicate")
+    visitor.expect_text("4 stages and 3 arcs")
+    visitor.click("Delete")
+    visitor.click("Undo the last edit")
+    visitor.click("Redo the last edit")
+    drawn = visitor.scenario()
+    assert drawn.arcs == (Arc("Stage 1", "Paint"), Arc("Paint", "Stage 3"))
+    assert drawn.stage("Paint").y > drawn.stage("Stage 1").y + 50
+
+    visitor.click("Tidy")
+    (left, y), (right, _) = visitor.point_of("Stage 1"), visitor.point_of("Paint")
+    visitor.page.mouse.click((left + right) / 2, y)
+    visitor.type("Units", 2)
+    assert visitor.scenario().arcs[0].units == 2
+
+
+def test_a_burst_of_clicks_adds_every_stage(visitor):
+    visitor.go("Network")
+    visitor.click("New network")
+    visitor.page.locator(".surface").scroll_into_view_if_needed()
+    box = visitor.page.locator(".surface").bounding_box()
+    for spot in range(20):
+        visitor.page.mouse.click(box["x"] + 80 + 130 * (spot % 4), box["y"] + 40 + 60 * (spot // 4))
+    visitor.expect_text("20 stages and 0 arcs")
+
+
+def test_ten_quick_grid_edits_and_a_paste_all_stick(visitor):
+    visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visitor.go("Network")
+    visitor.tab("Tables")
+    visitor.click_cell(250, 0)
+    for value in range(101, 111):
+        visitor.page.wait_for_timeout(80)
+        visitor.page.keyboard.press("Enter")
+        visitor.page.locator("#portal textarea").fill(str(value))
+        visitor.page.keyboard.press("Enter")
+        expect(visitor.page.locator("#portal textarea")).to_have_count(0)
+    visitor.settle()
+    assert [stage.lead_time for stage in visitor.scenario().stages[:10]] == list(range(101, 111))
+
+    visitor.tab("Draw")
+    visitor.tab("Tables")
+    visitor.page.evaluate("navigator.clipboard.writeText('Cells\\t5\\t1.234,50 €\\nBoard\\t6\\t2,5')")
+    visitor.click_cell(100, 0)
+    visitor.page.wait_for_timeout(200)
+    visitor.page.keyboard.press("Control+v")
+    visitor.settle()
+    pasted = visitor.scenario()
+    assert [(s.name, s.lead_time, s.cost_added) for s in pasted.stages[:2]] == [("Cells", 5, 1234.5), ("Board", 6, 2.5)]
+    assert Arc("Cells", "Battery pack", 40) in pasted.arcs
+
+
+def test_a_failed_upload_changes_nothing_and_columns_can_be_mapped(visitor, tmp_path):
+    (tmp_path / "teile.csv").write_text("Teil;Dauer;Cost;Demand;Std dev\nRad;4;100;10;5\n")
+    visitor.open_files(tmp_path / "teile.csv")
+    visitor.expect_text("Your current scenario is unchanged")
+    visitor.expect_text("30 stages and 34 arcs")
+    visitor.pick("Column 1 of the stages", "Stage")
+    visitor.pick("Column 2 of the stages", "Lead time")
+    visitor.click("Read the files again")
+    visitor.expect_cost("411")
+    visitor.click("Undo")
+    visitor.expect_cost("€186,727")
+
+
+def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(visit, tmp_path):
+    with Server(tmp_path) as server:
+        visitor = visit(server.url)
+        visitor.go("Network")
+        visitor.click("New network")
+        visitor.add_stage(0.5, **{"Stage": "Half done"})
+        visitor.slide("How fast uncertainty grows", 3)
+        visitor.go("Plan")
+        visitor.page.reload()
+        visitor.expect_text("“Half done” supplies no other stage")
+        address = visitor.page.url
+        visitor.page.close()
+        server.kill()
+        server.start()
+        again = visit(address)
+        again.go("Network")
+        assert (again.scenario().stages[0].name, again.scenario().settings.beta) == ("Half done", 0.53)
+
+        bare = visit(server.url)
+        bare.click("Continue your recent work")
+        bare.page.get_by_role("button", name="Continue", exact=True).locator("visible=true").click()
+        bare.expect_text("“Half done” supplies no other stage")
+
+
+def test_two_visitors_to_a_room_do_not_meet(visit, tmp_path):
+    with Server(tmp_path, "--host", "0.0.0.0") as server:
+        first = visit(server.url)
+        first.go("Network")
+        first.tab("Saved scenarios")
+        first.type("Name of this scenario", "Secret plan")
+        first.expect_text("Secret plan · 30 stages")
+        second = visit(server.url)
+        expect(second.page.get_by_text("recent work")).to_have_count(0)
+        second.go("Network")
+        second.tab("Saved scenarios")
+        second.expect_text("Nothing is saved yet")
+        assert "Secret" not in second.page.content()

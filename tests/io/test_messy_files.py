@@ -1,0 +1,174 @@
+"""Files as people and spreadsheets save them give the clean file's scenario, or a message with the cause."""
+
+import datetime
+import io
+import json
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+import stagestock
+from stagestock import Arc, InputError, Stage
+
+HEADER = ["stage", "lead_time", "cost_added", "demand_mean", "demand_std", "service_level", "suppliers"]
+ROWS = [
+    ["007", 14, 1240.5, None, None, None, None],
+    ["NA", 7, 2, None, None, None, None],
+    ["1E5", 21, 0.75, None, None, None, "NA"],
+    ["Gehäuse", 7, 30, 2400, 600.5, 0.95, "007*2; 1E5"],
+]
+STAGES = (
+    Stage("007", 14, cost_added=1240.5),
+    Stage("NA", 7, cost_added=2),
+    Stage("1E5", 21, cost_added=0.75),
+    Stage("Gehäuse", 7, cost_added=30, demand_mean=2400, demand_std=600.5, service_level=0.95),
+)
+ARCS = (Arc("NA", "1E5"), Arc("007", "Gehäuse", 2), Arc("1E5", "Gehäuse"))
+
+
+def text(header=HEADER, delimiter=",", **cells):
+    frame = pd.DataFrame([["" if c is None else cells.get(f"n{c}".replace(".", "_"), str(c)) for c in r] for r in ROWS])
+    return frame.to_csv(sep=delimiter, index=False, header=header)
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, name="network.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return stagestock.load(tmp_path / name, **options)
+
+    return load
+
+
+def with_header(**changes):
+    return [changes.get(name, name) for name in HEADER]
+
+
+GERMAN = {"n1240_5": "1.240,50 €", "n0_75": "0,75 €", "n2400": "2.400", "n600_5": "600,5", "n0_95": "95 %"}
+SAME = {
+    **{name: text().encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
+    "tabs": text(delimiter="\t"),
+    "German": text(delimiter=";", **GERMAN),
+    "French": text(delimiter=";", n1240_5="1\u202f240,5", n0_75="0,75", n2400="2 400", n600_5="600,5", n0_95="0,95"),
+    "Swiss": text(delimiter=";", n1240_5="CHF 1'240.50", n2400="2'400"),
+    "American": text(n1240_5="$1,240.50", n2400="2,400", n0_95="95"),
+    "stated delimiter": "sep=;\r\n" + text(delimiter=";"),
+    "old Mac lines": text().replace("\n", "\r"),
+    "title and gaps": "Our network, 2026\n\n" + "".join(f",{line},,\n,,\n" for line in text().splitlines()),
+    "synonyms": text(["Stage Name", "LEAD TIME (days)", "Value added [€]", "Avg. demand", "StDev", "CSL %", "Inputs"]),
+    "weeks": text(with_header(lead_time="Lead time in weeks"), n14="2", n7="1", n21="3"),
+    "row of units": text()
+    .replace("\n", "\n,weeks,€,,,%,\n", 1)
+    .replace(",14,", ",2,")
+    .replace(",7,", ",1,")
+    .replace(",21,", ",3,"),
+    "row of totals": text() + "Total,49,1273.25,2400,,,\n",
+}
+
+
+@pytest.mark.parametrize("variant", SAME)
+def test_text_variants(load, variant):
+    scenario = load(SAME[variant], period="day")
+    assert (scenario.stages, scenario.arcs) == (STAGES, ARCS)
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1251", "Корпус редуктора"), ("cp1250", "Obudowa łożyska")])
+def test_other_code_pages(load, encoding, name):
+    content = text().replace("Gehäuse", name).encode(encoding)
+    assert load(content, encoding=encoding).stages[-1].name == name
+    assert any("not Unicode" in notice for notice in load(content).notices)
+    if encoding == "cp1251":
+        assert load(content).stages[-1].name == name
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+def test_workbooks(load, ending):
+    rows, content = [["Export of Monday"], [], HEADER, *ROWS], io.BytesIO()
+    if ending == "xls":
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Sheet1")
+        for number, row in enumerate(rows):
+            for position, cell in enumerate(row):
+                sheet.write(number, position + 1, cell)
+        book.save(content)
+    else:
+        engine = "odf" if ending == "ods" else "openpyxl"
+        pd.DataFrame(rows, dtype=object).to_excel(content, header=False, index=False, engine=engine)
+    scenario = load(content.getvalue(), f"network.{ending}")
+    assert (scenario.stages, scenario.arcs) == (STAGES, ARCS)
+
+
+def test_the_header_names_the_period_when_nothing_else_does(load):
+    scenario = load(text(with_header(lead_time="Lead time (weeks)")))
+    assert (scenario.settings.period, scenario.stages) == ("week", STAGES)
+    assert any("The period is a week" in notice for notice in scenario.notices)
+
+
+def test_demand_per_week_in_a_daily_scenario(load):
+    assert load(text(with_header(demand_mean="Weekly demand"))).settings.demand_periods == 7
+
+
+REFUSED = {
+    "could mean 2.4 or 2400": text(delimiter=";", n1240_5="1240", n0_75="1", n2400="2.400", n600_5="600", n0_95="95"),
+    "“furlongs” cannot be converted": text(with_header(lead_time="Lead time (furlongs)")),
+    "cannot be converted for": text(with_header(cost_added="Cost added (k€)")),
+    "one currency": text(n1240_5="$1240.5", n0_75="€0.75"),
+    "same span of time": text(with_header(demand_mean="Demand per week", demand_std="Std dev per month")),
+    "more cells than the header": text().replace("1240.5", "1240,5").replace("2400,600.5", "2400,600,5"),
+    "could each be the column": text(with_header(stage="Item", suppliers="Name")),
+    "Not recognised: “Dauer”": text(with_header(lead_time="Dauer")),
+    "unit in the header": text(n14="14 days"),
+    "not closed": text().replace("NA,7", '"NA,7').replace("007*2", "007*2\n"),
+    "a character here is not": text().replace("NA", "Bügel").encode() + b"\xff",
+    "not a table": b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)),
+    "damaged": b"PK\x03\x04 cut short",
+    "up to 1": json.dumps({"format_version": 2}),
+    "given twice": '{"format_version": 1, "name": "a", "name": "b"}',
+    "line 1, column": '{"format_version": 1,',
+    "nested": '{"a":' * 100_000,
+    "stages, row 1, lead_time": json.dumps({"format_version": 1, "stages": [{"stage": "a", "lead_time": [1]}]}),
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_refusals_name_the_cause(load, cause):
+    with pytest.raises(InputError) as caught:
+        load(REFUSED[cause])
+    assert cause in str(caught.value)
+    assert "network.csv" in str(caught.value)
+
+
+def test_options_settle_doubts(load):
+    assert load(REFUSED["could mean 2.4 or 2400"], decimal=",").stages[-1].demand_mean == 2400
+    assert load(REFUSED["Not recognised: “Dauer”"], columns={"Dauer": "lead_time"}).stages == STAGES
+
+
+@pytest.mark.parametrize(
+    ("address", "cell", "cause"),
+    [
+        ("C2", "#REF!", "row 2, column “cost_added”: “#REF!”"),
+        ("C2", "=1+1", "no saved result"),
+        ("C2", datetime.date(2026, 5, 1), "made a date of it"),
+        ("XFD1048576", 1, "too large"),
+    ],
+)
+def test_troubled_workbook_cells(load, address, cell, cause):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (HEADER, *ROWS):
+        book.active.append(row)
+    book.active[address] = cell
+    book.save(content)
+    with pytest.raises(InputError, match=cause):
+        load(content.getvalue(), "network.xlsx")
+
+
+def test_an_archive_that_unpacks_past_the_limit(load, monkeypatch):
+    monkeypatch.setattr("stagestock.model.limits.UNPACKED_BYTES", 2**20)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", bytes(2**21))
+    with pytest.raises(InputError, match="Unpacked"):
+        load(content.getvalue(), "network.xlsx")
