@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -123,8 +124,26 @@ class Checker:
         return search(0, {})
 
 
+def in_phase(scenario, phase):
+    """One phase as a scenario of its own."""
+    measured = {row.stage: row for row in scenario.phase_demand if row.phase == phase.name}
+    changes = {
+        stage.name: {
+            "demand_mean": getattr(measured.get(stage.name), "demand_mean", stage.demand_mean * phase.mean_multiplier),
+            "demand_std": getattr(measured.get(stage.name), "demand_std", stage.demand_std * phase.std_multiplier),
+        }
+        for stage in scenario.stages
+        if stage.demand_mean is not None
+    }
+    alone = replace(scenario, phases=(), phase_demand=()).with_stages(changes)
+    return alone.with_settings(service_level=phase.service_level) if phase.service_level else alone
+
+
 def solved(scenario, **options):
     """Solve, and re-price the plan independently."""
     plan = stagestock.solve(scenario, **options)
-    Checker(scenario).verify(plan)
+    for phase, part in zip(scenario.phases, plan.phases, strict=True):
+        Checker(in_phase(scenario, phase)).verify(part)
+    if not scenario.phases:
+        Checker(scenario).verify(plan)
     return plan

@@ -46,10 +46,10 @@ def test_camera_with_the_imager_pinned(data):
 
 
 def test_the_papers_chains():
-    two = solved(replace(example("two_stages")))
+    two = solved(replace(example("two_stages"), phases=()))
     assert [stage.base_stock for stage in two.stages] == pytest.approx([1189.74, 634.16], abs=0.01)
     assert two.total_cost == pytest.approx(229.03, abs=0.01)
-    goods = solved(replace(example("consumer_goods")))
+    goods = solved(replace(example("consumer_goods"), phases=(), phase_demand=()))
     assert goods.total_cost == pytest.approx(2056.41, abs=0.01)
     assert goods.stocked_stages == ("Mold and Stamp", "Eastern DC", "Midwest DC", "Western DC")
     assert solved(example("five_stages")).total_cost == pytest.approx(39354.80, abs=0.01)

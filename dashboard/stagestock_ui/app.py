@@ -10,6 +10,7 @@ from stagestock_ui.state.workspace import workspace
 PAGES = {
     "plan": ("Plan", "inventory_2", "Where to hold safety stock"),
     "network": ("Network", "account_tree", "Your network"),
+    "life_cycle": ("Life cycle", "timeline", "From phase to phase"),
 }
 
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")

@@ -13,7 +13,8 @@ from stagestock.planning import TIME_LIMIT
 from stagestock_ui.commands.launch import launch
 from stagestock_ui.commands.options import takes_scenario
 from stagestock_ui.commands.output import emit
-from stagestock_ui.plan_table import plan_rows
+from stagestock_ui.plan_table import phased_rows
+from stagestock_ui.timeline_table import POLICY_NAMES, cost_rows
 from stagestock_ui.words import Words, percent
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -42,7 +43,22 @@ def solve(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output
     plan = stagestock.solve(scenario, time_limit=time_limit)
     proof = "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
     summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
-    emit(plan.to_dict(), plan_rows(scenario, plan), summary, output, json)
+    if plan.phases:
+        summary += ", as a mean over the phases"
+    emit(plan.to_dict(), phased_rows(scenario, plan), summary, output, json)
+
+
+@app.command()
+@takes_scenario
+def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False) -> None:
+    """Print the cost, period by period, of three ways to move through the phases."""
+    result = stagestock.timeline(scenario, time_limit=time_limit)
+    money = Words(scenario).money
+    lines = [
+        f"{POLICY_NAMES[name]}: {money(policy.mean_cost)} a year ({percent(result.penalty(name), True)})"
+        for name, policy in result.policies.items()
+    ]
+    emit(result.to_dict(), cost_rows(scenario, result), "\n".join(lines), output, json)
 
 
 def main() -> None:

@@ -48,3 +48,11 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
             for stage in plan.stages
         ),
     ]
+
+
+def phased_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+    """As `plan_rows`, but with a row for each phase and stage if there are phases."""
+    if not plan.phases:
+        return plan_rows(scenario, plan)
+    header = ["Phase", *plan_rows(scenario, plan)[0]]
+    return [header, *([part.phase, *row] for part in plan.phases for row in plan_rows(scenario, part)[1:])]

@@ -1,28 +1,34 @@
 """Where in a supply chain to hold safety stock, and how much."""
 
+from stagestock.analysis.timeline import Policy, Timeline, timeline
 from stagestock.io.frames import from_frames, from_networkx, to_networkx
 from stagestock.io.load import load
 from stagestock.io.save import save
 from stagestock.model.checks import check
 from stagestock.model.errors import Fault, InputError
 from stagestock.model.plan import Plan, StagePlan
-from stagestock.model.scenario import Arc, Scenario, Settings, Stage
+from stagestock.model.scenario import Arc, Phase, PhaseDemand, Scenario, Settings, Stage
 from stagestock.planning import solve
 
 __all__ = [
     "Arc",
     "Fault",
     "InputError",
+    "Phase",
+    "PhaseDemand",
     "Plan",
+    "Policy",
     "Scenario",
     "Settings",
     "Stage",
     "StagePlan",
+    "Timeline",
     "check",
     "from_frames",
     "from_networkx",
     "load",
     "save",
     "solve",
+    "timeline",
     "to_networkx",
 ]

@@ -1,18 +1,21 @@
 """From a scenario to its plan."""
 
 import time
+from dataclasses import fields, replace
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
 from stagestock.model.checks import require_valid
 from stagestock.model.errors import refusal
-from stagestock.model.network import Ints, network_of
+from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Scenario
 from stagestock.optimize import Memory, Progress
-from stagestock.stock.demand import base_demand
 from stagestock.stock.model import StockModel
 from stagestock.stock.notices import assumptions
+from stagestock.stock.phases import phase_demands, phase_lengths
 from stagestock.stock.ranges import Ranges, ranges_of
 from stagestock.stock.tables import Layout
 
@@ -41,15 +44,24 @@ class Solver:
 
     def solve(self, scenario: Scenario) -> Plan:
         began = time.perf_counter()
-        model = stock_model(scenario)
-        return self.solve_model(model, (*scenario.notices, *assumptions(scenario)), self.time_limit, began)
+        models = stock_models(scenario)
+        notices = (*scenario.notices, *assumptions(scenario))
+        plans = []
+        for done, model in enumerate(models):
+            seconds = (began + self.time_limit - time.perf_counter()) / (len(models) - done)
+            plans.append(self._solve(model, seconds))
+        if not scenario.phases:
+            return replace(plans[0], notices=notices, solve_seconds=time.perf_counter() - began)
+        phases = [replace(plan, phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]
+        return replace(_mean_plan(phases, phase_lengths(scenario)), solve_seconds=time.perf_counter() - began)
 
-    def solve_model(self, model: StockModel, notices: tuple[str, ...], time_limit: float, began: float) -> Plan:
+    def _solve(self, model: StockModel, seconds: float) -> Plan:
+        began = time.perf_counter()
         ranges = ranges_of(model.network, model.least_tau)
         layout = Layout(ranges, model.steady_from)
         with np.errstate(over="ignore", invalid="ignore"):  # The layout refuses what overflows.
             problem = layout.problem(layout.costs(model.cost))
-        solution = self.memory.minimise(problem, time_limit - (time.perf_counter() - began), self.progress)
+        solution = self.memory.minimise(problem, began + seconds - time.perf_counter(), self.progress)
         stages = priced(model, ranges, solution.service)
         total = sum(stage.cost for stage in stages)
         return Plan(
@@ -58,33 +70,68 @@ class Solver:
             lower_bound=total if solution.optimal else min(total, solution.lower_bound),
             optimal=solution.optimal,
             solve_seconds=time.perf_counter() - began,
-            notices=notices,
+            notices=(),
         )
 
 
-def stock_model(scenario: Scenario) -> StockModel:
+def stock_models(scenario: Scenario) -> list[StockModel]:
+    """One for each phase, or a single one if there are none."""
     require_valid(scenario)
-    return StockModel(base_demand(network_of(scenario), scenario.settings), scenario.settings)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return [StockModel(demand, scenario.settings) for demand in phase_demands(scenario)]
 
 
 def priced(model: StockModel, ranges: Ranges, wanted: Ints) -> tuple[StagePlan, ...]:
-    """The stock and cost of given service times, in the scenario's order."""
-    network, mean = model.network, model.demand.mean
+    """The stock and cost of given service times."""
     inbound, service = ranges.settle(wanted)
-    stage, tau = np.arange(network.size), inbound + network.lead_time - service
-    safety = model.safety_stock(stage, service, tau)
+    at = np.arange(len(service)), service, inbound + model.network.lead_time - service
+    stock = model.safety_stock(*at), model.base_stock(*at)
+    return stage_plans(model.network, *at[1:], *stock, model.demand.mean, model.unit_value, model.holding_cost)
+
+
+def stage_plans(
+    network: Network,
+    service: Ints,
+    tau: Ints,
+    safety: Floats,
+    base: Floats,
+    mean: Floats,
+    value: Floats,
+    holding: Floats,
+) -> tuple[StagePlan, ...]:
+    """From arrays in the network's order to records in the scenario's."""
+    lead = network.lead_time
     columns = (
-        inbound,
+        service + tau - lead,
         service,
         tau,
         safety,
-        model.base_stock(stage, service, tau),
-        model.holding_cost * safety,
-        mean * network.lead_time,
-        network.lead_time,
+        base,
+        holding * safety,
+        mean * lead,
+        lead,
         mean,
-        model.unit_value,
-        model.holding_cost,
+        value,
+        holding,
     )
     names = [network.names[j] for j in network.number.tolist()]
     return tuple(map(StagePlan, names, *(column[network.number].tolist() for column in columns)))
+
+
+def _mean_plan(plans: list[Plan], lengths: list[int]) -> Plan:
+    longest = plans[lengths.index(max(lengths))]
+
+    def column(name: str) -> list[Any]:
+        if name not in ("safety_stock", "base_stock", "cost", "pipeline_stock", "demand_mean"):
+            return list(map(attrgetter(name), longest.stages))
+        return np.average([list(map(attrgetter(name), plan.stages)) for plan in plans], 0, lengths).tolist()
+
+    return replace(
+        longest,
+        stages=tuple(map(StagePlan, *(column(each.name) for each in fields(StagePlan)))),
+        total_cost=float(np.average([plan.total_cost for plan in plans], weights=lengths)),
+        lower_bound=float(np.average([plan.lower_bound for plan in plans], weights=lengths)),
+        optimal=all(plan.optimal for plan in plans),
+        phases=tuple(plans),
+        phase=None,
+    )

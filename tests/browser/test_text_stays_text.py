@@ -21,6 +21,7 @@ def trapped_scenario():
         replace(stage, name=name, owner=TRAPS[k < 2])
         for k, (stage, name) in enumerate(zip(scenario.stages, TRAPS, strict=True))
     ]
+    scenario = replace(scenario, phases=[stagestock.Phase(name, 9) for name in TRAPS[:4]])
     return replace(with_records(scenario, "stages", stages), name=TRAPS[1]).with_settings(currency="![](/trap)")
 
 

@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import stagestock
-from stagestock import InputError, Scenario, Stage
+from stagestock import InputError, Phase, PhaseDemand, Scenario, Stage
 from stagestock.io.save import TEMPLATE, template_bytes
 from stagestock.model.cell_checks import tidy_name
 from stagestock.model.edits import with_records
@@ -50,7 +50,9 @@ def awkward_scenarios(draw):
         )
         for stage, name in zip(scenario.stages, names, strict=True)
     ]
-    scenario = replace(with_records(scenario, "stages", stages), name=draw(NAMES))
+    phases = [Phase(name, 5, 0.1 + 0.2, 2, 0.9) for name in draw(st.lists(NAMES, max_size=2, unique=True))]
+    measured = [PhaseDemand(p.name, s.name, 7, 1 / 3) for p in phases[:1] for s in stages if s.demand_mean]
+    scenario = replace(with_records(scenario, "stages", stages), name=draw(NAMES), phases=phases, phase_demand=measured)
     return scenario.with_settings(
         currency=draw(st.sampled_from(["", "€", "kr"])),
         period=draw(st.sampled_from(["day", "month"])),

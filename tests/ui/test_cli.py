@@ -65,3 +65,20 @@ def test_the_server_is_private_by_default():
     assert config["server.address"] == "127.0.0.1"
     assert "localhost" in config["server.allowedHosts"]
     assert config["browser.gatherUsageStats"] is False
+
+
+def test_phases_in_solve_and_timeline(run):
+    two = ASSETS / "examples/two_stages.json"
+    plan = json.loads(run("solve", two, "--json")[1])
+    assert [(part["phase"], round(part["total_cost"], 2)) for part in plan["phases"]] == [
+        ("Phase 1", 229.03),
+        ("Phase 2", 381.72),
+    ]
+    policies = json.loads(run("timeline", two, "--json")[1])["policies"]
+    assert list(policies) == ["per_phase", "constant", "per_period"]
+    assert policies["per_period"]["costs"][30] == pytest.approx(245.76, abs=0.01)
+    assert "Best constant service times: $" in run("timeline", two, "--launch")[1]
+    assert run("timeline", FIVE)[::2] == (
+        2,
+        "The scenario has no phases. Add a phases table with the columns phase and periods.\n",
+    )

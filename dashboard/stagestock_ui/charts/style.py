@@ -17,7 +17,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 )
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 STOCK, BETTER, WORSE = ORANGE, GREEN, RED
-HEAT = [[0, "rgba(230,159,0,0.08)"], [1, "rgba(230,159,0,1)"]]
+HEAT = [[0, "#F3EFE7"], [1, ORANGE]]
 NUMBER = ",.6~r"
 """Ticks with separators and no trailing zeros."""
 
@@ -99,6 +99,33 @@ def row_bars(name: str, values: Sequence[float], colour: Any, hovers: Sequence[s
     }
 
 
+def heat_map(
+    values: Any, across: Sequence[str], down: Sequence[str], title: str, labels: Any, x_title: str = "", **more: Any
+) -> go.Figure:
+    """Shaded cells that carry their own figures."""
+    hovers = [
+        [plain(f"{row}, {column}: {text}") for column, text in zip(across, line, strict=True)]
+        for row, line in zip(down, labels, strict=True)
+    ]
+    cells = {
+        "type": "heatmap",
+        "z": values,
+        "colorscale": HEAT,
+        "xgap": 2,
+        "ygap": 2,
+        "hovertext": hovers,
+        "hoverinfo": "text",
+        "text": [list(map(plain, line)) for line in labels],
+        "texttemplate": "%{text}" if len(across) <= 14 else "",
+        "textfont": {"size": 12, "color": "#111"},
+        "colorbar": {"title": {"text": plain(title), "side": "right"}, "thickness": 12, "tickformat": NUMBER},
+        "hoverongaps": False,
+        **more,
+    }
+    x = name_axis(across, title={"text": plain(x_title)})
+    return figure([cells], x, rows_axis(down), max(240, rows_height(len(down), 27)))
+
+
 def figure(
     traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 360, **layout: Any
 ) -> go.Figure:
@@ -113,3 +140,24 @@ def figure(
     }
     # Validating every property takes longer than the solve. A test validates each chart instead.
     return go.Figure({"data": list(traces), "layout": layout}, _validate=False)
+
+
+def marker_line(x: float, label: str) -> dict[str, Any]:
+    """Layout for a labelled upright line."""
+    upright = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    note = {
+        "text": plain(label),
+        "x": x,
+        "y": 1,
+        "yref": "paper",
+        "xanchor": "left",
+        "yanchor": "top",
+        "showarrow": False,
+    }
+    return {"shapes": [{**upright, "line": {"color": GREY, "width": 1, "dash": "dot"}}], "annotations": [note]}
+
+
+def padded(values: Sequence[float]) -> list[float]:
+    """An axis range that stays put while a curve over these values fills in."""
+    room = 0.03 * (max(values) - min(values)) or 1
+    return [min(values) - room, max(values) + room]

@@ -38,6 +38,7 @@ def scenario_from(
     service_level: Annotated[str | None, _setting("service_level")] = None,
     z: Annotated[str | None, _setting("z")] = None,
     fixed_lead_times: Annotated[bool, _switch("fixed_lead_times")] = False,
+    launch: Annotated[bool, _switch("launch")] = False,
     chain: Annotated[str | None, _reading("Which chain of a workbook in the Willems layout.", "NN")] = None,
     period: Annotated[str | None, _reading("The unit of time.", "day|week|month")] = None,
     decimal: Annotated[str | None, _reading("The decimal mark, if the file leaves doubt.", ".|,")] = None,

@@ -14,7 +14,8 @@ from stagestock_ui.plan_table import HELP, plan_rows
 from stagestock_ui.state.workspace import workspace
 
 space = workspace()
-result = solved(space)
+overall = solved(space)
+result = overall.in_chosen_phase()
 scenario, plan = result.scenario, result.plan
 
 text.answer(conclusion(scenario, plan))
@@ -31,7 +32,7 @@ for view in open_tab("plan_view", ["Network", "Lead-time map", "Cost by stage"])
         chart(cost_by_stage(scenario, plan), "cost_by_stage")
 
 with st.container(border=True):
-    stage_pin(space, result, plan, selected)
+    stage_pin(space, overall, plan, selected)
 text.notices(plan.notices)
 
 st.subheader("Stage by stage", anchor=False)

@@ -1,5 +1,6 @@
 """Controls tied to the scenario, and other widgets that several pages use."""
 
+import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -97,6 +98,14 @@ def choice(label: str, key: str, options: Sequence[Any], default: Any, widget: A
     return value
 
 
+def view_slider(label: str, key: str, default: Any, span: tuple[Any, Any, Any], **more: Any) -> Any:
+    """A slider whose value is no part of the scenario. It outlives page switches."""
+    views = workspace().views
+    value = min(max(views.get(key, default), span[0]), span[1])
+    slider(label, key, value, lambda new: views.update({key: new}), span, **more)
+    return value
+
+
 def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
     """Tabs of which only the visible one is computed: loop over this, and draw the label that it yields."""
     views = workspace().views
@@ -109,8 +118,9 @@ def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
                 yield label
 
 
-def chart(figure: Any, key: str) -> None:
-    st.plotly_chart(figure, key=key, config=CHART_CONFIG, height=figure.layout.height)
+def chart(figure: Any, key: str | None = None) -> None:
+    """With no key it is a passing preview, of which a run may draw several."""
+    st.plotly_chart(figure, key=key or secrets.token_hex(4), config=CHART_CONFIG, height=figure.layout.height)
 
 
 def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:
@@ -123,7 +133,7 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
         if frame[title].dtype.kind == "f":
             # Whole units for large amounts; small ones keep their decimals.
             largest = frame[title].abs().max()
-            digits = 0 if largest >= 1000 else 1 if largest >= 10 else 2
+            digits = 0 if largest >= 1000 else 1 if largest >= 100 else 2
             config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)

@@ -39,7 +39,8 @@ def stock_figures(result: Solved) -> list[Figure]:
 
 
 def saving_figures(result: Solved) -> list[Figure]:
-    rules = remembered("rules of thumb", result.scenario, lambda: rules_of_thumb(result.scenario), plans=0)
+    scenario, phase = result.scenario, result.plan.phase
+    rules = remembered(("rules", phase), scenario, lambda: rules_of_thumb(scenario, phase), plans=0)
     return [
         Figure(
             "Yearly saving",

@@ -5,12 +5,16 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
+from stagestock.model.edits import fresh_name
 from stagestock_ui.panels import text
+from stagestock_ui.panels.controls import choice
 from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example
 from stagestock_ui.state.results import content_key
 from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.words import Words, percent
+
+ALL_PHASES = "Mean of all phases"
 
 
 class Solved(NamedTuple):
@@ -22,6 +26,20 @@ class Solved(NamedTuple):
     @property
     def words(self) -> Words:
         return Words(self.scenario)
+
+    def in_chosen_phase(self, overall: bool = True) -> "Solved":
+        """Offer the phases, if there are any, and narrow the plan to the one chosen."""
+        with st.container():
+            if not self.plan.phases:
+                return self
+            plans = {str(plan.phase): plan for plan in self.plan.phases}
+            if overall:
+                plans = {fresh_name(ALL_PHASES, plans): self.plan, **plans}
+            help = "The mean weighs each phase by its length, and shows the service times of the longest."
+            name = choice(
+                "Phase", "phase" if overall else "one_phase", list(plans), next(iter(plans)), help=help, width=300
+            )
+        return self._replace(plan=plans[name])
 
 
 def solved(space: Workspace) -> Solved:

@@ -10,6 +10,7 @@ from stagestock import InputError
 from stagestock.io.assemble import Reading
 from stagestock.io.grid import File, ReadOptions
 from stagestock.io.load import read_files
+from stagestock.io.merge import merge_files
 from stagestock.io.sheets import ChainNeededError
 from stagestock.io.sources import ENDINGS
 from stagestock.io.table_reader import ReadTable
@@ -73,14 +74,40 @@ def open_files(space: Workspace, files: list[File]) -> None:
     st.switch_page("pages/network.py" if reading.faults else "pages/plan.py")
 
 
-def doubts(options: ReadOptions, key: str) -> ReadOptions:
+def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str]) -> None:
+    """An uploader whose files replace some tables of the open scenario."""
+    files, key = dropped_files(space, label, help), f"merge_{space.uploads}_{wanted[0]}"
+    if not files:
+        return
+    outcome = st.container()
+    options = doubts(ReadOptions(), key, ("decimal", "date_order"))
+    try:
+        reading = merge_files(space.scenario, files, wanted, options)
+        if reading.faults and (columns := column_choices(reading.tables, key)):
+            reading = merge_files(space.scenario, files, wanted, replace(options, columns=columns))
+        merged = reading.result()
+    except InputError as error:
+        with outcome:
+            text.refused(f"The file could not be used. {UNCHANGED}", error)
+        return
+    fresh = [notice for notice in merged.notices if notice not in space.scenario.notices]
+    space.change(lambda _: merged)
+    space.uploads += 1
+    space.messages.append(
+        Message("success", f"Read {counted(sum(len(t.rows) for t in reading.tables), 'row')}.", fresh)
+    )
+    st.rerun()
+
+
+def doubts(options: ReadOptions, key: str, asked: Sequence[str] = ("decimal", "date_order", "period")) -> ReadOptions:
     questions: dict[str, tuple[str, dict[str, str]]] = {
         "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
         "date_order": ("Dates", {"dmy": "Day first: 31/01", "mdy": "Month first: 01/31"}),
         "period": ("Unit of time", {period: period.capitalize() for period in DAYS}),
     }
     answers: dict[str, Any] = {}
-    for column, (name, (label, choices)) in zip(st.columns(len(questions)), questions.items(), strict=True):
+    for column, name in zip(st.columns(3), asked, strict=False):
+        label, choices = questions[name]
         answers[name] = column.selectbox(
             label,
             choices,

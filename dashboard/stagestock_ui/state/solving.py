@@ -1,8 +1,9 @@
 """Solving for a page: cached, with progress, and giving way when the user moves on."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 import streamlit as st
 
@@ -15,6 +16,10 @@ from stagestock_ui.words import amount, percent, share_of
 QUICK_SECONDS = 5.0
 LONG_SECONDS = 60.0
 SHOW_AFTER = 0.3
+REDRAW_AFTER = 0.7
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _memory = Memory()
 
@@ -26,13 +31,16 @@ class Working:
     """
 
     def __init__(self, task: str) -> None:
-        self.task, self.slot = task, st.empty()
+        self.task, self.slot, self.preview = task, st.empty(), st.empty()
         self._began = self._shown = time.perf_counter()
-        self._share = 0.0
+        self._share, self._count = 0.0, ""
 
     def advance(self, done: float, total: float) -> None:
-        self._share = min(share_of(done, total), 1.0)
-        self._show(self._share, f"{self.task}: {done:,.0f} of {total:,.0f}")
+        self._share, self._count = min(share_of(done, total), 1.0), f": {done:,.0f} of {total:,.0f}"
+        self.pulse()
+
+    def pulse(self) -> None:
+        self._show(self._share, self.task + self._count)
 
     def solver(self, time_limit: float = QUICK_SECONDS) -> Solver:
         def searching(best: float, bound: float) -> None:
@@ -40,6 +48,25 @@ class Working:
             self._show(self._share or min((time.perf_counter() - self._began) / time_limit, 1.0), text)
 
         return Solver(time_limit, searching, _memory)
+
+    def plan(self, scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
+        plans = 1 + len(scenario.phases)
+        return remembered(("plan", seconds), scenario, lambda: self.solver(seconds).solve(scenario), plans)
+
+    def each(
+        self, items: Sequence[Item], compute: Callable[[Item], Result], draw: Callable[[list[Result]], None]
+    ) -> list[Result]:
+        """Compute a result for each item. While that takes long, `draw` shows those so far."""
+        results: list[Result] = []
+        preview, drawn = self.preview, time.perf_counter()
+        for item in items:
+            results.append(compute(item))
+            self.advance(len(results), len(items))
+            if time.perf_counter() - drawn > REDRAW_AFTER and len(results) < len(items):
+                with preview.container():
+                    draw(results)
+                drawn = time.perf_counter()
+        return results
 
     def _show(self, share: float, text: str) -> None:
         now = time.perf_counter()
@@ -55,8 +82,9 @@ def working(task: str) -> Iterator[Working]:
         yield work
     finally:
         work.slot.empty()
+        work.preview.empty()
 
 
 def plan_of(scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
     with working("Searching for the best plan") as work:
-        return remembered(("plan", seconds), scenario, lambda: work.solver(seconds).solve(scenario))
+        return work.plan(scenario, seconds)

@@ -6,8 +6,9 @@ import numpy as np
 
 from stagestock.model.network import Ints
 from stagestock.model.scenario import Scenario
-from stagestock.planning import stock_model
+from stagestock.planning import stock_models
 from stagestock.stock.model import StockModel
+from stagestock.stock.phases import phase_lengths
 from stagestock.stock.ranges import Ranges, ranges_of
 
 
@@ -18,10 +19,13 @@ class RulesOfThumb(NamedTuple):
     """Every stage makes to order, as far as the promises to customers allow."""
 
 
-def rules_of_thumb(scenario: Scenario) -> RulesOfThumb:
-    model = stock_model(scenario)
-    ranges = ranges_of(model.network, np.zeros_like(model.least_tau))
-    return RulesOfThumb(_cost(model, ranges, ranges.service_low), _cost(model, ranges, ranges.service_high))
+def rules_of_thumb(scenario: Scenario, phase: str | None = None) -> RulesOfThumb:
+    """For one phase, or averaged over all."""
+    models = stock_models(scenario)
+    ranges = ranges_of(models[0].network, np.zeros_like(models[0].least_tau))
+    costs = [[_cost(model, ranges, ranges.service_low), _cost(model, ranges, ranges.service_high)] for model in models]
+    weights = phase_lengths(scenario) if phase is None else [each.name == phase for each in scenario.phases]
+    return RulesOfThumb(*np.average(costs, 0, weights).tolist())
 
 
 def _cost(model: StockModel, ranges: Ranges, wanted: Ints) -> float:

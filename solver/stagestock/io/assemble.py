@@ -1,5 +1,6 @@
 """From grids to a scenario, with every fault told by file, row and column."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,9 +12,9 @@ from stagestock.io.settings_reader import ReadSettings
 from stagestock.io.table_reader import ReadTable
 from stagestock.io.units import periods_in
 from stagestock.model.checks import check
-from stagestock.model.columns import ARCS, DAYS, SETTINGS, STAGES
+from stagestock.model.columns import ARCS, DAYS, PHASE_DEMAND, SETTINGS, STAGES
 from stagestock.model.errors import Fault, InputError, listed, refusal
-from stagestock.model.scenario import Scenario, Settings
+from stagestock.model.scenario import PhaseDemand, Scenario, Settings
 
 
 @dataclass(frozen=True)
@@ -43,34 +44,67 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
 
     given = dict(stated.given) if stated else {}
     name = given.pop(NAME_SETTING, name)
-    notices += _apply_units(list(read.values()), given, options)
-
     stages = read[STAGES.name]
+    if options.period:
+        given["period"] = options.period
+    elif "period" not in given and (unit := stages.units["lead_time"].time) in DAYS:
+        given["period"] = unit
+        notices.append(f"The period is a {unit}, as in the lead times' header. Figures with no unit use it too.")
+    notices += apply_units(list(read.values()), given)
+
     names = Names(stages.values["stage"])
     inline_arcs = supplier_arcs(stages, names)
     stages.values.pop(SUPPLIERS.name, None)
-    for table in read.values():
-        for column in table.table.columns:
-            if column.refers_to == STAGES.name and column.name in table.values:
-                table.values[column.name] = list(map(names.resolve, table.values[column.name]))
-    records: dict[str, Any] = {key: table.records() for key, table in read.items()}
+    records = finished_records(read, names)
+    notices += _take_base_demand_from_phases(records)
     listed_arcs = len(records.setdefault(ARCS.name, []))
     records[ARCS.name] += [arc for _, arc in inline_arcs]
     notices = [*(notice for table in tables.values() for notice in table.notices), *notices, *names.notices()]
     scenario = Scenario(**records, settings=Settings(**given), name=name, notices=list(dict.fromkeys(notices)))
 
-    faults = [fault for table in tables.values() for fault in table.faults]
-    unread = {(fault.table, fault.index, fault.column) for fault in faults}
-    for fault in check(scenario):
-        if fault.table == ARCS.name and fault.index is not None and fault.index >= listed_arcs:
-            index = inline_arcs[fault.index - listed_arcs][0]
-            fault = replace(fault, table=STAGES.name, index=index, column=SUPPLIERS.name)
-        if (fault.table, fault.index, fault.column) not in unread:
-            faults.append(tables[fault.table].placed(fault) if fault.table in tables else fault)
+    def at_its_source(fault: Fault) -> Fault:
+        if fault.table != ARCS.name or fault.index is None or fault.index < listed_arcs:
+            return fault
+        return replace(fault, table=STAGES.name, index=inline_arcs[fault.index - listed_arcs][0], column=SUPPLIERS.name)
+
+    faults = placed_faults(list(map(at_its_source, check(scenario))), tables)
     if ARCS.name not in read and not inline_arcs:
         faults = _blame_missing_arcs(faults, stages)
     faults.sort(key=lambda fault: (fault.table != STAGES.name, fault.table or "", fault.index or 0))
     return Reading(scenario if all(fault.unfinished for fault in faults) else None, faults, list(read.values()))
+
+
+def finished_records(read: Mapping[str, ReadTable], names: Names) -> dict[str, Any]:
+    for table in read.values():
+        for column in table.table.columns:
+            if column.refers_to == STAGES.name and column.name in table.values:
+                table.values[column.name] = list(map(names.resolve, table.values[column.name]))
+    return {key: table.records() for key, table in read.items()}
+
+
+def placed_faults(found: list[Fault], tables: Mapping[str, ReadTable]) -> list[Fault]:
+    """The tables' own faults, then those found in the scenario, less the blanks that unread cells left."""
+    faults = [fault for table in tables.values() for fault in table.faults]
+    unread = {(fault.table, fault.index, fault.column) for fault in faults}
+    return faults + [
+        tables[fault.table].placed(fault) if fault.table and fault.table in tables else fault
+        for fault in found
+        if (fault.table, fault.index, fault.column) not in unread
+    ]
+
+
+def _take_base_demand_from_phases(records: dict[str, Any]) -> list[str]:
+    """An end item that is measured in every phase needs no figures of its own."""
+    rows: dict[str, list[PhaseDemand]] = {}
+    for row in records.get(PHASE_DEMAND.name, ()):
+        rows.setdefault(row.stage, []).append(row)
+    taken = []
+    for index, stage in enumerate(records[STAGES.name]):
+        own = rows.get(stage.name, [])
+        if (stage.demand_mean, stage.demand_std) == (None, None) and 0 < len(own) == len(records.get("phases", ())):
+            records[STAGES.name][index] = replace(stage, demand_mean=own[0].demand_mean, demand_std=own[0].demand_std)
+            taken.append(stage.name)
+    return [f"The base demand of {listed(taken)} was taken from the demand by phase."] if taken else []
 
 
 def _blame_missing_arcs(faults: list[Fault], stages: ReadTable) -> list[Fault]:
@@ -86,15 +120,9 @@ def _blame_missing_arcs(faults: list[Fault], stages: ReadTable) -> list[Fault]:
     return [cause, *(fault for fault in faults if not (fault.unfinished and fault.column == "demand_mean"))]
 
 
-def _apply_units(tables: list[ReadTable], given: dict[str, Any], options: ReadOptions) -> list[str]:
+def apply_units(tables: list[ReadTable], given: dict[str, Any]) -> list[str]:
     """Convert the tables to one period, and fill in the settings that their headers and signs imply."""
     notices = []
-    stages = next(table for table in tables if table.table.name == STAGES.name)
-    if options.period:
-        given["period"] = options.period
-    elif "period" not in given and (unit := stages.units["lead_time"].time) in DAYS:
-        given["period"] = unit
-        notices.append(f"The period is a {unit}, as in the lead times' header. Figures with no unit use it too.")
     period = given["period"] if given.get("period") in DAYS else Settings().period
     for table in tables:
         table.convert(period)
@@ -115,7 +143,7 @@ def _apply_units(tables: list[ReadTable], given: dict[str, Any], options: ReadOp
     signs = signs.union(*(table.reader.currencies for table in tables))
     signs = {{"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}.get(sign, sign) for sign in signs}
     if len(signs) > 1:
-        stages.fault(None, None, f"Costs are in {listed(sorted(signs))}.", "Convert them to one currency.")
+        tables[0].fault(None, None, f"Costs are in {listed(sorted(signs))}.", "Convert them to one currency.")
     elif signs:
         given.setdefault("currency", signs.pop())
     return notices

@@ -80,7 +80,7 @@ class CellReader:
         if column.kind == "share" and not percent and column.high < value < float("inf"):
             self.notices[f"{self.grid.source}: {column.label} was read as a percentage."] = None
             return from_percent(value)
-        return value
+        return int(value) if column.kind == "whole" and value.is_integer() else value
 
     def _check_signs(self, column: Column, cell: str, written: Written) -> None:
         if written.currency and "money" not in column.measure:

@@ -1,6 +1,7 @@
 """Telling which table each file or sheet holds, by its name and its headers."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
@@ -29,7 +30,7 @@ def assign(grids: list[Grid], options: ReadOptions) -> tuple[dict[str, Grid], li
     for grid in grids:
         if squash(grid.title) in OUR_OTHER_SHEETS and any(_named(other) == STAGES.name for other in grids):
             continue
-        if name := _role(grid, options):
+        if name := role_of(grid, options):
             claims.setdefault(name, []).append(grid)
         else:
             spare.append(grid)
@@ -62,15 +63,15 @@ def _named(grid: Grid) -> str | None:
     return None
 
 
-def _role(grid: Grid, options: ReadOptions) -> str | None:
+def role_of(grid: Grid, options: ReadOptions, among: Collection[str] = tuple(READABLE)) -> str | None:
     def fit(table: Table) -> int:
         found = {match.column.name for match in find_header(grid, table, options.columns)[1]}
         return len(found) if all(column.name in found for column in table.columns if column.required) else 0
 
     named = _named(grid)
-    if named and fit(READABLE[named]):
+    if named in among and named and fit(READABLE[named]):
         return named
-    fits = {name: fit(table) for name, table in READABLE.items()}
+    fits = {name: fit(READABLE[name]) for name in among}
     return max(fits, key=fits.__getitem__) if any(fits.values()) else named
 
 

@@ -26,8 +26,8 @@ def fault_at(
     """A fault in one cell, placed by the record's name until a reader knows the file and row."""
     if table is SETTINGS:
         where = table.label
-    elif table is STAGES:
-        where = f"Stage {quoted(records[index].name)}"
+    elif table.columns[0].field == "name":
+        where = f"{table.columns[0].label} {quoted(records[index].name)}"
     else:
         where = f"{table.label}, row {index + 1}"
     place = f"{where}, {table[column].label}"
@@ -81,7 +81,7 @@ def _complaint(column: Column, value: Any) -> tuple[str, str] | None:
             return f"{value:g} is past the limit of {limits.NUMBER:g}.", "Use larger units."
         if not column.allows(value):
             over = column.measure == "time" and float(value) > column.high
-            what = f"past the limit of {limits.PERIODS:,} periods" if over else "out of range"
+            what = f"past the limit of {column.high:,.0f} periods" if over else "out of range"
             return f"{column.show(float(value))} is {what}.", f"Enter {column.range_text}."
     elif column.kind == "choice" and value not in column.choices:
         return f"{quoted(value)} is not a choice.", f"Enter one of: {', '.join(column.choices)}."

@@ -8,6 +8,7 @@ from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError
 from stagestock.model.network import network_of
 from stagestock.model.network_checks import check_cycles, check_names, check_stages
+from stagestock.model.phase_checks import check_phases
 from stagestock.model.recent import recent
 from stagestock.model.scenario import Scenario
 
@@ -24,6 +25,7 @@ def check(scenario: Scenario) -> list[Fault]:
         return faults
     try:
         faults += _structure(scenario.stages, scenario.arcs)
+        faults += check_phases(scenario)
     except (TypeError, ValueError):
         if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
             raise

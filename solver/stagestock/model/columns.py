@@ -1,11 +1,11 @@
 """Every table and column, declared once for the checks, reader, writers, editor and template."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from stagestock.model import limits
-from stagestock.model.scenario import Arc, Settings, Stage
+from stagestock.model.scenario import Arc, Phase, PhaseDemand, Settings, Stage
 
 Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "numbers"]
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
@@ -148,6 +148,29 @@ ARCS = Table("arcs", "Arcs", Arc, (
            synonyms="quantity, qty, qty per, quantity per, usage, units per, multiplier"),
 ), limits.ARCS, "arc, edges, links, bom, bill of materials, connections")
 
+END_ITEM = Column("stage", "Stage", "An end item: a stage with outside demand.", "name", required=True,
+                  synonyms=STAGE_SYNONYMS + ", end item, product", refers_to="stages")
+
+PHASES = Table("phases", "Phases", Phase, (
+    Column("phase", "Phase", "A name of its own for the phase. Phases follow each other in the table's order.",
+           "name", required=True, synonyms="phase name, season", attribute="name"),
+    Column("periods", "Length", "How many periods the phase lasts.", "whole", "time", required=True, low=1,
+           high=limits.HORIZON, synonyms="duration, phase length, number of periods"),
+    Column("mean_multiplier", "Demand multiplier", "Scales each end item's mean demand. Blank: 1.", high=999,
+           synonyms="mean factor, demand factor"),
+    Column("std_multiplier", "Variability multiplier", "Scales each end item's demand deviation. Blank: 1.", high=999,
+           synonyms="deviation multiplier, std factor"),
+    _service_level("Replaces every other service level during this phase."),
+), limits.PHASES, "phase, life cycle, seasons")
+
+PHASE_DEMAND = Table("phase_demand", "Demand by phase", PhaseDemand, (
+    Column("phase", "Phase", "A phase of the phases table.", "name", required=True, synonyms="phase name, season",
+           refers_to="phases"),
+    END_ITEM,
+    replace(STAGES["demand_mean"], required=True, help="Measured in that phase. The multipliers then do not apply."),
+    replace(STAGES["demand_std"], required=True),
+))
+
 SETTINGS = Table("settings", "Settings", Settings, (
     Column("holding_rate", "Holding rate", "The yearly cost of holding stock, as a share of its value.",
            "share", "yearly", high=2, open_low=True),
@@ -160,6 +183,8 @@ SETTINGS = Table("settings", "Settings", Settings, (
     _service_level("How often demand should be covered. It replaces each end item's own level."),
     _z("The same choice as the service level, as a number of standard deviations."),
     Column("fixed_lead_times", "Treat lead times as fixed", "Yes ignores the lead time deviations.", "flag"),
+    Column("launch", "Demand starts from nothing",
+           "Yes: there was no demand before the first phase. No: that phase was already running.", "flag"),
     Column("period", "Period", "The unit of all times: day, week or month.", "choice", choices=tuple(DAYS)),
     Column("currency", "Currency", "The sign or code shown beside money.", "text"),
     Column("demand_periods", "Periods that demand figures cover",
@@ -167,5 +192,5 @@ SETTINGS = Table("settings", "Settings", Settings, (
 ))
 # fmt: on
 
-TABLES = {table.name: table for table in (STAGES, ARCS)}
+TABLES = {table.name: table for table in (STAGES, ARCS, PHASES, PHASE_DEMAND)}
 """The tables of records, by the attribute of `Scenario` that holds them."""

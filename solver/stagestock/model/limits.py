@@ -4,6 +4,9 @@ STAGES = 25_000
 ARCS = 250_000
 PERIODS = 2_000
 """Of cumulative lead time."""
+PHASES = 100
+HORIZON = 5_000
+"""Periods in all phases together."""
 NAME_LENGTH = 200
 FILE_BYTES = 50 * 2**20
 UNPACKED_BYTES = 500 * 2**20

@@ -9,10 +9,10 @@ import numpy as np
 
 from stagestock.model import limits
 from stagestock.model.cell_checks import fault_at
-from stagestock.model.columns import ARCS, STAGES
+from stagestock.model.columns import ARCS, STAGES, Table
 from stagestock.model.errors import Fault, quoted
 from stagestock.model.network import Network
-from stagestock.model.scenario import Arc, Stage
+from stagestock.model.scenario import Arc, Scenario, Stage
 
 SUGGESTIONS = 10
 CYCLES = 20
@@ -39,6 +39,23 @@ def check_names(stages: Sequence[Stage], arcs: Sequence[Arc]) -> Iterator[Fault]
             message = f"The arc from {quoted(pair[0])} to {quoted(pair[1])} is listed twice."
             yield fault_at(ARCS, arcs, index, "to", message, "Keep one row, with the total units.")
         pairs.add(pair)
+
+
+def reference_faults(scenario: Scenario, table: Table) -> Iterator[Fault]:
+    """Rows of demand must name known phases, and stages that are end items. Each name is reported once."""
+    records = getattr(scenario, table.name)
+    for column in table.columns if records else ():
+        if column.refers_to:
+            known = {record.name: record for record in getattr(scenario, column.refers_to)}
+            first_rows = {getattr(records[index], column.field): index for index in reversed(range(len(records)))}
+            for count, (name, index) in enumerate(reversed(first_rows.items())):
+                if name not in known and name is not None:
+                    words = unknown_name(column.name, name, known if count < SUGGESTIONS else ())
+                    yield fault_at(table, records, index, column.name, *words)
+                elif getattr(known.get(name), "demand_mean", 0) is None:
+                    message = f"{quoted(name)} has no mean demand in the stages table, so it is not an end item."
+                    remedy = "Give it demand there, or delete its rows here."
+                    yield fault_at(table, records, index, column.name, message, remedy, unfinished=True)
 
 
 def unknown_name(noun: str, name: str, known: Collection[str]) -> tuple[str, str]:

@@ -63,6 +63,10 @@ class Plan:
     """True only with a proof."""
     solve_seconds: float = field(compare=False)
     notices: tuple[str, ...]
+    phases: tuple[Plan, ...] = field(default=(), repr=False)
+    """A plan for each phase. This one then holds their means, weighted by length, with the service times of
+    the longest phase."""
+    phase: str | None = None
 
     @property
     def gap(self) -> float:
@@ -96,10 +100,12 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The object that `stagestock solve --json` prints."""
         return {
+            **({} if self.phase is None else {"phase": self.phase}),
             "total_cost": self.total_cost,
             "lower_bound": self.lower_bound,
             "optimal": self.optimal,
             "solve_seconds": self.solve_seconds,
             "notices": list(self.notices),
             "stages": [{key: getattr(stage, key) for key in JSON_KEYS} for stage in self.stages],
+            **({"phases": [plan.to_dict() for plan in self.phases]} if self.phases else {}),
         }

@@ -50,6 +50,28 @@ class Arc:
     units: float = 1.0
 
 
+@dataclass(frozen=True, slots=True)
+class Phase:
+    """A stretch of the life cycle. The multipliers scale each end item's figures, unless those are measured."""
+
+    name: str
+    periods: int
+    mean_multiplier: float = 1.0
+    std_multiplier: float = 1.0
+    service_level: float | None = None
+    """Replaces every other service level during the phase."""
+
+
+@dataclass(frozen=True, slots=True)
+class PhaseDemand:
+    """One end item's measured demand in one phase."""
+
+    phase: str
+    stage: str
+    demand_mean: float
+    demand_std: float
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
     holding_rate: float = 0.25
@@ -63,6 +85,8 @@ class Settings:
     z: float | None = None
     fixed_lead_times: bool = False
     """Ignore the stages' `lead_time_std`."""
+    launch: bool = False
+    """Demand was zero before the first phase. Otherwise that phase was already running."""
     period: str = "day"
     currency: str = ""
     demand_periods: float = 1.0
@@ -76,6 +100,8 @@ class Scenario:
     stages: Sequence[Stage] = ()
     arcs: Sequence[Arc] = ()
     _: KW_ONLY
+    phases: Sequence[Phase] = ()
+    phase_demand: Sequence[PhaseDemand] = ()
     settings: Settings = Settings()
     name: str = "Untitled"
     notices: Sequence[str] = field(default=(), compare=False)
@@ -105,6 +131,12 @@ class Scenario:
         for name in changes.keys() - {stage.name for stage in self.stages}:
             self.stage(name)  # Raises.
         return replace(self, stages=[changed(s, changes[s.name]) if s.name in changes else s for s in self.stages])
+
+    def with_phase(self, name: str, /, **changes: Any) -> "Scenario":
+        """A copy with some fields of one phase changed."""
+        if all(phase.name != name for phase in self.phases):
+            raise refusal(f"There is no phase {quoted(name)}.", "Check the spelling.")
+        return replace(self, phases=[replace(p, **changes) if p.name == name else p for p in self.phases])
 
 
 def changed(record: Any, changes: Mapping[str, Any]) -> Any:

@@ -6,7 +6,8 @@ Any messages give a valid bound, and these get there in far fewer sweeps and sli
 
 import numpy as np
 
-from stagestock.optimize.field import Field, compiled
+from stagestock.optimize.compiling import compiled
+from stagestock.optimize.field import Field
 from stagestock.optimize.links import cheapest, condition, mark_live, send
 from stagestock.optimize.problem import Flags, Floats, Ints
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.optimize.bound import Relaxation
-from stagestock.optimize.field import Field, compiled
+from stagestock.optimize.compiling import compiled
+from stagestock.optimize.field import Field
 from stagestock.optimize.improve import improve
 from stagestock.optimize.links import cheapest, price
 from stagestock.optimize.problem import TOLERANCE, Flags, Floats, Ints

@@ -4,33 +4,14 @@ Stage j gives two variables, SI (2j) and S (2j + 1). A stage link joins the two 
 stage's costs. An arc link demands that its lower-numbered variable does not exceed the other.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from stagestock.optimize.problem import Flags, Floats, Ints, Problem, offsets, runs
 
 NEVER = 1e200
 """The cost of what is ruled out. Finite, so that the loops may assume finite numbers and vectorise."""
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def compiled(function: Function) -> Function:
-    """Compile a loop that allocates nothing, which spares it reference counting on every slice."""
-    options = {
-        "nogil": True,
-        "fastmath": {"nnan", "ninf", "nsz"},
-        "error_model": "numpy",
-        "_nrt": False,
-        "no_cfunc_wrapper": True,
-    }
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder can be written to cache in.
-        return numba.njit(**options)(function)
 
 
 class Field(NamedTuple):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from stagestock.optimize.field import NEVER, Field, compiled
+from stagestock.optimize.compiling import compiled
+from stagestock.optimize.field import NEVER, Field
 from stagestock.optimize.links import components, mark_live, shares
 from stagestock.optimize.problem import TOLERANCE, Flags, Floats, Ints
 from stagestock.optimize.trees import Folding

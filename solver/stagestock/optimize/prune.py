@@ -1,6 +1,7 @@
 """Dropping values from a field."""
 
-from stagestock.optimize.field import Field, compiled
+from stagestock.optimize.compiling import compiled
+from stagestock.optimize.field import Field
 from stagestock.optimize.problem import Flags
 
 

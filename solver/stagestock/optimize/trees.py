@@ -5,7 +5,8 @@ On a tree it folds everything. On any other network it folds the hanging trees a
 
 import numpy as np
 
-from stagestock.optimize.field import Field, compiled
+from stagestock.optimize.compiling import compiled
+from stagestock.optimize.field import Field
 from stagestock.optimize.links import cheapest, condition, send
 from stagestock.optimize.problem import Flags, Floats, Ints
 

@@ -51,3 +51,22 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     for marked, words in cases:
         if marked.any():
             yield f"{words} at {listed(network.named(marked))}."
+    if scenario.phase_demand:
+        measured = {row.phase for row in scenario.phase_demand}
+        if scaled := [
+            p.name for p in scenario.phases if p.name in measured and (p.mean_multiplier, p.std_multiplier) != (1, 1)
+        ]:
+            yield f"Multipliers do not apply to the measured demand in {listed(scaled)}."
+    own_level = [phase.name for phase in scenario.phases if phase.service_level is not None]
+    if own_level and (settings.z, settings.service_level) != (None, None):
+        yield f"The phase's own service level was kept in {listed(own_level)}."
+
+
+def phases_only(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """The scenario without the parts of the model that are not defined across phases, and a notice of them."""
+    settings, network = scenario.settings, network_of(scenario)
+    left_out = []
+    if (network.column("lead_time_std") > 0).any() and not settings.fixed_lead_times:
+        scenario = scenario.with_settings(fixed_lead_times=True)
+        left_out.append("varying lead times")
+    return scenario, [f"Across phases, the costs leave out {' and '.join(left_out)}."] if left_out else []

@@ -43,6 +43,10 @@ class Layout:
         line = np.minimum((shared_line - own - low)[stage] + service, shared_line[stage])
         self._rows = self._start[line] + self._service[line] - service
         self.size = int(self._start[-1])
+        self.lines = (self._stage, self._service, self._first_tau, self._start)
+        """Each line's stage, S, first τ and position among the costs."""
+        self.deepest = int((ranges.inbound_high + ranges.network.lead_time).max())
+        """The most periods back that any stock can reach."""
 
     def cells(self) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
         """The stage, S and τ of every cost, a stretch at a time to keep memory low."""

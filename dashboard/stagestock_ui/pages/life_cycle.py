@@ -1,0 +1,67 @@
+"""What changes from phase to phase, and in between?"""
+
+import streamlit as st
+
+from stagestock import InputError
+from stagestock.analysis.phase_studies import moved_stages
+from stagestock.model.errors import listed, quoted
+from stagestock_ui.charts.life_cycle import MOST_ROWS, profile, stock_by_phase
+from stagestock_ui.panels import phase_editor, text, transition
+from stagestock_ui.panels.controls import chart, open_tab, table
+from stagestock_ui.panels.headline import stock_figures
+from stagestock_ui.panels.solved import example_button, solved
+from stagestock_ui.plan_table import phased_rows
+from stagestock_ui.state.workspace import workspace
+
+space = workspace()
+result = solved(space)
+scenario, plan, words = result.scenario, result.plan, result.words
+
+if not space.scenario.phases or not plan.phases:
+    text.answer("Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons.")
+    text.figures(stock_figures(result), result.stale)
+    phase_editor.presets(space)
+    with st.container(horizontal=True):
+        example_button(space, "two_stages")
+        example_button(space, "consumer_goods")
+    phase_editor.upload_phases(space)
+    st.stop()
+
+moved = moved_stages(plan.phases)
+low, high = (pick(plan.phases, key=lambda part: part.total_cost) for pick in (min, max))
+placement = (
+    f"The best placement changes between phases, at {listed(moved)}."
+    if moved
+    else "The best placement is the same in every phase; only the quantities change."
+)
+text.answer(
+    f"{placement} Yearly cost runs from {words.money(low.total_cost)} in {quoted(low.phase)} to "
+    f"{words.money(high.total_cost)} in {quoted(high.phase)}."
+)
+text.figures(stock_figures(result), result.stale)
+with st.container():
+    phase_editor.multiplier_sliders(space)
+
+STUDIES = {
+    "Transition": transition.transition,
+    "Schedule": transition.schedule,
+    "Penalty curves": transition.penalty_curves,
+}
+for view in open_tab("life_cycle_view", ["By phase", *STUDIES, "Define phases", "Measured demand"]):
+    if view == "By phase":
+        chart(profile(scenario), "profile")
+        text.sentence(
+            f"Safety stock in units{f', at the {MOST_ROWS} costliest stages' * (len(plan.stages) > MOST_ROWS)}:"
+        )
+        chart(stock_by_phase(plan), "stock_by_phase")
+        table(phased_rows(scenario, plan), download="phases", height=300)
+    elif view == "Define phases":
+        phase_editor.define_phases(space, scenario)
+    elif view == "Measured demand":
+        phase_editor.measured_demand(space, result)
+    else:
+        try:
+            STUDIES[view](result)
+        except InputError as error:
+            text.refused("The transitions cannot be worked out.", error)
+text.notices(plan.notices)

@@ -1,0 +1,191 @@
+"""Three policies for moving through the phases, and what each costs in every period."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from stagestock.model.checks import require_valid
+from stagestock.model.errors import refusal
+from stagestock.model.network import Flags, Floats, Ints, network_of
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario
+from stagestock.optimize import Solution, minimise
+from stagestock.optimize.problem import TOLERANCE
+from stagestock.planning import TIME_LIMIT, Solver, stage_plans
+from stagestock.stock.notices import assumptions, phases_only
+from stagestock.stock.phases import Calendar, phase_demands, phase_lengths
+from stagestock.stock.ranges import ranges_of
+from stagestock.stock.tables import Layout
+from stagestock.stock.usage import require_room
+from stagestock.stock.values import holding_costs, unit_values
+
+PER_PHASE, CONSTANT, PER_PERIOD = "per_phase", "constant", "per_period"
+
+Steps = Callable[[int, int], None]
+"""Called with the steps done and their number. It may raise to stop the work."""
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """Arrays have a row for each period from 1 on, and a column for each stage in the scenario's order."""
+
+    service_times: Ints
+    net_replenishment_times: Ints
+    safety_stock: Floats
+    base_stock: Floats
+    negative_order: Flags
+    """Following the plan would take a negative delivery here, so real stock will stay above it."""
+    costs: Floats
+    """The yearly rate of holding cost in each period."""
+    optimal: bool
+
+    @property
+    def mean_cost(self) -> float:
+        return float(self.costs.mean())
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    policies: Mapping[str, Policy]
+    """`per_phase`: each phase's own optimum. `constant`: the best fixed service times. `per_period`: a
+    fresh optimum in every period, which is the least that any policy can cost."""
+    in_transition: Flags = field(repr=False)
+    """The periods in which some stock may still cover an earlier phase."""
+    notices: tuple[str, ...]
+
+    def penalty(self, policy: str, transitions_only: bool = False) -> float:
+        """The share by which a policy costs more than `per_period`."""
+        periods = self.in_transition if transitions_only else slice(None)
+        least = self.policies[PER_PERIOD].costs[periods].sum()
+        return max(float(self.policies[policy].costs[periods].sum() / least - 1), 0.0) if least else 0.0
+
+    @property
+    def placement_differs(self) -> Flags:
+        """The periods in which the phase's own placement is not the best."""
+        return (self.policies[PER_PERIOD].service_times != self.policies[PER_PHASE].service_times).any(axis=1)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `stagestock timeline --json` prints."""
+        policies = {name: {"mean_cost": p.mean_cost, "costs": p.costs.tolist()} for name, p in self.policies.items()}
+        optimal = all(policy.optimal for policy in self.policies.values())
+        return {"policies": policies, "optimal": optimal, "notices": list(self.notices)}
+
+
+def timeline(scenario: Scenario, *, time_limit: float = TIME_LIMIT, progress: Steps | None = None) -> Timeline:
+    """What does each way of moving through the scenario's phases cost?
+
+    `time_limit` is shared among the searches. `progress(done, total)` is called as periods are solved.
+    """
+    return Transition(scenario, time_limit).complete(progress)
+
+
+class Transition:
+    """The work behind a timeline, in stages, so that the two cheap policies can be shown first."""
+
+    def __init__(self, scenario: Scenario, time_limit: float = TIME_LIMIT) -> None:
+        require_valid(scenario)
+        if not scenario.phases:
+            raise refusal("The scenario has no phases.", "Add a phases table with the columns phase and periods.")
+        self._scenario, left_out = phases_only(scenario)
+        self._notices = (*scenario.notices, *assumptions(self._scenario), *left_out)
+        self._time_limit = time_limit
+        self._constant: Policy | None = None
+        self._network = network = network_of(scenario)
+        self._holding = holding_costs(network, scenario.settings.holding_rate)
+        self._ranges = ranges_of(network, np.zeros(network.size, dtype=np.int64))
+        self._calendar = Calendar(phase_demands(scenario), phase_lengths(scenario), scenario.settings.launch)
+        require_room(8.0 * network.size * self._calendar.horizon)
+        self._periods = np.arange(1, self._calendar.horizon + 1)
+        self._era = self._calendar.era(self._periods)
+        oldest = self._calendar.era(self._periods - max(self._layout.deepest, 1) + 1)
+        self._moving = (oldest if scenario.settings.launch else np.maximum(oldest, 1)) != self._era
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self._ranges, self._ranges.service_high)
+
+    @cached_property
+    def per_phase(self) -> Policy:
+        plans = Solver(self._time_limit / 4).solve(self._scenario).phases
+        order = self._network.row
+        services = np.array([[stage.service_time for stage in plan.stages] for plan in plans])[:, order]
+        return self._policy(services[self._era - 1], all(plan.optimal for plan in plans))
+
+    def constant(self, progress: Steps | None = None) -> Policy:
+        if self._constant is None:
+            # Steady periods of one phase all have the same costs.
+            kinds = np.where(self._moving, -self._periods, self._era)
+            _, firsts, counts = np.unique(kinds, return_index=True, return_counts=True)
+            total = np.zeros(self._layout.size)
+            for done, (first, count) in enumerate(zip(firsts.tolist(), counts.tolist(), strict=True)):
+                total += count * self._costs_at(first + 1)
+                if progress:
+                    progress(done, len(firsts))
+            best = minimise(self._layout.problem(total), self._time_limit / 4)
+            self._constant = self._policy(np.tile(best.service, (len(self._periods), 1)), best.optimal)
+        return self._constant
+
+    def partial(self, progress: Steps | None = None) -> Timeline:
+        return Timeline({PER_PHASE: self.per_phase, CONSTANT: self.constant(progress)}, self._moving, self._notices)
+
+    def complete(self, progress: Steps | None = None) -> Timeline:
+        cheap = self.partial()
+        timeline = replace(cheap, policies={**cheap.policies, PER_PERIOD: self._per_period(progress)})
+        if not all(policy.optimal for policy in timeline.policies.values()):
+            notice = "Some searches stopped at the time limit, so a policy may be able to cost a little less."
+            timeline = replace(timeline, notices=(*timeline.notices, notice))
+        return timeline
+
+    def _costs_at(self, period: int) -> Floats:
+        return self._calendar.costs(self._layout, self._holding, period)
+
+    def _per_period(self, progress: Steps | None) -> Policy:
+        rows = np.flatnonzero(self._moving).tolist()
+        deadline = time.perf_counter() + self._time_limit / 2
+        services, optimal = self.per_phase.service_times[:, self._network.row], self.per_phase.optimal
+        least = self.per_phase.costs.copy()
+        last: Solution | None = None
+        for done, row in enumerate(rows):
+            # One hard period may use several periods' share of the time.
+            allowed = (deadline - time.perf_counter()) * min(1, 5 / (len(rows) - done))
+            last = minimise(self._layout.problem(self._costs_at(row + 1)), allowed, start=last)
+            optimal &= last.optimal
+            if last.cost < least[row] * (1 - TOLERANCE):  # On a tie, nothing need move.
+                services[row], least[row] = last.service, last.cost
+            if progress:
+                progress(done + 1, len(rows))
+        better = self.constant().costs < least * (1 - TOLERANCE)  # Only after a search cut short.
+        services[better] = self.constant().service_times[:, self._network.row][better]
+        return self._policy(services, optimal)
+
+    def _policy(self, wanted: Ints, optimal: bool) -> Policy:
+        changes = np.append(True, (wanted[1:] != wanted[:-1]).any(axis=1))
+        settled = np.array([self._ranges.settle(row) for row in wanted[changes]])[changes.cumsum() - 1]
+        settled = np.concatenate([settled[:1], settled])  # Period 0, to measure period 1's change from.
+        service, periods = settled[:, 1], np.arange(len(settled))
+        tau = settled[:, 0] + self._network.lead_time - service
+        safety, base = self._calendar.stock(periods, service, tau)
+        # All that must have arrived by a period: what is due out by then, and the safety stock.
+        arrivals = np.diff(self._calendar.demand_until(periods[:, None] - service) + safety, axis=0)
+        negative = arrivals < -1e-7 * (1 + self._calendar.mean.max(axis=0))
+        order = self._network.number
+        by_stage = (service[1:, order], tau[1:, order], safety[1:, order], base[1:, order], negative[:, order])
+        return Policy(*by_stage, costs=safety[1:] @ self._holding, optimal=optimal)
+
+
+def plan_at(scenario: Scenario, policy: Policy, period: int) -> Plan:
+    """One period of a policy, as a plan."""
+    network, row, rate = network_of(scenario), period - 1, scenario.settings.holding_rate
+    phase = int(np.searchsorted(np.cumsum(phase_lengths(scenario)), period))
+    service, tau, safety, base = (
+        table[row, network.row]
+        for table in (policy.service_times, policy.net_replenishment_times, policy.safety_stock, policy.base_stock)
+    )
+    money = unit_values(network, rate), holding_costs(network, rate)
+    stages = stage_plans(network, service, tau, safety, base, phase_demands(scenario)[phase].mean, *money)
+    cost = float(policy.costs[row])
+    return Plan(stages=stages, total_cost=cost, lower_bound=0.0, optimal=False, solve_seconds=0.0, notices=())

@@ -1,0 +1,39 @@
+"""Reading further tables into a scenario that is already open."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from stagestock.io.assemble import Reading, apply_units, finished_records, placed_faults
+from stagestock.io.grid import File, ReadOptions
+from stagestock.io.references import Names
+from stagestock.io.roles import READABLE, role_of
+from stagestock.io.sources import grids_of
+from stagestock.io.table_reader import ReadTable
+from stagestock.model.checks import check
+from stagestock.model.errors import refusal
+from stagestock.model.scenario import Scenario
+
+
+def read_tables(files: Sequence[File], wanted: Sequence[str], options: ReadOptions) -> dict[str, ReadTable]:
+    """The wanted tables in some files. Failing any, the first sheet is taken for the first of them."""
+    grids = grids_of(files, options)
+    roles = {role: grid for grid in reversed(grids) if (role := role_of(grid, options, wanted) or "") in wanted}
+    if not grids:
+        raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
+    return {role: ReadTable(grid, READABLE[role], options) for role, grid in (roles or {wanted[0]: grids[0]}).items()}
+
+
+def merge_files(scenario: Scenario, files: Sequence[File], wanted: Sequence[str], options: ReadOptions) -> Reading:
+    """The scenario with these tables replaced by the files'."""
+    read = read_tables(files, wanted, options)
+    tables = list(read.values())
+    if not all(table.usable for table in tables):
+        return Reading(None, [fault for table in tables for fault in table.faults], tables)
+    given = {"period": scenario.settings.period, "demand_periods": scenario.settings.demand_periods}
+    notices = apply_units(tables, given)
+    names = Names(stage.name for stage in scenario.stages)
+    records = finished_records(read, names)
+    notices += [*(notice for table in tables for notice in table.notices), *names.notices()]
+    merged = replace(scenario, **records, notices=list(dict.fromkeys([*scenario.notices, *notices])))
+    faults = placed_faults([f for f in check(merged) if f.table in read or not f.unfinished], read)
+    return Reading(None if faults else merged, faults, tables)
