@@ -11,6 +11,8 @@ PAGES = {
     "plan": ("Plan", "inventory_2", "Where to hold safety stock"),
     "network": ("Network", "account_tree", "Your network"),
     "life_cycle": ("Life cycle", "timeline", "From phase to phase"),
+    "capacity": ("Capacity", "factory", "What a bottleneck costs"),
+    "forecast": ("Forecast", "insights", "What a forecast is worth"),
 }
 
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")

@@ -24,6 +24,14 @@ def conclusion(scenario: Scenario, plan: Plan) -> str:
     )
 
 
+def change_text(words: Words, before: float, after: float) -> str:
+    """As in "costs … with no limit"."""
+    if abs(after - before) <= 1e-7 * before:
+        return "the same as"
+    share = f" ({percent(abs(after - before) / before)})" if before else ""
+    return f"{words.money(abs(after - before))} a year {'more' if after > before else 'less'}{share} than"
+
+
 def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
     stage, words = plan.stage(name), Words(scenario)
     tau = stage.net_replenishment_time

@@ -27,6 +27,12 @@ def share_of(part: float, whole: float) -> float:
     return part / whole if whole else 0.0
 
 
+def round_step(size: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that does not exceed `size`."""
+    power = 10.0 ** math.floor(math.log10(size)) if size > 0 else 1.0
+    return power * max((digit for digit in (1, 2, 5) if digit * power <= size * (1 + 1e-9)), default=1)
+
+
 def file_stem(name: str) -> str:
     return re.sub(r"[^\w]+", "-", name).strip("-").lower()[:60] or "scenario"
 

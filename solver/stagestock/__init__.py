@@ -7,12 +7,14 @@ from stagestock.io.save import save
 from stagestock.model.checks import check
 from stagestock.model.errors import Fault, InputError
 from stagestock.model.plan import Plan, StagePlan
-from stagestock.model.scenario import Arc, Phase, PhaseDemand, Scenario, Settings, Stage
+from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Scenario, Settings, Stage
 from stagestock.planning import solve
 
 __all__ = [
     "Arc",
+    "DemandRecord",
     "Fault",
+    "ForecastRecord",
     "InputError",
     "Phase",
     "PhaseDemand",

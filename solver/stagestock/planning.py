@@ -13,6 +13,7 @@ from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Scenario
 from stagestock.optimize import Memory, Progress
+from stagestock.stock.forecast_errors import error_curves
 from stagestock.stock.model import StockModel
 from stagestock.stock.notices import assumptions
 from stagestock.stock.phases import phase_demands, phase_lengths
@@ -45,7 +46,7 @@ class Solver:
     def solve(self, scenario: Scenario) -> Plan:
         began = time.perf_counter()
         models = stock_models(scenario)
-        notices = (*scenario.notices, *assumptions(scenario))
+        notices = (*scenario.notices, *assumptions(scenario), *models[0].notices)
         plans = []
         for done, model in enumerate(models):
             seconds = (began + self.time_limit - time.perf_counter()) / (len(models) - done)
@@ -78,7 +79,8 @@ def stock_models(scenario: Scenario) -> list[StockModel]:
     """One for each phase, or a single one if there are none."""
     require_valid(scenario)
     with np.errstate(over="ignore", invalid="ignore"):
-        return [StockModel(demand, scenario.settings) for demand in phase_demands(scenario)]
+        curves = error_curves(scenario)
+        return [StockModel(demand, scenario.settings, curves) for demand in phase_demands(scenario)]
 
 
 def priced(model: StockModel, ranges: Ranges, wanted: Ints) -> tuple[StagePlan, ...]:

@@ -33,6 +33,8 @@ def test_the_table(run):
     ("options", "cost"),
     [
         ([], 39354.80),
+        (["--forecast-horizon", "1", "--autocorrelation", "0", "--backlog", "queueing"], 39354.80),
+        (["--censor"], 39354.80),
         (["--z", "1"], 39354.80 / 2),
         (["--holding-rate", "50%"], 39354.80 / 2),
         (["--service-level", "97.72498680518208"], 39354.80),

@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from stagestock import Plan, Policy, Scenario, Timeline
+from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phase_studies import demand_profile
 from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE
 from stagestock_ui.charts import style
-from stagestock_ui.narrative import costliest
 from stagestock_ui.timeline_table import POLICY_NAMES, stretches
-from stagestock_ui.words import Words, amount
+from stagestock_ui.words import Words
 
 LOOKS = {PER_PHASE: (style.BLUE, "solid"), CONSTANT: (style.ORANGE, "dash"), PER_PERIOD: (style.GREEN, "dot")}
-MOST_ROWS = 15
 
 
 def _edges(scenario: Scenario) -> list[float]:
@@ -78,16 +76,6 @@ def profile(scenario: Scenario) -> go.Figure:
     ]
     y = style.axis(f"Units a {scenario.settings.period}", rangemode="tozero")
     return _over_time(scenario, traces, y, height=260)
-
-
-def stock_by_phase(plan: Plan) -> go.Figure:
-    ranked = costliest(plan)
-    shown = {stage.stage for stage in ranked[:MOST_ROWS]}
-    names = [stage.stage for stage in plan.stages if stage.stage in shown]
-    rows = [[part.stage(name) for part in plan.phases] for name in names]
-    labels = [[amount(stage.safety_stock) if stage.safety_stock else "–" for stage in row] for row in rows]
-    costs = [[stage.cost for stage in row] for row in rows]
-    return style.heat_map(costs, [str(part.phase) for part in plan.phases], names, "Yearly cost", labels)
 
 
 def cost_over_time(scenario: Scenario, result: Timeline) -> go.Figure:

@@ -37,12 +37,17 @@ def scenario_from(
     pooling: Annotated[str | None, _setting("pooling", "2")] = None,
     service_level: Annotated[str | None, _setting("service_level")] = None,
     z: Annotated[str | None, _setting("z")] = None,
+    forecast_horizon: Annotated[str | None, _setting("forecast_horizon")] = None,
+    autocorrelation: Annotated[str | None, _setting("autocorrelation")] = None,
+    censor: Annotated[bool, _switch("censor")] = False,
+    backlog: Annotated[str | None, _setting("backlog", "normal")] = None,
     fixed_lead_times: Annotated[bool, _switch("fixed_lead_times")] = False,
     launch: Annotated[bool, _switch("launch")] = False,
     chain: Annotated[str | None, _reading("Which chain of a workbook in the Willems layout.", "NN")] = None,
     period: Annotated[str | None, _reading("The unit of time.", "day|week|month")] = None,
     decimal: Annotated[str | None, _reading("The decimal mark, if the file leaves doubt.", ".|,")] = None,
     encoding: Annotated[str | None, _reading("The code page of a CSV file, such as cp1250.", "NAME")] = None,
+    date_order: Annotated[str | None, _reading("Day or month first, if in doubt.", "dmy|mdy")] = None,
     column: Annotated[list[str] | None, _reading("What a header means. Repeatable.", "HEADER=COLUMN")] = None,
 ) -> Scenario:
     typed = {name: value for name, value in locals().items() if name in _SETTING_NAMES and value not in (None, False)}
@@ -58,12 +63,15 @@ def scenario_from(
             period=period,
             decimal=decimal,
             encoding=encoding,
+            date_order=date_order,
             columns=_mapping(column or []),
         )
     except InputError as error:
         faults += error.faults
     if faults:
         raise InputError(faults)
+    if "forecast_horizon" in changes:
+        changes["forecast_source"] = "horizon"
     return scenario.with_settings(**changes)
 
 

@@ -2,15 +2,12 @@
 
 import streamlit as st
 
-from stagestock import InputError
 from stagestock.analysis.phase_studies import moved_stages
 from stagestock.model.errors import listed, quoted
-from stagestock_ui.charts.life_cycle import MOST_ROWS, profile, stock_by_phase
 from stagestock_ui.panels import phase_editor, text, transition
-from stagestock_ui.panels.controls import chart, open_tab, table
+from stagestock_ui.panels.controls import show_tab
 from stagestock_ui.panels.headline import stock_figures
 from stagestock_ui.panels.solved import example_button, solved
-from stagestock_ui.plan_table import phased_rows
 from stagestock_ui.state.workspace import workspace
 
 space = workspace()
@@ -42,26 +39,13 @@ text.figures(stock_figures(result), result.stale)
 with st.container():
     phase_editor.multiplier_sliders(space)
 
-STUDIES = {
+VIEWS = {
+    "By phase": phase_editor.by_phase,
     "Transition": transition.transition,
     "Schedule": transition.schedule,
     "Penalty curves": transition.penalty_curves,
+    "Define phases": phase_editor.define_phases,
+    "Measured demand": phase_editor.measured_demand,
 }
-for view in open_tab("life_cycle_view", ["By phase", *STUDIES, "Define phases", "Measured demand"]):
-    if view == "By phase":
-        chart(profile(scenario), "profile")
-        text.sentence(
-            f"Safety stock in units{f', at the {MOST_ROWS} costliest stages' * (len(plan.stages) > MOST_ROWS)}:"
-        )
-        chart(stock_by_phase(plan), "stock_by_phase")
-        table(phased_rows(scenario, plan), download="phases", height=300)
-    elif view == "Define phases":
-        phase_editor.define_phases(space, scenario)
-    elif view == "Measured demand":
-        phase_editor.measured_demand(space, result)
-    else:
-        try:
-            STUDIES[view](result)
-        except InputError as error:
-            text.refused("The transitions cannot be worked out.", error)
+show_tab("life_cycle_view", VIEWS, result)
 text.notices(plan.notices)

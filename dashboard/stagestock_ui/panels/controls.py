@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from stagestock import InputError
 from stagestock.io.write import csv_bytes
 from stagestock.model.columns import SETTINGS
 from stagestock_ui.commands.output import as_workbook
+from stagestock_ui.panels import text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.words import file_stem
 
@@ -116,6 +118,15 @@ def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
             views[key] = label
             with tab:
                 yield label
+
+
+def show_tab(key: str, views: Mapping[str, Callable[..., None]], *arguments: Any) -> None:
+    """Call the view of the open tab. If the model has no answer for it, say why in its place."""
+    for label in open_tab(key, list(views)):
+        try:
+            views[label](*arguments)
+        except InputError as error:
+            text.refused("This cannot be worked out.", error)
 
 
 def chart(figure: Any, key: str | None = None) -> None:

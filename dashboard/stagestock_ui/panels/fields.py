@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import Scenario
+from stagestock import Scenario, Settings
 from stagestock.io.cells import BadCell, CellReader
 from stagestock.io.grid import Grid, ReadOptions
 from stagestock.io.rows import plain
-from stagestock.model.columns import Column
+from stagestock.model.columns import SETTINGS, Column
 from stagestock.model.errors import refusal
 from stagestock_ui.panels.controls import bound
 from stagestock_ui.state.workspace import workspace
@@ -52,3 +52,10 @@ def field(column: Column, key: str, value: Any, edit: Callable[[Scenario, Any], 
         help=column.help,
         autocomplete="off",
     )
+
+
+def setting_field(name: str) -> None:
+    def edit(scenario: Scenario, value: Any) -> Scenario:
+        return scenario.with_settings(**{name: getattr(Settings(), name) if value is None else value})
+
+    field(SETTINGS[name], name, getattr(workspace().scenario.settings, name), edit)

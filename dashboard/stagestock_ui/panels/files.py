@@ -1,16 +1,14 @@
 """Examples to open, the scenario's downloads, and its units."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from stagestock import Scenario, Settings
 from stagestock.io.save import FORMATS, template_bytes
-from stagestock.model.columns import DAYS, SETTINGS
+from stagestock.model.columns import DAYS
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import bound, download_button, setting_switch
-from stagestock_ui.panels.fields import field
+from stagestock_ui.panels.fields import setting_field
 from stagestock_ui.panels.solved import example_button
 from stagestock_ui.resources import EXAMPLES, example
 from stagestock_ui.state.workspace import Workspace
@@ -55,9 +53,5 @@ def units(space: Workspace) -> None:
         )
     for slot, name in zip(others, ("currency", "demand_periods"), strict=True):
         with slot:
-            field(SETTINGS[name], name, getattr(settings, name), partial(_with_setting, name))
+            setting_field(name)
     setting_switch("fixed_lead_times")
-
-
-def _with_setting(name: str, scenario: Scenario, value: Any) -> Scenario:
-    return scenario.with_settings(**{name: getattr(Settings(), name) if value is None else value})

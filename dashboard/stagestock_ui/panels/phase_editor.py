@@ -5,19 +5,20 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock import Scenario
 from stagestock.analysis.phase_studies import PRESETS, fit_phases, measured_rows, moved_stages, with_preset
 from stagestock.model.columns import PHASE_DEMAND, PHASES
 from stagestock.model.errors import listed
 from stagestock_ui.charts.life_cycle import profile
+from stagestock_ui.charts.sweep import MOST_ROWS, placement_map
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import chart, choice, setting_switch, slider, table
 from stagestock_ui.panels.grid_editor import grid_editor
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.panels.upload import merge_upload
+from stagestock_ui.plan_table import phased_rows
 from stagestock_ui.state.results import remembered
 from stagestock_ui.state.solving import plan_of
-from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.words import amount, percent, share_of
 
 SIDE_BY_SIDE = 4
@@ -66,8 +67,17 @@ def multiplier_sliders(space: Workspace) -> None:
                 )
 
 
-def define_phases(space: Workspace, solved_scenario: Scenario) -> None:
-    chart(profile(solved_scenario), "defined_profile")
+def by_phase(result: Solved) -> None:
+    scenario, plan = result.scenario, result.plan
+    chart(profile(scenario), "profile")
+    text.sentence(f"Safety stock in units{', at the costliest stages' * (len(plan.stages) > MOST_ROWS)}:")
+    chart(placement_map("", [str(part.phase) for part in plan.phases], plan.phases), "stock_by_phase")
+    table(phased_rows(scenario, plan), download="phases", height=300)
+
+
+def define_phases(result: Solved) -> None:
+    space = workspace()
+    chart(profile(result.scenario), "defined_profile")
     grid_editor(space, PHASES, height=215)
     setting_switch("launch")
     text.aside("Or start again from a preset:")
@@ -86,7 +96,8 @@ def upload_phases(space: Workspace) -> None:
     merge_upload(space, "Upload demand by phase", help, (PHASE_DEMAND.name, PHASES.name))
 
 
-def measured_demand(space: Workspace, result: Solved) -> None:
+def measured_demand(result: Solved) -> None:
+    space = workspace()
     with st.container():
         if result.scenario.phase_demand:
             _fit(result)
@@ -119,7 +130,8 @@ def _fit(result: Solved) -> None:
     change = percent(share_of(fitted.total_cost - plan.total_cost, plan.total_cost), signed=True)
     text.sentence(
         f"One multiplier a phase fits the measured deviations to within {percent(abs(fit.errors).max())}. "
-        f"Fitted figures give {'another' if any(moved) else 'the same'} placement, and cost {words.money(fitted.total_cost)} a year "
+        f"Fitted figures give {'another' if any(moved) else 'the same'} placement, and cost "
+        f"{words.money(fitted.total_cost)} a year "
         f"against {words.money(plan.total_cost)} ({change})."
     )
     table(

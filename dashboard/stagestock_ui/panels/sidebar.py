@@ -7,6 +7,7 @@ from stagestock.model.network import network_of
 from stagestock.stock.demand import DEFAULT_SERVICE_LEVEL, safety_factors, service_level_for, z_for
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import setting_slider, slider
+from stagestock_ui.panels.forecast_controls import SOURCES, horizon_slider
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.words import percent
 
@@ -35,6 +36,10 @@ def sidebar(space: Workspace) -> None:
             format="%g%%",
             help=rate.help,
         )
+        horizon_slider(space, "forecast_horizon")
+        with st.container():
+            if (source := space.scenario.settings.forecast_source) != "horizon":
+                text.aside(f"In use instead: {SOURCES[source][0].lower()}{SOURCES[source][1:]}.")
         setting_slider("pooling", (1.0, 3.0, 0.05))
 
 

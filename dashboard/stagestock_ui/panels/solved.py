@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
+from stagestock.analysis.forecast_studies import with_horizon
 from stagestock.model.edits import fresh_name
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import choice
@@ -53,6 +54,9 @@ def solved(space: Workspace) -> Solved:
             if space.last_good and scenario.stages:
                 text.refused("Out of date: what follows is the last plan that could be solved.", error)
                 return Solved(*space.last_good, stale=True)
+            if scenario.stages and (simpler := _simplified(scenario)):
+                text.refused("Out of date: what follows leaves out all capacities, pins and forecasts.", error)
+                return simpler
             text.box("info", "There is no plan yet. This is left to do:", str(error).splitlines())
             with st.container(horizontal=True):
                 st.page_link("pages/network.py", label="Go to the network", icon=":material/edit:")
@@ -72,6 +76,16 @@ def solved(space: Workspace) -> Solved:
                 on_click=lambda: setattr(space, "search_longer", content_key(scenario)),
             )
     return Solved(scenario, plan, stale=False)
+
+
+def _simplified(scenario: Scenario) -> Solved | None:
+    """After a refresh there is no last good plan, yet the controls that mend the fault need one."""
+    cleared = {"capacity": None, "no_stock": False, "fixed_service_time": None}
+    scenario = with_horizon(scenario.with_stages({stage.name: cleared for stage in scenario.stages}), 0)
+    try:
+        return Solved(scenario, plan_of(scenario), stale=True)
+    except InputError:
+        return None
 
 
 def example_button(space: Workspace, key: str, label: str = "", **more: Any) -> None:

@@ -112,7 +112,8 @@ def schedule(result: Solved) -> None:
         if flagged.any():
             text.box(
                 "warning",
-                f"In {stretches_text(scenario, flagged.sum(axis=1) > 0)}, stock is planned to fall faster than demand uses "
+                f"In {stretches_text(scenario, flagged.sum(axis=1) > 0)}, stock is planned to fall faster "
+                f"than demand uses "
                 "it, which would take a negative order. Real stock will stay above the plan for a while at:",
                 [names[j] for j in np.flatnonzero(flagged.any(axis=0))],
             )

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError
+from stagestock.analysis.sample_histories import without_label
 from stagestock.io.assemble import Reading
 from stagestock.io.grid import File, ReadOptions
 from stagestock.io.load import read_files
@@ -91,7 +92,8 @@ def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str])
             text.refused(f"The file could not be used. {UNCHANGED}", error)
         return
     fresh = [notice for notice in merged.notices if notice not in space.scenario.notices]
-    space.change(lambda _: merged)
+    # The reader's notices are shown once, since they would outlive the table that they are about.
+    space.change(lambda scenario: without_label(replace(merged, notices=scenario.notices), wanted[0]))
     space.uploads += 1
     space.messages.append(
         Message("success", f"Read {counted(sum(len(t.rows) for t in reading.tables), 'row')}.", fresh)

@@ -68,6 +68,12 @@ def moved_stages(plans: Sequence[Plan]) -> list[str]:
     return [rows[0].stage for rows in by_stage if len({row.service_time for row in rows}) > 1]
 
 
+def restocked(plans: Sequence[Plan]) -> list[str]:
+    """The stages that hold stock in some of these plans but not in all."""
+    stocked = [set(plan.stocked_stages) for plan in plans]
+    return sorted(set.union(*stocked) - set.intersection(*stocked))
+
+
 @dataclass(frozen=True, eq=False)
 class PhaseFit:
     """The v_k and σ_l that minimise Σ (z_lk·σ_lk − v_k·σ_l)². Arrays have a row a phase and a column an item."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from stagestock.io.dates import When, date_order, readings
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.numbers import NOT_GIVEN, Written, from_percent, parse_number
 from stagestock.model.cell_checks import tidy_name
@@ -15,6 +16,7 @@ NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux"}
 PLAIN_NUMBER = re.compile(r"\d{1,15}", re.ASCII)
 GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)")
+TERM = Column("term", "Coefficient", "", low=-100, high=100)
 
 
 class BadCell(Exception):
@@ -24,7 +26,11 @@ class BadCell(Exception):
 class CellReader:
     """Reads the cells of one grid, whose clear numbers show which decimal mark its doubtful ones use."""
 
-    def __init__(self, grid: Grid, options: ReadOptions, numbers: Iterable[tuple[Column, Any]]) -> None:
+    def __init__(
+        self, grid: Grid, options: ReadOptions, numbers: Iterable[tuple[Column, Any]], dates: Iterable[Any] = ()
+    ) -> None:
+        self._date_order = options.date_order or date_order(dates)
+        self._dates: dict[Any, dict[str, When]] = {}
         self.grid = grid
         self.currencies: set[str] = set()
         self.notices: dict[str, None] = {}
@@ -41,7 +47,12 @@ class CellReader:
             return None
         if column.numeric:
             return self._number(column, cell)
+        if column.kind == "when":
+            return self._when(cell)
         text = tidy_name(as_text(cell))
+        if column.kind == "numbers":
+            terms = re.split(r"[;\s]+|,\s+" + "|," * ("." in text), text.lstrip("'"))
+            return tuple(self._number(TERM, term) for term in terms if term)
         if column.kind == "flag":
             if text.lower() not in YES | NO:
                 raise BadCell(f"{quoted(text)} is neither yes nor no.", "Enter yes, or leave it blank.")
@@ -51,6 +62,21 @@ class CellReader:
         if self.grid.delimiter and GUARDED_FORMULA.match(text):
             return text[1:]
         return text or None
+
+    def _when(self, cell: Any) -> When:
+        if cell not in self._dates:
+            self._dates[cell] = readings(cell)
+        found = self._dates[cell]
+        if self._date_order in found:
+            return found[self._date_order or ""]
+        if not found or self._date_order:
+            raise BadCell(f"{quoted(cell)} is not a date or a period number.", "Write it as 2026-01-31, or as 1, 2, 3.")
+        if len(set(found.values())) > 1:
+            raise BadCell(
+                f"{quoted(cell)} could have the day or the month first, and the other dates do not show which.",
+                "Choose the order (--date-order), or write dates as 2026-01-31.",
+            )
+        return next(iter(found.values()))
 
     def _parse(self, text: str, column: Column) -> Written | None:
         if text not in self._written:

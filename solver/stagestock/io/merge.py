@@ -9,23 +9,32 @@ from stagestock.io.references import Names
 from stagestock.io.roles import READABLE, role_of
 from stagestock.io.sources import grids_of
 from stagestock.io.table_reader import ReadTable
+from stagestock.io.wide import long_history
 from stagestock.model.checks import check
+from stagestock.model.columns import DEMAND_HISTORY
 from stagestock.model.errors import refusal
 from stagestock.model.scenario import Scenario
 
 
-def read_tables(files: Sequence[File], wanted: Sequence[str], options: ReadOptions) -> dict[str, ReadTable]:
+def _read_tables(
+    scenario: Scenario, files: Sequence[File], wanted: Sequence[str], options: ReadOptions
+) -> dict[str, ReadTable]:
     """The wanted tables in some files. Failing any, the first sheet is taken for the first of them."""
     grids = grids_of(files, options)
     roles = {role: grid for grid in reversed(grids) if (role := role_of(grid, options, wanted) or "") in wanted}
     if not grids:
         raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
-    return {role: ReadTable(grid, READABLE[role], options) for role, grid in (roles or {wanted[0]: grids[0]}).items()}
+    roles = roles or {wanted[0]: grids[0]}
+    if DEMAND_HISTORY.name in roles:
+        items = [stage.name for stage in scenario.stages if stage.demand_mean is not None]
+        only_item = items[0] if len(items) == 1 else None
+        roles[DEMAND_HISTORY.name] = long_history(roles[DEMAND_HISTORY.name], options, only_item)
+    return {role: ReadTable(grid, READABLE[role], options) for role, grid in roles.items()}
 
 
 def merge_files(scenario: Scenario, files: Sequence[File], wanted: Sequence[str], options: ReadOptions) -> Reading:
     """The scenario with these tables replaced by the files'."""
-    read = read_tables(files, wanted, options)
+    read = _read_tables(scenario, files, wanted, options)
     tables = list(read.values())
     if not all(table.usable for table in tables):
         return Reading(None, [fault for table in tables for fault in table.faults], tables)

@@ -7,7 +7,8 @@ from dataclasses import replace
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.headers import find_header, squash
 from stagestock.io.settings_reader import PAIRS
-from stagestock.model.columns import ARCS, STAGES, TABLES, Column, Table
+from stagestock.io.wide import long_history
+from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, TABLES, Column, Table
 from stagestock.model.errors import listed, refusal
 
 SUPPLIERS = Column(
@@ -50,6 +51,8 @@ def assign(grids: list[Grid], options: ReadOptions) -> tuple[dict[str, Grid], li
         for grid in [grid for grid in spare if _links_stages(grid, roles[STAGES.name])][:1]:
             roles[ARCS.name] = grid
             spare.remove(grid)
+    if DEMAND_HISTORY.name in roles:
+        roles[DEMAND_HISTORY.name] = long_history(roles[DEMAND_HISTORY.name], options)
     return roles, [f"{grid.source} was left out: it is not one of the scenario's tables." for grid in spare]
 
 

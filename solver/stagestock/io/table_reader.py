@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import replace
+from datetime import date
 from itertools import groupby
 from typing import Any
 
 from stagestock.io.cells import BadCell, CellReader
+from stagestock.io.dates import period_numbers
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.headers import SYNONYM, Match, find_header
 from stagestock.io.units import Unit, factor, parse_unit
@@ -47,7 +49,8 @@ class ReadTable:
 
         raw = {name: self.cells(match.position) for name, match in self.matches.items()}
         numbers = ((table[name], cell) for name in self.units for cell in dict.fromkeys(raw[name]))
-        self.reader = CellReader(grid, options, numbers)
+        self._timed = [name for name in raw if table[name].kind == "when"]
+        self.reader = CellReader(grid, options, numbers, {cell for name in self._timed for cell in raw[name]})
         self.values = {name: self._read(name, cells) for name, cells in raw.items()}
         self.notices += self.reader.notices
         self._drop_total_row()
@@ -68,6 +71,7 @@ class ReadTable:
 
     def convert(self, period: str) -> None:
         """Bring the columns whose header names a unit to the scenario's period."""
+        self._number_dates(period)
         for name, unit in self.units.items():
             match = self.matches[name]
             times = factor(match.column, unit, period)
@@ -83,12 +87,22 @@ class ReadTable:
             if times is not None and unit.unknown:
                 self.notices.append(f"{self.grid.source}: {quoted(unit.unknown)} in a header converts nothing.")
 
+    def _number_dates(self, period: str) -> None:
+        dates = {value for name in self._timed for value in self.values[name] if isinstance(value, date)}
+        if not dates:
+            return
+        numbers = period_numbers(dates, period)
+        self.notices.append(f"{self.grid.source}: dates were numbered in {period}s, with {min(dates)} as 1.")
+        for name in self._timed:
+            for index in [at for at, value in enumerate(self.values[name]) if isinstance(value, int)][:1]:
+                self.fault(index, name, "This is a period number among dates.", "Use dates or numbers throughout.")
+            self.values[name] = [numbers.get(value, value) for value in self.values[name]]
+
     def records(self) -> list[Any]:
         columns = [column for column in self.table.columns if column.name in self.values]
+        blank = {column.field: None for column in self.table.columns if column.required or column.kind == "when"}
         return [
-            self.table.record(
-                **{c.field: value for c, value in zip(columns, row, strict=True) if c.required or value is not None}
-            )
+            self.table.record(**blank | {c.field: v for c, v in zip(columns, row, strict=True) if v is not None})
             for row in zip(*(self.values[column.name] for column in columns), strict=True)
         ]
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from numbers import Real
+from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any
 
@@ -12,6 +12,7 @@ from stagestock.model import limits
 from stagestock.model.columns import SETTINGS, STAGES, Column, Table
 from stagestock.model.errors import Fault, quoted
 
+MOST_TERMS = 60
 PLAIN_NUMBERS = {int, float, type(None)}
 UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
 
@@ -61,7 +62,11 @@ def _check_column(column: Column, values: list[Any]) -> Iterator[tuple[int, str,
     if column.numeric and types <= PLAIN_NUMBERS:
         with np.errstate(invalid="ignore"):
             suspects = np.flatnonzero(~column.allows(np.array(values, dtype=np.float64))).tolist()
-    elif column.kind == "name" and types == {str} and not any(_complaint(column, v) for v in set(values)):
+    elif (
+        column.kind in ("name", "when")
+        and types in ({str}, {int})
+        and not any(_complaint(column, v) for v in set(values))
+    ):
         return
     for index in suspects:
         value = values[index]
@@ -83,6 +88,11 @@ def _complaint(column: Column, value: Any) -> tuple[str, str] | None:
             over = column.measure == "time" and float(value) > column.high
             what = f"past the limit of {column.high:,.0f} periods" if over else "out of range"
             return f"{column.show(float(value))} is {what}.", f"Enter {column.range_text}."
+    elif column.kind == "when" and not (isinstance(value, Integral) and abs(int(value)) < 1e9):
+        return f"{quoted(value)} is not a period number.", "Enter a whole number."
+    elif column.kind == "numbers":
+        if len(value) > MOST_TERMS or not all(isinstance(term, Real) and abs(float(term)) <= 100 for term in value):
+            return "These are not usable coefficients.", f"Enter up to {MOST_TERMS} numbers between -100 and 100."
     elif column.kind == "choice" and value not in column.choices:
         return f"{quoted(value)} is not a choice.", f"Enter one of: {', '.join(column.choices)}."
     elif column.kind in ("name", "text"):

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from stagestock.model.cell_checks import check_cells, fault_at
+from stagestock.model.cell_checks import check_cells
 from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError
+from stagestock.model.extension_checks import check_capacities, check_combinations, check_histories
 from stagestock.model.network import network_of
 from stagestock.model.network_checks import check_cycles, check_names, check_stages
 from stagestock.model.phase_checks import check_phases
@@ -16,9 +17,7 @@ from stagestock.model.scenario import Scenario
 def check(scenario: Scenario) -> list[Fault]:
     """The faults in a scenario's data; an empty list if it has none."""
     faults = check_cells(SETTINGS, [scenario.settings])
-    if scenario.settings.z is not None and scenario.settings.service_level is not None:
-        words = "Both z and a service level are set.", "They are two views of one value: give only one."
-        faults.append(fault_at(SETTINGS, [scenario.settings], 0, "z", *words))
+    faults += check_combinations(scenario)
     for name, table in TABLES.items():
         faults += _cells(table, getattr(scenario, name))
     if any(fault.index is None for fault in faults):  # Past a limit: looking further would be slow.
@@ -26,10 +25,11 @@ def check(scenario: Scenario) -> list[Fault]:
     try:
         faults += _structure(scenario.stages, scenario.arcs)
         faults += check_phases(scenario)
+        faults += check_histories(scenario)
     except (TypeError, ValueError):
         if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
             raise
-    return faults
+    return faults or list(check_capacities(scenario))
 
 
 def require_valid(scenario: Scenario) -> None:

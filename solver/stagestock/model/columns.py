@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from stagestock.model import limits
-from stagestock.model.scenario import Arc, Phase, PhaseDemand, Settings, Stage
+from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Settings, Stage
 
 Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "numbers"]
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
@@ -171,6 +171,25 @@ PHASE_DEMAND = Table("phase_demand", "Demand by phase", PhaseDemand, (
     replace(STAGES["demand_std"], required=True),
 ))
 
+QUANTITY = Column("quantity", "Quantity", "Units in that period.", measure="units", required=True, low=-limits.NUMBER,
+                  synonyms="qty, demand, sales, units, volume, amount, value, actual, actuals, forecast")
+WHEN_SYNONYMS = "date, day, week, month, time, period number"
+
+DEMAND_HISTORY = Table("demand_history", "Demand history", DemandRecord, (
+    END_ITEM,
+    Column("period", "Period", "A date, or a period number.", "when", required=True, synonyms=WHEN_SYNONYMS),
+    QUANTITY,
+), synonyms="history, sales, sales history")
+
+FORECAST_HISTORY = Table("forecast_history", "Forecast history", ForecastRecord, (
+    END_ITEM,
+    Column("made_on", "Made on", "When the forecast was made. Blank, or the period itself, marks the actual.", "when",
+           synonyms="made, made at, forecast date, created, created on, as of, snapshot, snapshot date, origin"),
+    Column("for_period", "For period", "The date or period number that the figure is about.", "when", required=True,
+           synonyms=WHEN_SYNONYMS + ", period, for, for date, target, target period, target date"),
+    QUANTITY,
+), synonyms="forecasts")
+
 SETTINGS = Table("settings", "Settings", Settings, (
     Column("holding_rate", "Holding rate", "The yearly cost of holding stock, as a share of its value.",
            "share", "yearly", high=2, open_low=True),
@@ -182,6 +201,21 @@ SETTINGS = Table("settings", "Settings", Settings, (
            "move together.", low=1, high=10, synonyms="alpha, α"),
     _service_level("How often demand should be covered. It replaces each end item's own level."),
     _z("The same choice as the service level, as a number of standard deviations."),
+    Column("autocorrelation", "Autocorrelation",
+           "How far a high period makes the next one high too: 0 for not at all.", high=0.999),
+    Column("censor", "Censor orders",
+           "Yes: a stage with a capacity orders no more than that, and keeps the rest as a backlog. Its suppliers "
+           "then see smoother demand.", "flag", synonyms="censoring, censored orders"),
+    Column("backlog", "Backlog formula",
+           "normal is exact for independent normal demand; queueing is the approximation in Schoenmeyr's thesis.",
+           "choice", choices=("normal", "queueing")),
+    Column("forecast_source", "Forecast described by", "horizon, arima or history.", "choice",
+           choices=("horizon", "arima", "history")),
+    Column("forecast_horizon", "Forecast horizon",
+           "How many periods ahead the forecast still tells anything. 0 means no forecast.", high=limits.PERIODS),
+    Column("arima_ar", "Autoregressive terms (AR)", "Weights of past demand, latest first, as in 0.6 0.2.", "numbers"),
+    Column("arima_differences", "Differences (I)", "0 if demand returns to its mean, 1 if it drifts.", "whole", high=2),
+    Column("arima_ma", "Moving-average terms (MA)", "Weights added to past surprises, latest first.", "numbers"),
     Column("fixed_lead_times", "Treat lead times as fixed", "Yes ignores the lead time deviations.", "flag"),
     Column("launch", "Demand starts from nothing",
            "Yes: there was no demand before the first phase. No: that phase was already running.", "flag"),
@@ -192,5 +226,5 @@ SETTINGS = Table("settings", "Settings", Settings, (
 ))
 # fmt: on
 
-TABLES = {table.name: table for table in (STAGES, ARCS, PHASES, PHASE_DEMAND)}
+TABLES = {table.name: table for table in (STAGES, ARCS, PHASES, PHASE_DEMAND, DEMAND_HISTORY, FORECAST_HISTORY)}
 """The tables of records, by the attribute of `Scenario` that holds them."""

@@ -4,14 +4,16 @@ import difflib
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from stagestock.model import limits
 from stagestock.model.cell_checks import fault_at
-from stagestock.model.columns import ARCS, STAGES, Table
+from stagestock.model.columns import ARCS, STAGES, Column, Table
 from stagestock.model.errors import Fault, quoted
 from stagestock.model.network import Network
+from stagestock.model.recent import recent
 from stagestock.model.scenario import Arc, Scenario, Stage
 
 SUGGESTIONS = 10
@@ -47,8 +49,8 @@ def reference_faults(scenario: Scenario, table: Table) -> Iterator[Fault]:
     for column in table.columns if records else ():
         if column.refers_to:
             known = {record.name: record for record in getattr(scenario, column.refers_to)}
-            first_rows = {getattr(records[index], column.field): index for index in reversed(range(len(records)))}
-            for count, (name, index) in enumerate(reversed(first_rows.items())):
+            first_rows = _first_rows(records, column)
+            for count, (name, index) in enumerate(first_rows.items()):
                 if name not in known and name is not None:
                     words = unknown_name(column.name, name, known if count < SUGGESTIONS else ())
                     yield fault_at(table, records, index, column.name, *words)
@@ -56,6 +58,14 @@ def reference_faults(scenario: Scenario, table: Table) -> Iterator[Fault]:
                     message = f"{quoted(name)} has no mean demand in the stages table, so it is not an end item."
                     remedy = "Give it demand there, or delete its rows here."
                     yield fault_at(table, records, index, column.name, message, remedy, unfinished=True)
+
+
+@recent(32)
+def _first_rows(records: Sequence[Any], column: Column) -> dict[str, int]:
+    rows: dict[str, int] = {}
+    for index, record in enumerate(records):
+        rows.setdefault(getattr(record, column.field), index)
+    return rows
 
 
 def unknown_name(noun: str, name: str, known: Collection[str]) -> tuple[str, str]:

@@ -72,6 +72,25 @@ class PhaseDemand:
     demand_std: float
 
 
+@dataclass(frozen=True, slots=True)
+class DemandRecord:
+    """What an end item sold in one past period."""
+
+    stage: str
+    period: int
+    quantity: float
+
+
+@dataclass(frozen=True, slots=True)
+class ForecastRecord:
+    """A past forecast of an end item. It is the actual if `made_on` is None, or not before `for_period`."""
+
+    stage: str
+    made_on: int | None
+    for_period: int
+    quantity: float
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
     holding_rate: float = 0.25
@@ -83,6 +102,19 @@ class Settings:
     service_level: float | None = None
     """Replaces each end item's own. Give this or `z`, not both."""
     z: float | None = None
+    autocorrelation: float = 0.0
+    """a: of one period's demand with the next."""
+    censor: bool = False
+    """Stages with a capacity order no more than it, and keep the rest as a backlog."""
+    backlog: str = "normal"
+    """How the mean backlog is computed: "normal" or "queueing"."""
+    forecast_source: str = "horizon"
+    """What describes the forecast: "horizon", "arima" or "history"."""
+    forecast_horizon: float = 0.0
+    """H: how far ahead the forecast tells anything. 0 means no forecast."""
+    arima_ar: tuple[float, ...] = ()
+    arima_differences: int = 0
+    arima_ma: tuple[float, ...] = ()
     fixed_lead_times: bool = False
     """Ignore the stages' `lead_time_std`."""
     launch: bool = False
@@ -91,6 +123,14 @@ class Settings:
     currency: str = ""
     demand_periods: float = 1.0
     """How many periods the demand figures cover."""
+
+    def __post_init__(self) -> None:
+        for name in ("arima_ar", "arima_ma"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @property
+    def uses_forecast(self) -> bool:
+        return self.forecast_source != "horizon" or bool(self.forecast_horizon)
 
 
 @dataclass(frozen=True)
@@ -102,6 +142,8 @@ class Scenario:
     _: KW_ONLY
     phases: Sequence[Phase] = ()
     phase_demand: Sequence[PhaseDemand] = ()
+    demand_history: Sequence[DemandRecord] = field(default=(), repr=False)
+    forecast_history: Sequence[ForecastRecord] = field(default=(), repr=False)
     settings: Settings = Settings()
     name: str = "Untitled"
     notices: Sequence[str] = field(default=(), compare=False)

@@ -1,5 +1,6 @@
 """Demand as each stage sees it, and the plain guaranteed-service stock that covers it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -8,9 +9,13 @@ import numpy as np
 
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.scenario import Settings
+from stagestock.stock.autocorrelation import exposure
 from stagestock.stock.usage import Usage, usage_of
 
 DEFAULT_SERVICE_LEVEL = 0.95
+
+Excess = Callable[[Ints, Ints, Ints], Floats]
+"""Stock above mean demand, for parallel arrays of stage, S and τ."""
 
 
 def z_for(service_level: float) -> float:
@@ -31,6 +36,7 @@ class Demand:
     item_z: Floats
     beta: float
     pooling: float
+    autocorrelation: float
 
     @property
     def usage(self) -> Usage:
@@ -59,7 +65,7 @@ class Demand:
 
     def excess(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """X_j(τ)."""
-        return self.spread[stage] * np.maximum(tau, 0) ** self.beta
+        return self.spread[stage] * exposure(tau, self.autocorrelation) ** self.beta
 
 
 def base_demand(network: Network, settings: Settings) -> Demand:
@@ -71,6 +77,7 @@ def base_demand(network: Network, settings: Settings) -> Demand:
         item_z=safety_factors(network, settings),
         beta=float(settings.beta),
         pooling=settings.pooling,
+        autocorrelation=settings.autocorrelation,
     )
 
 

@@ -8,6 +8,8 @@ from stagestock.model.columns import STAGES
 from stagestock.model.errors import listed
 from stagestock.model.network import ROUNDING_SLACK, Flags, network_of
 from stagestock.model.scenario import Scenario
+from stagestock.stock.demand import base_demand
+from stagestock.stock.forecast_history import item_histories
 
 ROUNDED = {
     "lead_time": "up",
@@ -60,6 +62,38 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     own_level = [phase.name for phase in scenario.phases if phase.service_level is not None]
     if own_level and (settings.z, settings.service_level) != (None, None):
         yield f"The phase's own service level was kept in {listed(own_level)}."
+    if settings.censor and not given("capacity").any():
+        yield "Orders are to be censored, but no stage has a capacity."
+    if settings.censor and settings.autocorrelation:
+        yield "The mean backlog was computed as for independent demand."
+    if settings.forecast_source == "arima":
+        meaning = "one period's surprise" if settings.arima_differences else "demand itself"
+        yield f"With the ARIMA model, each demand deviation was taken as that of {meaning}."
+    if settings.forecast_source == "history":
+        yield from _history_notices(scenario)
+
+
+def _history_notices(scenario: Scenario) -> Iterator[str]:
+    network, histories = network_of(scenario), item_histories(scenario.forecast_history)
+    windows, std = network.cumulative_lead_time(), base_demand(network, scenario.settings).item_std
+    if lacking := [name for name in network.named(network.is_end_item) if name not in histories]:
+        yield f"There is no forecast history for {listed(lacking)}, so no forecast was assumed there."
+    if short := [name for name, h in histories.items() if h.periods < 10 * windows[network.index[name]]]:
+        yield (
+            f"The forecast history of {listed(short)} is shorter than ten times the longest window, so it is "
+            f"a rough guide."
+        )
+    if unlike := [n for n, h in histories.items() if not 0.8 < std[network.index[n]] / np.nanstd(h.actual) < 1.25]:
+        yield (
+            f"The history's deviation is unlike the table's for {listed(unlike)}. Its errors were scaled to "
+            f"the table's."
+        )
+    longest = sorted({history.forecast.shape[1] for history in histories.values()})
+    yield (
+        f"The history gives enough unbroken forecasts up to "
+        f"{' to '.join(map(str, dict.fromkeys(longest[:1] + longest[-1:])))} "
+        f"{scenario.settings.period}s ahead. Beyond that, no forecast was assumed."
+    )
 
 
 def phases_only(scenario: Scenario) -> tuple[Scenario, list[str]]:
@@ -69,4 +103,11 @@ def phases_only(scenario: Scenario) -> tuple[Scenario, list[str]]:
     if (network.column("lead_time_std") > 0).any() and not settings.fixed_lead_times:
         scenario = scenario.with_settings(fixed_lead_times=True)
         left_out.append("varying lead times")
+    if limited := network.named(~np.isnan(network.column("capacity"))):
+        scenario = scenario.with_stages({name: {"capacity": None} for name in limited})
+        left_out.append("capacity limits")
+    left_out += ["the forecast"] * settings.uses_forecast + ["autocorrelation"] * bool(settings.autocorrelation)
+    scenario = scenario.with_settings(
+        forecast_source="horizon", forecast_horizon=0.0, autocorrelation=0.0, censor=False
+    )
     return scenario, [f"Across phases, the costs leave out {' and '.join(left_out)}."] if left_out else []

@@ -15,6 +15,8 @@ StageCost = Callable[[Ints, Ints, Ints], Floats]
 """Costs for parallel arrays of stage, S and τ. It must not fall as τ rises."""
 
 CHUNK = 2**16
+PAIRS_PER_NUMBER = 500
+"""Pairs of service times take time even where they share memory. This holds one pass to seconds."""
 LARGEST_COST = 1e100
 
 
@@ -28,6 +30,7 @@ class Layout:
         own = steady_from.clip(low, high) - low
         sharing = high - low + 1 - own
         require_room(float((own + 1.0) @ width + sharing.sum()))
+        require_room(float((high - low + 1.0) @ width) / PAIRS_PER_NUMBER)
         require_room(2.0 * width[ranges.network.heads].sum())
 
         shared_line = offsets(own + 1)[1:] - 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from stagestock.model import limits
 from stagestock.model.errors import refusal
-from stagestock.model.network import Floats, Ints, Network
+from stagestock.model.network import Flags, Floats, Ints, Network
 from stagestock.model.recent import recent
 from stagestock.optimize.problem import offsets
 
@@ -32,12 +32,18 @@ class Usage(NamedTuple):
 
 @recent(8)
 def usage_of(network: Network) -> Usage:
+    return trace_usage(network, np.zeros(network.size, dtype=np.bool_))
+
+
+def trace_usage(network: Network, stops: Flags) -> Usage:
+    """To its suppliers, a stage k marked in `stops` is itself an item, numbered `network.size + k`."""
     items: list[Ints] = [np.empty(0, dtype=np.int64)] * network.size
     units: list[Floats] = [np.empty(0)] * network.size
+    seen: dict[int, tuple[Ints, Floats]] = {}
     entries = 0
     for j in reversed(range(network.size)):
         sent = zip(network.customers[j], network.units_sent[j], strict=True)
-        parts = [(items[k], units[k] if per_unit == 1 else per_unit * units[k]) for k, per_unit in sent]
+        parts = [(seen[k][0], seen[k][1] if per_unit == 1 else per_unit * seen[k][1]) for k, per_unit in sent]
         if network.is_end_item[j]:
             parts.append((np.array([j]), np.ones(1)))
         if len(parts) == 1:
@@ -46,6 +52,7 @@ def usage_of(network: Network) -> Usage:
             summed: Any = np.bincount(*(np.concatenate(side) for side in zip(*parts, strict=True)))
             items[j] = np.flatnonzero(summed)
             units[j] = summed[items[j]]
+        seen[j] = (np.array([network.size + j]), np.ones(1)) if stops[j] else (items[j], units[j])
         entries += len(items[j])
         require_room(2 * entries)
     return Usage(offsets(np.array([len(part) for part in items])), np.concatenate(items), np.concatenate(units))
@@ -55,5 +62,6 @@ def require_room(numbers: float) -> None:
     if numbers > limits.WORKING_NUMBERS:
         raise refusal(
             f"This network needs more than the limit of {limits.WORKING_NUMBERS:,} working numbers.",
-            "Give times in a longer period, such as weeks, or split the network by product family.",
+            "Give times in a longer period, such as weeks, raise any capacity that is very close to "
+            "demand, or split the network.",
         )

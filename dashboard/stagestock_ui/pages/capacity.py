@@ -1,0 +1,44 @@
+"""What does a bottleneck cost, and does smoothing orders pay?"""
+
+import streamlit as st
+
+from stagestock.analysis.capacity_studies import without_limits
+from stagestock.model.errors import listed
+from stagestock_ui.narrative import change_text
+from stagestock_ui.panels import capacity_views, text
+from stagestock_ui.panels.capacity_controls import capacity_controls
+from stagestock_ui.panels.controls import show_tab
+from stagestock_ui.panels.headline import stock_figures
+from stagestock_ui.panels.solved import solved
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import workspace
+
+VIEWS = {
+    "Base stock": capacity_views.base_stock,
+    "Cost against capacity": capacity_views.cost_curve,
+    "Which bottleneck hurts": capacity_views.heat_map,
+    "Before and after": capacity_views.placement,
+    "Smoothing": capacity_views.smoothing,
+}
+
+space = workspace()
+result = solved(space)
+scenario, plan = result.scenario, result.plan
+limited = [stage.name for stage in scenario.stages if stage.capacity]
+with st.container():
+    free = plan_of(without_limits(scenario))
+
+if limited:
+    censored = " and censored orders" * scenario.settings.censor
+    change = change_text(result.words, free.total_cost, plan.total_cost)
+    text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")
+else:
+    text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
+unlimited = text.Figure(
+    "With no limits", result.words.money(free.total_cost), "a year", "The optimum if no stage had a limit."
+)
+text.figures([*stock_figures(result), unlimited], result.stale)
+with st.container(border=True):
+    name = capacity_controls(space, result)
+show_tab("capacity_view", VIEWS, result, name)
+text.notices(plan.notices)

@@ -1,0 +1,83 @@
+"""Dates as people write them, and the period numbers that they become."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime
+from itertools import pairwise
+from typing import Any
+
+from dateutil import parser
+
+from stagestock.io.grid import as_text
+from stagestock.model.columns import DAYS
+
+When = int | date
+CLOCK = r"(?:[ T]\d{1,2}:\d\d.*)?"
+YEAR_LAST = re.compile(rf"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d\d|\d{{4}}){CLOCK}")
+YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[./-]|M)(\d\d?)(?:[./-](\d\d?))?{CLOCK}")
+COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+WEEK = re.compile(r"(\d{4})[ /-]?W ?(\d\d?)", re.IGNORECASE)
+MONTH_FIRST = re.compile(r"(\d\d?)[./-](\d{4})")
+NUMBERED = re.compile(r"(?:(?:period|week|wk|day|month|[pwdmt]) ?)?(-?\d{1,9})", re.IGNORECASE)
+
+
+def readings(cell: Any) -> dict[str, When]:
+    """What a cell means with the day first ("dmy") and with the month first ("mdy"), where it means anything."""
+    if isinstance(cell, date):
+        return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
+    text, found = as_text(cell).strip()[:60], {}
+    for order in ("dmy", "mdy"):
+        try:
+            found[order] = _parse(text, order)
+        except (ValueError, OverflowError):
+            continue
+    return found
+
+
+def _parse(text: str, order: str) -> When:
+    if match := COMPACT.fullmatch(text) or YEAR_FIRST.fullmatch(text):
+        return date(int(match[1]), int(match[2]), int(match[3] or 1))
+    if match := NUMBERED.fullmatch(text):
+        return int(match[1])
+    if match := WEEK.fullmatch(text):
+        return date.fromisocalendar(int(match[1]), int(match[2]), 1)
+    if match := MONTH_FIRST.fullmatch(text):
+        return date(int(match[2]), int(match[1]), 1)
+    if match := YEAR_LAST.fullmatch(text):
+        # With points, nobody puts the month first.
+        day, month = (match[1], match[3]) if order == "dmy" or match[2] == "." else (match[3], match[1])
+        return date(int(match[4]) + 2000 * (len(match[4]) == 2), int(month), int(day))
+    if not re.search("[A-Za-z]{3}", text):
+        raise ValueError
+    # Excel writes January 2024 as Jan-24.
+    text = re.sub(r"^([A-Za-z]+)[ -](\d\d)$", r"\1 20\2", text)
+    parsed = parser.parse(text, default=datetime(1, 1, 1), dayfirst=True, ignoretz=True)
+    if parsed.year == 1:
+        raise ValueError
+    return parsed.date()
+
+
+def date_order(cells: Iterable[Any]) -> str | None:
+    """The one order under which all the dates exist or, failing that, follow each other evenly."""
+    found = [each for each in map(readings, cells) if each]
+    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found)]
+    if len(orders) == 2 and len(found) > 12:
+        orders = [order for order in orders if _even([when for each in found if isinstance(when := each[order], date)])]
+    return orders[0] if len(orders) == 1 else None
+
+
+def _even(dates: list[date]) -> bool:
+    steps = [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))]
+    return bool(steps) and max(steps) - min(steps) <= 3
+
+
+def period_numbers(dates: Iterable[date], period: str) -> dict[date, int]:
+    """Each date's period, counting the earliest as 1."""
+    ordered = sorted(set(dates))
+    first = ordered[0]
+    months = {day: 12 * (day.year - first.year) + day.month - first.month for day in ordered}
+    monthly = all((later - earlier).days >= 28 for earlier, later in pairwise(ordered))
+    four_weekly = all((day - first).days % 28 == 0 for day in ordered)
+    if period == "month" or (period == "day" and monthly and not four_weekly):
+        return {day: 1 + count * int(DAYS["month"] / DAYS[period]) for day, count in months.items()}
+    return {day: 1 + (day - first).days // int(DAYS[period]) for day in ordered}

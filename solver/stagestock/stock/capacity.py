@@ -1,0 +1,93 @@
+"""Capacity: a stage that starts at most c units a period needs B(τ) = max over n of D(τ + n) − c·n."""
+
+import numpy as np
+
+from stagestock.model.errors import Fault, InputError, quoted
+from stagestock.model.network import Floats, Ints, Network
+from stagestock.stock.demand import Demand, Excess
+from stagestock.stock.forecast import ForecastExcess
+from stagestock.stock.usage import require_room
+
+# The lengths of a run of high demand that are tried: every one at first, then in steps of 0.2%,
+# which near a peak costs less than one part in a million.
+RUNS = np.concatenate([np.arange(1000), np.geomspace(1000, 1e7, 4600).round()]).astype(np.int64)
+
+
+def headroom_of(demand: Demand) -> Floats:
+    """c − μ; NaN where there is no limit."""
+    return demand.network.column("capacity") - demand.mean
+
+
+class Queue:
+    """Adds the stock that a queue calls for to a bound that depends on τ alone. τ may then be negative."""
+
+    def __init__(self, demand: Demand, excess: Excess) -> None:
+        self._excess, self._mean, self._headroom = excess, demand.mean, headroom_of(demand)
+        limited = np.flatnonzero(~np.isnan(self._headroom))
+        self._row = np.full(demand.network.size, -1)
+        self._row[limited] = np.arange(len(limited))
+        require_room(float(len(limited) * len(RUNS)))
+        self._peak_from = np.empty((len(limited), len(RUNS)))
+        for first in range(0, len(limited), 64):
+            stages = limited[first : first + 64]
+            stage, run = np.repeat(stages, len(RUNS)), np.tile(RUNS, len(stages))
+            backlog = (excess(stage, 0 * run, run) - self._headroom[stage] * run).reshape(len(stages), -1)
+            self._peak_from[first : first + 64] = np.maximum.accumulate(backlog[:, ::-1], axis=1)[:, ::-1]
+
+        peak, capacity = self._peak_from[:, 0], demand.network.column("capacity")[limited]
+        endless = (self._peak_from[:, -1] >= peak) & (peak > 0)
+        refuse_too_tight(demand.network, limited[endless])
+        # Base stock is first zero here. The step up from there may hold less, for it ends a shorter wait.
+        empty = np.floor(-peak / capacity + 1e-12).astype(np.int64)
+        cheaper_above = self(limited, 0 * empty, empty + 1) <= self(limited, 0 * empty, empty)
+        self.least_tau: Ints = np.zeros(demand.network.size, dtype=np.int64)
+        self.least_tau[limited] = np.minimum(empty + cheaper_above, 0)
+
+    def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """B(τ) − μ·τ."""
+        stock = self._excess(stage, service, tau)
+        at = np.flatnonzero(self._row[stage] >= 0)
+        stage, tau = stage[at], tau[at]
+        queued = self._peak_from[self._row[stage], np.searchsorted(RUNS, tau)] + self._headroom[stage] * tau
+        stock[at] = np.maximum(np.maximum(stock[at], queued), -self._mean[stage] * tau)
+        return stock
+
+
+class ForecastQueue:
+    """With a forecast: the most, over n, of X(e + n) − (c − μ)·n."""
+
+    def __init__(self, demand: Demand, excess: ForecastExcess) -> None:
+        self._excess, self._headroom = excess, headroom_of(demand)
+        self._concave = demand.beta * demand.pooling <= 1
+        # Past this n, X grows by less than the headroom in a period, whatever e is.
+        steepness = np.nan_to_num(demand.beta * demand.spread / self._headroom)
+        with np.errstate(over="ignore"):
+            self._longest = np.ceil(steepness ** (1 / max(1 - demand.beta, 1e-9)))
+        refuse_too_tight(demand.network, np.flatnonzero(self._longest > RUNS[-1]))
+
+    def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        stock, at = self._excess(stage, service, tau), np.arange(len(stage))
+        for run in RUNS[1:].tolist():
+            at = at[self._longest[stage[at]] >= run]
+            if not len(at):
+                break
+            longer = self._excess(stage[at], service[at], tau[at], run) - self._headroom[stage[at]] * run
+            rising = longer > stock[at]
+            stock[at[rising]] = longer[rising]
+            at = at[rising] if self._concave else at
+        return stock
+
+
+def refuse_too_tight(network: Network, stages: Ints) -> None:
+    if len(stages):
+        raise InputError(
+            Fault(
+                message=f"At {network.stages[j].capacity:,.6g} a period, a queue could take for ever to clear.",
+                remedy="Raise the capacity, or lower β or the service level.",
+                table="stages",
+                index=int(network.row[j]),
+                column="capacity",
+                place=f"Stage {quoted(network.names[j])}, Capacity",
+            )
+            for j in stages.tolist()
+        )

@@ -1,0 +1,73 @@
+"""A history of forecasts and actuals, as arrays for each end item."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stagestock.model import limits
+from stagestock.model.errors import quoted, refusal
+from stagestock.model.network import Floats
+from stagestock.model.recent import recent
+from stagestock.model.scenario import ForecastRecord
+from stagestock.stock.usage import require_room
+
+FEWEST_WINDOWS = 20
+PLACE = "Forecast history"
+
+
+@dataclass(frozen=True, eq=False)
+class ItemHistory:
+    """Rows are periods, on an axis that all items share. What is missing is NaN."""
+
+    actual: Floats
+    forecast: Floats
+    """forecast[t, i − 1] was made at t for t + i."""
+
+    @cached_property
+    def outcome(self) -> Floats:
+        """The actual that each forecast was about."""
+        later = np.append(self.actual[1:], np.full(self.forecast.shape[1], np.nan))
+        return np.lib.stride_tricks.sliding_window_view(later, self.forecast.shape[1])
+
+    @cached_property
+    def error_curve(self) -> Floats:
+        """G(0) … G(longest lead), made non-decreasing."""
+        totals = np.cumsum(self.outcome - self.forecast, axis=1)
+        return np.maximum.accumulate(np.append(0, np.nanvar(totals, axis=0, ddof=1) / np.nanvar(self.actual, ddof=1)))
+
+    @property
+    def periods(self) -> int:
+        return int(np.isfinite(self.actual).sum())
+
+
+@recent(8)
+def item_histories(records: Sequence[ForecastRecord]) -> dict[str, ItemHistory]:
+    by_item: dict[str, list[tuple[int, int, float]]] = {}
+    for record in records:
+        made_on = record.for_period if record.made_on is None else min(record.made_on, record.for_period)
+        by_item.setdefault(record.stage, []).append((made_on, record.for_period - made_on, record.quantity))
+    tables = {name: np.array(rows) for name, rows in by_item.items()}
+    first = min((table[:, 0].min() for table in tables.values()), default=0)
+    length = int(max((table[:, 0].max() for table in tables.values()), default=0) - first) + 1
+    leads = {name: int(min(table[:, 1].max(), limits.PERIODS)) for name, table in tables.items()}
+    require_room(4.0 * length * (sum(leads.values()) + len(leads)))
+    histories = {}
+    for name, table in tables.items():
+        table = table[table[:, 1] <= leads[name]]
+        cells = np.full((length, max(leads[name], 1) + 1), np.nan)
+        cells[(table[:, 0] - first).astype(int), table[:, 1].astype(int)] = table[:, 2]
+        whole = ItemHistory(cells[:, 0], cells[:, 1:])
+        windows = np.isfinite(np.cumsum(whole.outcome - whole.forecast, axis=1)).sum(axis=0)
+        if windows[0] < FEWEST_WINDOWS:
+            raise refusal(
+                f"The history of {quoted(name)} is too short to use: {windows[0]} periods have both an actual and a "
+                f"forecast made one period before, and {FEWEST_WINDOWS} are needed.",
+                "Add more, in the scenario's own periods. An actual is a row whose made_on is blank or its own period.",
+                PLACE,
+            )
+        if not np.nanstd(whole.actual) > 0:
+            raise refusal(f"The actual demand of {quoted(name)} never varies.", "Delete its rows.", PLACE)
+        histories[name] = ItemHistory(whole.actual, whole.forecast[:, : int((windows >= FEWEST_WINDOWS).sum())])
+    return histories

@@ -1,0 +1,11 @@
+import csv
+
+from tests.networks import five_stages
+
+
+def rows(data, name):
+    """Each row of a published table, with its five-stage chain."""
+    with (data / "published" / f"{name}.csv").open() as stream:
+        found = [(row, five_stages(row["costs"], row["lead_times"])) for row in csv.DictReader(stream)]
+    assert found
+    return found

@@ -1,0 +1,98 @@
+"""The checker with autocorrelation, capacity, censoring and a forecast horizon, each as its formula reads."""
+
+import functools
+import math
+
+import networkx as nx
+from scipy.stats import norm
+
+from tests.checker import Checker
+
+LONGEST_RUN = 400
+
+
+class ExtendedChecker(Checker):
+    def __init__(self, scenario):
+        super().__init__(scenario)
+        for name in ("excess", "least_tau", "routes", "mean", "backlog", "after", "base_stock"):
+            setattr(self, name, functools.cache(getattr(self, name)))
+
+    def routes(self, name):
+        """Units along paths to end items that no stage censors, and to the first stage that does."""
+        free, censored = {name: 1} if self.stages[name].demand_mean is not None else {}, {}
+        for customer, arc in self.graph[name].items():
+            stops = self.settings.censor and self.stages[customer].capacity
+            for mine, theirs in zip(
+                (free, censored), ({}, {customer: 1}) if stops else self.routes(customer), strict=True
+            ):
+                for key, units in theirs.items():
+                    mine[key] = mine.get(key, 0) + arc["units"] * units
+        return free, censored
+
+    def after(self, name, item):
+        paths = nx.all_simple_paths(self.graph, name, item)
+        return max(sum(self.lead[stage] for stage in path[1:]) for path in paths) - int(self.promise(item))
+
+    def exposure(self, name, item, service, tau):
+        if horizon := self.settings.forecast_horizon:
+            start = max(0, service + self.after(name, item))
+            return sum(1 - max(0, 1 - i / horizon) ** 2 for i in range(start + 1, start + tau + 1))
+        return tau + 2 * sum((tau - lag) * self.settings.autocorrelation**lag for lag in range(1, min(tau, 60)))
+
+    def excess(self, name, service, tau, extra=0):
+        free, censored = self.routes(name)
+        alpha, beta = self.settings.pooling, self.settings.beta
+        pooled = sum(
+            (units * self.z(item) * self.sigma(item) * (self.exposure(name, item, service, tau) + extra) ** beta)
+            ** alpha
+            for item, units in free.items()
+        )
+        return pooled ** (1 / alpha) + sum(
+            units * min((self.stages[k].capacity - self.mean(k)) * tau, self.excess(k, 0, tau))
+            for k, units in censored.items()
+        )
+
+    def base_stock(self, name, tau):
+        def bound(periods):
+            return self.mean(name) * periods + self.excess(name, 0, periods) if periods > 0 else 0
+
+        return max(0, *(bound(tau + n) - self.stages[name].capacity * n for n in range(LONGEST_RUN)))
+
+    def least_tau(self, name):
+        if not self.stages[name].capacity or self.settings.forecast_horizon:
+            return 0
+        return next(tau for tau in range(0, -999, -1) if self.base_stock(name, tau) == 0)
+
+    def most_arriving(self, name):
+        free, censored = self.routes(name)
+        return (
+            math.inf
+            if free
+            else sum(u * min(self.stages[k].capacity, self.most_arriving(k)) for k, u in censored.items())
+        )
+
+    def backlog(self, name):
+        free, alpha, mean = self.routes(name)[0] or self.usage[name], self.settings.pooling, self.mean(name)
+        std = sum((units * self.sigma(item)) ** alpha for item, units in free.items()) ** (1 / alpha)
+
+        def at(capacity):
+            if math.isinf(capacity):
+                return 0
+            if self.settings.backlog == "queueing":
+                return (2 * capacity - mean) / (capacity - mean) * std**2 / (2 * capacity)
+            n = range(1, 8000)
+            drift, spread = [k * (mean - capacity) for k in n], [std * math.sqrt(k) for k in n]
+            ratio = [d / s for d, s in zip(drift, spread, strict=True)]
+            return float(((spread * norm.pdf(ratio) + drift * norm.cdf(ratio)) / n).sum())
+
+        return max(0, at(self.stages[name].capacity) - at(self.most_arriving(name)))
+
+    def stock(self, name, service, tau):
+        capacity = self.stages[name].capacity
+        if not capacity:
+            return self.with_lead_time_risk(name, self.excess(name, service, tau))
+        if self.settings.forecast_horizon:
+            stock = max(self.excess(name, service, tau, n) - (capacity - self.mean(name)) * n for n in range(60))
+        else:
+            stock = self.base_stock(name, tau) - self.mean(name) * tau
+        return max(0, self.with_lead_time_risk(name, stock) - (self.backlog(name) if self.settings.censor else 0))
