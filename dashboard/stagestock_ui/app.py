@@ -13,6 +13,8 @@ PAGES = {
     "life_cycle": ("Life cycle", "timeline", "From phase to phase"),
     "capacity": ("Capacity", "factory", "What a bottleneck costs"),
     "forecast": ("Forecast", "insights", "What a forecast is worth"),
+    "what_if": ("What-if", "tune", "What would help most"),
+    "partners": ("Partners", "handshake", "What two companies should agree"),
 }
 
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")

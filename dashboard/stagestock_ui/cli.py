@@ -9,10 +9,10 @@ import typer
 
 import stagestock
 from stagestock import InputError, Scenario
-from stagestock.planning import TIME_LIMIT
+from stagestock.planning import TIME_LIMIT, Solver
 from stagestock_ui.commands.launch import launch
 from stagestock_ui.commands.options import takes_scenario
-from stagestock_ui.commands.output import emit
+from stagestock_ui.commands.output import emit, write
 from stagestock_ui.plan_table import phased_rows
 from stagestock_ui.timeline_table import POLICY_NAMES, cost_rows
 from stagestock_ui.words import Words, percent
@@ -59,6 +59,28 @@ def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Out
         for name, policy in result.policies.items()
     ]
     emit(result.to_dict(), cost_rows(scenario, result), "\n".join(lines), output, json)
+
+
+@app.command()
+@takes_scenario
+def report(
+    scenario: Scenario,
+    output: Annotated[Path, typer.Option(help="The .html or .xlsx file to write.")],
+    baseline: Annotated[Path | None, typer.Option(help="A scenario to compare with, under its own settings.")] = None,
+    time_limit: TimeLimit = TIME_LIMIT,
+) -> None:
+    """Write a report of the plan, as one HTML file or as a workbook."""
+    # Plotly is slow to import, and the other commands do without it.
+    from stagestock_ui.reports.content import Report
+    from stagestock_ui.reports.page import report_page
+    from stagestock_ui.reports.workbook import report_workbook
+
+    def content() -> Report:
+        solver, other = Solver(time_limit), baseline and stagestock.load(baseline)
+        return Report(scenario, solver.solve(scenario), (other, solver.solve(other)) if other else None)
+
+    write(output, {".html": lambda: report_page(content()), ".xlsx": lambda: report_workbook(content())})
+    print(f"Wrote {output}")
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ EXAMPLES = {
     "two_stages": "The smallest chain with a choice to make (Graves and Willems, 2002).",
     "consumer_goods": "One factory line and three distribution centres (Graves and Willems, 2002).",
     "five_stages": "Five equal stages in series (Schoenmeyr, 2008).",
+    "four_stages": "Four stages shared by a supplier and a buyer (Schoenmeyr, 2008).",
 }
 FIRST_EXAMPLE = "e_bikes"
 

@@ -33,6 +33,12 @@ def round_step(size: float) -> float:
     return power * max((digit for digit in (1, 2, 5) if digit * power <= size * (1 + 1e-9)), default=1)
 
 
+def shortened(name: str, most: int) -> str:
+    """Names often differ only at the end, so the middle goes."""
+    tail = most // 3
+    return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"
+
+
 def file_stem(name: str) -> str:
     return re.sub(r"[^\w]+", "-", name).strip("-").lower()[:60] or "scenario"
 
@@ -49,6 +55,13 @@ class Words:
             digits = f"{size / 1e9:,.2f} billion"
         else:
             digits = f"{size:.2f}" if 0.1 <= size < 99.95 else amount(size)
+        return self._with_currency(value, digits, signed)
+
+    def price(self, value: float) -> str:
+        """For one unit, where the small change matters."""
+        return self._with_currency(value, f"{abs(value):,.{2 if abs(value) >= 10 else 4}f}", signed=False)
+
+    def _with_currency(self, value: float, digits: str, signed: bool) -> str:
         sign = "" if digits == "0" else "−" if value < 0 else "+" if signed else ""
         gap = "\u00a0" if self.currency[-1:].isalpha() else ""
         return f"{sign}{self.currency}{gap}{digits}"

@@ -1,6 +1,7 @@
 """From a scenario to its plan."""
 
 import time
+from collections.abc import Callable
 from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any
@@ -21,6 +22,8 @@ from stagestock.stock.ranges import Ranges, ranges_of
 from stagestock.stock.tables import Layout
 
 TIME_LIMIT = 60.0
+
+Solve = Callable[[Scenario], Plan]
 
 
 def solve(scenario: Scenario, *, time_limit: float = TIME_LIMIT, progress: Progress | None = None) -> Plan:

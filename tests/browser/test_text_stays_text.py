@@ -1,9 +1,17 @@
+import io
+import re
 from dataclasses import replace
 
+import openpyxl
 from playwright.sync_api import expect
 
 import stagestock
+from stagestock.analysis.partners import Split
 from stagestock.model.edits import with_records
+from stagestock_ui.reports.content import Report
+from stagestock_ui.reports.page import report_page
+from stagestock_ui.reports.term_sheet import term_sheet
+from stagestock_ui.reports.workbook import report_workbook
 from stagestock_ui.resources import example
 
 TRAPS = [
@@ -42,3 +50,23 @@ def test_names_stay_text_on_every_page(visitor, tmp_path):
     for _ in visitor.every_view():
         assert_inert(visitor.page)
     assert not [url for url in requests if url.endswith("trap")]
+
+
+def test_names_stay_text_in_the_reports(browser):
+    scenario = trapped_scenario()
+    plan, split = stagestock.solve(scenario), Split.by_owner(scenario, TRAPS[1])
+    report = Report(scenario.with_settings(z=1), stagestock.solve(scenario.with_settings(z=1)), (scenario, plan))
+    page, requests = browser.new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.set_content(report_page(report).decode())
+    expect(page.locator(".js-plotly-plot")).to_have_count(4)
+    expect(page.get_by_role("cell", name=TRAPS[4])).to_be_visible()
+    assert_inert(page)
+    page.set_content(term_sheet(split, plan, split.terms(3, stagestock.solve), 99, tuple(TRAPS[:2])).decode())
+    expect(page.locator(".answer")).to_contain_text(TRAPS[0])
+    assert_inert(page)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 1
+    page.close()
+    assert not requests
+    book = openpyxl.load_workbook(io.BytesIO(report_workbook(report)))
+    assert not [cell for sheet in book for row in sheet.rows for cell in row if cell.data_type == "f" or cell.hyperlink]

@@ -4,6 +4,7 @@ import sys
 import openpyxl
 import pytest
 
+import stagestock
 from stagestock_ui import cli
 from stagestock_ui.commands.launch import server_config
 from stagestock_ui.resources import ASSETS
@@ -84,3 +85,14 @@ def test_phases_in_solve_and_timeline(run):
         2,
         "The scenario has no phases. Add a phases table with the columns phase and periods.\n",
     )
+
+
+def test_reports(run, tmp_path):
+    for name in ("r.html", "r.xlsx"):
+        assert run("report", FIVE, "--z", "1", "--baseline", FIVE, "--output", tmp_path / name)[0] == 0
+    assert "$19,677 a year less (50%) than the baseline" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    assert sum(cell.value for cell in book["Plan"]["C"][1:]) == pytest.approx(19677.40, abs=0.01)
+    loaded = stagestock.load(tmp_path / "r.xlsx")
+    assert (loaded, loaded.notices) == (stagestock.load(FIVE).with_settings(z=1), ())
+    assert run("report", FIVE, "--output", tmp_path / "r.doc")[0] == 2

@@ -6,6 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from stagestock_ui.words import shortened
+
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
     "#2B8FCE",
     "#E69F00",
@@ -30,7 +32,7 @@ def plain(text: str) -> str:
 
 
 def short(name: str, most: int = 28) -> str:
-    return plain(name if len(name) <= most else f"{name[: most - 10]}…{name[-9:]}")
+    return plain(shortened(name, most))
 
 
 def faint(colour: str, opacity: float) -> str:

@@ -4,11 +4,12 @@ import streamlit as st
 
 from stagestock.analysis.capacity_studies import without_limits
 from stagestock.model.errors import listed
+from stagestock_ui.figures import Figure
 from stagestock_ui.narrative import change_text
 from stagestock_ui.panels import capacity_views, text
 from stagestock_ui.panels.capacity_controls import capacity_controls
 from stagestock_ui.panels.controls import show_tab
-from stagestock_ui.panels.headline import stock_figures
+from stagestock_ui.panels.headline import headline
 from stagestock_ui.panels.solved import solved
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
@@ -34,10 +35,10 @@ if limited:
     text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")
 else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
-unlimited = text.Figure(
+unlimited = Figure(
     "With no limits", result.words.money(free.total_cost), "a year", "The optimum if no stage had a limit."
 )
-text.figures([*stock_figures(result), unlimited], result.stale)
+headline(result, [unlimited])
 with st.container(border=True):
     name = capacity_controls(space, result)
 show_tab("capacity_view", VIEWS, result, name)

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from stagestock.analysis.forecast_studies import with_horizon
+from stagestock_ui.figures import Figure
 from stagestock_ui.narrative import change_text
 from stagestock_ui.panels import forecast_views, histories, text
 from stagestock_ui.panels.controls import show_tab
 from stagestock_ui.panels.forecast_controls import forecast_controls
-from stagestock_ui.panels.headline import stock_figures
+from stagestock_ui.panels.headline import headline
 from stagestock_ui.panels.solved import solved
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
@@ -37,10 +38,10 @@ if scenario.settings.uses_forecast:
     )
 else:
     text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
-without = text.Figure(
+without = Figure(
     "With no forecast", words.money(blind.total_cost), "a year", "The optimum if demand were all surprise."
 )
-text.figures([*stock_figures(result), without], result.stale)
+headline(result, [without])
 with st.container(border=True):
     forecast_controls(space)
 show_tab("forecast_view", VIEWS, result)

@@ -6,7 +6,7 @@ from stagestock.analysis.phase_studies import moved_stages
 from stagestock.model.errors import listed, quoted
 from stagestock_ui.panels import phase_editor, text, transition
 from stagestock_ui.panels.controls import show_tab
-from stagestock_ui.panels.headline import stock_figures
+from stagestock_ui.panels.headline import headline
 from stagestock_ui.panels.solved import example_button, solved
 from stagestock_ui.state.workspace import workspace
 
@@ -16,7 +16,7 @@ scenario, plan, words = result.scenario, result.plan, result.words
 
 if not space.scenario.phases or not plan.phases:
     text.answer("Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons.")
-    text.figures(stock_figures(result), result.stale)
+    headline(result)
     phase_editor.presets(space)
     with st.container(horizontal=True):
         example_button(space, "two_stages")
@@ -35,7 +35,7 @@ text.answer(
     f"{placement} Yearly cost runs from {words.money(low.total_cost)} in {quoted(low.phase)} to "
     f"{words.money(high.total_cost)} in {quoted(high.phase)}."
 )
-text.figures(stock_figures(result), result.stale)
+headline(result)
 with st.container():
     phase_editor.multiplier_sliders(space)
 

@@ -6,10 +6,12 @@ from stagestock import InputError, Plan, Scenario
 from stagestock.model.columns import ARCS, STAGES
 from stagestock.model.errors import counted
 from stagestock_ui.graph.drawing import shows_whole
+from stagestock_ui.narrative import change_text
 from stagestock_ui.panels import files, text
 from stagestock_ui.panels.canvas import canvas, receive_edits
 from stagestock_ui.panels.controls import open_tab
 from stagestock_ui.panels.grid_editor import grid_editor
+from stagestock_ui.panels.headline import solved_baseline
 from stagestock_ui.panels.saved import saved_scenarios
 from stagestock_ui.panels.upload import dropped_files, open_files
 from stagestock_ui.state.solving import plan_of
@@ -28,10 +30,13 @@ with st.container():
         plan, faults = plan_of(scenario), []
     except InputError as error:
         plan, faults = None, list(error.faults)
+baseline = solved_baseline()
 size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
 if plan:
     proof = "proven optimal" if plan.optimal else f"within {percent(plan.gap)} of optimal"
-    text.answer(f"{size}. Safety stock costs {Words(scenario).money(plan.total_cost)} a year ({proof}).")
+    words = Words(scenario)
+    change = f" That is {change_text(words, baseline[1].total_cost, plan.total_cost)} the baseline." if baseline else ""
+    text.answer(f"{size}. Safety stock costs {words.money(plan.total_cost)} a year ({proof}).{change}")
 elif scenario.stages:
     text.answer(f"{size}. {counted(len(faults), 'thing')} left to fill in before there is a plan.")
 else:

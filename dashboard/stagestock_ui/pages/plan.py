@@ -6,7 +6,7 @@ from stagestock_ui.charts.plan import cost_by_stage, lead_time_map
 from stagestock_ui.narrative import conclusion, costliest
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import chart, open_tab, table
-from stagestock_ui.panels.headline import saving_figures, stock_figures
+from stagestock_ui.panels.headline import headline, savings
 from stagestock_ui.panels.network_view import chosen_part, network_view
 from stagestock_ui.panels.solved import solved
 from stagestock_ui.panels.stage_pin import stage_pin
@@ -19,7 +19,7 @@ result = overall.in_chosen_phase()
 scenario, plan = result.scenario, result.plan
 
 text.answer(conclusion(scenario, plan))
-text.figures(stock_figures(result) + saving_figures(result), result.stale)
+headline(result, savings(result))
 
 known = {stage.stage for stage in plan.stages}
 selected = space.selected if space.selected and space.selected in known else costliest(plan)[0].stage

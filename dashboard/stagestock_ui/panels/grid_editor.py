@@ -17,7 +17,7 @@ from stagestock_ui.panels import text
 from stagestock_ui.panels.fields import as_typed, label_of
 from stagestock_ui.state.workspace import Workspace
 
-HIDDEN = ("x", "y")
+HIDDEN = {"x", "y"}
 _versions = count()
 
 
@@ -29,6 +29,8 @@ class Sheet:
     start: Sequence[Any]
     agreed: Sequence[Any]
     """The scenario's records when the grid last matched them."""
+    only: Sequence[str] = ()
+    """Show just these columns, with the rows and their names fixed."""
     key: str = field(default_factory=lambda: f"grid_{next(_versions)}")
     seen: str = ""
     faults: Sequence[Fault] = ()
@@ -37,7 +39,7 @@ class Sheet:
 
     @property
     def columns(self) -> list[Column]:
-        return [column for column in self.table.columns if column.name not in HIDDEN]
+        return [column for column in self.table.columns if column.name in (self.only or {column.name} - HIDDEN)]
 
     def records(self, delta: Mapping[str, Any]) -> list[Any]:
         edited = {int(row): cells for row, cells in delta["edited_rows"].items()}
@@ -85,19 +87,20 @@ def receive_edits(space: Workspace, table: Table) -> None:
             sheet.agreed = getattr(space.scenario, table.name)
 
 
-def grid_editor(space: Workspace, table: Table, height: int = 300) -> None:
+def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequence[str] = ()) -> None:
     receive_edits(space, table)
     scenario: Scenario = space.scenario
     records = getattr(scenario, table.name)
     sheet: Sheet | None = space.views.get(f"sheet_{table.name}")
     if sheet is None or sheet.agreed is not records or sheet.key not in st.session_state:
-        sheet = space.views[f"sheet_{table.name}"] = Sheet(table, records, records)
+        sheet = space.views[f"sheet_{table.name}"] = Sheet(table, records, records, only)
         sheet.frame = pd.DataFrame({column.name: _cells(column, records) for column in sheet.columns})
     config = {column.name: _config(column, label_of(column, scenario)) for column in sheet.columns}
     st.data_editor(
         sheet.frame,
         key=sheet.key,
-        num_rows="dynamic",
+        num_rows="fixed" if only else "dynamic",
+        disabled=only[:1],
         hide_index=True,
         column_config=config,
         height=height,

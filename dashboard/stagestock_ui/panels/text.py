@@ -2,20 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import NamedTuple
 
 import streamlit as st
 
 from stagestock import InputError
-
-
-class Figure(NamedTuple):
-    label: str
-    value: str
-    note: str = ""
-    help: str = ""
-    change: str = ""
-    """Against the baseline."""
+from stagestock_ui.figures import Figure
 
 
 def answer(text: str) -> None:

@@ -12,6 +12,7 @@ from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, Transition, plan
 from stagestock.io.write import csv_bytes
 from stagestock_ui.charts import life_cycle as charts
 from stagestock_ui.charts.style import SKY
+from stagestock_ui.figures import Figure
 from stagestock_ui.narrative import costliest
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import chart, choice, download_button, table, view_slider
@@ -55,7 +56,7 @@ def transition(result: Solved) -> None:
     where = f"in {stretches_text(scenario, differs)}" if differs.any() else "in no period"
     text.aside(f"Shaded: transitions, while stock still covers the phase before. Another placement is best {where}.")
     text.figures(
-        text.Figure(
+        Figure(
             POLICY_NAMES[name],
             words.money(policy.mean_cost),
             "The least possible, but hard to run"

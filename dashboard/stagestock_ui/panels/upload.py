@@ -1,12 +1,12 @@
 """Opening the user's files, and asking about whatever they leave in doubt."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from stagestock import InputError
+from stagestock import InputError, Scenario
 from stagestock.analysis.sample_histories import without_label
 from stagestock.io.assemble import Reading
 from stagestock.io.grid import File, ReadOptions
@@ -77,15 +77,23 @@ def open_files(space: Workspace, files: list[File]) -> None:
 
 def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str]) -> None:
     """An uploader whose files replace some tables of the open scenario."""
-    files, key = dropped_files(space, label, help), f"merge_{space.uploads}_{wanted[0]}"
+    table_upload(
+        space, label, help, wanted[0], lambda scenario, files, options: merge_files(scenario, files, wanted, options)
+    )
+
+
+def table_upload(
+    space: Workspace, label: str, help: str, name: str, read: Callable[[Scenario, list[File], ReadOptions], Reading]
+) -> None:
+    files, key = dropped_files(space, label, help), f"merge_{space.uploads}_{name}"
     if not files:
         return
     outcome = st.container()
     options = doubts(ReadOptions(), key, ("decimal", "date_order"))
     try:
-        reading = merge_files(space.scenario, files, wanted, options)
+        reading = read(space.scenario, files, options)
         if reading.faults and (columns := column_choices(reading.tables, key)):
-            reading = merge_files(space.scenario, files, wanted, replace(options, columns=columns))
+            reading = read(space.scenario, files, replace(options, columns=columns))
         merged = reading.result()
     except InputError as error:
         with outcome:
@@ -93,7 +101,7 @@ def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str])
         return
     fresh = [notice for notice in merged.notices if notice not in space.scenario.notices]
     # The reader's notices are shown once, since they would outlive the table that they are about.
-    space.change(lambda scenario: without_label(replace(merged, notices=scenario.notices), wanted[0]))
+    space.change(lambda scenario: without_label(replace(merged, notices=scenario.notices), name))
     space.uploads += 1
     space.messages.append(
         Message("success", f"Read {counted(sum(len(t.rows) for t in reading.tables), 'row')}.", fresh)

@@ -101,6 +101,28 @@ class Workspace:
         self.shelf.write(id, self._named(scenario, f"{scenario.name[: limits.NAME_LENGTH - 40]} ({label})"))
         return id
 
+    def baseline_id(self) -> str | None:
+        try:
+            return self.shelf.store.baseline(self.shelf.workspace)
+        except StoreError:
+            return None
+
+    def baseline(self) -> Scenario | None:
+        id = self.baseline_id()
+        return next((self.read(entry, quietly=True) for entry in self.shelf.entries() if entry.id == id), None)
+
+    def set_baseline(self, id: str | None) -> None:
+        try:
+            self.shelf.store.set_baseline(self.shelf.workspace, id)
+        except StoreError as error:
+            self.messages.append(Message("error", str(error)))
+
+    def keep_as_baseline(self) -> None:
+        with self.lock:
+            self.untouched = False
+            self._save()
+            self.set_baseline(self.keep_copy(self.scenario, "baseline"))
+
     def delete(self, entry: Entry) -> None:
         with self.lock:
             try:

@@ -1,6 +1,6 @@
 """What a bottleneck costs, and whether smoothing orders pays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +9,9 @@ from stagestock.model.errors import InputError
 from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.planning import stock_models
+from stagestock.planning import Solve, stock_models
 from stagestock.stock.censoring import censored_orders
 from stagestock.stock.phases import phase_demands
-
-Solve = Callable[[Scenario], Plan]
 
 LEVELS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 """Censoring levels tried, in deviations above mean demand. Closer to the mean, the backlog hardly ever clears."""

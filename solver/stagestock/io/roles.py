@@ -20,7 +20,7 @@ SUPPLIERS = Column(
 )
 READABLE = {**TABLES, STAGES.name: replace(STAGES, columns=(*STAGES.columns, SUPPLIERS)), PAIRS.name: PAIRS}
 WILLEMS_SHEETS = {"SD": STAGES.name, "LL": ARCS.name}
-OUR_OTHER_SHEETS = {"help", "summary", "plan", "comparison", "notices"}
+OUR_OTHER_SHEETS = {"help", "summary", "plan", "comparison", "changedinputs", "notices"}
 
 
 def assign(grids: list[Grid], options: ReadOptions) -> tuple[dict[str, Grid], list[str]]:

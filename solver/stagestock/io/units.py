@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from stagestock.io.numbers import CURRENCY
-from stagestock.model.columns import DAYS, Column
+from stagestock.model.columns import DAYS, PER_YEAR, Column
 
 _SPELLINGS = {
     "hour": "h hr hrs hour hours hourly",
@@ -17,7 +17,6 @@ _SPELLINGS = {
 }
 TIME_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 DAYS_IN = {**DAYS, "hour": 1 / 24, "quarter": 90.0, "year": 365.0}
-PER_YEAR = {"hour": 8760.0, "day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 FILLERS = {"in", "per", "a", "of", "calendar", "unit", "units", "pc", "pcs", "piece", "pieces", "ea", "each",
            "qty", "item", "items", "pct", "percent", "optional", "required"}  # fmt: skip
 WORKING = {"working", "business", "work"}

@@ -11,6 +11,7 @@ Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "wh
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
 
 DAYS = {"day": 1.0, "week": 7.0, "month": 30.0}
+PER_YEAR = {"hour": 8760.0, "day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 
 
 @dataclass(frozen=True)

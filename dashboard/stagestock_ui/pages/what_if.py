@@ -1,0 +1,47 @@
+"""Which lever matters most, and how does this scenario differ from that one?"""
+
+import streamlit as st
+
+from stagestock.model.errors import quoted
+from stagestock_ui.narrative import change_text
+from stagestock_ui.panels import compare, levers, text
+from stagestock_ui.panels.controls import show_tab
+from stagestock_ui.panels.headline import headline, solved_baseline
+from stagestock_ui.panels.solved import solved
+from stagestock_ui.panels.take_away import report_buttons
+from stagestock_ui.state.workspace import workspace
+
+VIEWS = {
+    "Where to act": levers.where_to_act,
+    "Cost curves": levers.cost_curves,
+    "Compare scenarios": compare.scenarios,
+    "Today's stock": compare.today,
+}
+
+space = workspace()
+result = solved(space)
+if baseline := solved_baseline():
+    change = change_text(result.words, baseline[1].total_cost, result.plan.total_cost)
+    text.answer(f"This scenario costs {change} the baseline, {quoted(baseline[0].name)}.")
+else:
+    text.answer("Keep this scenario as the baseline, then change anything: every page will show the difference.")
+headline(result)
+with st.container(horizontal=True):
+    st.button(
+        "Keep as the baseline",
+        type="secondary" if baseline else "primary",
+        icon=":material/push_pin:",
+        disabled=result.stale,
+        help="Saves a copy to measure all later changes against.",
+        on_click=space.keep_as_baseline,
+    )
+    if space.baseline_id():
+        st.button(
+            "Drop the baseline",
+            help="Its copy stays among the saved scenarios.",
+            on_click=space.set_baseline,
+            args=(None,),
+        )
+    report_buttons(result)
+show_tab("what_if_view", VIEWS, result)
+text.notices(result.plan.notices)

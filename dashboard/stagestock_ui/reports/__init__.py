@@ -1,0 +1,1 @@
+"""Documents to take away: the report, its workbook and the term sheet."""

@@ -1,0 +1,88 @@
+"""What both forms of the report say."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from stagestock import Plan, Scenario
+from stagestock.analysis.comparison import input_differences
+from stagestock.analysis.rules_of_thumb import rules_of_thumb
+from stagestock.model.columns import SETTINGS
+from stagestock.model.errors import quoted
+from stagestock.model.network import network_of
+from stagestock.stock.demand import base_demand, service_level_for
+from stagestock_ui.comparison_table import difference_rows, shown_value
+from stagestock_ui.figures import Figure, plan_figures, saving_figures
+from stagestock_ui.narrative import change_text
+from stagestock_ui.plan_table import plan_rows
+from stagestock_ui.words import Words
+
+MODEL = (
+    "The model is Graves and Willems's guaranteed-service model. Each stage keeps its promise while its demand stays "
+    "within a bound set by the service level; demand beyond that is assumed to be met by expediting.",
+    "Only safety stock is costed. Pipeline stock is shown, but does not depend on the plan.",
+)
+
+
+@dataclass(frozen=True)
+class Report:
+    scenario: Scenario
+    plan: Plan
+    baseline: tuple[Scenario, Plan] | None = None
+
+    def figures(self) -> list[Figure]:
+        words = Words(self.scenario)
+        own = plan_figures(words, self.plan, self.baseline[1] if self.baseline else None)
+        return own + saving_figures(words, self.plan, rules_of_thumb(self.scenario))
+
+    def against_baseline(self) -> str:
+        if not self.baseline:
+            return ""
+        change = change_text(Words(self.scenario), self.baseline[1].total_cost, self.plan.total_cost)
+        return f"It costs {change} the baseline, {quoted(self.baseline[0].name)}."
+
+    def changed_inputs(self) -> list[list[Any]]:
+        differences = input_differences(self.baseline[0], self.scenario) if self.baseline else []
+        return difference_rows(differences, "Baseline", "Now")
+
+    def stage_rows(self) -> list[list[Any]]:
+        header, *rows = plan_rows(self.scenario, self.plan)
+        return [header, *sorted(rows, key=lambda row: -row[2])]
+
+    def setting_rows(self) -> list[list[Any]]:
+        settings, usual = self.scenario.settings, Scenario().settings
+        always = ("holding_rate", "beta", "pooling", "period")
+        used = [c for c in SETTINGS.columns if c.name in always or getattr(settings, c.name) != getattr(usual, c.name)]
+        rows = [[column.label, shown_value(column, getattr(settings, column.name))] for column in used]
+        if settings.z is None and settings.service_level is None:
+            rows.insert(0, ["Service level", "each end item's own"])
+        return [["Setting", "Value"], *rows]
+
+    def end_item_rows(self) -> list[list[Any]]:
+        network = network_of(self.scenario)
+        demand, promise, words = (
+            base_demand(network, self.scenario.settings),
+            network.longest_promise(),
+            Words(self.scenario),
+        )
+        header = [
+            "End item",
+            f"Mean demand a {words.period}",
+            "Deviation",
+            "Service level (%)",
+            words.in_time("Longest promise"),
+        ]
+        rows = [
+            [
+                network.names[j],
+                demand.item_mean[j],
+                demand.item_std[j],
+                100 * service_level_for(demand.item_z[j]),
+                promise[j],
+            ]
+            for j in network.end_items.tolist()
+        ]
+        return [header, *rows]
+
+    def notices(self) -> list[str]:
+        mean = "Figures are means over the phases, weighted by length; service times are the longest phase's."
+        return [*MODEL, *[mean] * bool(self.plan.phases), *self.plan.notices]

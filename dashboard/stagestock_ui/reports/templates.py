@@ -1,0 +1,16 @@
+"""Filling in the HTML templates. Every value is escaped."""
+
+from datetime import date
+from typing import Any
+
+import jinja2
+
+from stagestock_ui.resources import ASSETS
+from stagestock_ui.words import amount
+
+_templates = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS / "report"), autoescape=True, trim_blocks=True)
+_templates.filters["amount"] = amount
+
+
+def render(template: str, **values: Any) -> bytes:
+    return _templates.get_template(template).render(today=f"{date.today():%d %B %Y}", **values).encode()

@@ -1,0 +1,43 @@
+"""The report as a formatted workbook, which also loads back as the scenario."""
+
+from typing import Any
+
+from stagestock.analysis.comparison import stage_changes
+from stagestock.io.save import add_scenario
+from stagestock.io.write import Workbook
+from stagestock_ui.comparison_table import change_rows
+from stagestock_ui.narrative import conclusion
+from stagestock_ui.plan_table import phased_rows
+from stagestock_ui.reports.content import Report
+from stagestock_ui.words import Words
+
+WRAPPED = {"text_wrap": True, "valign": "top"}
+
+
+def report_workbook(report: Report) -> bytes:
+    scenario, plan, book = report.scenario, report.plan, Workbook()
+    summary = [
+        ["Safety stock plan", scenario.name],
+        ["Conclusion", f"{conclusion(scenario, plan)} {report.against_baseline()}"],
+    ]
+    summary += [[f.label, ", ".join(filter(None, (f.value, f.note, f.change)))] for f in report.figures()]
+    book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
+    _add_table(book, "Plan", phased_rows(scenario, plan) if plan.phases else report.stage_rows())
+    if report.baseline:
+        changes = stage_changes(report.baseline[1], plan)
+        _add_table(book, "Comparison", change_rows(changes, "baseline", "now", Words(scenario)))
+        _add_table(book, "Changed inputs", report.changed_inputs())
+    notes = [f"{name}: {value}" for name, value in report.setting_rows()[1:]] + report.notices()
+    book.add("Notices", [["Assumptions and notices"], *([note] for note in notes)], [WRAPPED], widest=120)
+    add_scenario(book, scenario)
+    return book.finish()
+
+
+def _add_table(book: Workbook, name: str, rows: list[list[Any]]) -> None:
+    header, *body = rows
+    decimal = [any(isinstance(row[at], float) for row in body) for at in range(len(header))]
+    sheet = book.add(name, rows, [{"num_format": "#,##0.0" if each else "#,##0"} for each in decimal])
+    sheet.autofilter(0, 0, len(body), len(header) - 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)

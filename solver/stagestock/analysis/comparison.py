@@ -1,0 +1,96 @@
+"""How two scenarios, or two plans, differ. The networks need not have the same stages."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from stagestock.model.columns import (
+    ARCS,
+    DEMAND_HISTORY,
+    FORECAST_HISTORY,
+    PHASE_DEMAND,
+    PHASES,
+    SETTINGS,
+    STAGES,
+    Column,
+    Table,
+)
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario
+
+APPEARED, GREW, SHRANK, VANISHED, SAME = "appeared", "grew", "shrank", "vanished", "same"
+
+
+class Difference(NamedTuple):
+    subject: str
+    column: Column | None
+    """None if the whole subject differs; the values are then words."""
+    before: Any
+    after: Any
+
+
+def input_differences(before: Scenario, after: Scenario) -> list[Difference]:
+    found = list(_cells(SETTINGS.label, SETTINGS, before.settings, after.settings))
+    for table, noun in ((STAGES, ""), (ARCS, "Arc "), (PHASES, "Phase "), (PHASE_DEMAND, "Demand ")):
+        old, new = (_by_name(table, getattr(each, table.name)) for each in (before, after))
+        for key in {**old, **new}:
+            subject = noun + " → ".join(key)
+            if key in old and key in new:
+                found += _cells(subject, table, old[key], new[key])
+            else:
+                found.append(
+                    Difference(subject, None, *("present" if key in side else "absent" for side in (old, new)))
+                )
+    for table in (DEMAND_HISTORY, FORECAST_HISTORY):
+        histories = getattr(before, table.name), getattr(after, table.name)
+        if histories[0] != histories[1]:
+            found.append(Difference(table.label, None, *(f"{len(each):,} rows" for each in histories)))
+    return found
+
+
+def _by_name(table: Table, records: Sequence[Any]) -> dict[tuple[str, ...], Any]:
+    fields = [column.field for column in table.columns if column.kind == "name"]
+    return {tuple(getattr(record, field) for field in fields): record for record in records}
+
+
+def _cells(subject: str, table: Table, old: Any, new: Any) -> Iterator[Difference]:
+    for column in table.columns if old != new else ():
+        values = getattr(old, column.field), getattr(new, column.field)
+        if values[0] != values[1] and column.name not in ("x", "y"):
+            yield Difference(subject, column, *values)
+
+
+class StageChange(NamedTuple):
+    stage: str
+    stock_before: float
+    stock_after: float
+    cost_before: float
+    cost_after: float
+
+    @property
+    def extra_cost(self) -> float:
+        return self.cost_after - self.cost_before
+
+    @property
+    def kind(self) -> str:
+        before, after = self.stock_before, self.stock_after
+        if abs(after - before) <= 1e-6 * before:
+            return SAME
+        return APPEARED if not before else VANISHED if not after else GREW if after > before else SHRANK
+
+
+def stage_changes(before: Plan, after: Plan) -> list[StageChange]:
+    """Every stage of either plan, the largest change in cost first."""
+    old, new = ({stage.stage: (stage.safety_stock, stage.cost) for stage in plan.stages} for plan in (before, after))
+    pairs = ((name, old.get(name, (0.0, 0.0)), new.get(name, (0.0, 0.0))) for name in {**new, **old})
+    changes = [StageChange(name, one[0], other[0], one[1], other[1]) for name, one, other in pairs]
+    return sorted(changes, key=lambda change: -abs(change.extra_cost))
+
+
+def against_today(scenario: Scenario, plan: Plan) -> list[StageChange]:
+    """From the stages' `current_stock`, with a blank as none, to the plan."""
+    changes = [
+        StageChange(row.stage, today, row.safety_stock, today * row.holding_cost, row.cost)
+        for stage, row in zip(scenario.stages, plan.stages, strict=True)
+        for today in [float(stage.current_stock or 0)]
+    ]
+    return sorted(changes, key=lambda change: -abs(change.extra_cost))

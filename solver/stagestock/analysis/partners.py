@@ -1,0 +1,170 @@
+"""Two companies: a supplier owns an upstream set of stages, and a buyer the rest."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.model.columns import PER_YEAR
+from stagestock.model.errors import InputError, listed, quoted, refusal
+from stagestock.model.network import Floats, network_of
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario, Stage
+from stagestock.planning import Solve, stock_models
+from stagestock.stock.values import holding_costs
+
+
+class Terms(NamedTuple):
+    """Each side's yearly holding cost, if the boundary stages promise this service time."""
+
+    service_time: int
+    buyer: float
+    supplier: float
+    optimal: bool = True
+
+    @property
+    def total(self) -> float:
+        return self.buyer + self.supplier
+
+
+@dataclass(frozen=True)
+class Split:
+    scenario: Scenario
+    supplier: frozenset[str]
+
+    def __post_init__(self) -> None:
+        if not 0 < len(self.supplier) < len(self.scenario.stages):
+            raise refusal("One company would have all the stages.", "Give each of the two at least one.")
+        for arc in self.scenario.arcs:
+            if arc.customer in self.supplier and arc.supplier not in self.supplier:
+                raise refusal(
+                    f"The buyer's {quoted(arc.supplier)} supplies the supplier's {quoted(arc.customer)}, but the "
+                    "supplier must own everything upstream of its own stages.",
+                    f"Give {quoted(arc.supplier)} to the supplier, or {quoted(arc.customer)} to the buyer.",
+                )
+        if not self.boundary:
+            raise refusal(f"{listed(sorted(self.supplier))} supply nothing to the buyer.", "Choose another split.")
+
+    @classmethod
+    def at(cls, scenario: Scenario, boundary: Collection[str]) -> "Split":
+        """The supplier owns these stages and all that they draw on."""
+        network = network_of(scenario)
+        owned = network.reach([network.index[name] for name in boundary], upstream=True)
+        return cls(scenario, frozenset(network.names[j] for j in owned))
+
+    @classmethod
+    def by_owner(cls, scenario: Scenario, owner: str) -> "Split":
+        return cls(scenario, frozenset(stage.name for stage in scenario.stages if stage.owner == owner))
+
+    @cached_property
+    def _crossing(self) -> list[tuple[str, str, float]]:
+        arcs = self.scenario.arcs
+        return [
+            (a.supplier, a.customer, a.units)
+            for a in arcs
+            if a.supplier in self.supplier and a.customer not in self.supplier
+        ]
+
+    @cached_property
+    def boundary(self) -> list[str]:
+        return list(dict.fromkeys(supplier for supplier, *_ in self._crossing))
+
+    def service_times(self) -> list[int]:
+        """From 0 to the supplier's whole lead time, as far as promises to its other customers allow."""
+        network = network_of(self.scenario)
+        at = [network.index[name] for name in self.boundary]
+        return list(range(int(min(network.cumulative_lead_time()[at].max(), network.longest_promise()[at].min())) + 1))
+
+    def pinned(self, service_time: int | None) -> Scenario:
+        """None leaves each boundary stage free to choose its own."""
+        pin = {"fixed_service_time": service_time, "no_stock": False}
+        return self.scenario.with_stages(dict.fromkeys(self.boundary, pin))
+
+    def terms(self, service_time: int, solve: Solve) -> Terms | None:
+        """With the boundary pinned the two sides are independent, so one solve gives each its own optimum."""
+        try:
+            plan = solve(self.pinned(service_time))
+        except InputError:
+            return None
+        own = sum(stage.cost for stage in plan.stages if stage.stage in self.supplier)
+        return Terms(service_time, max(plan.total_cost - own, 0.0), own, plan.optimal)
+
+    def volumes(self, plan: Plan) -> dict[str, float]:
+        """The units that each boundary stage sells to the buyer in a year."""
+        volumes = dict.fromkeys(self.boundary, 0.0)
+        for supplier, customer, units in self._crossing:
+            volumes[supplier] += units * plan.stage(customer).demand_mean * PER_YEAR[self.scenario.settings.period]
+        return volumes
+
+    def unit_cost(self, plan: Plan) -> float:
+        """Of an average unit that crosses the boundary."""
+        volumes = self.volumes(plan)
+        return float(
+            np.average(
+                [plan.stage(name).unit_value for name in volumes], weights=[v or 1e-12 for v in volumes.values()]
+            )
+        )
+
+    def with_markup(self, plan: Plan, markup: float) -> Scenario:
+        """The scenario as the buyer's books show it when the supplier charges this share above its cost."""
+        network, rate = network_of(self.scenario), self.scenario.settings.holding_rate
+        extra = np.zeros(network.size)
+        for supplier, customer, units in self._crossing:
+            extra[network.index[customer]] += units * markup * plan.stage(supplier).unit_value
+        for j in range(network.size):
+            extra[network.customers[j]] += extra[j] * np.array(network.units_sent[j])
+        holding = holding_costs(network, rate) + rate * extra
+        return self.pinned(None).with_stages(
+            {network.names[j]: {"holding_cost": float(holding[j])} for j in np.flatnonzero(extra).tolist()}
+        )
+
+    def demand_bounds(self, spans: Sequence[int]) -> list[tuple[str | None, str, Floats]]:
+        """For each phase and boundary stage, the most that the buyer may order over each span of periods."""
+        # The supplier's own use of a boundary stage is no part of the contract.
+        stages = [s for s in self.scenario.stages if s.name not in self.supplier]
+        stages += [Stage(name, 0, cost_added=0) for name in self.boundary]
+        arcs = [arc for arc in self.scenario.arcs if arc.customer not in self.supplier]
+        rows = [row for row in self.scenario.phase_demand if row.stage not in self.supplier]
+        plain = replace(
+            self.scenario, stages=stages, arcs=arcs, phase_demand=rows, demand_history=(), forecast_history=()
+        )
+        plain = plain.with_settings(forecast_source="horizon", forecast_horizon=0.0)
+        network, tau = network_of(plain), np.array(spans)
+        phases: list[str | None] = [phase.name for phase in plain.phases] or [None]
+        return [
+            (phase, name, model.demand.mean[stage] * tau + model.bound(stage, 0 * tau, tau))
+            for phase, model in zip(phases, stock_models(plain), strict=True)
+            for name in self.boundary
+            for stage in [np.full(len(tau), network.index[name])]
+        ]
+
+
+def at_true_costs(distorted: Plan, plan: Plan) -> Plan:
+    """One plan's stock at another's holding costs."""
+    pairs = zip(distorted.stages, plan.stages, strict=True)
+    stages = tuple(replace(s, holding_cost=t.holding_cost, cost=s.safety_stock * t.holding_cost) for s, t in pairs)
+    cost = sum(stage.cost for stage in stages)
+    return replace(plan, stages=stages, total_cost=cost, optimal=False, phases=())
+
+
+def shared_gain_price(price: float, current: Terms, best: Terms, volume: float) -> float:
+    """The price at which both sides gain the same by moving to the best service time."""
+    return price + (current.buyer - best.buyer + best.supplier - current.supplier) / (2 * volume)
+
+
+class Bargain(NamedTuple):
+    price: float
+    buyer_profit: float
+    supplier_profit: float
+    worthwhile: bool
+    """Both do at least as well as by walking away."""
+
+
+def nash_bargain(
+    terms: Terms, volume: float, end_price: float, raw_cost: float, buyer_walk: float = 0, supplier_walk: float = 0
+) -> Bargain:
+    price = (end_price + raw_cost) / 2 + (terms.supplier - terms.buyer + supplier_walk - buyer_walk) / (2 * volume)
+    buyer, supplier = volume * (end_price - price) - terms.buyer, volume * (price - raw_cost) - terms.supplier
+    return Bargain(price, buyer, supplier, buyer >= buyer_walk)

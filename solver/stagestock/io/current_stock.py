@@ -1,0 +1,52 @@
+"""Reading a list of today's safety stocks into a scenario."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from stagestock.io.assemble import Reading
+from stagestock.io.grid import File, ReadOptions
+from stagestock.io.headers import find_header
+from stagestock.io.references import Names
+from stagestock.io.sources import grids_of
+from stagestock.io.table_reader import ReadTable
+from stagestock.model.columns import STAGES, Table
+from stagestock.model.errors import quoted, refusal
+from stagestock.model.network_checks import SUGGESTIONS, unknown_name
+from stagestock.model.scenario import Scenario
+
+_STOCK = STAGES["current_stock"]
+_SYNONYMS = f"{_STOCK.synonyms}, safety stock, stock, ss, quantity, qty, units"
+CURRENT_STOCK = Table(
+    "current_stock",
+    "Stocks",
+    dict,
+    (STAGES["stage"], replace(_STOCK, required=True, synonyms=_SYNONYMS)),
+    STAGES.most_rows,
+)
+
+
+def read_current_stock(scenario: Scenario, files: Sequence[File], options: ReadOptions) -> Reading:
+    """The list replaces all of today's stocks."""
+    grids = grids_of(files, options)
+    if not grids:
+        raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
+    grid = max(grids, key=lambda grid: len(find_header(grid, CURRENT_STOCK, options.columns)[1]))
+    table, names = ReadTable(grid, CURRENT_STOCK, options), Names(stage.name for stage in scenario.stages)
+    if not table.usable:
+        return Reading(None, table.faults, [table])
+    table.convert(scenario.settings.period)
+    stocks: dict[str, float | None] = {}
+    for index, (written, stock) in enumerate(zip(table.values["stage"], table.values[_STOCK.name], strict=True)):
+        name = names.resolve(written or "")
+        if name not in names.known:
+            table.fault(
+                index, "stage", *unknown_name("stage", name, names.known if len(table.faults) < SUGGESTIONS else ())
+            )
+        elif name in stocks:
+            table.fault(index, "stage", f"{quoted(name)} is listed twice.", "Keep one row.")
+        elif stock is not None and not _STOCK.allows(stock):
+            table.fault(index, _STOCK.name, f"{stock:g} is out of range.", f"Enter {_STOCK.range_text}.")
+        stocks[name] = stock
+    merged = scenario.with_stages({name: {_STOCK.name: stocks.get(name)} for name in names.known})
+    merged = replace(merged, notices=[*scenario.notices, *table.notices, *names.notices()])
+    return Reading(None if table.faults else merged, table.faults, [table])

@@ -1,0 +1,70 @@
+"""Schoenmeyr (2008), on two companies."""
+
+import statistics
+
+import pytest
+
+from stagestock import InputError, solve
+from stagestock.analysis.partners import Split, at_true_costs, nash_bargain, shared_gain_price
+from stagestock_ui.resources import example
+from tests import published
+
+FOUR = Split.by_owner(example("four_stages"), "Supplier")
+
+
+def curve(split):
+    return [split.terms(time, solve) for time in split.service_times()]
+
+
+def test_figure_3():
+    best, *_, worst = sorted(curve(FOUR), key=lambda terms: terms.total)
+    assert (best.service_time, best.total) == (40, pytest.approx(71554.18, abs=0.01))
+    assert (worst.service_time, 100 * (worst.total / best.total - 1)) == (14, pytest.approx(22.06, abs=0.01))
+    assert best.total == pytest.approx(solve(FOUR.scenario).total_cost)
+
+
+def test_published_boundary_times(data):
+    averages = []
+    for row, chain in published.rows(data, "boundary"):
+        optimum = solve(chain).total_cost
+        costs = [100 * terms.total / optimum for terms in curve(Split.at(chain, [row["boundary_stage"]]))]
+        averages.append(statistics.mean(costs))
+        assert min(costs) == pytest.approx(100)
+        printed = [float(row["printed_average_pct"]), float(row["printed_worst_pct"])]
+        assert [averages[-1], max(costs)] == pytest.approx(printed, abs=0.5), row
+    assert statistics.mean(averages) == pytest.approx(108.6, abs=0.05)
+
+
+def test_published_markups(data):
+    for row, chain in published.rows(data, "markup"):
+        plan = solve(chain)
+        distorted = solve(Split.at(chain, ["3"]).with_markup(plan, float(row["markup_pct"]) / 100))
+        ratio = 100 * at_true_costs(distorted, plan).total_cost / plan.total_cost
+        assert ratio == pytest.approx(float(row["printed_true_cost_pct"]), abs=0.05), row
+
+
+def test_both_prices_give_each_side_the_same_gain():
+    now, best = FOUR.terms(14, solve), FOUR.terms(40, solve)
+    [volume] = FOUR.volumes(solve(FOUR.scenario)).values()
+    assert volume == 40 * 365
+    paid = volume * (shared_gain_price(170, now, best, volume) - 170)
+    assert now.buyer - best.buyer - paid == pytest.approx(now.supplier - best.supplier + paid)
+    deal = nash_bargain(best, volume, 200, 140, buyer_walk=1000, supplier_walk=9000)
+    assert deal.buyer_profit - 1000 == pytest.approx(deal.supplier_profit - 9000)
+    assert deal.buyer_profit + deal.supplier_profit == pytest.approx(60 * volume - best.total)
+    assert deal.worthwhile
+    assert not nash_bargain(best, volume, 141, 140).worthwhile
+
+
+def test_the_contract_states_the_demand_bound():
+    [(_, stage, bound)] = FOUR.demand_bounds([1, 4])
+    assert (stage, bound.tolist()) == ("Stage 3", pytest.approx([80, 240]))
+    bikes = {name: bound for _, name, bound in Split.by_owner(example("e_bikes"), "Drive supplier").demand_bounds([1])}
+    assert bikes["Battery pack"] == pytest.approx([19 + 2.0537 * 12], abs=0.01)  # Spares only, not drive kits.
+
+
+def test_a_split_must_be_closed_upstream():
+    with pytest.raises(InputError, match="“Stage 3” supplies the supplier's “Stage 2”"):
+        Split.by_owner(FOUR.scenario, "Buyer")
+    with pytest.raises(InputError, match="all the stages"):
+        Split.at(FOUR.scenario, ["Stage 1"])
