@@ -15,6 +15,8 @@ PAGES = {
     "forecast": ("Forecast", "insights", "What a forecast is worth"),
     "what_if": ("What-if", "tune", "What would help most"),
     "partners": ("Partners", "handshake", "What two companies should agree"),
+    "simulate": ("Simulate", "casino", "Does the plan deliver?"),
+    "classroom": ("Classroom", "school", "Classroom"),
 }
 
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")

@@ -9,6 +9,8 @@ from stagestock.model.errors import Fault, InputError
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Scenario, Settings, Stage
 from stagestock.planning import solve
+from stagestock.simulation.results import Simulation
+from stagestock.simulation.run import Trial, simulate
 
 __all__ = [
     "Arc",
@@ -22,14 +24,17 @@ __all__ = [
     "Policy",
     "Scenario",
     "Settings",
+    "Simulation",
     "Stage",
     "StagePlan",
     "Timeline",
+    "Trial",
     "check",
     "from_frames",
     "from_networkx",
     "load",
     "save",
+    "simulate",
     "solve",
     "timeline",
     "to_networkx",

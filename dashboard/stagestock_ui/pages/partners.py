@@ -37,8 +37,7 @@ with top:
     promise = f"within {words.time(best.service_time)}" if best.service_time else "at once"
     change = change_text(words, now.total, best.total)
     text.answer(
-        f"The supplier should deliver {promise}. Together the two then pay {change} with today's "
-        f"{words.time(now.service_time)}."
+        f"The supplier should deliver {promise}. Together the two then pay {change} at {words.time(now.service_time)}."
     )
     shares = [
         Figure(f"{side} pays", words.money(cost), "a year, at the best time", "For holding its own safety stock.")

@@ -108,6 +108,14 @@ def view_slider(label: str, key: str, default: Any, span: tuple[Any, Any, Any], 
     return value
 
 
+def view_number(label: str, key: str, default: Any, help: str, **more: Any) -> Any:
+    """A number that is no part of the scenario. It outlives page switches."""
+    views = workspace().views
+    value = views.get(key, default)
+    bound(st.number_input, label, key, value, lambda new: views.update({key: new}), help=help, **more)
+    return value
+
+
 def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
     """Tabs of which only the visible one is computed: loop over this, and draw the label that it yields."""
     views = workspace().views

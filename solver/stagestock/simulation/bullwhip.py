@@ -1,0 +1,31 @@
+"""The bullwhip effect: stages that order up to L times a moving average of the last p periods."""
+
+import numpy as np
+
+from stagestock.model.errors import refusal
+from stagestock.model.network import Floats
+
+
+def amplification(stages: int, lead_time: int, window: int, shared: bool) -> list[float]:
+    """The variance of each stage's orders over that of independent end demand, from the shop upstream."""
+    if min(stages, window) < 1 or lead_time < 0:
+        raise refusal("A chain needs a stage, and a forecast needs a period.", "Enter 1 or more.")
+    ratios, weights = [], np.ones(1)
+    for stage in range(1, stages + 1):
+        # An order is (1 + L/p) times the latest demand, less L/p times that of p periods before.
+        share = lead_time * (stage if shared else 1) / window
+        weights = np.array([1 + share, -share]) if shared else np.convolve(weights, [1 + share, -share])
+        ratios.append(float(weights @ weights))
+    return ratios
+
+
+def simulated_orders(stages: int, lead_time: int, window: int, shared: bool, periods: int, seed: int = 0) -> Floats:
+    """End demand and then each stage's orders, as distances from the mean."""
+    start = (stages + 1) * window
+    rows = [np.random.default_rng(seed).standard_normal(start + periods)]
+    for _ in range(stages):
+        seen = rows[0] if shared else rows[-1]
+        target = lead_time * np.convolve(seen, np.ones(window) / window)[: len(seen)]
+        # The order replaces what was shipped, and moves the stock position to its new target.
+        rows.append(rows[-1] + np.diff(target, prepend=0))
+    return np.array(rows)[:, start:]

@@ -1,0 +1,101 @@
+"""Ordering from a shared forecast: each stage orders what its customers' schedules will need, as MRP does."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from stagestock.analysis.forecast_studies import accuracy
+from stagestock.model.network import Floats, Ints, network_of
+from stagestock.model.scenario import Scenario
+from stagestock.optimize.compiling import compiled
+from stagestock.stock.forecast_errors import horizon_correlation, impulse_weights
+from stagestock.stock.forecast_history import item_histories
+from stagestock.stock.usage import require_room
+
+Terms = dict[tuple[int, int, int], float]
+
+
+class ForecastOrdering:
+    def __init__(self, scenario: Scenario, inbound: Ints, service: Ints, periods: int) -> None:
+        network, settings = network_of(scenario), scenario.settings
+        self._terms, self._weights = _explode(scenario, inbound, service)
+        self._reach = int((self._terms[:, 2] + self._terms[:, 3]).max(initial=0))
+        self._one_shock = settings.forecast_source == "arima"
+        if self._one_shock:
+            terms = settings.arima_ar, int(settings.arima_differences), settings.arima_ma
+            weights = impulse_weights(*terms, periods + self._reach + 1)
+            self._revisions = weights[None, : np.flatnonzero(abs(weights) > 1e-4).max(initial=0) + 1]
+        else:
+            histories = item_histories(scenario.forecast_history) if settings.forecast_source == "history" else None
+            horizons = [
+                settings.forecast_horizon
+                if histories is None
+                else accuracy(histories[name]).horizon
+                if name in histories
+                else 0
+                for name in (network.names[j] for j in network.end_items)
+            ]
+            leads = np.arange(1, int(max(horizons)) + 2)
+            known = np.array([np.append(1, horizon_correlation(horizon, leads)) for horizon in horizons]) ** 2
+            self._revisions = np.sqrt(-np.diff(known))
+        self.numbers = len(network.end_items) * periods * min(self._reach + 1, self._revisions.shape[1])
+        """Held for each replication."""
+
+    def draw(self, random: np.random.Generator, std: Floats, batch: int) -> tuple[Floats, Floats]:
+        """Demand less its mean, and at each period the forecast of that figure's total up to each lead."""
+        (items, periods), leads = std.shape, self._revisions.shape[1]
+        surprise = np.zeros((items, periods, batch))
+        outlook = np.zeros((items, min(self._reach + 1, leads), periods, batch))
+        forecast, total = np.zeros((items, leads + 1, batch)), np.zeros((items, 1, batch))
+        for t in range(1, periods):
+            news = random.standard_normal((items, 1 if self._one_shock else leads, batch))
+            forecast[:, :-1] = forecast[:, 1:] + news * (self._revisions * std[:, t, None])[..., None]
+            surprise[:, t] = forecast[:, 0]
+            outlook[:, :, t] = total + np.cumsum(forecast[:, : outlook.shape[1]], axis=1)
+            total += forecast[:, :1]
+        return surprise, outlook
+
+    def add_orders(self, outlook: Floats, ordered: Floats) -> None:
+        """Set what the forecasts add to the orders that each stage is asked for."""
+        _add_terms(self._terms, self._weights, outlook, ordered)
+
+
+def _explode(scenario: Scenario, inbound: Ints, service: Ints) -> tuple[Ints, Floats]:
+    """What each stage has ordered beyond what it was asked for, as weighted terms (stage, item, ahead, age).
+
+    A term is an end item's total demand up to `ahead` periods from now, as forecast `age` periods ago, when
+    a customer's order became firm.
+    """
+    network = network_of(scenario)
+    item_row = {j: row for row, j in enumerate(network.end_items.tolist())}
+    done = (inbound + network.lead_time).tolist()
+    terms: dict[int, Terms] = {}
+    extra: dict[tuple[int, ...], float] = defaultdict(float)
+
+    def needed(j: int, horizon: int) -> Terms:
+        """All that stage j must have delivered `horizon` periods from now."""
+        total: Terms = defaultdict(float, {(item_row[j], horizon - int(service[j]), 0): 1} if j in item_row else {})
+        for k, units in zip(network.customers[j], network.units_sent[j], strict=True):
+            shift = horizon - int(inbound[k])
+            for (item, ahead, age), weight in terms[k].items():
+                total[item, ahead + shift, max(age - shift, 0)] += units * weight
+        return total
+
+    for j in reversed(range(network.size)):
+        terms[j] = needed(j, done[j])
+        for sign, side in ((1, terms[j]), (-1, needed(j, int(service[j])))):
+            for key, weight in side.items():
+                extra[j, *key] += sign * weight
+        require_room(25.0 * len(extra))
+    kept = {key: weight for key, weight in extra.items() if weight}
+    return np.array(list(kept), dtype=np.int64).reshape(-1, 4), np.array(list(kept.values()), dtype=np.float64)
+
+
+@compiled
+def _add_terms(terms: Ints, weights: Floats, outlook: Floats, ordered: Floats) -> None:
+    for term in range(len(weights)):
+        j, item, ahead, age = terms[term, 0], terms[term, 1], terms[term, 2], terms[term, 3]
+        totals = outlook[item, min(ahead + age, outlook.shape[1] - 1)]
+        for t in range(age + 1, ordered.shape[1]):
+            for r in range(ordered.shape[2]):
+                ordered[j, t, r] += weights[term] * totals[t - age, r]

@@ -1,0 +1,81 @@
+"""What a simulation found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.model.network import Floats
+
+
+class Estimate(NamedTuple):
+    value: float
+    margin: float
+    """Half the width of a 95% confidence interval over the replications; NaN if there was only one."""
+
+
+@dataclass(frozen=True)
+class StageOutcome:
+    stage: str
+    target: float | None
+    """The service level promised, if the stage is an end item."""
+    on_time: Estimate
+    """The share of periods with no shortfall."""
+    fill_rate: Estimate
+    """The share of units shipped when due, from the stage's own stock."""
+    planned_stock: float
+    stock: Estimate
+    """The mean of stock on hand, plus any queue, less any shortfall."""
+    late_units_caused: float
+    """In one replication: units late for outside customers that trace back to it, or units that it expedited."""
+
+    @property
+    def falls_short(self) -> bool:
+        """Below the target by more than sampling explains."""
+        return (
+            self.target is not None
+            and self.on_time.value + 1.5 * float(np.nan_to_num(self.on_time.margin)) < self.target - 0.002
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    stages: tuple[StageOutcome, ...]
+    """In the scenario's order, as are the rows of the arrays. Their columns are the periods."""
+    inventory_mean: Floats = field(repr=False)
+    inventory_std: Floats = field(repr=False)
+    inventory_sample: Floats = field(repr=False)
+    """One replication's inventory."""
+    planned_cost: float
+    notices: tuple[str, ...]
+
+    @property
+    def end_items(self) -> list[StageOutcome]:
+        return [stage for stage in self.stages if stage.target is not None]
+
+
+class Moments:
+    """Means and margins over replications that arrive in batches."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._shift: Floats | None = None
+
+    def add(self, values: Floats) -> None:
+        """The last axis is the replication."""
+        if self._shift is None:
+            self._shift = values[..., 0].copy()
+            self._sum, self._squares = np.zeros((2, *self._shift.shape))
+        centred = values - self._shift[..., None]
+        self._count += values.shape[-1]
+        self._sum += centred.sum(axis=-1)
+        self._squares += (centred**2).sum(axis=-1)
+
+    def estimates(self) -> tuple[Floats, Floats]:
+        from scipy.special import stdtrit  # Slow to import.
+
+        count, mean = self._count, self._sum / self._count
+        variance = np.maximum(self._squares - count * mean**2, 0) / max(count - 1, 1)
+        return mean + self._shift, stdtrit(count - 1, 0.975) * np.sqrt(variance / count)

@@ -1,0 +1,200 @@
+"""Simulating a plan."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from stagestock.analysis.timeline import Steps
+from stagestock.model import limits
+from stagestock.model.errors import counted, listed, quoted, refusal
+from stagestock.model.network import Floats, network_of
+from stagestock.model.scenario import Scenario
+from stagestock.planning import Solve, solve
+from stagestock.simulation import flows
+from stagestock.simulation.demand import KINDS, DemandSource, replayed_history, running_totals
+from stagestock.simulation.forecasts import ForecastOrdering
+from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
+from stagestock.simulation.setup import schedule_of
+from stagestock.stock.usage import require_room
+
+BATCH_NUMBERS = 30_000_000
+LARGEST_BATCH = 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """How to simulate. The stress factors change demand and leave the plan as it is."""
+
+    periods: int = 365
+    """A run through all phases, or a replayed history, has its own length."""
+    replications: int = 100
+    seed: int = 0
+    demand: str = "normal"
+    """"normal", "poisson", "gamma", "autocorrelated" or "history". A forecast brings its own demand."""
+    autocorrelation: float | None = None
+    """Of "autocorrelated" demand. By default the scenario's."""
+    expedite: bool = True
+    """True: shortfalls are expedited, as the model assumes, and counted. False: they delay later stages."""
+    phase: str | None = None
+    """Run this phase alone. By default, a scenario with phases runs through them all."""
+    mean_factor: float = 1.0
+    std_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.demand not in KINDS:
+            raise refusal(f"{quoted(self.demand)} is not a kind of demand.", f"Give one of: {', '.join(KINDS)}.")
+        if not (1 <= self.periods <= 100 * limits.HORIZON and self.replications >= 1 and self.seed >= 0):
+            remedy = f"Give 1 to {100 * limits.HORIZON:,} periods, at least 1 replication and a seed of 0 or more."
+            raise refusal("The length, replications or seed is out of range.", remedy)
+        if not (self.mean_factor >= 0 and self.std_factor >= 0 and 0 <= (self.autocorrelation or 0) < 1):
+            raise refusal(
+                "A stress factor or the autocorrelation is out of range.", "Give 0 or more; the latter below 1."
+            )
+
+
+def simulate(scenario: Scenario, trial: Trial | None = None, *, progress: Steps | None = None) -> Simulation:
+    """Does the plan deliver? Solves the scenario, then plays its plan against random demand.
+
+    `progress(done, total)` is called as replications finish.
+    """
+    return Run(scenario, trial or Trial(), solve).all(progress)
+
+
+class Run:
+    def __init__(self, scenario: Scenario, trial: Trial, solve: Solve) -> None:
+        self.trial = trial
+        self.schedule = schedule = schedule_of(scenario, trial.phase, solve)
+        self.network = network_of(schedule.scenario)
+        self.notices = list(schedule.notices)
+        self._uses_forecast = schedule.scenario.settings.uses_forecast
+        history = None
+        self.periods = sum(schedule.lengths) if schedule.is_timeline else trial.periods
+        if trial.demand == "history" and not self._uses_forecast:
+            history, notices = replayed_history(scenario)
+            self.notices += notices
+            self.periods = min(history.shape[1], self.periods) if schedule.is_timeline else history.shape[1]
+        self.warm_up = schedule.warm_up()
+        self._length = 1 + self.warm_up + self.periods
+        require_room(3.0 * self.network.size * self._length)
+
+        at_rest = schedule.is_timeline and scenario.settings.launch
+        self.chain = schedule.chain(self._over_time(schedule.base_stock, at_rest))
+        self.source = self._demand_source(history, at_rest)
+        self._forecasts = None
+        if self._uses_forecast:
+            self._forecasts = ForecastOrdering(schedule.scenario, schedule.inbound, schedule.service, self._length)
+            require_room(self._forecasts.numbers)
+        self._series = np.zeros((self.network.size, 3, self.periods))
+        self._blame = np.zeros(self.network.size)
+        self._negative_draws = 0
+
+    def _over_time(self, table: Floats, at_rest: bool) -> Floats:
+        column = np.clip(np.arange(self._length) - self.warm_up - 1, 0, table.shape[1] - 1)
+        return np.ascontiguousarray(table[:, column] * ((np.arange(self._length) > self.warm_up) | (not at_rest)))
+
+    def _demand_source(self, history: Floats | None, at_rest: bool) -> DemandSource:
+        trial = self.trial
+        mean, std = (self._over_time(self.schedule.by_period(name), at_rest) for name in ("item_mean", "item_std"))
+        replayed = np.empty(0)
+        if history is not None:
+            usual = history.mean(axis=1, keepdims=True)
+            stressed = usual * trial.mean_factor + (history[:, : self.periods] - usual) * trial.std_factor
+            replayed = np.hstack([mean[:, : self.warm_up + 1] + 0 * usual, stressed])
+        correlation = (
+            self.schedule.scenario.settings.autocorrelation if trial.autocorrelation is None else trial.autocorrelation
+        )
+        return DemandSource(trial.demand, mean * trial.mean_factor, std * trial.std_factor, correlation, replayed)
+
+    def batch(self, random: np.random.Generator, size: int) -> Floats:
+        """Play some replications. Returns their tallies, indexed [tally, stage, replication]."""
+        network, chain, shape = self.network, self.chain, (self.network.size, self._length, size)
+        asked, ordered = np.zeros(shape), np.zeros(shape)
+        if self._forecasts:
+            surprise, outlook = self._forecasts.draw(random, self.source.std, size)
+            draws = self.source.mean[..., None] + surprise
+            self._forecasts.add_orders(outlook, ordered)
+        else:
+            draws = self.source.draw(random, size)
+        self._negative_draws += int((draws[:, self.warm_up + 1 :] < 0).sum())
+        asked[network.end_items] = running_totals(draws)
+        flows.place_orders(chain, asked, ordered)
+
+        kept = (1, 1, 1) if self.trial.expedite else shape
+        tallies = np.zeros((network.size, flows.TALLIES, size))
+        work = np.empty(kept), np.empty(kept, dtype=np.int32), np.empty((flows.SCRATCH, *shape[1:]))
+        leads, delaying = self._lead_times(random, size), not self.trial.expedite
+        flows.move_material(
+            chain, asked, ordered, leads, delaying, self.warm_up, *work, tallies, self._series, self._blame
+        )
+        return tallies.swapaxes(0, 1)
+
+    def _lead_times(self, random: np.random.Generator, size: int) -> np.ndarray:
+        """Each period's batch takes its own gamma time, rounded at random so that the mean holds."""
+        varying = np.flatnonzero(self.chain.lead_row >= 0)
+        leads = np.empty((len(varying), self._length, size), dtype=np.int32)
+        for row, j in enumerate(varying.tolist()):
+            mean, std = self.network.lead_time[j], self.network.column("lead_time_std")[j]
+            leads[row] = random.gamma((mean / std) ** 2, std**2 / mean, leads.shape[1:]) + random.random(
+                leads.shape[1:]
+            )
+        return leads
+
+    def all(self, progress: Steps | None = None) -> Simulation:
+        trial, moments, late = self.trial, Moments(), np.zeros(self.network.size)
+        random, count = np.random.default_rng(trial.seed), trial.replications
+        if self.source.replayed.size and np.isfinite(self.source.replayed).all() and (self.chain.lead_row < 0).all():
+            count = 1  # Nothing is left to chance.
+        each = (4 * self.network.size + 4 * len(self.network.end_items)) * self._length
+        size = int(
+            np.clip(BATCH_NUMBERS // (each + (self._forecasts.numbers if self._forecasts else 0)), 1, LARGEST_BATCH)
+        )
+        for done in range(0, count, size):
+            tallies = self.batch(random, min(size, count - done))
+            due, unmet = tallies[flows.DUE_UNITS], tallies[flows.LATE_UNITS]
+            fill = 1 - np.divide(unmet, due, out=np.zeros_like(due), where=due > 0)
+            moments.add(np.array([tallies[flows.ON_TIME] / self.periods, fill, tallies[flows.STOCK] / self.periods]))
+            late += unmet.sum(axis=1)
+            if progress:
+                progress(min(done + size, count), count)
+        return self._result(moments, (late if trial.expedite else self._blame) / count, count)
+
+    def _result(self, moments: Moments, caused: Floats, count: int) -> Simulation:
+        network, (values, margins), targets = self.network, moments.estimates(), self.schedule.targets()
+        planned = self.schedule.safety_stock[:, : self.periods].mean(axis=1)
+        stages = []
+        for j in network.number.tolist():
+            on_time, fill_rate, stock = map(Estimate, values[:, j].tolist(), margins[:, j].tolist())
+            target = float(targets[j]) if network.is_end_item[j] else None
+            stages.append(
+                StageOutcome(network.names[j], target, on_time, fill_rate, float(planned[j]), stock, float(caused[j]))
+            )
+        total, squares, sample = self._series[network.number].swapaxes(0, 1)
+        spread = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
+        return Simulation(
+            tuple(stages), total / count, spread, sample, self.schedule.cost, (*self.notices, *self._remarks(count))
+        )
+
+    def _remarks(self, count: int) -> Iterator[str]:
+        settings, network = self.schedule.scenario.settings, self.network
+        yield f"Each run first warms up for {counted(self.warm_up, settings.period)}, which do not count."
+        if self._negative_draws:
+            share = self._negative_draws / (count * self.periods * len(network.end_items))
+            yield f"{share:.1%} of demand draws were negative. Each counts as a return that later sales use up first."
+        if self._uses_forecast:
+            fitted = " The history's forecasts are played as their fitted horizon." * (
+                settings.forecast_source == "history"
+            )
+            yield f"Stages order from the shared forecast, and demand is what its normal revisions add up to.{fitted}"
+        elif self.trial.demand == "poisson":
+            yield "Poisson demand sets its own deviation, the root of the mean, whatever the plan assumed."
+        if self.trial.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
+            yield (
+                "β and pooling shape the plan only. The simulated end items are independent, as for β 0.5 "
+                "and pooling 2."
+            )
+        if varying := network.named(self.chain.lead_row >= 0):
+            yield (
+                f"Lead times vary at {listed(varying)}. Batches may overtake each other, which the plan does "
+                f"not count on."
+            )

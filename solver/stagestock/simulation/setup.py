@@ -1,0 +1,110 @@
+"""From a scenario to what is simulated: the plan to follow, and the demand to meet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stagestock.analysis.timeline import Transition
+from stagestock.model.errors import quoted, refusal
+from stagestock.model.network import Floats, Ints, network_of
+from stagestock.model.scenario import Scenario
+from stagestock.optimize.problem import offsets
+from stagestock.planning import Solve
+from stagestock.simulation.flows import Chain
+from stagestock.stock.demand import Demand, service_level_for
+from stagestock.stock.notices import phases_only
+from stagestock.stock.phases import phase_demands, phase_lengths
+
+UNLIMITED = 1e200
+LONGEST_SETTLING = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Arrays are in the network's order. Those by period have one column if nothing changes."""
+
+    scenario: Scenario
+    inbound: Ints
+    service: Ints
+    base_stock: Floats
+    safety_stock: Floats
+    demands: list[Demand]
+    lengths: list[int]
+    cost: float
+    notices: tuple[str, ...]
+
+    @property
+    def is_timeline(self) -> bool:
+        return len(self.demands) > 1
+
+    def by_period(self, figure: str) -> Floats:
+        """One figure of the end items, for each period of the schedule."""
+        items = network_of(self.scenario).end_items
+        return np.repeat([getattr(demand, figure)[items] for demand in self.demands], self.lengths, axis=0).T
+
+    def targets(self) -> Floats:
+        levels = [[service_level_for(z) for z in demand.item_z.tolist()] for demand in self.demands]
+        return np.average(levels, 0, self.lengths)
+
+    def warm_up(self) -> int:
+        """Long enough for the pipelines to fill and for queues to settle."""
+        network, demand = network_of(self.scenario), self.demands[0]
+        headroom = network.column("capacity") - demand.mean
+        settling = min(np.nan_to_num(8 * (demand.std / headroom) ** 2).max(), LONGEST_SETTLING)
+        filling = (
+            max((self.inbound + network.lead_time).max(), self.service.max()) + network.cumulative_lead_time().max()
+        )
+        return int(
+            filling
+            + settling
+            + self.scenario.settings.forecast_horizon
+            + 4 * np.nan_to_num(network.column("lead_time_std")).max()
+        )
+
+    def chain(self, base_stock: Floats) -> Chain:
+        network, settings = network_of(self.scenario), self.scenario.settings
+        arcs = np.argsort(network.heads, kind="stable")
+        tails, heads = network.tails[arcs], network.heads[arcs]
+        varying = (network.column("lead_time_std") > 0) & (network.lead_time > 0) & (not settings.fixed_lead_times)
+        capacity = np.nan_to_num(network.column("capacity"), nan=UNLIMITED)
+        return Chain(
+            first_arc=offsets(np.bincount(heads, minlength=network.size)),
+            supplier=tails,
+            units=network.units[arcs],
+            wait=(self.inbound[heads] - self.service[tails]) * settings.uses_forecast,
+            inbound=self.inbound,
+            service=self.service,
+            lead=network.lead_time,
+            lead_row=np.where(varying, np.cumsum(varying) - 1, -1),
+            capacity=capacity,
+            order_cap=capacity if settings.censor else np.full(network.size, UNLIMITED),
+            mean=self.demands[0].mean,
+            is_end_item=network.is_end_item,
+            base_stock=base_stock,
+        )
+
+
+def schedule_of(scenario: Scenario, phase: str | None, solve: Solve) -> Schedule:
+    """One phase's plan or, with no phase named, the best constant service times through all of them."""
+    names = [each.name for each in scenario.phases]
+    if phase is not None and phase not in names:
+        raise refusal(f"There is no phase {quoted(phase)}.", "Check the spelling.")
+    if phase is None and len(names) > 1:
+        policy = Transition(scenario).constant()
+        scenario, left_out = phases_only(scenario)
+        network = network_of(scenario)
+        service, tau = policy.service_times[0, network.row], policy.net_replenishment_times[0, network.row]
+        note = "Base stocks follow the schedule of the best constant service times; its changes are made to plan."
+        stocks = policy.base_stock.T[network.row], policy.safety_stock.T[network.row]
+        demands = phase_demands(scenario), phase_lengths(scenario)
+        return Schedule(
+            scenario, service + tau - network.lead_time, service, *stocks, *demands, policy.mean_cost, (note, *left_out)
+        )
+    plan, at = solve(scenario), names.index(phase) if phase else 0
+    plan = plan.phases[at] if plan.phases else plan
+    rows = [plan.stage(name) for name in network_of(scenario).names]
+    inbound, service = (
+        np.array([getattr(row, name) for row in rows]) for name in ("inbound_service_time", "service_time")
+    )
+    base, safety = (np.array([[getattr(row, name)] for row in rows]) for name in ("base_stock", "safety_stock"))
+    return Schedule(scenario, inbound, service, base, safety, [phase_demands(scenario)[at]], [1], plan.total_cost, ())
