@@ -53,7 +53,7 @@ function drawStage(ctx, x, y, stage, selected, view) {
     ctx.fillText(fitted(ctx, stage.id, BOX.width - 16), x, y - 8);
     ctx.font = `13px ${theme.font}`;
     ctx.fillStyle = stage.lacking ? WARNING : theme.text;
-    ctx.fillText(fitted(ctx, stage.detail, BOX.width - 10), x, y + 10);
+    ctx.fillText(stage.detail, x, y + 10, BOX.width - 10);
   }
   if (stage.stock) {
     // Zoomed far out, the triangles still show where the stock is.

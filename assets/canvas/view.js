@@ -25,7 +25,7 @@ function readTheme(element) {
 function fit(view) {
   const points = Object.values(view.network.getPositions());
   if (view.surface.clientWidth < 20) return; // Not laid out yet; a resize follows.
-  if (!points.length) return view.network.moveTo({ position: { x: 0, y: 0 }, scale: 0.72 });
+  if (!points.length) return view.network.moveTo({ position: { x: 0, y: 0 }, scale: 0.78 });
   const span = (axis) => [Math.min(...points.map((p) => p[axis])), Math.max(...points.map((p) => p[axis]))];
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
   const scale = Math.min(

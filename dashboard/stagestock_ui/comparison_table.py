@@ -10,7 +10,7 @@ from stagestock_ui.words import Words
 
 def shown_value(column: Column | None, value: Any) -> str:
     if value is None or value in ("", ()):
-        return "blank"
+        return "not set"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, tuple):

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from stagestock import Plan
+from stagestock import Plan, Scenario
 from stagestock.analysis.rules_of_thumb import RulesOfThumb
+from stagestock.model.errors import counted
 from stagestock_ui.words import Words, percent, share_of
 
 
@@ -17,7 +18,11 @@ class Figure(NamedTuple):
     """Against the baseline."""
 
 
-def plan_figures(words: Words, plan: Plan, baseline: Plan | None) -> list[Figure]:
+def plan_figures(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Figure]:
+    words, pins = Words(scenario), sum(stage.pinned for stage in scenario.stages)
+    proof = "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most"
+    proof += f", given {counted(pins, 'pin')}" * bool(pins) + "; mean of the phases" * bool(plan.phases)
+
     def change(measure: Callable[[Plan], float], show: Callable[[float], str]) -> str:
         if baseline is None:
             return ""
@@ -30,7 +35,7 @@ def plan_figures(words: Words, plan: Plan, baseline: Plan | None) -> list[Figure
         Figure(
             "Yearly holding cost",
             words.money(plan.total_cost),
-            "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most",
+            proof,
             "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less.",
             change(lambda each: each.total_cost, words.money),
         ),
@@ -54,10 +59,13 @@ def plan_figures(words: Words, plan: Plan, baseline: Plan | None) -> list[Figure
 def saving_figures(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Figure]:
     return [
         Figure(
-            "Yearly saving",
-            words.money(cost - plan.total_cost),
-            f"{percent(share_of(cost - plan.total_cost, cost))} against stock {name}",
+            f"Against stock {label}",
+            f"{words.money(cost - plan.total_cost)} less",
+            f"a year: a saving of {percent(share_of(cost - plan.total_cost, cost))}",
             f"Holding safety stock {name} would cost {words.money(cost)} a year.",
         )
-        for name, cost in (("everywhere", rules.everywhere), ("only at the end", rules.only_at_the_end))
+        for label, name, cost in (
+            ("everywhere", "at every stage", rules.everywhere),
+            ("at the end", "only at the end items", rules.only_at_the_end),
+        )
     ]

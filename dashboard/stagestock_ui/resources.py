@@ -8,6 +8,7 @@ import stagestock
 _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parents[1]
 ASSETS = ROOT / "assets"
+ENTRY_SCRIPT = _PACKAGE / "entry" / "app.py"
 CONFIG = ROOT / ".streamlit" / "config.toml"
 
 EXAMPLES = {
@@ -28,3 +29,7 @@ def example(key: str) -> stagestock.Scenario:
 @functools.cache
 def asset_text(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
+
+
+def page_path(name: str) -> Path:
+    return _PACKAGE / "pages" / f"{name}.py"

@@ -97,7 +97,14 @@ def test_long_and_wide_in_any_date_form(form):
 def test_weekly_and_monthly_entries_are_scaled_to_days():
     weekly = "week,demand\n" + "".join(f"2026-W{w:02},{70 + w % 2}\n" for w in range(1, 21))
     monthly = "month,demand\n" + "".join(f"01/{m % 12 + 1:02}/{2024 + m // 12},{300 + m % 2}\n" for m in range(20))
-    for text, mean in ((weekly, 70.5 / 7), (monthly, 300.5 / 30)):
+    numbered = weekly.replace("2026-W", "")
+    mondays = [DAYS[0] + timedelta(7 * w + (w == 5)) for w in range(20)]
+    holiday = "date,demand\n" + "".join(f"{day},{70 + w % 2}\n" for w, day in enumerate(mondays))
+    compact = "month,demand\n" + "".join(f"{2024 + m // 12}{m % 12 + 1:02},{300 + m % 2}\n" for m in range(20))
+    cases = [(text, 70.5 / 7) for text in (weekly, numbered, holiday)] + [
+        (text, 300.5 / 30) for text in (monthly, compact)
+    ]
+    for text, mean in cases:
         scenario = read(text, scenario=five_stages())
         assert with_fitted_demand(scenario, fit_demand(scenario), None).stage("1").demand_mean == pytest.approx(
             mean, 1e-5

@@ -4,7 +4,7 @@ import statistics
 
 import pytest
 
-from stagestock import InputError, solve
+from stagestock import Arc, InputError, Scenario, Stage, solve
 from stagestock.analysis.partners import Split, at_true_costs, nash_bargain, shared_gain_price
 from stagestock_ui.resources import example
 from tests import published
@@ -68,3 +68,12 @@ def test_a_split_must_be_closed_upstream():
         Split.by_owner(FOUR.scenario, "Buyer")
     with pytest.raises(InputError, match="all the stages"):
         Split.at(FOUR.scenario, ["Stage 1"])
+
+
+def test_a_limited_supplier_may_promise_more_than_its_lead_time():
+    stages = [
+        Stage("A", 1, holding_cost=5, capacity=102),
+        Stage("B", 3, holding_cost=3, demand_mean=100, demand_std=30, max_service_time=8),
+    ]
+    chain = Scenario(stages, [Arc("A", "B")])
+    assert min(terms.total for terms in curve(Split.at(chain, ["A"]))) == pytest.approx(solve(chain).total_cost)

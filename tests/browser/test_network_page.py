@@ -105,12 +105,12 @@ def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(visit, tmp_pat
         visitor.go("Plan")
         visitor.page.reload()
         visitor.expect_text("“Half done” supplies no other stage")
+        visitor.go("Network")
         address = visitor.page.url
         visitor.page.close()
         server.kill()
         server.start()
         again = visit(address)
-        again.go("Network")
         assert (again.scenario().stages[0].name, again.scenario().settings.beta) == ("Half done", 0.53)
 
         bare = visit(server.url)

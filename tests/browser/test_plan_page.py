@@ -56,3 +56,13 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
         visitor = visit(server.url)
         expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
         assert visitor.canvas("(view) => [view.stages.size, view.theme.primary]") == [30, "#0072B2"]
+
+
+def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
+    visitor.slide("Forecast horizon", 15)
+    visitor.go("Network")
+    visitor.page.mouse.click(*visitor.point_of("Control chip"))
+    visitor.settle()
+    visitor.type("Lead time (days)", 400)
+    visitor.go("Forecast")
+    visitor.expect_text("sees 15 days ahead")

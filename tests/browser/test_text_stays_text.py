@@ -60,7 +60,7 @@ def test_names_stay_text_in_the_reports(browser):
     page.on("request", lambda request: requests.append(request.url))
     page.set_content(report_page(report).decode())
     expect(page.locator(".js-plotly-plot")).to_have_count(4)
-    expect(page.get_by_role("cell", name=TRAPS[4])).to_be_visible()
+    expect(page.get_by_role("cell", name=TRAPS[4]).first).to_be_visible()
     assert_inert(page)
     page.set_content(term_sheet(split, plan, split.terms(3, stagestock.solve), 99, tuple(TRAPS[:2])).decode())
     expect(page.locator(".answer")).to_contain_text(TRAPS[0])

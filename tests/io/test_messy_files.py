@@ -65,6 +65,12 @@ SAME = {
     .replace(",14,", ",2,")
     .replace(",7,", ",1,")
     .replace(",21,", ",3,"),
+    "semicolon in a header": text().replace("suppliers\n", "suppliers,Notes; misc\n"),
+    "note over several lines": text()
+    .replace("suppliers\n", "suppliers,notes\n")
+    .replace("; 1E5", '; 1E5,"a, b\nc, d, e\nf, g"'),
+    "suppliers on lines": text().replace("007*2; 1E5", '"007*2\n1E5"'),
+    "suppliers with commas": text().replace("007*2; 1E5", '"007*2, 1e5"'),
     "row of totals": text() + "Total,49,1273.25,2400,,,\n",
 }
 
@@ -115,6 +121,12 @@ REFUSED = {
     "could mean 2.4 or 2400": text(delimiter=";", n1240_5="1240", n0_75="1", n2400="2.400", n600_5="600", n0_95="95"),
     "“furlongs” cannot be converted": text(with_header(lead_time="Lead time (furlongs)")),
     "cannot be converted for": text(with_header(cost_added="Cost added (k€)")),
+    "“%” cannot be": text(with_header(demand_std="Demand deviation (%)")),
+    "“days” cannot be": text(with_header(demand_std="Std dev (days)")),
+    "“per fortnight” cannot be": text(with_header(demand_mean="Demand (per fortnight)")),
+    "“per 4 weeks” cannot be": text(with_header(demand_mean="Demand (per 4 weeks)")),
+    "“kEUR” cannot be": text(with_header(cost_added="Cost (kEUR)")),
+    "in working days": text(with_header(lead_time="Lead time (working days)", demand_mean="Demand per week")),
     "one currency": text(n1240_5="$1240.5", n0_75="€0.75"),
     "same span of time": text(with_header(demand_mean="Demand per week", demand_std="Std dev per month")),
     "more cells than the header": text().replace("1240.5", "1240,5").replace("2400,600.5", "2400,600,5"),
@@ -172,3 +184,59 @@ def test_an_archive_that_unpacks_past_the_limit(load, monkeypatch):
         archive.writestr("xl/workbook.xml", bytes(2**21))
     with pytest.raises(InputError, match="Unpacked"):
         load(content.getvalue(), "network.xlsx")
+
+
+def test_percentages_and_units_in_other_tables(tmp_path):
+    (tmp_path / "stages.csv").write_text(text(n0_75=" $-   "), encoding="utf-8")
+    (tmp_path / "phases.csv").write_text("phase,Length (years),Demand multiplier (%)\nAll,1,150\n")
+    (tmp_path / "settings.csv").write_text("Holding rate (%),2\nPeriod,week\nForecast horizon (weeks),8\n")
+    scenario = stagestock.load(tmp_path)
+    assert (scenario.phases, scenario.stage("1E5").cost_added) == ((stagestock.Phase("All", 52, 1.5),), 0)
+    assert (scenario.settings.holding_rate, scenario.settings.forecast_horizon) == (0.02, 8)
+    with pytest.raises(InputError, match=r"(?s)period is “week”.*“weeks” is not the setting's"):
+        stagestock.load(tmp_path, period="day")
+    (tmp_path / "phase_demand.csv").write_text(
+        "phase,stage,Demand per month,Std dev\nAll,Gehäuse,1,1\n", encoding="utf-8"
+    )
+    with pytest.raises(InputError, match="another table's demand has no unit"):
+        stagestock.load(tmp_path)
+
+
+def test_what_the_workbook_parser_drops_is_restored(load):
+    """A name shown as 007, a cost shown as 25%, and an error."""
+    xlsx, xls, ods = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    book = openpyxl.Workbook()
+    for row in (HEADER[:4], [7, 1, 0.25, "#N/A"]):
+        book.active.append(row)
+    book.active["A2"].number_format, book.active["C2"].number_format = "000", "0%"
+    book.save(xlsx)
+
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("stages")
+    for position, (title, value, style) in enumerate(zip(HEADER, (7, 1, 0.25), ("000", "0", "0%"), strict=False)):
+        sheet.write(0, position, title)
+        sheet.write(1, position, value, xlwt.easyxf(num_format_str=style))
+    sheet.write(0, 3, HEADER[3])
+    sheet.row(1).set_cell_error(3, "#N/A!")
+    old.save(xls)
+
+    pd.DataFrame([[7, 1, 0.25, 9]], columns=HEADER[:4], dtype=object).to_excel(ods, index=False, engine="odf")
+    source, ods = zipfile.ZipFile(ods), io.BytesIO()
+    with zipfile.ZipFile(ods, "w") as archive:
+        for name in source.namelist():
+            content = source.read(name).replace(b">7<", b">007<").replace(b">9<", b">#N/A<")
+            content = content.replace(b'"float" office:value="0.25"', b'"percentage" office:value="0.25"')
+            archive.writestr(
+                name,
+                content.replace(
+                    b'"float" office:value="9"', b'"string" table:formula="of:=NA()" office:string-value=""'
+                ),
+            )
+
+    for content in (xlsx, xls, ods):
+        with pytest.raises(InputError, match=r"(?s)“25%” is a percentage.*“#N/A” is not a number") as caught:
+            load(content.getvalue(), "network.xlsx")
+        assert caught.value.faults[0].index == 0
+    book.active["C2"], book.active["D2"] = None, None
+    book.save(xlsx := io.BytesIO())
+    assert load(xlsx.getvalue(), "network.xlsx", allow_unfinished=True).stages[0].name == "007"

@@ -63,6 +63,17 @@ def test_bad_input_lists_every_problem_and_exits_2(run, tmp_path):
     assert "none.csv" in err
 
 
+def test_the_input_is_never_written_over(run, tmp_path):
+    stagestock.save(stagestock.load(FIVE), tmp_path / "net")
+    assert run("solve", tmp_path / "net", "--output", tmp_path / "net/stages.csv")[0] == 2
+    assert stagestock.load(tmp_path / "net") == stagestock.load(FIVE)
+
+
+@pytest.mark.parametrize("option", [("--beta", "nan"), ("--chain", "5"), ("--column", "a=b"), ("--period", "week")])
+def test_no_option_is_ignored(run, option):
+    assert run("solve", FIVE, *option)[0] == 2
+
+
 def test_the_server_is_private_by_default():
     config = server_config("127.0.0.1", 8501, browser=False)
     assert config["server.address"] == "127.0.0.1"

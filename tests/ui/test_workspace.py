@@ -59,8 +59,8 @@ def test_two_tabs_never_overwrite_each_other(path):
     one.set(beta=0.7)
     other.set(pooling=1)
     assert "Another tab" in other.messages[0].text
-    saved = {entry.name: one.read(entry).settings for entry in one.shelf.entries()}
-    assert (saved["E-bikes"].beta, saved["E-bikes"].pooling, saved["E-bikes (this tab)"].pooling) == (0.7, 2, 1)
+    saved = {entry.name[:14]: one.read(entry).settings for entry in one.shelf.entries()}
+    assert (saved["E-bikes"].beta, saved["E-bikes"].pooling, saved["E-bikes (other"].pooling) == (0.7, 2, 1)
     watcher.catch_up()
     assert watcher.scenario == one.scenario
 

@@ -52,7 +52,9 @@ def cost_against_capacity(
     traces = [style.line(name, x, [point[name] for point in costs], *LOOKS[name]) for name in costs[0]]
     across = style.axis(f"Capacity (units a {words.period})", range=style.padded(capacities))
     marker = style.marker_line(now, "now") if now else {}
-    return style.figure(traces, across, style.axis(words.yearly_cost), hovermode="x unified", **marker)
+    return style.figure(
+        traces, across, style.axis(words.yearly_cost, rangemode="nonnegative"), hovermode="x unified", **marker
+    )
 
 
 def bottleneck_map(

@@ -88,7 +88,9 @@ def cost_over_time(scenario: Scenario, result: Timeline) -> go.Figure:
         traces.append(
             style.points("Another placement is best", periods[differs], costs, style.GREEN, size=6, hoverinfo="skip")
         )
-    return _over_time(scenario, traces, style.axis(Words(scenario).yearly_cost), result.in_transition)
+    return _over_time(
+        scenario, traces, style.axis(Words(scenario).yearly_cost, rangemode="nonnegative"), result.in_transition
+    )
 
 
 def stock_over_time(scenario: Scenario, policy: Policy, column: int, base: bool, windows: Any) -> go.Figure:

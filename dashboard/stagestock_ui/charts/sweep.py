@@ -53,7 +53,9 @@ def placement_map(title: str, labels: Sequence[str], plans: Sequence[Plan]) -> g
     names = _costliest_names(plans)
     rows = [[plan.stage(name) for plan in plans] for name in names]
     units = [[amount(stage.safety_stock) if stage.safety_stock else "–" for stage in row] for row in rows]
-    return style.heat_map([[stage.cost for stage in row] for row in rows], labels, names, "Yearly cost", units, title)
+    return style.heat_map(
+        [[stage.cost for stage in row] for row in rows], labels, names, "Shade: yearly cost", units, title
+    )
 
 
 def side_by_side(plans: Mapping[str, Plan], words: Words) -> go.Figure:

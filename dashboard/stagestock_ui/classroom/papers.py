@@ -11,6 +11,7 @@ from stagestock_ui.classroom.results import RESULTS, Row
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import choice, table
 from stagestock_ui.panels.upload import dropped_files
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.solving import working
 from stagestock_ui.state.workspace import workspace
 
@@ -58,7 +59,7 @@ def papers() -> None:
         "Open this scenario on its page", type="primary", help="Your own scenario stays saved."
     ):
         workspace().open(result.scenario())
-        st.switch_page(f"pages/{result.page}.py")
+        st.switch_page(page_path(result.page))
     with st.spinner("Computing"):
         rows = computed(name)
     _side_by_side(rows, result.column)

@@ -93,6 +93,9 @@ def pooling() -> None:
         ],
         story.moral,
     )
+    with lesson.below:
+        if count % size:
+            text.aside(f"{count} does not divide by {size}, so this counts {count / size:.3g} equal pools.")
     if name == WAREHOUSES:
         _costs(lesson, apart - pooled, count)
 

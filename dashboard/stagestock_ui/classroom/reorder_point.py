@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stagestock.analysis.single_point import StockingPoint
+from stagestock.model.errors import refusal
 from stagestock_ui.charts.classroom import curves, saw_tooth_and_tail
 from stagestock_ui.classroom.lesson import Lesson, tex
 from stagestock_ui.panels.controls import choice
@@ -38,6 +39,8 @@ def service_measures() -> None:
             stock = point.stock_for_service_level(lesson.level(90.0))
         else:
             stock = point.stock_for_fill_rate(lesson.level(97.5, "Fill rate (%)"), quantity)
+    if stock < -quantity / 2:
+        raise refusal("So low a reorder point leaves the shelf empty most of the time.", "Raise it, or the target.")
     level, fill = point.service_level(stock), point.fill_rate(stock, quantity)
     lesson.show(
         f"Reordering at {amount(point.expected + stock)} keeps {amount(stock)} units of safety stock. "

@@ -12,7 +12,7 @@ from typing import Any
 
 from stagestock.model.errors import quoted, refusal
 from stagestock.optimize.warm_up import warm_up
-from stagestock_ui.resources import CONFIG
+from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 FIRST_PORT = 8501
@@ -30,7 +30,7 @@ def launch(host: str, port: int | None, browser: bool) -> None:
     def library(request: object) -> FileResponse:
         return FileResponse(_vis_network(), media_type="text/javascript", headers={"Cache-Control": "max-age=86400"})
 
-    app = st.App(str(Path(__file__).parents[1] / "app.py"), routes=[Route(LIBRARY_URL, library)])
+    app = st.App(str(ENTRY_SCRIPT), routes=[Route(LIBRARY_URL, library)])
     app.run(config=server_config(host, port, browser))
 
 

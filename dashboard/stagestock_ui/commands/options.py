@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ import stagestock
 from stagestock import Fault, InputError, Scenario
 from stagestock.io.cells import BadCell, CellReader
 from stagestock.io.grid import Grid, ReadOptions
+from stagestock.io.roles import READABLE
 from stagestock.model.cell_checks import check_cells
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted, refusal
@@ -53,7 +55,7 @@ def scenario_from(
     typed = {name: value for name, value in locals().items() if name in _SETTING_NAMES and value not in (None, False)}
     faults: list[Fault] = []
     try:
-        changes = _parsed(typed)
+        changes, notices = _parsed(typed)
     except InputError as error:
         faults += error.faults
     try:
@@ -72,7 +74,7 @@ def scenario_from(
         raise InputError(faults)
     if "forecast_horizon" in changes:
         changes["forecast_source"] = "horizon"
-    return scenario.with_settings(**changes)
+    return replace(scenario, notices=[*scenario.notices, *notices]).with_settings(**changes)
 
 
 _SETTING_NAMES = {column.name for column in SETTINGS.columns} - {"period"}
@@ -85,6 +87,7 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
+        _protect(given["path"], given.get("output"))
         command(scenario_from(**{name: given.pop(name) for name in shared}), **given)
 
     parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*shared.values(), *own)]
@@ -93,13 +96,25 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _parsed(typed: dict[str, Any]) -> dict[str, Any]:
+def _protect(inputs: list[Path], output: Path | None) -> None:
+    if output is None:
+        return
+    paths, target = [path.resolve() for path in inputs], output.resolve()
+    if target in paths or (
+        target.parent in paths and target.suffix.lower() == ".csv" and target.stem.lower() in READABLE
+    ):
+        raise refusal("That would write over the input.", "Choose another name.", "--output")
+
+
+def _parsed(typed: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """Options are read as a spreadsheet's cells are, so 95%, 95 and 0.95 all do."""
-    reader = CellReader(Grid("", "", []), ReadOptions(), ())
+    reader = CellReader(Grid("Options", "", []), ReadOptions(), ())
     changes, problems = {}, []
     for name, text in typed.items():
         try:
             changes[name] = reader.read(SETTINGS[name], text)
+            if changes[name] is None:
+                raise BadCell(f"{quoted(text)} is no value.", "Give one, or leave the option out.")
         except BadCell as bad:
             problems.append((name, *bad.args))
     changes = {name: value for name, value in changes.items() if value is not None}
@@ -112,7 +127,7 @@ def _parsed(typed: dict[str, Any]) -> dict[str, Any]:
             Fault(message=message, remedy=remedy, place=f"--{name.replace('_', '-')}")
             for name, message, remedy in problems
         )
-    return changes
+    return changes, list(reader.notices)
 
 
 def _mapping(pairs: list[str]) -> dict[str, str]:

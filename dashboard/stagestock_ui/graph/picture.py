@@ -34,8 +34,7 @@ def picture_of(
         tip = [stage.name]
         if plan:
             result = plan.stage(stage.name)
-            pinned = stage.no_stock or stage.fixed_service_time is not None
-            drawn["detail"] = f"{takes} · {'pinned' if pinned else 'serves in'} {result.service_time}"
+            drawn["detail"] = f"{takes} · {'pinned' if stage.pinned else 'serves in'} {result.service_time}"
             tip.append(f"Lead time {words.time(result.lead_time)}, service time {words.time(result.service_time)}")
             if result.safety_stock > 0:
                 drawn["stock"] = max(0.01, round(math.sqrt(result.cost / largest), 3)) if largest else 0.01

@@ -29,7 +29,9 @@ limited = [stage.name for stage in scenario.stages if stage.capacity]
 with st.container():
     free = plan_of(without_limits(scenario))
 
-if limited:
+if result.stale:
+    text.answer("There is no plan until the fault above is mended.")
+elif limited:
     censored = " and censored orders" * scenario.settings.censor
     change = change_text(result.words, free.total_cost, plan.total_cost)
     text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")

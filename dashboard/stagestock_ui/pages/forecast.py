@@ -7,7 +7,7 @@ from stagestock_ui.figures import Figure
 from stagestock_ui.narrative import change_text
 from stagestock_ui.panels import forecast_views, histories, text
 from stagestock_ui.panels.controls import show_tab
-from stagestock_ui.panels.forecast_controls import forecast_controls
+from stagestock_ui.panels.forecast_controls import forecast_controls, obstacle
 from stagestock_ui.panels.headline import headline
 from stagestock_ui.panels.solved import solved
 from stagestock_ui.state.solving import plan_of
@@ -36,6 +36,8 @@ if scenario.settings.uses_forecast:
     text.answer(
         f"With {which}, safety stock costs {change_text(words, blind.total_cost, plan.total_cost)} with no forecast."
     )
+elif obstacle(scenario):
+    text.answer("This plan uses no forecast, and cannot while censored orders or autocorrelation are on.")
 else:
     text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
 without = Figure(

@@ -31,10 +31,8 @@ placement = (
     if moved
     else "The best placement is the same in every phase; only the quantities change."
 )
-text.answer(
-    f"{placement} Yearly cost runs from {words.money(low.total_cost)} in {quoted(low.phase)} to "
-    f"{words.money(high.total_cost)} in {quoted(high.phase)}."
-)
+ends = (f"{words.money(part.total_cost)} in {quoted(part.phase)}" for part in (low, high))
+text.answer(placement + f" Yearly cost runs from {' to '.join(ends)}." * (low is not high))
 headline(result)
 with st.container():
     phase_editor.multiplier_sliders(space)

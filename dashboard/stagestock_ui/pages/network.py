@@ -4,7 +4,7 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
 from stagestock.model.columns import ARCS, STAGES
-from stagestock.model.errors import counted
+from stagestock.model.errors import counted, quoted
 from stagestock_ui.graph.drawing import shows_whole
 from stagestock_ui.narrative import change_text
 from stagestock_ui.panels import files, text
@@ -35,7 +35,11 @@ size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs
 if plan:
     proof = "proven optimal" if plan.optimal else f"within {percent(plan.gap)} of optimal"
     words = Words(scenario)
-    change = f" That is {change_text(words, baseline[1].total_cost, plan.total_cost)} the baseline." if baseline else ""
+    change = (
+        f" That is {change_text(words, baseline[1].total_cost, plan.total_cost)} {quoted(baseline[0].name)}."
+        if baseline
+        else ""
+    )
     text.answer(f"{size}. Safety stock costs {words.money(plan.total_cost)} a year ({proof}).{change}")
 elif scenario.stages:
     text.answer(f"{size}. {counted(len(faults), 'thing')} left to fill in before there is a plan.")

@@ -10,7 +10,9 @@ from stagestock_ui.panels.headline import headline, savings
 from stagestock_ui.panels.network_view import chosen_part, network_view
 from stagestock_ui.panels.solved import solved
 from stagestock_ui.panels.stage_pin import stage_pin
+from stagestock_ui.panels.take_away import report_buttons
 from stagestock_ui.plan_table import HELP, plan_rows
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import workspace
 
 space = workspace()
@@ -19,7 +21,12 @@ result = overall.in_chosen_phase()
 scenario, plan = result.scenario, result.plan
 
 text.answer(conclusion(scenario, plan))
-headline(result, savings(result))
+headline(result, savings(result), brief=False)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.page_link(page_path("what_if"), label="Next: see which change would save most", icon=":material/arrow_forward:")
+    st.space("stretch")
+    report_buttons(overall)
 
 known = {stage.stage for stage in plan.stages}
 selected = space.selected if space.selected and space.selected in known else costliest(plan)[0].stage

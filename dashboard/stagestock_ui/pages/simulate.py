@@ -29,7 +29,7 @@ except InputError as error:
 
 items = simulation.end_items
 with top:
-    text.answer(views.verdict(simulation))
+    text.answer(views.verdict(simulation, trial))
     kept = f"{sum(not item.falls_short for item in items):,} of {len(items):,}"
     headline(result, [Figure("End items on target", kept, "within sampling error", "Judged by the periods on time.")])
 show_tab("simulate_view", VIEWS, views.Played(result, trial, simulation))

@@ -24,7 +24,7 @@ if baseline := solved_baseline():
     change = change_text(result.words, baseline[1].total_cost, result.plan.total_cost)
     text.answer(f"This scenario costs {change} the baseline, {quoted(baseline[0].name)}.")
 else:
-    text.answer("Keep this scenario as the baseline, then change anything: every page will show the difference.")
+    text.answer("See below which change would save most. Or keep a baseline, and every page will show the difference.")
 headline(result)
 with st.container(horizontal=True):
     st.button(

@@ -23,7 +23,7 @@ KEY = "canvas"
 MAIN_FIELDS = ("lead_time", "cost_added", "demand_mean", "demand_std")
 NEEDS = {
     "lead_time": "a lead time",
-    "demand_mean": "demand or an arc",
+    "demand_mean": "arc or demand",
     "demand_std": "a deviation",
     "cost_added": "a cost",
 }

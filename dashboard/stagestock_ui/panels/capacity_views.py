@@ -33,8 +33,7 @@ def _limited(scenario: Scenario, name: str) -> tuple[Scenario, float]:
     if capacity is None:
         capacity = studies.peak_demand(scenario)[name][0] / FIRST_UTILISATION or 1.0
         text.aside(
-            f"{quoted(name)} has no limit yet. This shows what {amount(capacity)} a "
-            f"{scenario.settings.period} would do."
+            f"This is what a limit of {amount(capacity)} a {scenario.settings.period} would do at {quoted(name)}."
         )
         scenario = scenario.with_stage(name, capacity=capacity)
     return scenario, capacity

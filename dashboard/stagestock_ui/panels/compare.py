@@ -77,7 +77,7 @@ def scenarios(result: Solved) -> None:
         if differences := comparison.input_differences(reference, scenario):
             table(difference_rows(differences, "First scenario", "Other scenario"))
         else:
-            text.sentence("None.")
+            text.sentence("The inputs are the same.")
     st.subheader("Stage by stage", anchor=False)
     table(change_rows(changes, "first", "other", words), download="comparison")
 

@@ -1,5 +1,6 @@
 """Controls tied to the scenario, and other widgets that several pages use."""
 
+import itertools
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -16,6 +17,7 @@ from stagestock_ui.state.workspace import workspace
 from stagestock_ui.words import file_stem
 
 CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+_generations = itertools.count()
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -24,20 +26,26 @@ def bound(
 ) -> None:
     """A control that always shows `value`, and calls `apply` when the user changes it."""
     shown = workspace().shown
+    shape = (list(more.get("options", ())), *(more.get(name) for name in ("min_value", "max_value", "step")))
+    live, agreed, last_shape = shown.get(key, (f"{key}__", None, None))
 
-    def changed() -> None:
-        new = st.session_state[key]
+    def changed(live: str) -> None:
+        new = st.session_state[live]
         apply(new)
-        shown[key] = new
+        if shown[key][0] == live:
+            shown[key] = (live, new, shown[key][2])
 
-    if key in st.session_state and key in shown and st.session_state[key] != shown[key]:
+    if live in st.session_state and st.session_state[live] != agreed:
         # A quick second action cut short the run in which the callback was due.
-        changed()
+        changed(live)
         st.rerun()
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    shown[key] = value
-    widget(label, key=key, on_change=changed, **more)
+    if live not in st.session_state or (agreed, last_shape) != (value, shape):
+        # A new widget, not a new value in the old one: a message already on its way from the browser
+        # would bring the old value back, and pass for the user's doing.
+        live = f"{key}__{next(_generations)}"
+        st.session_state[live] = value
+    shown[key] = (live, value, shape)
+    widget(label, key=live, on_change=changed, args=(live,), **more)
 
 
 def slider(

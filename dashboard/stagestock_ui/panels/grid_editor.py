@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from stagestock import Fault, InputError, Scenario
+from stagestock import Fault, Scenario
 from stagestock.io.cells import BadCell, CellReader
 from stagestock.io.grid import Grid, ReadOptions
 from stagestock.model.columns import Column, Table
@@ -34,6 +34,8 @@ class Sheet:
     key: str = field(default_factory=lambda: f"grid_{next(_versions)}")
     seen: str = ""
     faults: Sequence[Fault] = ()
+    unread: list[Fault] = field(default_factory=list)
+    """Cells that could not be read. They keep their old values, and do not hold up the others."""
     waiting: int = 0
     frame: Any = None
 
@@ -49,22 +51,23 @@ class Sheet:
         typed = [(self.table[name], cell) for _, cells in rows for name, cell in cells.items() if name != "_index"]
         reader = CellReader(Grid("", "", []), ReadOptions(), [pair for pair in typed if pair[0].numeric])
         needed = [c for c in self.columns if c.required and (c.kind == "name" or self.table.name != "stages")]
-        records, faults, self.waiting = [], [], 0
+        records, self.unread, self.waiting = [], [], 0
         for number, (record, cells) in enumerate(rows, 1):
             values = {}
             for column in self.columns if cells else ():
                 try:
                     if column.name in cells:
-                        values[column.field] = reader.read(column, cells[column.name])
+                        value = reader.read(column, cells[column.name])
+                        if column.numeric and value is not None and not column.allows(value):
+                            raise BadCell(f"{column.show(value)} is out of range.", f"Enter {column.range_text}.")
+                        values[column.field] = value
                 except BadCell as bad:
                     place = f"{self.table.label}, row {number}, {column.label}"
-                    faults.append(Fault(message=bad.args[0], remedy=bad.args[1], place=place))
+                    self.unread.append(Fault(message=bad.args[0], remedy=bad.args[1], place=place))
             if record is None and any(values.get(column.field) is None for column in needed):
                 self.waiting += any(values.values())
             else:
                 records.append(self._record(record, values))
-        if faults:
-            raise InputError(faults)
         return records
 
     def _record(self, old: Any, values: dict[str, Any]) -> Any:
@@ -111,7 +114,13 @@ def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequenc
     with st.container():
         if sheet.faults:
             text.box(
-                "error", "The table's latest changes will count once this is mended:", list(map(str, sheet.faults[:20]))
+                "error",
+                "Mend this before you leave the table, or its latest changes will not count:",
+                list(map(str, sheet.faults[:20])),
+            )
+        elif sheet.unread:
+            text.box(
+                "error", "These cells keep their old values until they are mended:", list(map(str, sheet.unread[:20]))
             )
         elif sheet.waiting:
             needed = ", ".join(

@@ -6,6 +6,7 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
 from stagestock.analysis.rules_of_thumb import rules_of_thumb
+from stagestock.model.errors import quoted
 from stagestock_ui.figures import Figure, plan_figures, saving_figures
 from stagestock_ui.panels import text
 from stagestock_ui.panels.solved import Solved
@@ -24,13 +25,25 @@ def solved_baseline() -> tuple[Scenario, Plan] | None:
             return None
 
 
-def headline(result: Solved, more: Sequence[Figure] = ()) -> None:
+def headline(result: Solved, more: Sequence[Figure] = (), brief: bool = True) -> None:
+    """On a low screen, `brief` figures give up their notes to leave room for the chart."""
     baseline = solved_baseline()
     before = baseline[1] if baseline else None
     if before and result.plan.phase:
         before = next((plan for plan in before.phases if plan.phase == result.plan.phase), before)
-    cost, *others = plan_figures(result.words, result.plan, before)
-    text.figures([cost._replace(note="Out of date") if result.stale else cost, *others, *more], result.stale)
+    cost, *others = plan_figures(result.scenario, result.plan, before)
+    look = "stale " * result.stale + "brief" * brief
+    text.figures([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if baseline and {stage.name for stage in baseline[0].stages}.isdisjoint(s.name for s in result.scenario.stages):
+            text.aside(f"The baseline, {quoted(baseline[0].name)}, is a different network.")
+            st.button(
+                "Drop that baseline",
+                type="tertiary",
+                help="Its copy stays among the saved scenarios.",
+                on_click=workspace().set_baseline,
+                args=(None,),
+            )
 
 
 def savings(result: Solved) -> list[Figure]:

@@ -52,19 +52,20 @@ def multiplier_sliders(space: Workspace) -> None:
             "Adjust phases from", "first_phase", names, names[0], help="Four are shown at a time.", width=300
         )
         phases = phases[names.index(first) :][:SIDE_BY_SIDE]
-    for slot, (number, phase) in zip(st.columns(len(phases), border=True), phases, strict=True):
-        with slot, st.container(gap="xsmall"):
+    for slot, (number, phase) in zip(st.columns(len(phases), gap="large"), phases, strict=True):
+        with slot, st.container(gap="xsmall", key=f"phase_card_{number}"):
             text.sentence(f"{phase.name} · {phase.periods:g} {scenario.settings.period}s")
-            for name, label in (("mean_multiplier", "Demand"), ("std_multiplier", "Variability")):
-                slider(
-                    label,
-                    f"{name}_{number}",
-                    getattr(phase, name),
-                    partial(scale, phase.name, name),
-                    (0.0, 3.0, 0.05),
-                    format="× %.2f",
-                    help=PHASES[name].help,
-                )
+            with st.container(horizontal=len(phases) <= 2, gap="medium" if len(phases) <= 2 else "xsmall"):
+                for name, label in (("mean_multiplier", "Demand"), ("std_multiplier", "Variability")):
+                    slider(
+                        label,
+                        f"{name}_{number}",
+                        getattr(phase, name),
+                        partial(scale, phase.name, name),
+                        (0.0, 3.0, 0.05),
+                        format="× %.2f",
+                        help=PHASES[name].help,
+                    )
 
 
 def by_phase(result: Solved) -> None:

@@ -11,6 +11,7 @@ from stagestock.model.errors import counted
 from stagestock_ui.commands.launch import LOOPBACK
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import bound
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.store import Entry, StoreError
 from stagestock_ui.state.workspace import Workspace, enter
 
@@ -30,11 +31,13 @@ def announcements(space: Workspace, on_first_page: bool) -> None:
             text.box("warning", f"Your work is not being saved. {reason} To keep it, download it on the Network page.")
         for message in space.messages:
             text.box(message.kind, message.text, message.details)
-        space.messages.clear()
+        space.messages[:] = [message for message in space.messages if message.lasting]
+        if space.messages:
+            st.button("Dismiss", help="Hide this message.", on_click=space.messages.clear)
         if space.untouched and on_first_page:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.page_link(
-                    "pages/network.py",
+                    page_path("network"),
                     label="This is an example. Draw or upload your own network.",
                     icon=":material/arrow_forward:",
                 )

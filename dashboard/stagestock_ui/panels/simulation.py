@@ -147,14 +147,14 @@ def simulation_of(scenario: Scenario, trial: Trial) -> Simulation:
         )
 
 
-def verdict(simulation: Simulation) -> str:
+def verdict(simulation: Simulation, trial: Trial) -> str:
     items = simulation.end_items
     worst = min(items, key=lambda item: item.on_time.value - (item.target or 0))
     figures = f"on time in {percent(worst.on_time.value)} of periods, against {percent(worst.target or 0)} promised"
     if short := [item.stage for item in items if item.falls_short]:
         return f"Service falls short at {listed(short)}. {listed([worst.stage])} is {figures}."
     return (
-        f"The plan delivers, within sampling error. "
+        f"The plan delivers{', provided that shortfalls are expedited' * trial.expedite}. "
         f"{'The weakest, ' * (len(items) > 1)}{listed([worst.stage])}{',' * (len(items) > 1)} is {figures}."
     )
 

@@ -9,7 +9,7 @@ from stagestock.analysis.forecast_studies import with_horizon
 from stagestock.model.edits import fresh_name
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import choice
-from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example
+from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example, page_path
 from stagestock_ui.state.results import content_key
 from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of
 from stagestock_ui.state.workspace import Workspace
@@ -34,12 +34,12 @@ class Solved(NamedTuple):
             if not self.plan.phases:
                 return self
             plans = {str(plan.phase): plan for plan in self.plan.phases}
+            first = max(plans, key=lambda name: sum(stage.demand_mean for stage in plans[name].stages))
             if overall:
-                plans = {fresh_name(ALL_PHASES, plans): self.plan, **plans}
+                first = fresh_name(ALL_PHASES, plans)
+                plans = {first: self.plan, **plans}
             help = "The mean weighs each phase by its length, and shows the service times of the longest."
-            name = choice(
-                "Phase", "phase" if overall else "one_phase", list(plans), next(iter(plans)), help=help, width=300
-            )
+            name = choice("Phase", "phase" if overall else "one_phase", list(plans), first, help=help, width=300)
         return self._replace(plan=plans[name])
 
 
@@ -59,7 +59,7 @@ def solved(space: Workspace) -> Solved:
                 return simpler
             text.box("info", "There is no plan yet. This is left to do:", str(error).splitlines())
             with st.container(horizontal=True):
-                st.page_link("pages/network.py", label="Go to the network", icon=":material/edit:")
+                st.page_link(page_path("network"), label="Go to the network", icon=":material/edit:")
                 example_button(space, FIRST_EXAMPLE)
             st.stop()
         space.last_good = (scenario, plan)

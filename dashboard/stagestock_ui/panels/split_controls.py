@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from stagestock import Scenario
+from stagestock.analysis.capacity_studies import cost_behind
 from stagestock.analysis.partners import Split
 from stagestock.model.errors import refusal
 from stagestock.model.network import network_of
@@ -70,13 +71,25 @@ def _by_owner(scenario: Scenario, owners: list[str]) -> tuple[Split, tuple[str, 
     return Split.by_owner(scenario, owner), (owner, others[0] if len(others) == 1 else "the buyer")
 
 
+def _telling_boundary(scenario: Scenario, options: list[str]) -> str:
+    """Of the stages that split the holding cost about as evenly as any, the middle one."""
+    plan = plan_of(scenario)
+    behind = cost_behind(scenario, plan)
+    uneven = {name: abs(behind[name] - plan.total_cost / 2) for name in options}
+    least = min(uneven.values())
+    fair = [name for name in options if uneven[name] <= least + plan.total_cost / 20]
+    return fair[len(fair) // 2]
+
+
 def _by_boundary(scenario: Scenario) -> tuple[Split, tuple[str, str]]:
     network, views = network_of(scenario), workspace().views
     options = [name for j, name in enumerate(network.names) if network.customers[j]]
     if not options:
         raise refusal("No stage supplies another, so there is nothing to split.", "Add a supplier on the Network page.")
     key = f"boundary_{workspace().id}"
-    chosen = [name for name in views.get(key, [options[len(options) // 2]]) if name in options]
+    if key not in views:
+        views[key] = [_telling_boundary(scenario, options)]
+    chosen = [name for name in views[key] if name in options]
     bound(
         st.multiselect,
         "The supplier's last stages",

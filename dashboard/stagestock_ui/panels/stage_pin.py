@@ -37,7 +37,10 @@ def stage_pin(space: Workspace, result: Solved, shown_plan: Plan, name: str) -> 
         with right:
             _controls(space, stage, shown_plan.stage(name).service_time, result.words.in_time("Service time"))
     text.sentence(explanation(result.scenario, shown_plan, name))
-    pinned = [each for each in space.scenario.stages if _mode(each) != FREE]
+    pinned = [each for each in space.scenario.stages if each.pinned]
+    with st.container():
+        if stage and stage.no_stock and shown_plan.stage(name).safety_stock:
+            text.aside("It works to order, but a varying lead time or a queue still calls for this buffer.")
     if stage in pinned and not result.stale:
         _price(result, name)
     if pinned:

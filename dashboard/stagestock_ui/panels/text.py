@@ -22,14 +22,14 @@ def aside(text: str) -> None:
     st.html(f'<p class="aside">{escape(text)}</p>')
 
 
-def figures(items: Iterable[Figure], stale: bool = False) -> None:
+def figures(items: Iterable[Figure], look: str = "") -> None:
     cards = "".join(
         f'<div class="figure" title="{escape(item.help)}"><div class="label">{escape(item.label)}</div>'
         f'<div class="value">{escape(item.value)}</div><div class="note">{escape(item.note)}</div>'
         f'<div class="change">{escape(item.change)}</div></div>'
         for item in items
     )
-    st.html(f'<div class="figures{" stale" if stale else ""}">{cards}</div>')
+    st.html(f'<div class="figures {look}">{cards}</div>')
 
 
 def box(kind: str, text: str, details: Sequence[str] = ()) -> None:

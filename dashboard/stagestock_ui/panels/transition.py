@@ -50,7 +50,8 @@ def timeline_of(scenario: Scenario) -> Timeline:
 def transition(result: Solved) -> None:
     scenario, words = result.scenario, result.words
     timeline = timeline_of(scenario)
-    text.box("success", recommendation(scenario, timeline))
+    left_out = [notice for notice in timeline.notices if notice not in result.plan.notices]
+    text.box("warning" if left_out else "success", recommendation(scenario, timeline), left_out)
     chart(charts.cost_over_time(scenario, timeline), "cost_over_time")
     differs = timeline.placement_differs
     where = f"in {stretches_text(scenario, differs)}" if differs.any() else "in no period"
@@ -67,7 +68,7 @@ def transition(result: Solved) -> None:
         )
         for name, policy in timeline.policies.items()
     )
-    text.notices([notice for notice in timeline.notices if notice not in result.plan.notices])
+    text.aside("These differ from the mean at the top of the page, since stock takes time to follow a change of phase.")
     _network_at_period(scenario, timeline)
     st.subheader(f"Yearly cost, {words.period} by {words.period}", anchor=False)
     table(cost_rows(scenario, timeline), download="transition", height=250)

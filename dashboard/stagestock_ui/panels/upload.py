@@ -18,6 +18,7 @@ from stagestock.io.table_reader import ReadTable
 from stagestock.model.columns import DAYS
 from stagestock.model.errors import counted, quoted
 from stagestock_ui.panels import text
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import Message, Workspace
 
 IGNORE = "(ignore)"
@@ -72,7 +73,7 @@ def open_files(space: Workspace, files: list[File]) -> None:
     space.uploads += 1
     size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
     space.messages.append(Message("success", f"Opened {quoted(scenario.name)}: {size}."))
-    st.switch_page("pages/network.py" if reading.faults else "pages/plan.py")
+    st.switch_page(page_path("network") if reading.faults else page_path("plan"))
 
 
 def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str]) -> None:

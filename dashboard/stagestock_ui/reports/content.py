@@ -31,7 +31,7 @@ class Report:
 
     def figures(self) -> list[Figure]:
         words = Words(self.scenario)
-        own = plan_figures(words, self.plan, self.baseline[1] if self.baseline else None)
+        own = plan_figures(self.scenario, self.plan, self.baseline[1] if self.baseline else None)
         return own + saving_figures(words, self.plan, rules_of_thumb(self.scenario))
 
     def against_baseline(self) -> str:

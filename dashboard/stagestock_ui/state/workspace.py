@@ -1,6 +1,7 @@
 """One visitor's scenario, saved at every change, with its history and what they are looking at."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,8 @@ class Message:
     kind: str
     text: str
     details: list[str] = field(default_factory=list)
+    lasting: bool = False
+    """It stays until dismissed."""
 
 
 class Workspace:
@@ -42,7 +45,7 @@ class Workspace:
         self.views: dict[str, Any] = {}
         """Choices of what to look at, which are no part of the scenario."""
         self.shown: dict[str, Any] = {}
-        """The value on which each bound control last agreed with the scenario."""
+        """Each bound control's widget key, the value on which it last agreed with the scenario, and its range."""
         # An abandoned run may still be finishing while the next one starts.
         self.lock = threading.RLock()
         entries = shelf.entries()
@@ -172,10 +175,12 @@ class Workspace:
             self.shelf.write(self.id, self.scenario)
         except ConflictError:
             self.id = new_id()
-            self.scenario = self._named(self.scenario, f"{self.scenario.name[: limits.NAME_LENGTH - 40]} (this tab)")
+            self.scenario = self._named(
+                self.scenario, f"{self.scenario.name[: limits.NAME_LENGTH - 40]} (other tab, {time.strftime('%H:%M')})"
+            )
             self.shelf.write(self.id, self.scenario)
             text = f"Another tab had changed this scenario, so your version is saved as {quoted(self.scenario.name)}."
-            self.messages.append(Message("warning", f"{text} Both are under Network, Saved scenarios."))
+            self.messages.append(Message("warning", f"{text} Both are under Network, Saved scenarios.", lasting=True))
 
     def _named(self, scenario: Scenario, name: str) -> Scenario:
         taken = {entry.name for entry in self.shelf.entries()}

@@ -80,15 +80,20 @@ def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCur
     )
 
 
-def smoothing_candidates(scenario: Scenario, plan: Plan) -> list[str]:
-    """Smoothing saves stock at a stage and upstream of it, so on a large network the stages with most come first."""
-    network, peaks = network_of(scenario), peak_demand(scenario)
+def cost_behind(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """The cost at and upstream of each stage, with a shared part's split among its customers."""
+    network = network_of(scenario)
     behind = [plan.stage(name).cost for name in network.names]
     for j, customers in enumerate(network.customers):
         for k in customers:
             behind[k] += behind[j] / len(customers)
-    ranked = sorted(network.names, key=lambda name: -behind[network.index[name]])
-    return [name for name in ranked if peaks[name][1] > 0][:MOST_CANDIDATES]
+    return dict(zip(network.names, behind, strict=True))
+
+
+def smoothing_candidates(scenario: Scenario, plan: Plan) -> list[str]:
+    """Smoothing saves stock at a stage and upstream of it, so on a large network the stages with most come first."""
+    behind, peaks = cost_behind(scenario, plan), peak_demand(scenario)
+    return [name for name in sorted(behind, key=lambda name: -behind[name]) if peaks[name][1] > 0][:MOST_CANDIDATES]
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.model import limits
 from stagestock.model.columns import PER_YEAR
 from stagestock.model.errors import InputError, listed, quoted, refusal
 from stagestock.model.network import Floats, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario, Stage
 from stagestock.planning import Solve, stock_models
+from stagestock.stock.ranges import ranges_of
 from stagestock.stock.values import holding_costs
 
 
@@ -72,10 +74,12 @@ class Split:
         return list(dict.fromkeys(supplier for supplier, *_ in self._crossing))
 
     def service_times(self) -> list[int]:
-        """From 0 to the supplier's whole lead time, as far as promises to its other customers allow."""
-        network = network_of(self.scenario)
+        """From 0 to the longest that any boundary stage has a use for, as far as its other promises allow."""
+        models = stock_models(self.pinned(None))
+        network, least_tau = models[0].network, np.min([model.least_tau for model in models], axis=0)
         at = [network.index[name] for name in self.boundary]
-        return list(range(int(min(network.cumulative_lead_time()[at].max(), network.longest_promise()[at].min())) + 1))
+        longest = ranges_of(network, least_tau).service_high[at].max()
+        return list(range(int(min(longest, network.longest_promise()[at].min(), limits.PERIODS)) + 1))
 
     def pinned(self, service_time: int | None) -> Scenario:
         """None leaves each boundary stage free to choose its own."""

@@ -14,11 +14,13 @@ NORMAL = NormalDist()
 
 
 def require_share(share: float, name: str) -> None:
+    if 0 < share < 0.5:
+        raise refusal(f"A {name} of {share:.0%} means running out more often than not.", "Enter 50% or more.")
     if not 0 < share < 1:
         reason = "Demand has no upper limit, so no stock gives 100%." if share >= 1 else "That needs no policy."
         raise refusal(
             f"A {name} of {share:.4g} ({share:.0%}) is impossible to plan for. {reason}",
-            "Enter more than 0% and less than 100%.",
+            "Enter at least 50% and less than 100%.",
         )
 
 
@@ -60,7 +62,7 @@ class StockingPoint:
         return max(1 - self.shortage(safety_stock) / quantity, 0.0)
 
     def flow_time(self, safety_stock: float, quantity: float) -> float:
-        return (quantity / 2 + safety_stock) / self.demand
+        return max(quantity / 2 + safety_stock, 0) / self.demand
 
     def stock_for_service_level(self, level: float) -> float:
         require_share(level, "service level")

@@ -1,5 +1,6 @@
 """Three policies for moving through the phases, and what each costs in every period."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -61,7 +62,8 @@ class Timeline:
         """The share by which a policy costs more than `per_period`."""
         periods = self.in_transition if transitions_only else slice(None)
         least = self.policies[PER_PERIOD].costs[periods].sum()
-        return max(float(self.policies[policy].costs[periods].sum() / least - 1), 0.0) if least else 0.0
+        own = self.policies[policy].costs[periods].sum()
+        return max(float(own / least - 1), 0.0) if least else math.inf if own else 0.0
 
     @property
     def placement_differs(self) -> Flags:

@@ -13,7 +13,7 @@ from stagestock.io.table_reader import ReadTable
 from stagestock.io.units import periods_in
 from stagestock.model.checks import check
 from stagestock.model.columns import ARCS, DAYS, PHASE_DEMAND, SETTINGS, STAGES
-from stagestock.model.errors import Fault, InputError, listed, refusal
+from stagestock.model.errors import Fault, InputError, listed, quoted, refusal
 from stagestock.model.scenario import PhaseDemand, Scenario, Settings
 
 
@@ -45,12 +45,17 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     given = dict(stated.given) if stated else {}
     name = given.pop(NAME_SETTING, name)
     stages = read[STAGES.name]
+    if stated and options.period and given.get("period", options.period) != options.period:
+        message = f"The file's period is {quoted(given['period'])}, not {quoted(options.period)}."
+        stated.fault(0, "period", message, "Leave the choice of period out, or change the file.")
     if options.period:
         given["period"] = options.period
     elif "period" not in given and (unit := stages.units["lead_time"].time) in DAYS:
         given["period"] = unit
         notices.append(f"The period is a {unit}, as in the lead times' header. Figures with no unit use it too.")
     notices += apply_units(list(read.values()), given)
+    if stated:
+        stated.check_units(given.get("period", Settings().period))
 
     names = Names(stages.values["stage"])
     inline_arcs = supplier_arcs(stages, names)
@@ -130,10 +135,21 @@ def apply_units(tables: list[ReadTable], given: dict[str, Any]) -> list[str]:
     def stated(measure: str) -> list[tuple[ReadTable, str]]:
         return [(table, name) for table in tables for name in table.units if measure in table.table[name].measure]
 
+    working_days = any(table.units[name].working_days for table, name in stated("time"))
     for table, name in stated("demand"):
         if time := table.units[name].time:
             covered = periods_in(time, period)
-            if given.setdefault("demand_periods", covered) != covered:
+            labelled = [other for other, each in stated("demand") if other.units[each].time]
+            if working_days and time not in ("day", "period"):
+                table.fault(
+                    None, name, f"Lead times are in working days, and this is per {time}.", "Give it per working day."
+                )
+            elif covered != given.get("demand_periods", 1) and any(
+                other not in labelled for other, _ in stated("demand")
+            ):
+                message = f"This is per {time}, but another table's demand has no unit."
+                table.fault(None, name, message, "Put the unit in the headers of both.")
+            elif given.setdefault("demand_periods", covered) != covered:
                 message = f"This is per {time}, but other demand figures or the settings say otherwise."
                 table.fault(None, name, message, "Give all demand figures for the same span of time.")
             elif covered != 1:

@@ -1,12 +1,13 @@
 """From raw cells to the values of one declared column."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
 
 from stagestock.io.dates import When, date_order, readings
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.numbers import NOT_GIVEN, Written, from_percent, parse_number
+from stagestock.io.numbers import CURRENCY, NOT_GIVEN, Written, from_percent, parse_number
 from stagestock.model.cell_checks import tidy_name
 from stagestock.model.columns import Column
 from stagestock.model.errors import quoted
@@ -14,6 +15,7 @@ from stagestock.model.errors import quoted
 YES = {"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai"}
 NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux"}
 PLAIN_NUMBER = re.compile(r"\d{1,15}", re.ASCII)
+ACCOUNTING_ZERO = re.compile(rf"({CURRENCY})\s*-|-\s*({CURRENCY})")
 GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)")
 TERM = Column("term", "Coefficient", "", low=-100, high=100)
@@ -42,14 +44,15 @@ class CellReader:
         self._marks_by_column, self._marks = shown, set().union(*shown.values())
         self._stated_mark = options.decimal
 
-    def read(self, column: Column, cell: Any) -> Any:
+    def read(self, column: Column, cell: Any, in_percent: bool = False) -> Any:
+        """`in_percent` is for a column whose header says %."""
         if is_blank(cell):
             return None
         if column.numeric:
-            return self._number(column, cell)
+            return self._number(column, cell, in_percent)
         if column.kind == "when":
             return self._when(cell)
-        text = tidy_name(as_text(cell))
+        text = tidy_name(re.sub(r"[\r\n]+", ";", as_text(cell)) if column.name == "suppliers" else as_text(cell))
         if column.kind == "numbers":
             terms = re.split(r"[;\s]+|,\s+" + "|," * ("." in text), text.lstrip("'"))
             return tuple(self._number(TERM, term) for term in terms if term)
@@ -88,13 +91,15 @@ class CellReader:
             return written._replace(readings={mark: written.readings[mark]})
         return written
 
-    def _number(self, column: Column, cell: Any) -> float | None:
+    def _number(self, column: Column, cell: Any, in_percent: bool = False) -> float | None:
         if isinstance(cell, bool) or not isinstance(cell, int | float | str):
             remedy = f"Enter {column.range_text}. If Excel made a date of it, format the cell as a number."
             raise BadCell(f"{quoted(cell)} is not a number.", remedy)
         percent = False
         if not isinstance(cell, str) or PLAIN_NUMBER.fullmatch(cell):
             value = float(cell)
+        elif ACCOUNTING_ZERO.fullmatch(cell.strip()):
+            value = 0.0
         elif cell.strip().lower() in NOT_GIVEN:
             self.notices[f"{self.grid.source}: {quoted(cell)} in place of a number was read as blank."] = None
             return None
@@ -103,6 +108,9 @@ class CellReader:
             self._check_signs(column, cell, written)
         else:
             raise BadCell(f"{quoted(cell)} is not a number.", _number_remedy(column, cell))
+        # Under "Service level (%)", 0.95 can only mean 95%.
+        if in_percent and not percent and math.isfinite(value) and not (column.low and value < column.high):
+            return from_percent(value)
         if column.kind == "share" and not percent and column.high < value < float("inf"):
             self.notices[f"{self.grid.source}: {column.label} was read as a percentage."] = None
             return from_percent(value)
@@ -111,7 +119,7 @@ class CellReader:
     def _check_signs(self, column: Column, cell: str, written: Written) -> None:
         if written.currency and "money" not in column.measure:
             raise BadCell(f"{quoted(cell)} is an amount of money.", f"Enter {column.range_text}.")
-        if written.percent and column.measure not in ("", "yearly", "units"):
+        if written.percent and not column.takes_percent:
             raise BadCell(f"{quoted(cell)} is a percentage.", "Enter the amount itself.")
         if written.currency:
             self.currencies.add(written.currency)
@@ -128,6 +136,10 @@ class CellReader:
         if not marks and (self.grid.delimiter == "," or (self.grid.delimiter is None and "." in cell)):
             if "," in cell:
                 self.notices[f"{self.grid.source}: commas in numbers were read as marking thousands."] = None
+            elif self.grid.delimiter is None:
+                self.notices[f"{self.grid.source}: the point in a text such as 1.200 was read as the decimal mark."] = (
+                    None
+                )
             return written.readings["."]
         low, high = sorted(written.readings.values())
         raise BadCell(

@@ -1,6 +1,7 @@
 """Dates as people write them, and the period numbers that they become."""
 
 import re
+import statistics
 from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import pairwise
@@ -15,7 +16,7 @@ When = int | date
 CLOCK = r"(?:[ T]\d{1,2}:\d\d.*)?"
 YEAR_LAST = re.compile(rf"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d\d|\d{{4}}){CLOCK}")
 YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[./-]|M)(\d\d?)(?:[./-](\d\d?))?{CLOCK}")
-COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
 WEEK = re.compile(r"(\d{4})[ /-]?W ?(\d\d?)", re.IGNORECASE)
 MONTH_FIRST = re.compile(r"(\d\d?)[./-](\d{4})")
 NUMBERED = re.compile(r"(?:(?:period|week|wk|day|month|[pwdmt]) ?)?(-?\d{1,9})", re.IGNORECASE)
@@ -71,13 +72,24 @@ def _even(dates: list[date]) -> bool:
     return bool(steps) and max(steps) - min(steps) <= 3
 
 
+def spacing_of(dates: Iterable[date]) -> str:
+    """Whether entries usually lie a day, a week or a month apart. A holiday may have moved the odd one."""
+    steps = [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))]
+    usual = statistics.median(steps) if steps else 1
+    return "day" if usual < 6 else "month" if usual > 28 else "week"
+
+
 def period_numbers(dates: Iterable[date], period: str) -> dict[date, int]:
     """Each date's period, counting the earliest as 1."""
     ordered = sorted(set(dates))
-    first = ordered[0]
-    months = {day: 12 * (day.year - first.year) + day.month - first.month for day in ordered}
-    monthly = all((later - earlier).days >= 28 for earlier, later in pairwise(ordered))
-    four_weekly = all((day - first).days % 28 == 0 for day in ordered)
-    if period == "month" or (period == "day" and monthly and not four_weekly):
-        return {day: 1 + count * int(DAYS["month"] / DAYS[period]) for day, count in months.items()}
-    return {day: 1 + (day - first).days // int(DAYS[period]) for day in ordered}
+    first, spacing = ordered[0], spacing_of(ordered)
+    unit = max(spacing, period, key=DAYS.__getitem__)
+    if unit == "month":
+        counts = [12 * (day.year - first.year) + day.month - first.month for day in ordered]
+    elif spacing == "week":
+        weekday = statistics.mode(day.toordinal() % 7 for day in ordered)
+        counts = [(day.toordinal() - weekday + 3) // 7 for day in ordered]
+    else:  # Days, or calendar weeks from Monday.
+        counts = [(day.toordinal() - 1) // int(DAYS[unit]) for day in ordered]
+    step = int(DAYS[unit] / DAYS[period])
+    return {day: 1 + (count - counts[0]) * step for day, count in zip(ordered, counts, strict=True)}

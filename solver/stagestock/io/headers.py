@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from stagestock.io.grid import Grid, as_text, is_blank
 from stagestock.io.numbers import CURRENCY
 from stagestock.io.units import TIME_WORDS
-from stagestock.model.columns import Column, Table
+from stagestock.model.columns import TABLES, Column, Table
 
 ROWS_SEARCHED = 40
 UNIT_WORDS = {*TIME_WORDS, "in", "per", "%", "pct", "percent", "units", "unit", "pcs"} - {
@@ -43,6 +43,11 @@ def _vocabulary(table: Table) -> dict[str, tuple[Column, int]]:
     return words
 
 
+def is_known_header(text: str) -> bool:
+    word = squash(text[:100].partition("(")[0])
+    return any(word in _vocabulary(table) for table in TABLES.values())
+
+
 def _splits(header: str) -> list[tuple[str, str]]:
     """Ways to see a header as a name and a unit, the plainest first."""
     bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)[)\]]", header))
@@ -51,7 +56,7 @@ def _splits(header: str) -> list[tuple[str, str]]:
     marks = [word.lower() in UNIT_WORDS or bool(re.fullmatch(CURRENCY, word.upper())) for word in words]
     name = " ".join(word for word, mark in zip(words, marks, strict=True) if not mark)
     unit = " ".join(word for word, mark in zip(words, marks, strict=True) if mark)
-    signs = " ".join(word for word in re.findall(CURRENCY, header) if not squash(word))
+    signs = " ".join(word for word in re.findall(f"{CURRENCY}|%", header) if not squash(word))
     return [(header, signs), (outside, bracketed), (name, f"{unit} {bracketed}".strip())]
 
 

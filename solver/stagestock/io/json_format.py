@@ -8,12 +8,13 @@ from typing import Any
 from stagestock.io.grid import Grid
 from stagestock.io.rows import NAME_SETTING, record_rows, setting_values
 from stagestock.model import limits
+from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError, listed, quoted, refusal
 from stagestock.model.scenario import Scenario
 
 FORMAT_VERSION = 1
-MOST_VALUES = 4_000_000
+MOST_VALUES = 6_000_000
 RESTORE = "Correct it, or save the scenario again."
 
 
@@ -56,6 +57,8 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
     grids = [Grid(f"{name}, settings", SETTINGS.name, settings, None, (*notices, *document.notices), -limits.CELLS)]
     for table in TABLES.values():
         records = getattr(document, table.name)
+        if len(records) > table.most_rows:
+            raise InputError([too_many_rows(table, len(records), name)])
         if records or table.name == "stages":
             header = list(dict.fromkeys(key for record in records for key in record))
             if len(header) * len(records) > limits.CELLS:
@@ -76,7 +79,7 @@ def _parsed(name: str, text: str) -> Any:
             raise refusal(f"The key {quoted(key)} is given twice in one object.", "Keep one.", name)
         return result
 
-    if text.count(",") > MOST_VALUES:
+    if text.count(",") + 3 * text.count("{") > MOST_VALUES:
         raise refusal(f"The file is past the limit of {MOST_VALUES:,} values.", "Split the data.", name)
     try:
         return json.loads(text, object_pairs_hook=unique, parse_int=float)

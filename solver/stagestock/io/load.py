@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 
 from stagestock.io.assemble import Reading, assemble
 from stagestock.io.grid import File, ReadOptions
+from stagestock.io.roles import READABLE
 from stagestock.io.sources import files_at, grids_of
 from stagestock.model import limits
 from stagestock.model.cell_checks import tidy_name
@@ -37,6 +38,10 @@ def load(
     for value, choices in ((period, tuple(DAYS)), (decimal, (".", ",")), (date_order, ("dmy", "mdy"))):
         if value is not None and value not in choices:
             raise refusal(f"{quoted(value)} is not a choice.", f"Give one of: {' '.join(choices)}")
+    known = {column.name for table in READABLE.values() for column in table.columns}
+    for header, name in (columns or {}).items():
+        if name and name not in known:
+            raise refusal(f"There is no column {quoted(name)}.", "Use a column name such as lead_time.", quoted(header))
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
     options = ReadOptions(
         chain=None if chain is None else str(chain),
@@ -55,6 +60,10 @@ def read_files(files: Sequence[File], options: ReadOptions, name: str | None = N
     grids = grids_of(files, options)
     if name is None:
         name = PurePath(files[0].name).stem if len(files) == 1 else "Uploaded network"
-    if options.chain and len(grids) == 2 and grids[0].title.endswith(("_SD", "_LL")):
+    if options.chain:
+        if not (grids and grids[0].title.endswith(("_SD", "_LL"))):
+            raise refusal(
+                "A chain was chosen, but this is no workbook of chains.", "Leave that choice out.", files[0].name
+            )
         name = f"Chain {grids[0].title[:-3]}"
     return assemble(grids, tidy_name(name[: limits.NAME_LENGTH]) or Scenario().name, options)

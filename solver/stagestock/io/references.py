@@ -54,7 +54,7 @@ def _parts(text: str, names: Names) -> list[str]:
     if text in names.known:
         return [text]
     by_comma = [part.strip() for part in text.split(",")]
-    if ";" not in text and all(_split_units(part, names)[0] in names.known for part in by_comma):
+    if ";" not in text and all(names.resolve(_split_units(part, names)[0]) in names.known for part in by_comma):
         return by_comma
     return [part.strip() for part in text.split(";") if part.strip()]
 

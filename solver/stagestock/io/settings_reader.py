@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from stagestock.io.cells import BadCell, CellReader
-from stagestock.io.grid import Grid, ReadOptions
-from stagestock.io.headers import match_header, squash
+from stagestock.io.grid import Grid, ReadOptions, is_blank
+from stagestock.io.headers import find_header, match_header, squash
 from stagestock.io.rows import NAME_SETTING
 from stagestock.io.table_reader import ReadTable
 from stagestock.io.units import factor, parse_unit
-from stagestock.model.columns import SETTINGS, Column, Table
+from stagestock.model.columns import DAYS, SETTINGS, Column, Table
 from stagestock.model.errors import Fault, quoted
 
 PAIRS = Table(
@@ -17,7 +17,7 @@ PAIRS = Table(
     SETTINGS.label,
     dict,
     (
-        Column("setting", "Setting", "", "name", required=True, synonyms="parameter, key, option"),
+        Column("setting", "Setting", "", "name", required=True, synonyms="parameter, key, option, name"),
         Column("value", "Value", "", "text", required=True),
     ),
     most_rows=1000,
@@ -29,6 +29,11 @@ NAME = Column(NAME_SETTING, "Name", "", "text")
 class ReadSettings(ReadTable):
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self._index: dict[str | None, int] = {}
+        self._units: dict[Column, str] = {}
+        first = next((row for row in grid.rows if not all(map(is_blank, row))), [])
+        start = next((at for at, cell in enumerate(first) if not is_blank(cell)), 0)
+        if len(find_header(grid, PAIRS, options.columns)[1]) < 2:  # The pairs need no header.
+            grid = replace(grid, rows=[[None] * start + ["setting", "value"], *grid.rows], first_row=grid.first_row - 1)
         super().__init__(grid, PAIRS, options)
         self.given: dict[str, Any] = {}
         if not self.usable:
@@ -43,19 +48,28 @@ class ReadSettings(ReadTable):
                 self.notices.append(f"{grid.source}: ignored the setting {quoted(key or '')}.")
             elif column.name in self._index:
                 self.fault(index, "setting", f"{quoted(key)} is set twice.", "Keep one row.")
-            elif match and factor(column, parse_unit(match.unit), "day") != 1:
-                self.fault(index, "setting", f"The unit {quoted(match.unit)} is not the setting's.", column.help)
             else:
                 self._index[column.name] = index
                 entries.append((index, column, cell))
+                self._units[column] = match.unit if match and column.numeric else ""
         reader = CellReader(grid, options, ((column, cell) for _, column, cell in entries if column.numeric))
         for index, column, cell in entries:
             try:
-                if (value := reader.read(column, cell)) is not None:
+                if (value := reader.read(column, cell, parse_unit(self._units[column]).percent)) is not None:
                     self.given[column.name] = value
             except BadCell as bad:
                 self.fault(index, column.name, *bad.args)
         self.notices += reader.notices
+
+    def check_units(self, period: str) -> None:
+        for column, unit in self._units.items():
+            if factor(column, parse_unit(unit), period if period in DAYS else "day") != 1:
+                self.fault(
+                    0,
+                    column.name,
+                    f"The unit {quoted(unit)} is not the setting's.",
+                    f"{column.help} The period is a {period}.",
+                )
 
     def placed(self, fault: Fault) -> Fault:
         if fault.column not in self._index:

@@ -1,18 +1,19 @@
 """The one reader of tables: a grid and a declared table in, values and their faults out."""
 
 import math
+import re
 from dataclasses import replace
 from datetime import date
 from itertools import groupby
 from typing import Any
 
 from stagestock.io.cells import BadCell, CellReader
-from stagestock.io.dates import period_numbers
+from stagestock.io.dates import period_numbers, spacing_of
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.headers import SYNONYM, Match, find_header
-from stagestock.io.units import Unit, factor, parse_unit
+from stagestock.io.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.cell_checks import too_many_rows
-from stagestock.model.columns import Table
+from stagestock.model.columns import DAYS, Table
 from stagestock.model.errors import Fault, InputError, listed, quoted
 
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
@@ -79,10 +80,12 @@ class ReadTable:
                 message = f"The unit {quoted(match.unit)} cannot be converted for this column."
                 self.fault(None, name, message, f"Give times in {period}s and other amounts in single units.")
             elif times != 1:
-                self.values[name] = [v if v is None else round(v * times, 10) for v in self.values[name]]
+                digits = 0 if match.column.kind == "whole" else 10
+                self.values[name] = [v if v is None else round(v * times, digits) for v in self.values[name]]
                 self.notices.append(
                     f"{self.grid.source}: {quoted(match.header)} was multiplied by {times:.4g}, to be "
                     + {"time": f"in {period}s.", "rate": f"per {period}."}.get(match.column.measure, "per year.")
+                    + " It was then rounded." * (not digits)
                 )
             if times is not None and unit.unknown:
                 self.notices.append(f"{self.grid.source}: {quoted(unit.unknown)} in a header converts nothing.")
@@ -90,13 +93,37 @@ class ReadTable:
     def _number_dates(self, period: str) -> None:
         dates = {value for name in self._timed for value in self.values[name] if isinstance(value, date)}
         if not dates:
+            self._scale_period_numbers(period)
             return
+        spacing = spacing_of(dates)
+        if (spacing, period) == ("month", "week"):
+            self.fault(
+                None, self._timed[-1], "The dates are a month apart, and the period is a week.", "Give weekly figures."
+            )
         numbers = period_numbers(dates, period)
-        self.notices.append(f"{self.grid.source}: dates were numbered in {period}s, with {min(dates)} as 1.")
+        partial = f" The first and last {period} may be incomplete." * (DAYS[spacing] < DAYS[period])
+        self.notices.append(f"{self.grid.source}: dates were numbered in {period}s, with {min(dates)} as 1.{partial}")
         for name in self._timed:
             for index in [at for at, value in enumerate(self.values[name]) if isinstance(value, int)][:1]:
                 self.fault(index, name, "This is a period number among dates.", "Use dates or numbers throughout.")
             self.values[name] = [numbers.get(value, value) for value in self.values[name]]
+
+    def _scale_period_numbers(self, period: str) -> None:
+        """Under the header "Week", or written "Week 2", the number 2 is day 8 of a scenario in days."""
+        for name in self._timed:
+            match = self.matches[name]
+            words = re.findall(
+                "[a-z]+", " ".join(map(as_text, [match.header, *self.cells(match.position)[:1]])).lower()
+            )
+            unit = next((TIME_WORDS[word] for word in words if TIME_WORDS.get(word) in DAYS), period)
+            if DAYS[unit] % DAYS[period]:
+                self.fault(
+                    None, name, f"These are {unit}s, and the period is a {period}.", f"Give {period}s, or dates."
+                )
+            elif unit != period:
+                step = int(DAYS[unit] / DAYS[period])
+                self.values[name] = [None if n is None else 1 + (n - 1) * step for n in self.values[name]]
+                self.notices.append(f"{self.grid.source}: each {unit} was counted as {step} {period}s.")
 
     def records(self) -> list[Any]:
         columns = [column for column in self.table.columns if column.name in self.values]
@@ -110,7 +137,7 @@ class ReadTable:
         """Units may stand in a row of their own, under the header."""
         row = list(map(as_text, self.grid.rows[self.rows[0]])) if self.rows else []
         units = {m.position: row[m.position] for m in matches if m.column.numeric and m.position < len(row)}
-        named = any(m.column.kind == "name" and "".join(row[m.position : m.position + 1]).strip() for m in matches)
+        named = any(m.column.kind == "name" and "".join(row[m.position : m.position + 1]).strip(" -–") for m in matches)
         if named or not any(units.values()) or any(letter.isdigit() for letter in "".join(units.values())):
             return matches
         self.notices.append(f"{self.grid.place(self.rows.pop(0))} was read as the columns' units.")
@@ -164,9 +191,10 @@ class ReadTable:
 
     def _read(self, name: str, cells: list[Any]) -> list[Any]:
         column, values = self.table[name], []
+        in_percent = name in self.units and self.units[name].percent and column.takes_percent
         for index, cell in enumerate(cells):
             try:
-                values.append(self.reader.read(column, cell))
+                values.append(self.reader.read(column, cell, in_percent))
             except BadCell as bad:
                 self.fault(index, name, *bad.args)
                 values.append(None)

@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from stagestock.io.grid import File, Grid
+from stagestock.io.headers import is_known_header
 from stagestock.model import limits
 from stagestock.model.errors import quoted, refusal
 
@@ -86,8 +87,9 @@ def read_delimited(name: str, text: str, notices: tuple[str, ...]) -> Grid:
     try:
         for row in _reader(text, delimiter):
             rows.append(row)
-            if any(cell.count("\n") > 1 and cell.count(delimiter) > 3 for cell in row[-1:]):
-                raise csv.Error
+        # An open quotation mark swallows the rest of the file into one cell.
+        if text.count('"') % 2 and any(delimiter in cell and "\n" in cell for row in rows[-1:] for cell in row[-1:]):
+            raise csv.Error
     except csv.Error:
         place = f"{name}, row {max(len(rows), 1)}"
         raise refusal("A quotation mark opens here and is not closed.", "Remove or close it.", place) from None
@@ -99,12 +101,13 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """The true delimiter splits the header, where there are no decimal commas, into the most words."""
+    """The true delimiter gives a row of headers that we know or, failing that, rows as wide as a row of words."""
     try:
         rows = [row for row in islice(_reader(text, delimiter), 60) if len(row) > 1]
     except csv.Error:
         return 0, 0
+    known = max((sum(map(is_known_header, row[:50])) for row in rows), default=0)
     widths = Counter(len(row) for row in rows)
     whole = [row for row in rows if not any(mark in cell for cell in row for mark in "\t;")]
     wordy = [row for row in whole if not any(re.match(r"\s*[\d.,]+\s*$", cell) for cell in row)]
-    return max((sum(map(bool, row)) * widths[len(row)] for row in wordy), default=0), len(rows)
+    return known * (known > 1), max((sum(map(bool, row)) * widths[len(row)] for row in wordy), default=0) + len(rows)

@@ -17,30 +17,38 @@ _SPELLINGS = {
 }
 TIME_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 DAYS_IN = {**DAYS, "hour": 1 / 24, "quarter": 90.0, "year": 365.0}
-FILLERS = {"in", "per", "a", "of", "calendar", "unit", "units", "pc", "pcs", "piece", "pieces", "ea", "each",
-           "qty", "item", "items", "pct", "percent", "optional", "required"}  # fmt: skip
+FILLERS = {"in", "per", "a", "of", "calendar", "unit", "units", "pc", "pcs", "piece", "pieces", "ea", "each", "qty",
+           "item", "items", "optional", "required"}  # fmt: skip
 WORKING = {"working", "business", "work"}
+PERCENT = {"%", "pct", "percent"}
+SCALED = re.compile(r"\d|\b(k|m|mn|mio|bi|half|thousands?|millions?|cents?|ct|pence)\b|\b[kmt](eur|usd|gbp|chf)", re.I)
 
 
 class Unit(NamedTuple):
     time: str | None
-    currency: str
+    plural: bool
+    """"Weeks" is a length of time, where "week" or "weekly" can be a rate."""
+    per: bool
     working_days: bool
+    percent: bool
+    currency: str
     unknown: str
     """The words that were not understood."""
 
 
 def parse_unit(text: str) -> Unit:
-    time, currency, unknown = None, "", []
-    words = re.findall(rf"(?:{CURRENCY})(?![a-z])|[^\W_]+", text)
+    time, plural, currency, unknown = None, False, "", []
+    words = re.findall(rf"(?:{CURRENCY})(?![a-z])|[^\W_]+|%", re.sub(r"(?i)\bp\. ?a\b", "per year", text))
     for word in words:
         if word.lower() in TIME_WORDS and time is None:
-            time = TIME_WORDS[word.lower()]
+            time, plural = TIME_WORDS[word.lower()], word.lower().endswith("s")
         elif re.fullmatch(CURRENCY, word) or re.fullmatch(CURRENCY, word.upper()):
             currency = word.upper() if len(word) == 3 and word.isalpha() else word
-        elif word.lower() not in FILLERS | WORKING:
+        elif word.lower() not in FILLERS | WORKING | PERCENT:
             unknown.append(word)
-    return Unit(time, currency, bool(WORKING & {word.lower() for word in words}), " ".join(unknown))
+    lower = {word.lower() for word in words}
+    per = "/" in text or bool(lower & {"per", "pro", "par", "por"})
+    return Unit(time, plural, per, bool(WORKING & lower), bool(PERCENT & lower), currency, " ".join(unknown))
 
 
 def factor(column: Column, unit: Unit, period: str) -> float | None:
@@ -48,12 +56,14 @@ def factor(column: Column, unit: Unit, period: str) -> float | None:
 
     Demand is not multiplied, since its deviation scales with β: `periods_in` becomes a setting.
     """
+    if (unit.percent and not column.takes_percent) or (unit.working_days and period != "day"):
+        return None
     if column.measure == "time":
-        if unit.unknown or unit.currency or (unit.working_days and period != "day"):
-            return None
-        return periods_in(unit.time, period)
-    scaled = re.search(r"\b(k|m|mn|mio|0+s?|10+s?|thousands?|millions?|cents?|ct|pence)\b", unit.unknown, re.I)
-    if scaled and column.measure:
+        return None if unit.unknown or unit.currency else periods_in(unit.time, period)
+    if column.measure and SCALED.search(unit.unknown):
+        return None
+    # "Per fortnight" is a rate that we cannot read, and "days" no rate at all.
+    if column.measure in ("demand", "rate") and (unit.plural or (unit.per and unit.unknown and not unit.time)):
         return None
     if unit.time is None or column.measure in ("demand", ""):
         return 1.0

@@ -33,7 +33,9 @@ def long_history(grid: Grid, options: ReadOptions, only_item: str | None = None)
         periods_across = match.column.name == "stage"
     else:
         periods_across = len(across) > 3 and all(readings(header[at]) for at in across)
-    rows: list[list[Any]] = [["stage", "period", "quantity"]]
+    # The header of the periods may name their unit.
+    when = header[corner] if match and not periods_across else "period"
+    rows: list[list[Any]] = [["stage", when, "quantity"]]
     origins = []
     for number, cells in filled[1:]:
         row = grid.rows[number]

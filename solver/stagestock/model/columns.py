@@ -43,6 +43,10 @@ class Column:
     def numeric(self) -> bool:
         return self.kind in ("number", "whole", "share")
 
+    @property
+    def takes_percent(self) -> bool:
+        return self.kind == "share" or self.name in ("units", "mean_multiplier", "std_multiplier", "autocorrelation")
+
     def allows(self, value: Any) -> Any:
         """Whether a number, or each of an array of them, is in range."""
         above = value > self.low if self.open_low else value >= self.low
@@ -213,7 +217,8 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("forecast_source", "Forecast described by", "horizon, arima or history.", "choice",
            choices=("horizon", "arima", "history")),
     Column("forecast_horizon", "Forecast horizon",
-           "How many periods ahead the forecast still tells anything. 0 means no forecast.", high=limits.PERIODS),
+           "How many periods ahead the forecast still tells anything. 0 means no forecast.", measure="time",
+           high=limits.PERIODS),
     Column("arima_ar", "Autoregressive terms (AR)", "Weights of past demand, latest first, as in 0.6 0.2.", "numbers"),
     Column("arima_differences", "Differences (I)", "0 if demand returns to its mean, 1 if it drifts.", "whole", high=2),
     Column("arima_ma", "Moving-average terms (MA)", "Weights added to past surprises, latest first.", "numbers"),

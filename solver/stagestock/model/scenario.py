@@ -40,6 +40,10 @@ class Stage:
     x: float | None = None
     y: float | None = None
 
+    @property
+    def pinned(self) -> bool:
+        return self.no_stock or self.fixed_service_time is not None
+
 
 @dataclass(frozen=True, slots=True)
 class Arc:

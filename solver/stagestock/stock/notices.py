@@ -41,10 +41,12 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     valued_by_inputs = np.zeros(network.size, dtype=np.bool_)
     valued_by_inputs[network.tails[~given("holding_cost")[network.heads]]] = True
     only_holding = given("holding_cost") & ~given("cost_added")
+    idle_inner = (network.column("demand_mean") == 0) & np.array(list(map(bool, network.customers)))
     varying = network.column("lead_time_std") > 0
     cases += [
         (has_level & ~network.is_end_item, "Only end items have a service level, so it was ignored"),
         (~given("cost_added") & ~given("holding_cost"), "No cost is given, so a cost added of 0 was assumed"),
+        (idle_inner, "A demand of 0, unlike a blank, makes an end item with its own promise to keep"),
         (only_holding, "Stock value was taken as the holding cost divided by the holding rate"),
         (only_holding & valued_by_inputs, "No cost added is given, so none was passed to later stages"),
         (varying & settings.fixed_lead_times, "The lead time deviation was ignored"),

@@ -4,7 +4,7 @@ import streamlit as st
 
 from stagestock_ui.panels.saved import announcements, keep_address
 from stagestock_ui.panels.sidebar import sidebar
-from stagestock_ui.resources import ASSETS, asset_text
+from stagestock_ui.resources import ASSETS, asset_text, page_path
 from stagestock_ui.state.workspace import workspace
 
 PAGES = {
@@ -23,7 +23,7 @@ st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
 st.html(f"<style>{asset_text('page.css')}</style>")
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
 page = st.navigation(
-    [st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:") for name, (title, icon, _) in PAGES.items()],
+    [st.Page(page_path(name), title=title, icon=f":material/{icon}:") for name, (title, icon, _) in PAGES.items()],
     expanded=True,
 )
 space = workspace()

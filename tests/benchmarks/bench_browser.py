@@ -1,0 +1,170 @@
+"""Speed as the user feels it: from releasing a slider to the repainted page, in Chromium."""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from stagestock_ui.resources import EXAMPLES, example
+from tests.benchmarks.measure import DATA, NO_DATA
+from tests.browser.chromium import launch
+from tests.browser.driver import Server
+
+EMPTY = (sys.executable, str(Path(__file__).with_name("empty_app.py")))
+IDLE = "[data-test-script-state=notRunning]"
+# Simulation runs are no part of the target.
+PAGES = ("Plan", "Network", "Life cycle", "Capacity", "Forecast", "What-if", "Partners", "Classroom")
+STOPWATCH = """() => { window.repainted = new Promise((done) => {
+    let released, ran;
+    const app = document.querySelector("[data-test-script-state]");
+    addEventListener("pointerup", (event) => (released = event.timeStamp), { capture: true, once: true });
+    const giveUp = setTimeout(() => ran || done(null), 2000);
+    new MutationObserver((_, observer) => {
+        if (app.dataset.testScriptState !== "notRunning") return void (ran = true);
+        observer.disconnect();
+        clearTimeout(giveUp);
+        requestAnimationFrame(() => requestAnimationFrame(() => done(performance.now() - released)));
+    }).observe(app, { attributeFilter: ["data-test-script-state"] });
+}); }"""
+
+
+def settle(page):
+    page.wait_for_timeout(150)
+    page.wait_for_selector(IDLE, timeout=120_000)
+    page.wait_for_timeout(100)
+
+
+class Hand:
+    """Drags sliders, each time to a place that it has not been, so that no cached result is timed."""
+
+    def __init__(self, page):
+        self.page, self.drags = page, 0
+
+    def drag(self, slider, low=0.3, high=0.6):
+        self.drags += 1
+        slider.scroll_into_view_if_needed()
+        track = slider.bounding_box()
+        thumb = slider.get_by_test_id("stSliderThumbValue").bounding_box()
+        y = thumb["y"] + thumb["height"] + 6
+        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + track["width"] * (low + (high - low) * (self.drags * 0.618 % 1)), y, steps=2)
+        self.page.evaluate(STOPWATCH)
+        self.page.wait_for_timeout(40)
+        self.page.mouse.up()
+        milliseconds = self.page.evaluate("window.repainted")
+        settle(self.page)
+        return milliseconds
+
+    def median(self, slider, times=3, **span):
+        found = []
+        for _ in range(4 * times):
+            found += filter(None, [self.drag(slider, **span)])
+            if len(found) == times:
+                return statistics.median(found)
+        raise AssertionError(f"the slider does not move: {slider.inner_text()}")
+
+    def sidebar(self, label):
+        return self.page.get_by_test_id("stSidebar").get_by_test_id("stSlider").filter(has_text=label)
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+        settle(self.page)
+
+
+def opened(browser, server):
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.goto(server.url)
+    page.wait_for_selector(".answer", timeout=60_000)
+    return page
+
+
+def start_seconds(browser, **options):
+    with tempfile.TemporaryDirectory() as home:
+        began = time.perf_counter()
+        with Server(home, **options) as server:
+            page = opened(browser, server)
+            seconds = time.perf_counter() - began
+            page.close()
+    return seconds
+
+
+def every_slider(hand, key):
+    """β in each view, since it forces new searches, and each view's own sliders."""
+    page = hand.page
+    hand.go("Network")
+    page.get_by_role("button", name="Examples").locator("visible=true").click()
+    page.get_by_role("button", name=example(key).name).locator("visible=true").click()
+    settle(page)
+    page.keyboard.press("Escape")
+    for title in PAGES if key == "e_bikes" else PAGES[:-1]:
+        hand.go(title)
+        for tab in page.get_by_role("tab").all_inner_texts() or [""]:
+            if tab:
+                page.get_by_role("tab", name=tab).click()
+            settle(page)
+            # A nudge to the holding rate makes every β new to the cache.
+            hand.drag(hand.sidebar("Holding rate"), 0.1, 0.9)
+            yield f"{title}, {tab}, β", hand.median(hand.sidebar("How fast"), low=0.35, high=0.52)
+            for slider in page.get_by_test_id("stMain").get_by_test_id("stSlider").all()[-2:]:
+                if slider.get_by_role("slider").is_enabled():
+                    label = slider.inner_text().splitlines()[0]
+                    yield f"{title}, {tab}, {label}", hand.median(slider, low=0.5, high=0.85)
+                    for _ in range(3 * (label == "Autocorrelation")):  # It would bar the forecast's slider.
+                        page.get_by_role("button", name="Undo", exact=True).locator("visible=true").click()
+                        settle(page)
+
+
+def sliders(browser, home):
+    with Server(home, command=EMPTY) as server:
+        hand = Hand(opened(browser, server))
+        hand.page.wait_for_selector(".js-plotly-plot")
+        empty = hand.median(hand.page.get_by_test_id("stSlider"), 21, low=0.1, high=0.9)
+        hand.page.close()
+    yield "empty page with one chart", "", f"{empty:.0f} ms", None
+    with Server(home) as server:
+        hand = Hand(opened(browser, server))
+        hand.page.wait_for_timeout(5000)
+        for key in EXAMPLES:
+            times = dict(every_slider(hand, key))
+            if os.environ.get("VERBOSE"):
+                print(*(f"{view}: {ms:.0f}" for view, ms in times.items()), sep="\n", file=sys.stderr)
+            slowest, within = max(times, key=times.get), sum(ms <= 2.5 * empty for ms in times.values())
+            measured = (
+                f"{within} of {len(times)} within; median {statistics.median(times.values()) / empty:.1f}×, "
+                f"slowest {times[slowest] / empty:.1f}× ({slowest})"
+            )
+            yield f"sliders on “{example(key).name}”", "≤ 2.5×", measured, within == len(times)
+        if not DATA:
+            yield NO_DATA
+            return
+        hand.go("Network")
+        hand.page.locator("input[type=file]").set_input_files(sorted((DATA / "willems/38").iterdir()))
+        hand.page.get_by_text("of the 2,025 stages").wait_for()
+        hand.page.get_by_role("tab", name="Network").click()
+        settle(hand.page)
+        for label in ("Service level", "How fast uncertainty grows (β)"):
+            ms = hand.median(hand.sidebar(label), 7, low=0.35, high=0.7)
+            yield f"{label} on Plan, chain 38", "≤ 10×", f"{ms:.0f} ms, {ms / empty:.1f}×", ms <= 10 * empty
+
+
+def run():
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
+        browser = launch(playwright)
+        start_seconds(browser)
+        ours, empty = (
+            statistics.median(start_seconds(browser, **each) for _ in range(5)) for each in ({}, {"command": EMPTY})
+        )
+        yield (
+            "command to first result, warm",
+            "≤ 2× the empty app",
+            f"{ours:.1f} s against {empty:.1f} s: {ours / empty:.1f}×",
+            ours <= 2 * empty,
+        )
+        cold = statistics.median(start_seconds(browser, NUMBA_CACHE_DIR=f"{home}/cache{n}") for n in range(3))
+        yield "first start, nothing compiled", "≤ 10 s", f"{cold:.1f} s", cold <= 10
+        yield from sliders(browser, home)

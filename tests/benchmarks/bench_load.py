@@ -1,0 +1,134 @@
+"""A class on one local server. Visitors speak Streamlit's protocol, as thirty browsers would swamp the machine."""
+
+import random
+import re
+import statistics
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+
+from stagestock import solve
+from stagestock_ui.resources import example
+from stagestock_ui.state.shelf import Shelf
+from stagestock_ui.state.store import Store
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.words import Words
+from tests.browser.driver import Server
+from tests.networks import tangled
+
+VISITORS, SECONDS, PAUSE = 30, 120, 5
+BIKES = example("e_bikes")
+
+
+class Client:
+    def __init__(self, server, query=""):
+        self.socket = connect(
+            f"ws://127.0.0.1:{server.port}/_stcore/stream", origin=server.url, max_size=None, proxy=None, max_queue=None
+        )
+        self.query, self.sliders, self.text, self.errors = query, {}, "", 0
+
+    def run(self, **moved):
+        """Move sliders, by key, and return the seconds until the page is complete."""
+        request = BackMsg()
+        request.rerun_script.query_string = self.query
+        for key, value in moved.items():
+            request.rerun_script.widget_states.widgets.add(id=self.sliders[key]).double_array_value.data.append(value)
+        began, self.text = time.perf_counter(), ""
+        self.socket.send(request.SerializeToString())
+        while True:
+            message = ForwardMsg.FromString(self.socket.recv(timeout=60))
+            element = message.delta.new_element
+            self.sliders[element.slider.id.rpartition("-")[2].partition("__")[0]] = element.slider.id
+            self.text += element.html.body
+            self.errors += element.HasField("exception")
+            self.query = message.page_info_changed.query_string or self.query
+            if message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                return time.perf_counter() - began
+
+    @property
+    def cost(self):
+        return re.search(r'class="value">([^<]*)', self.text)[1]
+
+
+def megabytes(server):
+    return psutil.Process(server.process.pid).memory_info().rss / 2**20
+
+
+def student(server, number):
+    """Each keeps a holding rate of their own, so a mixed-up workspace shows as a wrong cost."""
+    client, rng, seen = Client(server), random.Random(number), []
+    client.run()
+    client.run(holding_rate=40 + number)
+    start = time.perf_counter() + rng.uniform(2, 2 + PAUSE)
+    for move, beta in enumerate(rng.sample(range(30, 90), SECONDS // PAUSE)):
+        time.sleep(max(0, start + move * PAUSE - time.perf_counter()))
+        seen.append(
+            (client.run(beta=beta / 100), client.cost, {"beta": beta / 100, "holding_rate": (40 + number) / 100})
+        )
+    client.socket.close()
+    return seen, client.errors
+
+
+def classroom(server):
+    before = megabytes(server)
+    with ThreadPoolExecutor(VISITORS) as pool:
+        results = list(pool.map(student, [server] * VISITORS, range(VISITORS)))
+    moves = [move for seen, _ in results for move in seen]
+    wrong = sum(cost != Words(BIKES).money(solve(BIKES.with_settings(**own)).total_cost) for _, cost, own in moves)
+    errors, times = sum(errors for _, errors in results), sorted(1000 * seconds for seconds, *_ in moves)
+    measured = f"{len(moves)} moves, {errors} errors, {wrong} wrong costs"
+    yield f"{VISITORS} visitors for {SECONDS} s", "no error, no mix-up", measured, not errors and not wrong
+    yield (
+        "… server's time for a move",
+        "",
+        f"median {statistics.median(times):.0f} ms, 95% within {times[len(times) * 95 // 100]:.0f} ms, "
+        f"most {times[-1]:.0f} ms",
+        None,
+    )
+    yield "… server's memory", "", f"{before:.0f} MB before, {megabytes(server):.0f} MB after", None
+
+
+def long_solve(server):
+    space = Workspace(Shelf(Store(Path(server.home) / "scenarios.sqlite"), None))
+    space.open(tangled(400, 3))
+    busy, other = Client(server, f"workspace={space.shelf.workspace}"), Client(server)
+    other.run()
+    with ThreadPoolExecutor(1) as pool:
+        slow, times = pool.submit(busy.run), []
+        while not slow.done():
+            times.append(1000 * other.run(pooling=1 + len(times) / 500))
+    assert "not proven" in busy.text
+    measured = (
+        f"during a {slow.result():.0f} s solve: median {statistics.median(times):.0f} ms, most {max(times):.0f} ms"
+    )
+    yield "another visitor's moves", "not frozen", measured, max(times) < 1000
+
+
+def endurance(server):
+    client, levels = Client(server), []
+    client.run()
+    for move in range(1001):
+        client.run(beta=0.3 + move % 50 / 100, holding_rate=5 + move // 50)
+        levels += [megabytes(server)] * (move % 250 == 0)
+    measured = ", ".join(f"{level:.0f}" for level in levels) + " MB"
+    yield (
+        "memory after 0, 250 … 1,000 new slider values",
+        "level over 500 moves",
+        measured,
+        levels[-1] < 1.03 * levels[-3],
+    )
+
+
+def run():
+    for case in (classroom, long_solve, endurance):
+        with tempfile.TemporaryDirectory() as home, Server(home) as server:
+            Client(server).run()
+            time.sleep(5)
+            yield from case(server)
+            assert "Traceback" not in server.log.read_text()
