@@ -40,9 +40,9 @@ def _limited(scenario: Scenario, name: str) -> tuple[Scenario, float]:
 
 
 def base_stock(result: Solved, name: str) -> None:
-    with st.container():
+    with st.container(horizontal=True, vertical_alignment="center"):
         scenario, _ = _limited(result.scenario, name)
-    plan = Solved(scenario, plan_of(scenario), result.stale).in_chosen_phase(overall=False).plan
+        plan = Solved(scenario, plan_of(scenario), result.stale).in_chosen_phase(overall=False).plan
     curve = studies.base_stock_curve(scenario, plan, name)
     for slot, (title, shown) in zip(
         st.columns(2), (("Base stock", curve), ("Safety stock", curve.above_mean())), strict=True

@@ -26,13 +26,14 @@ def bound(
 ) -> None:
     """A control that always shows `value`, and calls `apply` when the user changes it."""
     shown = workspace().shown
-    shape = (list(more.get("options", ())), *(more.get(name) for name in ("min_value", "max_value", "step")))
+    options = list(more.get("options", ()))
+    shape = (options, *(more.get(name) for name in ("min_value", "max_value", "step")))
     live, agreed, last_shape = shown.get(key, (f"{key}__", None, None))
 
     def changed(live: str) -> None:
-        new = st.session_state[live]
-        apply(new)
-        if shown[key][0] == live:
+        if shown[key][0] == live:  # Otherwise it is an echo from a widget that has been replaced.
+            new = st.session_state[live]
+            apply(new)
             shown[key] = (live, new, shown[key][2])
 
     if live in st.session_state and st.session_state[live] != agreed:
@@ -43,9 +44,14 @@ def bound(
         # A new widget, not a new value in the old one: a message already on its way from the browser
         # would bring the old value back, and pass for the user's doing.
         live = f"{key}__{next(_generations)}"
-        st.session_state[live] = value
     shown[key] = (live, value, shape)
-    widget(label, key=live, on_change=changed, args=(live,), **more)
+    widget(label, key=live, on_change=changed, args=(live,), **_starting_at(widget, value, options), **more)
+
+
+def _starting_at(widget: Callable[..., Any], value: Any, options: list[Any]) -> dict[str, Any]:
+    if widget == st.selectbox:
+        return {"index": None if value is None else options.index(value)}
+    return {"default" if widget in (st.multiselect, st.segmented_control) else "value": value}
 
 
 def slider(

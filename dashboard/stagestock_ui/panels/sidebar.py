@@ -78,4 +78,4 @@ def _service(space: Workspace) -> None:
             )
         elif factors and factors[-1] - factors[0] > 0.005:
             low, high = (percent(service_level_for(factor)) for factor in (factors[0], factors[-1]))
-            text.aside(f"End items now use their own levels, {low} to {high}.")
+            text.aside(f"Each end item has its own: {low} to {high}.")

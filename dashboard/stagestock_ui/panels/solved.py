@@ -39,7 +39,15 @@ class Solved(NamedTuple):
                 first = fresh_name(ALL_PHASES, plans)
                 plans = {first: self.plan, **plans}
             help = "The mean weighs each phase by its length, and shows the service times of the longest."
-            name = choice("Phase", "phase" if overall else "one_phase", list(plans), first, help=help, width=300)
+            name = choice(
+                "Phase",
+                "phase" if overall else "one_phase",
+                list(plans),
+                first,
+                help=help,
+                label_visibility="collapsed",
+                width=300,
+            )
         return self._replace(plan=plans[name])
 
 

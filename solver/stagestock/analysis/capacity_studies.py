@@ -52,7 +52,9 @@ class BaseStockCurve:
     def above_mean(self) -> "BaseStockCurve":
         """The same curves less μ·τ: the mean stock, queue included."""
         unlimited = self.unlimited - self.mean * np.maximum(self.taus, 0)
-        return replace(self, limited=self.limited - self.mean * self.taus, unlimited=unlimited)
+        # Before the last τ with no base stock, a stage would delay its orders rather than let work pile up.
+        limited = np.where(np.append(self.limited[1:], 1) > 0, self.limited - self.mean * self.taus, np.nan)
+        return replace(self, limited=limited, unlimited=unlimited)
 
 
 def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCurve:
