@@ -10,6 +10,9 @@ ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parents[1]
 ASSETS = ROOT / "assets"
 ENTRY_SCRIPT = _PACKAGE / "entry" / "app.py"
 CONFIG = ROOT / ".streamlit" / "config.toml"
+LIBRARY_URL = "/stagestock/vis-network-9.1.2.js"
+"""Where the server offers the drawing library, so that a browser fetches it once."""
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 EXAMPLES = {
     "e_bikes": "An invented e-bike maker: 30 stages, shared parts and seven markets.",

@@ -63,7 +63,7 @@ def _over_time(
         annotations=names,
         hovermode="x unified",
         legend=legend,
-        margin={"l": 10, "r": 20, "t": 58, "b": 10},
+        margin={"t": 58},
     )
 
 

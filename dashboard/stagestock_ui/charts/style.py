@@ -41,10 +41,10 @@ def faint(colour: str, opacity: float) -> str:
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": plain(title)},
+        "title": {"text": plain(title), "standoff": 8},
         "tickformat": NUMBER,
         "hoverformat": ",.4~r",
-        "automargin": True,
+        "automargin": False,
         **more,
     }
 
@@ -52,7 +52,7 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     """Names at positions 0, 1, 2 …, so that none is taken for a number or a date, or merged with another."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names]}
-    return {**ticks, "automargin": True, "showgrid": False, "zeroline": False, **more}
+    return {**ticks, "automargin": False, "showgrid": False, "zeroline": False, **more}
 
 
 def rows_axis(names: Sequence[str]) -> dict[str, Any]:
@@ -128,6 +128,14 @@ def heat_map(
     return figure([cells], x, rows_axis(down), max(240, rows_height(len(down), 27)))
 
 
+def _margins(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any]) -> dict[str, Any]:
+    """Worked out here, since Plotly's own way draws the chart several times over."""
+    left = 14 + 6.6 * max(map(len, y["ticktext"])) if y.get("ticktext") else 78
+    slanted = len(x.get("ticktext", ())) > 6 and max(map(len, x["ticktext"])) > 6
+    coloured = any("colorbar" in trace for trace in traces)
+    return {"l": left, "r": 110 if coloured else 24, "t": 34, "b": 100 if slanted else 52, "autoexpand": False}
+
+
 def figure(
     traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 360, **layout: Any
 ) -> go.Figure:
@@ -135,7 +143,7 @@ def figure(
         "xaxis": x,
         "yaxis": y,
         "height": height,
-        "margin": {"l": 10, "r": 30, "t": 34, "b": 10},
+        "margin": _margins(traces, x, y) | layout.pop("margin", {}),
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1},
         **layout,

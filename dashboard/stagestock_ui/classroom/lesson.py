@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, view_number, view_slider
+from stagestock_ui.panels.controls import view_number, view_slider
+from stagestock_ui.panels.display import chart
 from stagestock_ui.words import amount
 
 

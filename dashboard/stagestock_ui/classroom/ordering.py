@@ -10,7 +10,8 @@ from stagestock.simulation.lost_sales import BestPolicy, Shop
 from stagestock_ui.charts import classroom as charts
 from stagestock_ui.classroom.lesson import Lesson, tex
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import choice, table
+from stagestock_ui.panels.controls import choice
+from stagestock_ui.panels.display import table
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.words import amount
 

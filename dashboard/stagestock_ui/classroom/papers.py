@@ -9,7 +9,8 @@ from stagestock.io.grid import ReadOptions
 from stagestock.io.load import read_files
 from stagestock_ui.classroom.results import RESULTS, Row
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import choice, table
+from stagestock_ui.panels.controls import choice
+from stagestock_ui.panels.display import table
 from stagestock_ui.panels.upload import dropped_files
 from stagestock_ui.resources import page_path
 from stagestock_ui.state.solving import working

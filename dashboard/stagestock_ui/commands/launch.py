@@ -1,27 +1,29 @@
 """Starting the dashboard's server."""
 
+import gc
 import importlib.util
 import os
 import socket
 import sys
 import threading
+import time
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import stagestock
 from stagestock.model.errors import quoted, refusal
 from stagestock.optimize.warm_up import warm_up
-from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT
+from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, LIBRARY_URL, LOOPBACK, example
 
-LOOPBACK = ("127.0.0.1", "localhost", "::1")
+QUIET_SECONDS = 3
 FIRST_PORT = 8501
-LIBRARY_URL = "/stagestock/vis-network-9.1.2.js"
 
 
 def launch(host: str, port: int | None, browser: bool) -> None:
     port = _free_port(host, port)
-    threading.Thread(target=warm_up, daemon=True).start()
+    threading.Thread(target=_prepare, daemon=True).start()
 
     import streamlit as st
     from starlette.responses import FileResponse
@@ -30,8 +32,27 @@ def launch(host: str, port: int | None, browser: bool) -> None:
     def library(request: object) -> FileResponse:
         return FileResponse(_vis_network(), media_type="text/javascript", headers={"Cache-Control": "max-age=86400"})
 
+    keep_offline()
     app = st.App(str(ENTRY_SCRIPT), routes=[Route(LIBRARY_URL, library)])
     app.run(config=server_config(host, port, browser))
+
+
+def _prepare() -> None:
+    """Compile, or load, each inner loop before it is needed: the first page's now, the others' in a while."""
+    warm_up()
+    time.sleep(QUIET_SECONDS)
+    two = example("two_stages")
+    stagestock.solve(two.with_settings(forecast_horizon=5))
+    stagestock.simulate(two, stagestock.Trial(replications=2))
+    # The collector then passes over the libraries' objects, which would stall one slider move in a few.
+    gc.freeze()
+
+
+def keep_offline() -> None:
+    """Streamlit asks an outside service for this machine's address when a foreign page knocks. No setting stops it."""
+    from streamlit import net_util
+
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
 
 
 def server_config(host: str, port: int, browser: bool) -> dict[str, Any]:
@@ -42,7 +63,6 @@ def server_config(host: str, port: int, browser: bool) -> dict[str, Any]:
         config["server.allowedHosts"] = list(LOOPBACK)
     else:
         config["server.allowedHosts"] = []  # A room reaches this machine by names that it cannot know.
-        # Without an address to print, Streamlit would ask an outside service for one.
         config["browser.serverAddress"] = socket.gethostname() if host in ("0.0.0.0", "::") else host
     return config
 

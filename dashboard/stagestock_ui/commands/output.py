@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from stagestock.io.write import Workbook, csv_bytes
+from stagestock.io.write import csv_bytes, table_workbook
 from stagestock.model.errors import refusal
 from stagestock_ui.words import amount
 
@@ -21,12 +21,6 @@ def as_text(rows: Rows) -> str:
 
 def as_json(result: Mapping[str, Any]) -> str:
     return json.dumps(result, indent=2, allow_nan=False)
-
-
-def as_workbook(title: str, rows: Rows) -> bytes:
-    book = Workbook()
-    book.add(title, rows)
-    return book.finish()
 
 
 def write(path: Path, makers: Mapping[str, Callable[[], bytes]]) -> None:
@@ -45,7 +39,7 @@ def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | Non
     if output:
         makers = {
             ".csv": lambda: csv_bytes(rows),
-            ".xlsx": lambda: as_workbook("Plan", rows),
+            ".xlsx": lambda: table_workbook("Plan", rows),
             ".json": lambda: as_json(result).encode(),
         }
         write(output, makers)

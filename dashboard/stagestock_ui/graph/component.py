@@ -7,9 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock_ui.commands.launch import LIBRARY_URL
 from stagestock_ui.graph.picture import Picture
-from stagestock_ui.resources import asset_text
+from stagestock_ui.resources import LIBRARY_URL, asset_text
 
 
 def component(name: str, frame: str) -> Callable[..., Any]:

@@ -5,7 +5,8 @@ import streamlit as st
 from stagestock_ui.charts.plan import cost_by_stage, lead_time_map
 from stagestock_ui.narrative import conclusion, costliest
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, open_tab, table
+from stagestock_ui.panels.controls import open_tab
+from stagestock_ui.panels.display import chart, table
 from stagestock_ui.panels.headline import headline, savings
 from stagestock_ui.panels.network_view import chosen_part, network_view
 from stagestock_ui.panels.solved import solved

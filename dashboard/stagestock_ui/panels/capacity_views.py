@@ -15,7 +15,7 @@ from stagestock_ui.charts.sweep import side_by_side
 from stagestock_ui.narrative import costliest
 from stagestock_ui.panels import text
 from stagestock_ui.panels.capacity_controls import FIRST_UTILISATION, capacity_span
-from stagestock_ui.panels.controls import chart, table
+from stagestock_ui.panels.display import chart, table
 from stagestock_ui.panels.network_view import network_view
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.state.results import content_key, remembered
@@ -23,8 +23,8 @@ from stagestock_ui.state.solving import plan_of, working
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.words import amount, percent, share_of
 
-UTILISATIONS = (0.6, 0.7, 0.8, 0.9, 0.95, 0.98)
-MAP_ROWS = 8
+UTILISATIONS = (0.7, 0.8, 0.9, 0.95, 0.98)
+MAP_ROWS = 6
 
 
 def _limited(scenario: Scenario, name: str) -> tuple[Scenario, float]:

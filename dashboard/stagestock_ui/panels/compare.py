@@ -17,7 +17,8 @@ from stagestock_ui.charts.sweep import side_by_side
 from stagestock_ui.comparison_table import change_rows, difference_rows
 from stagestock_ui.narrative import change_text
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import bound, chart, choice, table
+from stagestock_ui.panels.controls import bound, choice
+from stagestock_ui.panels.display import chart, table
 from stagestock_ui.panels.grid_editor import grid_editor
 from stagestock_ui.panels.network_view import network_view
 from stagestock_ui.panels.solved import Solved

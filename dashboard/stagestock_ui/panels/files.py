@@ -7,7 +7,8 @@ import streamlit as st
 from stagestock.io.save import FORMATS, template_bytes
 from stagestock.model.columns import DAYS
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import bound, download_button, setting_switch
+from stagestock_ui.panels.controls import bound, setting_switch
+from stagestock_ui.panels.display import download_button
 from stagestock_ui.panels.fields import setting_field
 from stagestock_ui.panels.solved import example_button
 from stagestock_ui.resources import EXAMPLES, example

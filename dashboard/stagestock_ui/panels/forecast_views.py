@@ -5,7 +5,8 @@ from stagestock.analysis.forecast_studies import with_horizon
 from stagestock_ui.charts import forecast as charts
 from stagestock_ui.charts.sweep import cost_curve, placement_map
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, choice
+from stagestock_ui.panels.controls import choice
+from stagestock_ui.panels.display import chart
 from stagestock_ui.panels.forecast_controls import horizons, obstacle
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.state.solving import working

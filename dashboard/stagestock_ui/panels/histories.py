@@ -20,7 +20,8 @@ from stagestock.stock.demand import safety_factors
 from stagestock.stock.forecast_history import item_histories
 from stagestock_ui.charts import forecast as charts
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, choice, download_button, setting_slider, table
+from stagestock_ui.panels.controls import choice, setting_slider
+from stagestock_ui.panels.display import chart, download_button, table
 from stagestock_ui.panels.forecast_controls import obstacle
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.panels.upload import merge_upload

@@ -13,7 +13,8 @@ from stagestock_ui.charts.comparison import savings
 from stagestock_ui.charts.sweep import cost_curve
 from stagestock_ui.narrative import costliest
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import bound, chart, choice, table, view_slider
+from stagestock_ui.panels.controls import bound, choice, view_slider
+from stagestock_ui.panels.display import chart, table
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.state.results import remembered
 from stagestock_ui.state.solving import working

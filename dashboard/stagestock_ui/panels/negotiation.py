@@ -14,7 +14,8 @@ from stagestock_ui.charts.style import ORANGE
 from stagestock_ui.charts.sweep import placement_map
 from stagestock_ui.figures import Figure
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import bound, chart, choice, download_button, view_slider
+from stagestock_ui.panels.controls import bound, choice, view_slider
+from stagestock_ui.panels.display import chart, download_button
 from stagestock_ui.panels.network_view import network_view
 from stagestock_ui.reports.term_sheet import term_sheet
 from stagestock_ui.state.solving import plan_of

@@ -11,7 +11,8 @@ from stagestock.model.errors import listed
 from stagestock_ui.charts.life_cycle import profile
 from stagestock_ui.charts.sweep import MOST_ROWS, placement_map
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, choice, setting_switch, slider, table
+from stagestock_ui.panels.controls import choice, setting_switch, slider
+from stagestock_ui.panels.display import chart, table
 from stagestock_ui.panels.grid_editor import grid_editor
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.panels.upload import merge_upload

@@ -8,10 +8,9 @@ import streamlit as st
 from stagestock.model import limits
 from stagestock.model.cell_checks import tidy_name
 from stagestock.model.errors import counted
-from stagestock_ui.commands.launch import LOOPBACK
 from stagestock_ui.panels import text
 from stagestock_ui.panels.controls import bound
-from stagestock_ui.resources import page_path
+from stagestock_ui.resources import LOOPBACK, page_path
 from stagestock_ui.state.store import Entry, StoreError
 from stagestock_ui.state.workspace import Workspace, enter
 

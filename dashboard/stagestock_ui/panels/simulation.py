@@ -16,7 +16,8 @@ from stagestock.simulation.run import Run
 from stagestock_ui.charts import simulation as charts
 from stagestock_ui.narrative import change_text, costliest
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, choice, table, view_number, view_slider
+from stagestock_ui.panels.controls import choice, view_number, view_slider
+from stagestock_ui.panels.display import chart, table
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.state.results import content_key, remembered
 from stagestock_ui.state.solving import working

@@ -10,7 +10,8 @@ from stagestock.analysis.partners import Split
 from stagestock.model.errors import refusal
 from stagestock.model.network import network_of
 from stagestock_ui.charts.comparison import boundary_costs
-from stagestock_ui.panels.controls import bound, chart, choice, view_slider
+from stagestock_ui.panels.controls import bound, choice, view_slider
+from stagestock_ui.panels.display import chart
 from stagestock_ui.panels.negotiation import Talks
 from stagestock_ui.state.results import remembered
 from stagestock_ui.state.solving import plan_of, working

@@ -1,6 +1,6 @@
 """The report's download buttons."""
 
-from stagestock_ui.panels.controls import download_button
+from stagestock_ui.panels.display import download_button
 from stagestock_ui.panels.headline import solved_baseline
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.reports.content import Report

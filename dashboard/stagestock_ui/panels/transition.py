@@ -15,7 +15,8 @@ from stagestock_ui.charts.style import SKY
 from stagestock_ui.figures import Figure
 from stagestock_ui.narrative import costliest
 from stagestock_ui.panels import text
-from stagestock_ui.panels.controls import chart, choice, download_button, table, view_slider
+from stagestock_ui.panels.controls import choice, view_slider
+from stagestock_ui.panels.display import chart, download_button, table
 from stagestock_ui.panels.network_view import network_view
 from stagestock_ui.panels.solved import Solved
 from stagestock_ui.state.results import remembered

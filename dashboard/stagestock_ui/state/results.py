@@ -4,7 +4,7 @@ import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
 
 from stagestock import Scenario
@@ -42,6 +42,7 @@ def remembered(question: Hashable, scenario: Scenario, compute: Callable[[], Res
     result = compute()
     with _lock:
         _known[key] = (result, plans * len(scenario.stages))
-        while len(_known) > ENTRIES or (len(_known) > 8 and sum(n for _, n in _known.values()) > STAGE_ROWS):
-            _known.popitem(last=False)
+        rows = sum(map(itemgetter(1), _known.values()))
+        while len(_known) > ENTRIES or (len(_known) > 8 and rows > STAGE_ROWS):
+            rows -= _known.popitem(last=False)[1][1]
     return result

@@ -85,3 +85,9 @@ class Workbook:
     def finish(self) -> bytes:
         self.book.close()
         return self._content.getvalue()
+
+
+def table_workbook(title: str, rows: Rows) -> bytes:
+    book = Workbook()
+    book.add(title, rows)
+    return book.finish()

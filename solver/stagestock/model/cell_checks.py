@@ -65,20 +65,19 @@ def _check_column(column: Column, values: list[Any]) -> Iterator[tuple[int, str,
     elif (
         column.kind in ("name", "when")
         and types in ({str}, {int})
-        and not any(_complaint(column, v) for v in set(values))
+        and not any(complaint_about(column, v) for v in set(values))
     ):
         return
     for index in suspects:
-        value = values[index]
-        if value is None:
-            if column.required:
-                wanted = f"Enter {column.range_text}." if column.numeric else "Fill it in."
-                yield index, "This is blank.", wanted, column.numeric
-        elif complaint := _complaint(column, value):
-            yield index, *complaint, False
+        if complaint := complaint_about(column, values[index]):
+            yield index, *complaint, column.numeric and values[index] is None
 
 
-def _complaint(column: Column, value: Any) -> tuple[str, str] | None:
+def complaint_about(column: Column, value: Any) -> tuple[str, str] | None:
+    """A message and a remedy, if the value will not do."""
+    if value is None:
+        wanted = f"Enter {column.range_text}." if column.required and column.numeric else "Fill it in."
+        return ("This is blank.", wanted) if column.required else None
     if column.numeric:
         if not isinstance(value, Real) or value != value:
             return f"{quoted(value)} is not a number.", f"Enter {column.range_text}."

@@ -1,9 +1,11 @@
 """Everything that can be wrong with a scenario, found in one pass."""
 
+import contextlib
+import functools
 from collections.abc import Sequence
 from typing import Any
 
-from stagestock.model.cell_checks import check_cells
+from stagestock.model.cell_checks import check_cells, complaint_about
 from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError
 from stagestock.model.extension_checks import check_capacities, check_combinations, check_histories
@@ -13,10 +15,12 @@ from stagestock.model.phase_checks import check_phases
 from stagestock.model.recent import recent
 from stagestock.model.scenario import Scenario
 
+FEW = 200
+
 
 def check(scenario: Scenario) -> list[Fault]:
     """The faults in a scenario's data; an empty list if it has none."""
-    faults = check_cells(SETTINGS, [scenario.settings])
+    faults = list(_cells(SETTINGS, (scenario.settings,)))
     faults += check_combinations(scenario)
     for name, table in TABLES.items():
         faults += _cells(table, getattr(scenario, name))
@@ -39,13 +43,26 @@ def require_valid(scenario: Scenario) -> None:
 
 @recent(128)
 def _cells(table: Table, records: Sequence[Any]) -> list[Fault]:
+    # A variant of a small network shares most of its records with one that has been checked.
+    with contextlib.suppress(TypeError):
+        if len(records) <= FEW and all(_is_sound(table, record) for record in records):
+            return []
     return check_cells(table, records)
+
+
+@functools.lru_cache(maxsize=2048)
+def _is_sound(table: Table, record: Any) -> bool:
+    return not any(complaint_about(column, getattr(record, column.field)) for column in table.columns)
 
 
 @recent(32)
 def _structure(stages: Sequence[Any], arcs: Sequence[Any]) -> list[Fault]:
     network = network_of(Scenario(stages, arcs))
-    faults = [*check_names(stages, arcs), *check_cycles(network, arcs), *check_stages(network, stages)]
+    faults = [
+        *(() if network.well_named else check_names(stages, arcs)),
+        *check_cycles(network, arcs),
+        *check_stages(network, stages),
+    ]
     if not stages:
         faults.append(Fault(message="There are no stages yet.", remedy="Add one.", unfinished=True))
     return faults

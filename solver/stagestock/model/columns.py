@@ -65,7 +65,7 @@ class Column:
         return text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     name: str
     label: str

@@ -57,7 +57,7 @@ def check_capacities(scenario: Scenario) -> Iterator[Fault]:
     if np.isnan(capacity).all():
         return
     phases = {phase.name: column for column, phase in enumerate(scenario.phases)}
-    mean = np.outer(np.nan_to_num(network.column("demand_mean")), [p.mean_multiplier for p in scenario.phases] or [1])
+    mean = np.outer(network.or_zero("demand_mean"), [p.mean_multiplier for p in scenario.phases] or [1])
     for row in scenario.phase_demand:
         mean[network.index[row.stage], phases[row.phase]] = row.demand_mean
     for j in reversed(range(network.size)):

@@ -12,7 +12,6 @@ FILE_BYTES = 50 * 2**20
 UNPACKED_BYTES = 500 * 2**20
 CELLS = 10_000_000
 """In one table, blank ones included."""
-COLUMNS = 20_000
 NUMBER = 1e15
 WORKING_NUMBERS = 60_000_000
 """In any one of the solver's arrays. It keeps a solve within about 2 GB."""

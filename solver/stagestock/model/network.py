@@ -1,12 +1,16 @@
 """A network as arrays, with stages numbered so that suppliers come first."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stagestock.model.recent import recent
+from stagestock.model.cell_checks import fault_at
+from stagestock.model.columns import STAGES
+from stagestock.model.errors import Fault
+from stagestock.model.recent import recent, shared
 from stagestock.model.scenario import Arc, Scenario, Stage
 
 Ints = NDArray[np.int64]
@@ -16,22 +20,26 @@ Flags = NDArray[np.bool_]
 ROUNDING_SLACK = 1e-9
 
 
-class Network:
-    """Arcs to unknown stages are passed over, and stages on or after a cycle come last."""
+class Links:
+    """How stages are joined, which outlasts changes to their figures.
 
-    def __init__(self, stages: Sequence[Stage], arcs: Sequence[Arc]) -> None:
-        row = {stage.name: index for index, stage in enumerate(stages)}
+    Arcs to unknown stages are passed over, and stages on or after a cycle come last.
+    """
+
+    def __init__(self, names: Sequence[str], arcs: Sequence[Arc]) -> None:
+        row = {name: index for index, name in enumerate(names)}
         known = [arc for arc in arcs if arc.supplier in row and arc.customer in row]
         tails, heads = [row[arc.supplier] for arc in known], [row[arc.customer] for arc in known]
-        order, self.acyclic = _suppliers_first(len(stages), tails, heads)
+        order, self.acyclic = _suppliers_first(len(names), tails, heads)
+        self.well_named = len(row) == len(names) and len(set(zip(tails, heads, strict=True))) == len(arcs)
+        """No name or arc is repeated, and no arc names an unknown stage."""
 
-        self.size = len(stages)
+        self.size = len(names)
         self.row: Ints = np.array(order, dtype=np.int64)
         """Each stage's position in the scenario."""
         self.number: Ints = np.argsort(self.row)
         """The reverse: `array[network.number]` is in the scenario's order."""
-        self.stages = [stages[index] for index in order]
-        self.names = [stage.name for stage in self.stages]
+        self.names = [names[index] for index in order]
         self.index = {name: j for j, name in enumerate(self.names)}
         self.tails: Ints = self.number[np.array(tails, dtype=np.int64)]
         self.heads: Ints = self.number[np.array(heads, dtype=np.int64)]
@@ -45,6 +53,15 @@ class Network:
             self.suppliers[head].append(tail)
             self.customers[tail].append(head)
             self.units_sent[tail].append(units)
+
+
+class Network(Links):
+    """The links, with the stages' figures."""
+
+    def __init__(self, stages: Sequence[Stage], arcs: Sequence[Arc]) -> None:
+        self.links = _links(shared(tuple(stage.name for stage in stages)), arcs)
+        vars(self).update(vars(self.links))
+        self.stages = [stages[index] for index in self.row.tolist()]
         self._columns: dict[str, Floats] = {}
 
         self.lead_time = self.rounded_up("lead_time")
@@ -58,8 +75,11 @@ class Network:
             self._columns[field] = np.array(list(map(attrgetter(field), self.stages)), dtype=np.float64)
         return self._columns[field]
 
+    def or_zero(self, field: str) -> Floats:
+        return np.where(np.isnan(self.column(field)), 0.0, self.column(field))
+
     def rounded_up(self, field: str) -> Ints:
-        return np.ceil(np.nan_to_num(self.column(field)).clip(0, 1e9) - ROUNDING_SLACK).astype(np.int64)
+        return np.ceil(np.minimum(np.fmax(self.column(field), 0), 1e9) - ROUNDING_SLACK).astype(np.int64)
 
     def rounded_down(self, field: str) -> Floats:
         return np.floor(self.column(field) + ROUNDING_SLACK)
@@ -85,9 +105,17 @@ class Network:
             waiting += fresh
         return found
 
+    def fault(self, j: int, column: str, message: str, remedy: str) -> Fault:
+        return replace(fault_at(STAGES, self.stages, j, column, message, remedy), index=int(self.row[j]))
+
     def named(self, marked: Flags) -> list[str]:
         """The names of the marked stages, in the scenario's order."""
         return [self.names[j] for j in self.number[marked[self.number]].tolist()]
+
+
+@recent(16)
+def _links(names: Sequence[str], arcs: Sequence[Arc]) -> Links:
+    return Links(names, arcs)
 
 
 @recent(32)

@@ -9,6 +9,12 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@functools.lru_cache(maxsize=32)
+def shared(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """One object for all equal tuples, so that it can be a key for `recent`."""
+    return values
+
+
 def recent(entries: int) -> Callable[[Function], Function]:
     """Remember the results for the last few argument objects, which must never change."""
 

@@ -42,11 +42,11 @@ class Memory:
 def _proportional(one: Problem, other: Problem) -> bool:
     if len(one.costs) != len(other.costs):
         return False
-    anchor = np.argmax(np.where(np.isfinite(one.costs), one.costs, 0))
+    anchor = one.dearest
     if not (0 < one.costs[anchor] < np.inf and 0 < other.costs[anchor] < np.inf):
         return False
     ratio = other.costs[anchor] / one.costs[anchor]
-    for sample in (slice(None, None, 97), slice(None)):
-        if not np.allclose(one.costs[sample] * ratio, other.costs[sample], rtol=1e-11, atol=0):
-            return False
+    scaled = one.costs * ratio
+    if not ((scaled <= other.costs * (1 + 1e-11)).all() and (scaled >= other.costs * (1 - 1e-11)).all()):
+        return False
     return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in SHAPE)

@@ -44,6 +44,11 @@ class Problem:
         """Where each stage's entries begin in `rows`."""
         return offsets(self.service_high - self.service_low + 1)[:-1]
 
+    @cached_property
+    def dearest(self) -> int:
+        """The position of the largest finite cost."""
+        return int(np.where(np.isfinite(self.costs), self.costs, 0).argmax())
+
     def stage_costs(self, inbound: Ints, service: Ints) -> Floats:
         return self.costs[self.rows[self.first_row + service - self.service_low] + inbound - self.inbound_low]
 

@@ -55,10 +55,7 @@ class Schedule:
             max((self.inbound + network.lead_time).max(), self.service.max()) + network.cumulative_lead_time().max()
         )
         return int(
-            filling
-            + settling
-            + self.scenario.settings.forecast_horizon
-            + 4 * np.nan_to_num(network.column("lead_time_std")).max()
+            filling + settling + self.scenario.settings.forecast_horizon + 4 * network.or_zero("lead_time_std").max()
         )
 
     def chain(self, base_stock: Floats) -> Chain:

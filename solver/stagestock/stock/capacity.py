@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stagestock.model.errors import Fault, InputError, quoted
+from stagestock.model.errors import InputError
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.stock.demand import Demand, Excess
 from stagestock.stock.forecast import ForecastExcess
@@ -11,6 +11,7 @@ from stagestock.stock.usage import require_room
 # The lengths of a run of high demand that are tried: every one at first, then in steps of 0.2%,
 # which near a peak costs less than one part in a million.
 RUNS = np.concatenate([np.arange(1000), np.geomspace(1000, 1e7, 4600).round()]).astype(np.int64)
+FEW_RUNS = 256
 
 
 def headroom_of(demand: Demand) -> Floats:
@@ -26,13 +27,14 @@ class Queue:
         limited = np.flatnonzero(~np.isnan(self._headroom))
         self._row = np.full(demand.network.size, -1)
         self._row[limited] = np.arange(len(limited))
-        require_room(float(len(limited) * len(RUNS)))
-        self._peak_from = np.empty((len(limited), len(RUNS)))
-        for first in range(0, len(limited), 64):
-            stages = limited[first : first + 64]
-            stage, run = np.repeat(stages, len(RUNS)), np.tile(RUNS, len(stages))
-            backlog = (excess(stage, 0 * run, run) - self._headroom[stage] * run).reshape(len(stages), -1)
-            self._peak_from[first : first + 64] = np.maximum.accumulate(backlog[:, ::-1], axis=1)[:, ::-1]
+        # Without autocorrelation the bound is concave, so once the backlog falls it keeps falling.
+        self._runs = RUNS[:FEW_RUNS]
+        backlog = self._backlogs(limited)
+        if demand.autocorrelation or (backlog[:, -1] >= backlog[:, -2]).any():
+            self._runs = RUNS
+            require_room(3.0 * len(limited) * len(RUNS))
+            backlog = np.vstack([self._backlogs(limited[first : first + 64]) for first in range(0, len(limited), 64)])
+        self._peak_from = np.maximum.accumulate(backlog[:, ::-1], axis=1)[:, ::-1]
 
         peak, capacity = self._peak_from[:, 0], demand.network.column("capacity")[limited]
         endless = (self._peak_from[:, -1] >= peak) & (peak > 0)
@@ -43,12 +45,17 @@ class Queue:
         self.least_tau: Ints = np.zeros(demand.network.size, dtype=np.int64)
         self.least_tau[limited] = np.minimum(empty + cheaper_above, 0)
 
+    def _backlogs(self, stages: Ints) -> Floats:
+        """D(n) − c·n for each of the stages and each run n."""
+        stage, run = np.repeat(stages, len(self._runs)), np.tile(self._runs, len(stages))
+        return (self._excess(stage, 0 * run, run) - self._headroom[stage] * run).reshape(len(stages), -1)
+
     def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """B(τ) − μ·τ."""
         stock = self._excess(stage, service, tau)
-        at = np.flatnonzero(self._row[stage] >= 0)
+        at = np.flatnonzero((self._row[stage] >= 0) & (tau <= self._runs[-1]))
         stage, tau = stage[at], tau[at]
-        queued = self._peak_from[self._row[stage], np.searchsorted(RUNS, tau)] + self._headroom[stage] * tau
+        queued = self._peak_from[self._row[stage], np.searchsorted(self._runs, tau)] + self._headroom[stage] * tau
         stock[at] = np.maximum(np.maximum(stock[at], queued), -self._mean[stage] * tau)
         return stock
 
@@ -81,13 +88,11 @@ class ForecastQueue:
 def refuse_too_tight(network: Network, stages: Ints) -> None:
     if len(stages):
         raise InputError(
-            Fault(
-                message=f"At {network.stages[j].capacity:,.6g} a period, a queue could take for ever to clear.",
-                remedy="Raise the capacity, or lower β or the service level.",
-                table="stages",
-                index=int(network.row[j]),
-                column="capacity",
-                place=f"Stage {quoted(network.names[j])}, Capacity",
+            network.fault(
+                j,
+                "capacity",
+                "So close to mean demand, a queue could take for ever to clear.",
+                "Raise the capacity, or lower β or the service level.",
             )
             for j in stages.tolist()
         )

@@ -32,7 +32,7 @@ class Censoring:
         network, size = demand.network, demand.network.size
         self._demand, self._headroom = demand, headroom_of(demand)
         censors = ~np.isnan(self._headroom)
-        usage = trace_usage(network, censors)
+        usage = trace_usage(network, network.is_end_item.tolist(), censors)
         free = usage.item < size
         direct = Usage(usage.start, usage.item % size, usage.units * free)
         self._free_spread = direct.pooled(demand.item_z * demand.item_std, demand.pooling)

@@ -72,8 +72,8 @@ def base_demand(network: Network, settings: Settings) -> Demand:
     periods = settings.demand_periods
     return Demand(
         network,
-        item_mean=np.nan_to_num(network.column("demand_mean")) / periods,
-        item_std=np.nan_to_num(network.column("demand_std")) / periods**settings.beta,
+        item_mean=network.or_zero("demand_mean") / periods,
+        item_std=network.or_zero("demand_std") / periods**settings.beta,
         item_z=safety_factors(network, settings),
         beta=float(settings.beta),
         pooling=settings.pooling,

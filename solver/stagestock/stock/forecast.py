@@ -1,9 +1,12 @@
 """Evolving forecasts: stock covers the revisions of a shared forecast, not demand itself."""
 
+from typing import Any
+
 import numpy as np
 
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.recent import recent
+from stagestock.optimize.compiling import compiled
 from stagestock.optimize.problem import offsets
 from stagestock.stock.demand import Demand
 from stagestock.stock.forecast_errors import ErrorCurves
@@ -30,7 +33,7 @@ class ForecastExcess:
     """X for the exposure G(start + τ) − G(start), where start = max(0, S + d)."""
 
     def __init__(self, demand: Demand, curves: ErrorCurves) -> None:
-        usage, self._pooling, self._power = demand.usage, demand.pooling, demand.beta * demand.pooling
+        usage, self._pooling, self._power = demand.usage, float(demand.pooling), demand.beta * demand.pooling
         self._errors = curves.errors
         # End items at the same distance, on the same curve, count as one.
         distance = distances(demand.network)
@@ -44,17 +47,36 @@ class ForecastExcess:
             keys % count,
             keys // count % span + low,
         )
-        self._groups = np.bincount(keys // (count * span))
-        self._first = offsets(self._groups)[:-1]
-        self.steady_from: Ints = curves.straight_from - self._distance[self._first]
+        self._first = offsets(np.bincount(keys // (count * span)))
+        self.steady_from: Ints = curves.straight_from - self._distance[self._first[:-1]]
 
     def __call__(self, stage: Ints, service: Ints, tau: Ints, extra: int = 0) -> Floats:
         """`extra` is added to every exposure."""
-        total, at = np.zeros(len(stage)), np.arange(len(stage))
-        for rank in range(self._groups[stage].max(initial=0)):
-            at = at[self._groups[stage[at]] > rank]
-            group = self._first[stage[at]] + rank
-            curve, start = self._curve[group], np.maximum(service[at] + self._distance[group], 0)
-            exposure = self._errors[curve, start + tau[at]] - self._errors[curve, start] + extra
-            total[at] += self._weight[group] * exposure**self._power
-        return total ** (1 / self._pooling)
+        stock = np.empty(len(stage))
+        groups: tuple[Any, Any, Any, Any] = self._first, self._curve, self._distance, self._weight
+        _pool(stage, service, tau, extra, *groups, self._errors, self._power, self._pooling, stock)
+        return stock
+
+
+@compiled
+def _pool(
+    stage: Ints,
+    service: Ints,
+    tau: Ints,
+    extra: int,
+    first: Ints,
+    curve: Ints,
+    distance: Ints,
+    weight: Floats,
+    errors: Floats,
+    power: float,
+    pooling: float,
+    stock: Floats,
+) -> None:
+    for cell in range(len(stage)):
+        total = 0.0
+        for group in range(first[stage[cell]], first[stage[cell] + 1]):
+            start = max(service[cell] + distance[group], 0)
+            exposure = errors[curve[group], start + tau[cell]] - errors[curve[group], start] + extra
+            total += weight[group] * (exposure if power == 1 else exposure**power)
+        stock[cell] = np.sqrt(total) if pooling == 2 else total ** (1 / pooling)

@@ -9,7 +9,7 @@ from stagestock.stock.demand import Demand
 
 def lead_time_cover(demand: Demand, settings: Settings) -> Floats:
     """z·μ·s for each stage."""
-    deviation = np.nan_to_num(demand.network.column("lead_time_std"))
+    deviation = demand.network.or_zero("lead_time_std")
     if settings.fixed_lead_times or not deviation.any():
         return np.zeros(demand.network.size)
     return demand.z * demand.mean * deviation

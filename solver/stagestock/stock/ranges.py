@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stagestock.model.errors import Fault, InputError, counted, quoted
+from stagestock.model.errors import Fault, InputError, counted
 from stagestock.model.network import Flags, Ints, Network
 
 
@@ -41,7 +41,7 @@ def ranges_of(network: Network, least_tau: Ints) -> Ranges:
     no_stock = [stage.no_stock for stage in network.stages]
     ceiling = np.fmin(network.longest_promise(), pinned).tolist()
 
-    inbound_low, service_low = network.outside_time.tolist(), np.nan_to_num(pinned).astype(np.int64).tolist()
+    inbound_low, service_low = network.outside_time.tolist(), np.fmax(pinned, 0).astype(np.int64).tolist()
     faults = []
     for j in range(network.size):
         inbound_low[j] = max([inbound_low[j], *map(service_low.__getitem__, suppliers[j])])
@@ -67,11 +67,5 @@ def ranges_of(network: Network, least_tau: Ints) -> Ranges:
 
 
 def _cannot_make_to_order(network: Network, j: int, needed: int, allowed: float) -> Fault:
-    return Fault(
-        message=f"Without stock it needs {counted(needed, 'period')} to deliver, but must within {allowed:g}.",
-        remedy="Let it hold stock, or lengthen its promise.",
-        table="stages",
-        index=int(network.row[j]),
-        column="no_stock",
-        place=f"Stage {quoted(network.names[j])}",
-    )
+    message = f"Without stock it needs {counted(needed, 'period')} to deliver, but must within {allowed:g}."
+    return network.fault(j, "no_stock", message, "Let it hold stock, or lengthen its promise.")

@@ -53,7 +53,7 @@ class Layout:
 
     def cells(self) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
         """The stage, S and τ of every cost, a stretch at a time to keep memory low."""
-        cuts = np.unique(np.searchsorted(self._start, [*range(0, self.size, CHUNK), self.size]))
+        cuts = dict.fromkeys(np.searchsorted(self._start, [*range(0, self.size, CHUNK), self.size]).tolist())
         for first, end in pairwise(cuts):
             length = self._length[first:end]
             stage = np.repeat(self._stage[first:end], length)

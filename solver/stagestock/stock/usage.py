@@ -1,13 +1,14 @@
 """How many units of each stage go into one unit of each end item, summed over all paths."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stagestock.model import limits
 from stagestock.model.errors import refusal
-from stagestock.model.network import Flags, Floats, Ints, Network
-from stagestock.model.recent import recent
+from stagestock.model.network import Flags, Floats, Ints, Links, Network
+from stagestock.model.recent import recent, shared
 from stagestock.optimize.problem import offsets
 
 
@@ -30,12 +31,16 @@ class Usage(NamedTuple):
         return np.add.reduceat((self.units * by_item[self.item]) ** pooling, self.start[:-1]) ** (1 / pooling)
 
 
-@recent(8)
 def usage_of(network: Network) -> Usage:
-    return trace_usage(network, np.zeros(network.size, dtype=np.bool_))
+    return _usage(network.links, shared(tuple(network.is_end_item.tolist())))
 
 
-def trace_usage(network: Network, stops: Flags) -> Usage:
+@recent(8)
+def _usage(links: Links, is_end_item: Sequence[bool]) -> Usage:
+    return trace_usage(links, is_end_item, np.zeros(links.size, dtype=np.bool_))
+
+
+def trace_usage(network: Links, is_end_item: Sequence[bool], stops: Flags) -> Usage:
     """To its suppliers, a stage k marked in `stops` is itself an item, numbered `network.size + k`."""
     items: list[Ints] = [np.empty(0, dtype=np.int64)] * network.size
     units: list[Floats] = [np.empty(0)] * network.size
@@ -44,7 +49,7 @@ def trace_usage(network: Network, stops: Flags) -> Usage:
     for j in reversed(range(network.size)):
         sent = zip(network.customers[j], network.units_sent[j], strict=True)
         parts = [(seen[k][0], seen[k][1] if per_unit == 1 else per_unit * seen[k][1]) for k, per_unit in sent]
-        if network.is_end_item[j]:
+        if is_end_item[j]:
             parts.append((np.array([j]), np.ones(1)))
         if len(parts) == 1:
             items[j], units[j] = parts[0]

@@ -9,7 +9,7 @@ from stagestock.model.recent import recent
 @recent(32)
 def accumulated_value(network: Network) -> Floats:
     """V_j = cost added + Σ φ·V_i."""
-    value = np.nan_to_num(network.column("cost_added")).tolist()
+    value = network.or_zero("cost_added").tolist()
     for j in range(network.size):
         for k, units in zip(network.customers[j], network.units_sent[j], strict=True):
             value[k] += units * value[j]

@@ -1,0 +1,161 @@
+"""What programs and stored files may rely on. Add to these lists; never take from them or reorder them."""
+
+import dataclasses
+import inspect
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+import stagestock
+from stagestock_ui.cli import app
+from stagestock_ui.resources import example
+from stagestock_ui.state.store import Store
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+# Parameters in order; those after * are given by name.
+SIGNATURES = {
+    "Arc": "supplier customer units",
+    "DemandRecord": "stage period quantity",
+    "Fault": "* message remedy table index column place unfinished",
+    "ForecastRecord": "stage made_on for_period quantity",
+    "InputError": "faults",
+    "Phase": "name periods mean_multiplier std_multiplier service_level",
+    "PhaseDemand": "phase stage demand_mean demand_std",
+    "Plan": "* stages total_cost lower_bound optimal solve_seconds notices phases phase",
+    "Policy": "service_times net_replenishment_times safety_stock base_stock negative_order costs optimal",
+    "Scenario": "stages arcs * phases phase_demand demand_history forecast_history settings name notices",
+    "Settings": "* holding_rate beta pooling service_level z autocorrelation censor backlog forecast_source "
+    "forecast_horizon arima_ar arima_differences arima_ma fixed_lead_times launch period currency demand_periods",
+    "Simulation": "stages inventory_mean inventory_std inventory_sample planned_cost notices",
+    "Stage": "name lead_time * cost_added holding_cost demand_mean demand_std service_level z max_service_time "
+    "fixed_service_time inbound_service_time no_stock capacity lead_time_std current_stock owner x y",
+    "StagePlan": "stage inbound_service_time service_time net_replenishment_time safety_stock base_stock cost "
+    "pipeline_stock lead_time demand_mean unit_value holding_cost",
+    "Timeline": "policies in_transition notices",
+    "Trial": "* periods replications seed demand autocorrelation expedite phase mean_factor std_factor",
+    "check": "scenario",
+    "from_frames": "stages arcs * settings name tables",
+    "from_networkx": "graph",
+    "load": "path * chain period decimal encoding date_order columns allow_unfinished",
+    "save": "scenario path",
+    "simulate": "scenario trial * progress",
+    "solve": "scenario * time_limit progress",
+    "timeline": "scenario * time_limit progress",
+    "to_networkx": "scenario",
+}
+MEMBERS = {
+    "Plan": "gap stock_value stocked_stages stage to_frame to_dict",
+    "Policy": "mean_cost",
+    "Scenario": "stage with_settings with_stage with_stages with_phase",
+    "Simulation": "end_items",
+    "StagePlan": "periods_of_cover",
+    "Timeline": "penalty placement_differs to_dict",
+}
+SHARED_FLAGS = (
+    "holding-rate beta pooling service-level z forecast-horizon autocorrelation censor backlog fixed-lead-times "
+    "launch chain period decimal encoding date-order column time-limit output"
+)
+FLAGS = {
+    "": "port host no-browser",
+    "solve": f"{SHARED_FLAGS} json",
+    "timeline": f"{SHARED_FLAGS} json",
+    "report": f"{SHARED_FLAGS} baseline",
+}
+
+
+def test_exported_names_and_signatures():
+    assert sorted(stagestock.__all__) == sorted(SIGNATURES)
+    for name, promised in SIGNATURES.items():
+        parameters = inspect.signature(getattr(stagestock, name)).parameters
+        in_order, _, by_name = (part.split() for part in promised.partition("*"))
+        assert [p.name for p in parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD][: len(in_order)] == in_order
+        assert set(by_name) <= set(parameters), name
+    for name, members in MEMBERS.items():
+        assert set(members.split()) <= set(dir(getattr(stagestock, name)))
+
+
+def test_flags():
+    top = typer.main.get_command(app)
+    for name, flags in FLAGS.items():
+        offered = {flag for parameter in top.commands.get(name, top).params for flag in parameter.opts}
+        assert {f"--{flag}" for flag in flags.split()} <= offered
+
+
+def test_json_keys():
+    plan, over_time = (work(example("two_stages")) for work in (stagestock.solve, stagestock.timeline))
+    keys = {"total_cost", "lower_bound", "optimal", "solve_seconds", "notices", "stages"}
+    assert set(plan.to_dict()) == keys | {"phases"}
+    assert set(plan.to_dict()["phases"][0]) == keys | {"phase"}
+    assert list(plan.to_dict()["stages"][0]) == SIGNATURES["StagePlan"].split()[:7] == list(plan.to_frame())[:7]
+    assert set(over_time.to_dict()) == {"policies", "optimal", "notices"}
+    assert {name: set(policy) for name, policy in over_time.to_dict()["policies"].items()} == {
+        name: {"mean_cost", "costs"} for name in ("per_phase", "constant", "per_period")
+    }
+
+
+# Every table, column and setting of format version 1.
+VERSION_1 = stagestock.Scenario(
+    [
+        stagestock.Stage(
+            "007",
+            9.5,
+            cost_added=2.5,
+            holding_cost=0.75,
+            fixed_service_time=1,
+            inbound_service_time=2,
+            capacity=900,
+            lead_time_std=1.5,
+            current_stock=40,
+            owner="Müller & Söhne",
+            x=-10,
+            y=20,
+        ),
+        stagestock.Stage("=Pack", 1, no_stock=True),
+        stagestock.Stage(
+            "Shop", 3, cost_added=4, demand_mean=100, demand_std=30, service_level=0.97, z=2, max_service_time=1
+        ),
+        stagestock.Stage("Unfinished"),
+    ],
+    [stagestock.Arc("007", "=Pack", 2), stagestock.Arc("=Pack", "Shop")],
+    phases=[stagestock.Phase("Launch", 10, 0.5, 1.5, 0.9), stagestock.Phase("Peak", 20)],
+    phase_demand=[stagestock.PhaseDemand("Peak", "Shop", 150, 35)],
+    demand_history=[stagestock.DemandRecord("Shop", 1, 98.5)],
+    forecast_history=[stagestock.ForecastRecord("Shop", 1, 2, 101), stagestock.ForecastRecord("Shop", None, 2, 99)],
+    settings=stagestock.Settings(
+        holding_rate=0.3,
+        beta=0.6,
+        pooling=1.5,
+        service_level=0.98,
+        backlog="queueing",
+        forecast_source="arima",
+        forecast_horizon=12,
+        arima_ar=(0.5, -0.25),
+        arima_differences=1,
+        arima_ma=(0.125,),
+        fixed_lead_times=True,
+        launch=True,
+        period="week",
+        currency="€",
+        demand_periods=4,
+    ),
+    name="Version 1",
+)
+# The settings that exclude those above.
+VERSION_1_BASELINE = dataclasses.replace(
+    VERSION_1, settings=stagestock.Settings(z=1.5, censor=True, autocorrelation=0.25)
+)
+
+
+@pytest.mark.parametrize("ending", ["json", "xlsx", "zip"])
+def test_files_of_version_1_open_whole(ending):
+    assert stagestock.load(FIXTURES / f"version_1.{ending}", allow_unfinished=True) == VERSION_1
+
+
+def test_a_database_of_version_1_opens_whole(tmp_path):
+    store = Store(Path(shutil.copy(FIXTURES / "version_1.sqlite", tmp_path)))
+    workspace = "w" * 22
+    assert [store.load(workspace, entry.id)[0] for entry in store.entries(workspace)] == [VERSION_1, VERSION_1_BASELINE]
+    assert store.load(workspace, store.baseline(workspace))[0] == VERSION_1_BASELINE
