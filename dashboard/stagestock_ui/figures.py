@@ -60,7 +60,7 @@ def saving_figures(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Figure
     return [
         Figure(
             f"Against stock {label}",
-            f"{words.money(cost - plan.total_cost)} less",
+            f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost <= cost * (1 + 1e-7) else 'more'}",
             f"a year: a saving of {percent(share_of(cost - plan.total_cost, cost))}",
             f"Holding safety stock {name} would cost {words.money(cost)} a year.",
         )

@@ -101,7 +101,8 @@ def test_weekly_and_monthly_entries_are_scaled_to_days():
     mondays = [DAYS[0] + timedelta(7 * w + (w == 5)) for w in range(20)]
     holiday = "date,demand\n" + "".join(f"{day},{70 + w % 2}\n" for w, day in enumerate(mondays))
     compact = "month,demand\n" + "".join(f"{2024 + m // 12}{m % 12 + 1:02},{300 + m % 2}\n" for m in range(20))
-    cases = [(text, 70.5 / 7) for text in (weekly, numbered, holiday)] + [
+    serial = "date,demand\n" + "".join(f"{46027 + 7 * w},{70 + w % 2}\n" for w in range(20))
+    cases = [(text, 70.5 / 7) for text in (weekly, numbered, holiday, serial)] + [
         (text, 300.5 / 30) for text in (monthly, compact)
     ]
     for text, mean in cases:
@@ -114,6 +115,7 @@ def test_weekly_and_monthly_entries_are_scaled_to_days():
 def test_gaps_doubts_and_short_histories_are_reported():
     gappy = read("period,North\n" + "".join(f"{t},{t % 3}\n" for t in range(1, 21) if t not in (4, 9)))
     assert "lacks 2 periods (4, 9)" in " ".join(fit_demand(gappy).notices)
+    assert read("stage,period,quantity\nNorth,1,\nNorth,2,5\n").demand_history == (DemandRecord("North", 2, 5),)
     doubtful = "date,North\n01/02/2026,1\n01/03/2026,2\n"
     with pytest.raises(InputError, match=r"row 2, column “North”: “01/02/2026” could have the day or the month first"):
         read(doubtful)

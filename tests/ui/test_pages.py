@@ -119,3 +119,12 @@ def test_a_capacity_below_demand_keeps_the_last_plan_on_screen():
     assert all(words in shown for words in ("Out of date", "not above the mean demand of 40", "$43,889"))
     app.main.slider[0].set_value(80.0).run()
     assert any("$41,755" in element.proto.body for element in app.get("html"))
+
+
+def test_a_phase_that_overloads_a_stage_can_be_turned_down_again():
+    app = opened(FIVE.with_stage("Stage 3", capacity=45))
+    app.switch_page("../pages/life_cycle.py").run()
+    next(button for button in app.button if button.label == "Two phases").click().run()
+    assert any("of 60 in “Phase 2”" in element.proto.body for element in app.get("html"))
+    app.main.slider[2].set_value(1.1).run()
+    assert not any("Out of date" in element.proto.body for element in app.get("html"))

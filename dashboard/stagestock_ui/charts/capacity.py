@@ -42,7 +42,7 @@ def base_stock(curve: BaseStockCurve, title: str, words: Words) -> go.Figure:
             "annotations": [{**note, "xanchor": "left", "yanchor": "top"}],
         }
     x = style.axis(words.in_time("Time that the stock covers, τ"))
-    return style.figure(traces, x, style.axis(f"{title} (units)"), 330, hovermode="x", **layout)
+    return style.figure(traces, x, style.axis(f"{title} (units)"), 330, hovermode="x", margin={"t": 54}, **layout)
 
 
 def cost_against_capacity(

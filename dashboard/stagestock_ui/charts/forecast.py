@@ -58,10 +58,12 @@ def demand_bound(item: ItemFit, z: float, step: int, words: Words) -> go.Figure:
         style.line("Fitted with autocorrelation", spans * step, by_correlation, style.GREEN, "dash"),
     ]
     y = style.axis("Demand bound above the mean (units)", rangemode="tozero")
-    return style.figure(traces, style.axis(words.in_time("Span")), y, 330, hovermode="x unified")
+    return style.figure(traces, style.axis(words.in_time("Span")), y, 330, hovermode="x unified", margin={"t": 54})
 
 
 def demand_history(series: Sequence[float] | np.ndarray, step: int, words: Words) -> go.Figure:
     trace = style.line("Demand", 1 + step * np.arange(len(series)), series, style.BLUE)
     trace["line"]["width"] = 1
-    return style.figure([trace], style.axis(words.period.capitalize()), style.axis("Demand (units)"), 330)
+    return style.figure(
+        [trace], style.axis(words.period.capitalize()), style.axis("Demand (units)"), 330, margin={"t": 54}
+    )

@@ -130,7 +130,7 @@ def heat_map(
 
 def _margins(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any]) -> dict[str, Any]:
     """Worked out here, since Plotly's own way draws the chart several times over."""
-    left = 14 + 6.6 * max(map(len, y["ticktext"])) if y.get("ticktext") else 78
+    left = 14 + 6.6 * max(map(len, y["ticktext"])) if y.get("ticktext") else 92
     slanted = len(x.get("ticktext", ())) > 6 and max(map(len, x["ticktext"])) > 6
     coloured = any("colorbar" in trace for trace in traces)
     return {"l": left, "r": 110 if coloured else 24, "t": 34, "b": 100 if slanted else 52, "autoexpand": False}

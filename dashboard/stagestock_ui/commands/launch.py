@@ -52,7 +52,7 @@ def keep_offline() -> None:
     """Streamlit asks an outside service for this machine's address when a foreign page knocks. No setting stops it."""
     from streamlit import net_util
 
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
 def server_config(host: str, port: int, browser: bool) -> dict[str, Any]:

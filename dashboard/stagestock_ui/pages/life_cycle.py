@@ -14,7 +14,11 @@ space = workspace()
 result = solved(space)
 scenario, plan, words = result.scenario, result.plan, result.words
 
-if not space.scenario.phases or not plan.phases:
+if space.scenario.phases and not plan.phases:
+    text.answer("There is no plan for these phases until the fault above is mended, here or on its own page.")
+    phase_editor.multiplier_sliders(space)
+    st.stop()
+if not space.scenario.phases:
     text.answer("Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons.")
     headline(result)
     phase_editor.presets(space)

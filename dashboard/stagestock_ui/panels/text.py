@@ -1,5 +1,6 @@
 """Text on a page. It goes out as escaped HTML, since Markdown would make links and images of users' names."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -39,7 +40,8 @@ def box(kind: str, text: str, details: Sequence[str] = ()) -> None:
 
 
 def refused(text: str, error: InputError) -> None:
-    box("error", text, str(error).splitlines())
+    # Remedies name the command line's flag in brackets; a page has a control in its place.
+    box("error", text, re.sub(r" \(--[a-z-]+\)", "", str(error)).splitlines())
 
 
 def notices(texts: Sequence[str]) -> None:

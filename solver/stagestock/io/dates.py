@@ -3,7 +3,7 @@
 import re
 import statistics
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
@@ -56,6 +56,11 @@ def _parse(text: str, order: str) -> When:
     if parsed.year == 1:
         raise ValueError
     return parsed.date()
+
+
+def from_serial(when: When | None) -> When | None:
+    """A date that has lost its format in Excel is a count of days."""
+    return date(1899, 12, 30) + timedelta(when) if isinstance(when, int) and 30_000 < when < 70_000 else when
 
 
 def date_order(cells: Iterable[Any]) -> str | None:

@@ -38,6 +38,9 @@ def merge_files(scenario: Scenario, files: Sequence[File], wanted: Sequence[str]
     tables = list(read.values())
     if not all(table.usable for table in tables):
         return Reading(None, [fault for table in tables for fault in table.faults], tables)
+    for table in tables:
+        if not table.rows:
+            table.fault(None, None, "There are no rows with figures under this header.", "Add them.")
     given = {"period": scenario.settings.period, "demand_periods": scenario.settings.demand_periods}
     notices = apply_units(tables, given)
     names = Names(stage.name for stage in scenario.stages)

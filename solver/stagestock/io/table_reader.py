@@ -8,13 +8,13 @@ from itertools import groupby
 from typing import Any
 
 from stagestock.io.cells import BadCell, CellReader
-from stagestock.io.dates import period_numbers, spacing_of
+from stagestock.io.dates import from_serial, period_numbers, spacing_of
 from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.headers import SYNONYM, Match, find_header
 from stagestock.io.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import DAYS, Table
-from stagestock.model.errors import Fault, InputError, listed, quoted
+from stagestock.model.errors import Fault, InputError, counted, listed, quoted
 
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
 
@@ -55,6 +55,7 @@ class ReadTable:
         self.values = {name: self._read(name, cells) for name, cells in raw.items()}
         self.notices += self.reader.notices
         self._drop_total_row()
+        self._drop_missing_periods()
 
     def cells(self, position: int) -> list[Any]:
         rows = self.grid.rows
@@ -91,6 +92,8 @@ class ReadTable:
                 self.notices.append(f"{self.grid.source}: {quoted(unit.unknown)} in a header converts nothing.")
 
     def _number_dates(self, period: str) -> None:
+        if any("date" in self.matches[name].header.lower() for name in self._timed):
+            self.values |= {name: list(map(from_serial, self.values[name])) for name in self._timed}
         dates = {value for name in self._timed for value in self.values[name] if isinstance(value, date)}
         if not dates:
             self._scale_period_numbers(period)
@@ -145,12 +148,26 @@ class ReadTable:
 
     def _drop_total_row(self) -> None:
         last = {name: values[-1] for name, values in self.values.items() if len(values) > 2 and values[-1] is not None}
-        sums = [(last[name], sum(filter(None, self.values[name][:-1]))) for name in self.units if name in last]
+        sums = [
+            (last[name], sum(filter(None, self.values[name][:-1])))
+            for name in self.units
+            if name in last and self.table[name].kind != "share"
+        ]
         titled = any(str(value).lower().rstrip(":") in TOTALS for value in last.values())
         if titled and sums and not self.faults and all(math.isclose(*pair, rel_tol=1e-3) for pair in sums):
             self.notices.append(f"{self.grid.place(self.rows.pop())} was left out: it is a row of totals.")
             for values in self.values.values():
                 values.pop()
+
+    def _drop_missing_periods(self) -> None:
+        """In a history, a row with no quantity is a gap."""
+        kept = [at for at, quantity in enumerate(self.values.get("quantity", ())) if quantity is not None]
+        if "quantity" in self.values and not self.faults and len(kept) < len(self.rows):
+            self.notices.append(
+                f"{self.grid.source}: left out {counted(len(self.rows) - len(kept), 'row')} with no quantity."
+            )
+            self.rows = [self.rows[at] for at in kept]
+            self.values = {name: [values[at] for at in kept] for name, values in self.values.items()}
 
     def _settle(self, candidates: list[Match]) -> None:
         ranked = sorted(candidates, key=lambda match: (match.column.name, match.rank))

@@ -64,5 +64,5 @@ def _structure(stages: Sequence[Any], arcs: Sequence[Any]) -> list[Fault]:
         *check_stages(network, stages),
     ]
     if not stages:
-        faults.append(Fault(message="There are no stages yet.", remedy="Add one.", unfinished=True))
+        faults.append(Fault(message="There are no stages yet.", remedy="Add one.", table="stages", unfinished=True))
     return faults

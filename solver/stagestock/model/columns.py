@@ -59,7 +59,8 @@ class Column:
     @property
     def range_text(self) -> str:
         text = "a whole number" if self.kind == "whole" else "a number"
-        text += f" {'above' if self.open_low else 'of at least'} {self.show(self.low)}"
+        if self.low > -limits.NUMBER:
+            text += f" {'above' if self.open_low else 'of at least'} {self.show(self.low)}"
         if self.high < limits.NUMBER:
             text += f" and {'below' if self.open_high else 'at most'} {self.show(self.high)}"
         return text
