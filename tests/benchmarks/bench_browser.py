@@ -93,8 +93,8 @@ def start_seconds(browser, **options):
     return seconds
 
 
-def every_slider(hand, key):
-    """β in each view, since it forces new searches, and each view's own sliders."""
+def every_slider(hand, key, yardstick):
+    """β in each view, since it forces new searches, and each view's own sliders, as multiples of the empty page."""
     page = hand.page
     hand.go("Network")
     page.get_by_role("button", name="Examples").locator("visible=true").click()
@@ -103,62 +103,62 @@ def every_slider(hand, key):
     page.keyboard.press("Escape")
     for title in PAGES if key == "e_bikes" else PAGES[:-1]:
         hand.go(title)
+        empty = yardstick()
         for tab in page.get_by_role("tab").all_inner_texts() or [""]:
             if tab:
                 page.get_by_role("tab", name=tab).click()
             settle(page)
             # A nudge to the holding rate makes every β new to the cache.
             hand.drag(hand.sidebar("Holding rate"), 0.1, 0.9)
-            yield f"{title}, {tab}, β", hand.median(hand.sidebar("How fast"), low=0.35, high=0.52)
+            yield f"{title}, {tab}, β", hand.median(hand.sidebar("How fast"), low=0.35, high=0.52) / empty
             for slider in page.get_by_test_id("stMain").get_by_test_id("stSlider").all()[-2:]:
                 if slider.get_by_role("slider").is_enabled():
                     label = slider.inner_text().splitlines()[0]
-                    yield f"{title}, {tab}, {label}", hand.median(slider, low=0.5, high=0.85)
+                    yield f"{title}, {tab}, {label}", hand.median(slider, low=0.5, high=0.85) / empty
                     for _ in range(3 * (label == "Autocorrelation")):  # It would bar the forecast's slider.
                         page.get_by_role("button", name="Undo", exact=True).locator("visible=true").click()
                         settle(page)
 
 
 def sliders(browser, home):
-    with Server(home, command=EMPTY) as server:
-        hand = Hand(opened(browser, server))
-        hand.page.wait_for_selector(".js-plotly-plot")
-        empty = hand.median(hand.page.get_by_test_id("stSlider"), 21, low=0.1, high=0.9)
-        hand.page.close()
-    yield "empty page with one chart", "", f"{empty:.0f} ms", None
-    with Server(home) as server:
-        hand = Hand(opened(browser, server))
-        hand.page.wait_for_timeout(5000)
+    with Server(home, command=EMPTY) as plain, Server(home) as server:
+        other, hand, empties = Hand(opened(browser, plain)), Hand(opened(browser, server)), []
+        hand.page.wait_for_timeout(12_000)
+
+        def yardstick():
+            """Taken again for each page, since the machine's speed drifts."""
+            empties.append(other.median(other.page.get_by_test_id("stSlider"), 5, low=0.1, high=0.9))
+            return empties[-1]
+
         for key in EXAMPLES:
-            times = dict(every_slider(hand, key))
+            ratios = dict(every_slider(hand, key, yardstick))
             if os.environ.get("VERBOSE"):
-                print(*(f"{view}: {ms:.0f}" for view, ms in times.items()), sep="\n", file=sys.stderr)
-            slowest, within = max(times, key=times.get), sum(ms <= 2.5 * empty for ms in times.values())
-            measured = (
-                f"{within} of {len(times)} within; median {statistics.median(times.values()) / empty:.1f}×, "
-                f"slowest {times[slowest] / empty:.1f}× ({slowest})"
-            )
-            yield f"sliders on “{example(key).name}”", "≤ 2.5×", measured, within == len(times)
-        if not DATA:
-            yield NO_DATA
-            return
-        hand.go("Network")
-        hand.page.locator("input[type=file]").set_input_files(sorted((DATA / "willems/38").iterdir()))
-        hand.page.get_by_text("of the 2,025 stages").wait_for()
-        hand.page.get_by_role("tab", name="Network").click()
-        settle(hand.page)
-        for label in ("Service level", "How fast uncertainty grows (β)"):
-            ms = hand.median(hand.sidebar(label), 7, low=0.35, high=0.7)
-            yield f"{label} on Plan, chain 38", "≤ 10×", f"{ms:.0f} ms, {ms / empty:.1f}×", ms <= 10 * empty
+                print(*(f"{view}: {ratio:.1f}" for view, ratio in ratios.items()), sep="\n", file=sys.stderr)
+            slowest, within = max(ratios, key=ratios.get), sum(ratio <= 2.5 for ratio in ratios.values())
+            measured = f"{within} of {len(ratios)} within; median {statistics.median(ratios.values()):.1f}×"
+            measured += f", slowest {ratios[slowest]:.1f}× ({slowest})"
+            yield f"sliders on “{example(key).name}”", "≤ 2.5×", measured, within == len(ratios)
+        yield "empty page with one chart", "", f"{statistics.median(empties):.0f} ms", None
+        yield from largest_chain(hand, yardstick) if DATA else [NO_DATA]
+
+
+def largest_chain(hand, yardstick):
+    hand.go("Network")
+    hand.page.locator("input[type=file]").set_input_files(sorted((DATA / "willems/38").iterdir()))
+    hand.page.get_by_text("of the 2,025 stages").wait_for()
+    hand.page.get_by_role("tab", name="Network").click()
+    settle(hand.page)
+    for label in ("Service level", "How fast uncertainty grows (β)"):
+        empty, ms = yardstick(), hand.median(hand.sidebar(label), 7, low=0.35, high=0.7)
+        yield f"{label} on Plan, chain 38", "≤ 10×", f"{ms:.0f} ms, {ms / empty:.1f}×", ms <= 10 * empty
 
 
 def run():
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
         browser = launch(playwright)
         start_seconds(browser)
-        ours, empty = (
-            statistics.median(start_seconds(browser, **each) for _ in range(5)) for each in ({}, {"command": EMPTY})
-        )
+        pairs = [(start_seconds(browser), start_seconds(browser, command=EMPTY)) for _ in range(5)]
+        ours, empty = map(statistics.median, zip(*pairs, strict=True))
         yield (
             "command to first result, warm",
             "≤ 2× the empty app",

@@ -44,7 +44,7 @@ class Client:
         while True:
             message = ForwardMsg.FromString(self.socket.recv(timeout=60))
             element = message.delta.new_element
-            self.sliders[element.slider.id.rpartition("-")[2].partition("__")[0]] = element.slider.id
+            self.sliders[element.slider.id.rpartition("-")[2].partition("__")[0][:-9]] = element.slider.id
             self.text += element.html.body
             self.errors += element.HasField("exception")
             self.query = message.page_info_changed.query_string or self.query
@@ -114,14 +114,14 @@ def endurance(server):
     client, levels = Client(server), []
     client.run()
     for move in range(1001):
-        client.run(beta=0.3 + move % 50 / 100, holding_rate=5 + move // 50)
+        client.run(beta=0.3 + move % 50 / 100, z=1 + move / 1000)
         levels += [megabytes(server)] * (move % 250 == 0)
     measured = ", ".join(f"{level:.0f}" for level in levels) + " MB"
     yield (
         "memory after 0, 250 … 1,000 new slider values",
         "level over 500 moves",
         measured,
-        levels[-1] < 1.03 * levels[-3],
+        levels[-1] < 1.01 * levels[-3],
     )
 
 

@@ -1,6 +1,6 @@
 """Controls tied to the scenario or to a choice of view."""
 
-import itertools
+import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +11,8 @@ from stagestock.model.columns import SETTINGS
 from stagestock_ui.panels import text
 from stagestock_ui.state.workspace import workspace
 
-_generations = itertools.count()
+GENERATIONS = 100
+"""Streamlit remembers every widget key that it has seen, so a control's keys come round again."""
 
 
 def bound(
@@ -21,10 +22,10 @@ def bound(
     shown = workspace().shown
     options = list(more.get("options", ()))
     shape = (options, *(more.get(name) for name in ("min_value", "max_value", "step")))
-    live, agreed, last_shape = shown.get(key, (f"{key}__", None, None))
+    live, agreed, last_shape = shown.get(key, (f"{key}_{secrets.token_hex(4)}__0", value, shape))
 
     def changed(live: str) -> None:
-        if shown[key][0] == live:  # Otherwise it is an echo from a widget that has been replaced.
+        if key in shown and shown[key][0] == live:  # Otherwise it is an echo from a widget that has been replaced.
             new = st.session_state[live]
             apply(new)
             shown[key] = (live, new, shown[key][2])
@@ -33,10 +34,10 @@ def bound(
         # A quick second action cut short the run in which the callback was due.
         changed(live)
         st.rerun()
-    if live not in st.session_state or (agreed, last_shape) != (value, shape):
+    if (agreed, last_shape) != (value, shape):
         # A new widget, not a new value in the old one: a message already on its way from the browser
         # would bring the old value back, and pass for the user's doing.
-        live = f"{key}__{next(_generations)}"
+        live = f"{key}__{(int(live.rpartition('__')[2]) + 1) % GENERATIONS}"
     shown[key] = (live, value, shape)
     widget(label, key=live, on_change=changed, args=(live,), **_starting_at(widget, value, options), **more)
 
