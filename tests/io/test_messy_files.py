@@ -92,7 +92,7 @@ def test_other_code_pages(load, encoding, name):
 
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
 def test_workbooks(load, ending):
-    rows, content = [["Export of Monday"], [], HEADER, *ROWS], io.BytesIO()
+    rows, content = [["Export of Monday", *[None] * 6], [None] * 7, HEADER, *ROWS], io.BytesIO()
     if ending == "xls":
         book = xlwt.Workbook()
         sheet = book.add_sheet("Sheet1")
