@@ -49,7 +49,7 @@ SIGNATURES = {
 MEMBERS = {
     "Plan": "gap stock_value stocked_stages stage to_frame to_dict",
     "Policy": "mean_cost",
-    "Scenario": "stage with_settings with_stage with_stages with_phase",
+    "Scenario": "end_items stage with_settings with_stage with_stages with_phase",
     "Simulation": "end_items",
     "StagePlan": "periods_of_cover",
     "Timeline": "penalty placement_differs to_dict",

@@ -38,7 +38,7 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
     inputs = (
         f"waits {words.time(stage.inbound_service_time)} for" if stage.inbound_service_time else "need not wait for"
     )
-    promise = f"within {words.time(stage.service_time)}" if stage.service_time else "at once"
+    promise = words.promise(stage.service_time)
     timing = f"{quoted(name)} {inputs} its inputs, takes {words.time(stage.lead_time)} itself and delivers {promise}"
     if not stage.safety_stock:
         if tau > 0:

@@ -69,6 +69,9 @@ class Words:
     def time(self, periods: float) -> str:
         return counted(periods, self.period)
 
+    def promise(self, service_time: int) -> str:
+        return f"within {self.time(service_time)}" if service_time else "at once"
+
     def in_money(self, label: str) -> str:
         return f"{label} ({self.currency})" if self.currency else label
 

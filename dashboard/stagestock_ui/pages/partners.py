@@ -34,7 +34,7 @@ except InputError as error:
 
 best, now = talks.best, talks.current
 with top:
-    promise = f"within {words.time(best.service_time)}" if best.service_time else "at once"
+    promise = words.promise(best.service_time)
     change = change_text(words, now.total, best.total)
     text.answer(
         f"The supplier should deliver {promise}. Together the two then pay {change} at {words.time(now.service_time)}."

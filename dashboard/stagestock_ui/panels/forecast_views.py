@@ -34,7 +34,7 @@ def horizon_curve(result: Solved) -> None:
 
 
 def stock_curve(result: Solved) -> None:
-    items = [stage.name for stage in result.scenario.stages if stage.demand_mean is not None]
+    items = result.scenario.end_items
     item = choice("End item", "forecast_item", items, items[0], help="Whose stock to show.", width=300)
     chart(charts.stock_with_forecast(result.scenario, item), "stock_with_forecast")
     text.aside("The stock that this end item would need if it alone covered that much lead time.")

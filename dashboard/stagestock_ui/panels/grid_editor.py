@@ -43,6 +43,11 @@ class Sheet:
     def columns(self) -> list[Column]:
         return [column for column in self.table.columns if column.name in (self.only or {column.name} - HIDDEN)]
 
+    @property
+    def needed(self) -> list[Column]:
+        """What a new row must have before it counts. A stage may stay unfinished, with only its name."""
+        return [c for c in self.columns if c.required and (c.kind == "name" or self.table.name != "stages")]
+
     def records(self, delta: Mapping[str, Any]) -> list[Any]:
         edited = {int(row): cells for row, cells in delta["edited_rows"].items()}
         deleted = set(delta["deleted_rows"])
@@ -50,7 +55,6 @@ class Sheet:
         rows += [(None, cells) for cells in delta["added_rows"]]
         typed = [(self.table[name], cell) for _, cells in rows for name, cell in cells.items() if name != "_index"]
         reader = CellReader(Grid("", "", []), ReadOptions(), [pair for pair in typed if pair[0].numeric])
-        needed = [c for c in self.columns if c.required and (c.kind == "name" or self.table.name != "stages")]
         records, self.unread, self.waiting = [], [], 0
         for number, (record, cells) in enumerate(rows, 1):
             values = {}
@@ -64,7 +68,7 @@ class Sheet:
                 except BadCell as bad:
                     place = f"{self.table.label}, row {number}, {column.label}"
                     self.unread.append(Fault(message=bad.args[0], remedy=bad.args[1], place=place))
-            if record is None and any(values.get(column.field) is None for column in needed):
+            if record is None and any(values.get(column.field) is None for column in self.needed):
                 self.waiting += any(values.values())
             else:
                 records.append(self._record(record, values))
@@ -123,9 +127,7 @@ def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequenc
                 "error", "These cells keep their old values until they are mended:", list(map(str, sheet.unread[:20]))
             )
         elif sheet.waiting:
-            needed = ", ".join(
-                c.label for c in table.columns if c.required and (c.kind == "name" or table.name != "stages")
-            )
+            needed = ", ".join(column.label for column in sheet.needed)
             text.aside(f"A new row counts once it has: {needed}.")
 
 

@@ -38,7 +38,7 @@ def presets(space: Workspace) -> None:
 
 def multiplier_sliders(space: Workspace) -> None:
     scenario = space.scenario
-    items = sum(stage.demand_mean is not None for stage in scenario.stages)
+    items = len(scenario.end_items)
     if len(scenario.phase_demand) >= items * len(scenario.phases):
         text.aside("Demand in these phases is measured, so there are no multipliers to move: see Measured demand.")
         return

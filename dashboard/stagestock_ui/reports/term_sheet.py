@@ -25,7 +25,7 @@ def term_sheet(split: Split, plan: Plan, terms: Terms, price: float, parties: tu
         volume=sum(split.volumes(plan).values()),
         bounds=[["Demand on", *map(words.time, SPANS)], *bounds[:MOST_BOUNDS]],
         more_bounds=max(len(bounds) - MOST_BOUNDS, 0),
-        service_time=f"within {words.time(terms.service_time)}" if terms.service_time else "at once",
+        service_time=words.promise(terms.service_time),
         price=words.price(price),
         cost=words.price(cost),
         markup=words.price(price - cost) if price > cost * (1 + 1e-9) else "",

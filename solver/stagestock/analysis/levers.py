@@ -41,10 +41,6 @@ class Lever:
             return None
 
 
-def end_items(scenario: Scenario) -> list[str]:
-    return [stage.name for stage in scenario.stages if stage.demand_mean is not None]
-
-
 def with_scaled_variability(scenario: Scenario, items: Collection[str], factor: float) -> Scenario:
     changes = {s.name: {"demand_std": (s.demand_std or 0) * factor} for s in scenario.stages if s.name in items}
     rows = [replace(r, demand_std=r.demand_std * factor) if r.stage in items else r for r in scenario.phase_demand]
@@ -93,7 +89,7 @@ LEVERS = {
     "promise": Lever(
         "Promised delivery time",
         "time",
-        lambda s, _, value: s.with_stages({item: {"max_service_time": value} for item in end_items(s)}),
+        lambda s, _, value: s.with_stages({item: {"max_service_time": value} for item in s.end_items}),
         _promise,
         _longest,
     ),
@@ -119,7 +115,7 @@ LEVERS = {
     "variability": Lever(
         "Demand variability, against today's",
         "share",
-        lambda s, _, value: with_scaled_variability(s, set(end_items(s)), value),
+        lambda s, _, value: with_scaled_variability(s, set(s.end_items), value),
         lambda *_: 1.0,
         lambda *_: (0.1, 2.0),
     ),

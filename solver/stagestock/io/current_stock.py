@@ -7,10 +7,10 @@ from stagestock.io.assemble import Reading
 from stagestock.io.grid import File, ReadOptions
 from stagestock.io.headers import find_header
 from stagestock.io.references import Names
-from stagestock.io.sources import grids_of
+from stagestock.io.sources import some_grids_of
 from stagestock.io.table_reader import ReadTable
 from stagestock.model.columns import STAGES, Table
-from stagestock.model.errors import quoted, refusal
+from stagestock.model.errors import quoted
 from stagestock.model.network_checks import SUGGESTIONS, unknown_name
 from stagestock.model.scenario import Scenario
 
@@ -27,9 +27,7 @@ CURRENT_STOCK = Table(
 
 def read_current_stock(scenario: Scenario, files: Sequence[File], options: ReadOptions) -> Reading:
     """The list replaces all of today's stocks."""
-    grids = grids_of(files, options)
-    if not grids:
-        raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
+    grids = some_grids_of(files, options)
     grid = max(grids, key=lambda grid: len(find_header(grid, CURRENT_STOCK, options.columns)[1]))
     table, names = ReadTable(grid, CURRENT_STOCK, options), Names(stage.name for stage in scenario.stages)
     if not table.usable:

@@ -7,12 +7,11 @@ from stagestock.io.assemble import Reading, apply_units, finished_records, place
 from stagestock.io.grid import File, ReadOptions
 from stagestock.io.references import Names
 from stagestock.io.roles import READABLE, role_of
-from stagestock.io.sources import grids_of
+from stagestock.io.sources import some_grids_of
 from stagestock.io.table_reader import ReadTable
 from stagestock.io.wide import long_history
 from stagestock.model.checks import check
 from stagestock.model.columns import DEMAND_HISTORY
-from stagestock.model.errors import refusal
 from stagestock.model.scenario import Scenario
 
 
@@ -20,13 +19,11 @@ def _read_tables(
     scenario: Scenario, files: Sequence[File], wanted: Sequence[str], options: ReadOptions
 ) -> dict[str, ReadTable]:
     """The wanted tables in some files. Failing any, the first sheet is taken for the first of them."""
-    grids = grids_of(files, options)
+    grids = some_grids_of(files, options)
     roles = {role: grid for grid in reversed(grids) if (role := role_of(grid, options, wanted) or "") in wanted}
-    if not grids:
-        raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
     roles = roles or {wanted[0]: grids[0]}
     if DEMAND_HISTORY.name in roles:
-        items = [stage.name for stage in scenario.stages if stage.demand_mean is not None]
+        items = scenario.end_items
         only_item = items[0] if len(items) == 1 else None
         roles[DEMAND_HISTORY.name] = long_history(roles[DEMAND_HISTORY.name], options, only_item)
     return {role: ReadTable(grid, READABLE[role], options) for role, grid in roles.items()}

@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
 from stagestock.io.grid import File, Grid, ReadOptions
@@ -36,6 +36,13 @@ def files_at(path: Path) -> list[File]:
 
 def grids_of(files: Iterable[File], options: ReadOptions) -> list[Grid]:
     return [grid for file in files for grid in _grids(file, options, outermost=True)]
+
+
+def some_grids_of(files: Sequence[File], options: ReadOptions) -> list[Grid]:
+    """As `grids_of`, for a reader that needs at least one."""
+    if grids := grids_of(files, options):
+        return grids
+    raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
 
 
 def _is_table(path: Path | PurePosixPath) -> bool:

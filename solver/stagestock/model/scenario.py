@@ -158,6 +158,11 @@ class Scenario:
             if name not in ("settings", "name"):
                 object.__setattr__(self, name, tuple(value))
 
+    @property
+    def end_items(self) -> list[str]:
+        """The names of the stages with outside demand."""
+        return [stage.name for stage in self.stages if stage.demand_mean is not None]
+
     def stage(self, name: str) -> Stage:
         for stage in self.stages:
             if stage.name == name:
