@@ -8,7 +8,7 @@ import stagestock
 _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parents[1]
 ASSETS = ROOT / "assets"
-ENTRY_SCRIPT = _PACKAGE / "entry" / "app.py"
+ENTRY_SCRIPT = _PACKAGE / "app" / "main.py"
 CONFIG = ROOT / ".streamlit" / "config.toml"
 LIBRARY_URL = "/stagestock/vis-network-9.1.2.js"
 """Where the server offers the drawing library, so that a browser fetches it once."""
@@ -35,4 +35,4 @@ def asset_text(name: str) -> str:
 
 
 def page_path(name: str) -> Path:
-    return _PACKAGE / "pages" / f"{name}.py"
+    return _PACKAGE / "pages" / name / "page.py"

@@ -14,11 +14,11 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
 from stagestock import solve
+from stagestock_ui.present.words import Words
 from stagestock_ui.resources import example
-from stagestock_ui.state.shelf import Shelf
+from stagestock_ui.state.saved_scenarios import Shelf
 from stagestock_ui.state.store import Store
 from stagestock_ui.state.workspace import Workspace
-from stagestock_ui.words import Words
 from tests.browser.driver import Server
 from tests.networks import tangled
 

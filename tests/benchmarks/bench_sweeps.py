@@ -3,7 +3,7 @@ from functools import partial
 import stagestock
 from stagestock.analysis.levers import LEVERS
 from stagestock.planning import Solver
-from stagestock_ui.narrative import costliest
+from stagestock_ui.present.narrative import costliest
 from stagestock_ui.resources import example
 from tests.benchmarks.measure import DATA, NO_DATA, timed
 

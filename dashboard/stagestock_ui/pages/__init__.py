@@ -1,1 +1,1 @@
-"""One script for each page. They arrange; the library computes."""
+"""One folder for each page: its script, page.py, and whatever that page alone uses."""

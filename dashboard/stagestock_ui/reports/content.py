@@ -10,11 +10,11 @@ from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted
 from stagestock.model.network import network_of
 from stagestock.stock.demand import base_demand, service_level_for
-from stagestock_ui.comparison_table import difference_rows, shown_value
-from stagestock_ui.figures import Figure, plan_figures, saving_figures
-from stagestock_ui.narrative import change_text
-from stagestock_ui.plan_table import plan_rows
-from stagestock_ui.words import Words
+from stagestock_ui.present.comparison_table import difference_rows, shown_value
+from stagestock_ui.present.metrics import Figure, plan_figures, saving_figures
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.plan_table import plan_rows
+from stagestock_ui.present.words import Words
 
 MODEL = (
     "The model is Graves and Willems's guaranteed-service model. Each stage keeps its promise while its demand stays "

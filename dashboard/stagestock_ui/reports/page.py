@@ -9,16 +9,16 @@ from plotly.offline import get_plotlyjs
 
 from stagestock.analysis.comparison import stage_changes
 from stagestock.model.network import network_of
-from stagestock_ui.charts.comparison import waterfall
-from stagestock_ui.charts.plan import cost_by_stage, lead_time_map
-from stagestock_ui.charts.sweep import placement_map
-from stagestock_ui.graph import focus
-from stagestock_ui.graph.layout import BOX_WIDTH
-from stagestock_ui.graph.picture import Picture, picture_of
-from stagestock_ui.narrative import conclusion
+from stagestock_ui.present.charts.comparison import waterfall
+from stagestock_ui.present.charts.plan import cost_by_stage, lead_time_map
+from stagestock_ui.present.charts.sweep import placement_map
+from stagestock_ui.present.graph import focus
+from stagestock_ui.present.graph.layout import BOX_WIDTH
+from stagestock_ui.present.graph.picture import Picture, picture_of
+from stagestock_ui.present.narrative import conclusion
+from stagestock_ui.present.words import Words, shortened
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.templates import render
-from stagestock_ui.words import Words, shortened
 
 WIDTH = 680
 MOST_INPUTS = 40

@@ -5,8 +5,8 @@ from typing import Any
 
 import jinja2
 
+from stagestock_ui.present.words import amount
 from stagestock_ui.resources import ASSETS
-from stagestock_ui.words import amount
 
 _templates = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS / "report"), autoescape=True, trim_blocks=True)
 _templates.filters["amount"] = amount

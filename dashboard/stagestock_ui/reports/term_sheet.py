@@ -3,8 +3,8 @@
 from stagestock import Plan
 from stagestock.analysis.partners import Split, Terms
 from stagestock.model.errors import listed
+from stagestock_ui.present.words import Words
 from stagestock_ui.reports.templates import render
-from stagestock_ui.words import Words
 
 SPANS = (1, 2, 5, 10, 20, 50)
 MOST_BOUNDS = 16

@@ -5,11 +5,11 @@ from typing import Any
 from stagestock.analysis.comparison import stage_changes
 from stagestock.io.save import add_scenario
 from stagestock.io.write import Workbook
-from stagestock_ui.comparison_table import change_rows
-from stagestock_ui.narrative import conclusion
-from stagestock_ui.plan_table import phased_rows
+from stagestock_ui.present.comparison_table import change_rows
+from stagestock_ui.present.narrative import conclusion
+from stagestock_ui.present.plan_table import phased_rows
+from stagestock_ui.present.words import Words
 from stagestock_ui.reports.content import Report
-from stagestock_ui.words import Words
 
 WRAPPED = {"text_wrap": True, "valign": "top"}
 

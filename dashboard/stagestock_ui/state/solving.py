@@ -10,8 +10,8 @@ import streamlit as st
 from stagestock import Plan, Scenario
 from stagestock.optimize import Memory
 from stagestock.planning import Solver
-from stagestock_ui.state.results import remembered
-from stagestock_ui.words import amount, percent, share_of
+from stagestock_ui.present.words import amount, percent, share_of
+from stagestock_ui.state.cache import remembered
 
 QUICK_SECONDS = 5.0
 LONG_SECONDS = 60.0

@@ -14,7 +14,7 @@ from stagestock.model import limits
 from stagestock.model.edits import fresh_name
 from stagestock.model.errors import quoted
 from stagestock_ui.resources import FIRST_EXAMPLE, example
-from stagestock_ui.state.shelf import Shelf, new_id
+from stagestock_ui.state.saved_scenarios import Shelf, new_id
 from stagestock_ui.state.store import ConflictError, Entry, StoreError, default_store
 
 UNDO_STEPS = 50

@@ -1,0 +1,38 @@
+"""The entry script: what every page shares, then the page."""
+
+import streamlit as st
+
+from stagestock_ui.app.sidebar import sidebar
+from stagestock_ui.pages.network.saved import announcements, keep_address
+from stagestock_ui.resources import ASSETS, asset_text, page_path
+from stagestock_ui.state.workspace import workspace
+
+PAGES = {
+    "plan": ("Plan", "inventory_2", "Where to hold safety stock"),
+    "network": ("Network", "account_tree", "Your network"),
+    "life_cycle": ("Life cycle", "timeline", "From phase to phase"),
+    "capacity": ("Capacity", "factory", "What a bottleneck costs"),
+    "forecast": ("Forecast", "insights", "What a forecast is worth"),
+    "what_if": ("What-if", "tune", "What would help most"),
+    "partners": ("Partners", "handshake", "What two companies should agree"),
+    "simulate": ("Simulate", "casino", "Does the plan deliver?"),
+    "classroom": ("Classroom", "school", "Classroom"),
+}
+
+st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
+st.html(f"<style>{asset_text('page.css')}</style>")
+st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
+page = st.navigation(
+    [
+        st.Page(page_path(name), title=title, icon=f":material/{icon}:", url_path=name)
+        for name, (title, icon, _) in PAGES.items()
+    ],
+    expanded=True,
+)
+space = workspace()
+space.catch_up()
+keep_address(space)
+sidebar(space)
+st.title(PAGES[page.url_path or "plan"][2], anchor=False)
+announcements(space, on_first_page=not page.url_path)
+page.run()

@@ -1,0 +1,81 @@
+"""The settings that are on every page."""
+
+import streamlit as st
+
+from stagestock.model.columns import SETTINGS
+from stagestock.model.network import network_of
+from stagestock.stock.demand import DEFAULT_SERVICE_LEVEL, safety_factors, service_level_for, z_for
+from stagestock_ui.pages.forecast.controls import SOURCES, horizon_slider
+from stagestock_ui.present.words import percent
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import setting_slider, slider
+
+
+def sidebar(space: Workspace) -> None:
+    with st.sidebar:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+            text.sentence(space.scenario.name)
+            st.button(
+                "Undo",
+                type="tertiary",
+                disabled=not space.past,
+                on_click=space.undo,
+                help="Take back the last change, on any page. That includes opening a file or an example.",
+            )
+            st.button("Redo", type="tertiary", disabled=not space.future, on_click=space.redo, help="Make it again.")
+        _service(space)
+        setting_slider("beta", (0.05, 1.0, 0.01))
+        rate = SETTINGS["holding_rate"]
+        slider(
+            "Holding rate (a year)",
+            rate.name,
+            round(100 * space.scenario.settings.holding_rate, 6),
+            lambda new: space.set(holding_rate=new / 100),
+            (1.0, 100.0, 1.0),
+            format="%g%%",
+            help=rate.help,
+        )
+        horizon_slider(space, "forecast_horizon")
+        with st.container():
+            if (source := space.scenario.settings.forecast_source) != "horizon":
+                text.aside(f"In use instead: {SOURCES[source][0].lower()}{SOURCES[source][1:]}.")
+        setting_slider("pooling", (1.0, 3.0, 0.05))
+
+
+def _service(space: Workspace) -> None:
+    settings, network = space.scenario.settings, network_of(space.scenario)
+    factors = sorted(safety_factors(network, settings)[network.end_items].tolist())
+    if settings.z is not None:
+        z = settings.z
+    else:
+        z = factors[len(factors) // 2] if factors else z_for(settings.service_level or DEFAULT_SERVICE_LEVEL)
+    slider(
+        "Service level",
+        "service_level",
+        min(round(100 * service_level_for(z), 1), 99.9),
+        lambda new: space.set(service_level=round(new / 100, 6)),
+        (50.0, 99.9, 0.1),
+        format="%.1f%%",
+        help=SETTINGS["service_level"].help,
+    )
+    slider(
+        SETTINGS["z"].label,
+        "z",
+        round(z, 2),
+        lambda new: space.set(z=new),
+        (0.0, 4.0, 0.01),
+        help=SETTINGS["z"].help,
+    )
+    with st.container():
+        if settings.z is not None or settings.service_level is not None:
+            st.button(
+                "Back to each end item's own level",
+                type="tertiary",
+                icon=":material/restart_alt:",
+                help="The two sliders above now apply to all end items. This returns to the stages table's levels.",
+                on_click=lambda: space.set(z=None, service_level=None),
+            )
+        elif factors and factors[-1] - factors[0] > 0.005:
+            low, high = (percent(service_level_for(factor)) for factor in (factors[0], factors[-1]))
+            text.aside(f"Each end item has its own: {low} to {high}.")

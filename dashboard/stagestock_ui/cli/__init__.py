@@ -1,0 +1,5 @@
+"""The `stagestock` command."""
+
+from stagestock_ui.cli.commands import app, main
+
+__all__ = ["app", "main"]

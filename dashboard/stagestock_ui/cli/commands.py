@@ -1,0 +1,94 @@
+"""Each command, and the way that all of them end on bad input."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stagestock
+from stagestock import InputError, Scenario
+from stagestock.planning import TIME_LIMIT, Solver
+from stagestock_ui.cli.launch import launch
+from stagestock_ui.cli.options import takes_scenario
+from stagestock_ui.cli.output import emit, write
+from stagestock_ui.present.plan_table import phased_rows
+from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows
+from stagestock_ui.present.words import Words, percent
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+TimeLimit = Annotated[float, typer.Option(help="Seconds after which the best plan so far is taken.")]
+Output = Annotated[Path | None, typer.Option(help="Write the result to this .csv, .xlsx or .json file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")] = None,
+    host: Annotated[str, typer.Option(help="0.0.0.0 opens it to your network, with no login.")] = "127.0.0.1",
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+) -> None:
+    """Where in a supply chain to hold safety stock, and how much. With no command, opens the dashboard."""
+    if context.invoked_subcommand is None:
+        launch(host, port, browser=not no_browser)
+
+
+@app.command()
+@takes_scenario
+def solve(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False) -> None:
+    """Print the cheapest placement of safety stock."""
+    plan = stagestock.solve(scenario, time_limit=time_limit)
+    proof = "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
+    summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
+    if plan.phases:
+        summary += ", as a mean over the phases"
+    emit(plan.to_dict(), phased_rows(scenario, plan), summary, output, json)
+
+
+@app.command()
+@takes_scenario
+def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False) -> None:
+    """Print the cost, period by period, of three ways to move through the phases."""
+    result = stagestock.timeline(scenario, time_limit=time_limit)
+    money = Words(scenario).money
+    lines = [
+        f"{POLICY_NAMES[name]}: {money(policy.mean_cost)} a year ({percent(result.penalty(name), True)})"
+        for name, policy in result.policies.items()
+    ]
+    emit(result.to_dict(), cost_rows(scenario, result), "\n".join(lines), output, json)
+
+
+@app.command()
+@takes_scenario
+def report(
+    scenario: Scenario,
+    output: Annotated[Path, typer.Option(help="The .html or .xlsx file to write.")],
+    baseline: Annotated[Path | None, typer.Option(help="A scenario to compare with, under its own settings.")] = None,
+    time_limit: TimeLimit = TIME_LIMIT,
+) -> None:
+    """Write a report of the plan, as one HTML file or as a workbook."""
+    # Plotly is slow to import, and the other commands do without it.
+    from stagestock_ui.reports.content import Report
+    from stagestock_ui.reports.page import report_page
+    from stagestock_ui.reports.workbook import report_workbook
+
+    def content() -> Report:
+        solver, other = Solver(time_limit), baseline and stagestock.load(baseline)
+        return Report(scenario, solver.solve(scenario), (other, solver.solve(other)) if other else None)
+
+    write(output, {".html": lambda: report_page(content()), ".xlsx": lambda: report_workbook(content())})
+    print(f"Wrote {output}")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # An old Windows console lacks β and →.
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="stagestock")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

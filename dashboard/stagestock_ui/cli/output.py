@@ -1,0 +1,51 @@
+"""Results for the terminal and for files."""
+
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from stagestock.io.write import csv_bytes, table_workbook
+from stagestock.model.errors import refusal
+from stagestock_ui.present.words import amount
+
+Rows = Sequence[Sequence[Any]]
+
+
+def as_text(rows: Rows) -> str:
+    cells = [[cell if isinstance(cell, str) else "" if cell is None else amount(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells)
+
+
+def as_json(result: Mapping[str, Any]) -> str:
+    return json.dumps(result, indent=2, allow_nan=False)
+
+
+def write(path: Path, makers: Mapping[str, Callable[[], bytes]]) -> None:
+    """Write the file in the format that its ending names."""
+    if path.suffix.lower() not in makers:
+        raise refusal("The ending names no format.", f"End the name with {' or '.join(makers)}.", str(path))
+    content = makers[path.suffix.lower()]()
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        remedy = "Check that the folder exists, and close the file in other programs."
+        raise refusal(f"It cannot be written ({error.strerror}).", remedy, str(path)) from None
+
+
+def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | None, print_json: bool) -> None:
+    if output:
+        makers = {
+            ".csv": lambda: csv_bytes(rows),
+            ".xlsx": lambda: table_workbook("Plan", rows),
+            ".json": lambda: as_json(result).encode(),
+        }
+        write(output, makers)
+    if print_json:
+        print(as_json(result))
+        return
+    print(summary if output else f"{as_text(rows)}\n\n{summary}")
+    for notice in result["notices"]:
+        print(f"Notice: {notice}", file=sys.stderr)

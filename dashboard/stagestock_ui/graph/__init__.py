@@ -1,1 +1,0 @@
-"""The network picture and the drawing canvas."""

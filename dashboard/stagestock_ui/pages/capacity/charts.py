@@ -1,0 +1,86 @@
+"""Charts of capacity limits and censored orders."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stagestock.analysis.capacity_studies import BaseStockCurve
+from stagestock_ui.present.charts import style
+from stagestock_ui.present.words import Words, percent
+
+NO_LIMIT, QUEUED, CENSORED = "No limit", "Orders queue", "Orders censored"
+LOOKS = {NO_LIMIT: (style.GREY, "dash"), QUEUED: (style.BLUE, "solid"), CENSORED: (style.GREEN, "solid")}
+
+
+def base_stock(curve: BaseStockCurve, title: str, words: Words) -> go.Figure:
+    at = dict(zip(curve.taus.tolist(), curve.limited.tolist(), strict=True))
+    traces = [
+        style.line("With the limit", curve.taus, curve.limited, style.BLUE),
+        style.line(NO_LIMIT, curve.taus, curve.unlimited, *LOOKS[NO_LIMIT]),
+        style.points(
+            "The plan's own τ", [curve.plan_tau], [at.get(curve.plan_tau)], style.STOCK, "triangle-up", size=16
+        ),
+    ]
+    if curve.harmless_from is not None:
+        spot = [curve.harmless_from], [at[curve.harmless_from]]
+        traces.append(style.points("The limit stops mattering", *spot, style.GREEN, "circle-open", size=13))
+    first = int(curve.taus[0])
+    layout: dict[str, Any] = {}
+    if first < 0:
+        band = {"type": "rect", "x0": first, "x1": 0, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+        note = {
+            "text": "τ < 0",
+            "x": first,
+            "y": 1,
+            "yref": "paper",
+            "showarrow": False,
+        }
+        layout = {
+            "shapes": [{**band, "fillcolor": style.faint(style.GREY, 0.16), "line": {"width": 0}}],
+            "annotations": [{**note, "xanchor": "left", "yanchor": "top"}],
+        }
+    x = style.axis(words.in_time("Time that the stock covers, τ"))
+    return style.figure(traces, x, style.axis(f"{title} (units)"), 330, hovermode="x", margin={"t": 54}, **layout)
+
+
+def cost_against_capacity(
+    capacities: Sequence[float], costs: Sequence[Mapping[str, float | None]], now: float | None, words: Words
+) -> go.Figure:
+    x = capacities[: len(costs)]
+    traces = [style.line(name, x, [point[name] for point in costs], *LOOKS[name]) for name in costs[0]]
+    across = style.axis(f"Capacity (units a {words.period})", range=style.padded(capacities))
+    marker = style.marker_line(now, "now") if now else {}
+    return style.figure(
+        traces, across, style.axis(words.yearly_cost, rangemode="nonnegative"), hovermode="x unified", **marker
+    )
+
+
+def bottleneck_map(
+    stages: Sequence[str], utilisations: Sequence[float], changes: Sequence[Sequence[float | None]]
+) -> go.Figure:
+    labels = [["–" if change is None else percent(change, signed=True) for change in row] for row in changes]
+    values = [[None if change is None else 100 * change for change in row] for row in changes]
+    across = [percent(share) for share in utilisations]
+    title = "Utilisation: mean demand as a share of the capacity"
+    scale = [[0, style.SKY], [0.5, style.HEAT[0][1]], [1, style.ORANGE]]
+    return style.heat_map(
+        values, across, stages[: len(changes)], "Change in cost (%)", labels, title, zmid=0, colorscale=scale
+    )
+
+
+def orders(demand: np.ndarray, censored: np.ndarray, backlog: np.ndarray, words: Words) -> go.Figure:
+    periods = np.arange(1, len(demand) + 1)
+    traces = [
+        {
+            "type": "bar",
+            "name": "Backlog",
+            "x": periods,
+            "y": backlog,
+            "marker": {"color": style.faint(style.ORANGE, 0.5)},
+        },
+        style.line("Demand", periods, demand, style.GREY),
+        style.line("Censored orders", periods, censored, style.GREEN),
+    ]
+    return style.figure(traces, style.axis(words.period.capitalize()), style.axis("Units"), 270, hovermode="x unified")

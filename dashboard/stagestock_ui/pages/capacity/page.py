@@ -1,0 +1,48 @@
+"""What does a bottleneck cost, and does smoothing orders pay?"""
+
+import streamlit as st
+
+from stagestock.analysis.capacity_studies import without_limits
+from stagestock.model.errors import listed
+from stagestock_ui.pages.capacity import views as capacity_views
+from stagestock_ui.pages.capacity.controls import capacity_controls
+from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import show_tab
+from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.headline import headline
+
+VIEWS = {
+    "Base stock": capacity_views.base_stock,
+    "Cost against capacity": capacity_views.cost_curve,
+    "Which bottleneck hurts": capacity_views.heat_map,
+    "Before and after": capacity_views.placement,
+    "Smoothing": capacity_views.smoothing,
+}
+
+space = workspace()
+result = solved(space)
+scenario, plan = result.scenario, result.plan
+limited = [stage.name for stage in scenario.stages if stage.capacity]
+with st.container():
+    free = plan_of(without_limits(scenario))
+
+if result.stale:
+    text.answer("There is no plan until the fault above is mended.")
+elif limited:
+    censored = " and censored orders" * scenario.settings.censor
+    change = change_text(result.words, free.total_cost, plan.total_cost)
+    text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")
+else:
+    text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
+unlimited = Figure(
+    "With no limits", result.words.money(free.total_cost), "a year", "The optimum if no stage had a limit."
+)
+headline(result, [unlimited])
+with st.container(border=True):
+    name = capacity_controls(space, result)
+show_tab("capacity_view", VIEWS, result, name)
+text.notices(plan.notices)

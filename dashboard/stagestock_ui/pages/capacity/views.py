@@ -1,0 +1,184 @@
+"""The views of the Capacity page."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from stagestock import Scenario
+from stagestock.analysis import capacity_studies as studies
+from stagestock.model.errors import quoted
+from stagestock.model.extension_checks import NOT_WITH_FORECAST
+from stagestock_ui.pages.capacity import charts
+from stagestock_ui.pages.capacity.controls import FIRST_UTILISATION, capacity_span
+from stagestock_ui.present.charts.style import SKY
+from stagestock_ui.present.charts.sweep import side_by_side
+from stagestock_ui.present.narrative import costliest
+from stagestock_ui.present.words import amount, percent, share_of
+from stagestock_ui.state.cache import content_key, remembered
+from stagestock_ui.state.solving import plan_of, working
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.network_view import network_view
+
+UTILISATIONS = (0.7, 0.8, 0.9, 0.95, 0.98)
+MAP_ROWS = 6
+
+
+def _limited(scenario: Scenario, name: str) -> tuple[Scenario, float]:
+    """The scenario as it is if the stage has a limit; otherwise with the limit that its slider would set."""
+    capacity = scenario.stage(name).capacity
+    if capacity is None:
+        capacity = studies.peak_demand(scenario)[name][0] / FIRST_UTILISATION or 1.0
+        text.aside(
+            f"This is what a limit of {amount(capacity)} a {scenario.settings.period} would do at {quoted(name)}."
+        )
+        scenario = scenario.with_stage(name, capacity=capacity)
+    return scenario, capacity
+
+
+def base_stock(result: Solved, name: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        scenario, _ = _limited(result.scenario, name)
+        plan = Solved(scenario, plan_of(scenario), result.stale).in_chosen_phase(overall=False).plan
+    curve = studies.base_stock_curve(scenario, plan, name)
+    for slot, (title, shown) in zip(
+        st.columns(2), (("Base stock", curve), ("Safety stock", curve.above_mean())), strict=True
+    ):
+        with slot:
+            chart(charts.base_stock(shown, title, result.words), title)
+    after = (
+        ""
+        if curve.harmless_from is None
+        else f" From {result.words.time(curve.harmless_from)} on, the limit changes nothing."
+    )
+    text.aside(f"A stage that cannot catch up quickly must start with more stock.{after}")
+    text.aside("Below τ = 0, it promises to deliver later than its lead time requires, to leave room for a queue.")
+
+
+def cost_curve(result: Solved, name: str) -> None:
+    scenario, (mean, std) = result.scenario, studies.peak_demand(result.scenario)[name]
+    top = capacity_span(mean, std)[1]
+    capacities = (mean + (top - mean) * np.geomspace(0.03, 1, 12)).tolist()
+    draw = partial(charts.cost_against_capacity, capacities, now=scenario.stage(name).capacity, words=result.words)
+    with working("Solving at each capacity") as work:
+        cost = partial(studies.cost_with, scenario, name, solve=work.plan)
+
+        def costs(capacity: float) -> dict[str, float | None]:
+            found = {charts.NO_LIMIT: cost(None, False), charts.QUEUED: cost(capacity, False)}
+            return found if scenario.settings.uses_forecast else {**found, charts.CENSORED: cost(capacity, True)}
+
+        points = work.each(capacities, costs, lambda so_far: chart(draw(so_far)))
+    chart(draw(points), "cost_against_capacity")
+    text.aside(f"The whole network's cost, optimised anew at each capacity of {quoted(name)}. Other limits stay.")
+
+
+def heat_map(result: Solved, name: str) -> None:
+    scenario, peaks = result.scenario, studies.peak_demand(result.scenario)
+    shown = list(dict.fromkeys([name, *(stage.stage for stage in costliest(result.plan))]))[:MAP_ROWS]
+    stages = [stage.name for stage in scenario.stages if stage.name in shown]
+    free = studies.without_limits(scenario)
+    with working("Trying each stage as the bottleneck") as work:
+        base = work.plan(free).total_cost
+
+        def row(stage: str) -> list[float | None]:
+            limits = (peaks[stage][0] / share for share in UTILISATIONS)
+            costs = (studies.cost_with(free, stage, limit, scenario.settings.censor, work.plan) for limit in limits)
+            return [None if cost is None else share_of(cost - base, base) for cost in costs]
+
+        rows = work.each(stages, row, lambda so_far: chart(charts.bottleneck_map(stages, UTILISATIONS, so_far)))
+    chart(charts.bottleneck_map(stages, UTILISATIONS, rows), "bottleneck_map")
+    among = " The chosen stage and the costliest others are shown." * (len(stages) < len(scenario.stages))
+    text.aside(f"The change in cost if that stage were the only one with a limit.{among}")
+
+
+def placement(result: Solved, name: str) -> None:
+    scenario, plan, words = result.scenario, result.plan, result.words
+    limited = [stage for stage in scenario.stages if stage.capacity]
+    marks = {stage.name: {"tint": SKY} for stage in limited}
+    network_view(scenario, plan, "capacity_network", marks, "▲ safety stock with the limits. Blue stages have a limit.")
+    chart(
+        side_by_side({"Without limits": plan_of(studies.without_limits(scenario)), "With them": plan}, words),
+        "before_after",
+    )
+    if not limited:
+        return
+    peaks = studies.peak_demand(scenario)
+    header = [
+        "Limited stage",
+        f"Capacity a {words.period}",
+        "Utilisation (%)",
+        words.in_money("One more unit saves, a year"),
+    ]
+    with working("Pricing one more unit at each limit") as work:
+
+        def row(stage: str) -> list[object]:
+            capacity = scenario.stage(stage).capacity or 0.0
+            roomier = work.plan(scenario.with_stage(stage, capacity=capacity + 1))
+            return [stage, float(capacity), 100 * peaks[stage][0] / capacity, plan.total_cost - roomier.total_cost]
+
+        rows = work.each([stage.name for stage in limited], row, lambda so_far: table([header, *so_far]))
+    table([header, *rows])
+    if scenario.settings.censor:
+        text.aside("With censored orders a saving can be negative: a higher limit smooths less.")
+
+
+def smoothing(result: Solved, name: str) -> None:
+    space, scenario = workspace(), result.scenario
+    barred = scenario.settings.uses_forecast
+    text.sentence("A stage that caps its orders passes smoother demand upstream. That can pay even with no real limit.")
+    if st.button(
+        "Find the best smoothing", type="primary", disabled=barred, help="Tries each stage at a range of levels."
+    ):
+        space.views["smoothing_for"] = content_key(scenario)
+    with st.container():
+        if barred:
+            text.aside(NOT_WITH_FORECAST["censor"])
+        elif space.views.get("smoothing_for") == content_key(scenario):
+            _best_smoothing(result)
+    with st.container():
+        _, capacity = _limited(scenario, name)
+    chart(charts.orders(*studies.sample_orders(*studies.peak_demand(scenario)[name], capacity), result.words), "orders")
+    text.aside(f"One random run of demand at {quoted(name)}, with orders capped at {amount(capacity)}.")
+
+
+def _best_smoothing(result: Solved) -> None:
+    scenario, now, words = result.scenario, result.plan.total_cost, result.words
+    candidates = studies.smoothing_candidates(scenario, result.plan)
+
+    def ranking(found: list[studies.Smoothing | None]) -> list[studies.Smoothing]:
+        return sorted(filter(None, found), key=lambda each: each.cost)
+
+    def show(found: list[studies.Smoothing | None]) -> None:
+        header = [
+            "Stage",
+            f"Orders capped at (a {words.period})",
+            words.in_money("Yearly cost"),
+            words.in_money("Saving"),
+        ]
+        table([header, *([each.stage, each.level, each.cost, now - each.cost] for each in ranking(found))], height=220)
+
+    with working("Trying each stage") as work:
+        search = partial(work.each, candidates, lambda name: studies.best_level(scenario, name, work.plan), show)
+        found = remembered("smoothing", scenario, search, plans=0)
+    if not ranking(found) or ranking(found)[0].cost >= now * (1 - 1e-6):
+        text.box("info", "No smoothing that was tried costs less than the present plan.")
+        return
+    best = ranking(found)[0]
+    text.box(
+        "success",
+        f"Cap the orders of {quoted(best.stage)} at {best.level:,.6g} a {words.period}: that saves "
+        f"{words.money(now - best.cost)} a year ({percent(share_of(now - best.cost, now))}).",
+        ["That is the lowest level tried. So close to mean demand, a backlog takes long to clear."] * best.at_edge
+        + [f"Only the {len(candidates)} stages with the most stock behind them were tried."]
+        * (len(scenario.stages) > studies.MOST_CANDIDATES),
+    )
+    st.button(
+        "Use this smoothing",
+        help="Sets that stage's capacity and switches censoring on.",
+        on_click=workspace().change,
+        args=(lambda s: s.with_stage(best.stage, capacity=best.level).with_settings(censor=True),),
+    )
+    show(found)

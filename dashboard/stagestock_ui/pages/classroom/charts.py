@@ -1,0 +1,112 @@
+"""The lessons' pictures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stagestock.analysis.single_point import StockingPoint
+from stagestock_ui.present.charts import style
+from stagestock_ui.present.words import amount
+
+HEIGHT = 300
+
+
+def saw_tooth_and_tail(point: StockingPoint, stock: float, quantity: float) -> go.Figure:
+    times, levels = point.saw_tooth(stock, quantity)
+    demand, density = point.density()
+    reorder, ends = point.expected + stock, [0, times[-1]]
+    second: dict[str, Any] = {"xaxis": "x2", "yaxis": "y2", "hoverinfo": "skip"}
+    tail = demand >= reorder
+    traces = [
+        style.line("Stock", times, levels, style.BLUE),
+        style.line("Reorder point", ends, [reorder] * 2, style.GREEN, "dash"),
+        style.line("Safety stock", ends, [stock] * 2, style.STOCK, "dot"),
+        style.line("Demand", demand, density, style.GREY, showlegend=False, **second),
+        style.line("Shortage", demand[tail], density[tail], style.WORSE, fill="tozeroy", **second),
+        style.line("Reorder point", [reorder] * 2, [0, 1], style.GREEN, "dash", showlegend=False, **second),
+    ]
+    axes: dict[str, Any] = {
+        "xaxis2": style.axis("Demand in the lead time (units)", domain=[0.58, 1], anchor="y2"),
+        "yaxis2": {"anchor": "x2", "visible": False},
+    }
+    return style.figure(
+        traces, style.axis("Weeks", domain=[0, 0.52]), style.axis("Units", rangemode="tozero"), HEIGHT, **axes
+    )
+
+
+def curves(
+    x_title: str, y_title: str, x: Sequence[float], lines: Mapping[str, Sequence[float]], now: float | None
+) -> go.Figure:
+    looks = zip(lines.items(), style.SERIES, ("solid", "dash", "dot"), strict=False)
+    traces = [
+        style.line(name, x, y, colour, dash, mode="lines+markers" if len(x) < 12 else "lines")
+        for (name, y), colour, dash in looks
+    ]
+    marker = {} if now is None else style.marker_line(now, "now")
+    return style.figure(
+        traces,
+        style.axis(x_title, dtick=1 if len(x) < 15 else None),
+        style.axis(y_title, rangemode="tozero"),
+        HEIGHT,
+        hovermode="x unified",
+        **marker,
+    )
+
+
+def bullwhip(formula: Mapping[str, Sequence[float]], simulated: Mapping[str, Sequence[float]]) -> go.Figure:
+    traces = []
+    for (name, ratios), colour in zip(formula.items(), (style.WORSE, style.BLUE), strict=True):
+        steps = list(range(len(ratios) + 1))
+        traces.append(style.line(name, steps, [1, *ratios], colour))
+        traces.append(style.points("Simulated", steps, simulated[name], style.GREY, size=7, showlegend=len(traces) > 1))
+    x = style.axis("Stages from the customer", dtick=1)
+    return style.figure(traces, x, style.axis("Variance of orders ÷ of demand", rangemode="tozero"), HEIGHT)
+
+
+def weekly_stock(closing: Sequence[int], lost: Sequence[int]) -> go.Figure:
+    weeks = list(range(1, len(closing) + 1))
+    bars = {"type": "bar", "name": "Lost sales", "x": weeks, "y": lost, "marker": {"color": style.WORSE}}
+    return style.figure(
+        [style.line("Closing stock", weeks, closing, style.BLUE), bars], style.axis("Week"), style.axis("Units"), HEIGHT
+    )
+
+
+def cost_spread(costs: np.ndarray) -> go.Figure:
+    counts, edges = np.histogram(costs, 40)
+    bars = {
+        "type": "bar",
+        "name": "Years",
+        "x": (edges[1:] + edges[:-1]) / 2,
+        "y": counts / len(costs),
+        "marker": {"color": style.BLUE},
+    }
+    y = style.axis("Share of simulated years", tickformat=".0%", hoverformat=".1%")
+    return style.figure(
+        [bars],
+        style.axis("Cost of a year"),
+        y,
+        HEIGHT,
+        bargap=0.05,
+        **style.marker_line(costs.mean(), f"mean {amount(costs.mean())}"),
+    )
+
+
+def cost_surface(
+    quantities: np.ndarray, points: np.ndarray, costs: np.ndarray, marks: Mapping[str, tuple[int, int]]
+) -> go.Figure:
+    # Lost sales make a cliff, which would leave no colours for the valley.
+    scale = {"zmin": costs.min(), "zmax": 1.5 * costs.min() + 1, "zauto": False, "colorscale": style.HEAT}
+    bar = {"title": {"text": "Mean cost of a year", "side": "right"}, "thickness": 12, "tickformat": style.NUMBER}
+    hover = "Order %{x} at %{y}: %{z:,.0f}<extra></extra>"
+    traces = [
+        {"type": "heatmap", "x": quantities, "y": points, "z": costs, "colorbar": bar, "hovertemplate": hover, **scale}
+    ]
+    for (name, (quantity, point)), colour, symbol in zip(
+        marks.items(), (style.BLUE, style.BETTER), ("circle", "star"), strict=False
+    ):
+        traces.append(style.points(name, [quantity], [point], colour, symbol, size=14))
+    return style.figure(
+        traces, style.axis("Order quantity (units)"), style.axis("Reorder point (units)"), HEIGHT + 30, showlegend=True
+    )

@@ -1,0 +1,93 @@
+"""The papers, live."""
+
+import functools
+
+import streamlit as st
+
+from stagestock import solve
+from stagestock.io.grid import ReadOptions
+from stagestock.io.load import read_files
+from stagestock_ui.pages.classroom.published_results import RESULTS, Row
+from stagestock_ui.resources import page_path
+from stagestock_ui.state.solving import working
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import choice
+from stagestock_ui.widgets.display import table
+from stagestock_ui.widgets.upload import dropped_files
+
+REAL_CHAINS = "Real company chains"
+# Humair and Willems (2011), for the chains of Willems (2008).
+PUBLISHED_COSTS = {
+    "02": 9_510_000,
+    "04": 49_000,
+    "13": 6_090_000,
+    "17": 1_090_000,
+    "25": 1_140_000,
+    "34": 864_000,
+    "35": 1_790_000,
+}
+
+
+@functools.cache
+def computed(name: str) -> list[Row]:
+    return list(RESULTS[name].rows())
+
+
+def _side_by_side(rows: list[Row], theirs: str = "Printed") -> None:
+    body = [
+        [what, None if printed is None else float(printed), float(ours), None if printed is None else ours - printed]
+        for what, printed, ours in rows
+    ]
+    table([["Result", theirs, "Computed here", "Difference"], *body])
+
+
+def papers() -> None:
+    name = choice(
+        "Result",
+        "paper",
+        [*RESULTS, REAL_CHAINS],
+        "Two stages, the penalty",
+        help="Each is computed as you open it.",
+        width=340,
+    )
+    if name == REAL_CHAINS:
+        _real_chains()
+        return
+    result = RESULTS[name]
+    text.answer(f"{result.source}. {result.remark}")
+    if result.scenario and st.button(
+        "Open this scenario on its page", type="primary", help="Your own scenario stays saved."
+    ):
+        workspace().open(result.scenario())
+        st.switch_page(page_path(result.page))
+    with st.spinner("Computing"):
+        rows = computed(name)
+    _side_by_side(rows, result.column)
+    if any(printed is None for _, printed, _ in rows):
+        text.aside("A blank means that the source draws the figure, does not give it, or is not quoted here.")
+
+
+def _real_chains() -> None:
+    text.answer(
+        "Humair and Willems (2011) give optimal costs for the 38 company chains of Willems (2008). These "
+        "seven use the same "
+        "lead times as we do; they are quoted second-hand, and the holding rate of 35% is inferred."
+    )
+    help = "The data set belongs to its author and is not shipped. It comes with Willems's paper in M&SOM 10(1)."
+    files = dropped_files(workspace(), "Upload the Willems workbook to compute them", help)
+    if not files:
+        table([["Chain", "Published cost"], *([chain, float(cost)] for chain, cost in PUBLISHED_COSTS.items())])
+        return
+
+    def row(chain: str) -> Row:
+        scenario = read_files(files, ReadOptions(chain=chain)).result()
+        return (
+            f"Chain {chain}",
+            PUBLISHED_COSTS[chain],
+            solve(scenario.with_settings(holding_rate=0.35, fixed_lead_times=True)).total_cost,
+        )
+
+    with working("Solving the chains") as work:
+        rows = work.each(list(PUBLISHED_COSTS), row, _side_by_side)
+    _side_by_side(rows)

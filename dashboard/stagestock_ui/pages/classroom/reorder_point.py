@@ -1,0 +1,120 @@
+"""Lessons on one stocking point."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stagestock.analysis.single_point import StockingPoint
+from stagestock.model.errors import refusal
+from stagestock_ui.pages.classroom.charts import curves, saw_tooth_and_tail
+from stagestock_ui.pages.classroom.lesson import Lesson, tex
+from stagestock_ui.present.words import amount, percent
+from stagestock_ui.widgets.controls import choice
+
+POINT, LEVEL, FILL = "A reorder point", "A service level", "A fill rate"
+
+
+def _demand(lesson: Lesson, lead_time: int) -> StockingPoint:
+    return StockingPoint(
+        lesson.number("Weekly demand (D)", 2500, "Its mean, in units.", 100, 1),
+        lesson.number("Its deviation (σ)", 500, "The standard deviation of one week's demand.", 50),
+        lesson.slider("Lead time in weeks (L)", lead_time, (0, 20, 1), "From ordering to having the goods."),
+    )
+
+
+def service_measures() -> None:
+    lesson = Lesson("reorder")
+    with lesson.inputs:
+        given = choice("Start from", "reorder_given", [POINT, LEVEL, FILL], POINT, help="The other two follow from it.")
+        target_slot = lesson.inputs.container()
+        point = _demand(lesson, 2)
+        quantity = lesson.number("Order quantity (Q)", 10_000, "Units in each order.", 500, 1)
+    with target_slot:
+        if given == POINT:
+            stock = (
+                lesson.number("Reorder point", 6000, "An order is placed when stock falls to this.", 100)
+                - point.expected
+            )
+        elif given == LEVEL:
+            stock = point.stock_for_service_level(lesson.level(90.0))
+        else:
+            stock = point.stock_for_fill_rate(lesson.level(97.5, "Fill rate (%)"), quantity)
+    if stock < -quantity / 2:
+        raise refusal("So low a reorder point leaves the shelf empty most of the time.", "Raise it, or the target.")
+    level, fill = point.service_level(stock), point.fill_rate(stock, quantity)
+    lesson.show(
+        f"Reordering at {amount(point.expected + stock)} keeps {amount(stock)} units of safety stock. "
+        f"{percent(level)} of "
+        f"cycles have no shortage, {fill:.2%} of demand is met from stock, and a unit stays "
+        f"{amount(point.flow_time(stock, quantity))} weeks.",
+        saw_tooth_and_tail(point, stock, quantity),
+        [
+            rf"\text{{service level}} = \Phi\left(\frac{{ss}}{{\sigma\sqrt{{L}}}}\right) = "
+            rf"\Phi\left(\frac{{{tex(stock)}}}"
+            rf"{{{tex(point.spread)}}}\right) = {level:.4f}",
+            rf"\text{{fill rate}} = 1 - \frac{{\text{{shortage}}}}{{Q}} = 1 - \frac{{{tex(point.shortage(stock))}}}"
+            rf"{{{tex(quantity)}}} = {fill:.4f}",
+        ],
+        "The service level counts cycles and the fill rate counts units, so with large orders the fill "
+        "rate is much higher.",
+    )
+
+
+def lead_time() -> None:
+    lesson = Lesson("lead_time")
+    with lesson.inputs:
+        point = _demand(lesson, 7)
+        point = replace(
+            point,
+            lead_time_std=lesson.slider(
+                "Its deviation in weeks (s)", 2.0, (0.0, 7.0, 0.25), "How unreliable the supplier is."
+            ),
+        )
+        level = lesson.level(90.0)
+    stock, fixed = (each.stock_for_service_level(level) for each in (point, replace(point, lead_time_std=0)))
+    spreads = np.linspace(0, 7, 29).tolist()
+    lines = {
+        name: [replace(point, lead_time=lead, lead_time_std=s).stock_for_service_level(level) for s in spreads]
+        for name, lead in (("This lead time", point.lead_time), ("Half of it", point.lead_time / 2))
+    }
+    lesson.show(
+        f"This supplier calls for {amount(stock)} units of safety stock. A punctual one would call for "
+        f"{amount(fixed)}.",
+        curves("Deviation of the lead time (weeks)", "Safety stock (units)", spreads, lines, point.lead_time_std),
+        [
+            rf"ss = z\sqrt{{L\sigma^2 + D^2 s^2}} = "
+            rf"z\sqrt{{{point.lead_time} \cdot {tex(point.std)}^2 + {tex(point.demand)}^2"
+            rf"\cdot {point.lead_time_std:g}^2}} = {tex(stock)}"
+        ],
+        "A reliable lead time is often worth far more than a short one.",
+    )
+
+
+def review() -> None:
+    lesson = Lesson("review")
+    with lesson.inputs:
+        continuous = _demand(lesson, 2)
+        periodic = replace(
+            continuous, review=lesson.slider("Review every (R) weeks", 4, (0, 12, 1), "0 means continuous review.")
+        )
+        level = lesson.level(90.0)
+    stock, least, intervals = (
+        periodic.stock_for_service_level(level),
+        continuous.stock_for_service_level(level),
+        range(13),
+    )
+    lines = {
+        "Periodic review": [replace(periodic, review=weeks).stock_for_service_level(level) for weeks in intervals],
+        "Continuous review": [least] * len(intervals),
+    }
+    lesson.show(
+        f"Order up to {amount(periodic.expected + stock)} units, of which {amount(stock)} are safety "
+        f"stock. Watching all "
+        f"the time would need {amount(least)}.",
+        curves("Weeks between reviews", "Safety stock (units)", list(intervals), lines, periodic.review),
+        [
+            rf"ss = z\,\sigma\sqrt{{L + R}} = z \cdot "
+            rf"{tex(periodic.std)}\sqrt{{{periodic.lead_time} + {periodic.review}}} = {tex(stock)}"
+        ],
+        "Stock must last until the delivery after the next review, so looking less often costs stock.",
+    )

@@ -1,0 +1,69 @@
+"""Charts of forecasts and of demand histories."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stagestock import Plan, Scenario
+from stagestock.analysis.demand_fit import ItemFit
+from stagestock.analysis.forecast_studies import Accuracy, cost_by_distance, stock_against_lead_time
+from stagestock_ui.present.charts import style
+from stagestock_ui.present.words import Words
+
+
+def stock_with_forecast(scenario: Scenario, item: str) -> go.Figure:
+    leads, without, with_forecast = stock_against_lead_time(scenario, item)
+    traces = [
+        style.line("With this forecast", leads, with_forecast, style.BLUE),
+        style.line("With no forecast", leads, without, style.GREY, "dash"),
+    ]
+    x = style.axis(Words(scenario).in_time("Cumulative lead time covered"))
+    return style.figure(traces, x, style.axis("Safety stock (units)"), hovermode="x unified")
+
+
+def cumulative_cost(scenario: Scenario, plans: Mapping[str, Plan]) -> go.Figure:
+    words, dashes = Words(scenario), ("solid", "dash", "dot", "dashdot")
+    traces = [
+        style.line(name, *cost_by_distance(scenario, plan), colour, dash, shape="hv", mode="lines+markers")
+        for (name, plan), colour, dash in zip(plans.items(), style.SERIES, dashes, strict=False)
+    ]
+    x = style.axis(words.in_time("Distance from the customer, in lead time"))
+    return style.figure(
+        traces, x, style.axis(words.in_money("Yearly cost up to there"), rangemode="tozero"), hovermode="x unified"
+    )
+
+
+def correlation_by_lead(found: Accuracy, words: Words) -> go.Figure:
+    traces = [
+        style.points("Measured", found.leads, found.correlation, style.BLUE, size=8),
+        style.line(f"Horizon of {words.time(found.horizon)}", found.leads, found.fitted, style.ORANGE),
+    ]
+    y = style.axis("Correlation with the actual", range=[min(0, found.correlation.min()) - 0.05, 1.05])
+    return style.figure(traces, style.axis(words.in_time("Looking ahead")), y, 300)
+
+
+def bias_by_lead(found: Accuracy, words: Words) -> go.Figure:
+    bars = {"type": "bar", "name": "Bias", "x": found.leads, "y": found.bias, "marker": {"color": style.BLUE}}
+    reach = max(0.05, 1.1 * abs(found.bias).max())
+    y = style.axis("Bias: forecast above actual", tickformat="+.0%", hoverformat="+.1%", range=[-reach, reach])
+    return style.figure([bars], style.axis(words.in_time("Looking ahead")), y, 300)
+
+
+def demand_bound(item: ItemFit, z: float, step: int, words: Words) -> go.Figure:
+    spans, seen, by_beta, by_correlation = item.bounds(z)
+    traces = [
+        style.points("In the history", spans * step, seen, style.BLUE, size=7),
+        style.line("Fitted with β", spans * step, by_beta, style.ORANGE),
+        style.line("Fitted with autocorrelation", spans * step, by_correlation, style.GREEN, "dash"),
+    ]
+    y = style.axis("Demand bound above the mean (units)", rangemode="tozero")
+    return style.figure(traces, style.axis(words.in_time("Span")), y, 330, hovermode="x unified", margin={"t": 54})
+
+
+def demand_history(series: Sequence[float] | np.ndarray, step: int, words: Words) -> go.Figure:
+    trace = style.line("Demand", 1 + step * np.arange(len(series)), series, style.BLUE)
+    trace["line"]["width"] = 1
+    return style.figure(
+        [trace], style.axis(words.period.capitalize()), style.axis("Demand (units)"), 330, margin={"t": 54}
+    )

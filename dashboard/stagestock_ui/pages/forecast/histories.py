@@ -1,0 +1,163 @@
+"""Uploaded histories of forecasts and of demand, and what is fitted from them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from stagestock import Scenario
+from stagestock.analysis.demand_fit import fit_demand, with_fitted_demand
+from stagestock.analysis.forecast_studies import accuracy, measured_stock, with_horizon
+from stagestock.analysis.sample_histories import GENERATED, with_sample_demand, with_sample_forecasts, without_label
+from stagestock.io.rows import record_rows
+from stagestock.io.write import csv_bytes
+from stagestock.model.columns import DEMAND_HISTORY, FORECAST_HISTORY, Table
+from stagestock.model.errors import quoted
+from stagestock.model.extension_checks import NOT_WITH_FORECAST
+from stagestock.model.network import network_of
+from stagestock.stock.demand import safety_factors
+from stagestock.stock.forecast_history import item_histories
+from stagestock_ui.pages.forecast import charts
+from stagestock_ui.pages.forecast.controls import obstacle
+from stagestock_ui.present.words import percent
+from stagestock_ui.state.cache import remembered
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import choice, setting_slider
+from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.display import chart, download_button, table
+from stagestock_ui.widgets.upload import merge_upload
+
+GROWTH = {"Leave both as they are": None, "Also set β": "beta", "Also set the autocorrelation": "autocorrelation"}
+
+
+def _source(history: Table, layout: str, sample: Callable[[Scenario], Scenario]) -> bool:
+    """The controls that bring a history in or take it out. True if there is one."""
+    space = workspace()
+    records = getattr(space.scenario, history.name)
+
+    def remove(scenario: Scenario) -> Scenario:
+        if history is FORECAST_HISTORY and scenario.settings.forecast_source == "history":
+            scenario = with_horizon(scenario, 0)
+        return replace(without_label(scenario, history.name), **{history.name: ()})  # type: ignore[arg-type]
+
+    with st.container():
+        merge_upload(space, f"Upload a {history.label.lower()}", layout, (history.name,))
+        if not records:
+            text.aside(layout)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not records:
+            st.button(
+                "Use a generated sample",
+                help="Random figures made for this scenario's end items; not real data.",
+                on_click=space.change,
+                args=(sample,),
+            )
+            return False
+        generated = GENERATED[history.name] in space.scenario.notices
+        name = f"{'generated-' * generated}{history.name.replace('_', '-')}.csv"
+        download_button(
+            "Download it", lambda: csv_bytes(record_rows(history, records)), name, "In the layout that is read."
+        )
+        st.button("Remove it", help="Undo brings it back.", on_click=space.change, args=(remove,))
+        text.sentence(f"{len(records):,} rows. {GENERATED[history.name] * generated}")
+    return True
+
+
+def forecast_history(result: Solved) -> None:
+    layout = (
+        "Columns: stage, made_on, for_period, quantity, with dates or period numbers. "
+        "A row whose made_on is blank, or the period itself, is the actual."
+    )
+    if not _source(FORECAST_HISTORY, layout, with_sample_forecasts):
+        return
+    space, words = workspace(), result.words
+    histories = item_histories(space.scenario.forecast_history)
+    item = choice(
+        "End item", "history_item", list(histories), next(iter(histories)), help="Whose forecasts to show.", width=300
+    )
+    found = accuracy(histories[item])
+    text.sentence(
+        f"The forecasts of {quoted(item)} behave like a horizon of {words.time(found.horizon)}. On average they are "
+        f"{percent(abs(found.bias.mean()))} too {'high' if found.bias.mean() > 0 else 'low'}."
+    )
+    with st.container(horizontal=True):
+        barred = obstacle(space.scenario)
+        st.button(
+            "Plan with the measured errors",
+            type="primary",
+            help=barred or "Every page then uses them.",
+            disabled=bool(barred) or space.scenario.settings.forecast_source == "history",
+            on_click=lambda: space.set(forecast_source="history"),
+        )
+        st.button(
+            "Plan with the fitted horizon",
+            help=barred or "Sets the horizon slider.",
+            disabled=bool(barred),
+            on_click=space.change,
+            args=(partial(with_horizon, horizon=found.horizon),),
+        )
+    left, right = st.columns(2)
+    with left:
+        chart(charts.correlation_by_lead(found, words), "correlation")
+    with right:
+        chart(charts.bias_by_lead(found, words), "bias")
+    _measured_stock(result, min(history.periods for history in histories.values()))
+
+
+def _measured_stock(result: Solved, periods: int) -> None:
+    scenario, plan = result.scenario, result.plan
+    stocks = remembered("measured", scenario, lambda: measured_stock(scenario, plan))
+    if stocks:
+        text.sentence(
+            "Stock measured straight from the history's revisions, which counts end items that move together:"
+        )
+        header = ["Stage", "Safety stock in the plan", "Measured directly"]
+        table([header, *([name, plan.stage(name).safety_stock, stock] for name, stock in stocks.items())])
+        if periods < 10 * network_of(scenario).cumulative_lead_time().max():
+            text.box("warning", "The history is shorter than ten times the longest window, so these figures are rough.")
+
+
+def demand_history(result: Solved) -> None:
+    space, words = workspace(), result.words
+    barred = space.scenario.settings.uses_forecast
+    setting_slider("autocorrelation", (0.0, 0.95, 0.01), disabled=barred, width=400)
+    with st.container():
+        if barred:
+            text.aside(NOT_WITH_FORECAST["autocorrelation"])
+    layout = "Columns: stage, period, quantity. Or wide: a column for each end item, or one for each period."
+    if not _source(DEMAND_HISTORY, layout, with_sample_demand):
+        return
+    scenario = space.scenario
+    fit = remembered("demand fit", scenario, lambda: fit_demand(scenario))
+    header = ["End item", "Mean", "Deviation", "β", "Autocorrelation", "Missing periods"]
+    table([header, *([i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)] for i in fit.items)])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        # A correlation from one week to the next is not one from day to day.
+        options = list(GROWTH)[: 2 if barred or fit.step > 1 else 3]
+        help = "Both describe how surprises last, so only one is set: the end items' mean, weighted by deviation."
+        growth = GROWTH[choice("β and autocorrelation", "growth", options, options[1], help=help, width=280)]
+        st.button(
+            "Apply these figures",
+            type="primary",
+            help="Replaces the end items' mean demand and deviation.",
+            on_click=space.change,
+            args=(partial(with_fitted_demand, fit=fit, growth=growth),),
+        )
+    with st.container():
+        if fit.notices:
+            text.box("info", "About this history:", fit.notices)
+    items = {item.stage: item for item in fit.items}
+    item = items[
+        choice("End item", "history_item", list(items), fit.items[0].stage, help="Whose history to show.", width=300)
+    ]
+    network = network_of(scenario)
+    z = safety_factors(network, scenario.settings)[network.index[item.stage]]
+    left, right = st.columns(2)
+    with left:
+        chart(charts.demand_history(item.series, fit.step, words), "demand_history")
+    with right:
+        chart(charts.demand_bound(item, z, fit.step, words), "demand_bound")
+    if by_phase := [[each.stage, phase, *pair] for each in fit.items for phase, pair in each.by_phase.items()]:
+        table([["End item", "Phase", "Mean", "Deviation"], *by_phase])

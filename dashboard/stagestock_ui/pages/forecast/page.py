@@ -1,0 +1,52 @@
+"""What is a better forecast worth?"""
+
+import streamlit as st
+
+from stagestock.analysis.forecast_studies import with_horizon
+from stagestock_ui.pages.forecast import histories
+from stagestock_ui.pages.forecast import views as forecast_views
+from stagestock_ui.pages.forecast.controls import forecast_controls, obstacle
+from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import show_tab
+from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.headline import headline
+
+VIEWS = {
+    "Stock against lead time": forecast_views.stock_curve,
+    "Cost against horizon": forecast_views.horizon_curve,
+    "Where the cost lies": forecast_views.distance_curves,
+    "Forecast history": histories.forecast_history,
+    "Demand history": histories.demand_history,
+}
+
+space = workspace()
+result = solved(space)
+scenario, plan, words = result.scenario, result.plan, result.words
+with st.container():
+    blind = plan_of(with_horizon(scenario, 0))
+
+if scenario.settings.uses_forecast:
+    which = {
+        "horizon": f"a forecast that sees {words.time(scenario.settings.forecast_horizon)} ahead",
+        "arima": "forecasts from this ARIMA model",
+        "history": "forecasts as good as those in the history",
+    }[scenario.settings.forecast_source]
+    text.answer(
+        f"With {which}, safety stock costs {change_text(words, blind.total_cost, plan.total_cost)} with no forecast."
+    )
+elif obstacle(scenario):
+    text.answer("This plan uses no forecast, and cannot while censored orders or autocorrelation are on.")
+else:
+    text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
+without = Figure(
+    "With no forecast", words.money(blind.total_cost), "a year", "The optimum if demand were all surprise."
+)
+headline(result, [without])
+with st.container(border=True):
+    forecast_controls(space)
+show_tab("forecast_view", VIEWS, result)
+text.notices(plan.notices)

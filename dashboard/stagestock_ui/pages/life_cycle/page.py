@@ -1,0 +1,54 @@
+"""What changes from phase to phase, and in between?"""
+
+import streamlit as st
+
+from stagestock.analysis.phase_studies import moved_stages
+from stagestock.model.errors import listed, quoted
+from stagestock_ui.pages.life_cycle import phase_editor, transition
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import show_tab
+from stagestock_ui.widgets.current_plan import example_button, solved
+from stagestock_ui.widgets.headline import headline
+
+space = workspace()
+result = solved(space)
+scenario, plan, words = result.scenario, result.plan, result.words
+
+if space.scenario.phases and not plan.phases:
+    text.answer("There is no plan for these phases until the fault above is mended, here or on its own page.")
+    phase_editor.multiplier_sliders(space)
+    st.stop()
+if not space.scenario.phases:
+    text.answer("Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons.")
+    headline(result)
+    phase_editor.presets(space)
+    with st.container(horizontal=True):
+        example_button(space, "two_stages")
+        example_button(space, "consumer_goods")
+    phase_editor.upload_phases(space)
+    st.stop()
+
+moved = moved_stages(plan.phases)
+low, high = (pick(plan.phases, key=lambda part: part.total_cost) for pick in (min, max))
+placement = (
+    f"The best placement changes between phases, at {listed(moved)}."
+    if moved
+    else "The best placement is the same in every phase; only the quantities change."
+)
+ends = (f"{words.money(part.total_cost)} in {quoted(part.phase)}" for part in (low, high))
+text.answer(placement + f" Yearly cost runs from {' to '.join(ends)}." * (low is not high))
+headline(result)
+with st.container():
+    phase_editor.multiplier_sliders(space)
+
+VIEWS = {
+    "By phase": phase_editor.by_phase,
+    "Transition": transition.transition,
+    "Schedule": transition.schedule,
+    "Penalty curves": transition.penalty_curves,
+    "Define phases": phase_editor.define_phases,
+    "Measured demand": phase_editor.measured_demand,
+}
+show_tab("life_cycle_view", VIEWS, result)
+text.notices(plan.notices)

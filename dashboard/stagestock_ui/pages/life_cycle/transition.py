@@ -1,0 +1,172 @@
+"""What happens between phases: costs, schedules and penalty curves."""
+
+import time
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from stagestock import Scenario, Timeline
+from stagestock.analysis.phase_studies import better_simple_policy, transition_penalties, with_variability
+from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, Transition, plan_at
+from stagestock.io.write import csv_bytes
+from stagestock_ui.pages.life_cycle import charts
+from stagestock_ui.present.charts.style import SKY
+from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.narrative import costliest
+from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, recommendation, schedule_rows, stretches_text
+from stagestock_ui.present.words import Words, file_stem, percent
+from stagestock_ui.state.cache import remembered
+from stagestock_ui.state.solving import LONG_SECONDS, SHOW_AFTER, working
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import choice, view_slider
+from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.display import chart, download_button, table
+from stagestock_ui.widgets.network_view import network_view
+
+HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
+
+
+def timeline_of(scenario: Scenario) -> Timeline:
+    with working("Costing each period") as work:
+
+        def compute() -> Timeline:
+            transition, began, previewed = Transition(scenario, 2 * LONG_SECONDS), time.perf_counter(), False
+            cheap = transition.partial(work.advance)
+            work.task = "Finding each period's best plan"
+
+            def progress(done: int, total: int) -> None:
+                nonlocal previewed
+                if not previewed and time.perf_counter() - began > SHOW_AFTER:
+                    previewed = True
+                    with work.preview:
+                        chart(charts.cost_over_time(scenario, cheap))
+                work.advance(done, total)
+
+            return transition.complete(progress)
+
+        return remembered("timeline", scenario, compute, plans=int(sum(p.periods for p in scenario.phases)) // 4)
+
+
+def transition(result: Solved) -> None:
+    scenario, words = result.scenario, result.words
+    timeline = timeline_of(scenario)
+    left_out = [notice for notice in timeline.notices if notice not in result.plan.notices]
+    text.box("warning" if left_out else "success", recommendation(scenario, timeline), left_out)
+    chart(charts.cost_over_time(scenario, timeline), "cost_over_time")
+    differs = timeline.placement_differs
+    where = f"in {stretches_text(scenario, differs)}" if differs.any() else "in no period"
+    text.aside(f"Shaded: transitions, while stock still covers the phase before. Another placement is best {where}.")
+    text.figures(
+        Figure(
+            POLICY_NAMES[name],
+            words.money(policy.mean_cost),
+            "The least possible, but hard to run"
+            if name == PER_PERIOD
+            else f"{percent(timeline.penalty(name, True))} extra in transitions, "
+            f"{percent(timeline.penalty(name))} overall",
+            "The yearly holding cost, as a mean over all periods.",
+        )
+        for name, policy in timeline.policies.items()
+    )
+    text.aside("These differ from the mean at the top of the page, since stock takes time to follow a change of phase.")
+    _network_at_period(scenario, timeline)
+    st.subheader(f"Yearly cost, {words.period} by {words.period}", anchor=False)
+    table(cost_rows(scenario, timeline), download="transition", height=250)
+
+
+def _network_at_period(scenario: Scenario, timeline: Timeline) -> None:
+    period, differs = Words(scenario).period, timeline.placement_differs
+    at = 1
+    if len(differs) > 1:
+        at = view_slider(
+            f"The best placement on {period}",
+            "period_shown",
+            int(differs.argmax()) + 1,
+            (1, len(differs), 1),
+            help="The network below shows this period's best plan.",
+        )
+    best, own = (timeline.policies[name].service_times[at - 1] for name in (PER_PERIOD, PER_PHASE))
+    marks = {scenario.stages[j].name: {"tint": SKY} for j in np.flatnonzero(best != own).tolist()}
+    legend = "▲ safety stock. Blue stages have another service time than in the phase's own plan."
+    network_view(scenario, plan_at(scenario, timeline.policies[PER_PERIOD], at), "period_network", marks, legend)
+
+
+def schedule(result: Solved) -> None:
+    scenario, timeline = result.scenario, timeline_of(result.scenario)
+    names, labels = [stage.name for stage in scenario.stages], {label: key for key, label in POLICY_NAMES.items()}
+    left, right = st.columns(2)
+    with left:
+        name = choice("Stage", "schedule_stage", names, costliest(result.plan)[0].stage, help="Whose schedule to show.")
+    with right:
+        label = choice(
+            "Policy",
+            "schedule_policy",
+            list(labels),
+            POLICY_NAMES[better_simple_policy(timeline)],
+            help="The recommended one is chosen at first.",
+        )
+    policy, column = timeline.policies[labels[label]], names.index(name)
+    for slot, base in zip(st.columns(2), (True, False), strict=True):
+        with slot:
+            chart(charts.stock_over_time(scenario, policy, column, base, timeline.in_transition), f"schedule_{base}")
+    flagged = policy.negative_order
+    with st.container():
+        if flagged.any():
+            text.box(
+                "warning",
+                f"In {stretches_text(scenario, flagged.sum(axis=1) > 0)}, stock is planned to fall faster "
+                f"than demand uses "
+                "it, which would take a negative order. Real stock will stay above the plan for a while at:",
+                [names[j] for j in np.flatnonzero(flagged.any(axis=0))],
+            )
+    table(schedule_rows(scenario, policy, [column]), height=300)
+    download_button(
+        "Download every stage's schedule",
+        lambda: csv_bytes(schedule_rows(scenario, policy, range(len(names)))),
+        f"{file_stem(scenario.name)}-schedule.csv",
+        "A CSV file for Excel: a row for each stage and period.",
+    )
+
+
+def penalty_curves(result: Solved) -> None:
+    scenario, words = result.scenario, result.words
+    left, right = st.columns(2)
+    with left:
+        lever = choice("Penalty against", "penalty_lever", [HOLDING, MULTIPLIER], HOLDING, help="What to vary.")
+    with right:
+        if lever == HOLDING:
+            names = [stage.name for stage in scenario.stages]
+            name = choice(
+                "Stage", "penalty_stage", names, names[0], help="Its holding cost goes from half to 1.5 times."
+            )
+            now, title = result.plan.stage(name).holding_cost, words.in_money("Holding cost of one unit for a year")
+            # Fewer points where each takes longer.
+            factors = np.linspace(0.5, 1.5, 51 if len(names) <= 3 else 11)
+        else:
+            names = [phase.name for phase in scenario.phases]
+            name = choice(
+                "Phase", "penalty_phase", names, names[-1], help="Its variability goes from 0.6 to 1.4 times."
+            )
+            now, title = scenario.phases[names.index(name)].std_multiplier, "Variability multiplier"
+            factors = np.linspace(0.6, 1.4, 9)
+    values = ((now or 1.0) * factors).round(10).tolist()
+
+    def penalties(value: float) -> tuple[float, float]:
+        varied = (
+            scenario.with_stage(name, holding_cost=value)
+            if lever == HOLDING
+            else with_variability(scenario, name, value)
+        )
+        compute = partial(transition_penalties, varied, LONG_SECONDS, lambda *_: work.pulse())
+        return remembered("penalties", varied, compute, plans=0)
+
+    with working("Tracing the curve") as work:
+        found = work.each(values, penalties, lambda so_far: chart(charts.penalty_curve(title, values, so_far, now)))
+    chart(charts.penalty_curve(title, values, found, now), "penalty_curve")
+    text.aside("The extra cost, during transitions, over planning anew every period.")
+    header = [title, *(f"{label} (% extra)" for label in list(POLICY_NAMES.values())[:2])]
+    table(
+        [header, *([value, 100 * one, 100 * other] for value, (one, other) in zip(values, found, strict=True))],
+        height=250,
+    )

@@ -1,0 +1,141 @@
+"""The drawing canvas, with the selected stage's or arc's fields beside it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from stagestock import Arc, Fault, Plan, Scenario, Stage
+from stagestock.model import edits
+from stagestock.model.columns import ARCS, STAGES
+from stagestock.model.errors import quoted
+from stagestock.model.network import network_of
+from stagestock_ui.pages.network.canvas_edits import Drawing, shows_whole
+from stagestock_ui.present.graph import focus
+from stagestock_ui.present.graph.picture import picture_of
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.fields import field
+from stagestock_ui.widgets.network_component import component
+
+KEY = "canvas"
+MAIN_FIELDS = ("lead_time", "cost_added", "demand_mean", "demand_std")
+NEEDS = {
+    "lead_time": "a lead time",
+    "demand_mean": "arc or demand",
+    "demand_std": "a deviation",
+    "cost_added": "a cost",
+}
+
+
+def receive_edits(space: Workspace) -> Drawing:
+    drawing = space.views.setdefault(KEY, Drawing())
+    drawing.receive(space, st.session_state.get(KEY, {}).get("queue"))
+    return drawing
+
+
+def canvas(space: Workspace, plan: Plan | None, faults: Sequence[Fault]) -> None:
+    scenario, drawing = space.scenario, receive_edits(space)
+    network, whole = network_of(scenario), shows_whole(scenario)
+    members = None
+    if not whole:
+        weight = [plan.stage(name).cost if plan else 0 for name in network.names]
+        centre = network.index.get(space.selected or "", weight.index(max(weight)))
+        space.selected, members = network.names[centre], focus.around(network, centre, weight)
+    marks = {
+        scenario.stages[fault.index].name: {
+            "lacking": True,
+            "detail": f"needs {NEEDS.get(fault.column or '', 'a change')}",
+        }
+        for fault in reversed(faults)
+        if fault.table == STAGES.name and fault.index is not None
+    }
+    numbers = (int(name[6:]) for name in network.names if name.startswith("Stage ") and name[6:].isdecimal())
+    data = picture_of(scenario, plan, members, marks) | {
+        "height": 400,
+        "framing": repr((space.id, drawing.tidied, members and network.names[centre])),
+        "whole": whole,
+        "selected": space.selected,
+        "selectedArc": drawing.arc,
+        "applied": {"client": drawing.client, "number": drawing.applied},
+        "refusal": drawing.refusal,
+        "nextNumber": 1 + max((number for number in numbers if number < 10**9), default=0),
+        "canUndo": bool(space.past),
+        "canRedo": bool(space.future),
+    }
+    drawing.refusal = ""
+    left, right = st.columns([3, 1.05])
+    with left:
+        component("editor", "editor")(key=KEY, data=data, on_queue_change=lambda: receive_edits(space))
+        if members:
+            text.aside(f"{len(members)} of {network.size:,} stages. Click one to see its own neighbourhood.")
+    with right, st.container(key="inspector"):
+        arc = next((arc for arc in scenario.arcs if (arc.supplier, arc.customer) == drawing.arc), None)
+        if not whole:
+            bound(
+                st.selectbox,
+                "Find a stage",
+                "find_stage",
+                space.selected,
+                lambda new: setattr(space, "selected", new),
+                options=sorted(network.names),
+                help="The canvas shows its suppliers and customers.",
+            )
+        if arc:
+            _arc_fields(arc)
+        elif space.selected in network.index:
+            _stage_fields(space, scenario.stage(space.selected))
+        else:
+            text.aside("Select a stage or an arc, and its fields appear here.")
+
+
+def _arc_fields(arc: Arc) -> None:
+    text.sentence(f"{quoted(arc.supplier)} supplies {quoted(arc.customer)}.")
+    field(
+        ARCS["units"],
+        f"units_{arc.supplier}_{arc.customer}",
+        arc.units,
+        lambda scenario, units: edits.set_arc(scenario, arc.supplier, arc.customer, 1.0 if units is None else units),
+    )
+
+
+def _stage_fields(space: Workspace, stage: Stage) -> None:
+    def rename(scenario: Scenario, name: str | None) -> Scenario:
+        renamed = edits.rename_stage(scenario, stage.name, name or stage.name)
+        space.selected = name or stage.name
+        return renamed
+
+    # Keyed by row, so that a rename does not rebuild the field that the user has moved on to.
+    row = space.scenario.stages.index(stage)
+
+    def stage_field(name: str) -> None:
+        def edit(scenario: Scenario, value: Any) -> Scenario:
+            current = scenario.stages[row].name if row < len(scenario.stages) else stage.name
+            return scenario.with_stage(current, **{name: value})
+
+        field(STAGES[name], f"stage_{row}_{name}", getattr(stage, name), edit)
+
+    def supply(customer: str | None) -> None:
+        if customer:
+            space.change(lambda scenario: edits.set_arc(scenario, stage.name, customer, 1.0))
+
+    field(STAGES["stage"], f"stage_{row}_name", stage.name, rename)
+    for name in MAIN_FIELDS:
+        stage_field(name)
+    more = st.expander("More", key="more_fields", on_change="rerun")
+    with more:
+        if more.open:
+            for column in STAGES.columns:
+                if column.name not in ("stage", "x", "y", *MAIN_FIELDS):
+                    stage_field(column.name)
+            served = {stage.name, *(arc.customer for arc in space.scenario.arcs if arc.supplier == stage.name)}
+            bound(
+                st.selectbox,
+                "Also supplies",
+                "also_supplies",
+                None,
+                supply,
+                help="Adds an arc from this stage.",
+                options=[other.name for other in space.scenario.stages if other.name not in served],
+            )

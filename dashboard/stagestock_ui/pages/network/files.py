@@ -1,0 +1,58 @@
+"""Examples to open, the scenario's downloads, and its units."""
+
+from functools import partial
+
+import streamlit as st
+
+from stagestock.io.save import FORMATS, template_bytes
+from stagestock.model.columns import DAYS
+from stagestock_ui.present.words import file_stem
+from stagestock_ui.resources import EXAMPLES, example
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import bound, setting_switch
+from stagestock_ui.widgets.current_plan import example_button
+from stagestock_ui.widgets.display import download_button
+from stagestock_ui.widgets.fields import setting_field
+
+DOWNLOADS = {".xlsx": "Excel workbook", ".json": "Scenario file (JSON)", ".zip": "CSV files (zip)"}
+
+
+def examples(space: Workspace) -> None:
+    for key, description in EXAMPLES.items():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            with st.container(width=170):
+                example_button(space, key, example(key).name, width="stretch")
+            text.sentence(description)
+
+
+def scenario_downloads(space: Workspace) -> None:
+    text.sentence("Each of these holds the whole scenario, settings included, and opens here again.")
+    with st.container(horizontal=True):
+        for ending, label in DOWNLOADS.items():
+            name = file_stem(space.scenario.name) + ending
+            download_button(label, partial(FORMATS[ending], space.scenario), name, "The scenario as it is now.")
+
+
+def template_download() -> None:
+    help = "An Excel workbook with a small example to type over, with a sheet that explains every column."
+    download_button("Template", template_bytes, "stagestock-template.xlsx", help)
+
+
+def units(space: Workspace) -> None:
+    settings = space.scenario.settings
+    period, *others = st.columns(3)
+    with period:
+        bound(
+            st.selectbox,
+            "Period",
+            "period",
+            settings.period,
+            lambda new: space.set(period=new),
+            options=list(DAYS),
+            help="What the times in the tables mean. Changing it converts no numbers.",
+        )
+    for slot, name in zip(others, ("currency", "demand_periods"), strict=True):
+        with slot:
+            setting_field(name)
+    setting_switch("fixed_lead_times")

@@ -1,0 +1,92 @@
+"""What is my chain? Draw, edit, upload, download, or pick an example."""
+
+import streamlit as st
+
+from stagestock import InputError, Plan, Scenario
+from stagestock.model.columns import ARCS, STAGES
+from stagestock.model.errors import counted, quoted
+from stagestock_ui.pages.network import files
+from stagestock_ui.pages.network.canvas import canvas, receive_edits
+from stagestock_ui.pages.network.canvas_edits import shows_whole
+from stagestock_ui.pages.network.saved import saved_scenarios
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import Words, percent
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import open_tab
+from stagestock_ui.widgets.grid_editor import grid_editor
+from stagestock_ui.widgets.headline import solved_baseline
+from stagestock_ui.widgets.upload import dropped_files, open_files
+
+DRAW, TABLES, SAVED = "Draw", "Tables", "Saved scenarios"
+
+space = workspace()
+receive_edits(space)
+scenario = space.scenario
+
+plan: Plan | None
+with st.container():
+    try:
+        plan, faults = plan_of(scenario), []
+    except InputError as error:
+        plan, faults = None, list(error.faults)
+baseline = solved_baseline()
+size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
+if plan:
+    proof = "proven optimal" if plan.optimal else f"within {percent(plan.gap)} of optimal"
+    words = Words(scenario)
+    change = (
+        f" That is {change_text(words, baseline[1].total_cost, plan.total_cost)} {quoted(baseline[0].name)}."
+        if baseline
+        else ""
+    )
+    text.answer(f"{size}. Safety stock costs {words.money(plan.total_cost)} a year ({proof}).{change}")
+elif scenario.stages:
+    text.answer(f"{size}. {counted(len(faults), 'thing')} left to fill in before there is a plan.")
+else:
+    text.answer("An empty network. Click on the canvas to add its first stage, or upload your files.")
+
+
+def start_anew() -> None:
+    space.open(Scenario(name="New network"))
+    st.session_state["network_view_small"] = DRAW
+
+
+with st.container(horizontal=True):
+    st.button(
+        "New network",
+        icon=":material/add:",
+        help="Start on an empty canvas. This scenario stays saved.",
+        on_click=start_anew,
+    )
+    with st.popover(
+        "Examples", icon=":material/school:", help="Open a ready-made network.", key=f"examples_{space.id}"
+    ):
+        files.examples(space)
+    with st.popover("Download", icon=":material/download:", help="Save this scenario as a file."):
+        files.scenario_downloads(space)
+    files.template_download()
+    with st.container(key="uploader"):
+        help = "A workbook, a saved scenario, or CSV files of stages and arcs. Drop all of them together."
+        dropped = dropped_files(space, "Open your own files", help, label_visibility="collapsed")
+with st.container():
+    open_files(space, dropped)
+
+small = shows_whole(scenario)
+views = [DRAW, TABLES, SAVED] if small else [TABLES, DRAW, SAVED]
+for view in open_tab("network_view_small" if small else "network_view_large", views):
+    if view == DRAW:
+        canvas(space, plan, faults)
+    elif view == TABLES:
+        text.aside("Type, or paste from Excel. Add a row at the bottom; tick a row and press Delete to remove it.")
+        grid_editor(space, STAGES)
+        text.sentence("Arcs: which stage supplies which.")
+        grid_editor(space, ARCS)
+        files.units(space)
+    else:
+        saved_scenarios(space)
+
+if faults and scenario.stages:
+    text.box("warning", "Left to fill in:", str(InputError(faults)).splitlines())
+text.notices(plan.notices if plan else scenario.notices)

@@ -1,0 +1,48 @@
+"""Where should stock sit, how much, and what does it cost?"""
+
+import streamlit as st
+
+from stagestock_ui.pages.plan.stage_pin import stage_pin
+from stagestock_ui.present.charts.plan import cost_by_stage, lead_time_map
+from stagestock_ui.present.narrative import conclusion, costliest
+from stagestock_ui.present.plan_table import HELP, plan_rows
+from stagestock_ui.resources import page_path
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import open_tab
+from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.headline import headline, savings
+from stagestock_ui.widgets.network_view import chosen_part, network_view
+from stagestock_ui.widgets.report_buttons import report_buttons
+
+space = workspace()
+overall = solved(space)
+result = overall.in_chosen_phase()
+scenario, plan = result.scenario, result.plan
+
+text.answer(conclusion(scenario, plan))
+headline(result, savings(result), brief=False)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.page_link(page_path("what_if"), label="Next: see which change would save most", icon=":material/arrow_forward:")
+    st.space("stretch")
+    report_buttons(overall)
+
+known = {stage.stage for stage in plan.stages}
+selected = space.selected if space.selected and space.selected in known else costliest(plan)[0].stage
+for view in open_tab("plan_view", ["Network", "Lead-time map", "Cost by stage"]):
+    if view == "Network":
+        network_view(scenario, plan, "plan_network", selected=selected)
+    elif view == "Lead-time map":
+        chart(lead_time_map(scenario, plan, chosen_part(scenario, plan, "map", whole=False)), "lead_time_map")
+    else:
+        chart(cost_by_stage(scenario, plan), "cost_by_stage")
+
+with st.container(border=True):
+    stage_pin(space, overall, plan, selected)
+text.notices(plan.notices)
+
+st.subheader("Stage by stage", anchor=False)
+header, *rows = plan_rows(scenario, plan)
+table([header, *sorted(rows, key=lambda row: -row[2])], HELP, download="plan")

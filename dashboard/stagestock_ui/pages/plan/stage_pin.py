@@ -1,0 +1,107 @@
+"""One stage's stock explained, and the controls that pin it."""
+
+from typing import Any
+
+import streamlit as st
+
+from stagestock import InputError, Plan, Stage
+from stagestock.model import limits
+from stagestock_ui.present.narrative import explanation
+from stagestock_ui.present.words import percent, share_of
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.current_plan import Solved
+
+FREE, HOLD, NONE, TIME = "Best choice", "Hold stock here", "Hold none", "Set service time"
+UNPINNED: dict[str, Any] = {"fixed_service_time": None, "no_stock": False}
+
+
+def stage_pin(space: Workspace, result: Solved, shown_plan: Plan, name: str) -> None:
+    names = [stage.stage for stage in shown_plan.stages]
+    left, right = st.columns([1, 2], vertical_alignment="bottom")
+    with left:
+        help = "Pick a stage here, or click it in the network."
+        bound(
+            st.selectbox,
+            "Stage",
+            "selected_stage",
+            name,
+            lambda new: setattr(space, "selected", new),
+            options=names,
+            help=help,
+        )
+    stage = next((stage for stage in space.scenario.stages if stage.name == name), None)
+    if stage:
+        with right:
+            _controls(space, stage, shown_plan.stage(name).service_time, result.words.in_time("Service time"))
+    text.sentence(explanation(result.scenario, shown_plan, name))
+    pinned = [each for each in space.scenario.stages if each.pinned]
+    with st.container():
+        if stage and stage.no_stock and shown_plan.stage(name).safety_stock:
+            text.aside("It works to order, but a varying lead time or a queue still calls for this buffer.")
+    if stage in pinned and not result.stale:
+        _price(result, name)
+    if pinned:
+        st.button(
+            f"Remove all pins ({len(pinned):,})",
+            help="Let the optimiser choose at every stage again.",
+            on_click=lambda: space.change(lambda scenario: scenario.with_stages({s.name: UNPINNED for s in pinned})),
+        )
+
+
+def _mode(stage: Stage) -> str:
+    if stage.no_stock:
+        return NONE
+    return FREE if stage.fixed_service_time is None else HOLD if stage.fixed_service_time == 0 else TIME
+
+
+def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> None:
+    def pin(**fields: Any) -> None:
+        space.selected = stage.name
+        space.change(lambda scenario: scenario.with_stage(stage.name, **{**UNPINNED, **fields}))
+
+    pins: dict[str, dict[str, Any]] = {
+        FREE: {},
+        HOLD: {"fixed_service_time": 0},
+        NONE: {"no_stock": True},
+        TIME: {"fixed_service_time": max(service_time, 1)},
+    }
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        help = "Overrule the optimiser at this stage. It then finds the best plan for all the others."
+        bound(
+            st.segmented_control,
+            "Pin it",
+            "pin",
+            _mode(stage),
+            lambda new: pin(**pins[new]),
+            options=list(pins),
+            required=True,
+            help=help,
+        )
+        if _mode(stage) == TIME:
+            bound(
+                st.number_input,
+                label,
+                "pinned_time",
+                int(stage.fixed_service_time or 0),
+                lambda new: pin(fixed_service_time=new),
+                min_value=0,
+                max_value=limits.PERIODS,
+                width=140,
+                help="The time within which this stage must deliver.",
+            )
+
+
+def _price(result: Solved, name: str) -> None:
+    try:
+        free = plan_of(result.scenario.with_stage(name, **UNPINNED)).total_cost
+    except InputError:
+        return
+    extra = result.plan.total_cost - free
+    if extra > 1e-7 * free:
+        more = f"{result.words.money(extra)} a year ({percent(share_of(extra, free), signed=True)})"
+        text.box("warning", f"This pin costs {more} over the best choice.")
+    else:
+        text.box("success", "This pin costs nothing: it is as good as the best choice.")

@@ -1,0 +1,84 @@
+"""Charts of a simulation."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stagestock import Simulation
+from stagestock.simulation.results import Estimate, StageOutcome
+from stagestock_ui.present.charts import style
+from stagestock_ui.present.words import Words, amount
+
+MOST_ROWS = 20
+
+
+def _with_margins(name: str, estimates: Sequence[Estimate], colour: str, symbol: str, shift: float = 0) -> style.Trace:
+    margins = {
+        "array": [0 if math.isnan(each.margin) else each.margin for each in estimates],
+        "color": colour,
+        "thickness": 1.5,
+    }
+    rows = [row + shift for row in range(len(estimates))]
+    return style.points(
+        name, [each.value for each in estimates], rows, colour, symbol, size=8, error_x=margins, hoverinfo="x+name"
+    )
+
+
+def _promised(name: str, values: Sequence[Any]) -> style.Trace:
+    return style.points(
+        name, values, list(range(len(values))), style.ORANGE, "line-ns-open", size=22, hoverinfo="x+name"
+    )
+
+
+def service(items: Sequence[StageOutcome]) -> go.Figure:
+    items = sorted(items, key=lambda item: item.on_time.value - (item.target or 0))[:MOST_ROWS]
+    traces = [
+        _promised("Promised", [item.target for item in items]),
+        _with_margins("Periods on time", [item.on_time for item in items], style.BLUE, "circle", -0.13),
+        _with_margins("Fill rate: units on time", [item.fill_rate for item in items], style.GREEN, "square", 0.13),
+    ]
+    x = style.axis("Service, with 95% confidence intervals", tickformat=".3~%", hoverformat=".1%", showgrid=True)
+    return style.figure(traces, x, style.rows_axis([item.stage for item in items]), style.rows_height(len(items), 34))
+
+
+def stock(stages: Sequence[StageOutcome]) -> go.Figure:
+    """The stages come with the most important first."""
+    stages = stages[:MOST_ROWS]
+    shares = [Estimate(s.stock.value / s.planned_stock, s.stock.margin / s.planned_stock) for s in stages]
+    traces = [_promised("Predicted", [1] * len(stages)), _with_margins("Simulated", shares, style.BLUE, "circle")]
+    reach = max([0.25, *(1.1 * (abs(share.value - 1) + np.nan_to_num(share.margin)) for share in shares)])
+    x = style.axis(
+        "Mean stock, as a share of the predicted",
+        tickformat=".0%",
+        hoverformat=".1%",
+        showgrid=True,
+        range=[1 - reach, 1 + reach],
+    )
+    return style.figure(traces, x, style.rows_axis([stage.stage for stage in stages]), style.rows_height(len(stages)))
+
+
+def inventory(simulation: Simulation, row: int, words: Words) -> go.Figure:
+    mean, spread = simulation.inventory_mean[row], 1.645 * simulation.inventory_std[row]
+    periods = np.arange(1, len(mean) + 1)
+    band = {"fill": "tonexty", "fillcolor": style.faint(style.BLUE, 0.2)}
+    traces = [
+        style.line("Low", periods, mean - spread, "rgba(0,0,0,0)", showlegend=False, hoverinfo="skip"),
+        style.line("About 9 runs in 10", periods, mean + spread, "rgba(0,0,0,0)", hoverinfo="skip", **band),
+        style.line("Mean", periods, mean, style.BLUE),
+        style.line("One run", periods, simulation.inventory_sample[row], style.ORANGE),
+    ]
+    traces[-1]["line"]["width"] = 1.2
+    y = style.axis("Stock on hand; below 0, shortfall (units)", zeroline=True, zerolinecolor=style.GREY)
+    return style.figure(traces, style.axis(words.period.capitalize()), y, hovermode="x unified")
+
+
+def causes(stages: Sequence[StageOutcome], title: str) -> go.Figure:
+    stages = stages[:MOST_ROWS]
+    names, units = [stage.stage for stage in stages], [stage.late_units_caused for stage in stages]
+    bars = style.row_bars(title, units, style.WORSE, names, text=list(map(amount, units)))
+    return style.figure(
+        [bars], style.axis(title, range=[0, 1.15 * max(units)]), style.rows_axis(names), style.rows_height(len(names))
+    )

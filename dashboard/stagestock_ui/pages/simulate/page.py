@@ -1,0 +1,36 @@
+"""Does the plan deliver?"""
+
+import streamlit as st
+
+from stagestock import InputError
+from stagestock_ui.pages.simulate import views
+from stagestock_ui.present.metrics import Figure
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import show_tab
+from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.headline import headline
+
+VIEWS = {
+    "Service": views.service,
+    "Stock": views.stock,
+    "Inventory over time": views.inventory,
+    "Causes of delay": views.causes,
+}
+
+result = solved(workspace())
+top = st.container()
+trial = views.trial_controls(result.scenario)
+try:
+    simulation = views.simulation_of(result.scenario, trial)
+except InputError as error:
+    text.refused("This cannot be simulated.", error)
+    st.stop()
+
+items = simulation.end_items
+with top:
+    text.answer(views.verdict(simulation, trial))
+    kept = f"{sum(not item.falls_short for item in items):,} of {len(items):,}"
+    headline(result, [Figure("End items on target", kept, "within sampling error", "Judged by the periods on time.")])
+show_tab("simulate_view", VIEWS, views.Played(result, trial, simulation))
+text.notices([*simulation.notices, *result.plan.notices])

@@ -1,0 +1,255 @@
+"""The controls and views of the Simulate page."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from stagestock import Scenario, Simulation, Trial
+from stagestock.model.edits import fresh_name
+from stagestock.model.errors import listed
+from stagestock.simulation.calibration import MOST_EXTRA, calibrate
+from stagestock.simulation.results import Estimate
+from stagestock.simulation.run import Run
+from stagestock_ui.pages.simulate import charts
+from stagestock_ui.present.narrative import change_text, costliest
+from stagestock_ui.present.words import Words, percent
+from stagestock_ui.state.cache import content_key, remembered
+from stagestock_ui.state.solving import working
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import choice, view_number, view_slider
+from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.display import chart, table
+
+DEMANDS = {
+    "Normal": "normal",
+    "Poisson": "poisson",
+    "Gamma": "gamma",
+    "Autocorrelated": "autocorrelated",
+    "The history, replayed": "history",
+}
+EXPEDITED, DELAYING = "Are expedited", "Delay later stages"
+
+
+class Played(NamedTuple):
+    result: Solved
+    trial: Trial
+    simulation: Simulation
+
+
+def trial_controls(scenario: Scenario) -> Trial:
+    settings = scenario.settings
+    with st.container(border=True):
+        first, second, third = st.columns([1.25, 1, 1], gap="medium")
+        with first:
+            mode = choice(
+                "Shortfalls",
+                "shortfalls",
+                [EXPEDITED, DELAYING],
+                EXPEDITED,
+                st.segmented_control,
+                required=True,
+                help="The model assumes that they are expedited. Without that, one late stage makes others late.",
+            )
+        with second:
+            more = view_slider(
+                "Stress: demand up by", "stress_mean", 0, (-50, 100, 1), format="%d%%", help="The plan stays as it is."
+            )
+        with third:
+            wilder = view_slider(
+                "Stress: variability up by",
+                "stress_std",
+                0,
+                (-50, 200, 5),
+                format="%d%%",
+                help="The plan stays as it is.",
+            )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            kinds = list(DEMANDS)[: None if scenario.demand_history else -1]
+            default = "Autocorrelated" if settings.autocorrelation else "Normal"
+            help = (
+                "A forecast brings its own demand."
+                if settings.uses_forecast
+                else "A demand history from the Forecast page can be replayed too."
+            )
+            kind = DEMANDS[
+                choice(
+                    "Demand",
+                    f"demand_kind_{default}",
+                    kinds,
+                    default,
+                    help=help,
+                    disabled=settings.uses_forecast,
+                    width=190,
+                )
+            ]
+            correlation = phase = None
+            if kind == "autocorrelated":
+                correlation = view_number(
+                    "Autocorrelation",
+                    f"correlation_{settings.autocorrelation}",
+                    float(settings.autocorrelation or 0.3),
+                    "Of the simulated demand, whatever the plan assumed.",
+                    min_value=0.0,
+                    max_value=0.999,
+                    step=0.05,
+                    width=140,
+                )
+            if scenario.phases:
+                names = [each.name for each in scenario.phases]
+                options = [fresh_name("All, in turn", names), *names]
+                chosen = choice(
+                    "Phase", "simulated_phase", options, options[0], help="One phase runs with its own plan.", width=150
+                )
+                phase = chosen if chosen in names else None
+            own_length = kind == "history" or (len(scenario.phases) > 1 and phase is None)
+            periods = view_number(
+                Words(scenario).in_time("Length"),
+                "run_length",
+                365,
+                "Phases in turn, and a history, have their own length.",
+                min_value=10,
+                max_value=5000,
+                step=100,
+                width=140,
+                disabled=own_length,
+            )
+            runs = view_number(
+                "Replications",
+                "replications",
+                100,
+                "More give narrower intervals.",
+                min_value=2,
+                max_value=5000,
+                step=50,
+                width=140,
+            )
+            seed = view_number("Seed", "seed", 0, "The same seed gives the same result.", min_value=0, width=110)
+    return Trial(
+        periods=periods,
+        replications=runs,
+        seed=seed,
+        demand=kind,
+        autocorrelation=correlation,
+        expedite=mode == EXPEDITED,
+        phase=phase,
+        mean_factor=1 + more / 100,
+        std_factor=1 + wilder / 100,
+    )
+
+
+def simulation_of(scenario: Scenario, trial: Trial) -> Simulation:
+    with working("Simulating replications") as work:
+        return remembered(
+            trial, scenario, lambda: Run(scenario, trial, work.plan).all(work.advance), plans=trial.periods // 10
+        )
+
+
+def verdict(simulation: Simulation, trial: Trial) -> str:
+    items = simulation.end_items
+    worst = min(items, key=lambda item: item.on_time.value - (item.target or 0))
+    figures = f"on time in {percent(worst.on_time.value)} of periods, against {percent(worst.target or 0)} promised"
+    if short := [item.stage for item in items if item.falls_short]:
+        return f"Service falls short at {listed(short)}. {listed([worst.stage])} is {figures}."
+    return (
+        f"The plan delivers{', provided that shortfalls are expedited' * trial.expedite}. "
+        f"{'The weakest, ' * (len(items) > 1)}{listed([worst.stage])}{',' * (len(items) > 1)} is {figures}."
+    )
+
+
+def _cells(estimate: Estimate, scale: float = 1) -> list[Any]:
+    return [scale * estimate.value, None if math.isnan(estimate.margin) else scale * estimate.margin]
+
+
+def service(played: Played) -> None:
+    items = played.simulation.end_items
+    chart(charts.service(items), "service")
+    with st.container():
+        if len(items) > charts.MOST_ROWS:
+            text.aside(f"The {charts.MOST_ROWS} end items furthest below their promise are drawn.")
+        if any(item.falls_short for item in items):
+            _search(played)
+    header = ["End item", "Promised (%)", "Periods on time (%)", "± on time", "Fill rate (%)", "± fill rate"]
+    rows = [[i.stage, 100 * (i.target or 0), *_cells(i.on_time, 100), *_cells(i.fill_rate, 100)] for i in items]
+    table([header, *rows], download="service")
+
+
+def _search(played: Played) -> None:
+    (scenario, *_), trial, first = played
+    views, asked = workspace().views, (content_key(scenario), trial)
+    text.sentence(
+        "The plan covers demand within a bound. Tight capacity, cascading delays or wilder demand break "
+        "it more often than z suggests."
+    )
+    if st.button(
+        "Find the z that achieves the target", type="primary", help="Simulates eight plans with the same random demand."
+    ):
+        views["z_search"] = asked
+    if views.get("z_search") != asked:
+        return
+    with working("Searching for z") as work:
+        found = remembered(("z", trial), scenario, partial(calibrate, scenario, trial, first, work.plan, work.advance))
+    if found is None:
+        text.box(
+            "warning",
+            f"Even raising z by {MOST_EXTRA:g} does not reach the target. More safety stock alone will not mend this.",
+        )
+        return
+    words, cost = played.result.words, found.simulation.planned_cost
+    levels = "–".join(dict.fromkeys(f"{z:.2f}" for z in (found.z[0], found.z[-1])))
+    text.box(
+        "success",
+        f"Raising z by {found.extra_z:.2f}, to {levels}, reaches the target. That plan costs "
+        f"{words.money(cost)} a year, "
+        f"{change_text(words, first.planned_cost, cost)} this one.",
+    )
+
+
+def stock(played: Played) -> None:
+    rank = {stage.stage: place for place, stage in enumerate(costliest(played.result.plan))}
+    stages = sorted(played.simulation.stages, key=lambda stage: rank[stage.stage])
+    with st.container():
+        if stocked := [stage for stage in stages if stage.planned_stock > 0]:
+            chart(charts.stock(stocked), "simulated_stock")
+    text.aside("Simulated stock counts any queue and takes off shortfalls, as the plan's safety stock does.")
+    header = ["Stage", "Predicted stock", "Simulated stock", "± stock", "Periods short (%)"]
+    table(
+        [header, *([s.stage, s.planned_stock, *_cells(s.stock), 100 * (1 - s.on_time.value)] for s in stages)],
+        download="stock",
+    )
+
+
+def inventory(played: Played) -> None:
+    names = [stage.stage for stage in played.simulation.stages]
+    name = choice(
+        "Stage",
+        "simulated_stage",
+        names,
+        costliest(played.result.plan)[0].stage,
+        help="Whose inventory to show.",
+        width=300,
+    )
+    chart(charts.inventory(played.simulation, names.index(name), played.result.words), "inventory")
+
+
+def causes(played: Played) -> None:
+    with st.container():
+        delayed = simulation_of(played.result.scenario, replace(played.trial, expedite=False))
+    views = [("Units late for customers, by the stage at fault", delayed)]
+    views += [("Units expedited", played.simulation)] * played.trial.expedite
+    text.aside(
+        "In one replication. With no expediting, a late unit is traced to the stage that ran out "
+        "although its own inputs were on time."
+    )
+    for slot, (title, simulation) in zip(st.columns(len(views)), views, strict=True):
+        with slot:
+            guilty = sorted(
+                (s for s in simulation.stages if s.late_units_caused > 0), key=lambda s: -s.late_units_caused
+            )
+            if guilty:
+                chart(charts.causes(guilty, title), title)
+            else:
+                text.sentence(f"{title}: none.")

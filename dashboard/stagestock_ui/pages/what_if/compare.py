@@ -1,0 +1,168 @@
+"""Saved scenarios side by side, and the plan against today's stocks."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from stagestock import InputError, Plan, Scenario
+from stagestock.analysis import comparison
+from stagestock.analysis.comparison import StageChange
+from stagestock.io.current_stock import read_current_stock
+from stagestock.model.columns import STAGES
+from stagestock.model.edits import fresh_name
+from stagestock.model.errors import counted, listed, quoted
+from stagestock_ui.present.charts import style
+from stagestock_ui.present.charts.comparison import waterfall
+from stagestock_ui.present.charts.sweep import side_by_side
+from stagestock_ui.present.comparison_table import change_rows, difference_rows
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import Words, amount
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import bound, choice
+from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.grid_editor import grid_editor
+from stagestock_ui.widgets.network_view import network_view
+from stagestock_ui.widgets.upload import table_upload
+
+NOW = "Now"
+MOST_SCENARIOS = 6
+COLOURS = {
+    comparison.APPEARED: style.PURPLE,
+    comparison.GREW: style.WORSE,
+    comparison.SHRANK: style.BETTER,
+    comparison.VANISHED: style.BLUE,
+}
+
+
+def scenarios(result: Solved) -> None:
+    chosen = _chosen_scenarios(result)
+    if len(chosen) < 2:
+        text.sentence(
+            "Choose two scenarios. To make a second one, keep this as the baseline and move a slider, or open an "
+            "example or a file on the Network page."
+        )
+        return
+    (first, (reference, before)), words = next(iter(chosen.items())), result.words
+    rows = [
+        [name, p.total_cost, p.total_cost - before.total_cost, p.stock_value, len(p.stocked_stages)]
+        for name, (_, p) in chosen.items()
+    ]
+    table(
+        [
+            [
+                "Scenario",
+                *map(words.in_money, ("Yearly cost", "Against the first", "Stock value")),
+                "Stages with stock",
+            ],
+            *rows,
+        ]
+    )
+    with st.container():
+        if len({(each.settings.currency, each.settings.period) for each, _ in chosen.values()}) > 1:
+            text.box("warning", "These scenarios use different currencies or periods. Nothing is converted.")
+        other = list(chosen)[-1]
+        if len(chosen) > 2:
+            chart(side_by_side({name: plan for name, (_, plan) in chosen.items()}, words), "all_scenarios")
+            other = choice(
+                "In detail, the first against", "compare_detail", list(chosen)[1:], other, help="For what follows."
+            )
+    scenario, after = chosen[other]
+    changes = comparison.stage_changes(before, after)
+    chart(waterfall(changes, first, other, words), "waterfall")
+    _marked_network(scenario, after, changes, "compare_network")
+    st.subheader("Inputs that differ", anchor=False)
+    with st.container():
+        if differences := comparison.input_differences(reference, scenario):
+            table(difference_rows(differences, "First scenario", "Other scenario"))
+        else:
+            text.sentence("The inputs are the same.")
+    st.subheader("Stage by stage", anchor=False)
+    table(change_rows(changes, "first", "other", words), download="comparison")
+
+
+def _chosen_scenarios(result: Solved) -> dict[str, tuple[Scenario, Plan]]:
+    space, baseline = workspace(), workspace().baseline_id()
+    labels, entries = {space.id: NOW}, {entry.id: entry for entry in space.shelf.entries() if entry.id != space.id}
+    for entry in entries.values():
+        labels[entry.id] = fresh_name(entry.name, labels.values())
+    ids = {label: id for id, label in labels.items()}
+    key = f"compared_{baseline}"
+    default = [baseline if baseline in entries else next(iter(entries), None), space.id]
+    wanted = [labels[id] for id in space.views.get(key, default) if id in labels]
+    bound(
+        st.multiselect,
+        "Scenarios to compare",
+        "compared",
+        wanted,
+        lambda new: space.views.update({key: [ids[each] for each in new]}),
+        options=list(ids),
+        max_selections=MOST_SCENARIOS,
+        help="The others are measured against the first.",
+    )
+    chosen = {}
+    with st.container():
+        for label in wanted:
+            try:
+                if scenario := result.scenario if label == NOW else space.read(entries[ids[label]]):
+                    chosen[label] = (scenario, result.plan if label == NOW else plan_of(scenario))
+            except InputError as error:
+                text.refused(f"{quoted(label)} has no plan yet, and is left out.", error)
+    return chosen
+
+
+def _marked_network(scenario: Scenario, plan: Plan, changes: Sequence[StageChange], key: str) -> None:
+    marks: dict[str, dict[str, object]] = {}
+    for change in changes:
+        if change.kind in COLOURS:
+            units = amount(abs(change.stock_after - change.stock_before))
+            colour = COLOURS[change.kind]
+            marks[change.stage] = {"tint": colour, "colour": colour, "detail": f"{change.kind}: {units} units"}
+            if change.kind == comparison.VANISHED:
+                marks[change.stage] |= {"hollow": True, "stock": 0.4}
+    weights = {change.stage: abs(change.extra_cost) for change in changes}
+    network_view(
+        scenario, plan, key, marks, "Coloured stages: safety stock appeared, grew, shrank or vanished.", weights
+    )
+    drawn = {stage.name for stage in scenario.stages}
+    gone = [change.stage for change in changes if change.stage not in drawn]
+    text.aside(f"Not in this network: {listed(gone, 6)}." if gone else "")
+
+
+def today(result: Solved) -> None:
+    space, scenario, words = workspace(), result.scenario, result.words
+    blank = sum(stage.current_stock is None for stage in scenario.stages)
+    changes = comparison.against_today(scenario, result.plan)
+    with st.container():
+        if blank == len(scenario.stages):
+            text.sentence(
+                "Enter or upload the safety stock that each stage holds today, to see what the plan would save."
+            )
+        else:
+            _today_against_plan(changes, blank, words)
+    left, right = st.columns(2)
+    with left:
+        grid_editor(space, STAGES, only=("stage", "current_stock"))
+    with right:
+        help = "Two columns: stage and safety stock, in units."
+        table_upload(space, "Upload today's safety stocks", help, "current_stock", read_current_stock)
+        text.aside(help)
+    if blank < len(scenario.stages):
+        table(change_rows(changes, "today", "plan", words), download="today")
+
+
+def _today_against_plan(changes: Sequence[StageChange], blank: int, words: Words) -> None:
+    now, planned = sum(change.cost_before for change in changes), sum(change.cost_after for change in changes)
+    text.sentence(
+        f"Today's safety stock costs {words.money(now)} a year. The plan costs {change_text(words, now, planned)} that."
+    )
+    if now < planned * (1 - 1e-7):
+        text.box(
+            "warning",
+            "Today's stock costs less than the optimum, so it cannot keep these promises at this service level.",
+        )
+    if blank:
+        text.aside(f"Taken to hold none today, for lack of a figure: {counted(blank, 'stage')}.")
+    chart(waterfall(changes, "Today", "The plan", words), "today_waterfall")

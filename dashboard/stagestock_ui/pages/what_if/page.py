@@ -1,0 +1,48 @@
+"""Which lever matters most, and how does this scenario differ from that one?"""
+
+import streamlit as st
+
+from stagestock.model.errors import quoted
+from stagestock_ui.pages.what_if import compare, levers
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import show_tab
+from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.headline import headline, solved_baseline
+from stagestock_ui.widgets.report_buttons import report_buttons
+
+VIEWS = {
+    "Where to act": levers.where_to_act,
+    "Cost curves": levers.cost_curves,
+    "Compare scenarios": compare.scenarios,
+    "Today's stock": compare.today,
+}
+
+space = workspace()
+result = solved(space)
+if baseline := solved_baseline():
+    change = change_text(result.words, baseline[1].total_cost, result.plan.total_cost)
+    text.answer(f"This scenario costs {change} the baseline, {quoted(baseline[0].name)}.")
+else:
+    text.answer("See below which change would save most. Or keep a baseline, and every page will show the difference.")
+headline(result)
+with st.container(horizontal=True):
+    st.button(
+        "Keep as the baseline",
+        type="secondary" if baseline else "primary",
+        icon=":material/push_pin:",
+        disabled=result.stale,
+        help="Saves a copy to measure all later changes against.",
+        on_click=space.keep_as_baseline,
+    )
+    if space.baseline_id():
+        st.button(
+            "Drop the baseline",
+            help="Its copy stays among the saved scenarios.",
+            on_click=space.set_baseline,
+            args=(None,),
+        )
+    report_buttons(result)
+show_tab("what_if_view", VIEWS, result)
+text.notices(result.plan.notices)

@@ -1,1 +1,0 @@
-"""Parts of pages: controls, and what they show."""

@@ -1,0 +1,71 @@
+"""A plan's headline figures, for pages and reports."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from stagestock import Plan, Scenario
+from stagestock.analysis.rules_of_thumb import RulesOfThumb
+from stagestock.model.errors import counted
+from stagestock_ui.present.words import Words, percent, share_of
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+    help: str = ""
+    change: str = ""
+    """Against the baseline."""
+
+
+def plan_figures(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Figure]:
+    words, pins = Words(scenario), sum(stage.pinned for stage in scenario.stages)
+    proof = "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most"
+    proof += f", given {counted(pins, 'pin')}" * bool(pins) + "; mean of the phases" * bool(plan.phases)
+
+    def change(measure: Callable[[Plan], float], show: Callable[[float], str]) -> str:
+        if baseline is None:
+            return ""
+        before, after = measure(baseline), measure(plan)
+        if abs(after - before) <= 1e-7 * before:
+            return "as in the baseline"
+        return f"{'▲' if after > before else '▼'} {show(abs(after - before))} against the baseline"
+
+    return [
+        Figure(
+            "Yearly holding cost",
+            words.money(plan.total_cost),
+            proof,
+            "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less.",
+            change(lambda each: each.total_cost, words.money),
+        ),
+        Figure(
+            "Stock value",
+            words.money(plan.stock_value),
+            "tied up in safety stock",
+            "Each stage's safety stock times its unit value.",
+            change(lambda each: each.stock_value, words.money),
+        ),
+        Figure(
+            "Stages with stock",
+            f"{len(plan.stocked_stages):,}",
+            f"of {len(plan.stages):,}",
+            "The others work to order.",
+            change(lambda each: len(each.stocked_stages), "{:,}".format),
+        ),
+    ]
+
+
+def saving_figures(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Figure]:
+    return [
+        Figure(
+            f"Against stock {label}",
+            f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost <= cost * (1 + 1e-7) else 'more'}",
+            f"a year: a saving of {percent(share_of(cost - plan.total_cost, cost))}",
+            f"Holding safety stock {name} would cost {words.money(cost)} a year.",
+        )
+        for label, name, cost in (
+            ("everywhere", "at every stage", rules.everywhere),
+            ("at the end", "only at the end items", rules.only_at_the_end),
+        )
+    ]

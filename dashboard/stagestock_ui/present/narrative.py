@@ -1,0 +1,56 @@
+"""A plan in sentences, for pages and reports."""
+
+from stagestock import Plan, Scenario, StagePlan
+from stagestock.model.errors import counted, listed, quoted
+from stagestock_ui.present.words import Words, amount, percent, share_of
+
+
+def costliest(plan: Plan) -> list[StagePlan]:
+    return sorted(plan.stages, key=lambda stage: -stage.cost)
+
+
+def conclusion(scenario: Scenario, plan: Plan) -> str:
+    stocked = [stage for stage in costliest(plan) if stage.safety_stock > 0]
+    if not stocked:
+        return "No stage needs safety stock: demand does not vary, or customers wait long enough."
+    cost = f"for {Words(scenario).money(plan.total_cost)} a year"
+    names = listed([stage.stage for stage in stocked[:3]])
+    if len(stocked) <= 3:
+        return f"Hold safety stock at {names}, {cost}."
+    share = percent(round(share_of(sum(stage.cost for stage in stocked[:3]), plan.total_cost), 2))
+    return (
+        f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.stages), 'stage')}, {cost}. "
+        f"The costliest are {names} ({share} together)."
+    )
+
+
+def change_text(words: Words, before: float, after: float) -> str:
+    """As in "costs … with no limit"."""
+    if abs(after - before) <= 1e-7 * before:
+        return "the same as"
+    share = f" ({percent(abs(after - before) / before)})" if before else ""
+    return f"{words.money(abs(after - before))} a year {'more' if after > before else 'less'}{share} than"
+
+
+def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
+    stage, words = plan.stage(name), Words(scenario)
+    tau = stage.net_replenishment_time
+    inputs = (
+        f"waits {words.time(stage.inbound_service_time)} for" if stage.inbound_service_time else "need not wait for"
+    )
+    promise = words.promise(stage.service_time)
+    timing = f"{quoted(name)} {inputs} its inputs, takes {words.time(stage.lead_time)} itself and delivers {promise}"
+    if not stage.safety_stock:
+        if tau > 0:
+            return f"{timing}. It needs no safety stock for the {words.time(tau)} between."
+        return f"{timing}, so it works to order and holds no safety stock."
+    if tau > 0:
+        reason = f"so its stock must cover surprises for {words.time(tau)}"
+    elif scenario.stage(name).capacity:
+        reason = "but its capacity can leave work waiting"
+    else:
+        reason = "so it works to order, but its lead time varies"
+    return (
+        f"{timing}, {reason}: {amount(stage.safety_stock)} units, costing {words.money(stage.cost)} a year "
+        f"({percent(share_of(stage.cost, plan.total_cost))} of the total)."
+    )

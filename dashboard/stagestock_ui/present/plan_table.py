@@ -1,0 +1,58 @@
+"""A plan as the table that pages, files and the terminal show."""
+
+from typing import Any
+
+from stagestock import Plan, Scenario
+from stagestock.model.columns import DAYS
+from stagestock_ui.present.words import Words
+
+HELP = (
+    "The part, process or location.",
+    "Units held against surprises in demand.",
+    "The cost of holding the safety stock for a year.",
+    "How long the safety stock alone would meet mean demand.",
+    "The level that stock on hand and on order is kept at.",
+    "Work in progress or in transit. The plan does not change it.",
+    "How soon the stage promises to deliver (S).",
+    "How long the stage waits for its inputs (SI).",
+    "The time that its stock must cover: waiting plus lead time, less its own promise (τ).",
+)
+
+
+def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+    """The header, then the stages in the scenario's order."""
+    words, days = Words(scenario), DAYS[scenario.settings.period]
+    header = [
+        "Stage",
+        "Safety stock",
+        words.in_money("Yearly cost"),
+        "Days of cover",
+        "Base stock",
+        "Pipeline stock",
+        *map(words.in_time, ("Service time", "Inputs in", "Covers")),
+    ]
+    return [
+        header,
+        *(
+            [
+                stage.stage,
+                stage.safety_stock,
+                stage.cost,
+                None if stage.periods_of_cover is None else stage.periods_of_cover * days,
+                stage.base_stock,
+                stage.pipeline_stock,
+                stage.service_time,
+                stage.inbound_service_time,
+                stage.net_replenishment_time,
+            ]
+            for stage in plan.stages
+        ),
+    ]
+
+
+def phased_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+    """As `plan_rows`, but with a row for each phase and stage if there are phases."""
+    if not plan.phases:
+        return plan_rows(scenario, plan)
+    header = ["Phase", *plan_rows(scenario, plan)[0]]
+    return [header, *([part.phase, *row] for part in plan.phases for row in plan_rows(scenario, part)[1:])]

@@ -1,0 +1,145 @@
+"""Controls tied to the scenario or to a choice of view."""
+
+import secrets
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from stagestock import InputError
+from stagestock.model.columns import SETTINGS
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+
+GENERATIONS = 100
+"""Streamlit remembers every widget key that it has seen, so a control's keys come round again."""
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], Any], **more: Any
+) -> None:
+    """A control that always shows `value`, and calls `apply` when the user changes it."""
+    shown = workspace().shown
+    options = list(more.get("options", ()))
+    shape = (options, *(more.get(name) for name in ("min_value", "max_value", "step")))
+    live, agreed, last_shape = shown.get(key, (f"{key}_{secrets.token_hex(4)}__0", value, shape))
+
+    def changed(live: str) -> None:
+        if key in shown and shown[key][0] == live:  # Otherwise it is an echo from a widget that has been replaced.
+            new = st.session_state[live]
+            apply(new)
+            shown[key] = (live, new, shown[key][2])
+
+    if live in st.session_state and st.session_state[live] != agreed:
+        # A quick second action cut short the run in which the callback was due.
+        changed(live)
+        st.rerun()
+    if (agreed, last_shape) != (value, shape):
+        # A new widget, not a new value in the old one: a message already on its way from the browser
+        # would bring the old value back, and pass for the user's doing.
+        live = f"{key}__{(int(live.rpartition('__')[2]) + 1) % GENERATIONS}"
+    shown[key] = (live, value, shape)
+    widget(label, key=live, on_change=changed, args=(live,), **_starting_at(widget, value, options), **more)
+
+
+def _starting_at(widget: Callable[..., Any], value: Any, options: list[Any]) -> dict[str, Any]:
+    if widget == st.selectbox:
+        return {"index": None if value is None else options.index(value)}
+    return {"default" if widget in (st.multiselect, st.segmented_control) else "value": value}
+
+
+def slider(
+    label: str,
+    key: str,
+    value: float,
+    apply: Callable[[Any], Any],
+    span: tuple[float, float, float],
+    **more: Any,
+) -> None:
+    """A bound slider over (low, high, step), widened if a file set a value outside that."""
+    low, high, step = span
+    kind = type(step)
+    value = kind(value)
+    bound(
+        st.slider,
+        label,
+        key,
+        value,
+        apply,
+        min_value=min(kind(low), value),
+        max_value=max(kind(high), value),
+        step=step,
+        **more,
+    )
+
+
+def setting_slider(name: str, span: tuple[float, float, float], **more: Any) -> None:
+    space, column = workspace(), SETTINGS[name]
+    value = getattr(space.scenario.settings, name)
+    slider(column.label, name, value, lambda new: space.set(**{name: new}), span, **{"help": column.help, **more})
+
+
+def setting_switch(name: str, **more: Any) -> None:
+    space, column = workspace(), SETTINGS[name]
+    value = getattr(space.scenario.settings, name)
+    bound(
+        st.toggle,
+        column.label,
+        name,
+        value,
+        lambda new: space.set(**{name: new}),
+        **{"help": column.help, **more},
+    )
+
+
+def choice(label: str, key: str, options: Sequence[Any], default: Any, widget: Any = None, **more: Any) -> Any:
+    """A choice of what to look at. It outlives page switches, and falls back if its option has gone."""
+    views = workspace().views
+    value = views[key] if key in views and views[key] in options else default
+    bound(
+        widget or st.selectbox,
+        label,
+        key,
+        value,
+        lambda new: views.update({key: new}),
+        options=options,
+        **more,
+    )
+    return value
+
+
+def view_slider(label: str, key: str, default: Any, span: tuple[Any, Any, Any], **more: Any) -> Any:
+    """A slider whose value is no part of the scenario. It outlives page switches."""
+    views = workspace().views
+    value = min(max(views.get(key, default), span[0]), span[1])
+    slider(label, key, value, lambda new: views.update({key: new}), span, **more)
+    return value
+
+
+def view_number(label: str, key: str, default: Any, help: str, **more: Any) -> Any:
+    """A number that is no part of the scenario. It outlives page switches."""
+    views = workspace().views
+    value = views.get(key, default)
+    bound(st.number_input, label, key, value, lambda new: views.update({key: new}), help=help, **more)
+    return value
+
+
+def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
+    """Tabs of which only the visible one is computed: loop over this, and draw the label that it yields."""
+    views = workspace().views
+    if key not in st.session_state and views.get(key) in labels:
+        st.session_state[key] = views[key]
+    for label, tab in zip(labels, st.tabs(labels, key=key, on_change="rerun"), strict=True):
+        if tab.open:
+            views[key] = label
+            with tab:
+                yield label
+
+
+def show_tab(key: str, views: Mapping[str, Callable[..., None]], *arguments: Any) -> None:
+    """Call the view of the open tab. If the model has no answer for it, say why in its place."""
+    for label in open_tab(key, list(views)):
+        try:
+            views[label](*arguments)
+        except InputError as error:
+            text.refused("This cannot be worked out.", error)

@@ -1,0 +1,60 @@
+"""Charts, tables and downloads on a page."""
+
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from stagestock.io.write import csv_bytes, table_workbook
+from stagestock_ui.present.words import file_stem
+from stagestock_ui.state.workspace import workspace
+
+CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def chart(figure: Any, key: str | None = None) -> None:
+    """With no key it is a passing preview, of which a run may draw several."""
+    st.plotly_chart(figure, key=key or secrets.token_hex(4), config=CHART_CONFIG, height=figure.layout.height)
+
+
+def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:
+    """Rows under a header, sortable. `download` names the files that it can be saved as."""
+    header, *body = rows
+    frame = pd.DataFrame(body, columns=header)
+    config: dict[str, Any] = {}
+    for position, title in enumerate(header):
+        help = helps[position] if helps else None
+        if frame[title].dtype.kind == "f":
+            # Whole units for large amounts; small ones keep their decimals.
+            largest = frame[title].abs().max()
+            digits = 0 if largest >= 1000 else 1 if largest >= 100 else 2
+            config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
+        else:
+            config[title] = st.column_config.Column(help=help, pinned=position == 0)
+    st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)
+    if download:
+        makers = {"xlsx": lambda: table_workbook("Table", rows), "csv": lambda: csv_bytes(rows)}
+        downloads(download, makers, "The table above, unrounded.")
+
+
+def downloads(what: str, makers: Mapping[str, Callable[[], bytes]], help: str) -> None:
+    stem = f"{file_stem(workspace().scenario.name)}-{what}"
+    with st.container(horizontal=True):
+        for ending, make in makers.items():
+            label = f"Download for {'Excel' if ending == 'xlsx' else 'other tools (CSV)'}"
+            download_button(label, make, f"{stem}.{ending}", help, key=f"{what}_{ending}")
+
+
+def download_button(label: str, make: Callable[[], bytes | str], name: str, help: str, **more: Any) -> None:
+    types = {
+        "xlsx": XLSX,
+        "csv": "text/csv",
+        "json": "application/json",
+        "zip": "application/zip",
+        "html": "text/html",
+    }
+    mime = types[name.rpartition(".")[2]]
+    st.download_button(label, make, name, mime, help=help, on_click="ignore", icon=":material/download:", **more)

@@ -1,0 +1,52 @@
+"""The figures at the top of a page, with their change against the baseline."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from stagestock import InputError, Plan, Scenario
+from stagestock.analysis.rules_of_thumb import rules_of_thumb
+from stagestock.model.errors import quoted
+from stagestock_ui.present.metrics import Figure, plan_figures, saving_figures
+from stagestock_ui.state.cache import remembered
+from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.current_plan import Solved
+
+
+def solved_baseline() -> tuple[Scenario, Plan] | None:
+    scenario = workspace().baseline()
+    with st.container():
+        try:
+            return None if scenario is None else (scenario, plan_of(scenario))
+        except InputError:
+            text.aside("The baseline is unfinished, so nothing is compared with it.")
+            return None
+
+
+def headline(result: Solved, more: Sequence[Figure] = (), brief: bool = True) -> None:
+    """On a low screen, `brief` figures give up their notes to leave room for the chart."""
+    baseline = solved_baseline()
+    before = baseline[1] if baseline else None
+    if before and result.plan.phase:
+        before = next((plan for plan in before.phases if plan.phase == result.plan.phase), before)
+    cost, *others = plan_figures(result.scenario, result.plan, before)
+    look = "stale " * result.stale + "brief" * brief
+    text.figures([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if baseline and {stage.name for stage in baseline[0].stages}.isdisjoint(s.name for s in result.scenario.stages):
+            text.aside(f"The baseline, {quoted(baseline[0].name)}, is a different network.")
+            st.button(
+                "Drop that baseline",
+                type="tertiary",
+                help="Its copy stays among the saved scenarios.",
+                on_click=workspace().set_baseline,
+                args=(None,),
+            )
+
+
+def savings(result: Solved) -> list[Figure]:
+    scenario, phase = result.scenario, result.plan.phase
+    rules = remembered(("rules", phase), scenario, lambda: rules_of_thumb(scenario, phase), plans=0)
+    return saving_figures(result.words, result.plan, rules)

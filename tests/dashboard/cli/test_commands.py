@@ -1,0 +1,118 @@
+import json
+import sys
+
+import openpyxl
+import pytest
+from streamlit import net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+import stagestock
+from stagestock_ui import cli
+from stagestock_ui.cli.launch import keep_offline, server_config
+from stagestock_ui.resources import ASSETS
+
+FIVE = str(ASSETS / "examples/five_stages.json")
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["stagestock", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit:
+            cli.main()
+        return exit.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_table(run):
+    code, out, _ = run("solve", FIVE)
+    assert code == 0
+    assert "Stage 3" in out
+    assert "$39,355 (proven optimal)" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "cost"),
+    [
+        ([], 39354.80),
+        (["--forecast-horizon", "1", "--autocorrelation", "0", "--backlog", "queueing"], 39354.80),
+        (["--censor"], 39354.80),
+        (["--z", "1"], 39354.80 / 2),
+        (["--holding-rate", "50%"], 39354.80 / 2),
+        (["--service-level", "97.72498680518208"], 39354.80),
+        (["--beta", "1", "--pooling", "1", "--fixed-lead-times", "--time-limit", "5"], 300 * 40 * 20),
+    ],
+)
+def test_options(run, options, cost):
+    code, out, _ = run("solve", FIVE, "--json", *options)
+    assert (code, json.loads(out)["total_cost"]) == (0, pytest.approx(cost, abs=0.01))
+
+
+def test_output_files(run, tmp_path):
+    for ending in ("csv", "json", "xlsx"):
+        assert run("solve", FIVE, "--output", tmp_path / f"plan.{ending}")[0] == 0
+    assert "Stage 5" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
+    assert json.loads((tmp_path / "plan.json").read_text())["optimal"]
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").active["A2"].value == "Stage 5"
+    assert run("solve", FIVE, "--output", tmp_path / "missing/plan.csv")[0] == 2
+
+
+def test_bad_input_lists_every_problem_and_exits_2(run, tmp_path):
+    code, out, err = run("solve", tmp_path / "none.csv", "--beta", "3", "--z", "high")
+    assert (code, out) == (2, "")
+    assert sorted(line.split(":")[0] for line in err.splitlines())[:2] == ["--beta", "--z"]
+    assert "none.csv" in err
+
+
+def test_the_input_is_never_written_over(run, tmp_path):
+    stagestock.save(stagestock.load(FIVE), tmp_path / "net")
+    assert run("solve", tmp_path / "net", "--output", tmp_path / "net/stages.csv")[0] == 2
+    assert stagestock.load(tmp_path / "net") == stagestock.load(FIVE)
+
+
+@pytest.mark.parametrize("option", [("--beta", "nan"), ("--chain", "5"), ("--column", "a=b"), ("--period", "week")])
+def test_no_option_is_ignored(run, option):
+    assert run("solve", FIVE, *option)[0] == 2
+
+
+def test_a_foreign_origin_causes_no_outside_request(monkeypatch):
+    for name in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, name, lambda: pytest.fail("the address was looked up"))
+    keep_offline()
+    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
+
+
+def test_the_server_is_private_by_default():
+    config = server_config("127.0.0.1", 8501, browser=False)
+    assert config["server.address"] == "127.0.0.1"
+    assert "localhost" in config["server.allowedHosts"]
+    assert config["browser.gatherUsageStats"] is False
+
+
+def test_phases_in_solve_and_timeline(run):
+    two = ASSETS / "examples/two_stages.json"
+    plan = json.loads(run("solve", two, "--json")[1])
+    assert [(part["phase"], round(part["total_cost"], 2)) for part in plan["phases"]] == [
+        ("Phase 1", 229.03),
+        ("Phase 2", 381.72),
+    ]
+    policies = json.loads(run("timeline", two, "--json")[1])["policies"]
+    assert list(policies) == ["per_phase", "constant", "per_period"]
+    assert policies["per_period"]["costs"][30] == pytest.approx(245.76, abs=0.01)
+    assert "Best constant service times: $" in run("timeline", two, "--launch")[1]
+    assert run("timeline", FIVE)[::2] == (
+        2,
+        "The scenario has no phases. Add a phases table with the columns phase and periods.\n",
+    )
+
+
+def test_reports(run, tmp_path):
+    for name in ("r.html", "r.xlsx"):
+        assert run("report", FIVE, "--z", "1", "--baseline", FIVE, "--output", tmp_path / name)[0] == 0
+    assert "$19,677 a year less (50%) than the baseline" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    assert sum(cell.value for cell in book["Plan"]["C"][1:]) == pytest.approx(19677.40, abs=0.01)
+    loaded = stagestock.load(tmp_path / "r.xlsx")
+    assert (loaded, loaded.notices) == (stagestock.load(FIVE).with_settings(z=1), ())
+    assert run("report", FIVE, "--output", tmp_path / "r.doc")[0] == 2

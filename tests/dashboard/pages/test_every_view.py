@@ -1,0 +1,130 @@
+"""Every tab of every page, with every kind of scenario."""
+
+import json
+from dataclasses import replace
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import stagestock
+from stagestock import Scenario, Stage
+from stagestock.analysis.phase_studies import with_preset
+from stagestock.analysis.sample_histories import with_sample_demand, with_sample_forecasts
+from stagestock_ui.resources import ENTRY_SCRIPT, EXAMPLES, example
+
+PAGES = {
+    "plan": "plan_view",
+    "network": "network_view_small",
+    "life_cycle": "life_cycle_view",
+    "capacity": "capacity_view",
+    "forecast": "forecast_view",
+    "what_if": "what_if_view",
+    "partners": "partners_view",
+    "simulate": "simulate_view",
+}
+FIVE, GOODS = example("five_stages"), example("consumer_goods")
+SINGLE = Scenario([Stage("Only", 3, cost_added=5, demand_mean=10, demand_std=2)])
+SCENARIOS = {
+    **{key: example(key) for key in EXAMPLES},
+    "empty": Scenario(),
+    "unfinished": Scenario([Stage("Half done")]),
+    "single stage": SINGLE,
+    "no lead time": with_preset(SINGLE.with_stage("Only", lead_time=0), "Two phases"),
+    "no variability": with_sample_demand(
+        with_preset(FIVE.with_stage("Stage 1", demand_std=0, capacity=90), "Two phases")
+    ),
+    "no demand": FIVE.with_stage("Stage 1", demand_mean=0, demand_std=0, current_stock=5),
+    "censored": GOODS.with_stage("Print", capacity=5200, lead_time_std=1).with_settings(
+        censor=True, autocorrelation=0.2
+    ),
+    "histories": with_sample_demand(with_sample_forecasts(GOODS, 60))
+    .with_stage("Print", capacity=5200)
+    .with_settings(forecast_source="history"),
+    "arima": FIVE.with_settings(forecast_source="arima", arima_ar=[0.5], period="week", demand_periods=4),
+    "overloaded": FIVE.with_stage("Stage 3", capacity=30),
+}
+CONTROLS = (
+    "button",
+    "slider",
+    "selectbox",
+    "multiselect",
+    "number_input",
+    "text_input",
+    "toggle",
+    "checkbox",
+    "button_group",
+)
+
+
+def opened(scenario, baseline=None):
+    app = AppTest.from_file(str(ENTRY_SCRIPT), default_timeout=120).run()
+    space = app.session_state["workspace"]
+    if baseline:
+        space.open(baseline)
+        space.keep_as_baseline()
+    space.open(scenario)
+    space.last_good = None
+    return app
+
+
+def visit(app, page, key):
+    """Run each tab of a page, and yield all the text shown."""
+    app.switch_page(f"../pages/{page}/page.py").run()
+    for label in [tab.label for tab in app.tabs] or [None]:
+        if label:
+            app.session_state[key] = label
+            app.run()
+        assert not app.exception, (page, label, app.exception[0].message, app.exception[0].stack_trace[-2:])
+        for chart in app.get("plotly_chart"):
+            go.Figure(json.loads(chart.proto.spec))  # Raises on a property that Plotly does not know.
+        assert not [each.label for kind in CONTROLS for each in app.get(kind) if not each.proto.help], (page, label)
+        yield " ".join(element.proto.body for element in app.main.get("html") if "<style>" not in element.proto.body)
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_every_view_shows_something(name):
+    app = opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before"))
+    for page, key in PAGES.items():
+        for shown in visit(app, page, key):
+            assert 'class="answer"' in shown or "This is left to do" in shown, page
+            assert not any(word in shown for word in ("nan ", "nan%", "None", "inf "))
+            assert "cannot be worked out" not in shown or name == "no demand", (page, shown)
+            assert ("Out of date" in shown) == (name == "overloaded" and page != "network")
+
+
+def test_the_largest_real_chain_on_every_page(data):
+    app = opened(stagestock.load(data / "willems/38"))
+    app.session_state["workspace"].views["replications"] = 2
+    for page in PAGES:
+        app.switch_page(f"../pages/{page}/page.py").run()
+        assert not app.exception, page
+        assert any('class="answer"' in element.proto.body for element in app.get("html")), page
+
+
+def test_the_lessons():
+    app = opened(FIVE)
+    assert ['class="answer"' in shown for shown in visit(app, "classroom", "lesson")] == [True] * 7
+    app.session_state["lesson"] = "Pooling"
+    app.run()
+    app.session_state["workspace"].views["pooling_One warehouse or several_Service level (%)"] = 100.0
+    assert any("no stock gives 100%" in element.proto.body for element in app.run().get("html"))
+
+
+def test_a_capacity_below_demand_keeps_the_last_plan_on_screen():
+    app = opened(FIVE.with_stage("Stage 3", capacity=45))
+    app.switch_page("../pages/capacity/page.py").run()
+    app.session_state["workspace"].change(lambda scenario: scenario.with_stage("Stage 3", capacity=40))
+    shown = " ".join(element.proto.body for element in app.run().get("html"))
+    assert all(words in shown for words in ("Out of date", "not above the mean demand of 40", "$43,889"))
+    app.main.slider[0].set_value(80.0).run()
+    assert any("$41,755" in element.proto.body for element in app.get("html"))
+
+
+def test_a_phase_that_overloads_a_stage_can_be_turned_down_again():
+    app = opened(FIVE.with_stage("Stage 3", capacity=45))
+    app.switch_page("../pages/life_cycle/page.py").run()
+    next(button for button in app.button if button.label == "Two phases").click().run()
+    assert any("of 60 in “Phase 2”" in element.proto.body for element in app.get("html"))
+    app.main.slider[2].set_value(1.1).run()
+    assert not any("Out of date" in element.proto.body for element in app.get("html"))
