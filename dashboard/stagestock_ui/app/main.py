@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from stagestock_ui.app.announcements import announcements, keep_address
 from stagestock_ui.app.sidebar import sidebar
-from stagestock_ui.pages.network.saved import announcements, keep_address
 from stagestock_ui.resources import ASSETS, asset_text, page_path
 from stagestock_ui.state.workspace import workspace
 

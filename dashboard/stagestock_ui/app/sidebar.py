@@ -5,11 +5,11 @@ import streamlit as st
 from stagestock.model.columns import SETTINGS
 from stagestock.model.network import network_of
 from stagestock.stock.demand import DEFAULT_SERVICE_LEVEL, safety_factors, service_level_for, z_for
-from stagestock_ui.pages.forecast.controls import SOURCES, horizon_slider
 from stagestock_ui.present.words import percent
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import setting_slider, slider
+from stagestock_ui.widgets.forecast_horizon import SOURCES, horizon_slider
 
 
 def sidebar(space: Workspace) -> None:

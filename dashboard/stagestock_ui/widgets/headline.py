@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
-from stagestock.analysis.rules_of_thumb import rules_of_thumb
 from stagestock.model.errors import quoted
-from stagestock_ui.present.metrics import Figure, plan_figures, saving_figures
-from stagestock_ui.state.cache import remembered
+from stagestock_ui.present.metrics import Figure, plan_figures
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -44,9 +42,3 @@ def headline(result: Solved, more: Sequence[Figure] = (), brief: bool = True) ->
                 on_click=workspace().set_baseline,
                 args=(None,),
             )
-
-
-def savings(result: Solved) -> list[Figure]:
-    scenario, phase = result.scenario, result.plan.phase
-    rules = remembered(("rules", phase), scenario, lambda: rules_of_thumb(scenario, phase), plans=0)
-    return saving_figures(result.words, result.plan, rules)

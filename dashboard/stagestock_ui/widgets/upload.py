@@ -10,14 +10,11 @@ from stagestock import InputError, Scenario
 from stagestock.analysis.sample_histories import without_label
 from stagestock.io.assemble import Reading
 from stagestock.io.grid import File, ReadOptions
-from stagestock.io.load import read_files
 from stagestock.io.merge import merge_files
-from stagestock.io.sheets import ChainNeededError
 from stagestock.io.sources import ENDINGS
 from stagestock.io.table_reader import ReadTable
 from stagestock.model.columns import DAYS
-from stagestock.model.errors import counted, quoted
-from stagestock_ui.resources import page_path
+from stagestock.model.errors import counted
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import text
 
@@ -30,50 +27,6 @@ def dropped_files(space: Workspace, label: str, help: str, **more: Any) -> list[
     uploads = st.file_uploader(label, list(ENDINGS), True, f"upload_{space.uploads}_{label}", help, **more)
     # A corrected file replaces the one of the same name.
     return list({upload.name: File(upload.name, upload.getvalue()) for upload in uploads}.values())
-
-
-def open_files(space: Workspace, files: list[File]) -> None:
-    key = f"upload_{space.uploads}"
-    if not files:
-        return
-    options = ReadOptions()
-    outcome, questions = st.container(), st.container()
-    with questions:
-        options = doubts(options, key)
-    reading: Reading | None = None
-    try:
-        try:
-            reading = read_files(files, options)
-        except ChainNeededError as several:
-            with outcome:
-                chain = st.selectbox(
-                    "Which chain?",
-                    several.chains,
-                    index=None,
-                    key=f"{key}_chain",
-                    help="The workbook holds several networks.",
-                )
-            if chain is None:
-                return
-            options = replace(options, chain=chain)
-            reading = read_files(files, options)
-        if reading.faults:
-            with questions:
-                if columns := column_choices(reading.tables, key):
-                    reading = read_files(files, replace(options, columns=columns))
-        scenario = reading.result()
-    except InputError as error:
-        with outcome:
-            text.refused(f"The files could not be opened. {UNCHANGED}", error)
-            help = "Nothing in the files is wrong; some values are missing."
-            if not (reading and reading.scenario and st.button("Open them and fill in the rest here", help=help)):
-                return
-        scenario = reading.scenario
-    space.open(scenario)
-    space.uploads += 1
-    size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
-    space.messages.append(Message("success", f"Opened {quoted(scenario.name)}: {size}."))
-    st.switch_page(page_path("network") if reading.faults else page_path("plan"))
 
 
 def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str]) -> None:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from stagestock.analysis.capacity_studies import without_limits
 from stagestock.model.errors import listed
-from stagestock_ui.pages.capacity import views as capacity_views
+from stagestock_ui.pages.capacity import views
 from stagestock_ui.pages.capacity.controls import capacity_controls
 from stagestock_ui.present.metrics import Figure
 from stagestock_ui.present.narrative import change_text
@@ -16,11 +16,11 @@ from stagestock_ui.widgets.current_plan import solved
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
-    "Base stock": capacity_views.base_stock,
-    "Cost against capacity": capacity_views.cost_curve,
-    "Which bottleneck hurts": capacity_views.heat_map,
-    "Before and after": capacity_views.placement,
-    "Smoothing": capacity_views.smoothing,
+    "Base stock": views.base_stock,
+    "Cost against capacity": views.cost_curve,
+    "Which bottleneck hurts": views.heat_map,
+    "Before and after": views.placement,
+    "Smoothing": views.smoothing,
 }
 
 space = workspace()

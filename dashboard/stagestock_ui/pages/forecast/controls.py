@@ -2,44 +2,11 @@
 
 import streamlit as st
 
-from stagestock import Scenario
-from stagestock.analysis.forecast_studies import with_horizon
-from stagestock.model.columns import SETTINGS
-from stagestock.model.extension_checks import NOT_WITH_FORECAST
-from stagestock.model.network import network_of
-from stagestock_ui.present.words import Words, round_step
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound, slider
+from stagestock_ui.widgets.controls import bound
 from stagestock_ui.widgets.fields import setting_field
-
-SOURCES = {"horizon": "A horizon", "arima": "An ARIMA model", "history": "A history of forecasts"}
-
-
-def obstacle(scenario: Scenario) -> str:
-    """Why this scenario can have no forecast, if it cannot."""
-    return " ".join(reason for name, reason in NOT_WITH_FORECAST.items() if getattr(scenario.settings, name))
-
-
-def horizons(scenario: Scenario) -> list[int]:
-    """Eleven round horizons, up to about the longest cumulative lead time."""
-    step = max(1, int(round_step(network_of(scenario).cumulative_lead_time().max(initial=1) / 8)))
-    return [step * count for count in range(11)]
-
-
-def horizon_slider(space: Workspace, key: str) -> None:
-    scenario, column = space.scenario, SETTINGS["forecast_horizon"]
-    barred = obstacle(scenario)
-    value = round(scenario.settings.forecast_horizon) if scenario.settings.forecast_source == "horizon" else 0
-    slider(
-        Words(scenario).in_time(column.label),
-        key,
-        value,
-        lambda new: space.change(lambda s: with_horizon(s, new)),
-        (0, max(horizons(scenario)[-1], 30), 1),
-        disabled=bool(barred),
-        help=barred or column.help,
-    )
+from stagestock_ui.widgets.forecast_horizon import SOURCES, horizon_slider, obstacle
 
 
 def forecast_controls(space: Workspace) -> None:

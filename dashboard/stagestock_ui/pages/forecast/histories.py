@@ -19,7 +19,6 @@ from stagestock.model.network import network_of
 from stagestock.stock.demand import safety_factors
 from stagestock.stock.forecast_history import item_histories
 from stagestock_ui.pages.forecast import charts
-from stagestock_ui.pages.forecast.controls import obstacle
 from stagestock_ui.present.words import percent
 from stagestock_ui.state.cache import remembered
 from stagestock_ui.state.workspace import workspace
@@ -27,6 +26,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, setting_slider
 from stagestock_ui.widgets.current_plan import Solved
 from stagestock_ui.widgets.display import chart, download_button, table
+from stagestock_ui.widgets.forecast_horizon import obstacle
 from stagestock_ui.widgets.upload import merge_upload
 
 GROWTH = {"Leave both as they are": None, "Also set β": "beta", "Also set the autocorrelation": "autocorrelation"}

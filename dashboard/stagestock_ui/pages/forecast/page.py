@@ -3,9 +3,8 @@
 import streamlit as st
 
 from stagestock.analysis.forecast_studies import with_horizon
-from stagestock_ui.pages.forecast import histories
-from stagestock_ui.pages.forecast import views as forecast_views
-from stagestock_ui.pages.forecast.controls import forecast_controls, obstacle
+from stagestock_ui.pages.forecast import histories, views
+from stagestock_ui.pages.forecast.controls import forecast_controls
 from stagestock_ui.present.metrics import Figure
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.solving import plan_of
@@ -13,12 +12,13 @@ from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
 from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.forecast_horizon import obstacle
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
-    "Stock against lead time": forecast_views.stock_curve,
-    "Cost against horizon": forecast_views.horizon_curve,
-    "Where the cost lies": forecast_views.distance_curves,
+    "Stock against lead time": views.stock_curve,
+    "Cost against horizon": views.horizon_curve,
+    "Where the cost lies": views.distance_curves,
     "Forecast history": histories.forecast_history,
     "Demand history": histories.demand_history,
 }

@@ -3,13 +3,13 @@
 from stagestock import Scenario
 from stagestock.analysis.forecast_studies import with_horizon
 from stagestock_ui.pages.forecast import charts
-from stagestock_ui.pages.forecast.controls import horizons, obstacle
 from stagestock_ui.present.charts.sweep import cost_curve, placement_map
 from stagestock_ui.state.solving import working
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
 from stagestock_ui.widgets.current_plan import Solved
 from stagestock_ui.widgets.display import chart
+from stagestock_ui.widgets.forecast_horizon import horizons, obstacle
 
 
 def _open_to_forecasts(scenario: Scenario) -> Scenario:

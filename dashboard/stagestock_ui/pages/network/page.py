@@ -8,6 +8,7 @@ from stagestock.model.errors import counted, quoted
 from stagestock_ui.pages.network import files
 from stagestock_ui.pages.network.canvas import canvas, receive_edits
 from stagestock_ui.pages.network.canvas_edits import shows_whole
+from stagestock_ui.pages.network.opening import open_files
 from stagestock_ui.pages.network.saved import saved_scenarios
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import Words, percent
@@ -17,7 +18,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.headline import solved_baseline
-from stagestock_ui.widgets.upload import dropped_files, open_files
+from stagestock_ui.widgets.upload import dropped_files
 
 DRAW, TABLES, SAVED = "Draw", "Tables", "Saved scenarios"
 

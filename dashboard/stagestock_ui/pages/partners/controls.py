@@ -9,8 +9,8 @@ from stagestock.analysis.capacity_studies import cost_behind
 from stagestock.analysis.partners import Split
 from stagestock.model.errors import refusal
 from stagestock.model.network import network_of
-from stagestock_ui.pages.partners.views import Talks
-from stagestock_ui.present.charts.comparison import boundary_costs
+from stagestock_ui.pages.partners.charts import boundary_costs
+from stagestock_ui.pages.partners.negotiation import Talks
 from stagestock_ui.present.words import Words
 from stagestock_ui.state.cache import remembered
 from stagestock_ui.state.solving import plan_of, working

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from stagestock import InputError
-from stagestock_ui.pages.partners import views as negotiation
+from stagestock_ui.pages.partners import views
 from stagestock_ui.pages.partners.controls import chosen_talks
 from stagestock_ui.present.metrics import Figure
 from stagestock_ui.present.narrative import change_text
@@ -14,10 +14,10 @@ from stagestock_ui.widgets.current_plan import example_button, solved
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
-    "Service time": negotiation.service_time,
-    "Price": negotiation.prices,
-    "Markup": negotiation.markup,
-    "Term sheet": negotiation.contract,
+    "Service time": views.service_time,
+    "Price": views.prices,
+    "Markup": views.markup,
+    "Term sheet": views.contract,
 }
 
 space = workspace()

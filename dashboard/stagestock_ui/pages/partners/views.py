@@ -1,92 +1,27 @@
 """The views of the Partners page."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
-from stagestock import Plan
-from stagestock.analysis.partners import Bargain, Split, Terms, at_true_costs, nash_bargain, shared_gain_price
+from stagestock.analysis.partners import at_true_costs
 from stagestock.analysis.phase_studies import restocked
-from stagestock.model.errors import listed, refusal
-from stagestock_ui.present.charts.comparison import boundary_costs
+from stagestock.model.errors import listed
+from stagestock_ui.pages.partners.charts import boundary_costs
+from stagestock_ui.pages.partners.negotiation import AMOUNTS, Talks
 from stagestock_ui.present.charts.style import ORANGE
 from stagestock_ui.present.charts.sweep import placement_map
 from stagestock_ui.present.metrics import Figure
-from stagestock_ui.present.words import Words, amount, file_stem, percent, share_of
+from stagestock_ui.present.words import amount, file_stem, percent, share_of
 from stagestock_ui.reports.term_sheet import term_sheet
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound, choice, view_slider
+from stagestock_ui.widgets.controls import choice, view_slider
 from stagestock_ui.widgets.display import chart, download_button
 from stagestock_ui.widgets.network_view import network_view
 
 FIRST_MARKUP = 25
-# Label, default as a multiple of the supplier's unit cost, help.
-AMOUNTS = {
-    "price": ("Price today, a unit", 1.25, "What the buyer now pays for one unit."),
-    "end_price": ("End price, a unit", 1.5, "What the buyer earns from one bought unit, after its own other costs."),
-    "raw_cost": ("Supplier's cost, a unit", 1.0, "What one unit costs the supplier, safety stock aside."),
-    "buyer_walk": ("Buyer's fallback profit", 0.0, "Its yearly profit if there is no deal."),
-    "supplier_walk": ("Supplier's fallback profit", 0.0, "Its yearly profit if there is no deal."),
-}
-
-
-@dataclass(frozen=True)
-class Talks:
-    split: Split
-    parties: tuple[str, str]
-    plan: Plan
-    """The optimum if each boundary stage may choose its own service time."""
-    curve: list[Terms]
-    current: Terms
-
-    @property
-    def words(self) -> Words:
-        return Words(self.split.scenario)
-
-    @property
-    def best(self) -> Terms:
-        return min(self.curve, key=lambda terms: terms.total)
-
-    @property
-    def worst(self) -> Terms:
-        return max(self.curve, key=lambda terms: terms.total)
-
-    @property
-    def volume(self) -> float:
-        if volume := sum(self.split.volumes(self.plan).values()):
-            return volume
-        raise refusal("No units cross the boundary, so there is no price to agree.", "Give the buyer some demand.")
-
-    def key(self, name: str) -> str:
-        return f"{name}_{workspace().id}_{self.split.boundary}"
-
-    def amount(self, name: str) -> float:
-        default = float(f"{AMOUNTS[name][1] * self.split.unit_cost(self.plan):.6g}")
-        return workspace().views.get(self.key(name), default)
-
-    def ask(self, name: str) -> None:
-        label, _, help = AMOUNTS[name]
-        bound(
-            st.number_input,
-            label,
-            name,
-            self.amount(name),
-            partial(workspace().views.__setitem__, self.key(name)),
-            min_value=0.0,
-            step=1.0,
-            format="%.2f",
-            help=help,
-            width=210,
-        )
-
-    def fair_price(self) -> float:
-        return shared_gain_price(self.amount("price"), self.current, self.best, self.volume)
-
-    def bargain(self) -> Bargain:
-        return nash_bargain(self.best, self.volume, *map(self.amount, list(AMOUNTS)[1:]))
 
 
 def service_time(talks: Talks) -> None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from stagestock_ui.pages.plan.savings import savings
 from stagestock_ui.pages.plan.stage_pin import stage_pin
 from stagestock_ui.present.charts.plan import cost_by_stage, lead_time_map
 from stagestock_ui.present.narrative import conclusion, costliest
@@ -12,7 +13,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
 from stagestock_ui.widgets.current_plan import solved
 from stagestock_ui.widgets.display import chart, table
-from stagestock_ui.widgets.headline import headline, savings
+from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.network_view import chosen_part, network_view
 from stagestock_ui.widgets.report_buttons import report_buttons
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from stagestock import InputError
 from stagestock_ui.pages.simulate import views
+from stagestock_ui.pages.simulate.controls import trial_controls
 from stagestock_ui.present.metrics import Figure
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -20,7 +21,7 @@ VIEWS = {
 
 result = solved(workspace())
 top = st.container()
-trial = views.trial_controls(result.scenario)
+trial = trial_controls(result.scenario)
 try:
     simulation = views.simulation_of(result.scenario, trial)
 except InputError as error:

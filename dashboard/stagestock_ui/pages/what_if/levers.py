@@ -9,7 +9,7 @@ from stagestock import Plan
 from stagestock.analysis import actions
 from stagestock.analysis.levers import LEVERS, Lever
 from stagestock.model.errors import quoted
-from stagestock_ui.present.charts.comparison import savings
+from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.charts.sweep import cost_curve
 from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.words import amount, percent, share_of

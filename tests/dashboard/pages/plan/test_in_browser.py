@@ -9,7 +9,7 @@ import stagestock
 from tests.browser.driver import Server
 from tests.checker import solved
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[4]
 
 
 def test_upload_then_move_a_slider(visitor, tmp_path):

@@ -1,0 +1,36 @@
+"""What stands above every page: messages, and the state of saving."""
+
+import streamlit as st
+
+from stagestock_ui.resources import page_path
+from stagestock_ui.state.workspace import Workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.recent_work import offer_work, recent_work
+
+
+def keep_address(space: Workspace) -> None:
+    """The address names the work, so a refresh or a bookmark brings it back."""
+    wanted = {"workspace": space.shelf.workspace, "scenario": space.id}
+    if st.query_params.to_dict() != wanted:
+        st.query_params.from_dict(wanted)
+
+
+def announcements(space: Workspace, on_first_page: bool) -> None:
+    with st.container():
+        if reason := space.shelf.store.warning or space.shelf.failure:
+            text.box("warning", f"Your work is not being saved. {reason} To keep it, download it on the Network page.")
+        for message in space.messages:
+            text.box(message.kind, message.text, message.details)
+        space.messages[:] = [message for message in space.messages if message.lasting]
+        if space.messages:
+            st.button("Dismiss", help="Hide this message.", on_click=space.messages.clear)
+        if space.untouched and on_first_page:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.page_link(
+                    page_path("network"),
+                    label="This is an example. Draw or upload your own network.",
+                    icon=":material/arrow_forward:",
+                )
+                if recent := recent_work(space):
+                    with st.popover("Continue your recent work", type="primary", help="Saved on this computer."):
+                        offer_work(recent, "resume")

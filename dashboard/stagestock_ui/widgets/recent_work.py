@@ -1,0 +1,41 @@
+"""Offering the work of other workspaces on this computer."""
+
+import time
+
+import streamlit as st
+
+from stagestock.model.errors import counted
+from stagestock_ui.resources import LOOPBACK
+from stagestock_ui.state.store import Entry, StoreError
+from stagestock_ui.state.workspace import Workspace, enter
+from stagestock_ui.widgets import text
+
+RECENT = 6
+
+
+def recent_work(space: Workspace) -> list[Entry]:
+    """On a server opened to a room, other workspaces are other people's."""
+    if st.get_option("server.address") not in LOOPBACK:
+        return []
+    try:
+        return space.shelf.store.recent(space.shelf.workspace, RECENT)
+    except StoreError:
+        return []
+
+
+def offer_work(entries: list[Entry], key: str) -> None:
+    for entry in entries:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.button(
+                "Continue",
+                key=f"{key}_{entry.id}",
+                help="Open it, with the scenarios saved beside it.",
+                on_click=enter,
+                args=(entry.workspace, entry.id),
+            )
+            text.sentence(described(entry))
+
+
+def described(entry: Entry) -> str:
+    when = time.strftime("%d %b %Y, %H:%M", time.localtime(entry.saved))
+    return f"{entry.name} · {counted(entry.stages, 'stage')} · {when}"
