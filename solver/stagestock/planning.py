@@ -89,38 +89,46 @@ def stock_models(scenario: Scenario) -> list[StockModel]:
 def priced(model: StockModel, ranges: Ranges, wanted: Ints) -> tuple[StagePlan, ...]:
     """The stock and cost of given service times."""
     inbound, service = ranges.settle(wanted)
-    at = np.arange(len(service)), service, inbound + model.network.lead_time - service
-    stock = model.safety_stock(*at), model.base_stock(*at)
-    return stage_plans(model.network, *at[1:], *stock, model.demand.mean, model.unit_value, model.holding_cost)
+    stage, tau = np.arange(len(service)), inbound + model.network.lead_time - service
+    return stage_plans(
+        model.network,
+        service=service,
+        tau=tau,
+        safety_stock=model.safety_stock(stage, service, tau),
+        base_stock=model.base_stock(stage, service, tau),
+        demand_mean=model.demand.mean,
+        unit_value=model.unit_value,
+        holding_cost=model.holding_cost,
+    )
 
 
 def stage_plans(
     network: Network,
+    *,
     service: Ints,
     tau: Ints,
-    safety: Floats,
-    base: Floats,
-    mean: Floats,
-    value: Floats,
-    holding: Floats,
+    safety_stock: Floats,
+    base_stock: Floats,
+    demand_mean: Floats,
+    unit_value: Floats,
+    holding_cost: Floats,
 ) -> tuple[StagePlan, ...]:
     """From arrays in the network's order to records in the scenario's."""
-    lead = network.lead_time
-    columns = (
-        service + tau - lead,
-        service,
-        tau,
-        safety,
-        base,
-        holding * safety,
-        mean * lead,
-        lead,
-        mean,
-        value,
-        holding,
-    )
-    names = [network.names[j] for j in network.number.tolist()]
-    return tuple(map(StagePlan, names, *(column[network.number].tolist() for column in columns)))
+    columns: dict[str, Any] = {
+        "stage": np.array(network.names, dtype=object),
+        "inbound_service_time": service + tau - network.lead_time,
+        "service_time": service,
+        "net_replenishment_time": tau,
+        "safety_stock": safety_stock,
+        "base_stock": base_stock,
+        "cost": holding_cost * safety_stock,
+        "pipeline_stock": demand_mean * network.lead_time,
+        "lead_time": network.lead_time,
+        "demand_mean": demand_mean,
+        "unit_value": unit_value,
+        "holding_cost": holding_cost,
+    }
+    return tuple(map(StagePlan, *(columns[each.name][network.number].tolist() for each in fields(StagePlan))))
 
 
 def _mean_plan(plans: list[Plan], lengths: list[int]) -> Plan:

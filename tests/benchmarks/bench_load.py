@@ -16,7 +16,7 @@ from websockets.sync.client import connect
 from stagestock import solve
 from stagestock_ui.present.words import Words
 from stagestock_ui.resources import example
-from stagestock_ui.state.saved_scenarios import Shelf
+from stagestock_ui.state.saved_scenarios import SavedScenarios
 from stagestock_ui.state.store import Store
 from stagestock_ui.state.workspace import Workspace
 from tests.browser.driver import Server
@@ -95,9 +95,9 @@ def classroom(server):
 
 
 def long_solve(server):
-    space = Workspace(Shelf(Store(Path(server.home) / "scenarios.sqlite"), None))
+    space = Workspace(SavedScenarios(Store(Path(server.home) / "scenarios.sqlite"), None))
     space.open(tangled(400, 3))
-    busy, other = Client(server, f"workspace={space.shelf.workspace}"), Client(server)
+    busy, other = Client(server, f"workspace={space.saved.workspace}"), Client(server)
     other.run()
     with ThreadPoolExecutor(1) as pool:
         slow, times = pool.submit(busy.run), []

@@ -10,14 +10,14 @@ from stagestock_ui.widgets.recent_work import offer_work, recent_work
 
 def keep_address(space: Workspace) -> None:
     """The address names the work, so a refresh or a bookmark brings it back."""
-    wanted = {"workspace": space.shelf.workspace, "scenario": space.id}
+    wanted = {"workspace": space.saved.workspace, "scenario": space.id}
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)
 
 
 def announcements(space: Workspace, on_first_page: bool) -> None:
     with st.container():
-        if reason := space.shelf.store.warning or space.shelf.failure:
+        if reason := space.saved.store.warning or space.saved.failure:
             text.box("warning", f"Your work is not being saved. {reason} To keep it, download it on the Network page.")
         for message in space.messages:
             text.box(message.kind, message.text, message.details)

@@ -1,4 +1,4 @@
-"""A plan's headline figures, for pages and reports."""
+"""A plan's headline metrics, for pages and reports."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from stagestock.model.errors import counted
 from stagestock_ui.present.words import Words, percent, share_of
 
 
-class Figure(NamedTuple):
+class Metric(NamedTuple):
     label: str
     value: str
     note: str = ""
@@ -18,7 +18,7 @@ class Figure(NamedTuple):
     """Against the baseline."""
 
 
-def plan_figures(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Figure]:
+def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Metric]:
     words, pins = Words(scenario), sum(stage.pinned for stage in scenario.stages)
     proof = "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most"
     proof += f", given {counted(pins, 'pin')}" * bool(pins) + "; mean of the phases" * bool(plan.phases)
@@ -32,21 +32,21 @@ def plan_figures(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
         return f"{'▲' if after > before else '▼'} {show(abs(after - before))} against the baseline"
 
     return [
-        Figure(
+        Metric(
             "Yearly holding cost",
             words.money(plan.total_cost),
             proof,
             "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less.",
             change(lambda each: each.total_cost, words.money),
         ),
-        Figure(
+        Metric(
             "Stock value",
             words.money(plan.stock_value),
             "tied up in safety stock",
             "Each stage's safety stock times its unit value.",
             change(lambda each: each.stock_value, words.money),
         ),
-        Figure(
+        Metric(
             "Stages with stock",
             f"{len(plan.stocked_stages):,}",
             f"of {len(plan.stages):,}",
@@ -56,9 +56,9 @@ def plan_figures(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
     ]
 
 
-def saving_figures(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Figure]:
+def saving_metrics(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Metric]:
     return [
-        Figure(
+        Metric(
             f"Against stock {label}",
             f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost <= cost * (1 + 1e-7) else 'more'}",
             f"a year: a saving of {percent(share_of(cost - plan.total_cost, cost))}",

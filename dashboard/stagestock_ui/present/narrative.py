@@ -45,7 +45,7 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
             return f"{timing}. It needs no safety stock for the {words.time(tau)} between."
         return f"{timing}, so it works to order and holds no safety stock."
     if tau > 0:
-        reason = f"so its stock must cover surprises for {words.time(tau)}"
+        reason = f"so its stock must cover surprises for {words.time(tau)} (its net replenishment time)"
     elif scenario.stage(name).capacity:
         reason = "but its capacity can leave work waiting"
     else:

@@ -11,11 +11,11 @@ HELP = (
     "Units held against surprises in demand.",
     "The cost of holding the safety stock for a year.",
     "How long the safety stock alone would meet mean demand.",
-    "The level that stock on hand and on order is kept at.",
+    "The level that stock on hand and on order is kept at: the order-up-to level.",
     "Work in progress or in transit. The plan does not change it.",
     "How soon the stage promises to deliver (S).",
-    "How long the stage waits for its inputs (SI).",
-    "The time that its stock must cover: waiting plus lead time, less its own promise (τ).",
+    "How long the stage waits for its inputs: its inbound service time (SI).",
+    "The time that its stock must cover, or net replenishment time (τ): waiting plus lead time, less its promise.",
 )
 
 

@@ -11,7 +11,7 @@ from stagestock.model.errors import quoted
 from stagestock.model.network import network_of
 from stagestock.stock.demand import base_demand, service_level_for
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
-from stagestock_ui.present.metrics import Figure, plan_figures, saving_figures
+from stagestock_ui.present.metrics import Metric, plan_metrics, saving_metrics
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.plan_table import plan_rows
 from stagestock_ui.present.words import Words
@@ -29,10 +29,10 @@ class Report:
     plan: Plan
     baseline: tuple[Scenario, Plan] | None = None
 
-    def figures(self) -> list[Figure]:
+    def metrics(self) -> list[Metric]:
         words = Words(self.scenario)
-        own = plan_figures(self.scenario, self.plan, self.baseline[1] if self.baseline else None)
-        return own + saving_figures(words, self.plan, rules_of_thumb(self.scenario))
+        own = plan_metrics(self.scenario, self.plan, self.baseline[1] if self.baseline else None)
+        return own + saving_metrics(words, self.plan, rules_of_thumb(self.scenario))
 
     def against_baseline(self) -> str:
         if not self.baseline:

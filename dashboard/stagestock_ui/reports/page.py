@@ -48,7 +48,7 @@ def report_page(report: Report) -> bytes:
         title=f"Safety stock plan: {scenario.name}",
         plotly=get_plotlyjs(),
         conclusion=conclusion(scenario, plan),
-        figures=report.figures(),
+        metrics=report.metrics(),
         network=_drawing(picture),
         charts={heading: _for_print(figure) for heading, figure in charts.items()},
         comparison=comparison,

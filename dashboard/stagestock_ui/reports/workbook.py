@@ -20,7 +20,7 @@ def report_workbook(report: Report) -> bytes:
         ["Safety stock plan", scenario.name],
         ["Conclusion", f"{conclusion(scenario, plan)} {report.against_baseline()}"],
     ]
-    summary += [[f.label, ", ".join(filter(None, (f.value, f.note, f.change)))] for f in report.figures()]
+    summary += [[f.label, ", ".join(filter(None, (f.value, f.note, f.change)))] for f in report.metrics()]
     book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
     _add_table(book, "Plan", phased_rows(scenario, plan) if plan.phases else report.stage_rows())
     if report.baseline:

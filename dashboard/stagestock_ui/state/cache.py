@@ -32,7 +32,7 @@ def content_key(scenario: Scenario) -> Hashable:
     return (*digests, scenario.settings, tuple(scenario.notices))
 
 
-def remembered(question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1) -> Result:
+def cached(question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1) -> Result:
     """The answer to a question about a scenario. `plans` is about how many plans the answer holds."""
     key = (question, content_key(scenario))
     with _lock:

@@ -14,7 +14,7 @@ def new_id() -> str:
     return secrets.token_urlsafe(16)
 
 
-class Shelf:
+class SavedScenarios:
     def __init__(self, store: Store, workspace: str | None) -> None:
         self.store = store
         self.workspace = workspace if workspace and ID.fullmatch(workspace) else new_id()

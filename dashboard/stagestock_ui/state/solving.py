@@ -11,7 +11,7 @@ from stagestock import Plan, Scenario
 from stagestock.optimize import Memory
 from stagestock.planning import Solver
 from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import remembered
+from stagestock_ui.state.cache import cached
 
 QUICK_SECONDS = 5.0
 LONG_SECONDS = 60.0
@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 _memory = Memory()
 
 
-class Working:
+class ProgressBar:
     """A progress bar that appears only if the work takes a while.
 
     Each update is also the point at which Streamlit abandons the run for a newer one.
@@ -51,7 +51,7 @@ class Working:
 
     def plan(self, scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
         plans = 1 + len(scenario.phases)
-        return remembered(("plan", seconds), scenario, lambda: self.solver(seconds).solve(scenario), plans)
+        return cached(("plan", seconds), scenario, lambda: self.solver(seconds).solve(scenario), plans)
 
     def each(
         self, items: Sequence[Item], compute: Callable[[Item], Result], draw: Callable[[list[Result]], None]
@@ -76,8 +76,8 @@ class Working:
 
 
 @contextmanager
-def working(task: str) -> Iterator[Working]:
-    work = Working(task)
+def progress_bar(task: str) -> Iterator[ProgressBar]:
+    work = ProgressBar(task)
     try:
         yield work
     finally:
@@ -86,5 +86,5 @@ def working(task: str) -> Iterator[Working]:
 
 
 def plan_of(scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
-    with working("Searching for the best plan") as work:
+    with progress_bar("Searching for the best plan") as work:
         return work.plan(scenario, seconds)

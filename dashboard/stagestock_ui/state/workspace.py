@@ -14,7 +14,7 @@ from stagestock.model import limits
 from stagestock.model.edits import fresh_name
 from stagestock.model.errors import quoted
 from stagestock_ui.resources import FIRST_EXAMPLE, example
-from stagestock_ui.state.saved_scenarios import Shelf, new_id
+from stagestock_ui.state.saved_scenarios import SavedScenarios, new_id
 from stagestock_ui.state.store import ConflictError, Entry, StoreError, default_store
 
 UNDO_STEPS = 50
@@ -32,8 +32,8 @@ class Message:
 
 
 class Workspace:
-    def __init__(self, shelf: Shelf, wanted: str | None = None) -> None:
-        self.shelf = shelf
+    def __init__(self, saved: SavedScenarios, wanted: str | None = None) -> None:
+        self.saved = saved
         self.id, self.scenario = new_id(), example(FIRST_EXAMPLE)
         self.past: deque[tuple[str, Scenario]] = deque(maxlen=UNDO_STEPS)
         self.future: list[tuple[str, Scenario]] = []
@@ -45,10 +45,10 @@ class Workspace:
         self.views: dict[str, Any] = {}
         """Choices of what to look at, which are no part of the scenario."""
         self.shown: dict[str, Any] = {}
-        """Each bound control's widget key, the value on which it last agreed with the scenario, and its range."""
+        """Each synced control's widget key, the value on which it last agreed with the scenario, and its range."""
         # An abandoned run may still be finishing while the next one starts.
         self.lock = threading.RLock()
-        entries = shelf.entries()
+        entries = saved.entries()
         self.untouched = not entries
         if entries:
             self.switch(next((entry for entry in entries if entry.id == wanted), entries[0]))
@@ -77,7 +77,7 @@ class Workspace:
     def open(self, scenario: Scenario) -> None:
         """Start on another scenario. The present one stays among the saved ones."""
         with self.lock:
-            entries = self.shelf.entries()
+            entries = self.saved.entries()
             for entry in entries:
                 if entry.name == scenario.name and self.read(entry, quietly=True) == scenario:
                     return self.switch(entry)
@@ -87,11 +87,11 @@ class Workspace:
     def switch(self, entry: Entry) -> None:
         with self.lock:
             if self.read(entry) is not None:
-                self._step(entry.id, self.shelf.take(entry))
+                self._step(entry.id, self.saved.take(entry))
 
     def read(self, entry: Entry, quietly: bool = False) -> Scenario | None:
         try:
-            return self.shelf.read(entry)
+            return self.saved.read(entry)
         except (InputError, StoreError) as error:
             if not quietly:
                 text = f"{quoted(entry.name)} cannot be opened, and has been left as it is."
@@ -101,22 +101,22 @@ class Workspace:
     def keep_copy(self, scenario: Scenario, label: str) -> str:
         """Save a copy beside the others, and return its id."""
         id = new_id()
-        self.shelf.write(id, self._named(scenario, f"{scenario.name[: limits.NAME_LENGTH - 40]} ({label})"))
+        self.saved.write(id, self._named(scenario, f"{scenario.name[: limits.NAME_LENGTH - 40]} ({label})"))
         return id
 
     def baseline_id(self) -> str | None:
         try:
-            return self.shelf.store.baseline(self.shelf.workspace)
+            return self.saved.store.baseline(self.saved.workspace)
         except StoreError:
             return None
 
     def baseline(self) -> Scenario | None:
         id = self.baseline_id()
-        return next((self.read(entry, quietly=True) for entry in self.shelf.entries() if entry.id == id), None)
+        return next((self.read(entry, quietly=True) for entry in self.saved.entries() if entry.id == id), None)
 
     def set_baseline(self, id: str | None) -> None:
         try:
-            self.shelf.store.set_baseline(self.shelf.workspace, id)
+            self.saved.store.set_baseline(self.saved.workspace, id)
         except StoreError as error:
             self.messages.append(Message("error", str(error)))
 
@@ -129,13 +129,13 @@ class Workspace:
     def delete(self, entry: Entry) -> None:
         with self.lock:
             try:
-                self.shelf.store.delete(self.shelf.workspace, entry.id)
+                self.saved.store.delete(self.saved.workspace, entry.id)
             except StoreError as error:
                 self.messages.append(Message("error", str(error)))
                 return
             if entry.id == self.id:
                 self._step(new_id(), Scenario())
-                for other in self.shelf.entries()[:1]:
+                for other in self.saved.entries()[:1]:
                     self.switch(other)
                     self.past.pop()
 
@@ -148,7 +148,7 @@ class Workspace:
     def catch_up(self) -> None:
         """Show what another tab has since saved."""
         with self.lock:
-            if (entry := self.shelf.overtaken(self.id)) and self.read(entry) is not None:
+            if (entry := self.saved.overtaken(self.id)) and self.read(entry) is not None:
                 self.switch(entry)
                 self.messages.append(Message("info", "This scenario was changed in another tab, and is shown so."))
 
@@ -172,18 +172,18 @@ class Workspace:
 
     def _save(self) -> None:
         try:
-            self.shelf.write(self.id, self.scenario)
+            self.saved.write(self.id, self.scenario)
         except ConflictError:
             self.id = new_id()
             self.scenario = self._named(
                 self.scenario, f"{self.scenario.name[: limits.NAME_LENGTH - 40]} (other tab, {time.strftime('%H:%M')})"
             )
-            self.shelf.write(self.id, self.scenario)
+            self.saved.write(self.id, self.scenario)
             text = f"Another tab had changed this scenario, so your version is saved as {quoted(self.scenario.name)}."
             self.messages.append(Message("warning", f"{text} Both are under Network, Saved scenarios.", lasting=True))
 
     def _named(self, scenario: Scenario, name: str) -> Scenario:
-        taken = {entry.name for entry in self.shelf.entries()}
+        taken = {entry.name for entry in self.saved.entries()}
         if name in taken:
             name = fresh_name(name[: limits.NAME_LENGTH - 8].strip(), taken)
         return replace(scenario, name=name)
@@ -196,4 +196,4 @@ def workspace() -> Workspace:
 
 
 def enter(workspace_id: str | None, scenario_id: str | None) -> None:
-    st.session_state.workspace = Workspace(Shelf(default_store(), workspace_id), scenario_id)
+    st.session_state.workspace = Workspace(SavedScenarios(default_store(), workspace_id), scenario_id)

@@ -15,7 +15,7 @@ GENERATIONS = 100
 """Streamlit remembers every widget key that it has seen, so a control's keys come round again."""
 
 
-def bound(
+def synced(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], Any], **more: Any
 ) -> None:
     """A control that always shows `value`, and calls `apply` when the user changes it."""
@@ -56,11 +56,11 @@ def slider(
     span: tuple[float, float, float],
     **more: Any,
 ) -> None:
-    """A bound slider over (low, high, step), widened if a file set a value outside that."""
+    """A synced slider over (low, high, step), widened if a file set a value outside that."""
     low, high, step = span
     kind = type(step)
     value = kind(value)
-    bound(
+    synced(
         st.slider,
         label,
         key,
@@ -82,7 +82,7 @@ def setting_slider(name: str, span: tuple[float, float, float], **more: Any) -> 
 def setting_switch(name: str, **more: Any) -> None:
     space, column = workspace(), SETTINGS[name]
     value = getattr(space.scenario.settings, name)
-    bound(
+    synced(
         st.toggle,
         column.label,
         name,
@@ -96,7 +96,7 @@ def choice(label: str, key: str, options: Sequence[Any], default: Any, widget: A
     """A choice of what to look at. It outlives page switches, and falls back if its option has gone."""
     views = workspace().views
     value = views[key] if key in views and views[key] in options else default
-    bound(
+    synced(
         widget or st.selectbox,
         label,
         key,
@@ -120,7 +120,7 @@ def view_number(label: str, key: str, default: Any, help: str, **more: Any) -> A
     """A number that is no part of the scenario. It outlives page switches."""
     views = workspace().views
     value = views.get(key, default)
-    bound(st.number_input, label, key, value, lambda new: views.update({key: new}), help=help, **more)
+    synced(st.number_input, label, key, value, lambda new: views.update({key: new}), help=help, **more)
     return value
 
 

@@ -18,7 +18,7 @@ from stagestock_ui.widgets.controls import choice
 ALL_PHASES = "Mean of all phases"
 
 
-class Solved(NamedTuple):
+class CurrentPlan(NamedTuple):
     scenario: Scenario
     plan: Plan
     stale: bool
@@ -28,7 +28,7 @@ class Solved(NamedTuple):
     def words(self) -> Words:
         return Words(self.scenario)
 
-    def in_chosen_phase(self, overall: bool = True) -> "Solved":
+    def in_chosen_phase(self, overall: bool = True) -> "CurrentPlan":
         """Offer the phases, if there are any, and narrow the plan to the one chosen."""
         with st.container():
             if not self.plan.phases:
@@ -51,7 +51,7 @@ class Solved(NamedTuple):
         return self._replace(plan=plans[name])
 
 
-def solved(space: Workspace) -> Solved:
+def current_plan(space: Workspace) -> CurrentPlan:
     """The current plan; else the last good one, marked as out of date; else the page ends here."""
     scenario = space.scenario
     with st.container():
@@ -61,7 +61,7 @@ def solved(space: Workspace) -> Solved:
         except InputError as error:
             if space.last_good and scenario.stages:
                 text.refused("Out of date: what follows is the last plan that could be solved.", error)
-                return Solved(*space.last_good, stale=True)
+                return CurrentPlan(*space.last_good, stale=True)
             if scenario.stages and (simpler := _simplified(scenario)):
                 text.refused("Out of date: what follows leaves out all capacities, pins and forecasts.", error)
                 return simpler
@@ -83,15 +83,15 @@ def solved(space: Workspace) -> Solved:
                 help="Tangled networks take longer to prove.",
                 on_click=lambda: setattr(space, "search_longer", content_key(scenario)),
             )
-    return Solved(scenario, plan, stale=False)
+    return CurrentPlan(scenario, plan, stale=False)
 
 
-def _simplified(scenario: Scenario) -> Solved | None:
+def _simplified(scenario: Scenario) -> CurrentPlan | None:
     """After a refresh there is no last good plan, yet the controls that mend the fault need one."""
     cleared = {"capacity": None, "no_stock": False, "fixed_service_time": None}
     scenario = with_horizon(scenario.with_stages({stage.name: cleared for stage in scenario.stages}), 0)
     try:
-        return Solved(scenario, plan_of(scenario), stale=True)
+        return CurrentPlan(scenario, plan_of(scenario), stale=True)
     except InputError:
         return None
 

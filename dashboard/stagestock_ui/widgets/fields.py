@@ -12,7 +12,7 @@ from stagestock.io.rows import plain
 from stagestock.model.columns import SETTINGS, Column
 from stagestock.model.errors import refusal
 from stagestock_ui.state.workspace import workspace
-from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.controls import synced
 
 
 def label_of(column: Column, scenario: Scenario) -> str:
@@ -34,7 +34,7 @@ def field(column: Column, key: str, value: Any, edit: Callable[[Scenario, Any], 
     space = workspace()
     label = label_of(column, space.scenario)
     if column.kind == "flag":
-        bound(st.checkbox, label, key, value, lambda new: space.change(lambda s: edit(s, new)), help=column.help)
+        synced(st.checkbox, label, key, value, lambda new: space.change(lambda s: edit(s, new)), help=column.help)
         return
 
     def typed(scenario: Scenario, text: str) -> Scenario:
@@ -43,7 +43,7 @@ def field(column: Column, key: str, value: Any, edit: Callable[[Scenario, Any], 
         except BadCell as bad:
             raise refusal(*bad.args, place=column.label) from None  # type: ignore[misc]
 
-    bound(
+    synced(
         st.text_input,
         label,
         key,

@@ -12,7 +12,7 @@ from stagestock_ui.widgets.controls import slider
 SOURCES = {"horizon": "A horizon", "arima": "An ARIMA model", "history": "A history of forecasts"}
 
 
-def obstacle(scenario: Scenario) -> str:
+def forecast_obstacle(scenario: Scenario) -> str:
     """Why this scenario can have no forecast, if it cannot."""
     return " ".join(reason for name, reason in NOT_WITH_FORECAST.items() if getattr(scenario.settings, name))
 
@@ -25,7 +25,7 @@ def horizons(scenario: Scenario) -> list[int]:
 
 def horizon_slider(space: Workspace, key: str) -> None:
     scenario, column = space.scenario, SETTINGS["forecast_horizon"]
-    barred = obstacle(scenario)
+    barred = forecast_obstacle(scenario)
     value = round(scenario.settings.forecast_horizon) if scenario.settings.forecast_source == "horizon" else 0
     slider(
         Words(scenario).in_time(column.label),

@@ -22,7 +22,7 @@ _versions = count()
 
 
 @dataclass
-class Sheet:
+class GridState:
     """The grid's input stays fixed while it is edited: feeding its output back would lose edits."""
 
     table: Table
@@ -85,27 +85,27 @@ class Sheet:
 
 
 def receive_edits(space: Workspace, table: Table) -> None:
-    sheet: Sheet | None = space.views.get(f"sheet_{table.name}")
-    delta = sheet and st.session_state.get(sheet.key)
+    grid: GridState | None = space.views.get(f"grid_{table.name}")
+    delta = grid and st.session_state.get(grid.key)
     with space.lock:
-        if sheet and delta and repr(delta) != sheet.seen and getattr(space.scenario, table.name) is sheet.agreed:
-            sheet.seen = repr(delta)
-            sheet.faults = space.attempt(lambda scenario: with_records(scenario, table.name, sheet.records(delta)))
-            sheet.agreed = getattr(space.scenario, table.name)
+        if grid and delta and repr(delta) != grid.seen and getattr(space.scenario, table.name) is grid.agreed:
+            grid.seen = repr(delta)
+            grid.faults = space.attempt(lambda scenario: with_records(scenario, table.name, grid.records(delta)))
+            grid.agreed = getattr(space.scenario, table.name)
 
 
 def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequence[str] = ()) -> None:
     receive_edits(space, table)
     scenario: Scenario = space.scenario
     records = getattr(scenario, table.name)
-    sheet: Sheet | None = space.views.get(f"sheet_{table.name}")
-    if sheet is None or sheet.agreed is not records or sheet.key not in st.session_state:
-        sheet = space.views[f"sheet_{table.name}"] = Sheet(table, records, records, only)
-        sheet.frame = pd.DataFrame({column.name: _cells(column, records) for column in sheet.columns})
-    config = {column.name: _config(column, label_of(column, scenario)) for column in sheet.columns}
+    grid: GridState | None = space.views.get(f"grid_{table.name}")
+    if grid is None or grid.agreed is not records or grid.key not in st.session_state:
+        grid = space.views[f"grid_{table.name}"] = GridState(table, records, records, only)
+        grid.frame = pd.DataFrame({column.name: _cells(column, records) for column in grid.columns})
+    config = {column.name: _config(column, label_of(column, scenario)) for column in grid.columns}
     st.data_editor(
-        sheet.frame,
-        key=sheet.key,
+        grid.frame,
+        key=grid.key,
         num_rows="fixed" if only else "dynamic",
         disabled=only[:1],
         hide_index=True,
@@ -116,18 +116,18 @@ def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequenc
         args=(space, table),
     )
     with st.container():
-        if sheet.faults:
+        if grid.faults:
             text.box(
                 "error",
                 "Mend this before you leave the table, or its latest changes will not count:",
-                list(map(str, sheet.faults[:20])),
+                list(map(str, grid.faults[:20])),
             )
-        elif sheet.unread:
+        elif grid.unread:
             text.box(
-                "error", "These cells keep their old values until they are mended:", list(map(str, sheet.unread[:20]))
+                "error", "These cells keep their old values until they are mended:", list(map(str, grid.unread[:20]))
             )
-        elif sheet.waiting:
-            needed = ", ".join(column.label for column in sheet.needed)
+        elif grid.waiting:
+            needed = ", ".join(column.label for column in grid.needed)
             text.aside(f"A new row counts once it has: {needed}.")
 
 

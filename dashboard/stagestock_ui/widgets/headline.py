@@ -6,14 +6,14 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
 from stagestock.model.errors import quoted
-from stagestock_ui.present.metrics import Figure, plan_figures
+from stagestock_ui.present.metrics import Metric, plan_metrics
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.current_plan import CurrentPlan
 
 
-def solved_baseline() -> tuple[Scenario, Plan] | None:
+def baseline_plan() -> tuple[Scenario, Plan] | None:
     scenario = workspace().baseline()
     with st.container():
         try:
@@ -23,15 +23,15 @@ def solved_baseline() -> tuple[Scenario, Plan] | None:
             return None
 
 
-def headline(result: Solved, more: Sequence[Figure] = (), brief: bool = True) -> None:
+def headline(result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = True) -> None:
     """On a low screen, `brief` figures give up their notes to leave room for the chart."""
-    baseline = solved_baseline()
+    baseline = baseline_plan()
     before = baseline[1] if baseline else None
     if before and result.plan.phase:
         before = next((plan for plan in before.phases if plan.phase == result.plan.phase), before)
-    cost, *others = plan_figures(result.scenario, result.plan, before)
+    cost, *others = plan_metrics(result.scenario, result.plan, before)
     look = "stale " * result.stale + "brief" * brief
-    text.figures([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
+    text.metrics([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
     with st.container(horizontal=True, vertical_alignment="center"):
         if baseline and {stage.name for stage in baseline[0].stages}.isdisjoint(s.name for s in result.scenario.stages):
             text.aside(f"The baseline, {quoted(baseline[0].name)}, is a different network.")

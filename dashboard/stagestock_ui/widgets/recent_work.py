@@ -18,7 +18,7 @@ def recent_work(space: Workspace) -> list[Entry]:
     if st.get_option("server.address") not in LOOPBACK:
         return []
     try:
-        return space.shelf.store.recent(space.shelf.workspace, RECENT)
+        return space.saved.store.recent(space.saved.workspace, RECENT)
     except StoreError:
         return []
 

@@ -7,7 +7,7 @@ from html import escape
 import streamlit as st
 
 from stagestock import InputError
-from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.metrics import Metric
 
 
 def answer(text: str) -> None:
@@ -23,7 +23,7 @@ def aside(text: str) -> None:
     st.html(f'<p class="aside">{escape(text)}</p>')
 
 
-def figures(items: Iterable[Figure], look: str = "") -> None:
+def metrics(items: Iterable[Metric], look: str = "") -> None:
     cards = "".join(
         f'<div class="figure" title="{escape(item.help)}"><div class="label">{escape(item.label)}</div>'
         f'<div class="value">{escape(item.value)}</div><div class="note">{escape(item.note)}</div>'

@@ -117,8 +117,15 @@ def _fit_item(scenario: Scenario, name: str, series: Floats, step: int) -> ItemF
             surprise[inside] = series[inside] - series[inside].mean()
     variance, pairs = np.nanmean(surprise**2), surprise[1:] * surprise[:-1]
     correlation = float(np.nanmean(pairs) / variance) if variance > 0 and np.isfinite(pairs).any() else 0.0
-    figures = float(np.nanmean(series)), float(np.nanstd(series, ddof=1)), _growth(surprise), correlation
-    return ItemFit(name, series, *figures, by_phase)
+    return ItemFit(
+        stage=name,
+        series=series,
+        mean=float(np.nanmean(series)),
+        std=float(np.nanstd(series, ddof=1)),
+        beta=_growth(surprise),
+        autocorrelation=correlation,
+        by_phase=by_phase,
+    )
 
 
 def _growth(surprise: Floats) -> float:

@@ -175,19 +175,30 @@ class Transition:
         arrivals = np.diff(self._calendar.demand_until(periods[:, None] - service) + safety, axis=0)
         negative = arrivals < -1e-7 * (1 + self._calendar.mean.max(axis=0))
         order = self._network.number
-        by_stage = (service[1:, order], tau[1:, order], safety[1:, order], base[1:, order], negative[:, order])
-        return Policy(*by_stage, costs=safety[1:] @ self._holding, optimal=optimal)
+        return Policy(
+            service_times=service[1:, order],
+            net_replenishment_times=tau[1:, order],
+            safety_stock=safety[1:, order],
+            base_stock=base[1:, order],
+            negative_order=negative[:, order],
+            costs=safety[1:] @ self._holding,
+            optimal=optimal,
+        )
 
 
 def plan_at(scenario: Scenario, policy: Policy, period: int) -> Plan:
     """One period of a policy, as a plan."""
     network, row, rate = network_of(scenario), period - 1, scenario.settings.holding_rate
     phase = int(np.searchsorted(np.cumsum(phase_lengths(scenario)), period))
-    service, tau, safety, base = (
-        table[row, network.row]
-        for table in (policy.service_times, policy.net_replenishment_times, policy.safety_stock, policy.base_stock)
+    stages = stage_plans(
+        network,
+        service=policy.service_times[row, network.row],
+        tau=policy.net_replenishment_times[row, network.row],
+        safety_stock=policy.safety_stock[row, network.row],
+        base_stock=policy.base_stock[row, network.row],
+        demand_mean=phase_demands(scenario)[phase].mean,
+        unit_value=unit_values(network, rate),
+        holding_cost=holding_costs(network, rate),
     )
-    money = unit_values(network, rate), holding_costs(network, rate)
-    stages = stage_plans(network, service, tau, safety, base, phase_demands(scenario)[phase].mean, *money)
     cost = float(policy.costs[row])
     return Plan(stages=stages, total_cost=cost, lower_bound=0.0, optimal=False, solve_seconds=0.0, notices=())

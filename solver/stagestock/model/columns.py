@@ -128,7 +128,7 @@ STAGES = Table("stages", "Stages", Stage, (
     _time("inbound_service_time", "Outside supplier's time",
           "Periods that a supplier outside the network takes to deliver.",
           "supplier service time, inbound time, outside supplier time"),
-    Column("no_stock", "Hold no stock", "Yes makes the stage work to order.", "flag",
+    Column("no_stock", "Hold no stock", "Yes makes the stage work to order (make to order, MTO).", "flag",
            synonyms="make to order"),
     Column("capacity", "Capacity", "The most units that the stage can start in a period. Blank: no limit.",
            measure="rate", open_low=True, synonyms="max capacity, capacity limit, max output"),
@@ -205,7 +205,8 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("pooling", "Pooling (α)",
            "How far the ups and downs of different end items cancel: 2 if they are independent, 1 if they "
            "move together.", low=1, high=10, synonyms="alpha, α"),
-    _service_level("How often demand should be covered. It replaces each end item's own level."),
+    _service_level("How often demand should be covered (the cycle service level). "
+                   "It replaces each end item's own level."),
     _z("The same choice as the service level, as a number of standard deviations."),
     Column("autocorrelation", "Autocorrelation",
            "How far a high period makes the next one high too: 0 for not at all.", high=0.999),

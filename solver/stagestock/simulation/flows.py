@@ -37,113 +37,112 @@ class Chain(NamedTuple):
     base_stock: Floats  # [stage, period]
 
 
+class Batch(NamedTuple):
+    """Some replications, played together. Orders are served oldest first."""
+
+    asked: Floats
+    ordered: Floats
+    leads: NDArray[np.int32]  # The drawn lead times.
+    delaying: bool  # Shortfalls are not expedited.
+    warm_up: int
+    served: Floats  # The order date that a stage has reached. Unused when shortfalls are expedited, as is `cause`.
+    cause: NDArray[np.int32]  # The stage to blame if that is late.
+    scratch: Floats
+    tallies: Floats  # [stage, tally, replication]
+
+
+class Totals(NamedTuple):
+    """What all batches add to."""
+
+    series: Floats  # [stage, SUM or SQUARES or SAMPLE, period]
+    blame: Floats
+
+
 @compiled
 def place_orders(chain: Chain, asked: Floats, ordered: Floats) -> None:
     """`asked` starts as outside demand, and `ordered` as what a forecast adds to each stage's orders."""
-    stages, periods, batch = asked.shape
+    stages, periods, runs = asked.shape
     for j in range(stages - 1, -1, -1):
         mine, wanted, cap = ordered[j], asked[j], chain.order_cap[j]
         for t in range(1, periods):
-            for r in range(batch):
+            for r in range(runs):
                 mine[t, r] = max(mine[t - 1, r], min(wanted[t, r] + mine[t, r], mine[t - 1, r] + cap))
         for arc in range(chain.first_arc[j], chain.first_arc[j + 1]):
             theirs, units, wait = asked[chain.supplier[arc]], chain.units[arc], chain.wait[arc]
             for t in range(1, periods):
                 # The flow was running before it was held back, so the wait shifts it but leaves no hole.
                 sent, received, ahead = mine[max(t - wait, 0)], theirs[t], chain.mean[j] * min(wait, t)
-                for r in range(batch):
+                for r in range(runs):
                     received[r] += units * (sent[r] + ahead)
 
 
 @compiled
-def move_material(
-    chain: Chain,
-    asked: Floats,
-    ordered: Floats,
-    leads: NDArray[np.int32],
-    delaying: bool,
-    warm_up: int,
-    served: Floats,
-    cause: NDArray[np.int32],
-    scratch: Floats,
-    tallies: Floats,
-    series: Floats,
-    blame: Floats,
-) -> None:
-    """Orders are served oldest first: `served` is the order date that a stage has reached, and `cause` the stage
-    to blame if that is late. Neither is used when shortfalls are expedited."""
-    for j in range(len(asked)):
-        if delaying:
-            _await_suppliers(chain, j, served, cause, scratch)
-        _make(chain, j, asked[j], ordered[j], leads, delaying, warm_up, scratch, tallies[j])
-        _count(chain, j, asked[j], warm_up, scratch[NET], tallies[j], series[j])
-        if delaying:
-            _ship_late(chain, j, asked[j], warm_up, served[j], cause[j], scratch, tallies[j], blame)
+def move_material(chain: Chain, batch: Batch, totals: Totals) -> None:
+    for j in range(len(batch.asked)):
+        if batch.delaying:
+            _await_suppliers(chain, j, batch)
+        _make(chain, j, batch)
+        _count(chain, j, batch, totals.series[j])
+        if batch.delaying:
+            _ship_late(chain, j, batch, totals.blame)
 
 
 @compiled
-def _await_suppliers(chain: Chain, j: int, served: Floats, cause: NDArray[np.int32], scratch: Floats) -> None:
+def _await_suppliers(chain: Chain, j: int, batch: Batch) -> None:
     """The order date up to which every input is here, and who holds that back."""
+    served, cause, scratch = batch.served, batch.cause, batch.scratch
     ready, culprit = scratch[READY], scratch[CULPRIT]
-    periods, batch = ready.shape
+    periods, runs = ready.shape
     for t in range(periods):
-        for r in range(batch):
+        for r in range(runs):
             ready[t, r], culprit[t, r] = t - chain.inbound[j], j
     for arc in range(chain.first_arc[j], chain.first_arc[j + 1]):
         dates, causes, wait = served[chain.supplier[arc]], cause[chain.supplier[arc]], chain.wait[arc]
         for t in range(periods):
-            for r in range(batch):
+            for r in range(runs):
                 later = dates[t, r] - wait < ready[t, r]
                 culprit[t, r] = causes[t, r] if later else culprit[t, r]
                 ready[t, r] = min(ready[t, r], dates[t, r] - wait)
 
 
 @compiled
-def _make(
-    chain: Chain,
-    j: int,
-    asked: Floats,
-    ordered: Floats,
-    leads: NDArray[np.int32],
-    delaying: bool,
-    warm_up: int,
-    scratch: Floats,
-    tally: Floats,
-) -> None:
+def _make(chain: Chain, j: int, batch: Batch) -> None:
     """Start the work whose inputs are here, as far as capacity allows, and finish it a lead time later."""
+    asked, ordered, tally, scratch = batch.asked[j], batch.ordered[j], batch.tallies[j], batch.scratch
+    leads, delaying, warm_up = batch.leads, batch.delaying, batch.warm_up
     ready, missing, arriving, net = scratch[READY], scratch[MISSING], scratch[ARRIVING], scratch[NET]
     received, started, made, stock = tally[RECEIVED], tally[STARTED], tally[MADE], tally[STOCK]
-    periods, batch = asked.shape
+    periods, runs = asked.shape
     capacity, lead, row = chain.capacity[j], chain.lead[j], chain.lead_row[j]
     for t in range(periods):
-        for r in range(batch):
+        for r in range(runs):
             arriving[t, r] = 0.0
     for t in range(periods):
         expected = ordered[max(t - chain.inbound[j], 0)]
-        for r in range(batch):
+        for r in range(runs):
             received[r] = expected[r]
-        for r in range(batch if delaying else 0):
+        for r in range(runs if delaying else 0):
             if ready[t, r] < t - chain.inbound[j]:
                 date = max(ready[t, r], 0.0)
                 whole = int(date)
                 received[r] = ordered[whole, r] + (date - whole) * (ordered[whole + 1, r] - ordered[whole, r])
             missing[t, r] = expected[r] - received[r]
         if row >= 0:
-            for r in range(batch):
+            for r in range(runs):
                 if t + leads[row, t, r] < periods:
                     arriving[t + leads[row, t, r], r] += min(received[r] - started[r], capacity)
         elif t + lead < periods:
             finishing = arriving[t + lead]
-            for r in range(batch):
+            for r in range(runs):
                 finishing[r] = min(received[r] - started[r], capacity)
         due, base, counts = asked[max(t - chain.service[j], 0)], chain.base_stock[j, t], t > warm_up
-        for r in range(batch):
+        for r in range(runs):
             started[r] = min(received[r], started[r] + capacity)
             made[r] += arriving[t, r]
-        for r in range(batch):
+        for r in range(runs):
             net[t, r] = base + made[r] - due[r]
             stock[r] += counts * (net[t, r] + received[r] - started[r])
-    for r in range(batch):
+    for r in range(runs):
         tally[SHIPPED, r] = 0.0 if delaying else asked[max(periods - 1 - chain.service[j], 0), r]
 
 
@@ -154,18 +153,19 @@ def _shortfall(net: float, due: float) -> float:
 
 
 @compiled
-def _count(chain: Chain, j: int, asked: Floats, warm_up: int, net: Floats, tally: Floats, series: Floats) -> None:
+def _count(chain: Chain, j: int, batch: Batch, series: Floats) -> None:
+    asked, tally, net, warm_up = batch.asked[j], batch.tallies[j], batch.scratch[NET], batch.warm_up
     on_time, late, units = tally[ON_TIME], tally[LATE_UNITS], tally[DUE_UNITS]
-    periods, batch = asked.shape
+    periods, runs = asked.shape
     for t in range(warm_up + 1, periods):
         due, before, level = asked[max(t - chain.service[j], 0)], asked[max(t - chain.service[j] - 1, 0)], net[t]
-        for r in range(batch):
+        for r in range(runs):
             short = _shortfall(level[r], due[r])
             on_time[r] += short == 0
             late[r] += min(short, due[r] - before[r])
             units[r] += due[r] - before[r]
         total = squares = 0.0
-        for r in range(batch):
+        for r in range(runs):
             total += level[r]
             squares += level[r] * level[r]
         series[SUM, t - warm_up - 1] += total
@@ -174,24 +174,16 @@ def _count(chain: Chain, j: int, asked: Floats, warm_up: int, net: Floats, tally
 
 
 @compiled
-def _ship_late(
-    chain: Chain,
-    j: int,
-    asked: Floats,
-    warm_up: int,
-    served: Floats,
-    cause: NDArray[np.int32],
-    scratch: Floats,
-    tally: Floats,
-    blame: Floats,
-) -> None:
+def _ship_late(chain: Chain, j: int, batch: Batch, blame: Floats) -> None:
+    asked, served, cause, tally = batch.asked[j], batch.served[j], batch.cause[j], batch.tallies[j]
+    scratch, warm_up = batch.scratch, batch.warm_up
     culprit, missing, net = scratch[CULPRIT], scratch[MISSING], scratch[NET]
     shipped, reached = tally[SHIPPED], tally[REACHED]
-    periods, batch = asked.shape
+    periods, runs = asked.shape
     for t in range(periods):
         latest, begun = t - chain.service[j], max(t - chain.lead[j], 0)
         due = asked[max(latest, 0)]
-        for r in range(batch):
+        for r in range(runs):
             short = _shortfall(net[t, r], due[r])
             shipped[r] = max(shipped[r], due[r] - short)
             served[t, r], cause[t, r] = latest, j

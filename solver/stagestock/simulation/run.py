@@ -85,8 +85,8 @@ class Run:
         if self._uses_forecast:
             self._forecasts = ForecastOrdering(schedule.scenario, schedule.inbound, schedule.service, self._length)
             require_room(self._forecasts.numbers)
-        self._series = np.zeros((self.network.size, 3, self.periods))
-        self._blame = np.zeros(self.network.size)
+        size = self.network.size
+        self._totals = flows.Totals(series=np.zeros((size, 3, self.periods)), blame=np.zeros(size))
         self._negative_draws = 0
 
     def _over_time(self, table: Floats, at_rest: bool) -> Floats:
@@ -121,13 +121,19 @@ class Run:
         flows.place_orders(chain, asked, ordered)
 
         kept = (1, 1, 1) if self.trial.expedite else shape
-        tallies = np.zeros((network.size, flows.TALLIES, size))
-        work = np.empty(kept), np.empty(kept, dtype=np.int32), np.empty((flows.SCRATCH, *shape[1:]))
-        leads, delaying = self._lead_times(random, size), not self.trial.expedite
-        flows.move_material(
-            chain, asked, ordered, leads, delaying, self.warm_up, *work, tallies, self._series, self._blame
+        batch = flows.Batch(
+            asked=asked,
+            ordered=ordered,
+            leads=self._lead_times(random, size),
+            delaying=not self.trial.expedite,
+            warm_up=self.warm_up,
+            served=np.empty(kept),
+            cause=np.empty(kept, dtype=np.int32),
+            scratch=np.empty((flows.SCRATCH, *shape[1:])),
+            tallies=np.zeros((network.size, flows.TALLIES, size)),
         )
-        return tallies.swapaxes(0, 1)
+        flows.move_material(chain, batch, self._totals)
+        return batch.tallies.swapaxes(0, 1)
 
     def _lead_times(self, random: np.random.Generator, size: int) -> np.ndarray:
         """Each period's batch takes its own gamma time, rounded at random so that the mean holds."""
@@ -157,7 +163,7 @@ class Run:
             late += unmet.sum(axis=1)
             if progress:
                 progress(min(done + size, count), count)
-        return self._result(moments, (late if trial.expedite else self._blame) / count, count)
+        return self._result(moments, (late if trial.expedite else self._totals.blame) / count, count)
 
     def _result(self, moments: Moments, caused: Floats, count: int) -> Simulation:
         network, (values, margins), targets = self.network, moments.estimates(), self.schedule.targets()
@@ -169,7 +175,7 @@ class Run:
             stages.append(
                 StageOutcome(network.names[j], target, on_time, fill_rate, float(planned[j]), stock, float(caused[j]))
             )
-        total, squares, sample = self._series[network.number].swapaxes(0, 1)
+        total, squares, sample = self._totals.series[network.number].swapaxes(0, 1)
         spread = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
         return Simulation(
             tuple(stages), total / count, spread, sample, self.schedule.cost, (*self.notices, *self._remarks(count))

@@ -92,16 +92,28 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve) -> Schedule
         network = network_of(scenario)
         service, tau = policy.service_times[0, network.row], policy.net_replenishment_times[0, network.row]
         note = "Base stocks follow the schedule of the best constant service times; its changes are made to plan."
-        stocks = policy.base_stock.T[network.row], policy.safety_stock.T[network.row]
-        demands = phase_demands(scenario), phase_lengths(scenario)
         return Schedule(
-            scenario, service + tau - network.lead_time, service, *stocks, *demands, policy.mean_cost, (note, *left_out)
+            scenario=scenario,
+            inbound=service + tau - network.lead_time,
+            service=service,
+            base_stock=policy.base_stock.T[network.row],
+            safety_stock=policy.safety_stock.T[network.row],
+            demands=phase_demands(scenario),
+            lengths=phase_lengths(scenario),
+            cost=policy.mean_cost,
+            notices=(note, *left_out),
         )
     plan, at = solve(scenario), names.index(phase) if phase else 0
     plan = plan.phases[at] if plan.phases else plan
     rows = [plan.stage(name) for name in network_of(scenario).names]
-    inbound, service = (
-        np.array([getattr(row, name) for row in rows]) for name in ("inbound_service_time", "service_time")
+    return Schedule(
+        scenario=scenario,
+        inbound=np.array([row.inbound_service_time for row in rows]),
+        service=np.array([row.service_time for row in rows]),
+        base_stock=np.array([[row.base_stock] for row in rows]),
+        safety_stock=np.array([[row.safety_stock] for row in rows]),
+        demands=[phase_demands(scenario)[at]],
+        lengths=[1],
+        cost=plan.total_cost,
+        notices=(),
     )
-    base, safety = (np.array([[getattr(row, name)] for row in rows]) for name in ("base_stock", "safety_stock"))
-    return Schedule(scenario, inbound, service, base, safety, [phase_demands(scenario)[at]], [1], plan.total_cost, ())

@@ -1,6 +1,6 @@
 """Evolving forecasts: stock covers the revisions of a shared forecast, not demand itself."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,54 +29,52 @@ def distances(network: Network) -> Ints:
     return found
 
 
+class Groups(NamedTuple):
+    """End items at the same distance from a stage, on the same curve, count as one. Stage j's begin at `first[j]`."""
+
+    first: Ints
+    curve: Ints
+    distance: Ints
+    weight: Floats
+    errors: Floats  # G, by curve and L.
+    power: float
+    pooling: float
+
+
 class ForecastExcess:
     """X for the exposure G(start + τ) − G(start), where start = max(0, S + d)."""
 
     def __init__(self, demand: Demand, curves: ErrorCurves) -> None:
-        usage, self._pooling, self._power = demand.usage, float(demand.pooling), demand.beta * demand.pooling
-        self._errors = curves.errors
-        # End items at the same distance, on the same curve, count as one.
-        distance = distances(demand.network)
+        usage, distance = demand.usage, distances(demand.network)
         low, span, count = distance.min(), np.ptp(distance) + 1, len(curves.errors)
         keys, group = np.unique(
             (usage.stage * span + distance - low) * count + curves.row[usage.item], return_inverse=True
         )
         weights = (usage.units * (demand.item_z * demand.item_std)[usage.item]) ** demand.pooling
-        self._weight, self._curve, self._distance = (
-            np.bincount(group, weights),
-            keys % count,
-            keys // count % span + low,
+        self._groups = groups = Groups(
+            first=offsets(np.bincount(keys // (count * span))),
+            curve=keys % count,
+            distance=keys // count % span + low,
+            weight=np.bincount(group, weights).astype(np.float64),
+            errors=curves.errors,
+            power=float(demand.beta * demand.pooling),
+            pooling=float(demand.pooling),
         )
-        self._first = offsets(np.bincount(keys // (count * span)))
-        self.steady_from: Ints = curves.straight_from - self._distance[self._first[:-1]]
+        self.steady_from: Ints = curves.straight_from - groups.distance[groups.first[:-1]]
 
     def __call__(self, stage: Ints, service: Ints, tau: Ints, extra: int = 0) -> Floats:
         """`extra` is added to every exposure."""
         stock = np.empty(len(stage))
-        groups: tuple[Any, Any, Any, Any] = self._first, self._curve, self._distance, self._weight
-        _pool(stage, service, tau, extra, *groups, self._errors, self._power, self._pooling, stock)
+        _pool(self._groups, stage, service, tau, extra, stock)
         return stock
 
 
 @compiled
-def _pool(
-    stage: Ints,
-    service: Ints,
-    tau: Ints,
-    extra: int,
-    first: Ints,
-    curve: Ints,
-    distance: Ints,
-    weight: Floats,
-    errors: Floats,
-    power: float,
-    pooling: float,
-    stock: Floats,
-) -> None:
+def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: int, stock: Floats) -> None:
     for cell in range(len(stage)):
         total = 0.0
-        for group in range(first[stage[cell]], first[stage[cell] + 1]):
-            start = max(service[cell] + distance[group], 0)
-            exposure = errors[curve[group], start + tau[cell]] - errors[curve[group], start] + extra
-            total += weight[group] * (exposure if power == 1 else exposure**power)
-        stock[cell] = np.sqrt(total) if pooling == 2 else total ** (1 / pooling)
+        for group in range(groups.first[stage[cell]], groups.first[stage[cell] + 1]):
+            start, errors = max(service[cell] + groups.distance[group], 0), groups.errors[groups.curve[group]]
+            exposure = errors[start + tau[cell]] - errors[start] + extra
+            total += groups.weight[group] * (exposure if groups.power == 1 else exposure**groups.power)
+        stock[cell] = np.sqrt(total) if groups.pooling == 2 else total ** (1 / groups.pooling)

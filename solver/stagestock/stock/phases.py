@@ -9,7 +9,7 @@ from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.optimize.compiling import compiled
 from stagestock.stock.demand import Demand, base_demand, z_for
-from stagestock.stock.tables import Layout
+from stagestock.stock.tables import Layout, Lines
 
 
 def phase_demands(scenario: Scenario) -> list[Demand]:
@@ -79,27 +79,17 @@ class Calendar:
         """The cost of every pair of service times at one period. Each S must have its own line."""
         eras = self.era(period - np.arange(layout.deepest))
         costs = np.empty(layout.size)
-        _fill(*layout.lines, eras, self._weight, holding_cost * self._scale, self.beta, costs)
+        _fill(layout.lines, eras, self._weight, holding_cost * self._scale, self.beta, costs)
         return costs
 
 
 @compiled
-def _fill(
-    stage: Ints,
-    service: Ints,
-    first_tau: Ints,
-    start: Ints,
-    eras: Ints,
-    weight: Floats,
-    rate: Floats,
-    beta: float,
-    costs: Floats,
-) -> None:
-    for line in range(len(stage)):
-        j, out = stage[line], costs[start[line] : start[line + 1]]
+def _fill(lines: Lines, eras: Ints, weight: Floats, rate: Floats, beta: float, costs: Floats) -> None:
+    for line in range(len(lines.stage)):
+        j, out = lines.stage[line], costs[lines.start[line] : lines.start[line + 1]]
         total, covered = 0.0, 0
         for k in range(len(out)):
-            while covered < first_tau[line] + k:
-                total += weight[eras[service[line] + covered], j]
+            while covered < lines.first_tau[line] + k:
+                total += weight[eras[lines.service[line] + covered], j]
                 covered += 1
             out[k] = rate[j] * (np.sqrt(total) if beta == 0.5 else total**beta)

@@ -62,8 +62,15 @@ def ranges_of(network: Network, least_tau: Ints) -> Ranges:
     for j in range(network.size):
         inbound_high[j] = max([inbound_high[j], *map(service_high.__getitem__, suppliers[j])])
         service_high[j] = max(service_low[j], int(min(ceiling[j], inbound_high[j] + span[j])))
-    bounds = np.array([inbound_low, inbound_high, service_low, service_high], dtype=np.int64)
-    return Ranges(network, least_tau, np.array(no_stock, dtype=np.bool_), *bounds)
+    return Ranges(
+        network=network,
+        least_tau=least_tau,
+        no_stock=np.array(no_stock, dtype=np.bool_),
+        inbound_low=np.array(inbound_low, dtype=np.int64),
+        inbound_high=np.array(inbound_high, dtype=np.int64),
+        service_low=np.array(service_low, dtype=np.int64),
+        service_high=np.array(service_high, dtype=np.int64),
+    )
 
 
 def _cannot_make_to_order(network: Network, j: int, needed: int, allowed: float) -> Fault:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ CHUNK = 2**16
 PAIRS_PER_NUMBER = 500
 """Pairs of service times take time even where they share memory. This holds one pass to seconds."""
 LARGEST_COST = 1e100
+
+
+class Lines(NamedTuple):
+    """Runs of costs over rising τ. Line k's costs are those from `start[k]` up to `start[k + 1]`."""
+
+    stage: Ints
+    service: Ints
+    first_tau: Ints
+    start: Ints
 
 
 class Layout:
@@ -46,8 +56,7 @@ class Layout:
         line = np.minimum((shared_line - own - low)[stage] + service, shared_line[stage])
         self._rows = self._start[line] + self._service[line] - service
         self.size = int(self._start[-1])
-        self.lines = (self._stage, self._service, self._first_tau, self._start)
-        """Each line's stage, S, first τ and position among the costs."""
+        self.lines = Lines(stage=self._stage, service=self._service, first_tau=self._first_tau, start=self._start)
         self.deepest = int((ranges.inbound_high + ranges.network.lead_time).max())
         """The most periods back that any stock can reach."""
 
@@ -80,12 +89,12 @@ class Layout:
             for where, stage, _, tau in self.cells():
                 costs[where][ranges.no_stock[stage] & (tau > 0)] = np.inf
         return Problem(
-            network.tails,
-            network.heads,
-            ranges.inbound_low,
-            ranges.inbound_high,
-            ranges.service_low,
-            ranges.service_high,
-            self._rows,
-            costs,
+            tails=network.tails,
+            heads=network.heads,
+            inbound_low=ranges.inbound_low,
+            inbound_high=ranges.inbound_high,
+            service_low=ranges.service_low,
+            service_high=ranges.service_high,
+            rows=self._rows,
+            costs=costs,
         )

@@ -5,9 +5,9 @@ import pytest
 
 from stagestock import Scenario, Stage
 from stagestock.model.edits import add_stage
-from stagestock_ui.pages.network.canvas_edits import Drawing
+from stagestock_ui.pages.network.canvas_edits import CanvasEdits
 from stagestock_ui.resources import example
-from stagestock_ui.state.saved_scenarios import Shelf
+from stagestock_ui.state.saved_scenarios import SavedScenarios
 from stagestock_ui.state.store import Store, StoreError, default_store
 from stagestock_ui.state.workspace import Workspace
 
@@ -18,11 +18,11 @@ def path(tmp_path):
 
 
 def tab(path, like=None):
-    return Workspace(Shelf(Store(path), like and like.shelf.workspace), like and like.id)
+    return Workspace(SavedScenarios(Store(path), like and like.saved.workspace), like and like.id)
 
 
 def names(space):
-    return sorted(entry.name for entry in space.shelf.entries())
+    return sorted(entry.name for entry in space.saved.entries())
 
 
 def test_unfinished_work_and_settings_come_back(path):
@@ -59,7 +59,7 @@ def test_two_tabs_never_overwrite_each_other(path):
     one.set(beta=0.7)
     other.set(pooling=1)
     assert "Another tab" in other.messages[0].text
-    saved = {entry.name[:14]: one.read(entry).settings for entry in one.shelf.entries()}
+    saved = {entry.name[:14]: one.read(entry).settings for entry in one.saved.entries()}
     assert (saved["E-bikes"].beta, saved["E-bikes"].pooling, saved["E-bikes (other"].pooling) == (0.7, 2, 1)
     watcher.catch_up()
     assert watcher.scenario == one.scenario
@@ -69,7 +69,7 @@ def test_copy_and_delete(path):
     space = tab(path)
     space.set(beta=0.6)
     space.keep_copy(space.scenario, "copy")
-    space.delete(next(entry for entry in space.shelf.entries() if entry.id == space.id))
+    space.delete(next(entry for entry in space.saved.entries() if entry.id == space.id))
     assert names(space) == [space.scenario.name] == ["E-bikes (copy)"]
     space.undo()
     assert tab(path, space).scenario == example("e_bikes").with_settings(beta=0.6)
@@ -79,7 +79,7 @@ def test_a_scenario_id_alone_opens_nothing(path):
     owner, stranger = tab(path), tab(path)
     owner.set(beta=0.6)
     with pytest.raises(StoreError):
-        stranger.shelf.store.load(stranger.shelf.workspace, owner.id)
+        stranger.saved.store.load(stranger.saved.workspace, owner.id)
 
 
 def test_a_newer_or_damaged_database_is_left_intact(path):
@@ -100,20 +100,20 @@ def test_a_damaged_scenario_is_left_intact(path):
     again = tab(path, space)
     again.set(beta=0.9)
     assert "left as it is" in again.messages[0].text
-    assert len(again.shelf.entries()) == 2
+    assert len(again.saved.entries()) == 2
 
 
 def test_an_unwritable_folder_still_gives_a_store(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("STAGESTOCK_HOME", str(tmp_path / "file/folder"))
-    space = Workspace(Shelf(default_store(), None))
+    space = Workspace(SavedScenarios(default_store(), None))
     space.set(beta=0.6)
-    assert "cannot be written" in space.shelf.store.warning
+    assert "cannot be written" in space.saved.store.warning
     assert names(space) == ["E-bikes"]
 
 
 def test_resent_canvas_edits_apply_once_and_cycles_are_refused(path):
-    space, drawing = tab(path), Drawing()
+    space, drawing = tab(path), CanvasEdits()
     space.open(Scenario())
     edits = [{"kind": "add", "stage": name, "x": 0, "y": 0} for name in "ab"]
     edits += [{"kind": "connect", "stage": tail, "customer": head} for tail, head in ("ab", "ba")]

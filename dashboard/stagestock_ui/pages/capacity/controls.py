@@ -9,8 +9,8 @@ from stagestock.model.extension_checks import NOT_WITH_FORECAST
 from stagestock_ui.present.words import amount, round_step
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound, choice, setting_switch, slider
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.controls import choice, setting_switch, slider, synced
+from stagestock_ui.widgets.current_plan import CurrentPlan
 
 UTILISATION, UNITS = "Utilisation", "Units"
 FIRST_UTILISATION = 0.9
@@ -23,7 +23,7 @@ def capacity_span(mean: float, std: float) -> tuple[float, float, float]:
     return round(max(mean // step, 1) * step, 10), round(((mean + room) // step + 1) * step, 10), step
 
 
-def capacity_controls(space: Workspace, result: Solved) -> str:
+def capacity_controls(space: Workspace, result: CurrentPlan) -> str:
     """Returns the chosen stage."""
     capacities = {stage.name: stage.capacity for stage in space.scenario.stages}
     names = [stage.name for stage in result.scenario.stages]
@@ -44,7 +44,7 @@ def capacity_controls(space: Workspace, result: Solved) -> str:
             space.change(lambda scenario: scenario.with_stage(name, capacity=units and float(f"{units:.6g}")))
 
         suggested = mean / FIRST_UTILISATION or 1.0
-        bound(
+        synced(
             st.toggle,
             "Limit this stage",
             "limited",
@@ -97,7 +97,7 @@ def _ordering(space: Workspace, scenario: Scenario) -> None:
     if settings.uses_forecast:
         text.aside(NOT_WITH_FORECAST["censor"])
     else:
-        bound(
+        synced(
             st.selectbox,
             backlog.label,
             backlog.name,

@@ -6,13 +6,13 @@ from stagestock.analysis.capacity_studies import without_limits
 from stagestock.model.errors import listed
 from stagestock_ui.pages.capacity import views
 from stagestock_ui.pages.capacity.controls import capacity_controls
-from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
@@ -24,7 +24,7 @@ VIEWS = {
 }
 
 space = workspace()
-result = solved(space)
+result = current_plan(space)
 scenario, plan = result.scenario, result.plan
 limited = [stage.name for stage in scenario.stages if stage.capacity]
 with st.container():
@@ -38,7 +38,7 @@ elif limited:
     text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")
 else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
-unlimited = Figure(
+unlimited = Metric(
     "With no limits", result.words.money(free.total_cost), "a year", "The optimum if no stage had a limit."
 )
 headline(result, [unlimited])

@@ -15,11 +15,11 @@ from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.charts.sweep import side_by_side
 from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import content_key, remembered
-from stagestock_ui.state.solving import plan_of, working
+from stagestock_ui.state.cache import cached, content_key
+from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 from stagestock_ui.widgets.network_view import network_view
 
@@ -39,10 +39,10 @@ def _limited(scenario: Scenario, name: str) -> tuple[Scenario, float]:
     return scenario, capacity
 
 
-def base_stock(result: Solved, name: str) -> None:
+def base_stock(result: CurrentPlan, name: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         scenario, _ = _limited(result.scenario, name)
-        plan = Solved(scenario, plan_of(scenario), result.stale).in_chosen_phase(overall=False).plan
+        plan = CurrentPlan(scenario, plan_of(scenario), result.stale).in_chosen_phase(overall=False).plan
     curve = studies.base_stock_curve(scenario, plan, name)
     for slot, (title, shown) in zip(
         st.columns(2), (("Base stock", curve), ("Safety stock", curve.above_mean())), strict=True
@@ -58,12 +58,12 @@ def base_stock(result: Solved, name: str) -> None:
     text.aside("Below τ = 0, it promises to deliver later than its lead time requires, to leave room for a queue.")
 
 
-def cost_curve(result: Solved, name: str) -> None:
+def cost_curve(result: CurrentPlan, name: str) -> None:
     scenario, (mean, std) = result.scenario, studies.peak_demand(result.scenario)[name]
     top = capacity_span(mean, std)[1]
     capacities = (mean + (top - mean) * np.geomspace(0.03, 1, 12)).tolist()
     draw = partial(charts.cost_against_capacity, capacities, now=scenario.stage(name).capacity, words=result.words)
-    with working("Solving at each capacity") as work:
+    with progress_bar("Solving at each capacity") as work:
         cost = partial(studies.cost_with, scenario, name, solve=work.plan)
 
         def costs(capacity: float) -> dict[str, float | None]:
@@ -75,12 +75,12 @@ def cost_curve(result: Solved, name: str) -> None:
     text.aside(f"The whole network's cost, optimised anew at each capacity of {quoted(name)}. Other limits stay.")
 
 
-def heat_map(result: Solved, name: str) -> None:
+def heat_map(result: CurrentPlan, name: str) -> None:
     scenario, peaks = result.scenario, studies.peak_demand(result.scenario)
     shown = list(dict.fromkeys([name, *(stage.stage for stage in costliest(result.plan))]))[:MAP_ROWS]
     stages = [stage.name for stage in scenario.stages if stage.name in shown]
     free = studies.without_limits(scenario)
-    with working("Trying each stage as the bottleneck") as work:
+    with progress_bar("Trying each stage as the bottleneck") as work:
         base = work.plan(free).total_cost
 
         def row(stage: str) -> list[float | None]:
@@ -94,7 +94,7 @@ def heat_map(result: Solved, name: str) -> None:
     text.aside(f"The change in cost if that stage were the only one with a limit.{among}")
 
 
-def placement(result: Solved, name: str) -> None:
+def placement(result: CurrentPlan, name: str) -> None:
     scenario, plan, words = result.scenario, result.plan, result.words
     limited = [stage for stage in scenario.stages if stage.capacity]
     marks = {stage.name: {"tint": SKY} for stage in limited}
@@ -112,7 +112,7 @@ def placement(result: Solved, name: str) -> None:
         "Utilisation (%)",
         words.in_money("One more unit saves, a year"),
     ]
-    with working("Pricing one more unit at each limit") as work:
+    with progress_bar("Pricing one more unit at each limit") as work:
 
         def row(stage: str) -> list[object]:
             capacity = scenario.stage(stage).capacity or 0.0
@@ -125,7 +125,7 @@ def placement(result: Solved, name: str) -> None:
         text.aside("With censored orders a saving can be negative: a higher limit smooths less.")
 
 
-def smoothing(result: Solved, name: str) -> None:
+def smoothing(result: CurrentPlan, name: str) -> None:
     space, scenario = workspace(), result.scenario
     barred = scenario.settings.uses_forecast
     text.sentence("A stage that caps its orders passes smoother demand upstream. That can pay even with no real limit.")
@@ -144,7 +144,7 @@ def smoothing(result: Solved, name: str) -> None:
     text.aside(f"One random run of demand at {quoted(name)}, with orders capped at {amount(capacity)}.")
 
 
-def _best_smoothing(result: Solved) -> None:
+def _best_smoothing(result: CurrentPlan) -> None:
     scenario, now, words = result.scenario, result.plan.total_cost, result.words
     candidates = studies.smoothing_candidates(scenario, result.plan)
 
@@ -160,9 +160,9 @@ def _best_smoothing(result: Solved) -> None:
         ]
         table([header, *([each.stage, each.level, each.cost, now - each.cost] for each in ranking(found))], height=220)
 
-    with working("Trying each stage") as work:
+    with progress_bar("Trying each stage") as work:
         search = partial(work.each, candidates, lambda name: studies.best_level(scenario, name, work.plan), show)
-        found = remembered("smoothing", scenario, search, plans=0)
+        found = cached("smoothing", scenario, search, plans=0)
     if not ranking(found) or ranking(found)[0].cost >= now * (1 - 1e-6):
         text.box("info", "No smoothing that was tried costs less than the present plan.")
         return

@@ -9,7 +9,7 @@ from stagestock.io.grid import ReadOptions
 from stagestock.io.load import read_files
 from stagestock_ui.pages.classroom.published_results import RESULTS, Row
 from stagestock_ui.resources import page_path
-from stagestock_ui.state.solving import working
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
@@ -88,6 +88,6 @@ def _real_chains() -> None:
             solve(scenario.with_settings(holding_rate=0.35, fixed_lead_times=True)).total_cost,
         )
 
-    with working("Solving the chains") as work:
+    with progress_bar("Solving the chains") as work:
         rows = work.each(list(PUBLISHED_COSTS), row, _side_by_side)
     _side_by_side(rows)

@@ -4,14 +4,14 @@ import streamlit as st
 
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.controls import synced
 from stagestock_ui.widgets.fields import setting_field
-from stagestock_ui.widgets.forecast_horizon import SOURCES, horizon_slider, obstacle
+from stagestock_ui.widgets.forecast_horizon import SOURCES, forecast_obstacle, horizon_slider
 
 
 def forecast_controls(space: Workspace) -> None:
     scenario = space.scenario
-    barred, source = obstacle(scenario), scenario.settings.forecast_source
+    barred, source = forecast_obstacle(scenario), scenario.settings.forecast_source
 
     def choose(new: str) -> None:
         if new == "history":
@@ -21,7 +21,7 @@ def forecast_controls(space: Workspace) -> None:
 
     left, right = st.columns([1.15, 1], gap="medium", vertical_alignment="center")
     with left:
-        bound(
+        synced(
             st.segmented_control,
             "Describe the forecast by",
             "forecast_source",

@@ -20,13 +20,13 @@ from stagestock.stock.demand import safety_factors
 from stagestock.stock.forecast_history import item_histories
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.present.words import percent
-from stagestock_ui.state.cache import remembered
+from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, setting_slider
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, download_button, table
-from stagestock_ui.widgets.forecast_horizon import obstacle
+from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
 from stagestock_ui.widgets.upload import merge_upload
 
 GROWTH = {"Leave both as they are": None, "Also set β": "beta", "Also set the autocorrelation": "autocorrelation"}
@@ -65,7 +65,7 @@ def _source(history: Table, layout: str, sample: Callable[[Scenario], Scenario])
     return True
 
 
-def forecast_history(result: Solved) -> None:
+def forecast_history(result: CurrentPlan) -> None:
     layout = (
         "Columns: stage, made_on, for_period, quantity, with dates or period numbers. "
         "A row whose made_on is blank, or the period itself, is the actual."
@@ -83,7 +83,7 @@ def forecast_history(result: Solved) -> None:
         f"{percent(abs(found.bias.mean()))} too {'high' if found.bias.mean() > 0 else 'low'}."
     )
     with st.container(horizontal=True):
-        barred = obstacle(space.scenario)
+        barred = forecast_obstacle(space.scenario)
         st.button(
             "Plan with the measured errors",
             type="primary",
@@ -106,9 +106,9 @@ def forecast_history(result: Solved) -> None:
     _measured_stock(result, min(history.periods for history in histories.values()))
 
 
-def _measured_stock(result: Solved, periods: int) -> None:
+def _measured_stock(result: CurrentPlan, periods: int) -> None:
     scenario, plan = result.scenario, result.plan
-    stocks = remembered("measured", scenario, lambda: measured_stock(scenario, plan))
+    stocks = cached("measured", scenario, lambda: measured_stock(scenario, plan))
     if stocks:
         text.sentence(
             "Stock measured straight from the history's revisions, which counts end items that move together:"
@@ -119,7 +119,7 @@ def _measured_stock(result: Solved, periods: int) -> None:
             text.box("warning", "The history is shorter than ten times the longest window, so these figures are rough.")
 
 
-def demand_history(result: Solved) -> None:
+def demand_history(result: CurrentPlan) -> None:
     space, words = workspace(), result.words
     barred = space.scenario.settings.uses_forecast
     setting_slider("autocorrelation", (0.0, 0.95, 0.01), disabled=barred, width=400)
@@ -130,7 +130,7 @@ def demand_history(result: Solved) -> None:
     if not _source(DEMAND_HISTORY, layout, with_sample_demand):
         return
     scenario = space.scenario
-    fit = remembered("demand fit", scenario, lambda: fit_demand(scenario))
+    fit = cached("demand fit", scenario, lambda: fit_demand(scenario))
     header = ["End item", "Mean", "Deviation", "β", "Autocorrelation", "Missing periods"]
     table([header, *([i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)] for i in fit.items)])
     with st.container(horizontal=True, vertical_alignment="bottom"):

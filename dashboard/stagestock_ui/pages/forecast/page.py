@@ -5,14 +5,14 @@ import streamlit as st
 from stagestock.analysis.forecast_studies import with_horizon
 from stagestock_ui.pages.forecast import histories, views
 from stagestock_ui.pages.forecast.controls import forecast_controls
-from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import solved
-from stagestock_ui.widgets.forecast_horizon import obstacle
+from stagestock_ui.widgets.current_plan import current_plan
+from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
@@ -24,7 +24,7 @@ VIEWS = {
 }
 
 space = workspace()
-result = solved(space)
+result = current_plan(space)
 scenario, plan, words = result.scenario, result.plan, result.words
 with st.container():
     blind = plan_of(with_horizon(scenario, 0))
@@ -38,11 +38,11 @@ if scenario.settings.uses_forecast:
     text.answer(
         f"With {which}, safety stock costs {change_text(words, blind.total_cost, plan.total_cost)} with no forecast."
     )
-elif obstacle(scenario):
+elif forecast_obstacle(scenario):
     text.answer("This plan uses no forecast, and cannot while censored orders or autocorrelation are on.")
 else:
     text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
-without = Figure(
+without = Metric(
     "With no forecast", words.money(blind.total_cost), "a year", "The optimum if demand were all surprise."
 )
 headline(result, [without])

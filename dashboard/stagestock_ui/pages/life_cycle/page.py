@@ -8,11 +8,11 @@ from stagestock_ui.pages.life_cycle import phase_editor, transition
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import example_button, solved
+from stagestock_ui.widgets.current_plan import current_plan, example_button
 from stagestock_ui.widgets.headline import headline
 
 space = workspace()
-result = solved(space)
+result = current_plan(space)
 scenario, plan, words = result.scenario, result.plan, result.words
 
 if space.scenario.phases and not plan.phases:

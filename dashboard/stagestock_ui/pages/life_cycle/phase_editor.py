@@ -12,12 +12,12 @@ from stagestock_ui.pages.life_cycle.charts import profile
 from stagestock_ui.present.charts.sweep import MOST_ROWS, placement_map
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import remembered
+from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, setting_switch, slider
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.upload import merge_upload
@@ -69,7 +69,7 @@ def multiplier_sliders(space: Workspace) -> None:
                     )
 
 
-def by_phase(result: Solved) -> None:
+def by_phase(result: CurrentPlan) -> None:
     scenario, plan = result.scenario, result.plan
     chart(profile(scenario), "profile")
     text.sentence(f"Safety stock in units{', at the costliest stages' * (len(plan.stages) > MOST_ROWS)}:")
@@ -77,7 +77,7 @@ def by_phase(result: Solved) -> None:
     table(phased_rows(scenario, plan), download="phases", height=300)
 
 
-def define_phases(result: Solved) -> None:
+def define_phases(result: CurrentPlan) -> None:
     space = workspace()
     chart(profile(result.scenario), "defined_profile")
     grid_editor(space, PHASES, height=215)
@@ -98,7 +98,7 @@ def upload_phases(space: Workspace) -> None:
     merge_upload(space, "Upload demand by phase", help, (PHASE_DEMAND.name, PHASES.name))
 
 
-def measured_demand(result: Solved) -> None:
+def measured_demand(result: CurrentPlan) -> None:
     space = workspace()
     with st.container():
         if result.scenario.phase_demand:
@@ -123,9 +123,9 @@ def measured_demand(result: Solved) -> None:
     upload_phases(space)
 
 
-def _fit(result: Solved) -> None:
+def _fit(result: CurrentPlan) -> None:
     scenario, plan, words = result.scenario, result.plan, result.words
-    fit = remembered("phase fit", scenario, lambda: fit_phases(scenario))
+    fit = cached("phase fit", scenario, lambda: fit_phases(scenario))
     fitted = plan_of(fit.scenario)
     pairs = list(zip(plan.phases, fitted.phases, strict=True))
     moved = [moved_stages(pair) for pair in pairs]

@@ -12,15 +12,15 @@ from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, Transition, plan
 from stagestock.io.write import csv_bytes
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
-from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, recommendation, schedule_rows, stretches_text
 from stagestock_ui.present.words import Words, file_stem, percent
-from stagestock_ui.state.cache import remembered
-from stagestock_ui.state.solving import LONG_SECONDS, SHOW_AFTER, working
+from stagestock_ui.state.cache import cached
+from stagestock_ui.state.solving import LONG_SECONDS, SHOW_AFTER, progress_bar
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, view_slider
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, download_button, table
 from stagestock_ui.widgets.network_view import network_view
 
@@ -28,7 +28,7 @@ HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
 
 
 def timeline_of(scenario: Scenario) -> Timeline:
-    with working("Costing each period") as work:
+    with progress_bar("Costing each period") as work:
 
         def compute() -> Timeline:
             transition, began, previewed = Transition(scenario, 2 * LONG_SECONDS), time.perf_counter(), False
@@ -45,10 +45,10 @@ def timeline_of(scenario: Scenario) -> Timeline:
 
             return transition.complete(progress)
 
-        return remembered("timeline", scenario, compute, plans=int(sum(p.periods for p in scenario.phases)) // 4)
+        return cached("timeline", scenario, compute, plans=int(sum(p.periods for p in scenario.phases)) // 4)
 
 
-def transition(result: Solved) -> None:
+def transition(result: CurrentPlan) -> None:
     scenario, words = result.scenario, result.words
     timeline = timeline_of(scenario)
     left_out = [notice for notice in timeline.notices if notice not in result.plan.notices]
@@ -57,8 +57,8 @@ def transition(result: Solved) -> None:
     differs = timeline.placement_differs
     where = f"in {stretches_text(scenario, differs)}" if differs.any() else "in no period"
     text.aside(f"Shaded: transitions, while stock still covers the phase before. Another placement is best {where}.")
-    text.figures(
-        Figure(
+    text.metrics(
+        Metric(
             POLICY_NAMES[name],
             words.money(policy.mean_cost),
             "The least possible, but hard to run"
@@ -92,7 +92,7 @@ def _network_at_period(scenario: Scenario, timeline: Timeline) -> None:
     network_view(scenario, plan_at(scenario, timeline.policies[PER_PERIOD], at), "period_network", marks, legend)
 
 
-def schedule(result: Solved) -> None:
+def schedule(result: CurrentPlan) -> None:
     scenario, timeline = result.scenario, timeline_of(result.scenario)
     names, labels = [stage.name for stage in scenario.stages], {label: key for key, label in POLICY_NAMES.items()}
     left, right = st.columns(2)
@@ -129,7 +129,7 @@ def schedule(result: Solved) -> None:
     )
 
 
-def penalty_curves(result: Solved) -> None:
+def penalty_curves(result: CurrentPlan) -> None:
     scenario, words = result.scenario, result.words
     left, right = st.columns(2)
     with left:
@@ -159,9 +159,9 @@ def penalty_curves(result: Solved) -> None:
             else with_variability(scenario, name, value)
         )
         compute = partial(transition_penalties, varied, LONG_SECONDS, lambda *_: work.pulse())
-        return remembered("penalties", varied, compute, plans=0)
+        return cached("penalties", varied, compute, plans=0)
 
-    with working("Tracing the curve") as work:
+    with progress_bar("Tracing the curve") as work:
         found = work.each(values, penalties, lambda so_far: chart(charts.penalty_curve(title, values, so_far, now)))
     chart(charts.penalty_curve(title, values, found, now), "penalty_curve")
     text.aside("The extra cost, during transitions, over planning anew every period.")

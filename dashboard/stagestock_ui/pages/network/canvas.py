@@ -10,12 +10,12 @@ from stagestock.model import edits
 from stagestock.model.columns import ARCS, STAGES
 from stagestock.model.errors import quoted
 from stagestock.model.network import network_of
-from stagestock_ui.pages.network.canvas_edits import Drawing, shows_whole
+from stagestock_ui.pages.network.canvas_edits import CanvasEdits, shows_whole
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.picture import picture_of
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.controls import synced
 from stagestock_ui.widgets.fields import field
 from stagestock_ui.widgets.network_component import component
 
@@ -29,8 +29,8 @@ NEEDS = {
 }
 
 
-def receive_edits(space: Workspace) -> Drawing:
-    drawing = space.views.setdefault(KEY, Drawing())
+def receive_edits(space: Workspace) -> CanvasEdits:
+    drawing = space.views.setdefault(KEY, CanvasEdits())
     drawing.receive(space, st.session_state.get(KEY, {}).get("queue"))
     return drawing
 
@@ -73,7 +73,7 @@ def canvas(space: Workspace, plan: Plan | None, faults: Sequence[Fault]) -> None
     with right, st.container(key="inspector"):
         arc = next((arc for arc in scenario.arcs if (arc.supplier, arc.customer) == drawing.arc), None)
         if not whole:
-            bound(
+            synced(
                 st.selectbox,
                 "Find a stage",
                 "find_stage",
@@ -130,7 +130,7 @@ def _stage_fields(space: Workspace, stage: Stage) -> None:
                 if column.name not in ("stage", "x", "y", *MAIN_FIELDS):
                     stage_field(column.name)
             served = {stage.name, *(arc.customer for arc in space.scenario.arcs if arc.supplier == stage.name)}
-            bound(
+            synced(
                 st.selectbox,
                 "Also supplies",
                 "also_supplies",

@@ -16,7 +16,7 @@ WHOLE_UP_TO = 60
 
 
 @dataclass
-class Drawing:
+class CanvasEdits:
     client: str = ""
     applied: int = 0
     tidied: int = 0

@@ -10,7 +10,7 @@ from stagestock_ui.present.words import file_stem
 from stagestock_ui.resources import EXAMPLES, example
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound, setting_switch
+from stagestock_ui.widgets.controls import setting_switch, synced
 from stagestock_ui.widgets.current_plan import example_button
 from stagestock_ui.widgets.display import download_button
 from stagestock_ui.widgets.fields import setting_field
@@ -43,7 +43,7 @@ def units(space: Workspace) -> None:
     settings = space.scenario.settings
     period, *others = st.columns(3)
     with period:
-        bound(
+        synced(
             st.selectbox,
             "Period",
             "period",

@@ -17,7 +17,7 @@ from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
 from stagestock_ui.widgets.grid_editor import grid_editor
-from stagestock_ui.widgets.headline import solved_baseline
+from stagestock_ui.widgets.headline import baseline_plan
 from stagestock_ui.widgets.upload import dropped_files
 
 DRAW, TABLES, SAVED = "Draw", "Tables", "Saved scenarios"
@@ -32,7 +32,7 @@ with st.container():
         plan, faults = plan_of(scenario), []
     except InputError as error:
         plan, faults = None, list(error.faults)
-baseline = solved_baseline()
+baseline = baseline_plan()
 size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
 if plan:
     proof = "proven optimal" if plan.optimal else f"within {percent(plan.gap)} of optimal"

@@ -9,7 +9,7 @@ from stagestock.model.cell_checks import tidy_name
 from stagestock_ui.state.store import Entry
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.controls import synced
 from stagestock_ui.widgets.recent_work import described, offer_work, recent_work
 
 
@@ -21,7 +21,7 @@ def saved_scenarios(space: Workspace) -> None:
         if scenario := space.read(entry):
             space.keep_copy(scenario, "copy")
 
-    bound(
+    synced(
         st.text_input,
         "Name of this scenario",
         "scenario_name",
@@ -30,7 +30,7 @@ def saved_scenarios(space: Workspace) -> None:
         max_chars=limits.NAME_LENGTH,
         help="Every change is saved at once, under this name.",
     )
-    entries = space.shelf.entries()
+    entries = space.saved.entries()
     if not entries:
         text.aside("Nothing is saved yet. Your first change will be.")
     for entry in entries:

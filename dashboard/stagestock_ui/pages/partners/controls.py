@@ -10,18 +10,18 @@ from stagestock.analysis.partners import Split
 from stagestock.model.errors import refusal
 from stagestock.model.network import network_of
 from stagestock_ui.pages.partners.charts import boundary_costs
-from stagestock_ui.pages.partners.negotiation import Talks
+from stagestock_ui.pages.partners.negotiation import Negotiation
 from stagestock_ui.present.words import Words
-from stagestock_ui.state.cache import remembered
-from stagestock_ui.state.solving import plan_of, working
+from stagestock_ui.state.cache import cached
+from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
-from stagestock_ui.widgets.controls import bound, choice, view_slider
+from stagestock_ui.widgets.controls import choice, synced, view_slider
 from stagestock_ui.widgets.display import chart
 
 BY_OWNER, BY_BOUNDARY = "The owner column", "A boundary"
 
 
-def chosen_talks(scenario: Scenario) -> Talks:
+def chosen_negotiation(scenario: Scenario) -> Negotiation:
     """Raises `InputError` if the choice is no split into two companies."""
     words = Words(scenario)
     with st.container(border=True):
@@ -51,19 +51,19 @@ def chosen_talks(scenario: Scenario) -> Talks:
                 (0, max(times[-1], 1), 1),
                 help="How soon the supplier now promises to deliver. It starts halfway: set your own.",
             )
-    with working("Costing each service time") as work:
+    with progress_bar("Costing each service time") as work:
         trace = partial(
             work.each,
             times,
             lambda time: split.terms(time, work.solver().solve),
             lambda so_far: chart(boundary_costs(list(filter(None, so_far)), {}, times[-1], words)),
         )
-        curve = list(filter(None, remembered(("boundary", split.supplier), scenario, trace, plans=0)))
+        curve = list(filter(None, cached(("boundary", split.supplier), scenario, trace, plans=0)))
     if not curve:
         raise refusal("No service time at the boundary fits the pins of the other stages.", "Remove some pins.")
     current = min(curve, key=lambda terms: abs(terms.service_time - now))
     with st.container():
-        return Talks(split, parties, plan_of(split.pinned(None)), curve, current)
+        return Negotiation(split, parties, plan_of(split.pinned(None)), curve, current)
 
 
 def _by_owner(scenario: Scenario, owners: list[str]) -> tuple[Split, tuple[str, str]]:
@@ -91,7 +91,7 @@ def _by_boundary(scenario: Scenario) -> tuple[Split, tuple[str, str]]:
     if key not in views:
         views[key] = [_telling_boundary(scenario, options)]
     chosen = [name for name in views[key] if name in options]
-    bound(
+    synced(
         st.multiselect,
         "The supplier's last stages",
         "boundary",

@@ -10,7 +10,7 @@ from stagestock.analysis.partners import Bargain, Split, Terms, nash_bargain, sh
 from stagestock.model.errors import refusal
 from stagestock_ui.present.words import Words
 from stagestock_ui.state.workspace import workspace
-from stagestock_ui.widgets.controls import bound
+from stagestock_ui.widgets.controls import synced
 
 # Label, default as a multiple of the supplier's unit cost, help.
 AMOUNTS = {
@@ -23,7 +23,7 @@ AMOUNTS = {
 
 
 @dataclass(frozen=True)
-class Talks:
+class Negotiation:
     split: Split
     parties: tuple[str, str]
     plan: Plan
@@ -58,7 +58,7 @@ class Talks:
 
     def ask(self, name: str) -> None:
         label, _, help = AMOUNTS[name]
-        bound(
+        synced(
             st.number_input,
             label,
             name,

@@ -4,13 +4,13 @@ import streamlit as st
 
 from stagestock import InputError
 from stagestock_ui.pages.partners import views
-from stagestock_ui.pages.partners.controls import chosen_talks
-from stagestock_ui.present.metrics import Figure
+from stagestock_ui.pages.partners.controls import chosen_negotiation
+from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import example_button, solved
+from stagestock_ui.widgets.current_plan import current_plan, example_button
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
@@ -21,10 +21,10 @@ VIEWS = {
 }
 
 space = workspace()
-result = solved(space)
+result = current_plan(space)
 words, top = result.words, st.container()
 try:
-    talks = chosen_talks(result.scenario)
+    negotiation = chosen_negotiation(result.scenario)
 except InputError as error:
     with top:
         text.answer("Split the network between a supplier and a buyer, to find the service time that suits both.")
@@ -33,7 +33,7 @@ except InputError as error:
     example_button(space, "four_stages")
     st.stop()
 
-best, now = talks.best, talks.current
+best, now = negotiation.best, negotiation.current
 with top:
     promise = words.promise(best.service_time)
     change = change_text(words, now.total, best.total)
@@ -41,9 +41,9 @@ with top:
         f"The supplier should deliver {promise}. Together the two then pay {change} at {words.time(now.service_time)}."
     )
     shares = [
-        Figure(f"{side} pays", words.money(cost), "a year, at the best time", "For holding its own safety stock.")
+        Metric(f"{side} pays", words.money(cost), "a year, at the best time", "For holding its own safety stock.")
         for side, cost in (("Supplier", best.supplier), ("Buyer", best.buyer))
     ]
     headline(result, shares)
-show_tab("partners_view", VIEWS, talks)
+show_tab("partners_view", VIEWS, negotiation)
 text.notices(result.plan.notices)

@@ -11,14 +11,14 @@ from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
-from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.display import chart, table
 from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.network_view import chosen_part, network_view
 from stagestock_ui.widgets.report_buttons import report_buttons
 
 space = workspace()
-overall = solved(space)
+overall = current_plan(space)
 result = overall.in_chosen_phase()
 scenario, plan = result.scenario, result.plan
 

@@ -1,12 +1,12 @@
 """What the plan saves over the rules of thumb."""
 
 from stagestock.analysis.rules_of_thumb import rules_of_thumb
-from stagestock_ui.present.metrics import Figure, saving_figures
-from stagestock_ui.state.cache import remembered
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.present.metrics import Metric, saving_metrics
+from stagestock_ui.state.cache import cached
+from stagestock_ui.widgets.current_plan import CurrentPlan
 
 
-def savings(result: Solved) -> list[Figure]:
+def savings(result: CurrentPlan) -> list[Metric]:
     scenario, phase = result.scenario, result.plan.phase
-    rules = remembered(("rules", phase), scenario, lambda: rules_of_thumb(scenario, phase), plans=0)
-    return saving_figures(result.words, result.plan, rules)
+    rules = cached(("rules", phase), scenario, lambda: rules_of_thumb(scenario, phase), plans=0)
+    return saving_metrics(result.words, result.plan, rules)

@@ -11,19 +11,19 @@ from stagestock_ui.present.words import percent, share_of
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.controls import synced
+from stagestock_ui.widgets.current_plan import CurrentPlan
 
 FREE, HOLD, NONE, TIME = "Best choice", "Hold stock here", "Hold none", "Set service time"
 UNPINNED: dict[str, Any] = {"fixed_service_time": None, "no_stock": False}
 
 
-def stage_pin(space: Workspace, result: Solved, shown_plan: Plan, name: str) -> None:
+def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str) -> None:
     names = [stage.stage for stage in shown_plan.stages]
     left, right = st.columns([1, 2], vertical_alignment="bottom")
     with left:
         help = "Pick a stage here, or click it in the network."
-        bound(
+        synced(
             st.selectbox,
             "Stage",
             "selected_stage",
@@ -70,7 +70,7 @@ def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> 
     }
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "Overrule the optimiser at this stage. It then finds the best plan for all the others."
-        bound(
+        synced(
             st.segmented_control,
             "Pin it",
             "pin",
@@ -81,7 +81,7 @@ def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> 
             help=help,
         )
         if _mode(stage) == TIME:
-            bound(
+            synced(
                 st.number_input,
                 label,
                 "pinned_time",
@@ -94,7 +94,7 @@ def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> 
             )
 
 
-def _price(result: Solved, name: str) -> None:
+def _price(result: CurrentPlan, name: str) -> None:
     try:
         free = plan_of(result.scenario.with_stage(name, **UNPINNED)).total_cost
     except InputError:

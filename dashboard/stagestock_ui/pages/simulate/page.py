@@ -5,11 +5,11 @@ import streamlit as st
 from stagestock import InputError
 from stagestock_ui.pages.simulate import views
 from stagestock_ui.pages.simulate.controls import trial_controls
-from stagestock_ui.present.metrics import Figure
+from stagestock_ui.present.metrics import Metric
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import solved
+from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
@@ -19,7 +19,7 @@ VIEWS = {
     "Causes of delay": views.causes,
 }
 
-result = solved(workspace())
+result = current_plan(workspace())
 top = st.container()
 trial = trial_controls(result.scenario)
 try:
@@ -32,6 +32,6 @@ items = simulation.end_items
 with top:
     text.answer(views.verdict(simulation, trial))
     kept = f"{sum(not item.falls_short for item in items):,} of {len(items):,}"
-    headline(result, [Figure("End items on target", kept, "within sampling error", "Judged by the periods on time.")])
-show_tab("simulate_view", VIEWS, views.Played(result, trial, simulation))
+    headline(result, [Metric("End items on target", kept, "within sampling error", "Judged by the periods on time.")])
+show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, simulation))
 text.notices([*simulation.notices, *result.plan.notices])

@@ -15,24 +15,24 @@ from stagestock.simulation.run import Run
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.present.narrative import change_text, costliest
 from stagestock_ui.present.words import percent
-from stagestock_ui.state.cache import content_key, remembered
-from stagestock_ui.state.solving import working
+from stagestock_ui.state.cache import cached, content_key
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 
 
-class Played(NamedTuple):
-    result: Solved
+class SimulatedPlan(NamedTuple):
+    result: CurrentPlan
     trial: Trial
     simulation: Simulation
 
 
 def simulation_of(scenario: Scenario, trial: Trial) -> Simulation:
-    with working("Simulating replications") as work:
-        return remembered(
+    with progress_bar("Simulating replications") as work:
+        return cached(
             trial, scenario, lambda: Run(scenario, trial, work.plan).all(work.advance), plans=trial.periods // 10
         )
 
@@ -53,21 +53,21 @@ def _cells(estimate: Estimate, scale: float = 1) -> list[Any]:
     return [scale * estimate.value, None if math.isnan(estimate.margin) else scale * estimate.margin]
 
 
-def service(played: Played) -> None:
-    items = played.simulation.end_items
+def service(simulated: SimulatedPlan) -> None:
+    items = simulated.simulation.end_items
     chart(charts.service(items), "service")
     with st.container():
         if len(items) > charts.MOST_ROWS:
             text.aside(f"The {charts.MOST_ROWS} end items furthest below their promise are drawn.")
         if any(item.falls_short for item in items):
-            _search(played)
+            _search(simulated)
     header = ["End item", "Promised (%)", "Periods on time (%)", "± on time", "Fill rate (%)", "± fill rate"]
     rows = [[i.stage, 100 * (i.target or 0), *_cells(i.on_time, 100), *_cells(i.fill_rate, 100)] for i in items]
     table([header, *rows], download="service")
 
 
-def _search(played: Played) -> None:
-    (scenario, *_), trial, first = played
+def _search(simulated: SimulatedPlan) -> None:
+    (scenario, *_), trial, first = simulated
     views, asked = workspace().views, (content_key(scenario), trial)
     text.sentence(
         "The plan covers demand within a bound. Tight capacity, cascading delays or wilder demand break "
@@ -79,15 +79,15 @@ def _search(played: Played) -> None:
         views["z_search"] = asked
     if views.get("z_search") != asked:
         return
-    with working("Searching for z") as work:
-        found = remembered(("z", trial), scenario, partial(calibrate, scenario, trial, first, work.plan, work.advance))
+    with progress_bar("Searching for z") as work:
+        found = cached(("z", trial), scenario, partial(calibrate, scenario, trial, first, work.plan, work.advance))
     if found is None:
         text.box(
             "warning",
             f"Even raising z by {MOST_EXTRA:g} does not reach the target. More safety stock alone will not mend this.",
         )
         return
-    words, cost = played.result.words, found.simulation.planned_cost
+    words, cost = simulated.result.words, found.simulation.planned_cost
     levels = "–".join(dict.fromkeys(f"{z:.2f}" for z in (found.z[0], found.z[-1])))
     text.box(
         "success",
@@ -97,9 +97,9 @@ def _search(played: Played) -> None:
     )
 
 
-def stock(played: Played) -> None:
-    rank = {stage.stage: place for place, stage in enumerate(costliest(played.result.plan))}
-    stages = sorted(played.simulation.stages, key=lambda stage: rank[stage.stage])
+def stock(simulated: SimulatedPlan) -> None:
+    rank = {stage.stage: place for place, stage in enumerate(costliest(simulated.result.plan))}
+    stages = sorted(simulated.simulation.stages, key=lambda stage: rank[stage.stage])
     with st.container():
         if stocked := [stage for stage in stages if stage.planned_stock > 0]:
             chart(charts.stock(stocked), "simulated_stock")
@@ -111,24 +111,24 @@ def stock(played: Played) -> None:
     )
 
 
-def inventory(played: Played) -> None:
-    names = [stage.stage for stage in played.simulation.stages]
+def inventory(simulated: SimulatedPlan) -> None:
+    names = [stage.stage for stage in simulated.simulation.stages]
     name = choice(
         "Stage",
         "simulated_stage",
         names,
-        costliest(played.result.plan)[0].stage,
+        costliest(simulated.result.plan)[0].stage,
         help="Whose inventory to show.",
         width=300,
     )
-    chart(charts.inventory(played.simulation, names.index(name), played.result.words), "inventory")
+    chart(charts.inventory(simulated.simulation, names.index(name), simulated.result.words), "inventory")
 
 
-def causes(played: Played) -> None:
+def causes(simulated: SimulatedPlan) -> None:
     with st.container():
-        delayed = simulation_of(played.result.scenario, replace(played.trial, expedite=False))
+        delayed = simulation_of(simulated.result.scenario, replace(simulated.trial, expedite=False))
     views = [("Units late for customers, by the stage at fault", delayed)]
-    views += [("Units expedited", played.simulation)] * played.trial.expedite
+    views += [("Units expedited", simulated.simulation)] * simulated.trial.expedite
     text.aside(
         "In one replication. With no expediting, a late unit is traced to the stage that ran out "
         "although its own inputs were on time."

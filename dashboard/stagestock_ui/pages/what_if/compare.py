@@ -20,8 +20,8 @@ from stagestock_ui.present.words import Words, amount
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound, choice
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.controls import choice, synced
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.network_view import network_view
@@ -37,7 +37,7 @@ COLOURS = {
 }
 
 
-def scenarios(result: Solved) -> None:
+def scenarios(result: CurrentPlan) -> None:
     chosen = _chosen_scenarios(result)
     if len(chosen) < 2:
         text.sentence(
@@ -83,16 +83,16 @@ def scenarios(result: Solved) -> None:
     table(change_rows(changes, "first", "other", words), download="comparison")
 
 
-def _chosen_scenarios(result: Solved) -> dict[str, tuple[Scenario, Plan]]:
+def _chosen_scenarios(result: CurrentPlan) -> dict[str, tuple[Scenario, Plan]]:
     space, baseline = workspace(), workspace().baseline_id()
-    labels, entries = {space.id: NOW}, {entry.id: entry for entry in space.shelf.entries() if entry.id != space.id}
+    labels, entries = {space.id: NOW}, {entry.id: entry for entry in space.saved.entries() if entry.id != space.id}
     for entry in entries.values():
         labels[entry.id] = fresh_name(entry.name, labels.values())
     ids = {label: id for id, label in labels.items()}
     key = f"compared_{baseline}"
     default = [baseline if baseline in entries else next(iter(entries), None), space.id]
     wanted = [labels[id] for id in space.views.get(key, default) if id in labels]
-    bound(
+    synced(
         st.multiselect,
         "Scenarios to compare",
         "compared",
@@ -131,7 +131,7 @@ def _marked_network(scenario: Scenario, plan: Plan, changes: Sequence[StageChang
     text.aside(f"Not in this network: {listed(gone, 6)}." if gone else "")
 
 
-def today(result: Solved) -> None:
+def today(result: CurrentPlan) -> None:
     space, scenario, words = workspace(), result.scenario, result.words
     blank = sum(stage.current_stock is None for stage in scenario.stages)
     changes = comparison.against_today(scenario, result.plan)

@@ -13,12 +13,12 @@ from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.charts.sweep import cost_curve
 from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import remembered
-from stagestock_ui.state.solving import working
+from stagestock_ui.state.cache import cached
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import bound, choice, view_slider
-from stagestock_ui.widgets.current_plan import Solved
+from stagestock_ui.widgets.controls import choice, synced, view_slider
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 
 LEAD_TIME, VARIABILITY, PROMISE = "A shorter lead time", "Less variable demand", "A longer promise"
@@ -29,7 +29,7 @@ FINDERS = {
 }
 
 
-def cost_curves(result: Solved) -> None:
+def cost_curves(result: CurrentPlan) -> None:
     scenario, words = result.scenario, result.words
     by_label = {lever.label: lever for lever in LEVERS.values()}
     with st.container(horizontal=True):
@@ -54,7 +54,7 @@ def cost_curves(result: Solved) -> None:
     def draw(plans: list[Plan | None]) -> Any:
         return cost_curve(title, values, plans, now, words, **ticks)
 
-    with working("Solving at each value") as work:
+    with progress_bar("Solving at each value") as work:
         plans = work.each(
             values, lambda value: lever.plan(scenario, stage, value, work.plan), lambda so_far: chart(draw(so_far))
         )
@@ -75,13 +75,13 @@ def cost_curves(result: Solved) -> None:
     )
 
 
-def _span(lever: Lever, result: Solved, stage: str) -> list[float]:
+def _span(lever: Lever, result: CurrentPlan, stage: str) -> list[float]:
     views, scale = workspace().views, 100 if lever.unit == "share" else 1
     ends = []
     for label, default in zip(("From", "To"), lever.span(result.scenario, stage), strict=True):
         key = f"span_{workspace().id}_{lever.label}_{stage}_{label}"
         value = float(views.get(key, round(scale * default, 8)))
-        bound(
+        synced(
             st.number_input,
             label + " (%)" * (scale > 1),
             f"span_{label}",
@@ -97,7 +97,7 @@ def _span(lever: Lever, result: Solved, stage: str) -> list[float]:
     return ends
 
 
-def where_to_act(result: Solved) -> None:
+def where_to_act(result: CurrentPlan) -> None:
     scenario, plan, words = result.scenario, result.plan, result.words
     left, right = st.columns([1.6, 1], gap="medium", vertical_alignment="center")
     with left:
@@ -130,9 +130,9 @@ def where_to_act(result: Solved) -> None:
     def bars(found: list[float | None], key: str | None = None) -> None:
         chart(savings([(action.stage, saving) for action, saving in ranked(found)], words), key)
 
-    with working("Trying each stage") as work:
+    with progress_bar("Trying each stage") as work:
         search = partial(work.each, tried, lambda action: action.saving(scenario, plan, work.solver().solve), bars)
-        found = remembered(("actions", kind, size), scenario, search, plans=0)
+        found = cached(("actions", kind, size), scenario, search, plans=0)
     order = ranked(found)
     if order and order[0][1] > 1e-7 * plan.total_cost:
         best, saving = order[0]

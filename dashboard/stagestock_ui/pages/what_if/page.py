@@ -8,8 +8,8 @@ from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import solved
-from stagestock_ui.widgets.headline import headline, solved_baseline
+from stagestock_ui.widgets.current_plan import current_plan
+from stagestock_ui.widgets.headline import baseline_plan, headline
 from stagestock_ui.widgets.report_buttons import report_buttons
 
 VIEWS = {
@@ -20,8 +20,8 @@ VIEWS = {
 }
 
 space = workspace()
-result = solved(space)
-if baseline := solved_baseline():
+result = current_plan(space)
+if baseline := baseline_plan():
     change = change_text(result.words, baseline[1].total_cost, result.plan.total_cost)
     text.answer(f"This scenario costs {change} the baseline, {quoted(baseline[0].name)}.")
 else:
