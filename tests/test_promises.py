@@ -45,7 +45,20 @@ SIGNATURES = {
     "solve": "scenario * time_limit progress",
     "timeline": "scenario * time_limit progress",
     "to_networkx": "scenario",
+    "Comparison": "* before after changes differences notices",
+    "DemandFit": "items step notices",
+    "Ranking": "* improvements tried possible",
+    "SplitCosts": "* boundary terms plan volume",
+    "Sweep": "* lever stage values plans current notices",
+    "compare": "before after * time_limit solver",
+    "fit_demand": "scenario",
+    "rank_improvements": "scenario levers * cut longer_by time_limit solver progress preview",
+    "split_costs": "scenario boundary * owner time_limit solver progress preview",
+    "sweep": "scenario lever values * stage time_limit solver progress preview",
 }
+SIGNATURES["Timeline"] += " stages phases"
+SIGNATURES["simulate"] += " time_limit solver"
+SIGNATURES["timeline"] += " preview"
 MEMBERS = {
     "Plan": "gap stock_value stocked_stages stage to_frame to_dict",
     "Policy": "mean_cost",
@@ -53,7 +66,14 @@ MEMBERS = {
     "Simulation": "end_items",
     "StagePlan": "periods_of_cover",
     "Timeline": "penalty placement_differs to_dict",
+    "Comparison": "extra_cost to_frame",
+    "DemandFit": "apply to_frame",
+    "Ranking": "to_frame",
+    "SplitCosts": "best worst at shared_gain_price bargain to_frame",
+    "Sweep": "costs to_frame",
 }
+MEMBERS["Simulation"] += " to_frame to_dict"
+MEMBERS["Timeline"] += " to_frame"
 SHARED_FLAGS = (
     "holding-rate beta pooling service-level z forecast-horizon autocorrelation censor backlog fixed-lead-times "
     "launch chain period decimal encoding date-order column time-limit output"
@@ -63,6 +83,7 @@ FLAGS = {
     "solve": f"{SHARED_FLAGS} json",
     "timeline": f"{SHARED_FLAGS} json",
     "report": f"{SHARED_FLAGS} baseline",
+    "simulate": f"{SHARED_FLAGS} json periods replications seed demand expedite phase mean-factor std-factor",
 }
 
 
@@ -94,6 +115,13 @@ def test_json_keys():
     assert {name: set(policy) for name, policy in over_time.to_dict()["policies"].items()} == {
         name: {"mean_cost", "costs"} for name in ("per_phase", "constant", "per_period")
     }
+
+
+def test_json_keys_of_a_simulation():
+    result = stagestock.simulate(example("five_stages"), stagestock.Trial(replications=2)).to_dict()
+    assert {"planned_cost", "notices", "stages"} <= set(result)
+    keys = "stage target on_time on_time_margin fill_rate fill_rate_margin planned_stock stock stock_margin"
+    assert {*keys.split(), "late_units_caused", "falls_short"} <= set(result["stages"][0])
 
 
 # Every table, column and setting of format version 1.

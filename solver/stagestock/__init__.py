@@ -1,5 +1,10 @@
 """Where in a supply chain to hold safety stock, and how much."""
 
+from stagestock.analysis.comparison import Comparison, compare
+from stagestock.analysis.demand_fit import DemandFit, fit_demand
+from stagestock.analysis.improvements import Ranking, rank_improvements
+from stagestock.analysis.split_costs import SplitCosts, split_costs
+from stagestock.analysis.sweeps import Sweep, sweep
 from stagestock.analysis.timeline import Policy, Timeline, timeline
 from stagestock.io.frames import from_frames, from_networkx, to_networkx
 from stagestock.io.load import load
@@ -14,6 +19,8 @@ from stagestock.simulation.run import Trial, simulate
 
 __all__ = [
     "Arc",
+    "Comparison",
+    "DemandFit",
     "DemandRecord",
     "Fault",
     "ForecastRecord",
@@ -22,20 +29,28 @@ __all__ = [
     "PhaseDemand",
     "Plan",
     "Policy",
+    "Ranking",
     "Scenario",
     "Settings",
     "Simulation",
+    "SplitCosts",
     "Stage",
     "StagePlan",
+    "Sweep",
     "Timeline",
     "Trial",
     "check",
+    "compare",
+    "fit_demand",
     "from_frames",
     "from_networkx",
     "load",
+    "rank_improvements",
     "save",
     "simulate",
     "solve",
+    "split_costs",
+    "sweep",
     "timeline",
     "to_networkx",
 ]

@@ -8,22 +8,23 @@ from stagestock_ui.resources import example
 from tests.benchmarks.measure import DATA, NO_DATA, timed
 
 
-def sweep(lever, stage, scenario):
-    solver = Solver()
+def sweep(name, stage, scenario):
+    solver, lever = Solver(), LEVERS[name]
     low, high = lever.span(scenario, stage)
     values = lever.values(low, max(high, 19) if lever.unit == "time" else high)
     assert len(values) == 20
-    assert all(lever.plan(scenario, stage, value, solver.solve).optimal for value in values)
+    found = stagestock.sweep(scenario, name, values, stage=stage if lever.of_stage else None, solver=solver.solve)
+    assert all(plan.optimal for plan in found.plans)
     return solver.memory.searches
 
 
 def cases(label, scenario, target, repeats):
     stage = costliest(stagestock.solve(scenario))[0].stage
-    results = {name: timed(partial(sweep, lever, stage), scenario, repeats) for name, lever in LEVERS.items()}
+    results = {name: timed(partial(sweep, name, stage), scenario, repeats) for name in LEVERS}
     slowest = max(results, key=results.get)
     seconds = results[slowest][0]
     yield (
-        f"20 points on {label}, the slowest of nine levers",
+        f"20 points on {label}, the slowest of the levers",
         f"≤ {target} s",
         f"{seconds:.2f} s ({slowest})",
         seconds <= target,

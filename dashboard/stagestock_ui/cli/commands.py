@@ -3,17 +3,19 @@
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import stagestock
-from stagestock import InputError, Scenario
+from stagestock import InputError, Scenario, Trial
 from stagestock.planning import TIME_LIMIT, Solver
+from stagestock.simulation.demand import KINDS
 from stagestock_ui.cli.launch import launch
 from stagestock_ui.cli.options import takes_scenario
 from stagestock_ui.cli.output import emit, write
 from stagestock_ui.present.plan_table import phased_rows
+from stagestock_ui.present.simulation_table import service_rows, verdict
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows
 from stagestock_ui.present.words import Words, percent
 
@@ -59,6 +61,41 @@ def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Out
         for name, policy in result.policies.items()
     ]
     emit(result.to_dict(), cost_rows(scenario, result), "\n".join(lines), output, json)
+
+
+def _trial_option(help: str, **more: Any) -> Any:
+    return typer.Option(help=help, rich_help_panel="Simulation", **more)
+
+
+@app.command()
+@takes_scenario
+def simulate(
+    scenario: Scenario,
+    periods: Annotated[int, _trial_option("The length of a run. Phases and a history have their own.")] = Trial.periods,
+    replications: Annotated[int, _trial_option("More give narrower margins.")] = Trial.replications,
+    seed: Annotated[int, _trial_option("The same seed gives the same result.")] = Trial.seed,
+    demand: Annotated[str, _trial_option(f"One of: {', '.join(KINDS)}.", metavar="KIND")] = Trial.demand,
+    expedite: Annotated[bool, _trial_option("Expedite shortfalls, or let them delay later stages.")] = Trial.expedite,
+    phase: Annotated[str | None, _trial_option("Run this phase alone.", metavar="NAME")] = None,
+    mean_factor: Annotated[float, _trial_option("Multiplies demand, and leaves the plan.")] = Trial.mean_factor,
+    std_factor: Annotated[float, _trial_option("The same for its deviation.")] = Trial.std_factor,
+    time_limit: TimeLimit = TIME_LIMIT,
+    output: Output = None,
+    json: Json = False,
+) -> None:
+    """Play the plan against random demand, and print the service that it gives."""
+    trial = Trial(
+        periods=periods,
+        replications=replications,
+        seed=seed,
+        demand=demand,
+        expedite=expedite,
+        phase=phase,
+        mean_factor=mean_factor,
+        std_factor=std_factor,
+    )
+    result = stagestock.simulate(scenario, trial, time_limit=time_limit)
+    emit(result.to_dict(), service_rows(result), verdict(result, trial), output, json)
 
 
 @app.command()

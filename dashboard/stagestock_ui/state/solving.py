@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from stagestock import Plan, Scenario
+from stagestock.analysis.series import in_turn
 from stagestock.optimize import Memory
 from stagestock.planning import Solver
 from stagestock_ui.present.words import amount, percent, share_of
@@ -53,20 +54,29 @@ class ProgressBar:
         plans = 1 + len(scenario.phases)
         return cached(("plan", seconds), scenario, lambda: self.solver(seconds).solve(scenario), plans)
 
+    def previewing(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:
+        """A callback that draws the result so far, now and then, while the work takes long."""
+        drawn = time.perf_counter()
+
+        def preview(so_far: Any) -> None:
+            nonlocal drawn
+            if time.perf_counter() - drawn > REDRAW_AFTER:
+                with self.preview.container():
+                    draw(so_far)
+                drawn = time.perf_counter()
+
+        return preview
+
     def each(
         self, items: Sequence[Item], compute: Callable[[Item], Result], draw: Callable[[list[Result]], None]
     ) -> list[Result]:
         """Compute a result for each item. While that takes long, `draw` shows those so far."""
-        results: list[Result] = []
-        preview, drawn = self.preview, time.perf_counter()
-        for item in items:
-            results.append(compute(item))
-            self.advance(len(results), len(items))
-            if time.perf_counter() - drawn > REDRAW_AFTER and len(results) < len(items):
-                with preview.container():
-                    draw(results)
-                drawn = time.perf_counter()
-        return results
+        return in_turn(items, compute, list, self.advance, self.previewing(draw))
+
+    def hooks(self, draw: Callable[[Any], None], keep_plans: bool = True) -> dict[str, Any]:
+        """The arguments that tie one of the library's longer questions to this bar."""
+        solver = self.plan if keep_plans else self.solver().solve
+        return {"solver": solver, "progress": self.advance, "preview": self.previewing(draw)}
 
     def _show(self, share: float, text: str) -> None:
         now = time.perf_counter()

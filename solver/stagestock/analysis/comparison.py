@@ -1,8 +1,10 @@
 """How two scenarios, or two plans, differ. The networks need not have the same stages."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from stagestock.analysis.series import solver_for
 from stagestock.model.columns import (
     ARCS,
     DEMAND_HISTORY,
@@ -14,8 +16,10 @@ from stagestock.model.columns import (
     Column,
     Table,
 )
+from stagestock.model.frame import Frame, frame_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
+from stagestock.planning import TIME_LIMIT, Solve
 
 APPEARED, GREW, SHRANK, VANISHED, SAME = "appeared", "grew", "shrank", "vanished", "same"
 
@@ -49,7 +53,7 @@ def input_differences(before: Scenario, after: Scenario) -> list[Difference]:
 
 def _by_name(table: Table, records: Sequence[Any]) -> dict[tuple[str, ...], Any]:
     fields = [column.field for column in table.columns if column.kind == "name"]
-    return {tuple(getattr(record, field) for field in fields): record for record in records}
+    return {tuple(getattr(record, name) for name in fields): record for record in records}
 
 
 def _cells(subject: str, table: Table, old: Any, new: Any) -> Iterator[Difference]:
@@ -94,3 +98,39 @@ def against_today(scenario: Scenario, plan: Plan) -> list[StageChange]:
         for today in [float(stage.current_stock or 0)]
     ]
     return sorted(changes, key=lambda change: -abs(change.extra_cost))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    before: Plan
+    after: Plan
+    changes: tuple[StageChange, ...] = field(repr=False)
+    """Every stage of either plan, the largest change in cost first."""
+    differences: tuple[Difference, ...] = field(repr=False)
+    """The inputs that differ."""
+    notices: tuple[str, ...]
+
+    @property
+    def extra_cost(self) -> float:
+        return self.after.total_cost - self.before.total_cost
+
+    def to_frame(self) -> Frame:
+        """A row for each stage."""
+        rows = ((*change, change.extra_cost, change.kind) for change in self.changes)
+        return frame_of(rows, [*StageChange._fields, "extra_cost", "kind"])
+
+
+def compare(
+    before: Scenario, after: Scenario, *, time_limit: float = TIME_LIMIT, solver: Solve | None = None
+) -> Comparison:
+    """How does one scenario's plan differ from another's? The networks need not have the same stages."""
+    solve = solver_for(solver, time_limit)
+    old, new = solve(before), solve(after)
+    units = {(each.settings.currency, each.settings.period) for each in (before, after)}
+    return Comparison(
+        before=old,
+        after=new,
+        changes=tuple(stage_changes(old, new)),
+        differences=tuple(input_differences(before, after)),
+        notices=("These scenarios use different currencies or periods. Nothing is converted.",) * (len(units) > 1),
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stagestock.model.errors import counted, quoted, refusal
+from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import Floats, Ints
 from stagestock.model.scenario import DemandRecord, PhaseDemand, Scenario
 from stagestock.stock.autocorrelation import exposure
@@ -50,6 +51,17 @@ class DemandFit:
     step: int
     notices: list[str]
 
+    def apply(self, scenario: Scenario, growth: str | None = None) -> Scenario:
+        """The scenario with these means and deviations. `growth`, "beta" or "autocorrelation", sets that too."""
+        if growth not in (None, "beta", "autocorrelation"):
+            raise refusal(f"{quoted(growth)} is not a choice.", "Give beta or autocorrelation, or leave it out.")
+        return with_fitted_demand(scenario, self, growth)
+
+    def to_frame(self) -> Frame:
+        """A row for each end item."""
+        rows = ((i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)) for i in self.items)
+        return frame_of(rows, ["stage", "demand_mean", "demand_std", "beta", "autocorrelation", "missing_periods"])
+
     def common(self, figure: str) -> float:
         """β or the autocorrelation for the whole scenario: the end items', weighted by their deviations."""
         weights = [item.std or 1e-12 for item in self.items]
@@ -78,6 +90,7 @@ def history_series(records: Sequence[DemandRecord]) -> tuple[dict[str, Floats], 
 
 
 def fit_demand(scenario: Scenario) -> DemandFit:
+    """What does the scenario's demand history say about each end item?"""
     if not scenario.demand_history:
         raise refusal("There is no demand history.", "Add a table with the columns stage, period and quantity.")
     series, step, repeats = history_series(scenario.demand_history)

@@ -6,12 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from stagestock.analysis.capacity_studies import peak_demand
 from stagestock.analysis.forecast_studies import with_horizon
-from stagestock.model.errors import InputError
+from stagestock.model.errors import quoted, refusal
 from stagestock.model.network import network_of
-from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.planning import Solve
 from stagestock.stock.demand import safety_factors, service_level_for
 
 POINTS = 20
@@ -32,13 +31,6 @@ class Lever:
     def values(self, low: float, high: float) -> list[float]:
         points = np.linspace(low, high, POINTS).round(0 if self.unit == "time" else 10)
         return np.unique(points).tolist()
-
-    def plan(self, scenario: Scenario, stage: str, value: float, solve: Solve) -> Plan | None:
-        """None where the model has no answer at that value."""
-        try:
-            return solve(self.apply(scenario, stage, value))
-        except InputError:
-            return None
 
 
 def with_scaled_variability(scenario: Scenario, items: Collection[str], factor: float) -> Scenario:
@@ -72,6 +64,12 @@ def _cost_field(scenario: Scenario, stage: str) -> str:
 
 def _cost(scenario: Scenario, stage: str) -> float:
     return getattr(scenario.stage(stage), _cost_field(scenario, stage)) or 0.0
+
+
+def _capacities(scenario: Scenario, stage: str) -> tuple[float, float]:
+    mean, std = peak_demand(scenario)[stage]
+    room = max(2 * std, mean / 2) or 10.0
+    return float(f"{mean + room / 20:.4g}"), float(f"{mean + room:.4g}")
 
 
 def _setting(label: str, unit: Literal["share", "number"], name: str, span: tuple[float, float]) -> Lever:
@@ -112,6 +110,14 @@ LEVERS = {
         lambda s, stage: (0, 1.9 * (_cost(s, stage) or 1)),
         of_stage=True,
     ),
+    "capacity": Lever(
+        "A stage's capacity",
+        "number",
+        lambda s, stage, value: s.with_stage(stage, capacity=value),
+        lambda s, stage: s.stage(stage).capacity,
+        _capacities,
+        of_stage=True,
+    ),
     "variability": Lever(
         "Demand variability, against today's",
         "share",
@@ -127,3 +133,9 @@ LEVERS = {
         _longest,
     ),
 }
+
+
+def lever_named(name: str) -> Lever:
+    if name not in LEVERS:
+        raise refusal(f"There is no lever {quoted(name)}.", f"Give one of: {', '.join(LEVERS)}.")
+    return LEVERS[name]

@@ -53,7 +53,7 @@ class Split:
     def at(cls, scenario: Scenario, boundary: Collection[str]) -> "Split":
         """The supplier owns these stages and all that they draw on."""
         network = network_of(scenario)
-        owned = network.reach([network.index[name] for name in boundary], upstream=True)
+        owned = network.reach([network.index[scenario.stage(name).name] for name in boundary], upstream=True)
         return cls(scenario, frozenset(network.names[j] for j in owned))
 
     @classmethod

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stagestock.analysis.timeline import CONSTANT, PER_PHASE, Steps, Timeline, timeline
+from stagestock.analysis.series import Steps
+from stagestock.analysis.timeline import CONSTANT, PER_PHASE, Timeline, timeline
 from stagestock.model.columns import DAYS
 from stagestock.model.network import Floats, network_of
 from stagestock.model.plan import Plan

@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from stagestock.analysis.series import Steps
 from stagestock.model.checks import require_valid
-from stagestock.model.errors import refusal
+from stagestock.model.errors import quoted, refusal
+from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import Flags, Floats, Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
@@ -25,9 +27,6 @@ from stagestock.stock.usage import require_room
 from stagestock.stock.values import holding_costs, unit_values
 
 PER_PHASE, CONSTANT, PER_PERIOD = "per_phase", "constant", "per_period"
-
-Steps = Callable[[int, int], None]
-"""Called with the steps done and their number. It may raise to stop the work."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +56,10 @@ class Timeline:
     in_transition: Flags = field(repr=False)
     """The periods in which some stock may still cover an earlier phase."""
     notices: tuple[str, ...]
+    stages: tuple[str, ...] = field(default=(), repr=False)
+    """The names of the policies' columns."""
+    phases: tuple[str, ...] = field(default=(), repr=False)
+    """The phase of each period."""
 
     def penalty(self, policy: str, transitions_only: bool = False) -> float:
         """The share by which a policy costs more than `per_period`."""
@@ -70,6 +73,27 @@ class Timeline:
         """The periods in which the phase's own placement is not the best."""
         return (self.policies[PER_PERIOD].service_times != self.policies[PER_PHASE].service_times).any(axis=1)
 
+    def to_frame(self, policy: str | None = None) -> Frame:
+        """A row for each period, with each policy's cost; or one policy's schedule, by period and stage."""
+        periods = range(1, len(self.in_transition) + 1)
+        phases = self.phases or [None] * len(periods)
+        if policy is None:
+            costs = (each.costs.tolist() for each in self.policies.values())
+            rows = zip(periods, phases, self.in_transition.tolist(), *costs, strict=True)
+            return frame_of(rows, ["period", "phase", "in_transition", *self.policies])
+        if policy not in self.policies:
+            raise refusal(f"There is no policy {quoted(policy)}.", f"Give one of: {', '.join(self.policies)}.")
+        chosen = self.policies[policy]
+        stages = self.stages or range(chosen.base_stock.shape[1])
+        keys = ((period, phase, stage) for period, phase in zip(periods, phases, strict=True) for stage in stages)
+        return frame_of(keys, ["period", "phase", "stage"]).assign(
+            service_time=chosen.service_times.ravel(),
+            net_replenishment_time=chosen.net_replenishment_times.ravel(),
+            safety_stock=chosen.safety_stock.ravel(),
+            base_stock=chosen.base_stock.ravel(),
+            negative_order=chosen.negative_order.ravel(),
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `stagestock timeline --json` prints."""
         policies = {name: {"mean_cost": p.mean_cost, "costs": p.costs.tolist()} for name, p in self.policies.items()}
@@ -77,12 +101,28 @@ class Timeline:
         return {"policies": policies, "optimal": optimal, "notices": list(self.notices)}
 
 
-def timeline(scenario: Scenario, *, time_limit: float = TIME_LIMIT, progress: Steps | None = None) -> Timeline:
+def timeline(
+    scenario: Scenario,
+    *,
+    time_limit: float = TIME_LIMIT,
+    progress: Steps | None = None,
+    preview: Callable[[Timeline], None] | None = None,
+) -> Timeline:
     """What does each way of moving through the scenario's phases cost?
 
-    `time_limit` is shared among the searches. `progress(done, total)` is called as periods are solved.
+    `time_limit` is shared among the searches. `progress(done, total)` is called as periods are solved, and
+    `preview` with a timeline of the two quick policies while the third is being found.
     """
-    return Transition(scenario, time_limit).complete(progress)
+    transition = Transition(scenario, time_limit)
+    quick = transition.partial(progress and (lambda _, total: progress(0, total)))
+
+    def advance(done: int, total: int) -> None:
+        if progress:
+            progress(done, total)
+        if preview:
+            preview(quick)
+
+    return transition.complete(advance)
 
 
 class Transition:
@@ -93,7 +133,7 @@ class Transition:
         if not scenario.phases:
             raise refusal("The scenario has no phases.", "Add a phases table with the columns phase and periods.")
         self._scenario, left_out = phases_only(scenario)
-        self._notices = (*scenario.notices, *assumptions(self._scenario), *left_out)
+        self.notices = (*scenario.notices, *assumptions(self._scenario), *left_out)
         self._time_limit = time_limit
         self._constant: Policy | None = None
         self._network = network = network_of(scenario)
@@ -132,7 +172,13 @@ class Transition:
         return self._constant
 
     def partial(self, progress: Steps | None = None) -> Timeline:
-        return Timeline({PER_PHASE: self.per_phase, CONSTANT: self.constant(progress)}, self._moving, self._notices)
+        return Timeline(
+            policies={PER_PHASE: self.per_phase, CONSTANT: self.constant(progress)},
+            in_transition=self._moving,
+            notices=self.notices,
+            stages=tuple(stage.name for stage in self._scenario.stages),
+            phases=tuple(self._scenario.phases[era - 1].name for era in self._era.tolist()),
+        )
 
     def complete(self, progress: Steps | None = None) -> Timeline:
         cheap = self.partial()

@@ -5,12 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from stagestock.model.errors import quoted, refusal
-
-if TYPE_CHECKING:
-    import pandas as pd
+from stagestock.model.frame import Frame, frame_of
 
 JSON_KEYS = (
     "stage",
@@ -90,12 +88,10 @@ class Plan:
             raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
         return self._by_name[name]
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Frame:
         """One row a stage, with the fields of `StagePlan` as columns."""
-        import pandas as pd  # Slow to import, and the command line does without it.
-
         names = [column.name for column in fields(StagePlan)]
-        return pd.DataFrame(list(map(attrgetter(*names), self.stages)), columns=names)
+        return frame_of(map(attrgetter(*names), self.stages), names)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `stagestock solve --json` prints."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from stagestock.analysis.timeline import Steps
+from stagestock.analysis.series import Steps
 from stagestock.model.errors import InputError
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import Floats
 
 
@@ -39,6 +41,23 @@ class StageOutcome:
             and self.on_time.value + 1.5 * float(np.nan_to_num(self.on_time.margin)) < self.target - 0.002
         )
 
+    def to_dict(self) -> dict[str, Any]:
+        margins = {
+            f"{name}_margin": None if math.isnan(estimate.margin) else estimate.margin
+            for name, estimate in (("on_time", self.on_time), ("fill_rate", self.fill_rate), ("stock", self.stock))
+        }
+        return {
+            "stage": self.stage,
+            "target": self.target,
+            "on_time": self.on_time.value,
+            "fill_rate": self.fill_rate.value,
+            "planned_stock": self.planned_stock,
+            "stock": self.stock.value,
+            **margins,
+            "late_units_caused": self.late_units_caused,
+            "falls_short": self.falls_short,
+        }
+
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -54,6 +73,16 @@ class Simulation:
     @property
     def end_items(self) -> list[StageOutcome]:
         return [stage for stage in self.stages if stage.target is not None]
+
+    def to_frame(self) -> Frame:
+        """A row for each stage."""
+        rows = [stage.to_dict() for stage in self.stages]
+        return frame_of((list(row.values()) for row in rows), list(rows[0]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `stagestock simulate --json` prints."""
+        stages = [stage.to_dict() for stage in self.stages]
+        return {"planned_cost": self.planned_cost, "notices": list(self.notices), "stages": stages}
 
 
 class Moments:

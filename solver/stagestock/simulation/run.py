@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stagestock.analysis.timeline import Steps
+from stagestock.analysis.series import Steps, solver_for
 from stagestock.model import limits
 from stagestock.model.errors import counted, listed, quoted, refusal
 from stagestock.model.network import Floats, network_of
 from stagestock.model.scenario import Scenario
-from stagestock.planning import Solve, solve
+from stagestock.planning import TIME_LIMIT, Solve
 from stagestock.simulation import flows
 from stagestock.simulation.demand import KINDS, DemandSource, replayed_history, running_totals
 from stagestock.simulation.forecasts import ForecastOrdering
@@ -53,18 +53,25 @@ class Trial:
             )
 
 
-def simulate(scenario: Scenario, trial: Trial | None = None, *, progress: Steps | None = None) -> Simulation:
+def simulate(
+    scenario: Scenario,
+    trial: Trial | None = None,
+    *,
+    time_limit: float = TIME_LIMIT,
+    solver: Solve | None = None,
+    progress: Steps | None = None,
+) -> Simulation:
     """Does the plan deliver? Solves the scenario, then plays its plan against random demand.
 
     `progress(done, total)` is called as replications finish.
     """
-    return Run(scenario, trial or Trial(), solve).all(progress)
+    return Run(scenario, trial or Trial(), solver_for(solver, time_limit), time_limit).all(progress)
 
 
 class Run:
-    def __init__(self, scenario: Scenario, trial: Trial, solve: Solve) -> None:
+    def __init__(self, scenario: Scenario, trial: Trial, solve: Solve, time_limit: float = TIME_LIMIT) -> None:
         self.trial = trial
-        self.schedule = schedule = schedule_of(scenario, trial.phase, solve)
+        self.schedule = schedule = schedule_of(scenario, trial.phase, solve, time_limit)
         self.network = network_of(schedule.scenario)
         self.notices = list(schedule.notices)
         self._uses_forecast = schedule.scenario.settings.uses_forecast

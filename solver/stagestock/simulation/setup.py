@@ -81,14 +81,14 @@ class Schedule:
         )
 
 
-def schedule_of(scenario: Scenario, phase: str | None, solve: Solve) -> Schedule:
+def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit: float) -> Schedule:
     """One phase's plan or, with no phase named, the best constant service times through all of them."""
     names = [each.name for each in scenario.phases]
     if phase is not None and phase not in names:
         raise refusal(f"There is no phase {quoted(phase)}.", "Check the spelling.")
     if phase is None and len(names) > 1:
-        policy = Transition(scenario).constant()
-        scenario, left_out = phases_only(scenario)
+        transition = Transition(scenario, time_limit)
+        policy, scenario = transition.constant(), phases_only(scenario)[0]
         network = network_of(scenario)
         service, tau = policy.service_times[0, network.row], policy.net_replenishment_times[0, network.row]
         note = "Base stocks follow the schedule of the best constant service times; its changes are made to plan."
@@ -101,7 +101,7 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve) -> Schedule
             demands=phase_demands(scenario),
             lengths=phase_lengths(scenario),
             cost=policy.mean_cost,
-            notices=(note, *left_out),
+            notices=(*transition.notices, note),
         )
     plan, at = solve(scenario), names.index(phase) if phase else 0
     plan = plan.phases[at] if plan.phases else plan
@@ -115,5 +115,5 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve) -> Schedule
         demands=[phase_demands(scenario)[at]],
         lengths=[1],
         cost=plan.total_cost,
-        notices=(),
+        notices=plan.notices,
     )

@@ -116,3 +116,13 @@ def test_reports(run, tmp_path):
     loaded = stagestock.load(tmp_path / "r.xlsx")
     assert (loaded, loaded.notices) == (stagestock.load(FIVE).with_settings(z=1), ())
     assert run("report", FIVE, "--output", tmp_path / "r.doc")[0] == 2
+
+
+def test_simulate(run, tmp_path):
+    code, out, _ = run("simulate", FIVE, "--json", "--replications", "1", "--no-expedite", "--seed", "3")
+    trial = stagestock.Trial(replications=1, expedite=False, seed=3)
+    assert (code, json.loads(out)) == (0, stagestock.simulate(stagestock.load(FIVE), trial).to_dict())
+    assert "Service falls short at “Stage 1”" in run("simulate", FIVE, "--std-factor", "2")[1]
+    assert run("simulate", FIVE, "--output", tmp_path / "service.csv")[0] == 0
+    assert "Stage 1,97.72" in (tmp_path / "service.csv").read_text(encoding="utf-8")
+    assert run("simulate", FIVE, "--demand", "wild")[0] == 2

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from stagestock import InputError, solve
-from stagestock.analysis import actions, comparison
+from stagestock import InputError, compare, rank_improvements, solve, sweep
+from stagestock.analysis import comparison, improvements
 from stagestock.analysis.levers import LEVERS
 from stagestock.io.current_stock import read_current_stock
 from stagestock.io.grid import File, ReadOptions
@@ -15,12 +15,12 @@ from tests.networks import bill_of_materials, five_stages
 BIKES = example("e_bikes")
 
 
-@pytest.mark.parametrize("name", LEVERS)
+@pytest.mark.parametrize("name", [name for name in LEVERS if name != "capacity"])
 def test_a_lever_at_its_present_value_changes_nothing_and_elsewhere_does(name):
-    lever, chain = LEVERS[name], example("consumer_goods")
-    at_now = lever.plan(chain, "Print", lever.now(chain, "Print"), solve)
-    assert at_now.total_cost == pytest.approx(solve(chain).total_cost)
-    costs = [lever.plan(chain, "Print", value, solve).total_cost for value in lever.values(*lever.span(chain, "Print"))]
+    chain, stage = example("consumer_goods"), "Print" if LEVERS[name].of_stage else None
+    found = sweep(chain, name, stage=stage)
+    assert sweep(chain, name, [found.current], stage=stage).costs == pytest.approx([solve(chain).total_cost])
+    costs = found.to_frame()["total_cost"].tolist()
     assert costs == pytest.approx(sorted(costs, reverse=name in ("promise", "pooling", "forecast_horizon")))
     assert costs[0] != costs[-1]
 
@@ -28,44 +28,54 @@ def test_a_lever_at_its_present_value_changes_nothing_and_elsewhere_does(name):
 @pytest.mark.parametrize("name", ["service_level", "holding_rate", "variability"])
 def test_a_sweep_that_only_rescales_needs_one_search(name):
     solver, lever = Solver(), LEVERS[name]
-    plans = [lever.plan(BIKES, "", value, solver.solve) for value in lever.values(*lever.span(BIKES, ""))]
+    plans = sweep(BIKES, name, solver=solver.solve).plans
     assert (len(plans), solver.memory.searches) == (20, 1)
     assert plans[-1].total_cost == pytest.approx(solve(lever.apply(BIKES, "", lever.span(BIKES, "")[1])).total_cost)
 
 
+def test_a_value_with_no_plan_is_explained():
+    found = sweep(five_stages(), "capacity", [30, 1000], stage="3")
+    assert found.costs == [None, pytest.approx(39354.80)]
+    assert "no plan at 30" in found.notices[0] and "mean demand of 40" in found.notices[0]
+    assert found.to_frame()["optimal"].tolist() == [False, True]
+
+
+@pytest.mark.parametrize(("lever", "stage"), [("speed", None), ("cost", None), ("cost", "9"), ("beta", "1")])
+def test_a_sweep_needs_a_real_lever_and_stage(lever, stage):
+    with pytest.raises(InputError):
+        sweep(five_stages(), lever, stage=stage)
+
+
 def test_savings_by_hand():
-    chain = five_stages()
-    plan = solve(chain)
-    [steadier] = actions.less_variability(chain, plan, 0.25).actions
-    assert steadier.saving(chain, plan, solve) == pytest.approx(plan.total_cost / 4)
-    [later] = actions.longer_promises(chain, plan, 16).actions
-    assert later.saving(chain, plan, solve) == pytest.approx(4000 * (math.sqrt(80) - 8))
+    ranking = rank_improvements(five_stages(), cut=0.25, longer_by=16).to_frame()
+    savings = ranking.groupby("lever")["saving"].max()
+    assert savings["variability"] == pytest.approx(39354.80 / 4)
+    assert savings["promise"] == pytest.approx(4000 * (math.sqrt(80) - 8))
+    assert savings["lead_time"] == pytest.approx(4000 * (math.sqrt(80) - math.sqrt(75)))
+    assert ranking["saving"].is_monotonic_decreasing
 
 
 def test_the_shortlist_holds_the_best_stage(monkeypatch):
     network = bill_of_materials(120, seed=3)
-    plan = solve(network)
-    shortlist = actions.shorter_lead_times(network, plan, 0.2)
-    monkeypatch.setattr(actions, "ALL_UP_TO", 999)
-    best = max(actions.shorter_lead_times(network, plan, 0.2).actions, key=lambda a: a.saving(network, plan, solve))
-    assert (len(shortlist.actions), shortlist.out_of) == (actions.SHORTLIST, 120)
-    assert best.stage in [action.stage for action in shortlist.actions]
+    shortlist = rank_improvements(network, "lead_time")
+    monkeypatch.setattr(improvements, "ALL_UP_TO", 999)
+    assert (shortlist.tried, shortlist.possible) == (improvements.SHORTLIST, 120)
+    assert rank_improvements(network, "lead_time").improvements[0] == shortlist.improvements[0]
 
 
 def test_networks_with_different_stages_compare():
     before = five_stages()
     after = remove_stage(before, "5").with_stage("3", fixed_service_time=0, x=9).with_settings(beta=0.6)
-    found = [(d.subject, d.column and d.column.name, d.after) for d in comparison.input_differences(before, after)]
+    compared = compare(before, after)
+    found = [(d.subject, d.column and d.column.name, d.after) for d in compared.differences]
     assert found == [
         ("Settings", "beta", 0.6),
         ("5", None, "absent"),
         ("3", "fixed_service_time", 0),
         ("Arc 5 → 4", None, "absent"),
     ]
-    changes = comparison.stage_changes(solve(before), solve(after))
-    assert sum(change.extra_cost for change in changes) == pytest.approx(
-        solve(after).total_cost - solve(before).total_cost
-    )
+    changes = compared.changes
+    assert compared.to_frame()["extra_cost"].sum() == pytest.approx(solve(after).total_cost - solve(before).total_cost)
     assert {c.stage: c.kind for c in changes} == {
         "5": "vanished",
         "4": "appeared",

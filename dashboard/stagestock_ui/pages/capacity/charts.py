@@ -46,10 +46,9 @@ def base_stock(curve: BaseStockCurve, title: str, words: Words) -> go.Figure:
 
 
 def cost_against_capacity(
-    capacities: Sequence[float], costs: Sequence[Mapping[str, float | None]], now: float | None, words: Words
+    capacities: Sequence[float], costs: Mapping[str, Sequence[float | None]], now: float | None, words: Words
 ) -> go.Figure:
-    x = capacities[: len(costs)]
-    traces = [style.line(name, x, [point[name] for point in costs], *LOOKS[name]) for name in costs[0]]
+    traces = [style.line(name, capacities[: len(line)], line, *LOOKS[name]) for name, line in costs.items()]
     across = style.axis(f"Capacity (units a {words.period})", range=style.padded(capacities))
     marker = style.marker_line(now, "now") if now else {}
     return style.figure(

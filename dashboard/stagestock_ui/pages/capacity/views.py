@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from stagestock import Scenario
+from stagestock import Scenario, sweep
 from stagestock.analysis import capacity_studies as studies
 from stagestock.model.errors import quoted
 from stagestock.model.extension_checks import NOT_WITH_FORECAST
@@ -63,15 +63,16 @@ def cost_curve(result: CurrentPlan, name: str) -> None:
     top = capacity_span(mean, std)[1]
     capacities = (mean + (top - mean) * np.geomspace(0.03, 1, 12)).tolist()
     draw = partial(charts.cost_against_capacity, capacities, now=scenario.stage(name).capacity, words=result.words)
+    ways = {charts.QUEUED: False} | ({} if scenario.settings.uses_forecast else {charts.CENSORED: True})
     with progress_bar("Solving at each capacity") as work:
-        cost = partial(studies.cost_with, scenario, name, solve=work.plan)
-
-        def costs(capacity: float) -> dict[str, float | None]:
-            found = {charts.NO_LIMIT: cost(None, False), charts.QUEUED: cost(capacity, False)}
-            return found if scenario.settings.uses_forecast else {**found, charts.CENSORED: cost(capacity, True)}
-
-        points = work.each(capacities, costs, lambda so_far: chart(draw(so_far)))
-    chart(draw(points), "cost_against_capacity")
+        unlimited = studies.cost_with(scenario, name, None, False, work.plan)
+        lines = {charts.NO_LIMIT: [unlimited] * len(capacities)}
+        for label, censor in ways.items():
+            hooks = work.hooks(lambda so_far, label=label: chart(draw({**lines, label: so_far.costs})))  # type: ignore[misc]
+            lines[label] = sweep(
+                scenario.with_settings(censor=censor), "capacity", capacities, stage=name, **hooks
+            ).costs
+    chart(draw(lines), "cost_against_capacity")
     text.aside(f"The whole network's cost, optimised anew at each capacity of {quoted(name)}. Other limits stay.")
 
 

@@ -6,8 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock import Scenario
-from stagestock.analysis.demand_fit import fit_demand, with_fitted_demand
+from stagestock import Scenario, fit_demand
 from stagestock.analysis.forecast_studies import accuracy, measured_stock, with_horizon
 from stagestock.analysis.sample_histories import GENERATED, with_sample_demand, with_sample_forecasts, without_label
 from stagestock.io.rows import record_rows
@@ -143,7 +142,7 @@ def demand_history(result: CurrentPlan) -> None:
             type="primary",
             help="Replaces the end items' mean demand and deviation.",
             on_click=space.change,
-            args=(partial(with_fitted_demand, fit=fit, growth=growth),),
+            args=(partial(fit.apply, growth=growth),),
         )
     with st.container():
         if fit.notices:

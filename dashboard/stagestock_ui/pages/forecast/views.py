@@ -1,7 +1,6 @@
 """What a forecast is worth."""
 
-from stagestock import Scenario
-from stagestock.analysis.forecast_studies import with_horizon
+from stagestock import Plan, Scenario, Sweep, sweep
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.present.charts.sweep import cost_curve, placement_map
 from stagestock_ui.state.solving import progress_bar
@@ -18,19 +17,22 @@ def _open_to_forecasts(scenario: Scenario) -> Scenario:
     return scenario.with_settings(censor=False, autocorrelation=0.0)
 
 
+def _by_label(labels: list[str], found: Sweep) -> dict[str, Plan]:
+    for notice in found.notices:
+        text.aside(notice)
+    return {label: plan for label, plan in zip(labels, found.plans, strict=False) if plan}
+
+
 def horizon_curve(result: CurrentPlan) -> None:
     scenario, words = _open_to_forecasts(result.scenario), result.words
     values, title = horizons(scenario), words.in_time("Forecast horizon")
-    now = scenario.settings.forecast_horizon if scenario.settings.forecast_source == "horizon" else None
     with progress_bar("Solving at each horizon") as work:
-        plans = work.each(
-            values,
-            lambda horizon: work.plan(with_horizon(scenario, horizon)),
-            lambda so_far: chart(cost_curve(title, values, so_far, now, words)),
-        )
-    chart(cost_curve(title, values, plans, now, words), "horizon_curve")
+        hooks = work.hooks(lambda so_far: chart(cost_curve(title, so_far, words)))
+        found = sweep(scenario, "forecast_horizon", values, **hooks)
+    chart(cost_curve(title, found, words), "horizon_curve")
     text.sentence("Safety stock in units at each horizon:")
-    chart(placement_map(title, list(map(str, values)), plans), "horizon_placement")
+    plans = _by_label(list(map(str, values)), found)
+    chart(placement_map(title, list(plans), list(plans.values())), "horizon_placement")
 
 
 def stock_curve(result: CurrentPlan) -> None:
@@ -45,10 +47,7 @@ def distance_curves(result: CurrentPlan) -> None:
     values = [horizons(scenario)[step] for step in (0, 2, 5, 10)]
     labels = [f"Horizon of {words.time(value)}" if value else "No forecast" for value in values]
     with progress_bar("Solving at each horizon") as work:
-        plans = work.each(
-            values,
-            lambda horizon: work.plan(with_horizon(scenario, horizon)),
-            lambda so_far: chart(charts.cumulative_cost(scenario, dict(zip(labels, so_far, strict=False)))),
-        )
-    chart(charts.cumulative_cost(scenario, dict(zip(labels, plans, strict=True))), "cost_by_distance")
+        hooks = work.hooks(lambda so_far: chart(charts.cumulative_cost(scenario, _by_label(labels, so_far))))
+        found = sweep(scenario, "forecast_horizon", values, **hooks)
+    chart(charts.cumulative_cost(scenario, _by_label(labels, found)), "cost_by_distance")
     text.aside("Each step is stock held that far from the customer. A forecast helps most close to the customer.")

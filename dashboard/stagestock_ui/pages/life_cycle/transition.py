@@ -1,14 +1,14 @@
 """What happens between phases: costs, schedules and penalty curves."""
 
-import time
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
+import stagestock
 from stagestock import Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy, transition_penalties, with_variability
-from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, Transition, plan_at
+from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, plan_at
 from stagestock.io.write import csv_bytes
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
@@ -17,7 +17,7 @@ from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, recommendation, schedule_rows, stretches_text
 from stagestock_ui.present.words import Words, file_stem, percent
 from stagestock_ui.state.cache import cached
-from stagestock_ui.state.solving import LONG_SECONDS, SHOW_AFTER, progress_bar
+from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, view_slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
@@ -28,23 +28,11 @@ HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
 
 
 def timeline_of(scenario: Scenario) -> Timeline:
-    with progress_bar("Costing each period") as work:
-
-        def compute() -> Timeline:
-            transition, began, previewed = Transition(scenario, 2 * LONG_SECONDS), time.perf_counter(), False
-            cheap = transition.partial(work.advance)
-            work.task = "Finding each period's best plan"
-
-            def progress(done: int, total: int) -> None:
-                nonlocal previewed
-                if not previewed and time.perf_counter() - began > SHOW_AFTER:
-                    previewed = True
-                    with work.preview:
-                        chart(charts.cost_over_time(scenario, cheap))
-                work.advance(done, total)
-
-            return transition.complete(progress)
-
+    with progress_bar("Finding each period's best plan") as work:
+        preview = work.previewing(lambda quick: chart(charts.cost_over_time(scenario, quick)))
+        compute = partial(
+            stagestock.timeline, scenario, time_limit=2 * LONG_SECONDS, progress=work.advance, preview=preview
+        )
         return cached("timeline", scenario, compute, plans=int(sum(p.periods for p in scenario.phases)) // 4)
 
 

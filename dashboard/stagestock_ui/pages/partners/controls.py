@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock import Scenario
+from stagestock import Scenario, split_costs
 from stagestock.analysis.capacity_studies import cost_behind
 from stagestock.analysis.partners import Split
 from stagestock.model.errors import refusal
@@ -52,18 +52,11 @@ def chosen_negotiation(scenario: Scenario) -> Negotiation:
                 help="How soon the supplier now promises to deliver. It starts halfway: set your own.",
             )
     with progress_bar("Costing each service time") as work:
-        trace = partial(
-            work.each,
-            times,
-            lambda time: split.terms(time, work.solver().solve),
-            lambda so_far: chart(boundary_costs(list(filter(None, so_far)), {}, times[-1], words)),
-        )
-        curve = list(filter(None, cached(("boundary", split.supplier), scenario, trace, plans=0)))
-    if not curve:
-        raise refusal("No service time at the boundary fits the pins of the other stages.", "Remove some pins.")
-    current = min(curve, key=lambda terms: abs(terms.service_time - now))
-    with st.container():
-        return Negotiation(split, parties, plan_of(split.pinned(None)), curve, current)
+        hooks = work.hooks(lambda so_far: chart(boundary_costs(so_far.terms, {}, times[-1], words)), keep_plans=False)
+        sides = {"owner": parties[0]} if way == BY_OWNER else {"boundary": split.boundary}
+        costs = cached(("boundary", split.supplier), scenario, partial(split_costs, scenario, **sides, **hooks))
+    current = min(costs.terms, key=lambda terms: abs(terms.service_time - now))
+    return Negotiation(split, parties, costs, current)
 
 
 def _by_owner(scenario: Scenario, owners: list[str]) -> tuple[Split, tuple[str, str]]:

@@ -5,9 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock import Plan
-from stagestock.analysis.partners import Bargain, Split, Terms, nash_bargain, shared_gain_price
-from stagestock.model.errors import refusal
+from stagestock import SplitCosts
+from stagestock.analysis.partners import Bargain, Split, Terms
 from stagestock_ui.present.words import Words
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets.controls import synced
@@ -26,34 +25,18 @@ AMOUNTS = {
 class Negotiation:
     split: Split
     parties: tuple[str, str]
-    plan: Plan
-    """The optimum if each boundary stage may choose its own service time."""
-    curve: list[Terms]
+    costs: SplitCosts
     current: Terms
 
     @property
     def words(self) -> Words:
         return Words(self.split.scenario)
 
-    @property
-    def best(self) -> Terms:
-        return min(self.curve, key=lambda terms: terms.total)
-
-    @property
-    def worst(self) -> Terms:
-        return max(self.curve, key=lambda terms: terms.total)
-
-    @property
-    def volume(self) -> float:
-        if volume := sum(self.split.volumes(self.plan).values()):
-            return volume
-        raise refusal("No units cross the boundary, so there is no price to agree.", "Give the buyer some demand.")
-
     def key(self, name: str) -> str:
         return f"{name}_{workspace().id}_{self.split.boundary}"
 
     def amount(self, name: str) -> float:
-        default = float(f"{AMOUNTS[name][1] * self.split.unit_cost(self.plan):.6g}")
+        default = float(f"{AMOUNTS[name][1] * self.split.unit_cost(self.costs.plan):.6g}")
         return workspace().views.get(self.key(name), default)
 
     def ask(self, name: str) -> None:
@@ -72,7 +55,7 @@ class Negotiation:
         )
 
     def fair_price(self) -> float:
-        return shared_gain_price(self.amount("price"), self.current, self.best, self.volume)
+        return self.costs.shared_gain_price(self.amount("price"), self.current.service_time)
 
     def bargain(self) -> Bargain:
-        return nash_bargain(self.best, self.volume, *map(self.amount, list(AMOUNTS)[1:]))
+        return self.costs.bargain(*map(self.amount, list(AMOUNTS)[1:]))

@@ -33,7 +33,7 @@ except InputError as error:
     example_button(space, "four_stages")
     st.stop()
 
-best, now = negotiation.best, negotiation.current
+best, now = negotiation.costs.best, negotiation.current
 with top:
     promise = words.promise(best.service_time)
     change = change_text(words, now.total, best.total)

@@ -25,24 +25,27 @@ FIRST_MARKUP = 25
 
 
 def service_time(negotiation: Negotiation) -> None:
-    split, words, best = negotiation.split, negotiation.words, negotiation.best
-    marked = {"Best": best, "Current": negotiation.current, "Worst": negotiation.worst}
-    chart(boundary_costs(negotiation.curve, marked, negotiation.curve[-1].service_time, words), "boundary_costs")
-    worst = percent(share_of(negotiation.worst.total - best.total, best.total))
+    split, words, best = negotiation.split, negotiation.words, negotiation.costs.best
+    marked = {"Best": best, "Current": negotiation.current, "Worst": negotiation.costs.worst}
+    chart(
+        boundary_costs(negotiation.costs.terms, marked, negotiation.costs.terms[-1].service_time, words),
+        "boundary_costs",
+    )
+    worst = percent(share_of(negotiation.costs.worst.total - best.total, best.total))
     text.aside(
-        f"Each company optimises its own stages. The worst time, {words.time(negotiation.worst.service_time)}, "
+        f"Each company optimises its own stages. The worst time, {words.time(negotiation.costs.worst.service_time)}, "
         f"costs {worst} more than the best."
     )
     with st.container():
         if len(split.boundary) > 1:
-            own = [f"{name}: {words.time(negotiation.plan.stage(name).service_time)}" for name in split.boundary]
+            own = [f"{name}: {words.time(negotiation.costs.plan.stage(name).service_time)}" for name in split.boundary]
             text.box(
                 "info",
                 f"If each boundary stage had its own service time, the two would pay "
-                f"{words.money(negotiation.plan.total_cost)} a year.",
+                f"{words.money(negotiation.costs.plan.total_cost)} a year.",
                 own,
             )
-        if not all(terms.optimal for terms in negotiation.curve):
+        if not all(terms.optimal for terms in negotiation.costs.terms):
             text.box("warning", "Some points are the best found in the time, not proven.")
     agreed = split.pinned(best.service_time)
     marks = {name: {"tint": ORANGE} for name in split.supplier}
@@ -56,9 +59,9 @@ def service_time(negotiation: Negotiation) -> None:
 
 
 def prices(negotiation: Negotiation) -> None:
-    words, best, current = negotiation.words, negotiation.best, negotiation.current
+    words, best, current = negotiation.words, negotiation.costs.best, negotiation.current
     text.aside(
-        f"{amount(negotiation.volume)} units cross the boundary in a year. The amounts start as guesses from "
+        f"{amount(negotiation.costs.volume)} units cross the boundary in a year. The amounts start as guesses from "
         f"the unit cost: enter the real ones."
     )
     st.subheader("Sharing the gain", anchor=False)
@@ -93,7 +96,7 @@ def prices(negotiation: Negotiation) -> None:
 
 
 def markup(negotiation: Negotiation) -> None:
-    words, plan = negotiation.words, negotiation.plan
+    words, plan = negotiation.words, negotiation.costs.plan
     share = (
         view_slider(
             "Markup on the supplier's cost",
@@ -123,7 +126,7 @@ def markup(negotiation: Negotiation) -> None:
 
 
 def contract(negotiation: Negotiation) -> None:
-    words, cost = negotiation.words, negotiation.split.unit_cost(negotiation.plan)
+    words, cost = negotiation.words, negotiation.split.unit_cost(negotiation.costs.plan)
     offers = {
         "Shares the gain": negotiation.fair_price(),
         "Nash price": negotiation.bargain().price,
@@ -145,14 +148,16 @@ def contract(negotiation: Negotiation) -> None:
         parts.append(Metric("Due when the end customer is served", words.price(price - cost), "a unit: the markup"))
     text.metrics(
         [
-            Metric("Service time", words.time(negotiation.best.service_time)),
+            Metric("Service time", words.time(negotiation.costs.best.service_time)),
             Metric("Price", words.price(price), "a unit"),
             *parts,
         ]
     )
     download_button(
         "Download the term sheet",
-        partial(term_sheet, negotiation.split, negotiation.plan, negotiation.best, price, negotiation.parties),
+        partial(
+            term_sheet, negotiation.split, negotiation.costs.plan, negotiation.costs.best, price, negotiation.parties
+        ),
         f"{file_stem(negotiation.split.scenario.name)}-term-sheet.html",
         "One page, with the demand bound. It prints to PDF.",
     )

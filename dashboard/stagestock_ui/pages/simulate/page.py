@@ -6,6 +6,7 @@ from stagestock import InputError
 from stagestock_ui.pages.simulate import views
 from stagestock_ui.pages.simulate.controls import trial_controls
 from stagestock_ui.present.metrics import Metric
+from stagestock_ui.present.simulation_table import verdict
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
@@ -30,8 +31,8 @@ except InputError as error:
 
 items = simulation.end_items
 with top:
-    text.answer(views.verdict(simulation, trial))
+    text.answer(verdict(simulation, trial))
     kept = f"{sum(not item.falls_short for item in items):,} of {len(items):,}"
     headline(result, [Metric("End items on target", kept, "within sampling error", "Judged by the periods on time.")])
 show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, simulation))
-text.notices([*simulation.notices, *result.plan.notices])
+text.notices(simulation.notices)

@@ -1,20 +1,16 @@
 """The views of the Simulate page."""
 
-import math
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import streamlit as st
 
-from stagestock import Scenario, Simulation, Trial
-from stagestock.model.errors import listed
+from stagestock import Scenario, Simulation, Trial, simulate
 from stagestock.simulation.calibration import MOST_EXTRA, calibrate
-from stagestock.simulation.results import Estimate
-from stagestock.simulation.run import Run
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.present.narrative import change_text, costliest
-from stagestock_ui.present.words import percent
+from stagestock_ui.present.simulation_table import estimate_cells, service_rows
 from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
@@ -32,25 +28,8 @@ class SimulatedPlan(NamedTuple):
 
 def simulation_of(scenario: Scenario, trial: Trial) -> Simulation:
     with progress_bar("Simulating replications") as work:
-        return cached(
-            trial, scenario, lambda: Run(scenario, trial, work.plan).all(work.advance), plans=trial.periods // 10
-        )
-
-
-def verdict(simulation: Simulation, trial: Trial) -> str:
-    items = simulation.end_items
-    worst = min(items, key=lambda item: item.on_time.value - (item.target or 0))
-    figures = f"on time in {percent(worst.on_time.value)} of periods, against {percent(worst.target or 0)} promised"
-    if short := [item.stage for item in items if item.falls_short]:
-        return f"Service falls short at {listed(short)}. {listed([worst.stage])} is {figures}."
-    return (
-        f"The plan delivers{', provided that shortfalls are expedited' * trial.expedite}. "
-        f"{'The weakest, ' * (len(items) > 1)}{listed([worst.stage])}{',' * (len(items) > 1)} is {figures}."
-    )
-
-
-def _cells(estimate: Estimate, scale: float = 1) -> list[Any]:
-    return [scale * estimate.value, None if math.isnan(estimate.margin) else scale * estimate.margin]
+        run = partial(simulate, scenario, trial, solver=work.plan, progress=work.advance)
+        return cached(trial, scenario, run, plans=trial.periods // 10)
 
 
 def service(simulated: SimulatedPlan) -> None:
@@ -61,9 +40,7 @@ def service(simulated: SimulatedPlan) -> None:
             text.aside(f"The {charts.MOST_ROWS} end items furthest below their promise are drawn.")
         if any(item.falls_short for item in items):
             _search(simulated)
-    header = ["End item", "Promised (%)", "Periods on time (%)", "± on time", "Fill rate (%)", "± fill rate"]
-    rows = [[i.stage, 100 * (i.target or 0), *_cells(i.on_time, 100), *_cells(i.fill_rate, 100)] for i in items]
-    table([header, *rows], download="service")
+    table(service_rows(simulated.simulation), download="service")
 
 
 def _search(simulated: SimulatedPlan) -> None:
@@ -106,7 +83,7 @@ def stock(simulated: SimulatedPlan) -> None:
     text.aside("Simulated stock counts any queue and takes off shortfalls, as the plan's safety stock does.")
     header = ["Stage", "Predicted stock", "Simulated stock", "± stock", "Periods short (%)"]
     table(
-        [header, *([s.stage, s.planned_stock, *_cells(s.stock), 100 * (1 - s.on_time.value)] for s in stages)],
+        [header, *([s.stage, s.planned_stock, *estimate_cells(s.stock), 100 * (1 - s.on_time.value)] for s in stages)],
         download="stock",
     )
 

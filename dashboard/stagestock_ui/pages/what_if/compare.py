@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from stagestock import InputError, Plan, Scenario
+from stagestock import InputError, Plan, Scenario, compare
 from stagestock.analysis import comparison
 from stagestock.analysis.comparison import StageChange
 from stagestock.io.current_stock import read_current_stock
@@ -69,13 +69,14 @@ def scenarios(result: CurrentPlan) -> None:
             other = choice(
                 "In detail, the first against", "compare_detail", list(chosen)[1:], other, help="For what follows."
             )
-    scenario, after = chosen[other]
-    changes = comparison.stage_changes(before, after)
+        scenario = chosen[other][0]
+        found = compare(reference, scenario, solver=plan_of)
+    changes, after = found.changes, found.after
     chart(waterfall(changes, first, other, words), "waterfall")
     _marked_network(scenario, after, changes, "compare_network")
     st.subheader("Inputs that differ", anchor=False)
     with st.container():
-        if differences := comparison.input_differences(reference, scenario):
+        if differences := found.differences:
             table(difference_rows(differences, "First scenario", "Other scenario"))
         else:
             text.sentence("The inputs are the same.")

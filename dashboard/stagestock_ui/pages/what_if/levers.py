@@ -5,8 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import Plan
-from stagestock.analysis import actions
+from stagestock import Ranking, Sweep, rank_improvements, sweep
 from stagestock.analysis.levers import LEVERS, Lever
 from stagestock.model.errors import quoted
 from stagestock_ui.pages.what_if.charts import savings
@@ -22,20 +21,15 @@ from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 
 LEAD_TIME, VARIABILITY, PROMISE = "A shorter lead time", "Less variable demand", "A longer promise"
-FINDERS = {
-    LEAD_TIME: actions.shorter_lead_times,
-    VARIABILITY: actions.less_variability,
-    PROMISE: actions.longer_promises,
-}
+IMPROVEMENTS = {LEAD_TIME: "lead_time", VARIABILITY: "variability", PROMISE: "promise"}
 
 
 def cost_curves(result: CurrentPlan) -> None:
     scenario, words = result.scenario, result.words
-    by_label = {lever.label: lever for lever in LEVERS.values()}
+    keys = {lever.label: key for key, lever in LEVERS.items()}
     with st.container(horizontal=True):
-        lever = by_label[
-            choice("Cost against", "lever", list(by_label), next(iter(by_label)), help="The input to vary.")
-        ]
+        key = keys[choice("Cost against", "lever", list(keys), next(iter(keys)), help="The input to vary.")]
+        lever = LEVERS[key]
         names = [stage.name for stage in scenario.stages]
         stage = ""
         if lever.of_stage:
@@ -49,16 +43,14 @@ def cost_curves(result: CurrentPlan) -> None:
         values = lever.values(*_span(lever, result, stage))
     title = {"time": words.in_time, "money": words.in_money}.get(lever.unit, str)(lever.label)
     ticks: dict[str, Any] = {"tickformat": ".4~%", "hoverformat": ".4~%"} if lever.unit == "share" else {}
-    now = lever.now(scenario, stage)
 
-    def draw(plans: list[Plan | None]) -> Any:
-        return cost_curve(title, values, plans, now, words, **ticks)
+    def draw(so_far: Sweep, key: str | None = None) -> None:
+        chart(cost_curve(title, so_far, words, **ticks), key)
 
     with progress_bar("Solving at each value") as work:
-        plans = work.each(
-            values, lambda value: lever.plan(scenario, stage, value, work.plan), lambda so_far: chart(draw(so_far))
-        )
-    chart(draw(plans), "sweep")
+        found = sweep(scenario, key, values, stage=stage or None, **work.hooks(draw))
+    draw(found, "sweep")
+    plans = found.plans
     lacking = " Values at which the model has no answer are left out." * (None in plans)
     unproven = " Some points are the best found in the time, not proven." * any(
         plan and not plan.optimal for plan in plans
@@ -104,7 +96,7 @@ def where_to_act(result: CurrentPlan) -> None:
         kind = choice(
             "Improve one stage by",
             "action",
-            list(FINDERS),
+            list(IMPROVEMENTS),
             LEAD_TIME,
             st.segmented_control,
             required=True,
@@ -112,42 +104,36 @@ def where_to_act(result: CurrentPlan) -> None:
         )
     with right:
         if kind == PROMISE:
-            size = view_slider(
-                words.in_time("Longer by"), "promise_step", 2, (1, 30, 1), help="Added to the longest promise."
-            )
+            help = "Added to the longest promise."
+            size = {"longer_by": view_slider(words.in_time("Longer by"), "promise_step", 2, (1, 30, 1), help=help)}
         else:
             help = "Lead times are cut to whole periods, and by at least one."
-            size = view_slider("Cut by", "cut_share", 20, (5, 100, 5), format="%d%%", help=help) / 100
-    tried, out_of = FINDERS[kind](scenario, plan, size)
-    if not tried:
-        text.sentence("No stage has a lead time left to cut.")
-        return
+            size = {"cut": view_slider("Cut by", "cut_share", 20, (5, 100, 5), format="%d%%", help=help) / 100}
 
-    def ranked(found: list[float | None]) -> list[tuple[actions.Action, float]]:
-        pairs = [(action, saving) for action, saving in zip(tried, found, strict=False) if saving is not None]
-        return sorted(pairs, key=lambda pair: -pair[1])
-
-    def bars(found: list[float | None], key: str | None = None) -> None:
-        chart(savings([(action.stage, saving) for action, saving in ranked(found)], words), key)
+    def bars(ranking: Ranking, key: str | None = None) -> None:
+        chart(savings([(each.stage, each.saving) for each in ranking.improvements], words), key)
 
     with progress_bar("Trying each stage") as work:
-        search = partial(work.each, tried, lambda action: action.saving(scenario, plan, work.solver().solve), bars)
-        found = cached(("actions", kind, size), scenario, search, plans=0)
-    order = ranked(found)
-    if order and order[0][1] > 1e-7 * plan.total_cost:
-        best, saving = order[0]
+        search = partial(rank_improvements, scenario, IMPROVEMENTS[kind], **size, **work.hooks(bars, keep_plans=False))
+        ranking = cached(("improvements", kind, *size.values()), scenario, search, plans=0)
+    if not ranking.tried:
+        text.sentence("No stage has a lead time left to cut.")
+        return
+    order = ranking.improvements
+    if order and order[0].saving > 1e-7 * plan.total_cost:
+        best = order[0]
         unit = amount if kind == VARIABILITY else words.time
         text.box(
             "success",
             f"{kind} pays most at {quoted(best.stage)}: going from {unit(best.before)} to {unit(best.after)} saves "
-            f"{words.money(saving)} a year ({percent(share_of(saving, plan.total_cost))}).",
+            f"{words.money(best.saving)} a year ({percent(share_of(best.saving, plan.total_cost))}).",
         )
     else:
         text.box("info", "This change saves nothing at any one stage.")
-    bars(found, "savings")
-    shortlist = f" A quick estimate shortlisted these {len(tried)} of {out_of:,}; another could do better." * (
-        len(tried) < out_of
+    bars(ranking, "savings")
+    shortlist = f" A quick estimate shortlisted these {ranking.tried} of {ranking.possible:,}; another could do better."
+    text.aside(
+        f"The savings are for one change at a time, and do not add up.{shortlist * (ranking.tried < ranking.possible)}"
     )
-    text.aside(f"The savings are for one change at a time, and do not add up.{shortlist}")
-    rows = [[action.stage, action.before, action.after, saving] for action, saving in order]
+    rows = [[each.stage, each.before, each.after, each.saving] for each in order]
     table([["Stage", "Now", "Improved", words.in_money("Yearly saving")], *rows], download="where-to-act")

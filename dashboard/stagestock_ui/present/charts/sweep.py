@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from stagestock import Plan
+from stagestock import Plan, Sweep
 from stagestock.analysis.phase_studies import restocked
 from stagestock.model.errors import listed
 from stagestock_ui.present.charts import style
@@ -15,10 +15,8 @@ from stagestock_ui.present.words import Words, amount
 MOST_ROWS = 14
 
 
-def cost_curve(
-    title: str, values: Sequence[float], plans: Sequence[Plan | None], now: float | None, words: Words, **axis: Any
-) -> go.Figure:
-    """`plans` may be shorter than `values` while the curve fills in; None marks a value with no plan."""
+def cost_curve(title: str, sweep: Sweep, words: Words, **axis: Any) -> go.Figure:
+    values, plans, now = sweep.values, sweep.plans, sweep.current
     known = [(value, plan) for value, plan in zip(values, plans, strict=False) if plan]
     traces = [
         style.line(

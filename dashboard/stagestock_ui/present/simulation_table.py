@@ -1,0 +1,34 @@
+"""A simulation as a sentence and a table."""
+
+import math
+from typing import Any
+
+from stagestock import Simulation, Trial
+from stagestock.model.errors import listed
+from stagestock.simulation.results import Estimate
+from stagestock_ui.present.words import percent
+
+
+def verdict(simulation: Simulation, trial: Trial) -> str:
+    items = simulation.end_items
+    worst = min(items, key=lambda item: item.on_time.value - (item.target or 0))
+    figures = f"on time in {percent(worst.on_time.value)} of periods, against {percent(worst.target or 0)} promised"
+    if short := [item.stage for item in items if item.falls_short]:
+        return f"Service falls short at {listed(short)}. {listed([worst.stage])} is {figures}."
+    return (
+        f"The plan delivers{', provided that shortfalls are expedited' * trial.expedite}. "
+        f"{'The weakest, ' * (len(items) > 1)}{listed([worst.stage])}{',' * (len(items) > 1)} is {figures}."
+    )
+
+
+def estimate_cells(estimate: Estimate, scale: float = 1) -> list[Any]:
+    return [scale * estimate.value, None if math.isnan(estimate.margin) else scale * estimate.margin]
+
+
+def service_rows(simulation: Simulation) -> list[list[Any]]:
+    header = ["End item", "Promised (%)", "Periods on time (%)", "± on time", "Fill rate (%)", "± fill rate"]
+    rows = [
+        [item.stage, 100 * (item.target or 0), *estimate_cells(item.on_time, 100), *estimate_cells(item.fill_rate, 100)]
+        for item in simulation.end_items
+    ]
+    return [header, *rows]
