@@ -187,3 +187,13 @@ def test_a_database_of_version_1_opens_whole(tmp_path):
     workspace = "w" * 22
     assert [store.load(workspace, entry.id)[0] for entry in store.entries(workspace)] == [VERSION_1, VERSION_1_BASELINE]
     assert store.load(workspace, store.baseline(workspace))[0] == VERSION_1_BASELINE
+
+
+def test_a_folder_of_version_1_opens_whole_with_its_log(tmp_path):
+    folder, workspace = shutil.copytree(FIXTURES / "version_1_folder", tmp_path / "folder"), "w" * 22
+    assert (folder / "scenarios.sqlite").stat().st_size == 4096
+    store = Store(folder / "scenarios.sqlite")
+    backup = Store(Path(shutil.copy(folder / "scenarios.sqlite", tmp_path)))
+    for each in (store, backup):
+        assert [each.load(workspace, e.id)[0] for e in each.entries(workspace)] == [VERSION_1, VERSION_1_BASELINE]
+        assert each.load(workspace, each.baseline(workspace))[0] == VERSION_1_BASELINE

@@ -6,7 +6,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,8 +70,9 @@ class Store:
         foreign = version < 1 and self._db.execute("SELECT 1 FROM sqlite_master").fetchall()
         if foreign or self._db.execute("PRAGMA quick_check(1)").fetchall() != [("ok",)]:
             raise sqlite3.DatabaseError
-        self._db.execute("PRAGMA journal_mode = WAL")
-        self._db.execute("PRAGMA synchronous = NORMAL")
+        # With a write-ahead log, a copy of the one file would lack the work. This folds in any log left behind.
+        with suppress(sqlite3.OperationalError):  # An older Stagestock has the file open.
+            self._db.execute("PRAGMA journal_mode = DELETE")
         with self._transaction("IMMEDIATE") as db:
             for statement in SCHEMA if db.execute("PRAGMA user_version").fetchall() == [(0,)] else ():
                 db.execute(statement)
@@ -79,9 +80,12 @@ class Store:
     @contextmanager
     def _transaction(self, kind: str = "DEFERRED") -> Iterator[sqlite3.Connection]:
         try:
-            with self._lock, self._db:
-                self._db.execute(f"BEGIN {kind}")
-                yield self._db
+            with self._lock:
+                with self._db:
+                    self._db.execute(f"BEGIN {kind}")
+                    yield self._db
+                if kind == "IMMEDIATE":  # Does nothing, unless the log could not be switched off.
+                    self._db.execute("PRAGMA wal_checkpoint(FULL)")
         except sqlite3.Error as error:
             raise StoreError(f"{self.path} cannot be used ({error}).") from None
 

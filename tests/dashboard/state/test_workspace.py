@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -123,3 +124,15 @@ def test_resent_canvas_edits_apply_once_and_cycles_are_refused(path):
     assert (len(space.scenario.stages), len(space.scenario.arcs)) == (2, 1)
     assert "cycle" in drawing.refusal
     assert len({(stage.x, stage.y) for stage in space.scenario.stages}) == 2
+
+
+@pytest.mark.parametrize("shared_with_an_older_server", [False, True])
+def test_a_copy_of_the_one_file_holds_every_save(path, shared_with_an_older_server):
+    with closing(sqlite3.connect(path)) as older:
+        if shared_with_an_older_server:
+            older.execute("PRAGMA journal_mode = WAL")
+            older.execute("SELECT * FROM sqlite_master").fetchall()
+        space = tab(path)
+        for beta in (0.6, 0.7):
+            space.set(beta=beta)
+            assert tab(shutil.copy(path, path.with_name(f"{beta}.sqlite")), space).scenario.settings.beta == beta
