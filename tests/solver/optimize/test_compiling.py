@@ -1,0 +1,59 @@
+"""The cache of compiled loops, and the private parts of Numba that it rests on."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numba.core.errors import NumbaError
+
+from stagestock.optimize.compiling import compiled
+
+HEAD = "from stagestock.optimize.compiling import compiled\n"
+
+
+def write_inner(folder, step):
+    (folder / "inner.py").write_text(f"{HEAD}@compiled\ndef inner(x):\n    return x + {step}\n")
+
+
+def run(folder):
+    """The outer loop's result in a fresh process, and whether it came from the cache."""
+    script = "from outer import outer; print(outer(1), len(outer.stats.cache_hits))"
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache")}
+    done = subprocess.run([sys.executable, "-B", "-c", script], cwd=folder, env=environment, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return tuple(map(int, done.stdout.split()))
+
+
+@pytest.fixture
+def loops(tmp_path):
+    write_inner(tmp_path, 1)
+    (tmp_path / "outer.py").write_text(
+        f"{HEAD}from inner import inner\n@compiled\ndef outer(x):\n    return inner(x)\n"
+    )
+    assert run(tmp_path) == (2, 0)
+    return tmp_path
+
+
+@pytest.mark.parametrize(("ending", "kept"), [("nbi", 0), ("nbc", 0), ("nb?", 100)])
+def test_a_damaged_cache_is_compiled_again_and_mended(loops, ending, kept):
+    files = list(loops.glob(f"cache/**/*.{ending}"))
+    assert files
+    for file in files:
+        file.write_bytes(file.read_bytes()[:kept])
+    assert [run(loops), run(loops)] == [(2, 0), (2, 1)]
+
+
+def test_a_change_to_a_called_loop_renews_its_callers(loops):
+    write_inner(loops, 10)
+    assert run(loops) == (11, 0)
+
+
+def test_loops_run_without_reference_counting():
+    @compiled
+    def allocates():
+        return np.zeros(3).sum()
+
+    with pytest.raises((NumbaError, RuntimeError), match="NRT"):
+        allocates()
