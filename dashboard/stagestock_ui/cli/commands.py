@@ -1,6 +1,5 @@
 """Each command, and the way that all of them end on bad input."""
 
-import io
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,7 +12,7 @@ from stagestock.planning import TIME_LIMIT, Solver
 from stagestock.simulation.demand import KINDS
 from stagestock_ui.cli.launch import launch
 from stagestock_ui.cli.options import takes_scenario
-from stagestock_ui.cli.output import emit, write
+from stagestock_ui.cli.output import emit, prepare_streams, write
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.simulation_table import service_rows, verdict
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows
@@ -121,9 +120,7 @@ def report(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # An old Windows console lacks β and →.
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     try:
         app(prog_name="stagestock")
     except InputError as error:

@@ -1,16 +1,24 @@
 """Results for the terminal and for files."""
 
+import io
 import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from stagestock.io.write import csv_bytes, table_workbook
+from stagestock.io.write import csv_bytes, past_excel, table_workbook
 from stagestock.model.errors import refusal
 from stagestock_ui.present.words import amount
 
 Rows = Sequence[Sequence[Any]]
+
+
+def prepare_streams() -> None:
+    """No two names may come out alike: a file or pipe gets UTF-8, and a terminal escapes what it cannot show."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def as_text(rows: Rows) -> str:
@@ -43,6 +51,8 @@ def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | Non
             ".json": lambda: as_json(result).encode(),
         }
         write(output, makers)
+        if output.suffix.lower() == ".csv" and (warning := past_excel(len(rows))):
+            print(f"Warning: {warning}", file=sys.stderr)
     if print_json:
         print(as_json(result))
         return

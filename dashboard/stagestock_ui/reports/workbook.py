@@ -36,8 +36,8 @@ def report_workbook(report: Report) -> bytes:
 def _add_table(book: Workbook, name: str, rows: list[list[Any]]) -> None:
     header, *body = rows
     decimal = [any(isinstance(row[at], float) for row in body) for at in range(len(header))]
-    sheet = book.add(name, rows, [{"num_format": "#,##0.0" if each else "#,##0"} for each in decimal])
-    sheet.autofilter(0, 0, len(body), len(header) - 1)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(0)
+    for sheet in book.add(name, rows, [{"num_format": "#,##0.0" if each else "#,##0"} for each in decimal]):
+        sheet.autofilter(0, 0, sheet.dim_rowmax, len(header) - 1)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)

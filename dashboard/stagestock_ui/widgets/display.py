@@ -1,15 +1,16 @@
 """Charts, tables and downloads on a page."""
 
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from stagestock.io.write import csv_bytes, table_workbook
+from stagestock.io.write import Rows, csv_bytes, past_excel, table_workbook
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
 
 CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -36,16 +37,21 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
             config[title] = st.column_config.Column(help=help, pinned=position == 0)
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)
     if download:
-        makers = {"xlsx": lambda: table_workbook("Table", rows), "csv": lambda: csv_bytes(rows)}
-        downloads(download, makers, "The table above, unrounded.")
+        downloads(download, lambda: rows, len(rows), "The table above, unrounded.")
 
 
-def downloads(what: str, makers: Mapping[str, Callable[[], bytes]], help: str) -> None:
+def downloads(what: str, rows: Callable[[], Rows], count: int, help: str, label: str = "Download") -> None:
+    """Buttons for a table of `count` rows, which is made only on a click."""
     stem = f"{file_stem(workspace().scenario.name)}-{what}"
-    with st.container(horizontal=True):
-        for ending, make in makers.items():
-            label = f"Download for {'Excel' if ending == 'xlsx' else 'other tools (CSV)'}"
-            download_button(label, make, f"{stem}.{ending}", help, key=f"{what}_{ending}")
+    forms = {
+        "xlsx": ("Excel", lambda: table_workbook("Table", rows())),
+        "csv": ("other tools (CSV)", lambda: csv_bytes(rows())),
+    }
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for ending, (use, make) in forms.items():
+            download_button(f"{label} for {use}", make, f"{stem}.{ending}", help, key=f"{what}_{ending}")
+        if warning := past_excel(count):
+            text.aside(warning)
 
 
 def download_button(label: str, make: Callable[[], bytes | str], name: str, help: str, **more: Any) -> None:

@@ -29,7 +29,7 @@ def assign(grids: list[Grid], options: ReadOptions) -> tuple[dict[str, Grid], li
     claims: dict[str, list[Grid]] = {}
     spare = []
     for grid in grids:
-        if squash(grid.title) in OUR_OTHER_SHEETS and any(_named(other) == STAGES.name for other in grids):
+        if _bare_title(grid) in OUR_OTHER_SHEETS and any(_named(other) == STAGES.name for other in grids):
             continue
         if name := role_of(grid, options):
             claims.setdefault(name, []).append(grid)
@@ -56,10 +56,14 @@ def assign(grids: list[Grid], options: ReadOptions) -> tuple[dict[str, Grid], li
     return roles, [f"{grid.source} was left out: it is not one of the scenario's tables." for grid in spare]
 
 
+def _bare_title(grid: Grid) -> str:
+    return squash(re.sub(r"\(\d+\)$", "", grid.title))
+
+
 def _named(grid: Grid) -> str | None:
     if match := re.fullmatch(r"\d+_(SD|LL)", grid.title):
         return WILLEMS_SHEETS[match[1]]
-    title = squash(re.sub(r"\(\d+\)$", "", grid.title))
+    title = _bare_title(grid)
     for name, table in READABLE.items():
         if title in {squash(word) for word in (name, table.label, *table.synonyms.split(",")) if word}:
             return name

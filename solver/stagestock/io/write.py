@@ -12,6 +12,7 @@ import xlsxwriter
 Rows = Iterable[Sequence[Any]]
 
 FORMULA = re.compile(r"'*[=+\-@]")
+EXCEL_ROWS = 1_048_576
 HEADER_STYLE = {
     "bold": True,
     "bg_color": "#0072B2",
@@ -32,6 +33,13 @@ def csv_bytes(rows: Rows) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(map(guarded, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")  # The mark makes Excel read it as UTF-8.
+
+
+def past_excel(rows: int) -> str:
+    """A warning if a CSV file of so many rows, header included, is more than Excel shows."""
+    if rows <= EXCEL_ROWS:
+        return ""
+    return f"The CSV file has {rows:,} rows, and Excel shows only {EXCEL_ROWS:,}. A workbook holds them all."
 
 
 def zip_bytes(tables: Mapping[str, Rows]) -> bytes:
@@ -55,11 +63,22 @@ class Workbook:
         self.book = xlsxwriter.Workbook(self._content, {"in_memory": True, "nan_inf_to_errors": True})
         self._header = self.book.add_format(HEADER_STYLE)
 
-    def add(self, name: str, rows: Rows, styles: Sequence[Mapping[str, Any]] = (), widest: int = 45) -> Any:
-        """Add a sheet whose first row is a header. `styles` gives each column's cell format."""
-        sheet = self.book.add_worksheet(name)
+    def add(self, name: str, rows: Rows, styles: Sequence[Mapping[str, Any]] = (), widest: int = 45) -> list[Any]:
+        """Add a table whose first row is a header, and return its sheets: a long one goes on in "name (2)".
+
+        `styles` gives each column's cell format.
+        """
         header, *body = rows
         formats = [self.book.add_format(dict(style)) for style in styles] or [None] * len(header)
+        sheets = []
+        for part, first in enumerate(range(0, len(body) or 1, EXCEL_ROWS - 1), 1):
+            sheets.append(self.book.add_worksheet(name + f" ({part})" * (part > 1)))
+            self._fill(sheets[-1], header, body[first : first + EXCEL_ROWS - 1], formats, widest)
+        return sheets
+
+    def _fill(
+        self, sheet: Any, header: Sequence[Any], body: Sequence[Sequence[Any]], formats: Sequence[Any], widest: int
+    ) -> None:
         for position, title in enumerate(header):
             texts = (len(row[position]) for row in body[:500] if isinstance(row[position], str))
             width = min(widest, max([12, min(len(title), 22), *texts]) + 3)
@@ -74,7 +93,6 @@ class Workbook:
                 elif cell is not None and cell == cell:
                     sheet.write_number(number, position, _Exact(cell))
         sheet.freeze_panes(1, 1)
-        return sheet
 
     def _text(self, sheet: Any, row: int, position: int, text: str, style: Any) -> None:
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this on as markup.

@@ -1,4 +1,6 @@
 import json
+import os
+import subprocess
 import sys
 
 import openpyxl
@@ -7,6 +9,7 @@ from streamlit import net_util
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 import stagestock
+from stagestock.io import write
 from stagestock_ui import cli
 from stagestock_ui.cli.launch import keep_offline, server_config
 from stagestock_ui.resources import ASSETS
@@ -126,3 +129,25 @@ def test_simulate(run, tmp_path):
     assert run("simulate", FIVE, "--output", tmp_path / "service.csv")[0] == 0
     assert "Stage 1,97.72" in (tmp_path / "service.csv").read_text(encoding="utf-8")
     assert run("simulate", FIVE, "--demand", "wild")[0] == 2
+
+
+def test_redirected_output_keeps_names_apart_in_any_code_page(tmp_path):
+    rows = "stage,lead_time,cost_added,demand_mean,demand_std\n上海,1,1,1,1\n北京,1,1,1,1\n"
+    (tmp_path / "a.csv").write_text(rows, encoding="utf-8")
+    command = [sys.executable, "-m", "stagestock_ui", "solve", tmp_path / "a.csv"]
+    done = subprocess.run(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"}, capture_output=True, check=True)
+    assert all(name in stream.decode() for name in ("上海", "北京") for stream in (done.stdout, done.stderr))
+
+
+def test_rows_past_excels_last_go_on_in_further_sheets(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(write, "EXCEL_ROWS", 3)
+    run("solve", FIVE, "--output", tmp_path / "plan.xlsx")
+    sheets = {
+        sheet.title: [cell.value for cell in sheet["A"]] for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    }
+    assert sheets == {
+        "Plan": ["Stage", "Stage 5", "Stage 4"],
+        "Plan (2)": ["Stage", "Stage 3", "Stage 2"],
+        "Plan (3)": ["Stage", "Stage 1"],
+    }
+    assert "has 6 rows, and Excel shows only 3" in run("solve", FIVE, "--output", tmp_path / "plan.csv")[2]

@@ -9,19 +9,18 @@ import stagestock
 from stagestock import Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy, transition_penalties, with_variability
 from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, plan_at
-from stagestock.io.write import csv_bytes
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, recommendation, schedule_rows, stretches_text
-from stagestock_ui.present.words import Words, file_stem, percent
+from stagestock_ui.present.words import Words, percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, view_slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, download_button, table
+from stagestock_ui.widgets.display import chart, downloads, table
 from stagestock_ui.widgets.network_view import network_view
 
 HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
@@ -109,11 +108,12 @@ def schedule(result: CurrentPlan) -> None:
                 [names[j] for j in np.flatnonzero(flagged.any(axis=0))],
             )
     table(schedule_rows(scenario, policy, [column]), height=300)
-    download_button(
-        "Download every stage's schedule",
-        lambda: csv_bytes(schedule_rows(scenario, policy, range(len(names)))),
-        f"{file_stem(scenario.name)}-schedule.csv",
-        "A CSV file for Excel: a row for each stage and period.",
+    downloads(
+        "schedule",
+        lambda: schedule_rows(scenario, policy, range(len(names))),
+        1 + policy.base_stock.size,
+        "A row for each stage and period.",
+        "Every stage's schedule",
     )
 
 
