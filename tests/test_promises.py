@@ -85,6 +85,7 @@ FLAGS = {
     "report": f"{SHARED_FLAGS} baseline",
     "simulate": f"{SHARED_FLAGS} json periods replications seed demand expedite phase mean-factor std-factor",
 }
+FLAGS[""] += " allow-host base-path"
 
 
 def test_exported_names_and_signatures():

@@ -1,12 +1,6 @@
 // The network picture. It is made once and then updated, so that its zoom outlives each rerun.
-function loadLibrary() {
-  window.stagestockVis ??= new Promise((resolve, reject) => {
-    const script = document.createElement("script");
-    script.src = LIBRARY_URL;
-    script.onload = () => resolve(window.vis);
-    script.onerror = reject;
-    document.head.append(script);
-  });
+async function loadLibrary() {
+  if (!window.stagestockVis) await new Promise((done) => window.addEventListener("stagestock-vis", done, { once: true }));
   return window.stagestockVis;
 }
 

@@ -1,6 +1,7 @@
 """The files shipped with the product: inside the package in a wheel, at the top of a checkout."""
 
 import functools
+import importlib.util
 from pathlib import Path
 
 import stagestock
@@ -9,10 +10,7 @@ _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parents[1]
 ASSETS = ROOT / "assets"
 ENTRY_SCRIPT = _PACKAGE / "app" / "main.py"
-CONFIG = ROOT / ".streamlit" / "config.toml"
-LIBRARY_URL = "/stagestock/vis-network-9.1.2.js"
-"""Where the server offers the drawing library, so that a browser fetches it once."""
-LOOPBACK = ("127.0.0.1", "localhost", "::1")
+CONFIG = ENTRY_SCRIPT.parent / ".streamlit" / "config.toml"
 
 EXAMPLES = {
     "e_bikes": "An invented e-bike maker: 30 stages, shared parts and seven markets.",
@@ -36,3 +34,11 @@ def asset_text(name: str) -> str:
 
 def page_path(name: str) -> Path:
     return _PACKAGE / "pages" / name / "page.py"
+
+
+@functools.cache
+def vis_network() -> str:
+    """The drawing library inside pyvis, found without importing pyvis, which would import IPython."""
+    spec = importlib.util.find_spec("pyvis")
+    assert spec and spec.origin
+    return (Path(spec.origin).parent / "lib" / "vis-9.1.2" / "vis-network.min.js").read_text(encoding="utf-8")

@@ -1,6 +1,7 @@
 """A real server, and a visitor who uses its pages."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -17,13 +18,19 @@ from stagestock.io.load import read_files
 expect.set_options(timeout=30_000)
 
 
+OUR_FLAGS = ("--no-browser", "--port")
+OWN_ADDRESS = re.compile(r"http://(127\.0\.0\.1|\w+\.localhost):")
+
+
 class Server:
-    def __init__(self, home, *options, command=(sys.executable, "-m", "stagestock_ui"), **environment):
+    def __init__(
+        self, home, *options, command=(sys.executable, "-m", "stagestock_ui"), flags=OUR_FLAGS, path="", **environment
+    ):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
-        self.url = f"http://127.0.0.1:{self.port}"
+        self.url = f"http://127.0.0.1:{self.port}{path}"
         self.home, self.log = Path(home), Path(home) / "server.log"
-        self._command = [*command, "--no-browser", "--port", str(self.port), *options]
+        self._command = [*command, *flags, str(self.port), *options]
         self._environment = {**os.environ, "STAGESTOCK_HOME": str(home), **environment}
 
     def start(self):
@@ -55,7 +62,7 @@ class Visitor:
         self.page = self.context.new_page()
         self.problems = []
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
-        self.context.route(lambda address: not address.startswith("http://127.0.0.1:"), self._refuse)
+        self.context.route(lambda address: not OWN_ADDRESS.match(address), self._refuse)
         self.page.goto(url)
         expect(self.page.locator("h1")).to_be_visible()
         self.settle()

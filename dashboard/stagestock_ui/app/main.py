@@ -5,7 +5,9 @@ import streamlit as st
 from stagestock_ui.app.announcements import announcements, keep_address
 from stagestock_ui.app.sidebar import sidebar
 from stagestock_ui.resources import ASSETS, asset_text, page_path
+from stagestock_ui.state.serving import keep_offline
 from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets.network_component import load_drawing_library
 
 PAGES = {
     "plan": ("Plan", "inventory_2", "Where to hold safety stock"),
@@ -19,9 +21,11 @@ PAGES = {
     "classroom": ("Classroom", "school", "Classroom"),
 }
 
+keep_offline()
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
 st.html(f"<style>{asset_text('page.css')}</style>")
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
+load_drawing_library()
 page = st.navigation(
     [
         st.Page(page_path(name), title=title, icon=f":material/{icon}:", url_path=name)

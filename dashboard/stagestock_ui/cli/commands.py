@@ -31,10 +31,14 @@ def dashboard(
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")] = None,
     host: Annotated[str, typer.Option(help="0.0.0.0 opens it to your network, with no login.")] = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A proxy's host name to answer to. Repeatable.")
+    ] = None,
+    base_path: Annotated[str, typer.Option(metavar="PATH", help="Serve under this path, as in tools/stock.")] = "",
 ) -> None:
     """Where in a supply chain to hold safety stock, and how much. With no command, opens the dashboard."""
     if context.invoked_subcommand is None:
-        launch(host, port, browser=not no_browser)
+        launch(host, port, browser=not no_browser, allowed_hosts=allow_host or (), base_path=base_path)
 
 
 @app.command()

@@ -1,40 +1,61 @@
 """Starting the dashboard's server."""
 
 import gc
-import importlib.util
 import os
+import re
 import socket
 import sys
 import threading
 import time
 import tomllib
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+import webbrowser
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
 from typing import Any
 
 import stagestock
 from stagestock.model.errors import quoted, refusal
 from stagestock.optimize.warm_up import warm_up
-from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, LIBRARY_URL, LOOPBACK, example
+from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, example
+from stagestock_ui.state import serving
 
 QUIET_SECONDS = 3
+START_SECONDS = 120
 FIRST_PORT = 8501
 
 
-def launch(host: str, port: int | None, browser: bool) -> None:
-    port = _free_port(host, port)
+def launch(host: str, port: int | None, browser: bool, allowed_hosts: Sequence[str] = (), base_path: str = "") -> None:
+    port, base_path = _free_port(host, port), base_path.strip("/")
+    config = server_config(host, port, allowed_hosts, base_path)
     threading.Thread(target=_prepare, daemon=True).start()
-
+    if browser and _has_a_screen():
+        threading.Thread(target=_open_browser, args=(host, port, base_path), daemon=True).start()
     import streamlit as st
-    from starlette.responses import FileResponse
-    from starlette.routing import Route
 
-    def library(request: object) -> FileResponse:
-        return FileResponse(_vis_network(), media_type="text/javascript", headers={"Cache-Control": "max-age=86400"})
+    serving.keep_offline()
+    if host in serving.LOOPBACK and not (allowed_hosts or base_path):
+        serving.private_port = port
+    st.App(str(ENTRY_SCRIPT)).run(config=config)
 
-    keep_offline()
-    app = st.App(str(ENTRY_SCRIPT), routes=[Route(LIBRARY_URL, library)])
-    app.run(config=server_config(host, port, browser))
+
+def _has_a_screen() -> bool:
+    """Without one, a text browser would take over the terminal."""
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+
+
+def _open_browser(host: str, port: int, base_path: str) -> None:
+    """As soon as the server answers."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    path, deadline = f"/{base_path}/" if base_path else "/", time.monotonic() + START_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(OSError, HTTPException), closing(HTTPConnection(host, port, timeout=5)) as server:
+            server.request("GET", f"{path}_stcore/health")
+            if server.getresponse().status == HTTPStatus.OK:
+                webbrowser.open(f"http://{f'[{host}]' if ':' in host else host}:{port}{path}")
+                return
+        time.sleep(0.05)
 
 
 def _prepare() -> None:
@@ -48,21 +69,20 @@ def _prepare() -> None:
     gc.freeze()
 
 
-def keep_offline() -> None:
-    """Streamlit asks an outside service for this machine's address when a foreign page knocks. No setting stops it."""
-    from streamlit import net_util
-
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-
-
-def server_config(host: str, port: int, browser: bool) -> dict[str, Any]:
+def server_config(host: str, port: int, allowed_hosts: Sequence[str] = (), base_path: str = "") -> dict[str, Any]:
+    for name in allowed_hosts:
+        if not re.fullmatch(r"(\*\.)?[\w.-]+", name):
+            raise refusal(f"{quoted(name)} is not a host name.", "Give one such as plan.example.com.", "--allow-host")
+    if not re.fullmatch(r"[\w./~-]*", base_path, re.ASCII):
+        raise refusal(f"{quoted(base_path)} is not a path.", "Give one such as tools/stock.", "--base-path")
     config = dict(_flattened(tomllib.loads(CONFIG.read_text(encoding="utf-8"))))
-    no_screen = sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-    config |= {"server.address": host, "server.port": port, "server.headless": no_screen or not browser}
-    if host in LOOPBACK:
-        config["server.allowedHosts"] = list(LOOPBACK)
-    else:
-        config["server.allowedHosts"] = []  # A room reaches this machine by names that it cannot know.
+    config |= {"server.address": host, "server.port": port, "server.baseUrlPath": base_path}
+    # A proxy may put its own name in the Host header, or only in Origin.
+    config["server.corsAllowedOrigins"] = [f"https://{name}" for name in allowed_hosts]
+    # A room reaches this machine by names that it cannot know, and an empty list allows all.
+    known = host in serving.LOOPBACK or allowed_hosts
+    config["server.allowedHosts"] = [*serving.LOOPBACK, host, *allowed_hosts] if known else []
+    if host not in serving.LOOPBACK:
         config["browser.serverAddress"] = socket.gethostname() if host in ("0.0.0.0", "::") else host
     return config
 
@@ -84,10 +104,3 @@ def _free_port(host: str, wanted: int | None) -> int:
         else:
             return port
     raise refusal(f"Cannot listen on {quoted(host)}, port {port}: {reason}.", "Choose another --port or --host.")
-
-
-def _vis_network() -> Path:
-    """The drawing library inside pyvis, found without importing pyvis, which would import IPython."""
-    spec = importlib.util.find_spec("pyvis")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "lib" / "vis-9.1.2" / "vis-network.min.js"

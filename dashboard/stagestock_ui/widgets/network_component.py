@@ -1,6 +1,5 @@
 """Mounting the browser's network picture."""
 
-import json
 import zlib
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +7,14 @@ from typing import Any
 import streamlit as st
 
 from stagestock_ui.present.graph.picture import Picture
-from stagestock_ui.resources import LIBRARY_URL, asset_text
+from stagestock_ui.resources import asset_text, vis_network
+
+
+def load_drawing_library() -> None:
+    """A component of its own, with no data, so that the browser is sent it once and needs no address for it."""
+    script = asset_text("canvas/library.js").replace("/* vis-network */", vis_network())
+    with st.container(key="drawing_library"):
+        st.components.v2.component("stagestock_library", js=script)(key="vis_network")
 
 
 def component(name: str, frame: str) -> Callable[..., Any]:
@@ -17,7 +23,7 @@ def component(name: str, frame: str) -> Callable[..., Any]:
         f"stagestock_{name}",
         html=asset_text(f"canvas/{frame}.html"),
         css=asset_text("canvas/style.css"),
-        js="\n".join([f"const LIBRARY_URL = {json.dumps(LIBRARY_URL)};", *scripts]),
+        js="\n".join(scripts),
     )
 
 

@@ -5,7 +5,7 @@ import time
 import streamlit as st
 
 from stagestock.model.errors import counted
-from stagestock_ui.resources import LOOPBACK
+from stagestock_ui.state.serving import is_the_owner
 from stagestock_ui.state.store import Entry, StoreError
 from stagestock_ui.state.workspace import Workspace, enter
 from stagestock_ui.widgets import text
@@ -14,8 +14,8 @@ RECENT = 6
 
 
 def recent_work(space: Workspace) -> list[Entry]:
-    """On a server opened to a room, other workspaces are other people's."""
-    if st.get_option("server.address") not in LOOPBACK:
+    """For anyone but this machine's own user, other workspaces are other people's."""
+    if not is_the_owner(st.context.headers):
         return []
     try:
         return space.saved.store.recent(space.saved.workspace, RECENT)

@@ -5,13 +5,10 @@ import sys
 
 import openpyxl
 import pytest
-from streamlit import net_util
-from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 import stagestock
 from stagestock.io import write
 from stagestock_ui import cli
-from stagestock_ui.cli.launch import keep_offline, server_config
 from stagestock_ui.resources import ASSETS
 
 FIVE = str(ASSETS / "examples/five_stages.json")
@@ -77,20 +74,6 @@ def test_the_input_is_never_written_over(run, tmp_path):
 @pytest.mark.parametrize("option", [("--beta", "nan"), ("--chain", "5"), ("--column", "a=b"), ("--period", "week")])
 def test_no_option_is_ignored(run, option):
     assert run("solve", FIVE, *option)[0] == 2
-
-
-def test_a_foreign_origin_causes_no_outside_request(monkeypatch):
-    for name in ("get_external_ip", "get_internal_ip"):
-        monkeypatch.setattr(net_util, name, lambda: pytest.fail("the address was looked up"))
-    keep_offline()
-    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
-
-
-def test_the_server_is_private_by_default():
-    config = server_config("127.0.0.1", 8501, browser=False)
-    assert config["server.address"] == "127.0.0.1"
-    assert "localhost" in config["server.allowedHosts"]
-    assert config["browser.gatherUsageStats"] is False
 
 
 def test_phases_in_solve_and_timeline(run):

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from numba.core.errors import NumbaError
@@ -51,9 +52,9 @@ def test_a_change_to_a_called_loop_renews_its_callers(loops):
 
 
 def test_loops_run_without_reference_counting():
-    @compiled
     def allocates():
         return np.zeros(3).sum()
 
-    with pytest.raises((NumbaError, RuntimeError), match="NRT"):
-        allocates()
+    assert numba.njit(allocates)() == 0
+    with pytest.raises((NumbaError, RuntimeError), match=r"NRT|zeros"):
+        compiled(allocates)()

@@ -1,0 +1,28 @@
+"""How the dashboard is being served, and to whom."""
+
+from collections.abc import Mapping
+from urllib.parse import urlsplit
+
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+FORWARDING = ("forwarded", "via", "x-forwarded-", "x-real-ip", "x-original-", "cf-connecting-ip")
+
+private_port: int | None = None
+"""Set by the launcher, when it listens on this machine alone and expects no proxy."""
+
+
+def is_the_owner(headers: Mapping[str, str]) -> bool:
+    """Whether a visitor sits at this machine. A proxy's visitors arrive from loopback too."""
+    headers = {name.lower(): value for name, value in headers.items()}
+    if private_port is None or any(name.startswith(FORWARDING) for name in headers):
+        return False
+    # A proxy that adds no header still shows in the address that the browser used.
+    names = [f"[{name}]" if ":" in name else name for name in LOOPBACK]
+    direct = {name if private_port == 80 else f"{name}:{private_port}" for name in names}
+    return headers.get("host") in direct and urlsplit(headers.get("origin", "")).netloc == headers["host"]
+
+
+def keep_offline() -> None:
+    """Streamlit asks an outside service for this machine's address when a foreign page knocks. No setting stops it."""
+    from streamlit import net_util
+
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]

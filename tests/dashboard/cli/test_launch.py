@@ -1,0 +1,115 @@
+"""Each way of starting the dashboard."""
+
+import importlib
+import sys
+import time
+
+import pytest
+from playwright.sync_api import expect
+from streamlit import net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+from stagestock import InputError
+from stagestock_ui.cli.launch import server_config
+from stagestock_ui.resources import ENTRY_SCRIPT, vis_network
+from stagestock_ui.state.serving import keep_offline
+from tests.browser.driver import Server
+from tests.browser.proxy import PATH, proxy
+
+OFFER = "Continue your recent work"
+
+
+def test_a_foreign_origin_causes_no_outside_request(monkeypatch):
+    asked = []
+    importlib.reload(net_util)  # An earlier test may have run the entry script.
+    monkeypatch.setattr(net_util, "_make_blocking_http_get", lambda *arguments, **_: asked.append(arguments))
+    monkeypatch.setattr(net_util, "get_internal_ip", lambda: None)
+    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
+    assert asked, "Streamlit no longer looks its address up here: see whether it does so elsewhere"
+    asked.clear()
+    keep_offline()
+    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
+    assert not asked
+
+
+def test_pyvis_still_holds_the_drawing_library():
+    assert "@version 9.1.2" in vis_network()[:1000]
+
+
+def test_the_server_is_private_by_default():
+    config = server_config("127.0.0.1", 8501)
+    assert config["server.address"] == "127.0.0.1"
+    assert set(config["server.allowedHosts"]) == {"localhost", "127.0.0.1", "::1"}
+    assert config["browser.gatherUsageStats"] is False
+    with pytest.raises(InputError, match="--allow-host"):
+        server_config("127.0.0.1", 8501, ["https://plan.example.com/stock"])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in browser is a shell script")
+def test_the_browser_opens_once_the_server_answers(tmp_path):
+    home, seen, opener = tmp_path / "user", tmp_path / "seen", tmp_path / "browser"
+    home.mkdir()
+    fetch = "import sys, urllib.request as u; direct = u.build_opener(u.ProxyHandler({})); "
+    fetch += "print(sys.argv[1], direct.open(sys.argv[1]).status)"
+    opener.write_text(f'#!/bin/sh\n"{sys.executable}" -c "{fetch}" "$1" > "{seen}.part"; mv "{seen}.part" "{seen}"\n')
+    opener.chmod(0o755)
+    with Server(tmp_path, flags=["--port"], BROWSER=str(opener), HOME=str(home), DISPLAY=":0") as server:
+        for _ in range(600):
+            if seen.exists():
+                break
+            time.sleep(0.05)
+    assert seen.read_text().split() == [f"{server.url}/", "200"]
+    assert not list(home.iterdir())
+
+
+def shows_the_picture(visitor):
+    assert visitor.canvas("(view) => view.stages.size") == 30
+    visitor.go("Network")
+    visitor.page.reload()
+    expect(visitor.page.locator("h1")).to_have_text("Your network")
+    assert visitor.canvas("(view) => view.stages.size") == 30
+
+
+def leave_some_work(visit, url):
+    visit(url).slide("How fast uncertainty grows", 1)
+
+
+def test_streamlit_run(visit, tmp_path):
+    command, home = (sys.executable, "-m", "streamlit", "run", ENTRY_SCRIPT), tmp_path / "user"
+    home.mkdir()
+    with Server(tmp_path, command=command, flags=["--server.port"], HOME=str(home)) as server:
+        leave_some_work(visit, server.url)
+        visitor = visit(server.url)
+        expect(visitor.page.get_by_text(OFFER)).to_have_count(0)
+        assert visitor.canvas("(view) => view.theme.primary") == "#0072B2"
+        shows_the_picture(visitor)
+    assert not list(home.iterdir())
+
+
+@pytest.mark.parametrize("way", [{}, {"announce": False}, {"announce": False, "keep_host": False}])
+def test_only_a_direct_visitor_is_offered_recent_work(visit, server, way):
+    leave_some_work(visit, server.url)
+    visit(server.url).expect_text(OFFER)
+    with proxy(server.port, **way) as port:
+        visitor = visit(f"http://127.0.0.1:{port}{PATH}/")
+        visitor.expect_text("This is an example")
+        expect(visitor.page.get_by_text(OFFER)).to_have_count(0)
+        visitor.go("Network")
+        visitor.tab("Saved scenarios")
+        visitor.expect_text("Nothing is saved yet")
+        expect(visitor.page.get_by_text("Other recent work")).to_have_count(0)
+
+
+@pytest.mark.parametrize("strip_path", [True, False])
+def test_a_proxy_with_its_own_name_and_a_sub_path(visit, tmp_path, strip_path):
+    options, path = ["--allow-host", "plan.localhost"], "" if strip_path else PATH
+    (tmp_path / "one.csv").write_text("stage,lead_time,holding_cost,demand_mean,demand_std,z\nA,9,10,50,100,2\n")
+    with (
+        Server(tmp_path, *options, "--base-path", path, path=path) as server,
+        proxy(server.port, strip_path, keep_host=strip_path) as port,
+    ):
+        visitor = visit(f"http://plan.localhost:{port}{PATH}/")
+        shows_the_picture(visitor)
+        visitor.upload(tmp_path / "one.csv")
+        visitor.expect_cost("6,000")
+        assert b"A,600" in visitor.download("CSV")
