@@ -1,7 +1,8 @@
 """The problem as a pairwise graphical model, in flat arrays that compiled loops can walk.
 
 Stage j gives two variables, SI (2j) and S (2j + 1). A stage link joins the two and carries the
-stage's costs. An arc link demands that its lower-numbered variable does not exceed the other.
+stage's costs. An arc link demands that its lower-numbered variable, plus its lag, does not exceed
+the other.
 """
 
 from typing import NamedTuple
@@ -30,6 +31,7 @@ class Field(NamedTuple):
     neighbour: Ints
     mate: Ints  # The same link, as listed at its other end.
     is_stage: Flags
+    lag: Ints
     inbox: Ints  # Where the message that arrives by this link starts.
     messages: Floats
     earlier: Floats  # The messages one sweep ago.
@@ -79,6 +81,7 @@ def build(problem: Problem) -> Field:
         neighbour=other[order],
         mate=position[(order + len(lower)) % len(order)],
         is_stage=order % len(lower) < len(stages),
+        lag=np.concatenate([0 * stages, problem.lags])[order % len(lower)],
         inbox=inbox,
         messages=np.zeros(inbox[-1]),
         earlier=np.zeros(inbox[-1]),
@@ -105,6 +108,7 @@ def extract(field: Field, variables: Ints, live: Flags) -> Field:
         neighbour=np.searchsorted(variables, field.neighbour[links]),
         mate=np.searchsorted(links, field.mate[links]),
         is_stage=field.is_stage[links],
+        lag=field.lag[links],
         inbox=offsets(count[owner]),
         messages=field.messages[letters],
         earlier=field.earlier[letters],

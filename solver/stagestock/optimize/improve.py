@@ -22,7 +22,7 @@ def improve(
     failures = 0
     for _ in range(rounds):
         # A tight arc left out would freeze both its ends, so those enter the forest first.
-        slack = np.where(is_stage, -2, np.minimum(plan[upper] - plan[lower], 1))
+        slack = np.where(is_stage, -2, np.minimum(plan[upper] - plan[lower] - field.lag[links], 1))
         order = links[np.argsort(slack + random.random(len(links)))]
         forest, in_forest = field._replace(unary=field.unary.copy()), np.zeros_like(live)
         _cut(forest, order, random.random(len(links)), plan, in_forest, work)
@@ -39,7 +39,8 @@ def improve(
 def crossover(field: Field, one: Ints, other: Ints) -> Ints:
     """Where two plans differ in separate places, the cheaper in each place."""
     owner, neighbour = field.owner, field.neighbour
-    clash = np.maximum(one, other)[np.minimum(owner, neighbour)] > np.minimum(one, other)[np.maximum(owner, neighbour)]
+    lower, upper = np.minimum(owner, neighbour), np.maximum(owner, neighbour)
+    clash = np.maximum(one, other)[lower] + field.lag > np.minimum(one, other)[upper]
     place = components(field, field.is_stage | clash)
     gain = np.bincount(place, shares(field, one) - shares(field, other))
     return np.where(gain[place] > 0, other, one)
@@ -64,8 +65,8 @@ def _cut(field: Field, order: Ints, chance: Floats, plan: Ints, in_forest: Flags
             root[a] = b
             in_forest[link] = in_forest[field.mate[link]] = True
         else:
-            divide = plan[v] if chance[position] < 0.25 else plan[w]
-            high[v], low[w] = min(high[v], divide), max(low[w], divide)
+            divide = plan[v] if chance[position] < 0.25 else plan[w] - field.lag[link]
+            high[v], low[w] = min(high[v], divide), max(low[w], divide + field.lag[link])
     for v in range(len(plan)):
         for slot in range(field.start[v], field.start[v] + field.width[v]):
             if not low[v] <= field.values[slot] <= high[v]:

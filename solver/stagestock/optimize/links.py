@@ -14,18 +14,18 @@ def send(field: Field, v: int, link: int, given: Floats, out: Floats) -> None:
     n, m = field.width[v], field.width[w]
     mine, theirs = field.values[field.start[v] :], field.values[field.start[w] :]
     if not field.is_stage[link]:
-        least = NEVER
+        least, lag = NEVER, field.lag[link]
         if v < w:
             i = 0
             for k in range(m):
-                while i < n and mine[i] <= theirs[k]:
+                while i < n and mine[i] + lag <= theirs[k]:
                     least = min(least, given[i])
                     i += 1
                 out[k] = least
         else:
             i = n - 1
             for k in range(m - 1, -1, -1):
-                while i >= 0 and mine[i] >= theirs[k]:
+                while i >= 0 and mine[i] >= theirs[k] + lag:
                     least = min(least, given[i])
                     i -= 1
                 out[k] = least
@@ -74,7 +74,7 @@ def condition(field: Field, v: int, link: int, plan: Ints, score: Floats) -> Non
         value = field.values[first + i]
         if field.is_stage[link]:
             score[i] += field.costs[row + value if v < w else field.rows[first + i] + plan[w]]
-        elif value > plan[w] if v < w else value < plan[w]:
+        elif value + field.lag[link] > plan[w] if v < w else value < plan[w] + field.lag[link]:
             score[i] = NEVER
 
 
@@ -116,7 +116,7 @@ def mark_live(field: Field, live: Flags) -> None:
         for link in range(field.link_start[v], field.link_start[v + 1]):
             w = field.neighbour[link]
             if v < w:
-                live[link] = field.is_stage[link] or highest > field.values[field.start[w]]
+                live[link] = field.is_stage[link] or highest + field.lag[link] > field.values[field.start[w]]
                 live[field.mate[link]] = live[link]
 
 

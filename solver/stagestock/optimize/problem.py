@@ -20,10 +20,10 @@ Progress = Callable[[float, float], None]
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Choose SI and S for each stage, with S[tail] ≤ SI[head] on each arc, at the least total cost.
+    """Choose SI and S for each stage, with S[tail] + lag ≤ SI[head] on each arc, at the least total cost.
 
     Stages are numbered so that tail < head. The ranges are inclusive, and along an arc neither end of
-    the head's SI range lies below the same end of the tail's S range.
+    the head's SI range lies below the same end of the tail's S range, lag included.
 
     Each allowed S of each stage has a row of costs over SI, which starts at `costs[rows[k]]`. Rows may
     overlap, so a cost that depends on SI − S alone takes one line of memory, not a table.
@@ -38,6 +38,7 @@ class Problem:
     service_high: Ints
     rows: Ints
     costs: Floats
+    lags: Ints
 
     @cached_property
     def first_row(self) -> Ints:

@@ -18,9 +18,9 @@ def keep_only(field: Field, keep: Flags) -> bool:
                 w = field.neighbour[link]
                 if not field.is_stage[link]:
                     if w < v:
-                        low = max(low, field.values[field.start[w]])
+                        low = max(low, field.values[field.start[w]] + field.lag[link])
                     else:
-                        high = min(high, field.values[field.start[w] + field.width[w] - 1])
+                        high = min(high, field.values[field.start[w] + field.width[w] - 1] - field.lag[link])
             first, kept = field.start[v], 0
             for i in range(field.width[v]):
                 if (keep[first + i] or not forward) and low <= field.values[first + i] <= high:

@@ -15,7 +15,7 @@ def warm_up() -> None:
     """Run every loop once, on two suppliers that share two customers."""
     low, high = np.zeros(4, dtype=np.int64), np.ones(4, dtype=np.int64)
     tails, heads = np.array([0, 0, 1, 1]), np.array([2, 3, 2, 3])
-    problem = Problem(tails, heads, low, high, low, high, np.tile([1, 0], 4), np.arange(3.0))
+    problem = Problem(tails, heads, low, high, low, high, np.tile([1, 0], 4), np.arange(3.0), lags=low)
     minimise(problem, time_limit=0)
     field = build(problem)
     relaxation = Relaxation(field)

@@ -20,7 +20,8 @@ def random_problem(seed, size, values, density, noise=1.0):
     service, inbound = np.indices((values, values))
     tables = noise * rng.random((size, values, values)) + rng.random((size, 1, 1)) * (inbound - service + values) / 3
     low, high = np.zeros(size, dtype=int), np.full(size, values - 1)
-    return Problem(tails, heads, low, high, low, high, np.arange(size * values) * values, tables.ravel()), tables
+    rows = np.arange(size * values) * values
+    return Problem(tails, heads, low, high, low, high, rows, tables.ravel(), lags=0 * tails), tables
 
 
 def by_enumeration(problem, tables):
@@ -94,7 +95,9 @@ def test_only_rescaled_costs_are_answered_from_memory():
     tripled = memory.minimise(Problem(**{**fields, "costs": problem.costs * 3}), 60)
     assert (memory.searches, tripled.cost) == (1, pytest.approx(3 * first.cost))
     memory.minimise(Problem(**{**fields, "costs": problem.costs**1.01}), 60)
-    memory.minimise(Problem(**{**fields, "tails": problem.tails[1:], "heads": problem.heads[1:]}), 60)
+    memory.minimise(
+        Problem(**{**fields, "tails": problem.tails[1:], "heads": problem.heads[1:], "lags": problem.lags[1:]}), 60
+    )
     assert memory.searches == 3
 
 
