@@ -19,12 +19,15 @@ class Checker:
         self.graph = nx.DiGraph()
         self.graph.add_nodes_from(self.stages)
         self.graph.add_weighted_edges_from(((a.supplier, a.customer, a.units) for a in scenario.arcs), "units")
+        self.lane = {(a.supplier, a.customer): math.ceil(a.lead_time or 0) for a in scenario.arcs}
+        freight = {(a.supplier, a.customer): a.cost_added or 0 for a in scenario.arcs}
         self.order = list(nx.topological_sort(self.graph))
         self.lead = {name: math.ceil(stage.lead_time) for name, stage in self.stages.items()}
         self.value, self.usage = {}, {}
         for name in self.order:
-            inputs = sum(arc["units"] * self.value[i] for i, arc in self.graph.pred[name].items())
-            self.value[name] = (self.stages[name].cost_added or 0) + inputs
+            inputs = sum(arc["units"] * (self.value[i] + freight[i, name]) for i, arc in self.graph.pred[name].items())
+            whole = self.stages[name].unit_value
+            self.value[name] = (self.stages[name].cost_added or 0) + inputs if whole is None else whole
         for name in reversed(self.order):
             self.usage[name] = {} if self.stages[name].demand_mean is None else {name: 1}
             for customer, arc in self.graph[name].items():
@@ -81,7 +84,7 @@ class Checker:
 
     def ready(self, name, services):
         outside = math.ceil(self.stages[name].inbound_service_time or 0)
-        return max([outside, *(services[i] for i in self.graph.pred[name])])
+        return max([outside, *(services[i] + self.lane[i, name] for i in self.graph.pred[name])])
 
     def verify(self, plan):
         """The plan is feasible, and every figure in it follows from its service times."""
@@ -98,7 +101,8 @@ class Checker:
             assert not (stage.no_stock and tau > 0)
             assert math.isclose(row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7)
             assert math.isclose(row.cost, self.holding(name) * row.safety_stock, rel_tol=1e-9)
-            assert math.isclose(row.pipeline_stock, self.mean(name) * self.lead[name], rel_tol=1e-9)
+            on_the_way = sum(arc["units"] * self.lane[i, name] for i, arc in self.graph.pred[name].items())
+            assert math.isclose(row.pipeline_stock, self.mean(name) * (self.lead[name] + on_the_way), rel_tol=1e-9)
         assert plan.total_cost == pytest.approx(sum(row.cost for row in plan.stages))
         assert 0 <= plan.lower_bound <= plan.total_cost
 

@@ -29,6 +29,7 @@ def small_scenarios(draw, most_stages=5, longest=3, pins=True):
     stages = []
     for j in range(size):
         fields = {"cost_added": draw(st.integers(1, 20)), "holding_cost": sometimes(st.integers(0, 9))}
+        fields["unit_value"] = sometimes(st.integers(1, 50))
         if all(tail != j for tail, _ in pairs) or sometimes(st.just(True)):
             fields |= {
                 "demand_mean": draw(st.integers(5, 20)),
@@ -49,7 +50,16 @@ def small_scenarios(draw, most_stages=5, longest=3, pins=True):
                 "lead_time_std": sometimes(st.just(0.5)),
             }
         stages.append(Stage(f"s{j}", draw(st.integers(0, longest)), **fields))
-    arcs = [Arc(f"s{i}", f"s{j}", draw(st.sampled_from([1, 2, 0.5]))) for i, j in pairs]
+    arcs = [
+        Arc(
+            f"s{i}",
+            f"s{j}",
+            draw(st.sampled_from([1, 2, 0.5])),
+            lead_time=sometimes(st.sampled_from([1, 1.5])),
+            cost_added=sometimes(st.just(3)),
+        )
+        for i, j in pairs
+    ]
     settings = Settings(beta=draw(st.sampled_from([0.5, 0.3, 0.8, 1])), pooling=draw(st.sampled_from([2, 1, 1.5])))
     return Scenario(draw(st.permutations(stages)), arcs, settings=settings)
 

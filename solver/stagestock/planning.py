@@ -122,11 +122,12 @@ def stage_plans(
         "safety_stock": safety_stock,
         "base_stock": base_stock,
         "cost": holding_cost * safety_stock,
-        "pipeline_stock": demand_mean * network.lead_time,
+        "pipeline_stock": demand_mean * (network.lead_time + network.total_into(network.lane_time)),
         "lead_time": network.lead_time,
         "demand_mean": demand_mean,
         "unit_value": unit_value,
         "holding_cost": holding_cost,
+        **{name: network.labels(name) for name in ("item", "location", "group")},
     }
     return tuple(map(StagePlan, *(columns[each.name][network.number].tolist() for each in fields(StagePlan))))
 

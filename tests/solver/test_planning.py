@@ -1,5 +1,6 @@
 import csv
 import math
+import random
 from dataclasses import replace
 
 import pytest
@@ -106,3 +107,16 @@ def test_deep_and_wide_trees():
 def test_no_variability_needs_no_stock():
     plan = solved(five_stages().with_stage("1", demand_std=0))
     assert (plan.total_cost, plan.optimal, plan.gap, plan.stocked_stages) == (0, True, 0, ())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_lane_is_a_stage_that_holds_nothing(seed):
+    """Tangled enough to need the bound, the forests and pruning."""
+    network, rng = tangled(45, 2, seed), random.Random(seed)
+    lanes = [replace(arc, lead_time=rng.randint(0, 6), cost_added=rng.randint(0, 3)) for arc in network.arcs]
+    trucks = [Stage(f"t{n}", arc.lead_time, cost_added=arc.cost_added, no_stock=True) for n, arc in enumerate(lanes)]
+    arcs = [half for n, a in enumerate(lanes) for half in (Arc(a.supplier, f"t{n}"), Arc(f"t{n}", a.customer))]
+    direct, staged = solved(replace(network, arcs=lanes)), solved(Scenario([*network.stages, *trucks], arcs))
+    assert direct.optimal
+    assert direct.total_cost == pytest.approx(staged.total_cost)
+    assert sum(s.pipeline_stock for s in direct.stages) == pytest.approx(sum(s.pipeline_stock for s in staged.stages))

@@ -50,7 +50,7 @@ def solve(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output
     summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
     if plan.phases:
         summary += ", as a mean over the phases"
-    emit(plan.to_dict(), phased_rows(scenario, plan), summary, output, json)
+    emit(plan.to_dict(full=True), phased_rows(scenario, plan), summary, output, json)
 
 
 @app.command()

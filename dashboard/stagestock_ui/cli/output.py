@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stagestock.io.write import csv_bytes, past_excel, table_workbook
-from stagestock.model.errors import refusal
+from stagestock.model.errors import WarningText, refusal
 from stagestock_ui.present.words import amount
 
 Rows = Sequence[Sequence[Any]]
@@ -58,4 +58,4 @@ def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | Non
         return
     print(summary if output else f"{as_text(rows)}\n\n{summary}")
     for notice in result["notices"]:
-        print(f"Notice: {notice}", file=sys.stderr)
+        print(f"{'Warning' if isinstance(notice, WarningText) else 'Notice'}: {notice}", file=sys.stderr)

@@ -1,21 +1,21 @@
 """Mean, deviation, β and autocorrelation, estimated from a history of demand."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stagestock.model.errors import counted, quoted, refusal
+from stagestock.model.checks import check
+from stagestock.model.errors import InputError, counted, listed, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
+from stagestock.model.history import FEWEST_ENTRIES, History, growth_over, history_of
 from stagestock.model.network import Floats, Ints
-from stagestock.model.scenario import DemandRecord, PhaseDemand, Scenario
+from stagestock.model.scenario import PhaseDemand, Scenario
 from stagestock.stock.autocorrelation import exposure
 from stagestock.stock.demand import service_level_for
 from stagestock.stock.phases import phase_lengths
 from stagestock.stock.usage import require_room
 
-FEWEST = 12
 FEWEST_IN_PHASE = 4
 
 
@@ -31,10 +31,12 @@ class ItemFit:
     beta: float
     autocorrelation: float
     by_phase: dict[str, tuple[float, float]]
+    first: int
+    """The entry at which the item's own history begins."""
 
     @property
     def missing(self) -> Ints:
-        return np.flatnonzero(np.isnan(self.series))
+        return self.first + np.flatnonzero(np.isnan(self.series[self.first :]))
 
     def bounds(self, z: float) -> tuple[Ints, Floats, Floats, Floats]:
         """For each span: how far demand exceeded its mean at this z, and what β and the autocorrelation each fit."""
@@ -74,51 +76,43 @@ def window_sums(series: Floats, span: int) -> Floats:
     return (totals[span:] - totals[:-span])[gaps[span:] == gaps[:-span]]
 
 
-def history_series(records: Sequence[DemandRecord]) -> tuple[dict[str, Floats], int, int]:
-    """Each end item's series on one shared axis, the periods between entries, and the rows that were added up."""
-    periods = np.array([record.period for record in records], dtype=np.int64)
-    step = int(np.gcd.reduce(periods - periods.min())) or 1
-    slots = (periods - periods.min()) // step
-    names = list(dict.fromkeys(record.stage for record in records))
-    require_room(8.0 * len(names) * float(slots.max()))
-    series, repeats = {name: np.full(slots.max() + 1, np.nan) for name in names}, 0
-    for record, slot in zip(records, slots.tolist(), strict=True):
-        earlier = series[record.stage][slot]
-        repeats += not math.isnan(earlier)
-        series[record.stage][slot] = record.quantity + (0 if math.isnan(earlier) else earlier)
-    return series, step, repeats
-
-
 def fit_demand(scenario: Scenario) -> DemandFit:
     """What does the scenario's demand history say about each end item?"""
-    if not scenario.demand_history:
+    for fault in check(scenario):
+        if not fault.unfinished:
+            raise InputError([fault])
+    if not scenario.demand_history or not (history := history_of(scenario)).names:
         raise refusal("There is no demand history.", "Add a table with the columns stage, period and quantity.")
-    series, step, repeats = history_series(scenario.demand_history)
-    items = [_fit_item(scenario, name, values, step) for name, values in series.items()]
-    first, period = min(record.period for record in scenario.demand_history), scenario.settings.period
-    notices = []
+    require_room(2.0 * len(history.names) * history.slots)
+    items = [_fit_item(scenario, history, row, series) for row, series in enumerate(history.series())]
+    step, notices = history.step, []
     if step > 1:
+        period = scenario.settings.period
         notices.append(f"The history has one entry every {step} {period}s, and the figures here are per entry.")
-    if repeats:
-        notices.append(f"{counted(repeats, 'row')} fell in a period that already had one, and were added to it.")
-    for item in items:
-        if len(gaps := item.missing):
-            shown = ", ".join(map(str, first + step * gaps[:10])) + " …" * (len(gaps) > 10)
-            notices.append(
-                f"{quoted(item.stage)} lacks {counted(len(gaps), 'period')} ({shown}): left out, not taken as 0."
-            )
-        if len(item.series) < 100:
-            notices.append(f"With under 100 entries, β and the autocorrelation of {quoted(item.stage)} are rough.")
+    if history.repeats:
+        notices.append(
+            f"{counted(history.repeats, 'row')} fell in a period that already had one, and were added to it."
+        )
+    if gappy := [item for item in items if len(item.missing)]:
+        gaps = gappy[0].missing
+        shown = ", ".join(map(str, history.first_period + step * gaps[:10])) + " …" * (len(gaps) > 10)
+        others = f" There are gaps at {listed([item.stage for item in gappy[1:]])} too." * (len(gappy) > 1)
+        notices.append(
+            f"{quoted(gappy[0].stage)} lacks {counted(len(gaps), 'period')} ({shown}): "
+            f"left out, not taken as 0.{others}"
+        )
+    entries = dict(zip(history.names, history.moments.entries.tolist(), strict=True))
+    if short := [name for name, count in entries.items() if count < FEWEST_ENTRIES]:
+        notices.append(f"The history of {listed(short)} is too short: the deviation is taken as no less than the mean.")
+    if rough := [name for name, count in entries.items() if count < 100]:
+        notices.append(f"With under 100 entries, β and the autocorrelation of {listed(rough)} are rough.")
     if scenario.phases:
         notices.append("The history was taken to start with the first phase, and to go round the phases again.")
     return DemandFit(items, step, notices)
 
 
-def _fit_item(scenario: Scenario, name: str, series: Floats, step: int) -> ItemFit:
-    known = np.isfinite(series)
-    if known.sum() < FEWEST:
-        message = f"The history of {quoted(name)} is too short to use: {counted(known.sum(), 'period')}."
-        raise refusal(message, f"Give at least {FEWEST}.", "Demand history")
+def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) -> ItemFit:
+    known, step, moments = np.isfinite(series), history.step, history.moments
     ends = np.cumsum(phase_lengths(scenario))
     phase_of = np.searchsorted(ends, np.arange(len(series)) * step % ends[-1], side="right")
     # A change of level between phases is planned for, so it must not pass for lasting surprises.
@@ -130,14 +124,16 @@ def _fit_item(scenario: Scenario, name: str, series: Floats, step: int) -> ItemF
             surprise[inside] = series[inside] - series[inside].mean()
     variance, pairs = np.nanmean(surprise**2), surprise[1:] * surprise[:-1]
     correlation = float(np.nanmean(pairs) / variance) if variance > 0 and np.isfinite(pairs).any() else 0.0
+    enough = moments.entries[row] >= FEWEST_ENTRIES
     return ItemFit(
-        stage=name,
+        stage=history.names[row],
         series=series,
-        mean=float(np.nanmean(series)),
-        std=float(np.nanstd(series, ddof=1)),
-        beta=_growth(surprise),
-        autocorrelation=correlation,
+        mean=float(moments.mean[row]),
+        std=float(moments.std[row]),
+        beta=_growth(surprise[known.argmax() :]) if enough else 0.5,
+        autocorrelation=correlation if enough else 0.0,
         by_phase=by_phase,
+        first=int(history.first_slot[row]) if history.missing_is_zero else 0,
     )
 
 
@@ -165,10 +161,12 @@ def with_fitted_demand(scenario: Scenario, fit: DemandFit, growth: str | None) -
     elif growth == "autocorrelation":
         correlation = round(float(np.clip(fit.common("autocorrelation"), 0, 0.95)), 2)
         scenario = scenario.with_settings(beta=0.5, autocorrelation=correlation)
-    ratio = scenario.settings.demand_periods / fit.step
+    settings = scenario.settings
+    ratio = settings.demand_periods / fit.step
+    std_ratio = growth_over(settings, settings.demand_periods) / growth_over(settings, fit.step)
 
     def figures(mean: float, std: float) -> dict[str, float]:
-        scaled = max(mean, 0) * ratio, std * ratio**scenario.settings.beta
+        scaled = max(mean, 0) * ratio, std * std_ratio
         return dict(zip(("demand_mean", "demand_std"), (float(f"{each:.6g}") for each in scaled), strict=True))
 
     rows = {(row.phase, row.stage): row for row in scenario.phase_demand}

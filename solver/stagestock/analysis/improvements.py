@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from stagestock.analysis.levers import with_scaled_variability
 from stagestock.analysis.series import Steps, in_turn, solver_for
 from stagestock.model.errors import InputError, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
+from stagestock.model.history import stages_with_demand
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
@@ -47,10 +49,18 @@ def _worth_of_a_period(scenario: Scenario, plan: Plan) -> dict[str, float]:
     for j, row in reversed(list(enumerate(rows))):
         if row.net_replenishment_time > 0:
             worth[j] = row.cost * scenario.settings.beta / row.net_replenishment_time
-        awaited = [i for i in network.suppliers[j] if rows[i].service_time == row.inbound_service_time]
+        awaited = [
+            i
+            for i, lane in zip(network.suppliers[j], network.times_in[j], strict=True)
+            if rows[i].service_time + lane == row.inbound_service_time
+        ]
         for i in awaited:
             worth[i] += worth[j] / len(awaited)
     return dict(zip(network.names, worth, strict=True))
+
+
+def _cut(periods: int, share: float) -> int:
+    return max(1, math.floor(share * periods + 0.5))
 
 
 def shorter_lead_times(scenario: Scenario, plan: Plan, share: float) -> Candidates:
@@ -58,8 +68,28 @@ def shorter_lead_times(scenario: Scenario, plan: Plan, share: float) -> Candidat
     worth, estimated = _worth_of_a_period(scenario, plan), []
     for row in plan.stages:
         if row.lead_time > 0:
-            cut = max(1, math.floor(share * row.lead_time + 0.5))
+            cut = _cut(row.lead_time, share)
             estimated.append((cut * worth[row.stage], _set(row.stage, "lead_time", row.lead_time, row.lead_time - cut)))
+    return _shortlist(estimated)
+
+
+def faster_lanes(scenario: Scenario, plan: Plan, share: float) -> Candidates:
+    """As for lead times: no lane into a stage then takes longer than its longest did, less the cut."""
+    network, worth, estimated = network_of(scenario), _worth_of_a_period(scenario, plan), []
+
+    def improve(name: str, most: int, scenario: Scenario) -> Scenario:
+        arcs = [
+            replace(arc, lead_time=most) if arc.customer == name and (arc.lead_time or 0) > most else arc
+            for arc in scenario.arcs
+        ]
+        return replace(scenario, arcs=arcs)
+
+    for name, lanes in zip(network.names, network.times_in, strict=True):
+        if longest := max(lanes, default=0):
+            after = longest - _cut(longest, share)
+            estimated.append(
+                ((longest - after) * worth[name], Action(name, longest, after, partial(improve, name, after)))
+            )
     return _shortlist(estimated)
 
 
@@ -67,7 +97,7 @@ def less_variability(scenario: Scenario, plan: Plan, share: float) -> Candidates
     def action(name: str, std: float) -> Action:
         return Action(name, std, std * (1 - share), lambda s: with_scaled_variability(s, {name}, 1 - share))
 
-    items = [(stage.name, stage.demand_std) for stage in scenario.stages if stage.demand_std is not None]
+    items = [(stage.name, stage.demand_std) for stage in stages_with_demand(scenario) if stage.demand_std is not None]
     return _shortlist(
         [(std * plan.stage(name).holding_cost + plan.stage(name).cost, action(name, std)) for name, std in items]
     )
@@ -75,13 +105,18 @@ def less_variability(scenario: Scenario, plan: Plan, share: float) -> Candidates
 
 def longer_promises(scenario: Scenario, plan: Plan, periods: float) -> Candidates:
     worth = _worth_of_a_period(scenario, plan)
-    promises = {s.name: s.max_service_time or 0 for s in scenario.stages if s.demand_mean is not None}
+    promises = {s.name: s.max_service_time or 0 for s in stages_with_demand(scenario) if s.demand_mean is not None}
     return _shortlist(
         [(worth[name], _set(name, "max_service_time", now, now + periods)) for name, now in promises.items()]
     )
 
 
-FINDERS = {"lead_time": shorter_lead_times, "variability": less_variability, "promise": longer_promises}
+FINDERS = {
+    "lead_time": shorter_lead_times,
+    "lane_time": faster_lanes,
+    "variability": less_variability,
+    "promise": longer_promises,
+}
 
 
 class Improvement(NamedTuple):
@@ -121,7 +156,7 @@ def rank_improvements(
 ) -> Ranking:
     """Which change at one stage would save most?
 
-    `levers` are any of lead_time and variability, each cut by the share `cut`, and promise, made `longer_by`
+    `levers` are any of lead_time, lane_time and variability, each cut by the share `cut`, and promise, made `longer_by`
     some periods. By default all are tried.
     """
     names = [levers] if isinstance(levers, str) else list(FINDERS if levers is None else levers)

@@ -9,6 +9,7 @@ import numpy as np
 from stagestock.analysis.capacity_studies import peak_demand
 from stagestock.analysis.forecast_studies import with_horizon
 from stagestock.model.errors import quoted, refusal
+from stagestock.model.history import stages_with_demand
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import safety_factors, service_level_for
@@ -34,7 +35,9 @@ class Lever:
 
 
 def with_scaled_variability(scenario: Scenario, items: Collection[str], factor: float) -> Scenario:
-    changes = {s.name: {"demand_std": (s.demand_std or 0) * factor} for s in scenario.stages if s.name in items}
+    changes = {
+        s.name: {"demand_std": (s.demand_std or 0) * factor} for s in stages_with_demand(scenario) if s.name in items
+    }
     rows = [replace(r, demand_std=r.demand_std * factor) if r.stage in items else r for r in scenario.phase_demand]
     return replace(scenario.with_stages(changes), phase_demand=rows)
 
@@ -59,7 +62,8 @@ def _longest(scenario: Scenario, _: str) -> tuple[float, float]:
 
 
 def _cost_field(scenario: Scenario, stage: str) -> str:
-    return "cost_added" if scenario.stage(stage).holding_cost is None else "holding_cost"
+    given = (name for name in ("holding_cost", "unit_value") if getattr(scenario.stage(stage), name) is not None)
+    return next(given, "cost_added")
 
 
 def _cost(scenario: Scenario, stage: str) -> float:

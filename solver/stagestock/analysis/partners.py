@@ -10,6 +10,7 @@ import numpy as np
 from stagestock.model import limits
 from stagestock.model.columns import PER_YEAR
 from stagestock.model.errors import InputError, listed, quoted, refusal
+from stagestock.model.history import stages_with_demand
 from stagestock.model.network import Floats, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario, Stage
@@ -127,7 +128,7 @@ class Split:
     def demand_bounds(self, spans: Sequence[int]) -> list[tuple[str | None, str, Floats]]:
         """For each phase and boundary stage, the most that the buyer may order over each span of periods."""
         # The supplier's own use of a boundary stage is no part of the contract.
-        stages = [s for s in self.scenario.stages if s.name not in self.supplier]
+        stages = [s for s in stages_with_demand(self.scenario) if s.name not in self.supplier]
         stages += [Stage(name, 0, cost_added=0) for name in self.boundary]
         arcs = [arc for arc in self.scenario.arcs if arc.customer not in self.supplier]
         rows = [row for row in self.scenario.phase_demand if row.stage not in self.supplier]

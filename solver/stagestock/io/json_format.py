@@ -13,7 +13,7 @@ from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError, listed, quoted, refusal
 from stagestock.model.scenario import Scenario
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_VALUES = 6_000_000
 RESTORE = "Correct it, or save the scenario again."
 

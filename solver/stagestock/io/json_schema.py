@@ -20,7 +20,7 @@ _tables: dict[str, Any] = {name: (Rows, []) for name in TABLES}
 Document = pydantic.create_model(
     "Document",
     __config__=pydantic.ConfigDict(extra="allow"),
-    format_version=(Annotated[int, pydantic.Field(ge=1, le=1)], ...),
+    format_version=(Annotated[int, pydantic.Field(ge=1, le=2)], ...),
     name=(Cell, None),
     settings=(dict[str, Cell], {}),
     notices=(Annotated[list[str], pydantic.FailFast()], []),

@@ -61,7 +61,11 @@ def _check_column(column: Column, values: list[Any]) -> Iterator[tuple[int, str,
     suspects: Sequence[int] = range(len(values))
     if column.numeric and types <= PLAIN_NUMBERS:
         with np.errstate(invalid="ignore"):
-            suspects = np.flatnonzero(~column.allows(np.array(values, dtype=np.float64))).tolist()
+            numbers = np.array(values, dtype=np.float64)
+            doubtful = ~column.allows(numbers)
+            if type(None) in types and (column.may_be_blank or not column.required):
+                doubtful &= np.array([value is not None for value in values])
+            suspects = np.flatnonzero(doubtful).tolist()
     elif (
         column.kind in ("name", "when")
         and types in ({str}, {int})
@@ -77,7 +81,7 @@ def complaint_about(column: Column, value: Any) -> tuple[str, str] | None:
     """A message and a remedy, if the value will not do."""
     if value is None:
         wanted = f"Enter {column.range_text}." if column.required and column.numeric else "Fill it in."
-        return ("This is blank.", wanted) if column.required else None
+        return ("This is blank.", wanted) if column.required and not column.may_be_blank else None
     if column.numeric:
         if not isinstance(value, Real) or value != value:
             return f"{quoted(value)} is not a number.", f"Enter {column.range_text}."

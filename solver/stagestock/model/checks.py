@@ -5,10 +5,13 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from stagestock.model.cell_checks import check_cells, complaint_about
 from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError
 from stagestock.model.extension_checks import check_capacities, check_combinations, check_histories
+from stagestock.model.history import stages_with_demand
 from stagestock.model.network import network_of
 from stagestock.model.network_checks import check_cycles, check_names, check_stages
 from stagestock.model.phase_checks import check_phases
@@ -27,10 +30,12 @@ def check(scenario: Scenario) -> list[Fault]:
     if any(fault.index is None for fault in faults):  # Past a limit: looking further would be slow.
         return faults
     try:
-        faults += _structure(scenario.stages, scenario.arcs)
+        with np.errstate(all="ignore"):
+            stages = stages_with_demand(scenario)
+        faults += _structure(stages, scenario.arcs)
         faults += check_phases(scenario)
         faults += check_histories(scenario)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, ArithmeticError):
         if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
             raise
     return faults or list(check_capacities(scenario))

@@ -23,6 +23,8 @@ class Column:
     kind: Kind = "number"
     measure: Measure = ""
     required: bool = False
+    may_be_blank: bool = False
+    """The column is required, but its cells are not."""
     low: float = 0.0
     high: float = limits.NUMBER
     open_low: bool = False
@@ -110,10 +112,14 @@ STAGES = Table("stages", "Stages", Stage, (
           "stage time, processing time, process time, lt, production time, duration", required=True),
     Column("cost_added", "Cost added", "What this stage adds to the value of one unit.", measure="money",
            synonyms="stage cost, added cost, value added, added value, cost, direct cost"),
+    Column("unit_value", "Unit value",
+           "What one unit is worth here, parts included, as a standard cost is. Blank: the costs added so far.",
+           measure="money"),
     Column("holding_cost", "Holding cost",
            "The cost of holding one unit for a year. Blank: the holding rate times the unit's value.",
            measure="yearly money", synonyms="carrying cost, unit holding cost, inventory holding cost"),
-    Column("demand_mean", "Mean demand", "Units that outside customers buy here in a period.",
+    Column("demand_mean", "Mean demand",
+           "Units that outside customers buy here in a period. Blank: fitted from the demand history, if it has any.",
            measure="demand", synonyms=MEAN_SYNONYMS),
     Column("demand_std", "Demand deviation", "The standard deviation of that demand.",
            measure="demand", synonyms=STD_SYNONYMS),
@@ -138,6 +144,9 @@ STAGES = Table("stages", "Stages", Stage, (
     Column("current_stock", "Today's safety stock", "Units of safety stock held today, to compare with.",
            measure="units", synonyms="current safety stock, safety stock today, today's stock"),
     Column("owner", "Owner", "The company that runs the stage.", "text", synonyms="company"),
+    Column("item", "Item", "The part or product, as your own systems name it.", "text"),
+    Column("location", "Location", "The plant, warehouse or shop.", "text"),
+    Column("group", "Group", "A family or kind, for totals and filters.", "text", synonyms="stage classification"),
     Column("x", "x", "Position in the drawing, from the left.", low=-limits.NUMBER, synonyms="x position"),
     Column("y", "y", "Position in the drawing, from the top.", low=-limits.NUMBER, synonyms="y position"),
 ), limits.STAGES, "stage, nodes, items")
@@ -152,6 +161,8 @@ ARCS = Table("arcs", "Arcs", Arc, (
     Column("units", "Units", "Units supplied for each unit made. Blank: 1. 0.6 and 0.4 split two sources.",
            measure="units", open_low=True,
            synonyms="quantity, qty, qty per, quantity per, usage, units per, multiplier"),
+    _time("lead_time", "Time on the way", "Periods of transport between the two stages. Blank: 0.", ""),
+    Column("cost_added", "Freight", "What moving one unit adds to its value.", measure="money"),
 ), limits.ARCS, "arc, edges, links, bom, bill of materials, connections")
 
 END_ITEM = Column("stage", "Stage", "An end item: a stage with outside demand.", "name", required=True,
@@ -184,8 +195,10 @@ WHEN_SYNONYMS = "date, day, week, month, time, period number"
 DEMAND_HISTORY = Table("demand_history", "Demand history", DemandRecord, (
     END_ITEM,
     Column("period", "Period", "A date, or a period number.", "when", required=True, synonyms=WHEN_SYNONYMS),
-    QUANTITY,
-), synonyms="history, sales, sales history")
+    replace(QUANTITY, help="Units in that period. Blank: not known.", may_be_blank=True),
+    Column("forecast", "Forecast", "What was forecast for that period. The deviation is then the forecast's error.",
+           measure="units", low=-limits.NUMBER),
+), limits.HISTORY_ROWS, "history, sales, sales history")
 
 FORECAST_HISTORY = Table("forecast_history", "Forecast history", ForecastRecord, (
     END_ITEM,
@@ -231,6 +244,9 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("currency", "Currency", "The sign or code shown beside money.", "text"),
     Column("demand_periods", "Periods that demand figures cover",
            "7 if lead times are in days and demand is given per week.", low=0.001, high=10_000),
+    Column("missing_periods", "Periods with no history row",
+           "zero: nothing was sold in them. unknown: they are left out of the fit.", "choice",
+           choices=("zero", "unknown")),
 ))
 # fmt: on
 

@@ -58,8 +58,14 @@ def duplicate_stage(scenario: Scenario, name: str, copy: str) -> Scenario:
     return replace(add_stage(scenario, replace(scenario.stage(name), name=copy)), arcs=[*scenario.arcs, *inputs])
 
 
-def set_arc(scenario: Scenario, supplier: str, customer: str, units: float | None) -> Scenario:
-    """Add the arc or change its units; None removes it."""
-    arcs: dict[tuple[str, str], Arc | None] = {(arc.supplier, arc.customer): arc for arc in scenario.arcs}
-    arcs[supplier, customer] = None if units is None else Arc(supplier, customer, units)
-    return replace(scenario, arcs=[arc for arc in arcs.values() if arc])
+def set_arc(scenario: Scenario, supplier: str, customer: str, **fields: Any) -> Scenario:
+    """Add the arc, or change some of its fields."""
+    arcs = {(arc.supplier, arc.customer): arc for arc in scenario.arcs}
+    arcs[supplier, customer] = replace(arcs.get((supplier, customer), Arc(supplier, customer)), **fields)
+    return replace(scenario, arcs=list(arcs.values()))
+
+
+def remove_arc(scenario: Scenario, supplier: str, customer: str) -> Scenario:
+    return replace(
+        scenario, arcs=[arc for arc in scenario.arcs if (arc.supplier, arc.customer) != (supplier, customer)]
+    )

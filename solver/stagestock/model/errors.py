@@ -1,9 +1,31 @@
 """The one error that bad input raises, and the faults it lists."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 FAULTS_SHOWN = 200
+
+
+class WarningText(str):
+    """A notice that deserves a look, and is shown beside the result. Plain strings are mere notes."""
+
+
+def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:
+    return tuple(notice for notice in notices if isinstance(notice, WarningText))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """Files can be read in several ways, which give different plans."""
+
+    key: str
+    """Its name among a scenario's `answers`."""
+    text: str
+    choices: Mapping[str, str]
+    """What each possible answer means."""
+    answer: str | None = None
+    """The one in force; None while the question is open."""
+    place: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +42,8 @@ class Fault:
     """Where it is, in the user's terms: the file, row and header when it came from a file."""
     unfinished: bool = False
     """Something is missing rather than wrong, so the scenario can be kept and completed."""
+    question: Question | None = field(default=None, hash=False)
+    """Set if nothing is wrong, and an answer is all that is needed."""
 
     def __str__(self) -> str:
         return f"{self.place + ': ' if self.place else ''}{self.message} {self.remedy}"
@@ -31,6 +55,10 @@ class InputError(ValueError):
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = tuple(faults)
         super().__init__(self.faults)
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return tuple(fault.question for fault in self.faults if fault.question)
 
     def __str__(self) -> str:
         lines = [str(fault) for fault in self.faults[:FAULTS_SHOWN]]
@@ -57,4 +85,4 @@ def listed(names: Sequence[str], most: int = 3) -> str:
 
 
 def counted(number: float, noun: str) -> str:
-    return f"{number:,g} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"

@@ -2,13 +2,18 @@
 
 STAGES = 25_000
 ARCS = 250_000
+HISTORY_ROWS = 3_000_000
+"""One for each end item and period with demand."""
+ORDER_LINES = 10_000_000
 PERIODS = 2_000
 """Of cumulative lead time."""
 PHASES = 100
 HORIZON = 5_000
 """Periods in all phases together."""
 NAME_LENGTH = 200
-FILE_BYTES = 50 * 2**20
+FILE_BYTES = 400 * 2**20
+WORKBOOK_BYTES = 100 * 2**20
+"""Of a workbook or a scenario file, which must be read whole."""
 UNPACKED_BYTES = 500 * 2**20
 CELLS = 10_000_000
 """In one table, blank ones included."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import attrgetter
+from operator import add, attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from stagestock.model.cell_checks import fault_at
 from stagestock.model.columns import STAGES
 from stagestock.model.errors import Fault
+from stagestock.model.history import stages_with_demand
 from stagestock.model.recent import recent, shared
 from stagestock.model.scenario import Arc, Scenario, Stage
 
@@ -18,6 +19,10 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 ROUNDING_SLACK = 1e-9
+
+
+def rounded_up(times: Floats) -> Ints:
+    return np.ceil(np.minimum(np.fmax(times, 0), 1e9) - ROUNDING_SLACK).astype(np.int64)
 
 
 class Links:
@@ -45,14 +50,33 @@ class Links:
         self.heads: Ints = self.number[np.array(heads, dtype=np.int64)]
         self.units: Floats = np.array([arc.units for arc in known], dtype=np.float64)
 
+        self.arcs = known
+        self.typed_lane_time: Floats = np.array([arc.lead_time or 0 for arc in known], dtype=np.float64)
+        self.lane_time: Ints = rounded_up(self.typed_lane_time)
+        self.freight: Floats = np.array([arc.cost_added or 0 for arc in known], dtype=np.float64)
         self.suppliers: list[list[int]] = [[] for _ in order]
         self.customers: list[list[int]] = [[] for _ in order]
         self.units_sent: list[list[float]] = [[] for _ in order]
         """φ for each of a stage's customers."""
-        for tail, head, units in zip(self.tails.tolist(), self.heads.tolist(), self.units.tolist(), strict=True):
+        self.times_in: list[list[int]] = [[] for _ in order]
+        """The lane time from each of a stage's suppliers."""
+        self.times_out: list[list[int]] = [[] for _ in order]
+        """The lane time to each of its customers."""
+        arrays = self.tails, self.heads, self.units, self.lane_time
+        for tail, head, units, time in zip(*(array.tolist() for array in arrays), strict=True):
+            self.times_in[head].append(time)
+            self.times_out[tail].append(time)
             self.suppliers[head].append(tail)
             self.customers[tail].append(head)
             self.units_sent[tail].append(units)
+
+    def inputs_ready(self, j: int, earliest: int, sent: Sequence[int]) -> int:
+        """When all of a stage's inputs are there, given when each stage sends its own."""
+        return max([earliest, *map(add, map(sent.__getitem__, self.suppliers[j]), self.times_in[j])])
+
+    def total_into(self, by_arc: NDArray) -> Floats:
+        """For each stage, the sum over its inputs of φ times a figure of the arc."""
+        return np.bincount(self.heads, self.units * by_arc, self.size).astype(np.float64)
 
 
 class Network(Links):
@@ -75,11 +99,15 @@ class Network(Links):
             self._columns[field] = np.array(list(map(attrgetter(field), self.stages)), dtype=np.float64)
         return self._columns[field]
 
+    def labels(self, field: str) -> NDArray[np.object_]:
+        """One text field of every stage."""
+        return np.array(list(map(attrgetter(field), self.stages)), dtype=object)
+
     def or_zero(self, field: str) -> Floats:
         return np.where(np.isnan(self.column(field)), 0.0, self.column(field))
 
     def rounded_up(self, field: str) -> Ints:
-        return np.ceil(np.minimum(np.fmax(self.column(field), 0), 1e9) - ROUNDING_SLACK).astype(np.int64)
+        return rounded_up(self.column(field))
 
     def rounded_down(self, field: str) -> Floats:
         return np.floor(self.column(field) + ROUNDING_SLACK)
@@ -91,8 +119,8 @@ class Network(Links):
     def cumulative_lead_time(self) -> Ints:
         """The longest path up to and including each stage."""
         lead, total = self.lead_time.tolist(), self.outside_time.tolist()
-        for j, suppliers in enumerate(self.suppliers):
-            total[j] = max([total[j], *map(total.__getitem__, suppliers)]) + lead[j]
+        for j in range(self.size):
+            total[j] = self.inputs_ready(j, total[j], total) + lead[j]
         return np.array(total, dtype=np.int64)
 
     def reach(self, start: Sequence[int], upstream: bool) -> set[int]:
@@ -124,7 +152,7 @@ def _network(stages: Sequence[Stage], arcs: Sequence[Arc]) -> Network:
 
 
 def network_of(scenario: Scenario) -> Network:
-    return _network(scenario.stages, scenario.arcs)
+    return _network(stages_with_demand(scenario), scenario.arcs)
 
 
 def _suppliers_first(size: int, tails: list[int], heads: list[int]) -> tuple[list[int], bool]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from stagestock.model import limits
 from stagestock.model.cell_checks import fault_at
-from stagestock.model.columns import ARCS, STAGES, Column, Table
+from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, Column, Table
 from stagestock.model.errors import Fault, quoted
 from stagestock.model.network import Network
 from stagestock.model.recent import recent
@@ -49,12 +49,13 @@ def reference_faults(scenario: Scenario, table: Table) -> Iterator[Fault]:
     for column in table.columns if records else ():
         if column.refers_to:
             known = {record.name: record for record in getattr(scenario, column.refers_to)}
+            end_items = {None, *scenario.end_items}
             first_rows = _first_rows(records, column)
             for count, (name, index) in enumerate(first_rows.items()):
                 if name not in known and name is not None:
                     words = unknown_name(column.name, name, known if count < SUGGESTIONS else ())
                     yield fault_at(table, records, index, column.name, *words)
-                elif getattr(known.get(name), "demand_mean", 0) is None:
+                elif column.refers_to == STAGES.name and table is not DEMAND_HISTORY and name not in end_items:
                     message = f"{quoted(name)} has no mean demand in the stages table, so it is not an end item."
                     remedy = "Give it demand there, or delete its rows here."
                     yield fault_at(table, records, index, column.name, message, remedy, unfinished=True)
@@ -123,10 +124,10 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
         message = f"This is longer than the stage's longest promise of {promise[network.number[row]]:g}."
         remedy = "Shorten it, or raise the longest promise (max_service_time)."
         yield at(row, "fixed_service_time", message, remedy, unfinished=True)
-    if stages and np.isnan(network.column("cost_added")).all() and np.isnan(network.column("holding_cost")).all():
-        remedy = "Enter the cost added, or the holding cost, of each stage."
+    if stages and all(np.isnan(network.column(name)).all() for name in ("cost_added", "unit_value", "holding_cost")):
+        remedy = "Enter the cost added, the unit value or the holding cost, of each stage."
         yield at(0, "cost_added", "No stage has a cost.", remedy, unfinished=True)
-    if network.acyclic and stages and network.lead_time.max() <= limits.PERIODS:
+    if network.acyclic and stages and np.append(network.lead_time, network.lane_time).max() <= limits.PERIODS:
         total = network.cumulative_lead_time()
         if total.max() > limits.PERIODS:
             message = f"Lead times add up to {total.max():,} here, past the limit of {limits.PERIODS:,} periods."

@@ -7,7 +7,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from stagestock.model.errors import quoted, refusal
+from stagestock.model.errors import quoted, refusal, warnings_among
 from stagestock.model.frame import Frame, frame_of
 
 JSON_KEYS = (
@@ -19,6 +19,7 @@ JSON_KEYS = (
     "base_stock",
     "cost",
 )
+FURTHER_KEYS = ("item", "location", "group", "demand_mean")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +38,15 @@ class StagePlan:
     cost: float
     """Of holding the safety stock for a year."""
     pipeline_stock: float
+    """In process here, or on the way here."""
     lead_time: int
     demand_mean: float
     """μ a period, summed over all end items."""
     unit_value: float
     holding_cost: float
+    item: str | None = None
+    location: str | None = None
+    group: str | None = None
 
     @property
     def periods_of_cover(self) -> float | None:
@@ -65,6 +70,11 @@ class Plan:
     """A plan for each phase. This one then holds their means, weighted by length, with the service times of
     the longest phase."""
     phase: str | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notices that deserve a look."""
+        return warnings_among(self.notices)
 
     @property
     def gap(self) -> float:
@@ -93,8 +103,9 @@ class Plan:
         names = [column.name for column in fields(StagePlan)]
         return frame_of(map(attrgetter(*names), self.stages), names)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `stagestock solve --json` prints."""
+    def to_dict(self, full: bool = False) -> dict[str, Any]:
+        """The plan as plain data. With `full`, it has every key that `stagestock solve --json` prints."""
+        keys = JSON_KEYS + FURTHER_KEYS * full
         return {
             **({} if self.phase is None else {"phase": self.phase}),
             "total_cost": self.total_cost,
@@ -102,6 +113,7 @@ class Plan:
             "optimal": self.optimal,
             "solve_seconds": self.solve_seconds,
             "notices": list(self.notices),
-            "stages": [{key: getattr(stage, key) for key in JSON_KEYS} for stage in self.stages],
-            **({"phases": [plan.to_dict() for plan in self.phases]} if self.phases else {}),
+            **({"warnings": list(self.warnings)} if full else {}),
+            "stages": [{key: getattr(stage, key) for key in keys} for stage in self.stages],
+            **({"phases": [plan.to_dict(full) for plan in self.phases]} if self.phases else {}),
         }

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
-from stagestock.model.errors import quoted, refusal
+from stagestock.model.errors import quoted, refusal, warnings_among
+from stagestock.model.recent import recent
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,10 +17,12 @@ class Stage:
     """T: from all inputs being at hand until the output is ready."""
     _: KW_ONLY
     cost_added: float | None = None
+    unit_value: float | None = None
+    """V, where it is known whole, as a standard cost is. It replaces the sum of the costs added."""
     holding_cost: float | None = None
     """h, for one unit for a year. By default the holding rate times the unit's value."""
     demand_mean: float | None = None
-    """μ of demand from outside. A stage that has it is an end item."""
+    """μ of demand from outside. A stage that has it, or has a demand history to fit it from, is an end item."""
     demand_std: float | None = None
     """σ of demand from outside."""
     service_level: float | None = None
@@ -37,6 +40,9 @@ class Stage:
     current_stock: float | None = None
     """The safety stock held today, for comparison with the plan."""
     owner: str | None = None
+    item: str | None = None
+    location: str | None = None
+    group: str | None = None
     x: float | None = None
     y: float | None = None
 
@@ -52,6 +58,11 @@ class Arc:
     supplier: str
     customer: str
     units: float = 1.0
+    _: KW_ONLY
+    lead_time: float | None = None
+    """Periods on the way, during which the goods are in nobody's stock."""
+    cost_added: float | None = None
+    """Freight, for each unit moved."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,11 +89,12 @@ class PhaseDemand:
 
 @dataclass(frozen=True, slots=True)
 class DemandRecord:
-    """What an end item sold in one past period."""
+    """What an end item sold in one past period. A quantity of None is a gap: nobody knows."""
 
     stage: str
     period: int
-    quantity: float
+    quantity: float | None
+    forecast: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +139,8 @@ class Settings:
     currency: str = ""
     demand_periods: float = 1.0
     """How many periods the demand figures cover."""
+    missing_periods: str = "zero"
+    """What a period with no row in the demand history means: "zero" or "unknown"."""
 
     def __post_init__(self) -> None:
         for name in ("arima_ar", "arima_ma"):
@@ -152,16 +166,24 @@ class Scenario:
     name: str = "Untitled"
     notices: Sequence[str] = field(default=(), compare=False)
     """What was assumed, converted or left out when it was read."""
+    answers: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """How its files were read, by the key of each question, so that the next export can be read alike."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if name not in ("settings", "name"):
+            if name not in ("settings", "name", "answers"):
                 object.__setattr__(self, name, tuple(value))
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notices that deserve a look."""
+        return warnings_among(self.notices)
+
+    @property
     def end_items(self) -> list[str]:
-        """The names of the stages with outside demand."""
-        return [stage.name for stage in self.stages if stage.demand_mean is not None]
+        """The names of the stages with outside demand, typed or in the history."""
+        sold = _names_in(self.demand_history)
+        return [stage.name for stage in self.stages if stage.demand_mean is not None or stage.name in sold]
 
     def stage(self, name: str) -> Stage:
         for stage in self.stages:
@@ -188,6 +210,11 @@ class Scenario:
         if all(phase.name != name for phase in self.phases):
             raise refusal(f"There is no phase {quoted(name)}.", "Check the spelling.")
         return replace(self, phases=[replace(p, **changes) if p.name == name else p for p in self.phases])
+
+
+@recent(8)
+def _names_in(history: Sequence[DemandRecord]) -> frozenset[str]:
+    return frozenset(record.stage for record in history if record.quantity is not None)
 
 
 def changed(record: Any, changes: Mapping[str, Any]) -> Any:

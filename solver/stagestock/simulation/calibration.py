@@ -59,9 +59,7 @@ def calibrate(
         ):
             high, found = (
                 extra,
-                Calibration(
-                    extra, sorted(s.z for s in raised.stages if s.demand_mean is not None and s.z is not None), result
-                ),
+                Calibration(extra, sorted(raised.stage(item.stage).z or 0 for item in result.end_items), result),
             )
         elif not step:
             return None

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stagestock.analysis.demand_fit import history_series
 from stagestock.model.errors import listed, refusal
+from stagestock.model.history import history_of
 from stagestock.model.network import Floats, network_of
 from stagestock.model.scenario import Scenario
+from stagestock.stock.usage import require_room
 
 KINDS = ("normal", "poisson", "gamma", "autocorrelated", "history")
 
@@ -51,20 +52,21 @@ def running_totals(draws: Floats) -> Floats:
 
 def replayed_history(scenario: Scenario) -> tuple[Floats, list[str]]:
     """Each end item's history, period by period; NaN for one that has none."""
-    if not scenario.demand_history:
+    if not scenario.demand_history or not (history := history_of(scenario)).names:
         raise refusal("There is no demand history to replay.", "Upload one on the Forecast page, or add its table.")
-    network, (series, step, _) = network_of(scenario), history_series(scenario.demand_history)
+    network, step = network_of(scenario), history.step
     names = [network.names[j] for j in network.end_items]
-    table = np.full((len(names), step * len(next(iter(series.values())))), np.nan)
-    for row, name in enumerate(names):
-        if name in series:
-            table[row] = np.repeat(np.nan_to_num(series[name], nan=float(np.nanmean(series[name]))) / step, step)
+    require_room(2.0 * len(names) * step * history.slots)
+    series, rows = history.series(), {name: row for row, name in enumerate(names)}
+    table, unknown = np.full((len(names), step * history.slots), np.nan), np.isnan(series)
+    filled = np.where(unknown, np.nanmean(series, axis=1, keepdims=True), series)
+    table[[rows[name] for name in history.names]] = np.repeat(filled / step, step, axis=1)
 
     def notices() -> Iterator[str]:
-        if lacking := [name for name in names if name not in series]:
+        if lacking := sorted(rows.keys() - history.names, key=rows.__getitem__):
             yield f"There is no history for {listed(lacking)}, so normal demand was drawn there."
-        if gappy := [name for name, values in series.items() if np.isnan(values).any()]:
-            yield f"Missing periods of {listed(gappy)} were filled with the history's mean."
+        if gappy := [history.names[row] for row in np.flatnonzero(unknown.any(axis=1))]:
+            yield f"Gaps, and the periods before the first row, were filled with the history's mean at {listed(gappy)}."
         if step > 1:
             yield f"Each entry was spread evenly over its {step} periods, which hides the variation within them."
 

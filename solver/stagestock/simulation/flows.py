@@ -25,6 +25,7 @@ class Chain(NamedTuple):
     first_arc: Ints
     supplier: Ints
     units: Floats
+    lane_time: Ints
     wait: Ints  # Periods for which an order is held back, to arrive when it is needed.
     inbound: Ints
     service: Ints
@@ -98,11 +99,12 @@ def _await_suppliers(chain: Chain, j: int, batch: Batch) -> None:
             ready[t, r], culprit[t, r] = t - chain.inbound[j], j
     for arc in range(chain.first_arc[j], chain.first_arc[j + 1]):
         dates, causes, wait = served[chain.supplier[arc]], cause[chain.supplier[arc]], chain.wait[arc]
-        for t in range(periods):
+        for t in range(chain.lane_time[arc], periods):
+            sent = t - chain.lane_time[arc]
             for r in range(runs):
-                later = dates[t, r] - wait < ready[t, r]
-                culprit[t, r] = causes[t, r] if later else culprit[t, r]
-                ready[t, r] = min(ready[t, r], dates[t, r] - wait)
+                later = dates[sent, r] - wait < ready[t, r]
+                culprit[t, r] = causes[sent, r] if later else culprit[t, r]
+                ready[t, r] = min(ready[t, r], dates[sent, r] - wait)
 
 
 @compiled

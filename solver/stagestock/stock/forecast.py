@@ -23,9 +23,9 @@ def distances(network: Network) -> Ints:
     found[own] = -promise[usage.item[own]]
     for j in reversed(range(network.size)):
         items, mine = usage.item[spans[j]], found[spans[j]]
-        for k in network.customers[j]:
+        for k, lane in zip(network.customers[j], network.times_out[j], strict=True):
             at = np.searchsorted(items, usage.item[spans[k]])
-            mine[at] = np.maximum(mine[at], found[spans[k]] + lead[k])
+            mine[at] = np.maximum(mine[at], found[spans[k]] + lead[k] + lane)
     return found
 
 

@@ -9,6 +9,7 @@ from stagestock.model.errors import listed
 from stagestock.model.network import ROUNDING_SLACK, Flags, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import base_demand
+from stagestock.stock.fit_notices import fit_notices
 from stagestock.stock.forecast_history import item_histories
 
 ROUNDED = {
@@ -40,12 +41,19 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
         ]
     valued_by_inputs = np.zeros(network.size, dtype=np.bool_)
     valued_by_inputs[network.tails[~given("holding_cost")[network.heads]]] = True
-    only_holding = given("holding_cost") & ~given("cost_added")
+    valued = given("cost_added") | given("unit_value")
+    only_holding = given("holding_cost") & ~valued
+    rounded_lane = network.total_into(abs(network.lane_time - network.typed_lane_time) > ROUNDING_SLACK) > 0
     idle_inner = (network.column("demand_mean") == 0) & np.array(list(map(bool, network.customers)))
     varying = network.column("lead_time_std") > 0
     cases += [
         (has_level & ~network.is_end_item, "Only end items have a service level, so it was ignored"),
-        (~given("cost_added") & ~given("holding_cost"), "No cost is given, so a cost added of 0 was assumed"),
+        (rounded_lane, f"The time on the way was rounded up to whole {settings.period}s"),
+        (
+            given("unit_value") & (network.column("cost_added") > 0),
+            "The unit value was used in place of the cost added",
+        ),
+        (~valued & ~given("holding_cost"), "No cost is given, so a cost added of 0 was assumed"),
         (idle_inner, "A demand of 0, unlike a blank, makes an end item with its own promise to keep"),
         (only_holding, "Stock value was taken as the holding cost divided by the holding rate"),
         (only_holding & valued_by_inputs, "No cost added is given, so none was passed to later stages"),
@@ -55,6 +63,8 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     for marked, words in cases:
         if marked.any():
             yield f"{words} at {listed(network.named(marked))}."
+    if scenario.demand_history:
+        yield from fit_notices(scenario)
     if scenario.phase_demand:
         measured = {row.phase for row in scenario.phase_demand}
         if scaled := [

@@ -28,8 +28,8 @@ class Ranges:
             wanted.clip(self.service_low, self.service_high).tolist(),
         )
         span, low = (self.network.lead_time - self.least_tau).tolist(), self.service_low.tolist()
-        for j, suppliers in enumerate(self.network.suppliers):
-            ready = max([inbound[j], *map(service.__getitem__, suppliers)])
+        for j in range(self.network.size):
+            ready = self.network.inputs_ready(j, inbound[j], service)
             service[j] = max(low[j], min(service[j], ready + span[j]))
             inbound[j] = max(ready, service[j] - span[j])
         return np.array(inbound, dtype=np.int64), np.array(service, dtype=np.int64)
@@ -44,7 +44,7 @@ def ranges_of(network: Network, least_tau: Ints) -> Ranges:
     inbound_low, service_low = network.outside_time.tolist(), np.fmax(pinned, 0).astype(np.int64).tolist()
     faults = []
     for j in range(network.size):
-        inbound_low[j] = max([inbound_low[j], *map(service_low.__getitem__, suppliers[j])])
+        inbound_low[j] = network.inputs_ready(j, inbound_low[j], service_low)
         if no_stock[j]:
             service_low[j] = max(service_low[j], inbound_low[j] + lead[j])
             if service_low[j] > ceiling[j]:
@@ -54,13 +54,13 @@ def ranges_of(network: Network, least_tau: Ints) -> Ranges:
 
     for j in reversed(range(network.size)):
         if no_stock[j] and ceiling[j] < math.inf:
-            for i in suppliers[j]:
-                ceiling[i] = min(ceiling[i], ceiling[j] - lead[j])
+            for i, lane in zip(suppliers[j], network.times_in[j], strict=True):
+                ceiling[i] = min(ceiling[i], ceiling[j] - lead[j] - lane)
 
     inbound_high, service_high = list(inbound_low), list(service_low)
     span = (network.lead_time - least_tau).tolist()
     for j in range(network.size):
-        inbound_high[j] = max([inbound_high[j], *map(service_high.__getitem__, suppliers[j])])
+        inbound_high[j] = network.inputs_ready(j, inbound_high[j], service_high)
         service_high[j] = max(service_low[j], int(min(ceiling[j], inbound_high[j] + span[j])))
     return Ranges(
         network=network,

@@ -97,4 +97,5 @@ class Layout:
             service_high=ranges.service_high,
             rows=self._rows,
             costs=costs,
+            lags=network.lane_time,
         )

@@ -114,13 +114,13 @@ def test_weekly_and_monthly_entries_are_scaled_to_days():
 
 def test_gaps_doubts_and_short_histories_are_reported():
     gappy = read("period,North\n" + "".join(f"{t},{t % 3}\n" for t in range(1, 21) if t not in (4, 9)))
+    gappy = gappy.with_settings(missing_periods="unknown")
     assert "lacks 2 periods (4, 9)" in " ".join(fit_demand(gappy).notices)
     assert read("stage,period,quantity\nNorth,1,\nNorth,2,5\n").demand_history == (DemandRecord("North", 2, 5),)
     doubtful = "date,North\n01/02/2026,1\n01/03/2026,2\n"
     with pytest.raises(InputError, match=r"row 2, column “North”: “01/02/2026” could have the day or the month first"):
         read(doubtful)
-    with pytest.raises(InputError, match="too short to use: 2 periods"):
-        fit_demand(read(doubtful, date_order="mdy"))
+    assert "too short" in " ".join(fit_demand(read(doubtful, date_order="mdy")).notices)
     short = read("Item,Made on,For,Qty\nNorth,2026-01-05,2026-01-06,9\nNorth,,2026-01-06,8\n", "forecast_history")
     assert short.forecast_history == (ForecastRecord("North", 1, 2, 9), ForecastRecord("North", None, 2, 8))
     with pytest.raises(InputError, match="too short to use"):

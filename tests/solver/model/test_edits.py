@@ -29,5 +29,5 @@ def test_a_changed_table_tells_renames_from_deletions():
 def test_duplicates_and_arcs():
     copied = edits.duplicate_stage(five_stages(), "1", edits.fresh_name("1", {"1", "1 2"}))
     assert copied.arcs[-1] == Arc("2", "1 3")
-    assert edits.set_arc(copied, "5", "4", 3).arcs[0].units == 3
-    assert pairs(edits.set_arc(five_stages(), "5", "4", None)) == ["43", "32", "21"]
+    assert edits.set_arc(copied, "5", "4", units=3).arcs[0].units == 3
+    assert pairs(edits.remove_arc(five_stages(), "5", "4")) == ["43", "32", "21"]

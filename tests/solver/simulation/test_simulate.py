@@ -198,3 +198,17 @@ def test_bad_trials():
     for options in ({"demand": "wild"}, {"periods": 0}, {"std_factor": -1}, {"demand": "history"}, {"phase": "x"}):
         with pytest.raises(InputError):
             simulate(ONE, Trial(**options))
+
+
+@pytest.mark.parametrize("horizon", [0, 15])
+def test_a_lane_plays_as_a_stage_that_holds_nothing(horizon):
+    stages = [Stage("Part", 20, cost_added=1, fixed_service_time=0), *ONE.stages]
+    lane = Scenario(stages, [Arc("Part", "Shop", lead_time=9)])
+    truck = Scenario([*stages, Stage("Truck", 9, no_stock=True)], [Arc("Part", "Truck"), Arc("Truck", "Shop")])
+    direct, staged = (
+        simulate(each.with_settings(z=0.5, forecast_horizon=horizon), Trial(expedite=False)).stages[1]
+        for each in (lane, truck)
+    )
+    assert direct.on_time.value < 0.66
+    assert direct.on_time.value == pytest.approx(staged.on_time.value, abs=0.015)
+    assert direct.stock.value == pytest.approx(staged.stock.value, abs=direct.stock.margin)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from itertools import pairwise
 
 import networkx as nx
 from scipy.stats import norm
@@ -31,7 +32,9 @@ class ExtendedChecker(Checker):
 
     def after(self, name, item):
         paths = nx.all_simple_paths(self.graph, name, item)
-        return max(sum(self.lead[stage] for stage in path[1:]) for path in paths) - int(self.promise(item))
+        return max(sum(self.lane[arc] + self.lead[arc[1]] for arc in pairwise(path)) for path in paths) - int(
+            self.promise(item)
+        )
 
     def exposure(self, name, item, service, tau):
         if horizon := self.settings.forecast_horizon:

@@ -1,6 +1,7 @@
 """The drawing canvas, with the selected stage's or arc's fields beside it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -91,13 +92,13 @@ def canvas(space: Workspace, plan: Plan | None, faults: Sequence[Fault]) -> None
 
 
 def _arc_fields(arc: Arc) -> None:
+    def edit(name: str, scenario: Scenario, value: float | None) -> Scenario:
+        value = 1.0 if value is None and name == "units" else value
+        return edits.set_arc(scenario, arc.supplier, arc.customer, **{name: value})
+
     text.sentence(f"{quoted(arc.supplier)} supplies {quoted(arc.customer)}.")
-    field(
-        ARCS["units"],
-        f"units_{arc.supplier}_{arc.customer}",
-        arc.units,
-        lambda scenario, units: edits.set_arc(scenario, arc.supplier, arc.customer, 1.0 if units is None else units),
-    )
+    for name in ("units", "lead_time", "cost_added"):
+        field(ARCS[name], f"arc_{name}_{arc.supplier}_{arc.customer}", getattr(arc, name), partial(edit, name))
 
 
 def _stage_fields(space: Workspace, stage: Stage) -> None:
@@ -118,11 +119,14 @@ def _stage_fields(space: Workspace, stage: Stage) -> None:
 
     def supply(customer: str | None) -> None:
         if customer:
-            space.change(lambda scenario: edits.set_arc(scenario, stage.name, customer, 1.0))
+            space.change(lambda scenario: edits.set_arc(scenario, stage.name, customer))
 
     field(STAGES["stage"], f"stage_{row}_name", stage.name, rename)
     for name in MAIN_FIELDS:
         stage_field(name)
+    with st.container():
+        if stage.demand_mean is None and stage.name in space.scenario.end_items:
+            text.aside("Its demand is fitted from the history. Type figures here to overrule that.")
     more = st.expander("More", key="more_fields", on_change="rerun")
     with more:
         if more.open:

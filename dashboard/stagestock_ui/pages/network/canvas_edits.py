@@ -74,7 +74,9 @@ def _edited(scenario: Scenario, edit: Mapping[str, Any], new_name: str) -> Scena
             return edits.rename_stage(scenario, name, new_name)
         case "remove":
             return edits.remove_stage(scenario, name)
-    return edits.set_arc(scenario, name, edit["customer"], 1.0 if edit["kind"] == "connect" else None)
+        case "connect":
+            return edits.set_arc(scenario, name, edit["customer"])
+    return edits.remove_arc(scenario, name, edit["customer"])
 
 
 def _frozen(scenario: Scenario) -> Scenario:

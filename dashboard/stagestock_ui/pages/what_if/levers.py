@@ -21,7 +21,8 @@ from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
 
 LEAD_TIME, VARIABILITY, PROMISE = "A shorter lead time", "Less variable demand", "A longer promise"
-IMPROVEMENTS = {LEAD_TIME: "lead_time", VARIABILITY: "variability", PROMISE: "promise"}
+LANE_TIME = "Faster transport"
+IMPROVEMENTS = {LEAD_TIME: "lead_time", LANE_TIME: "lane_time", VARIABILITY: "variability", PROMISE: "promise"}
 
 
 def cost_curves(result: CurrentPlan) -> None:
@@ -38,7 +39,7 @@ def cost_curves(result: CurrentPlan) -> None:
                 "lever_stage",
                 names,
                 costliest(result.plan)[0].stage,
-                help="Its cost is the holding cost if one is given, otherwise the cost added.",
+                help="Its cost is the first that is given of the holding cost, the unit value and the cost added.",
             )
         values = lever.values(*_span(lever, result, stage))
     title = {"time": words.in_time, "money": words.in_money}.get(lever.unit, str)(lever.label)
@@ -96,7 +97,7 @@ def where_to_act(result: CurrentPlan) -> None:
         kind = choice(
             "Improve one stage by",
             "action",
-            list(IMPROVEMENTS),
+            [label for label in IMPROVEMENTS if label != LANE_TIME or any(arc.lead_time for arc in scenario.arcs)],
             LEAD_TIME,
             st.segmented_control,
             required=True,

@@ -65,6 +65,10 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None 
             hoverinfo="skip",
         ),
     ]
+    if any(lanes := [max(network.times_in[j], default=0) for j in order]):
+        hovers = [f"{stage.stage}: {words.time(lane)} on the way" for stage, lane in zip(stages, lanes, strict=True)]
+        starts = [end - stage.lead_time - lane for end, stage, lane in zip(ends, stages, lanes, strict=True)]
+        traces.append(style.row_bars("On the way", lanes, style.GREY, hovers, base=starts, width=0.26))
     x = style.axis(words.in_time("Cumulative lead time"), showgrid=True, rangemode="tozero")
     names = [stage.stage for stage in stages]
     return style.figure(traces, x, style.rows_axis(names), style.rows_height(len(names), 19), barmode="overlay")

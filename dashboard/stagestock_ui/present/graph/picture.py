@@ -44,10 +44,15 @@ def picture_of(
         stages.append({**drawn, "tip": "\n".join(tip), **(marks or {}).get(stage.name, {})})
     router = Router(positions)
     arcs = [
-        [slot[j], slot[k], "" if units == 1 else f"×{units:g}", router.via(j, k)]
+        [slot[j], slot[k], _arc_label(units, lane), router.via(j, k)]
         for j in positions
-        for k, units in zip(network.customers[j], network.units_sent[j], strict=True)
+        for k, units, lane in zip(network.customers[j], network.units_sent[j], network.times_out[j], strict=True)
         if k in slot
     ]
     legend = legend or f"▲ safety stock, sized by its cost. Rounded stages have customers. Times in {words.period}s."
+    legend += " +3 on an arc is time on the way." * bool(network.lane_time.any())
     return {"stages": stages, "arcs": arcs, "legend": legend}
+
+
+def _arc_label(units: float, lane_time: int) -> str:
+    return " ".join([f"×{units:.4g}"] * (units != 1) + [f"+{lane_time}"] * bool(lane_time))

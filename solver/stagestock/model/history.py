@@ -1,0 +1,171 @@
+"""A demand history as arrays, and the demand that it gives the stages that have none typed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stagestock.model.recent import recent, shared
+from stagestock.model.scenario import DemandRecord, Scenario, Settings, Stage
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+FEWEST_ENTRIES = 12
+USUAL_SPANS = (90, 30, 7)
+"""In a history by day, entries this far apart are totals for quarters, months or weeks."""
+
+
+class Moments(NamedTuple):
+    """Of one entry, for each item."""
+
+    entries: Ints
+    mean: Floats
+    std: Floats
+    bias: Floats
+    """The mean of forecast less actual, where `std` is the forecast's error; otherwise NaN."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The arrays hold one row for each item and slot that has a record. A slot spans `step` periods."""
+
+    names: list[str]
+    item: Ints
+    slot: Ints
+    quantity: Floats
+    """NaN in a gap."""
+    forecast: Floats
+    step: int
+    first_period: int
+    slots: int
+    repeats: int
+    """The records that were added to another of their period."""
+    missing_is_zero: bool
+
+    @cached_property
+    def first_slot(self) -> Ints:
+        return self.slot[np.searchsorted(self.item, np.arange(len(self.names)))]
+
+    def series(self) -> Floats:
+        """Demand by item and slot. NaN in a gap, and before an item's first row."""
+        table = np.full((len(self.names), self.slots), np.nan)
+        if self.missing_is_zero:
+            table[np.arange(self.slots) >= self.first_slot[:, None]] = 0.0
+        table[self.item, self.slot] = self.quantity
+        return table
+
+    @cached_property
+    def moments(self) -> Moments:
+        known = ~np.isnan(self.quantity)
+        entries = self._total(known)
+        if self.missing_is_zero:
+            entries = self.slots - self.first_slot - self._total(~known)
+        mean, std = self._spread(self.quantity, entries)
+        errors = self.forecast - self.quantity
+        pairs = self._total(~np.isnan(errors))
+        bias, error_std = self._spread(errors, pairs)
+        forecast = (pairs >= FEWEST_ENTRIES) & (2 * pairs >= entries)
+        # So few entries say little about how demand varies: allow for as much as its mean.
+        std = np.where(entries < FEWEST_ENTRIES, np.maximum(std, mean), std)
+        return Moments(
+            entries=entries.astype(np.int64),
+            mean=np.maximum(mean, 0),
+            std=np.where(forecast, error_std, std),
+            bias=np.where(forecast, bias, np.nan),
+        )
+
+    def _total(self, values: NDArray) -> Floats:
+        return np.bincount(self.item, np.nan_to_num(values), len(self.names)).astype(np.float64)
+
+    def _spread(self, values: Floats, count: Floats) -> tuple[Floats, Floats]:
+        """The mean and deviation of `count` values for each item, of which those not listed are 0."""
+        mean = self._total(values) / np.maximum(count, 1)
+        squares = self._total((values - mean[self.item]) ** 2) + (count - self._total(~np.isnan(values))) * mean**2
+        return mean, np.sqrt(squares / np.maximum(count - 1, 1))
+
+
+def history_of(scenario: Scenario) -> History:
+    settings = scenario.settings
+    return _history(scenario.demand_history, shared((settings.missing_periods == "zero", settings.period == "day")))
+
+
+@recent(4)
+def _history(records: Sequence[DemandRecord], reading: tuple[bool, bool]) -> History:
+    missing_is_zero, in_days = reading
+    stage, period, quantity, forecast = (
+        list(map(attrgetter(name), records)) for name in ("stage", "period", "quantity", "forecast")
+    )
+    quantities, periods = np.array(quantity, dtype=np.float64), np.array(period, dtype=np.int64)
+    known = ~np.isnan(quantities)
+    number = {name: n for n, name in enumerate(dict.fromkeys(np.array(stage, dtype=object)[known].tolist()))}
+    items = np.array([number.get(name, -1) for name in stage], dtype=np.int64)
+    # Forecasts for the periods after the last actual are no part of the history.
+    kept = (items >= 0) & (periods <= periods[known].max(initial=periods.min(initial=0)))
+    items, periods = items[kept], periods[kept]
+    first = int(periods.min()) if len(periods) else 0
+    apart = int(np.gcd.reduce(periods - first))
+    step = apart or 1
+    if missing_is_zero:
+        step = next((span for span in USUAL_SPANS if in_days and apart and apart % span == 0), 1)
+    slots = int((periods - first).max(initial=0)) // step + 1
+    keys, row = np.unique(items * slots + (periods - first) // step, return_inverse=True)
+
+    def totals(values: Floats) -> Floats:
+        given = np.bincount(row, ~np.isnan(values[kept]), len(keys))
+        return np.where(given > 0, np.bincount(row, np.nan_to_num(values[kept]), len(keys)), np.nan)
+
+    return History(
+        names=list(number),
+        item=keys // slots,
+        slot=keys % slots,
+        quantity=totals(quantities),
+        forecast=totals(np.array(forecast, dtype=np.float64)),
+        step=step,
+        first_period=first,
+        slots=slots,
+        repeats=len(row) - len(keys),
+        missing_is_zero=missing_is_zero,
+    )
+
+
+def growth_over(settings: Settings, periods: float) -> float:
+    """The deviation of demand over so many periods, against that of one."""
+    return float(periods**settings.beta)
+
+
+def stages_with_demand(scenario: Scenario) -> Sequence[Stage]:
+    """The stages, with a blank mean or deviation fitted from the history."""
+    if not scenario.demand_history:
+        return scenario.stages
+    history, settings = history_of(scenario), scenario.settings
+    span = settings.demand_periods
+    scales = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
+    return _filled(scenario.stages, history, shared(scales))
+
+
+@recent(16)
+def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, float]) -> Sequence[Stage]:
+    means, stds = (history.moments.mean * scales[0]).tolist(), (history.moments.std * scales[1]).tolist()
+    fitted = dict(zip(history.names, zip(means, stds, strict=True), strict=True))
+
+    def filled(stage: Stage) -> Stage:
+        if stage.name not in fitted or None not in (stage.demand_mean, stage.demand_std):
+            return stage
+        mean, std = fitted[stage.name]
+        return replace(
+            stage,
+            demand_mean=mean if stage.demand_mean is None else stage.demand_mean,
+            demand_std=std if stage.demand_std is None else stage.demand_std,
+        )
+
+    return tuple(map(filled, stages))
+
+
+def with_demand_typed(scenario: Scenario) -> Scenario:
+    """The same model, with fitted demand written into the stages."""
+    return replace(scenario, stages=stages_with_demand(scenario))

@@ -1,0 +1,55 @@
+"""What a solve takes from the demand history, and where the history casts doubt on typed figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stagestock.model.errors import WarningText, counted, listed, quoted
+from stagestock.model.history import FEWEST_ENTRIES, growth_over, history_of
+from stagestock.model.network import Flags
+from stagestock.model.scenario import Scenario
+
+
+def fit_notices(scenario: Scenario) -> Iterator[str]:
+    history, settings = history_of(scenario), scenario.settings
+    entries, mean, std, bias = history.moments
+    stages = {stage.name: stage for stage in scenario.stages}
+    typed_mean, typed_std = (
+        np.array([getattr(stages[name], field) for name in history.names], dtype=np.float64)
+        for field in ("demand_mean", "demand_std")
+    )
+
+    def names(marked: Flags) -> list[str]:
+        return [history.names[at] for at in np.flatnonzero(marked)]
+
+    fitted, enough = np.isnan(typed_mean + typed_std), entries >= FEWEST_ENTRIES
+    if fitted.any():
+        missing = "had no demand" if history.missing_is_zero else "were left out"
+        yield f"Demand was fitted from the history at {listed(names(fitted))}. Periods with no row {missing}."
+    if fitted.any() and history.step > 1:
+        yield f"Each entry of the history was taken as the total of {counted(history.step, settings.period)}."
+    if short := names(np.isnan(typed_std) & ~enough):
+        yield WarningText(
+            f"The history of {listed(short)} has fewer than {FEWEST_ENTRIES} periods. To be cautious, the deviation "
+            "was taken as no less than the mean."
+        )
+    with_forecast = np.isnan(typed_std) & ~np.isnan(bias)
+    if with_forecast.any():
+        yield f"The deviation is the forecast's error at {listed(names(with_forecast))}."
+    chance = 3 * std / np.sqrt(np.maximum(entries, 1))
+    for way, sign, effect in (("high", 1, ""), ("low", -1, " Safety stock does not cover that.")):
+        if (biased := with_forecast & (sign * bias > np.maximum(0.05 * mean, chance * 2 / 3))).any():
+            share = abs(bias[biased].sum()) / (mean[biased].sum() or np.inf)
+            yield WarningText(f"Forecasts ran {share:.0%} too {way} at {listed(names(biased))}: a bias.{effect}")
+
+    span = settings.demand_periods
+    scale, std_scale = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
+    other_mean = abs(typed_mean - mean * scale) > scale * np.maximum(0.25 * mean, chance)
+    other_std = (typed_std < std * std_scale / 2) | (typed_std > 2 * std * std_scale)
+    if (unlike := enough & (other_mean | other_std)).any():
+        at = int(unlike.argmax())
+        yield WarningText(
+            f"The typed demand was used at {listed(names(unlike))}, but the history disagrees. For "
+            f"{quoted(history.names[at])} it gives {mean[at] * scale:,.4g} ± {std[at] * std_scale:,.4g}. "
+            "Clear the typed figures to plan from the history."
+        )
