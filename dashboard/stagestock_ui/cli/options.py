@@ -11,9 +11,9 @@ from typer import Argument, Option
 
 import stagestock
 from stagestock import Fault, InputError, Scenario
-from stagestock.io.cells import BadCell, CellReader
-from stagestock.io.grid import Grid, ReadOptions
-from stagestock.io.roles import READABLE
+from stagestock.io.own.roles import READABLE
+from stagestock.io.tables.cells import BadCell, CellReader
+from stagestock.io.tables.grid import Grid, ReadOptions
 from stagestock.model.cell_checks import check_cells
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted, refusal

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from stagestock.io.write import csv_bytes, past_excel, table_workbook
+from stagestock.io.tables.write import csv_bytes, past_excel, table_workbook
 from stagestock.model.errors import WarningText, refusal
 from stagestock_ui.present.words import amount
 

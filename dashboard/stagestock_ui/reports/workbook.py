@@ -4,7 +4,7 @@ from typing import Any
 
 from stagestock.analysis.comparison import stage_changes
 from stagestock.io.save import add_scenario
-from stagestock.io.write import Workbook
+from stagestock.io.tables.write import Workbook
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.narrative import conclusion
 from stagestock_ui.present.plan_table import phased_rows

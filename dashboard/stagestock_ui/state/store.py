@@ -13,9 +13,9 @@ from typing import NamedTuple
 import platformdirs
 
 from stagestock import Scenario
-from stagestock.io.assemble import assemble
-from stagestock.io.grid import ReadOptions
-from stagestock.io.json_format import join_parts, json_parts, read_json
+from stagestock.io.own.assemble import assemble
+from stagestock.io.own.json_format import join_parts, json_parts, read_json
+from stagestock.io.tables.grid import ReadOptions
 
 VERSION = 1
 # A scenario is kept as the top-level parts of its JSON file, so a slider does not rewrite its tables.

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from stagestock.io.write import Rows, csv_bytes, past_excel, table_workbook
+from stagestock.io.tables.write import Rows, csv_bytes, past_excel, table_workbook
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text

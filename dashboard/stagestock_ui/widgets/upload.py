@@ -8,11 +8,11 @@ import streamlit as st
 
 from stagestock import InputError, Scenario
 from stagestock.analysis.sample_histories import without_label
-from stagestock.io.assemble import Reading
-from stagestock.io.grid import File, ReadOptions
 from stagestock.io.merge import merge_files
+from stagestock.io.own.assemble import Reading
 from stagestock.io.sources import ENDINGS
-from stagestock.io.table_reader import ReadTable
+from stagestock.io.tables.grid import File, ReadOptions
+from stagestock.io.tables.table_reader import ReadTable
 from stagestock.model.columns import DAYS
 from stagestock.model.errors import counted
 from stagestock_ui.state.workspace import Message, Workspace

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stagestock.io.assemble import Reading
-from stagestock.io.grid import File, ReadOptions
-from stagestock.io.headers import find_header
-from stagestock.io.references import Names
+from stagestock.io.own.assemble import Reading
+from stagestock.io.own.references import Names
 from stagestock.io.sources import some_grids_of
-from stagestock.io.table_reader import ReadTable
+from stagestock.io.tables.grid import File, ReadOptions
+from stagestock.io.tables.headers import find_header
+from stagestock.io.tables.table_reader import ReadTable
 from stagestock.model.columns import STAGES, Table
 from stagestock.model.errors import quoted
 from stagestock.model.network_checks import SUGGESTIONS, unknown_name

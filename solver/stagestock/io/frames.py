@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from stagestock.io.assemble import assemble
-from stagestock.io.grid import Grid, ReadOptions
-from stagestock.io.rows import record_rows, setting_values
+from stagestock.io.own.assemble import assemble
+from stagestock.io.own.rows import record_rows, setting_values
+from stagestock.io.tables.grid import Grid, ReadOptions
 from stagestock.model.columns import ARCS, SETTINGS, STAGES, TABLES
 from stagestock.model.errors import listed, refusal
 from stagestock.model.scenario import Scenario, Settings

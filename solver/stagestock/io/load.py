@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePath
 
-from stagestock.io.assemble import Reading, assemble
-from stagestock.io.grid import File, ReadOptions
-from stagestock.io.roles import READABLE
+from stagestock.io.own.assemble import Reading, assemble
+from stagestock.io.own.roles import READABLE
 from stagestock.io.sources import files_at, grids_of
+from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.model import limits
 from stagestock.model.cell_checks import tidy_name
 from stagestock.model.columns import DAYS

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stagestock.io.assemble import Reading, apply_units, finished_records, placed_faults
-from stagestock.io.grid import File, ReadOptions
-from stagestock.io.references import Names
-from stagestock.io.roles import READABLE, role_of
+from stagestock.io.exports.wide import long_history
+from stagestock.io.own.assemble import Reading, apply_units, finished_records, placed_faults
+from stagestock.io.own.references import Names
+from stagestock.io.own.roles import READABLE, role_of
 from stagestock.io.sources import some_grids_of
-from stagestock.io.table_reader import ReadTable
-from stagestock.io.wide import long_history
+from stagestock.io.tables.grid import File, ReadOptions
+from stagestock.io.tables.table_reader import ReadTable
 from stagestock.model.checks import check
 from stagestock.model.columns import DEMAND_HISTORY
 from stagestock.model.scenario import Scenario

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from stagestock.io.json_format import to_json
 from stagestock.io.load import PathLike
-from stagestock.io.roles import READABLE
-from stagestock.io.rows import scenario_rows
-from stagestock.io.write import Workbook, csv_bytes, zip_bytes
+from stagestock.io.own.json_format import to_json
+from stagestock.io.own.roles import READABLE
+from stagestock.io.own.rows import scenario_rows
+from stagestock.io.tables.write import Workbook, csv_bytes, zip_bytes
 from stagestock.model.checks import check
 from stagestock.model.columns import SETTINGS, TABLES
 from stagestock.model.errors import InputError, refusal

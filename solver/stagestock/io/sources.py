@@ -6,10 +6,10 @@ import zlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
-from stagestock.io.grid import File, Grid, ReadOptions
-from stagestock.io.json_format import read_json
-from stagestock.io.sheets import read_sheets
-from stagestock.io.text import decode, read_delimited
+from stagestock.io.own.json_format import read_json
+from stagestock.io.tables.grid import File, Grid, ReadOptions
+from stagestock.io.tables.sheets import read_sheets
+from stagestock.io.tables.text import decode, read_delimited
 from stagestock.model import limits
 from stagestock.model.errors import InputError, refusal
 

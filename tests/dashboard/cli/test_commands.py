@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import stagestock
-from stagestock.io import write
+from stagestock.io.tables import write
 from stagestock_ui import cli
 from stagestock_ui.resources import ASSETS
 

@@ -11,8 +11,8 @@ from stagestock import Arc, DemandRecord, ForecastRecord, InputError, Phase, Sce
 from stagestock.analysis.demand_fit import fit_demand, with_fitted_demand
 from stagestock.analysis.forecast_studies import accuracy, measured_stock
 from stagestock.analysis.sample_histories import with_sample_demand, with_sample_forecasts
-from stagestock.io.grid import File, ReadOptions
 from stagestock.io.merge import merge_files
+from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.stock.forecast_history import item_histories
 from tests.networks import five_stages
 

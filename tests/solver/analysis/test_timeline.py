@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import stagestock
 from stagestock import InputError, Phase, PhaseDemand, timeline
 from stagestock.analysis.phase_studies import fit_phases, moved_stages, transition_penalties, with_variability
-from stagestock.io.grid import File, ReadOptions
 from stagestock.io.merge import merge_files
+from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.model.edits import rename_stage
 from stagestock_ui.resources import example
 from tests.checker import Checker, in_phase, solved

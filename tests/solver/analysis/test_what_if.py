@@ -6,7 +6,7 @@ from stagestock import InputError, compare, rank_improvements, solve, sweep
 from stagestock.analysis import comparison, improvements
 from stagestock.analysis.levers import LEVERS
 from stagestock.io.current_stock import read_current_stock
-from stagestock.io.grid import File, ReadOptions
+from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.model.edits import remove_stage
 from stagestock.planning import Solver
 from stagestock_ui.resources import example

@@ -9,8 +9,8 @@ import streamlit as st
 from stagestock import Scenario, fit_demand
 from stagestock.analysis.forecast_studies import accuracy, measured_stock, with_horizon
 from stagestock.analysis.sample_histories import GENERATED, with_sample_demand, with_sample_forecasts, without_label
-from stagestock.io.rows import record_rows
-from stagestock.io.write import csv_bytes
+from stagestock.io.own.rows import record_rows
+from stagestock.io.tables.write import csv_bytes
 from stagestock.model.columns import DEMAND_HISTORY, FORECAST_HISTORY, Table
 from stagestock.model.errors import quoted
 from stagestock.model.extension_checks import NOT_WITH_FORECAST

@@ -5,10 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from stagestock import InputError
-from stagestock.io.assemble import Reading
-from stagestock.io.grid import File, ReadOptions
 from stagestock.io.load import read_files
-from stagestock.io.sheets import ChainNeededError
+from stagestock.io.own.assemble import Reading
+from stagestock.io.tables.grid import File, ReadOptions
+from stagestock.io.tables.sheets import ChainNeededError
 from stagestock.model.errors import counted, quoted
 from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import Message, Workspace

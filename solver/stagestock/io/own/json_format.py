@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from stagestock.io.grid import Grid
-from stagestock.io.rows import NAME_SETTING, record_rows, setting_values
+from stagestock.io.own.rows import NAME_SETTING, record_rows, setting_values
+from stagestock.io.tables.grid import Grid
 from stagestock.model import limits
 from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import SETTINGS, TABLES, Table
@@ -93,7 +93,7 @@ def _parsed(name: str, text: str) -> Any:
 def _validated(name: str, data: Any) -> Any:
     import pydantic  # Slow to import, and most input is not JSON.
 
-    from stagestock.io.json_schema import Document
+    from stagestock.io.own.json_schema import Document
 
     version = data.get("format_version") if isinstance(data, dict) else None
     if version is None:

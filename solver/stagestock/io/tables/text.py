@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import PurePath
 
-from stagestock.io.grid import File, Grid
-from stagestock.io.headers import is_known_header
+from stagestock.io.tables.grid import File, Grid
+from stagestock.io.tables.headers import is_known_header
 from stagestock.model import limits
 from stagestock.model.errors import quoted, refusal
 

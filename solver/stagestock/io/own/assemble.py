@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stagestock.io.grid import Grid, ReadOptions
-from stagestock.io.references import Names, supplier_arcs
-from stagestock.io.roles import READABLE, SUPPLIERS, assign
-from stagestock.io.rows import NAME_SETTING
-from stagestock.io.settings_reader import ReadSettings
-from stagestock.io.table_reader import ReadTable
-from stagestock.io.units import periods_in
+from stagestock.io.own.references import Names, supplier_arcs
+from stagestock.io.own.roles import READABLE, SUPPLIERS, assign
+from stagestock.io.own.rows import NAME_SETTING
+from stagestock.io.own.settings_reader import ReadSettings
+from stagestock.io.tables.grid import Grid, ReadOptions
+from stagestock.io.tables.table_reader import ReadTable
+from stagestock.io.tables.units import periods_in
 from stagestock.model.checks import check
 from stagestock.model.columns import ARCS, DAYS, PHASE_DEMAND, SETTINGS, STAGES
 from stagestock.model.errors import Fault, InputError, listed, quoted, refusal

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from stagestock.io.cells import BadCell, CellReader
-from stagestock.io.grid import Grid, ReadOptions, is_blank
-from stagestock.io.headers import find_header, match_header, squash
-from stagestock.io.rows import NAME_SETTING
-from stagestock.io.table_reader import ReadTable
-from stagestock.io.units import factor, parse_unit
+from stagestock.io.own.rows import NAME_SETTING
+from stagestock.io.tables.cells import BadCell, CellReader
+from stagestock.io.tables.grid import Grid, ReadOptions, is_blank
+from stagestock.io.tables.headers import find_header, match_header, squash
+from stagestock.io.tables.table_reader import ReadTable
+from stagestock.io.tables.units import factor, parse_unit
 from stagestock.model.columns import DAYS, SETTINGS, Column, Table
 from stagestock.model.errors import Fault, quoted
 

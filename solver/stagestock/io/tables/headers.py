@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from stagestock.io.grid import Grid, as_text, is_blank
-from stagestock.io.numbers import CURRENCY
-from stagestock.io.units import TIME_WORDS
+from stagestock.io.tables.grid import Grid, as_text, is_blank
+from stagestock.io.tables.numbers import CURRENCY
+from stagestock.io.tables.units import TIME_WORDS
 from stagestock.model.columns import TABLES, Column, Table
 
 ROWS_SEARCHED = 40

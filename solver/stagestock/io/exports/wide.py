@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from stagestock.io.dates import readings
-from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.headers import find_header, match_header
+from stagestock.io.tables.dates import readings
+from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.tables.headers import find_header, match_header
 from stagestock.model.columns import DEMAND_HISTORY
 
 

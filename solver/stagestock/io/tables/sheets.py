@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from stagestock.io.grid import File, Grid
+from stagestock.io.tables.grid import File, Grid
 from stagestock.model import limits
 from stagestock.model.errors import Fault, InputError, quoted, refusal
 

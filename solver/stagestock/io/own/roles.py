@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.headers import find_header, squash
-from stagestock.io.settings_reader import PAIRS
-from stagestock.io.wide import long_history
+from stagestock.io.exports.wide import long_history
+from stagestock.io.own.settings_reader import PAIRS
+from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.tables.headers import find_header, squash
 from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, TABLES, Column, Table
 from stagestock.model.errors import listed, refusal
 

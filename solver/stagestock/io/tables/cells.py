@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from stagestock.io.dates import When, date_order, readings
-from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.numbers import CURRENCY, NOT_GIVEN, Written, from_percent, parse_number
+from stagestock.io.tables.dates import When, date_order, readings
+from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.tables.numbers import CURRENCY, NOT_GIVEN, Written, from_percent, parse_number
 from stagestock.model.cell_checks import tidy_name
 from stagestock.model.columns import Column
 from stagestock.model.errors import quoted

@@ -9,7 +9,7 @@ from typing import Any
 
 from dateutil import parser
 
-from stagestock.io.grid import as_text
+from stagestock.io.tables.grid import as_text
 from stagestock.model.columns import DAYS
 
 When = int | date

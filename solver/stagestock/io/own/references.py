@@ -5,9 +5,9 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-from stagestock.io.cells import BadCell
-from stagestock.io.roles import SUPPLIERS
-from stagestock.io.table_reader import ReadTable
+from stagestock.io.own.roles import SUPPLIERS
+from stagestock.io.tables.cells import BadCell
+from stagestock.io.tables.table_reader import ReadTable
 from stagestock.model.columns import ARCS
 from stagestock.model.errors import listed
 from stagestock.model.scenario import Arc

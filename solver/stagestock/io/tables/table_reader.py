@@ -7,11 +7,11 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
-from stagestock.io.cells import BadCell, CellReader
-from stagestock.io.dates import from_serial, period_numbers, spacing_of
-from stagestock.io.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.headers import SYNONYM, Match, find_header
-from stagestock.io.units import TIME_WORDS, Unit, factor, parse_unit
+from stagestock.io.tables.cells import BadCell, CellReader
+from stagestock.io.tables.dates import from_serial, period_numbers, spacing_of
+from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.tables.headers import SYNONYM, Match, find_header
+from stagestock.io.tables.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import DAYS, Table
 from stagestock.model.errors import Fault, InputError, counted, listed, quoted

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from stagestock.io.numbers import CURRENCY
+from stagestock.io.tables.numbers import CURRENCY
 from stagestock.model.columns import DAYS, PER_YEAR, Column
 
 _SPELLINGS = {

@@ -1,0 +1,1 @@
+"""From a company's own tables, by item and location, to a scenario."""

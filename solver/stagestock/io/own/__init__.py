@@ -1,0 +1,1 @@
+"""Tables in our own columns, which match a scenario row for row."""

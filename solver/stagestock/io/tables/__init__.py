@@ -1,0 +1,1 @@
+"""From bytes to typed tables, and back. Nothing here knows what a table means."""
