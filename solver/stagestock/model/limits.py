@@ -2,6 +2,8 @@
 
 STAGES = 25_000
 ARCS = 250_000
+EXPORT_ROWS = 1_000_000
+"""In a company's table of items, suppliers or links, much of which may lead to no demand."""
 HISTORY_ROWS = 3_000_000
 """One for each end item and period with demand."""
 ORDER_LINES = 10_000_000
@@ -15,8 +17,8 @@ FILE_BYTES = 400 * 2**20
 WORKBOOK_BYTES = 100 * 2**20
 """Of a workbook or a scenario file, which must be read whole."""
 UNPACKED_BYTES = 500 * 2**20
-CELLS = 10_000_000
-"""In one table, blank ones included."""
+CELLS = 20_000_000
+"""In one table, blank ones included. Order lines in a CSV or Parquet file are not held whole, and do not count."""
 NUMBER = 1e15
 WORKING_NUMBERS = 60_000_000
 """In any one of the solver's arrays. It keeps a solve within about 2 GB."""

@@ -1,10 +1,13 @@
 """Raw cells from any source, and the choices that a user can make about reading them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from stagestock.model.errors import quoted
+from stagestock.model import limits
+from stagestock.model.errors import quoted, refusal
+
+HEAD_ROWS = 400
 
 
 class File(NamedTuple):
@@ -24,6 +27,9 @@ class ReadOptions:
     """"dmy" or "mdy", where the file leaves it in doubt."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """Column names by header, for headers that are not recognised. An empty name ignores the column."""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """By the key of each question."""
+    keep_unfinished: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,29 @@ class Grid:
     notices: tuple[str, ...] = ()
     first_row: int = 1
     """The number by which messages call the first row."""
+    stream: Callable[[], Iterator[Sequence[Any]]] | None = None
+    """Gives every row of a long table, of which `rows` then holds only the first few hundred."""
+    hidden: bool = False
+    encodings: Mapping[str, str] = field(default_factory=dict)
+    """If the code page was guessed: some names under each that is possible, the chosen one first."""
+    format_version: int | None = None
+
+    def all_rows(self) -> Iterator[Sequence[Any]]:
+        return self.stream() if self.stream else iter(self.rows)
+
+    def whole(self) -> "Grid":
+        """With every row in memory."""
+        if self.stream is None:
+            return self
+        rows, cells = [], 0
+        for row in self.stream():
+            rows.append(list(row))
+            cells += len(row) + 3
+            if cells > limits.CELLS:
+                raise refusal(
+                    f"The table is past the limit of {limits.CELLS:,} cells.", "Delete unused ones.", self.source
+                )
+        return replace(self, rows=rows, stream=None)
 
     def place(self, row: int | None = None, header: str | None = None) -> str:
         parts = [self.source]

@@ -8,17 +8,13 @@ from typing import Any, NamedTuple
 
 from stagestock.io.tables.grid import Grid, as_text, is_blank
 from stagestock.io.tables.numbers import CURRENCY
-from stagestock.io.tables.units import TIME_WORDS
+from stagestock.io.tables.units import TIME_WORDS, WORKING
 from stagestock.model.columns import TABLES, Column, Table
 
 ROWS_SEARCHED = 40
-UNIT_WORDS = {*TIME_WORDS, "in", "per", "%", "pct", "percent", "units", "unit", "pcs"} - {
-    "d",
-    "w",
-    "m",
-    "h",
-    "y",
-}
+UNIT_WORDS = {*TIME_WORDS, "in", "per", "%", "pct", "percent", "units", "unit", "pcs", *WORKING, "calendar"} - set(
+    "dwmhy"
+)
 CHOSEN, EXACT, SYNONYM = range(3)
 
 
@@ -48,7 +44,7 @@ def is_known_header(text: str) -> bool:
     return any(word in _vocabulary(table) for table in TABLES.values())
 
 
-def _splits(header: str) -> list[tuple[str, str]]:
+def splits_of(header: str) -> list[tuple[str, str]]:
     """Ways to see a header as a name and a unit, the plainest first."""
     bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)[)\]]", header))
     outside = re.sub(r"[(\[][^)\]]*[)\]]", " ", header)
@@ -62,7 +58,7 @@ def _splits(header: str) -> list[tuple[str, str]]:
 
 def match_header(table: Table, cell: Any, position: int, chosen: Mapping[str, str]) -> Match | None:
     header = " ".join(as_text(cell).split())[:200]
-    splits = _splits(header)
+    splits = splits_of(header)
     if header in chosen:
         for column in table.columns:
             if column.name == chosen[header]:

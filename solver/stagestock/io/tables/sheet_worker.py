@@ -1,7 +1,7 @@
 """Reads a workbook's cells, as a process of its own: a damaged file can exhaust or abort the parser.
 
 Standard input holds a pickled (content, wanted sheets or None, limits). Standard output gets a pickled
-("sheets", {name: rows}), ("names", [name, ...]) or ("refused", reason).
+("sheets", {name: (rows, hidden, merged)}), ("names", [name, ...]) or ("refused", reason).
 """
 
 import contextlib
@@ -11,29 +11,45 @@ import pickle
 import re
 import sys
 import zipfile
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import IO, Any, NamedTuple
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 import python_calamine
 
 MEMORY_BYTES = 1536 * 2**20
-XLSX_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*?)(?:/>|>(.*?)</c>)', re.DOTALL)
 PERCENT_STYLES = {"9": "0%", "10": "0.00%"}
 
 Rows = list[list[Any]]
-Marks = Iterator[tuple[str, int, int, str | None, str]]
-"""A cell's sheet, row and column, then its error text if it has one, and its number format."""
+
+
+class Mark(NamedTuple):
+    """What the parser drops from a cell."""
+
+    row: int
+    column: int
+    error: str | None = None
+    style: str = ""
+    height: int = 1
+    width: int = 1
+
+
+Marks = Iterator[tuple[str, Mark]]
 
 
 def read(content: bytes, wanted: list[str] | None, most_cells: int, chain_sheet: str) -> tuple[str, Any]:
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet]
-    if wanted is None and sum(bool(re.fullmatch(chain_sheet, name)) for name in names) > 1:
-        return "names", names
-    sheets = {}
-    for name in names:
+    hidden = {
+        sheet.name: sheet.visible != python_calamine.SheetVisibleEnum.Visible
+        for sheet in book.sheets_metadata
+        if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
+    }
+    if wanted is None and sum(bool(re.fullmatch(chain_sheet, name)) for name in hidden) > 1:
+        return "names", list(hidden)
+    sheets, merges = {}, []
+    for name in hidden:
         if wanted is None or name in wanted:
             sheet = book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
@@ -41,28 +57,42 @@ def read(content: bytes, wanted: list[str] | None, most_cells: int, chain_sheet:
             if most_cells < 0:
                 return "refused", "size"
             sheets[name] = sheet.to_python(skip_empty_area=False)
-    for name, row, column, error, style in _marks(content, sheets):
-        _restore(sheets[name], row, column, error, style)
-    return "sheets", sheets
+    for name, mark in _marks(content, sheets):
+        if mark.height * mark.width > 1:
+            merges.append((name, mark))
+        else:
+            _restore(sheets[name], mark)
+    merged = {name for name, mark in merges if _spread(sheets[name], mark)}
+    return "sheets", {name: (rows, hidden[name], name in merged) for name, rows in sheets.items()}
 
 
-def _restore(rows: Rows, row: int, column: int, error: str | None, style: str) -> None:
+def _restore(rows: Rows, mark: Mark) -> None:
     """Put back what the parser drops: to it an error is a blank, 25% is 0.25, and 007 is 7."""
-    rows += [[] for _ in range(row + 1 - len(rows))]
-    cells = rows[row]
-    cells += [""] * (column + 1 - len(cells))
-    value = cells[column]
-    if error is not None:
-        cells[column] = error
-    elif type(value) in (int, float) and "%" in style:
-        cells[column] = f"{Decimal(repr(value)).scaleb(2):f}%"
+    rows += [[] for _ in range(mark.row + 1 - len(rows))]
+    cells = rows[mark.row]
+    cells += [""] * (mark.column + 1 - len(cells))
+    value = cells[mark.column]
+    if mark.error is not None:
+        cells[mark.column] = mark.error
+    elif type(value) in (int, float) and "%" in mark.style:
+        cells[mark.column] = f"{Decimal(repr(value)).scaleb(2):f}%"
     elif type(value) in (int, float) and value >= 0 and value % 1 == 0:
-        cells[column] = str(int(value)).zfill(len(style))
+        cells[mark.column] = str(int(value)).zfill(len(mark.style))
+
+
+def _spread(rows: Rows, mark: Mark) -> bool:
+    """Give a merged cell's value to all its rows. Only a number goes across too: text that does is a title."""
+    value = (rows[mark.row][mark.column : mark.column + 1] or [""])[0] if mark.row < len(rows) else ""
+    width = mark.width if type(value) in (int, float) else 1
+    for row in rows[mark.row : mark.row + mark.height] if value != "" else ():
+        row[mark.column : mark.column + width] = [value] * len(row[mark.column : mark.column + width])
+    return value != "" and mark.height * width > 1
 
 
 def _telling(style: str) -> str:
     """The number format if it is a percentage or pads with zeros, otherwise nothing."""
-    return style if re.fullmatch("00+", style) else "%" * ("%" in re.sub(r'"[^"]*"|\\.', "", style))
+    # After _ or *, a sign only sets a width.
+    return style if re.fullmatch("00+", style) else "%" * ("%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", style))
 
 
 def _marks(content: bytes, wanted: Container[str]) -> Marks:
@@ -82,24 +112,79 @@ def _xlsx_marks(archive: zipfile.ZipFile, wanted: Container[str]) -> Marks:
             each.get("numFmtId", ""): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/*")
         }
         formats = (codes.get(each.get("numFmtId", ""), "") for each in root.iterfind("{*}cellXfs/*"))
-        styles = {b' s="%d"' % number: _telling(code) for number, code in enumerate(formats) if _telling(code)}
+        styles = {str(number): _telling(code) for number, code in enumerate(formats) if _telling(code)}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     parts = {link.attrib["Id"]: "xl/" + link.attrib["Target"].removeprefix("/").removeprefix("xl/") for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        if (name := sheet.attrib["name"]) not in wanted:
-            continue
-        xml = archive.read(parts["".join(value for key, value in sheet.items() if key.endswith("}id"))])
-        for cell in XLSX_CELL.finditer(xml) if any(sign in xml for sign in (b't="e"', b"<f", *styles)) else ():
-            letters, number, attributes, body = cell.groups(b"")
-            value, error = re.search(rb"<v>([^<]+)", body), None
-            if b't="e"' in attributes:
-                error = value[1].decode(errors="replace") if value else "#N/A"
-            elif b"<f" in body and not value and b'tr"' not in attributes:  # A text result may be empty.
-                error = "=" + re.sub(rb"<[^>]*>", b"", body).decode(errors="replace")
-            style = next((code for mark, code in styles.items() if mark in attributes), "")
-            if error or (style and value):
-                column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-                yield name, int(number) - 1, column - 1, error, style
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    # Programs that cannot calculate store 0 as each formula's result, and ask Excel to work it out on opening.
+    uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+    for sheet in book.iterfind(".//{*}sheet"):
+        if (name := sheet.attrib["name"]) in wanted:
+            with archive.open(parts["".join(value for key, value in sheet.items() if key.endswith("}id"))]) as xml:
+                yield from ((name, mark) for mark in _SheetParser(styles, uncalculated).parse(xml))
+
+
+def _position(address: str) -> tuple[int, int]:
+    letters = address.upper().rstrip("0123456789")
+    column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.strip("$"))))
+    return int(address[len(letters) :]) - 1, column - 1
+
+
+class _SheetParser:
+    """A cell need not state its address: it then follows the one before."""
+
+    def __init__(self, styles: Mapping[str, str], uncalculated: bool) -> None:
+        self._styles, self._uncalculated = styles, uncalculated
+        self._marks: list[Mark] = []
+        self._row, self._address, self._further = -1, "", -1
+        self._cell: dict[str, str] = {}
+        self._texts: dict[str, str] = {}
+        self._inside = ""
+
+    def parse(self, xml: IO[bytes]) -> list[Mark]:
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.CharacterDataHandler = self._start, self._text
+        parser.ParseFile(xml)
+        self._finish_cell()
+        return self._marks
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._inside = tag = tag.rpartition(":")[2]
+        if tag in ("v", "f"):
+            self._texts[tag] = ""
+        elif tag == "c":
+            self._finish_cell()
+            self._cell = attributes
+            self._address, self._further = (
+                (attributes["r"], 0) if "r" in attributes else (self._address, self._further + 1)
+            )
+        elif tag == "row":
+            self._finish_cell()
+            self._row = int(attributes["r"]) - 1 if "r" in attributes else self._row + 1
+            self._address, self._further = "", -1
+        elif tag == "mergeCell":
+            first, _, last = attributes["ref"].partition(":")
+            (top, left), (bottom, right) = _position(first), _position(last or first)
+            self._marks.append(Mark(top, left, height=bottom - top + 1, width=right - left + 1))
+
+    def _text(self, text: str) -> None:
+        if self._inside in self._texts:
+            self._texts[self._inside] += text
+
+    def _finish_cell(self) -> None:
+        cell, texts, self._cell, self._texts = self._cell, self._texts, {}, {}
+        kind, style, error = cell.get("t", ""), self._styles.get(cell.get("s", ""), ""), None
+        if not (style or kind == "e" or "f" in texts):
+            return
+        value = texts.get("v", "").strip()
+        if kind == "e":
+            error = value or "#N/A"
+        elif "f" in texts and not kind.lower().endswith("str") and (not value or (self._uncalculated and value == "0")):
+            error = "=" + texts["f"].strip()
+        if error or (style and value):
+            row, column = _position(self._address) if self._address else (self._row, 0)
+            self._marks.append(Mark(row, column + self._further, error, style))
 
 
 def _xls_marks(content: bytes, wanted: Container[str]) -> Marks:
@@ -113,32 +198,37 @@ def _xls_marks(content: bytes, wanted: Container[str]) -> Marks:
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
-                    yield sheet.name, row, column, xlrd.error_text_from_code.get(cell.value, "#N/A"), ""
+                    yield sheet.name, Mark(row, column, xlrd.error_text_from_code.get(cell.value, "#N/A"))
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and styles[cell.xf_index]:
-                    yield sheet.name, row, column, None, styles[cell.xf_index]
+                    yield sheet.name, Mark(row, column, style=styles[cell.xf_index])
+        for top, bottom, left, right in sheet.merged_cells:
+            yield sheet.name, Mark(top, left, height=bottom - top, width=right - left)
 
 
 def _ods_marks(archive: zipfile.ZipFile, wanted: Container[str]) -> Marks:
     def values(element: ElementTree.Element, ending: str) -> list[str]:
         return [value for key, value in element.items() if key.endswith(ending)]
 
-    def repeats(element: ElementTree.Element) -> int:
-        return int(next(iter(values(element, "-repeated")), 1))
+    def count(element: ElementTree.Element, ending: str = "-repeated") -> int:
+        return int(next(iter(values(element, ending)), 1))
 
     for table in ElementTree.fromstring(archive.read("content.xml")).iterfind(".//{*}table"):
         name, top = "".join(values(table, "}name")), 0
         for line in table.iterfind(".//{*}table-row") if name in wanted else ():
             left = 0
             for cell in line:
-                kinds, shown = values(cell, "}value-type"), "".join(cell.itertext())
-                error = shown if "error" in kinds or (values(cell, "}formula") and shown.startswith("#")) else None
+                kinds, shown, formula = values(cell, "}value-type"), "".join(cell.itertext()), values(cell, "}formula")
+                error = shown if "error" in kinds or (formula and shown.startswith("#")) else None
+                if formula and not (kinds or shown or len(cell)):
+                    error = "=" + formula[0].partition("=")[2]
                 style = "%" if "percentage" in kinds else "0" * len(shown) * bool(re.fullmatch(r"0\d+", shown))
-                for down, across in (
-                    itertools.product(range(repeats(line)), range(repeats(cell))) if error or style else ()
-                ):
-                    yield name, top + down, left + across, error, style
-                left += repeats(cell)
-            top += repeats(line)
+                for down, across in itertools.product(range(count(line)), range(count(cell))) if error or style else ():
+                    yield name, Mark(top + down, left + across, error, style)
+                height, width = count(cell, "rows-spanned"), count(cell, "columns-spanned")
+                if height * width > 1:
+                    yield name, Mark(top, left, height=height, width=width)
+                left += count(cell)
+            top += count(line)
 
 
 def main() -> None:

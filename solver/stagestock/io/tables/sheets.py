@@ -12,7 +12,7 @@ from stagestock.model import limits
 from stagestock.model.errors import Fault, InputError, quoted, refusal
 
 CHAIN_SHEET = r"(\d+)_SD"
-SECONDS = 20
+SECONDS = 60
 REFUSALS = {
     "password": ("The workbook is protected by a password.", "Save a copy without one."),
     "size": (f"The workbook is past the limit of {limits.CELLS:,} cells.", "Delete unused rows and sheets."),
@@ -41,7 +41,12 @@ def read_sheets(file: File, chain: str | None) -> list[Grid]:
             error.chains = tuple(chains)
             raise error
         _, answer = _run_worker(file, [f"{chosen}_SD", f"{chosen}_LL"])
-    return [Grid(f"{file.name}, sheet {quoted(name)}", name, rows) for name, rows in answer.items()]
+    grids = []
+    for name, (rows, hidden, merged) in answer.items():
+        source = f"{file.name}, sheet {quoted(name)}"
+        notices = (f"{source}: a merged cell counts for each of its rows.",) * merged
+        grids.append(Grid(source, name, rows, notices=notices, hidden=hidden))
+    return grids
 
 
 def _run_worker(file: File, wanted: list[str] | None) -> tuple[str, Any]:

@@ -8,25 +8,33 @@ from itertools import groupby
 from typing import Any
 
 from stagestock.io.tables.cells import BadCell, CellReader
+from stagestock.io.tables.columns import stray_cell_remedy
 from stagestock.io.tables.dates import from_serial, period_numbers, spacing_of
 from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.tables.headers import SYNONYM, Match, find_header
 from stagestock.io.tables.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.cell_checks import too_many_rows
-from stagestock.model.columns import DAYS, Table
+from stagestock.model.columns import DAYS, FORECAST_HISTORY, Table
 from stagestock.model.errors import Fault, InputError, counted, listed, quoted
 
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
 
 
+MONTHS_IN_WEEKS = "The dates are a month apart, and the period is a week.", "Give weekly figures, or plan in days."
+
+
 class ReadTable:
     """`values` holds a list for each column found. A cell that could not be read is None, with a fault."""
 
-    def __init__(self, grid: Grid, table: Table, options: ReadOptions) -> None:
+    def __init__(
+        self, grid: Grid, table: Table, options: ReadOptions, found: tuple[int, list[Match]] | None = None
+    ) -> None:
+        """`found` is the header's row and its matches, if the caller has settled and reported them."""
+        grid = grid.whole()
         self.grid, self.table = grid, table
         self.faults: list[Fault] = []
         self.notices = list(grid.notices)
-        self.header_row, candidates = find_header(grid, table, options.columns)
+        self.header_row, candidates = found or find_header(grid, table, options.columns)
         header = grid.rows[self.header_row] if grid.rows else []
         self.headers = [" ".join(as_text(cell).split()) for cell in header]
         self.rows = [
@@ -44,12 +52,15 @@ class ReadTable:
         }
         taken = {match.position for match in self.matches.values()}
         self.unknown = [text for position, text in enumerate(self.headers) if text and position not in taken]
-        self._report_headers()
+        if not found:
+            self._report_headers()
         self.usable = not self.faults
         self._report_stray_cells()
 
         raw = {name: self.cells(match.position) for name, match in self.matches.items()}
-        numbers = ((table[name], cell) for name in self.units for cell in dict.fromkeys(raw[name]))
+        numbers = (
+            (column, cell) for name in self.units for column in [table[name]] for cell in dict.fromkeys(raw[name])
+        )
         self._timed = [name for name in raw if table[name].kind == "when"]
         self.reader = CellReader(grid, options, numbers, {cell for name in self._timed for cell in raw[name]})
         self.values = {name: self._read(name, cells) for name, cells in raw.items()}
@@ -100,9 +111,7 @@ class ReadTable:
             return
         spacing = spacing_of(dates)
         if (spacing, period) == ("month", "week"):
-            self.fault(
-                None, self._timed[-1], "The dates are a month apart, and the period is a week.", "Give weekly figures."
-            )
+            self.fault(None, self._timed[-1], *MONTHS_IN_WEEKS)
         numbers = period_numbers(dates, period)
         partial = f" The first and last {period} may be incomplete." * (DAYS[spacing] < DAYS[period])
         self.notices.append(f"{self.grid.source}: dates were numbered in {period}s, with {min(dates)} as 1.{partial}")
@@ -139,6 +148,8 @@ class ReadTable:
     def _with_units_row(self, matches: list[Match]) -> list[Match]:
         """Units may stand in a row of their own, under the header."""
         row = list(map(as_text, self.grid.rows[self.rows[0]])) if self.rows else []
+        # A header that is merged over two rows stands in both.
+        row = ["" if cell.split() == text.split() else cell for cell, text in zip(row, self.headers, strict=False)]
         units = {m.position: row[m.position] for m in matches if m.column.numeric and m.position < len(row)}
         named = any(m.column.kind == "name" and "".join(row[m.position : m.position + 1]).strip(" -–") for m in matches)
         if named or not any(units.values()) or any(letter.isdigit() for letter in "".join(units.values())):
@@ -160,9 +171,14 @@ class ReadTable:
                 values.pop()
 
     def _drop_missing_periods(self) -> None:
-        """In a history, a row with no quantity is a gap."""
+        """In a history of forecasts, a row with no quantity says nothing."""
         kept = [at for at, quantity in enumerate(self.values.get("quantity", ())) if quantity is not None]
-        if "quantity" in self.values and not self.faults and len(kept) < len(self.rows):
+        if (
+            self.table is FORECAST_HISTORY
+            and "quantity" in self.values
+            and not self.faults
+            and len(kept) < len(self.rows)
+        ):
             self.notices.append(
                 f"{self.grid.source}: left out {counted(len(self.rows) - len(kept), 'row')} with no quantity."
             )
@@ -199,8 +215,9 @@ class ReadTable:
         for index, number in enumerate(self.rows):
             row = self.grid.rows[number]
             if self.grid.delimiter and not all(map(is_blank, row[len(self.headers) :])):
-                remedy = f"Put quotation marks round any value that contains {quoted(repr(self.grid.delimiter)[1:-1])}."
-                self.fault(index, None, "The row has more cells than the header.", remedy)
+                self.fault(
+                    index, None, "The row has more cells than the header.", stray_cell_remedy(self.grid.delimiter)
+                )
             elif not ignored:
                 ignored = not all(map(is_blank, [*row[width:], *(row[at] for at in unnamed if at < len(row))]))
         if ignored:
@@ -208,6 +225,8 @@ class ReadTable:
 
     def _read(self, name: str, cells: list[Any]) -> list[Any]:
         column, values = self.table[name], []
+        if all(map(is_blank, cells)):
+            return [None] * len(cells)
         in_percent = name in self.units and self.units[name].percent and column.takes_percent
         for index, cell in enumerate(cells):
             try:

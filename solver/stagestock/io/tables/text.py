@@ -5,14 +5,16 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import chain, islice
 from pathlib import PurePath
 
-from stagestock.io.tables.grid import File, Grid
+from stagestock.io.tables.code_pages import readings
+from stagestock.io.tables.grid import HEAD_ROWS, File, Grid
 from stagestock.io.tables.headers import is_known_header
 from stagestock.model import limits
-from stagestock.model.errors import quoted, refusal
+from stagestock.model.errors import WarningText, quoted, refusal
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,21 +23,19 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
-# Read as Western European, other code pages give runs of accents, or signs in the middle of words.
-NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d_][³¹¿¾¥£ƒ†‡ˆ‰][^\W\d_]|[\x80-\x9f]")
+PIECE = 2**20
 DELIMITERS = "\t;,|"
 RESAVE = "Save it from Excel as “CSV UTF-8”, or as a workbook."
 
 
-def decode(file: File, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a notice if its encoding had to be guessed."""
+def decode(file: File, encoding: str | None, code_page: str | None = None) -> tuple[str, dict[str, str]]:
+    """The text and, if it is not Unicode, some names under each possible code page, the one used first."""
     content = file.content
     encoding = next((name for mark, name in MARKS if content.startswith(mark)), encoding)
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) / 8:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    notices: tuple[str, ...] = ()
+    guesses: dict[str, str] = {}
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -44,13 +44,27 @@ def decode(file: File, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         if encoding:
             raise refusal(f"The file is not valid {encoding} text.", RESAVE, file.name) from None
         _refuse_mixed(file)
-        encoding = _code_page(content)
-        text = content.decode(encoding, errors="replace")
-        notices = (f"{file.name} is not Unicode and was read as {encoding}. If names look wrong: {RESAVE}",)
+        guesses = readings(content)
+        if code_page in guesses:
+            guesses = {code_page: guesses[code_page], **guesses}
+        text = content.decode(next(iter(guesses)), errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise refusal("This is not a table, a workbook or a scenario file.", RESAVE, file.name)
-    return text, notices
+    return text, guesses
+
+
+def guess_warning(name: str, guesses: Mapping[str, str]) -> tuple[str, ...]:
+    if not guesses:
+        return ()
+    (page, names), *others = guesses.items()
+    rivals = "; ".join(f"{other} gives {quoted(sample)}" for other, sample in others[:3])
+    return (
+        WarningText(
+            f"{name} is not Unicode and was read as {page}, which gives {quoted(names)}. "
+            f"If that looks wrong, choose another code page (--encoding){': ' * bool(rivals)}{rivals}."
+        ),
+    )
 
 
 def _refuse_mixed(file: File) -> None:
@@ -62,42 +76,44 @@ def _refuse_mixed(file: File) -> None:
         raise refusal("The file is UTF-8, but a character here is not.", "Type it again.", f"{file.name}, line {line}")
 
 
-def _code_page(content: bytes) -> str:
-    sample = content[:200_000]
-    western = sample.decode("cp1252", errors="replace")
-    if "\ufffd" not in western and not NOT_WESTERN.search(western):
-        return "cp1252"
-    import charset_normalizer
-
-    # Rows of digits tell nothing about the language.
-    words = b" ".join(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample))
-    guess = charset_normalizer.from_bytes(words, cp_isolation=CODE_PAGES).best()
-    return guess.encoding if guess else "cp1252"
-
-
-def read_delimited(name: str, text: str, notices: tuple[str, ...]) -> Grid:
+def read_delimited(name: str, text: str) -> Grid:
     stated = re.match(r'"?sep=(.)"?[ \t,;]*(?=\r|\n)', text, re.IGNORECASE)
     if stated and stated[1] in DELIMITERS:
         delimiter, text = stated[1], text[stated.end() :]
     else:
         delimiter = max(DELIMITERS, key=lambda candidate: _fit(text[:200_000], candidate))
-    if text.count(delimiter) + 4 * max(text.count("\n"), text.count("\r")) > limits.CELLS:
-        raise refusal(f"The table is past the limit of {limits.CELLS:,} cells.", "Delete unused ones.", name)
-    rows: list[list[str]] = []
+    if max(text.count("\n"), text.count("\r")) > limits.ORDER_LINES + HEAD_ROWS:
+        raise refusal(f"The table is past the limit of {limits.ORDER_LINES:,} rows.", "Split the data.", name)
+    stream = partial(_rows, name, text, delimiter)
+    if len(text) <= PIECE:
+        return Grid(name, PurePath(name).stem, list(stream()), delimiter)
+    return Grid(name, PurePath(name).stem, list(islice(stream(), HEAD_ROWS)), delimiter, stream=stream)
+
+
+def _rows(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
+    number, row = 0, [""]
     try:
-        for row in _reader(text, delimiter):
-            rows.append(row)
+        for number, row in enumerate(_reader(text, delimiter), 1):  # noqa: B007
+            yield row
         # An open quotation mark swallows the rest of the file into one cell.
-        if text.count('"') % 2 and any(delimiter in cell and "\n" in cell for row in rows[-1:] for cell in row[-1:]):
+        if any(delimiter in cell and "\n" in cell for cell in row[-1:]) and text.count('"') % 2:
             raise csv.Error
     except csv.Error:
-        place = f"{name}, row {max(len(rows), 1)}"
+        place = f"{name}, row {max(number, 1)}"
         raise refusal("A quotation mark opens here and is not closed.", "Remove or close it.", place) from None
-    return Grid(name, PurePath(name).stem, rows, delimiter, notices)
+
+
+def _lines(text: str) -> Iterator[io.StringIO]:
+    """A piece at a time, since StringIO takes four bytes for each letter."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + PIECE) + 1 or len(text)
+        yield io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    return csv.reader(chain.from_iterable(_lines(text)), delimiter=delimiter, skipinitialspace=True)
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:

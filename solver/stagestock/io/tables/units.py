@@ -8,9 +8,9 @@ from stagestock.model.columns import DAYS, PER_YEAR, Column
 
 _SPELLINGS = {
     "hour": "h hr hrs hour hours hourly",
-    "day": "d day days daily",
-    "week": "w wk wks week weeks weekly",
-    "month": "mo mon mos mth mths month months monthly",
+    "day": "d day days daily tage tag jours",
+    "week": "w wk wks week weeks weekly wochen woche semaines",
+    "month": "mo mon mos mth mths month months monthly monate monat mois",
     "quarter": "qtr quarter quarters quarterly",
     "year": "y yr yrs year years yearly annual annum pa",
     "period": "period periods",
@@ -36,9 +36,14 @@ class Unit(NamedTuple):
     """The words that were not understood."""
 
 
+def _spelled_out(text: str) -> str:
+    text = re.sub(r"(?i)\bp\. ?a\b", "per year", text)
+    return re.sub(r"(?i)\b(work ?days?|wd|bd|arbeitstagen?)\b", "working days", text)
+
+
 def parse_unit(text: str) -> Unit:
     time, plural, currency, unknown = None, False, "", []
-    words = re.findall(rf"(?:{CURRENCY})(?![a-z])|[^\W_]+|%", re.sub(r"(?i)\bp\. ?a\b", "per year", text))
+    words = re.findall(rf"(?:{CURRENCY})(?![a-z])|[^\W_]+|%", _spelled_out(text))
     for word in words:
         if word.lower() in TIME_WORDS and time is None:
             time, plural = TIME_WORDS[word.lower()], word.lower().endswith("s")
