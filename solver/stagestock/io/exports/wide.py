@@ -1,12 +1,64 @@
-"""A demand history laid out wide, with a column for each end item or for each period, made long."""
+"""A demand history laid out wide, with a column for each period or for each item, made long."""
 
+import calendar
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import date
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 from stagestock.io.tables.dates import readings
-from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.tables.headers import find_header, match_header
-from stagestock.model.columns import DEMAND_HISTORY
+from stagestock.io.tables.grid import Grid, as_text, is_blank
+
+if TYPE_CHECKING:
+    from stagestock.io.exports.sheet import Sheet
+
+FEWEST_PERIODS = 3
+FEWEST_BARE_NUMBERS = 6
+UNDATED_YEAR = 1901
+"""Stands in where months come with no year."""
+_OTHER_LANGUAGES = {
+    "mär": 3,
+    "mrz": 3,
+    "mai": 5,
+    "okt": 10,
+    "dez": 12,
+    "ene": 1,
+    "abr": 4,
+    "ago": 8,
+    "dic": 12,
+    "sept": 9,
+}
+MONTHS = _OTHER_LANGUAGES | {
+    name.lower(): number
+    for names in (calendar.month_abbr, calendar.month_name)
+    for number, name in enumerate(names)
+    if name
+}
+MEASURE = re.compile(
+    r"(?i)^(sales|demand|qty|quantity|usage|actuals?|units)[ _:-]+|[ _:-]+(sales|demand|qty|quantity|units)$"
+)
+
+
+def _bare(cell: Any) -> Any:
+    return MEASURE.sub("", cell.strip()).rstrip(".") if isinstance(cell, str) else cell
+
+
+def period_columns(header: Sequence[Any]) -> list[int]:
+    """The positions of the headers that each name a period."""
+    cells = {position: _bare(cell) for position, cell in enumerate(header[:5000]) if not is_blank(cell)}
+    texts = {position: as_text(cell).lower() for position, cell in cells.items()}
+    bare = [position for position, text in texts.items() if re.fullmatch(r"-?\d{1,5}", text)]
+    dated = [at for at, text in texts.items() if at not in bare and re.search(r"\d", text) and readings(cells[at])]
+    named = [position for position, text in texts.items() if text in MONTHS]
+    steps = {int(texts[later]) - int(texts[earlier]) for earlier, later in pairwise(bare)}
+    if len(bare) >= FEWEST_BARE_NUMBERS and (
+        steps == {1} or (min(int(texts[at]) for at in bare) > 30_000 and min(steps) > 0)
+    ):
+        return bare
+    found = max(dated, named, key=len)
+    return found if len(found) >= FEWEST_PERIODS and len({texts[at] for at in found}) > 2 else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,28 +71,37 @@ class Lengthened(Grid):
         return super().place(*self.origins[row - 1]) if row else self.source
 
 
-def long_history(grid: Grid, options: ReadOptions, only_item: str | None = None) -> Grid:
-    found = {match.column.name for match in find_header(grid, DEMAND_HISTORY, options.columns)[1]}
-    filled = [
-        (number, [at for at, cell in enumerate(row) if not is_blank(cell)]) for number, row in enumerate(grid.rows)
-    ]
-    filled = [(number, cells) for number, cells in filled if len(cells) > 1]
-    if {"stage", "period"} <= found or {"stage", "quantity"} <= found or len(filled) < 2:
-        return grid
-    (top, across), corner = filled[0], min(cells[0] for _, cells in filled)
-    header, across = grid.rows[top], [at for at in across if at > corner]
-    if match := match_header(DEMAND_HISTORY, header[corner], corner, options.columns):
-        periods_across = match.column.name == "stage"
-    else:
-        periods_across = len(across) > 3 and all(readings(header[at]) for at in across)
-    # The header of the periods may name their unit.
-    when = header[corner] if match and not periods_across else "period"
-    rows: list[list[Any]] = [["stage", when, "quantity"]]
-    origins = []
-    for number, cells in filled[1:]:
-        row = grid.rows[number]
-        for at in sorted(set(cells).intersection(across)):
-            item = only_item if only_item and len(across) == 1 and "quantity" in found else header[at]
-            rows.append([row[corner], header[at], row[at]] if periods_across else [item, row[corner], row[at]])
-            origins.append((number, as_text(header[at])))
-    return Lengthened(grid.source, grid.title, rows, grid.delimiter, grid.notices, grid.first_row, origins)
+def _period_cells(header: Sequence[Any], positions: Sequence[int]) -> list[Any]:
+    cells = [_bare(header[position]) for position in positions]
+    if as_text(cells[0]).lower() not in MONTHS:
+        return cells
+    months = [MONTHS[cell.lower()] for cell in cells]
+    year, dates = UNDATED_YEAR, [date(UNDATED_YEAR, months[0], 1)]
+    for earlier, later in pairwise(months):
+        year += later <= earlier
+        dates.append(date(year, later, 1))
+    return dates
+
+
+def lengthened(sheet: "Sheet") -> tuple[Grid, dict[str, list[int]]]:
+    """A grid with one row for each figure, and the positions of each meaning in it."""
+    grid = sheet.grid.whole()
+    header = grid.rows[sheet.header_row]
+    across, turned = (sheet.periods, "period") if sheet.periods else (sheet.items_across, "item")
+    labels = _period_cells(header, across) if sheet.periods else [header[position] for position in across]
+    kept = sheet.positions("stage", "item", "location", "status", "year", *["period"] * (not sheet.periods))
+    rows: list[list[Any]] = [[*(header[position] for position in kept), turned, "quantity"]]
+    origins: list[tuple[int, str]] = []
+    for number in range(sheet.header_row + 1, len(grid.rows)):
+        row = [*grid.rows[number], *[None] * (len(header) - len(grid.rows[number]))]
+        if row != header and not all(is_blank(row[position]) for position in across):
+            keys = [row[position] for position in kept]
+            rows += ([*keys, label, row[position]] for label, position in zip(labels, across, strict=True))
+            origins += ((number, sheet.headers[position]) for position in across)
+    positions: dict[str, list[int]] = {}
+    for position, meaning in enumerate([*(sheet.guesses[at].meaning for at in kept), turned, "quantity"]):
+        positions.setdefault(meaning, []).append(position)
+    positions |= {"item": positions.pop("stage")} if "stage" in positions else {}
+    return Lengthened(
+        grid.source, grid.title, rows, grid.delimiter, first_row=grid.first_row, origins=origins
+    ), positions
