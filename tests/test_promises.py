@@ -59,6 +59,16 @@ SIGNATURES = {
 SIGNATURES["Timeline"] += " stages phases"
 SIGNATURES["simulate"] += " time_limit solver"
 SIGNATURES["timeline"] += " preview"
+SIGNATURES["Question"] = "* key text choices answer place"
+SIGNATURES["Arc"] += " * lead_time cost_added"
+SIGNATURES["DemandRecord"] += " forecast"
+SIGNATURES["Fault"] += " question"
+SIGNATURES["Scenario"] += " answers"
+SIGNATURES["Settings"] += " missing_periods"
+SIGNATURES["Stage"] += " unit_value item location group"
+SIGNATURES["StagePlan"] += " item location group"
+SIGNATURES["from_frames"] += " answers"
+SIGNATURES["load"] += " answers previous"
 MEMBERS = {
     "Plan": "gap stock_value stocked_stages stage to_frame to_dict",
     "Policy": "mean_cost",
@@ -74,10 +84,14 @@ MEMBERS = {
 }
 MEMBERS["Simulation"] += " to_frame to_dict"
 MEMBERS["Timeline"] += " to_frame"
+MEMBERS["InputError"] = "questions"
+MEMBERS["Plan"] += " warnings"
+MEMBERS["Scenario"] += " warnings"
 SHARED_FLAGS = (
     "holding-rate beta pooling service-level z forecast-horizon autocorrelation censor backlog fixed-lead-times "
     "launch chain period decimal encoding date-order column time-limit output"
 )
+SHARED_FLAGS += " answer previous save"
 FLAGS = {
     "": "port host no-browser",
     "solve": f"{SHARED_FLAGS} json",
@@ -116,6 +130,12 @@ def test_json_keys():
     assert {name: set(policy) for name, policy in over_time.to_dict()["policies"].items()} == {
         name: {"mean_cost", "costs"} for name in ("per_phase", "constant", "per_period")
     }
+
+
+def test_further_json_keys():
+    plan = stagestock.solve(example("five_stages")).to_dict(full=True)
+    assert "warnings" in plan
+    assert {"item", "location", "group", "demand_mean"} <= set(plan["stages"][0])
 
 
 def test_json_keys_of_a_simulation():
@@ -198,3 +218,11 @@ def test_a_folder_of_version_1_opens_whole_with_its_log(tmp_path):
     for each in (store, backup):
         assert [each.load(workspace, e.id)[0] for e in each.entries(workspace)] == [VERSION_1, VERSION_1_BASELINE]
         assert each.load(workspace, each.baseline(workspace))[0] == VERSION_1_BASELINE
+
+
+@pytest.mark.parametrize("ending", ["json", "xlsx", "zip"])
+def test_a_history_of_version_1_keeps_its_gaps(ending):
+    scenario = stagestock.load(FIXTURES / f"version_1_gaps.{ending}")
+    [item] = stagestock.fit_demand(scenario).items
+    assert (item.mean, item.missing.tolist()) == (10, [2, 3])
+    assert "missing_periods" in scenario.warnings[0]

@@ -10,7 +10,7 @@ from stagestock.io.frames import from_frames, from_networkx, to_networkx
 from stagestock.io.load import load
 from stagestock.io.save import save
 from stagestock.model.checks import check
-from stagestock.model.errors import Fault, InputError
+from stagestock.model.errors import Fault, InputError, Question
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Scenario, Settings, Stage
 from stagestock.planning import solve
@@ -29,6 +29,7 @@ __all__ = [
     "PhaseDemand",
     "Plan",
     "Policy",
+    "Question",
     "Ranking",
     "Scenario",
     "Settings",

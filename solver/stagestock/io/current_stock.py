@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stagestock.io.own.assemble import Reading
-from stagestock.io.own.references import Names
+from stagestock.io.own.references import Names, stage_finder
+from stagestock.io.reading import Reading
 from stagestock.io.sources import some_grids_of
 from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.io.tables.headers import find_header
@@ -20,7 +20,11 @@ CURRENT_STOCK = Table(
     "current_stock",
     "Stocks",
     dict,
-    (STAGES["stage"], replace(_STOCK, required=True, synonyms=_SYNONYMS)),
+    (
+        STAGES["stage"],
+        replace(STAGES["location"], synonyms="plant, site, warehouse, store"),
+        replace(_STOCK, required=True, synonyms=_SYNONYMS),
+    ),
     STAGES.most_rows,
 )
 
@@ -31,11 +35,13 @@ def read_current_stock(scenario: Scenario, files: Sequence[File], options: ReadO
     grid = max(grids, key=lambda grid: len(find_header(grid, CURRENT_STOCK, options.columns)[1]))
     table, names = ReadTable(grid, CURRENT_STOCK, options), Names(stage.name for stage in scenario.stages)
     if not table.usable:
-        return Reading(None, table.faults, [table])
+        return Reading(None, table.faults, tables=[table])
     table.convert(scenario.settings.period)
+    stage_of = stage_finder(scenario)
     stocks: dict[str, float | None] = {}
     for index, (written, stock) in enumerate(zip(table.values["stage"], table.values[_STOCK.name], strict=True)):
-        name = names.resolve(written or "")
+        place = table.values["location"][index] or "" if "location" in table.values else ""
+        name = (written and stage_of(written, place)) or " @ ".join(filter(None, (written, place)))
         if name not in names.known:
             table.fault(
                 index, "stage", *unknown_name("stage", name, names.known if len(table.faults) < SUGGESTIONS else ())
@@ -47,4 +53,4 @@ def read_current_stock(scenario: Scenario, files: Sequence[File], options: ReadO
         stocks[name] = stock
     merged = scenario.with_stages({name: {_STOCK.name: stocks.get(name)} for name in names.known})
     merged = replace(merged, notices=[*scenario.notices, *table.notices, *names.notices()])
-    return Reading(None if table.faults else merged, table.faults, [table])
+    return Reading(None if table.faults else merged, table.faults, tables=[table])

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from stagestock.io.own.assemble import assemble
+from stagestock.io.exports.roles import ROLES
 from stagestock.io.own.rows import record_rows, setting_values
+from stagestock.io.reading import read_grids, read_own
 from stagestock.io.tables.grid import Grid, ReadOptions
 from stagestock.model.columns import ARCS, SETTINGS, STAGES, TABLES
 from stagestock.model.errors import listed, refusal
@@ -23,11 +24,15 @@ def from_frames(
     *,
     settings: Settings | None = None,
     name: str = Scenario.name,
+    answers: Mapping[str, str] | None = None,
     **tables: pd.DataFrame,
 ) -> Scenario:
-    """A scenario from DataFrames with the columns of the input tables. Further tables go by their names."""
-    if unknown := sorted(tables.keys() - TABLES.keys()):
-        raise refusal(f"There is no table {listed(unknown)}.", f"Use one of: {', '.join(TABLES)}.")
+    """A scenario from DataFrames with the columns of the input tables. Further tables go by their names.
+
+    `stages` may be a company's table of items, with `bom`, `lanes`, `suppliers` and `history` beside it.
+    """
+    if unknown := sorted(tables.keys() - TABLES.keys() - ROLES.keys()):
+        raise refusal(f"There is no table {listed(unknown)}.", f"Use one of: {', '.join({**TABLES, **ROLES})}.")
     grids = []
     for title, frame in {STAGES.name: stages, ARCS.name: arcs, **tables}.items():
         if frame is not None:
@@ -35,7 +40,8 @@ def from_frames(
                 frame = frame.reset_index(allow_duplicates=True)
             cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
             grids.append(_grid(title, [list(frame.columns), *cells]))
-    return _scenario(grids, setting_values(settings) if settings else {}, name)
+    grids += [_settings_grid(setting_values(settings))] if settings else []
+    return read_grids(grids, name, ReadOptions(answers=answers or {})).result()
 
 
 def to_networkx(scenario: Scenario) -> nx.DiGraph:
@@ -64,7 +70,10 @@ def from_networkx(graph: nx.DiGraph) -> Scenario:
         ARCS.name: [{**fields, "from": tail, "to": head} for tail, head, fields in graph.edges(data=True)],
     }
     grids = [_grid(title, _rows(records)) for title, records in tables.items() if records]
-    return _scenario(grids, graph.graph.get("settings", {}), graph.name or Scenario.name)
+    if not graph:
+        raise refusal("There is no table of stages.", "Add nodes to the graph.")
+    grids.append(_settings_grid(graph.graph.get("settings", {})))
+    return read_own(grids, graph.name or Scenario.name, ReadOptions()).result()
 
 
 def _rows(records: Iterable[Mapping[str, Any]]) -> list[list[Any]]:
@@ -77,6 +86,5 @@ def _grid(title: str, rows: list[list[Any]]) -> Grid:
     return Grid(title, title, rows, first_row=0)
 
 
-def _scenario(grids: list[Grid], settings: Mapping[str, Any], name: str) -> Scenario:
-    grids.append(_grid(SETTINGS.name, [["setting", "value"], *map(list, settings.items())]))
-    return assemble(grids, name, ReadOptions()).result()
+def _settings_grid(settings: Mapping[str, Any]) -> Grid:
+    return _grid(SETTINGS.name, [["setting", "value"], *map(list, settings.items())])

@@ -3,41 +3,38 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stagestock.io.exports.wide import long_history
-from stagestock.io.own.assemble import Reading, apply_units, finished_records, placed_faults
-from stagestock.io.own.references import Names
+from stagestock.io.exports.history import demand_records
+from stagestock.io.exports.log import Log
+from stagestock.io.exports.order_lines import read_order_lines
+from stagestock.io.exports.survey import history_sheets
+from stagestock.io.own.assemble import apply_units, finished_records, placed_faults
+from stagestock.io.own.references import Names, stage_finder
 from stagestock.io.own.roles import READABLE, role_of
+from stagestock.io.reading import Reading, account
 from stagestock.io.sources import some_grids_of
-from stagestock.io.tables.grid import File, ReadOptions
+from stagestock.io.tables.grid import File, Grid, ReadOptions
 from stagestock.io.tables.table_reader import ReadTable
 from stagestock.model.checks import check
 from stagestock.model.columns import DEMAND_HISTORY
+from stagestock.model.errors import listed
 from stagestock.model.scenario import Scenario
 
-
-def _read_tables(
-    scenario: Scenario, files: Sequence[File], wanted: Sequence[str], options: ReadOptions
-) -> dict[str, ReadTable]:
-    """The wanted tables in some files. Failing any, the first sheet is taken for the first of them."""
-    grids = some_grids_of(files, options)
-    roles = {role: grid for grid in reversed(grids) if (role := role_of(grid, options, wanted) or "") in wanted}
-    roles = roles or {wanted[0]: grids[0]}
-    if DEMAND_HISTORY.name in roles:
-        items = scenario.end_items
-        only_item = items[0] if len(items) == 1 else None
-        roles[DEMAND_HISTORY.name] = long_history(roles[DEMAND_HISTORY.name], options, only_item)
-    return {role: ReadTable(grid, READABLE[role], options) for role, grid in roles.items()}
+NO_ROWS = "There are no rows with figures under this header.", "Add them."
 
 
 def merge_files(scenario: Scenario, files: Sequence[File], wanted: Sequence[str], options: ReadOptions) -> Reading:
-    """The scenario with these tables replaced by the files'."""
-    read = _read_tables(scenario, files, wanted, options)
+    """The scenario with these tables replaced by the files'. Failing any, the first sheet is taken for the first."""
+    grids = some_grids_of(files, options)
+    if DEMAND_HISTORY.name in wanted:
+        return _merge_history(scenario, grids, options)
+    roles = {role: grid for grid in reversed(grids) if (role := role_of(grid, options, wanted) or "") in wanted}
+    read = {role: ReadTable(grid, READABLE[role], options) for role, grid in (roles or {wanted[0]: grids[0]}).items()}
     tables = list(read.values())
     if not all(table.usable for table in tables):
-        return Reading(None, [fault for table in tables for fault in table.faults], tables)
+        return Reading(None, [fault for table in tables for fault in table.faults], tables=tables)
     for table in tables:
         if not table.rows:
-            table.fault(None, None, "There are no rows with figures under this header.", "Add them.")
+            table.fault(None, None, *NO_ROWS)
     given = {"period": scenario.settings.period, "demand_periods": scenario.settings.demand_periods}
     notices = apply_units(tables, given)
     names = Names(stage.name for stage in scenario.stages)
@@ -45,4 +42,20 @@ def merge_files(scenario: Scenario, files: Sequence[File], wanted: Sequence[str]
     notices += [*(notice for table in tables for notice in table.notices), *names.notices()]
     merged = replace(scenario, **records, notices=list(dict.fromkeys([*scenario.notices, *notices])))
     faults = placed_faults([f for f in check(merged) if f.table in read or not f.unfinished], read)
-    return Reading(None if faults else merged, faults, tables)
+    return Reading(None if faults else merged, faults, tables=tables)
+
+
+def _merge_history(scenario: Scenario, grids: Sequence[Grid], options: ReadOptions) -> Reading:
+    log = Log(options.answers)
+    sheets = history_sheets(grids, options, log)
+    if log.faults or log.open_questions():
+        return account(None, sheets, log)
+    tables, stage_of = [read_order_lines(sheet, options, log) for sheet in sheets], stage_finder(scenario)
+    records = demand_records(tables, lambda key: stage_of(*key), scenario.settings.period, log)
+    if not (records or log.faults):
+        unknown = listed([" at ".join(filter(None, key)) for lines in tables for key in lines.keys if any(key)])
+        words = (f"None of its rows is about a stage of this scenario: it names {unknown}.", "Check the names.")
+        log.fault(grids[0].source, *(words if unknown else NO_ROWS))
+    merged = replace(scenario, demand_history=records).with_settings(missing_periods="zero")
+    log.faults += [fault for fault in check(merged) if not fault.unfinished]
+    return account(merged, sheets, log)

@@ -1,33 +1,45 @@
 """From paths and uploads to grids. A file's content decides how it is read, not its ending."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Sequence
-from pathlib import Path, PurePosixPath
+from dataclasses import replace
+from pathlib import Path, PurePath, PurePosixPath
+from typing import TypeVar
 
 from stagestock.io.own.json_format import read_json
 from stagestock.io.tables.grid import File, Grid, ReadOptions
+from stagestock.io.tables.parquet import read_parquet
 from stagestock.io.tables.sheets import read_sheets
-from stagestock.io.tables.text import decode, read_delimited
+from stagestock.io.tables.text import decode, guess_warning, read_delimited
 from stagestock.model import limits
 from stagestock.model.errors import InputError, refusal
 
-TEXT_ENDINGS = (".csv", ".tsv", ".txt")
-ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".zip")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".parquet")
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+ENDINGS = (*TABLE_ENDINGS, *WORKBOOK_ENDINGS, ".json", ".zip")
 MOST_FILES = 50
+CODE_PAGE = "code_page"
+"""The key of the answer that sets the code page of whichever files are not Unicode."""
+
+AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 
 def files_at(path: Path) -> list[File]:
-    """A file, or the delimited files of a folder."""
+    """A file, or the tables and workbooks of a folder."""
     try:
-        paths = sorted(filter(_is_table, path.iterdir())) if path.is_dir() else [path]
+        paths = _tables_among(sorted(path.iterdir())) if path.is_dir() else [path]
         if not paths:
-            raise refusal("The folder holds no CSV file.", "Put stages.csv and arcs.csv in it.", str(path))
+            raise refusal(
+                "The folder holds no CSV file, Parquet file or workbook.", "Put your tables in it.", str(path)
+            )
         files = []
         for each in paths:
+            _require_size(each.name, each.stat().st_size, limits.FILE_BYTES)
             with each.open("rb") as stream:
-                files.append(File(each.name, stream.read(limits.FILE_BYTES + 1)))
+                files.append(File(each.name, stream.read() if each.is_file() else stream.read(limits.FILE_BYTES + 1)))
         return files
     except OSError as error:
         remedy = "Check the path, and that no other program has the file locked."
@@ -45,27 +57,39 @@ def some_grids_of(files: Sequence[File], options: ReadOptions) -> list[Grid]:
     raise refusal("There is no table in it.", "Save it again, with its header and rows.", files[0].name)
 
 
-def _is_table(path: Path | PurePosixPath) -> bool:
-    return path.suffix.lower() in TEXT_ENDINGS and not path.name.startswith((".", "~$"))
+def _tables_among(paths: Sequence[AnyPath]) -> list[AnyPath]:
+    """Beside a scenario in our own CSV files, a workbook is a report or an older copy."""
+    own = any(path.name.lower() == "stages.csv" for path in paths) and any(p.name.lower() == "arcs.csv" for p in paths)
+    endings = TABLE_ENDINGS if own else (*TABLE_ENDINGS, *WORKBOOK_ENDINGS)
+    return [path for path in paths if path.suffix.lower() in endings and not path.name.startswith((".", "~$"))]
+
+
+def _require_size(name: str, size: int, most: int) -> None:
+    if size > most:
+        remedy = "Delete the sheets and columns that are not needed, or give long tables as CSV or Parquet files."
+        raise refusal(f"The file is past the limit of {most >> 20} MB.", remedy, name)
 
 
 def _grids(file: File, options: ReadOptions, outermost: bool) -> list[Grid]:
-    if len(file.content) > limits.FILE_BYTES:
-        message = f"The file is past the limit of {limits.FILE_BYTES >> 20} MB."
-        raise refusal(message, "Delete the sheets and columns that are not needed.", file.name)
-    if outermost and file.content.startswith(b"PK\x03\x04"):
-        members = _unzip(file)
-        if members is None:
-            return read_sheets(file, options.chain)
+    _require_size(file.name, len(file.content), limits.FILE_BYTES)
+    zipped = file.content.startswith(b"PK\x03\x04")
+    if zipped and (members := _unzip(file)) is not None:
+        if not outermost:
+            raise refusal("This is an archive inside an archive.", "Unpack it first.", file.name)
         return [grid for member in members for grid in _grids(member, options, outermost=False)]
-    if outermost and file.content.startswith(b"\xd0\xcf\x11\xe0"):
+    if zipped or file.content.startswith(b"\xd0\xcf\x11\xe0"):
+        _require_size(file.name, len(file.content), limits.WORKBOOK_BYTES)
         return read_sheets(file, options.chain)
-    text, notices = decode(file, options.encoding)
-    if not text.strip():
+    if file.content.startswith(b"PAR1\x15") or file.name.lower().endswith(".parquet"):
+        return [read_parquet(file)]
+    text, guesses = decode(file, options.encoding, options.answers.get(CODE_PAGE))
+    if not (first := re.search(r"\S", text)):
         raise refusal("The file is empty.", "Save it again, with its header and rows.", file.name)
-    if text.lstrip().startswith("{") or file.name.lower().endswith(".json"):
+    notices = guess_warning(file.name, guesses) * (CODE_PAGE not in options.answers)
+    if first[0] == "{" or file.name.lower().endswith(".json"):
+        _require_size(file.name, len(file.content), limits.WORKBOOK_BYTES)
         return read_json(file.name, text, notices)
-    return [read_delimited(file.name, text, notices)]
+    return [replace(read_delimited(file.name, text), notices=notices, encodings=guesses)]
 
 
 def _unzip(file: File) -> list[File] | None:
@@ -77,11 +101,12 @@ def _unzip(file: File) -> list[File] | None:
             raise refusal(message, "Delete the sheets and columns that are not needed.", file.name)
         if {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
             return None
-        tables = [name for name in archive.namelist() if _is_table(PurePosixPath(name))]
+        tables = _tables_among([PurePosixPath(name) for name in archive.namelist()])
         if not 0 < len(tables) <= MOST_FILES:
-            message = f"The archive holds {len(tables)} CSV files."
-            raise refusal(message, "Pack stages.csv, arcs.csv and the other tables alone.", file.name)
-        return [File(PurePosixPath(name).name, archive.open(name).read(limits.FILE_BYTES + 1)) for name in tables]
+            message = f"The archive holds {len(tables)} tables."
+            raise refusal(message, f"Pack from 1 to {MOST_FILES} CSV files, Parquet files or workbooks.", file.name)
+        names = {PurePosixPath(name): name for name in archive.namelist()}
+        return [File(path.name, archive.read(names[path])) for path in tables]
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):

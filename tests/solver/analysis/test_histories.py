@@ -116,7 +116,8 @@ def test_gaps_doubts_and_short_histories_are_reported():
     gappy = read("period,North\n" + "".join(f"{t},{t % 3}\n" for t in range(1, 21) if t not in (4, 9)))
     gappy = gappy.with_settings(missing_periods="unknown")
     assert "lacks 2 periods (4, 9)" in " ".join(fit_demand(gappy).notices)
-    assert read("stage,period,quantity\nNorth,1,\nNorth,2,5\n").demand_history == (DemandRecord("North", 2, 5),)
+    [blank] = fit_demand(read("stage,period,quantity\nNorth,1,4\nNorth,2,\nNorth,4,5\n")).items
+    assert (blank.mean, blank.missing.tolist()) == (3, [1])
     doubtful = "date,North\n01/02/2026,1\n01/03/2026,2\n"
     with pytest.raises(InputError, match=r"row 2, column “North”: “01/02/2026” could have the day or the month first"):
         read(doubtful)

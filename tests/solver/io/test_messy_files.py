@@ -12,6 +12,7 @@ import xlwt
 
 import stagestock
 from stagestock import Arc, InputError, Stage
+from stagestock.io.tables.dates import readings
 
 HEADER = ["stage", "lead_time", "cost_added", "demand_mean", "demand_std", "service_level", "suppliers"]
 ROWS = [
@@ -128,10 +129,10 @@ REFUSED = {
     "“kEUR” cannot be": text(with_header(cost_added="Cost (kEUR)")),
     "in working days": text(with_header(lead_time="Lead time (working days)", demand_mean="Demand per week")),
     "one currency": text(n1240_5="$1240.5", n0_75="€0.75"),
-    "same span of time": text(with_header(demand_mean="Demand per week", demand_std="Std dev per month")),
+    "same span of time": text(with_header(demand_mean="demand_mean per week", demand_std="demand_std per month")),
     "more cells than the header": text().replace("1240.5", "1240,5").replace("2400,600.5", "2400,600,5"),
-    "could each be the column": text(with_header(stage="Item", suppliers="Name")),
-    "Not recognised: “Dauer”": text(with_header(lead_time="Dauer")),
+    "could each be the column": text(with_header(cost_added="Demand", demand_mean="Average demand")),
+    "Not recognised: “Kesto”": text(with_header(lead_time="Kesto")),
     "unit in the header": text(n14="14 days"),
     "not closed": text().replace("NA,7", '"NA,7').replace("007*2", "007*2\n"),
     "a character here is not": text().replace("NA", "Bügel").encode() + b"\xff",
@@ -155,7 +156,7 @@ def test_refusals_name_the_cause(load, cause):
 
 def test_options_settle_doubts(load):
     assert load(REFUSED["could mean 2.4 or 2400"], decimal=",").stages[-1].demand_mean == 2400
-    assert load(REFUSED["Not recognised: “Dauer”"], columns={"Dauer": "lead_time"}).stages == STAGES
+    assert load(REFUSED["Not recognised: “Kesto”"], columns={"Kesto": "lead_time"}).stages == STAGES
 
 
 @pytest.mark.parametrize(
@@ -240,3 +241,54 @@ def test_what_the_workbook_parser_drops_is_restored(load):
     book.active["C2"], book.active["D2"] = None, None
     book.save(xlsx := io.BytesIO())
     assert load(xlsx.getvalue(), "network.xlsx", allow_unfinished=True).stages[0].name == "007"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1250", "Łożysko"),
+        ("cp1250", "Wał"),
+        ("cp1250", "Hřídel"),
+        ("cp1250", "Kolečko"),
+        ("cp1254", "Dişli"),
+        ("cp1254", "Çelik yayı"),
+        ("gbk", "轴承"),
+        ("gbk", "上海仓库"),
+        ("cp932", "ベアリング"),
+        ("cp1251", "Вал"),
+        ("cp1252", "Pièce à côté"),
+        ("cp1252", "Søm Ø8"),
+    ],
+)
+def test_short_files_in_their_own_code_pages(load, encoding, name):
+    scenario = load(text().replace("Gehäuse", name).encode(encoding))
+    assert scenario.stages[-1].name == name
+    assert f"read as {encoding}, which gives “{name}”" in scenario.warnings[0]
+
+
+def test_a_format_that_only_leaves_room_for_a_percent_sign(load):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (HEADER, *ROWS):
+        book.active.append(row)
+    book.active["B2"].number_format = "0.0_%"
+    book.save(content)
+    assert load(content.getvalue(), "network.xlsx").stages == STAGES
+
+
+def test_a_merged_cell_in_an_old_workbook(load):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Sheet1")
+    for number, row in enumerate((HEADER, *ROWS)):
+        for position, cell in enumerate(row):
+            if position != 1 or not number:
+                sheet.write(number, position, cell)
+    sheet.write_merge(1, 4, 1, 1, 6)
+    book.save(content)
+    assert [stage.lead_time for stage in load(content.getvalue(), "network.xls").stages] == [6] * 4
+
+
+@pytest.mark.parametrize(
+    ("written", "year"), [("31/12/99", 1999), ("31-Dec-99", 1999), ("Dec-99", 1999), ("31/12/26", 2026)]
+)
+def test_years_of_two_digits(written, year):
+    assert readings(written)["dmy"].year == year

@@ -1,11 +1,12 @@
-"""From grids to a scenario, with every fault told by file, row and column."""
+"""From our own tables to a scenario, with every fault told by file, row and column."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from stagestock.io.own.json_format import ReadyHistory
 from stagestock.io.own.references import Names, supplier_arcs
-from stagestock.io.own.roles import READABLE, SUPPLIERS, assign
+from stagestock.io.own.roles import READABLE, SUPPLIERS
 from stagestock.io.own.rows import NAME_SETTING
 from stagestock.io.own.settings_reader import ReadSettings
 from stagestock.io.tables.grid import Grid, ReadOptions
@@ -13,44 +14,25 @@ from stagestock.io.tables.table_reader import ReadTable
 from stagestock.io.tables.units import periods_in
 from stagestock.model.checks import check
 from stagestock.model.columns import ARCS, DAYS, PHASE_DEMAND, SETTINGS, STAGES
-from stagestock.model.errors import Fault, InputError, listed, quoted, refusal
+from stagestock.model.errors import Fault, WarningText, listed, quoted
+from stagestock.model.history import history_of
 from stagestock.model.scenario import PhaseDemand, Scenario, Settings
 
 
-@dataclass(frozen=True)
-class Reading:
-    scenario: Scenario | None
-    """None unless every fault is merely something unfinished."""
-    faults: list[Fault]
-    tables: list[ReadTable]
-
-    def result(self, allow_unfinished: bool = False) -> Scenario:
-        if self.scenario is None or (self.faults and not allow_unfinished):
-            raise InputError(self.faults)
-        return self.scenario
-
-
-def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
-    roles, notices = assign(grids, options)
-    if STAGES.name not in roles:
-        remedy = "Add a table with the columns stage and lead_time; upload all the files together."
-        raise refusal("There is no table of stages.", remedy, ", ".join(grid.source for grid in grids[:3]))
+def assemble(roles: Mapping[str, Grid], name: str, options: ReadOptions) -> tuple[Scenario | None, list[Fault]]:
+    """`roles` has the grid of each table, the stages among them. There is no scenario if a header is at fault."""
+    roles = dict(roles)
     settings_grid = roles.pop(SETTINGS.name, None)
     stated = ReadSettings(settings_grid, options) if settings_grid else None
-    read = {key: ReadTable(grid, READABLE[key], options) for key, grid in roles.items()}
+    ready: dict[str, Any] = {key: grid.records for key, grid in roles.items() if isinstance(grid, ReadyHistory)}
+    read = {key: ReadTable(grid, READABLE[key], options) for key, grid in roles.items() if key not in ready}
     tables = {**read, **({SETTINGS.name: stated} if stated else {})}
     if not all(table.usable for table in tables.values()):
-        return Reading(None, [fault for table in tables.values() for fault in table.faults], list(read.values()))
+        return None, [fault for table in tables.values() for fault in table.faults]
 
-    given = dict(stated.given) if stated else {}
-    name = given.pop(NAME_SETTING, name)
-    stages = read[STAGES.name]
-    if stated and options.period and given.get("period", options.period) != options.period:
-        message = f"The file's period is {quoted(given['period'])}, not {quoted(options.period)}."
-        stated.fault(0, "period", message, "Leave the choice of period out, or change the file.")
-    if options.period:
-        given["period"] = options.period
-    elif "period" not in given and (unit := stages.units["lead_time"].time) in DAYS:
+    name, given = stated_settings(stated, name, options)
+    stages, notices = read[STAGES.name], []
+    if "period" not in given and (unit := stages.units["lead_time"].time) in DAYS:
         given["period"] = unit
         notices.append(f"The period is a {unit}, as in the lead times' header. Figures with no unit use it too.")
     notices += apply_units(list(read.values()), given)
@@ -58,14 +40,20 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
         stated.check_units(given.get("period", Settings().period))
 
     names = Names(stages.values["stage"])
-    inline_arcs = supplier_arcs(stages, names)
+    inline_arcs = supplier_arcs(stages, names, stages.values["stage"])
     stages.values.pop(SUPPLIERS.name, None)
-    records = finished_records(read, names)
-    notices += _take_base_demand_from_phases(records)
+    records = finished_records(read, names) | ready
+    notices += take_base_demand_from_phases(records)
     listed_arcs = len(records.setdefault(ARCS.name, []))
     records[ARCS.name] += [arc for _, arc in inline_arcs]
     notices = [*(notice for table in tables.values() for notice in table.notices), *notices, *names.notices()]
-    scenario = Scenario(**records, settings=Settings(**given), name=name, notices=list(dict.fromkeys(notices)))
+    scenario = Scenario(
+        **records,
+        settings=Settings(**given),
+        name=name,
+        notices=list(dict.fromkeys(notices)),
+        answers=stated.answers if stated else {},
+    )
 
     def at_its_source(fault: Fault) -> Fault:
         if fault.table != ARCS.name or fault.index is None or fault.index < listed_arcs:
@@ -76,7 +64,35 @@ def assemble(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     if ARCS.name not in read and not inline_arcs:
         faults = _blame_missing_arcs(faults, stages)
     faults.sort(key=lambda fault: (fault.table != STAGES.name, fault.table or "", fault.index or 0))
-    return Reading(scenario if all(fault.unfinished for fault in faults) else None, faults, list(read.values()))
+    if stated and stated.is_version_1 and all(fault.unfinished for fault in faults):
+        scenario = _with_history_of_version_1(scenario)
+    return scenario, faults
+
+
+def stated_settings(stated: ReadSettings | None, name: str, options: ReadOptions) -> tuple[str, dict[str, Any]]:
+    """The scenario's name, and the settings that its table or the options give."""
+    given = dict(stated.given) if stated else {}
+    if stated and options.period and given.get("period", options.period) != options.period:
+        message = f"The file's period is {quoted(given['period'])}, not {quoted(options.period)}."
+        stated.fault(0, "period", message, "Leave the choice of period out, or change the file.")
+    if options.period:
+        given["period"] = options.period
+    return given.pop(NAME_SETTING, name), given
+
+
+def _with_history_of_version_1(scenario: Scenario) -> Scenario:
+    """In format version 1, a period with no row was a gap. Where that matters, it stays one."""
+    if not scenario.demand_history:
+        return scenario
+    as_then = scenario.with_settings(missing_periods="unknown")
+    now, then = history_of(scenario), history_of(as_then)
+    if now.step == then.step and (now.moments.entries == then.moments.entries).all():
+        return scenario
+    warning = WarningText(
+        "This history was saved when a period with no row counted as unknown, and is still read so. If nothing "
+        "was sold in those periods, change that under Forecast, Demand history (the setting missing_periods)."
+    )
+    return replace(as_then, notices=[*scenario.notices, warning])
 
 
 def finished_records(read: Mapping[str, ReadTable], names: Names) -> dict[str, Any]:
@@ -98,7 +114,7 @@ def placed_faults(found: list[Fault], tables: Mapping[str, ReadTable]) -> list[F
     ]
 
 
-def _take_base_demand_from_phases(records: dict[str, Any]) -> list[str]:
+def take_base_demand_from_phases(records: dict[str, Any]) -> list[str]:
     """An end item that is measured in every phase needs no figures of its own."""
     rows: dict[str, list[PhaseDemand]] = {}
     for row in records.get(PHASE_DEMAND.name, ()):

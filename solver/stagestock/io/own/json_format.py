@@ -3,19 +3,30 @@
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
-from stagestock.io.own.rows import NAME_SETTING, record_rows, setting_values
+from stagestock.io.own.rows import NAME_SETTING, answer_rows, plain, record_rows, setting_values
 from stagestock.io.tables.grid import Grid
 from stagestock.model import limits
 from stagestock.model.cell_checks import too_many_rows
-from stagestock.model.columns import SETTINGS, TABLES, Table
-from stagestock.model.errors import Fault, InputError, listed, quoted, refusal
-from stagestock.model.scenario import Scenario
+from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
+from stagestock.model.errors import Fault, InputError, WarningText, listed, quoted, refusal
+from stagestock.model.scenario import DemandRecord, Scenario
 
 FORMAT_VERSION = 2
-MOST_VALUES = 6_000_000
+MOST_VALUES = 13_000_000
+MOST_HISTORY_ROWS = 20_000
+"""A longer demand history is written column by column, which is far smaller and quicker to read."""
 RESTORE = "Correct it, or save the scenario again."
+
+
+@dataclass(frozen=True, eq=False)
+class ReadyHistory(Grid):
+    """A history whose cells need no reading."""
+
+    records: Sequence[DemandRecord] = ()
 
 
 def to_json(scenario: Scenario) -> str:
@@ -29,6 +40,8 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> di
         "name": scenario.name,
         "settings": setting_values(scenario.settings),
         "notices": list(scenario.notices),
+        "warnings": list(scenario.warnings),
+        "answers": dict(scenario.answers),
     }
     parts = {key: json.dumps(value, ensure_ascii=False) for key, value in head.items()}
     for name, table in TABLES.items():
@@ -38,11 +51,13 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> di
 
 
 def join_parts(parts: Mapping[str, str]) -> str:
-    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items() if text != "[]") + "\n}\n"
+    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items() if text not in ("[]", "{}")) + "\n}\n"
 
 
 def table_json(table: Table, records: Sequence[Any]) -> str:
     """One row a line, so that the file reads and compares well."""
+    if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
+        return json.dumps(history_columns(records), ensure_ascii=False, separators=(",", ":"))
     header, *rows = record_rows(table, records)
     encode = json.JSONEncoder(ensure_ascii=False).encode
     lines = (encode({key: cell for key, cell in zip(header, row, strict=True) if cell is not None}) for row in rows)
@@ -54,9 +69,15 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
     if document.model_extra:
         notices += (f"{name}: ignored {listed(list(document.model_extra))}.",)
     settings = [["setting", "value"], [NAME_SETTING, document.name], *map(list, document.settings.items())]
-    grids = [Grid(f"{name}, settings", SETTINGS.name, settings, None, (*notices, *document.notices), -limits.CELLS)]
+    settings += answer_rows(document.answers)
+    notices += tuple(WarningText(text) if text in document.warnings else text for text in document.notices)
+    version = document.format_version
+    grids = [Grid(f"{name}, settings", SETTINGS.name, settings, None, notices, -limits.CELLS, format_version=version)]
     for table in TABLES.values():
         records = getattr(document, table.name)
+        if not isinstance(records, list):
+            grids.append(ReadyHistory(f"{name}, {table.name}", table.name, [], first_row=0, records=records.records()))
+            continue
         if len(records) > table.most_rows:
             raise InputError([too_many_rows(table, len(records), name)])
         if records or table.name == "stages":
@@ -79,7 +100,7 @@ def _parsed(name: str, text: str) -> Any:
             raise refusal(f"The key {quoted(key)} is given twice in one object.", "Keep one.", name)
         return result
 
-    if text.count(",") + 3 * text.count("{") > MOST_VALUES:
+    if text.count(",") + 4 * text.count("{") > MOST_VALUES:
         raise refusal(f"The file is past the limit of {MOST_VALUES:,} values.", "Split the data.", name)
     try:
         return json.loads(text, object_pairs_hook=unique, parse_int=float)
@@ -106,7 +127,18 @@ def _validated(name: str, data: Any) -> Any:
     except pydantic.ValidationError as error:
         places = {}
         for problem in error.errors(include_input=False):
-            path = [f"row {part + 1}" if isinstance(part, int) else part for part in problem["loc"]]
+            parts = (part for part in problem["loc"] if part not in ("rows", "columns"))
+            path = [f"row {part + 1}" if isinstance(part, int) else part for part in parts]
             places[", ".join([name, *path])] = problem["msg"]
         faults = [Fault(message=f"{message}.", remedy=RESTORE, place=place) for place, message in places.items()]
         raise InputError(faults) from None
+
+
+def history_columns(records: Sequence[DemandRecord]) -> dict[str, list[Any]]:
+    number = {name: position for position, name in enumerate(dict.fromkeys(record.stage for record in records))}
+    columns: dict[str, list[Any]] = {"names": list(number), "stage": [number[record.stage] for record in records]}
+    for name in ("period", "quantity", "forecast"):
+        cells = list(map(attrgetter(name), records))
+        if name != "forecast" or any(cell is not None for cell in cells):
+            columns[name] = list(map({cell: plain(cell) for cell in set(cells)}.__getitem__, cells))
+    return columns

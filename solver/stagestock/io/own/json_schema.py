@@ -1,10 +1,12 @@
 """The shape of a scenario file. Its values go through the same reader as a spreadsheet's cells."""
 
+from itertools import repeat
 from typing import Annotated, Any
 
 import pydantic
 
 from stagestock.model.columns import TABLES
+from stagestock.model.scenario import DemandRecord
 
 
 def _single(value: Any) -> Any:
@@ -13,16 +15,45 @@ def _single(value: Any) -> Any:
     return value
 
 
+FAIL_FAST = pydantic.Field(fail_fast=True)
 Cell = Annotated[Any, pydantic.AfterValidator(_single)]
-Rows = Annotated[list[dict[str, Cell]], pydantic.FailFast(), pydantic.BeforeValidator(lambda rows: rows or [])]
+Rows = Annotated[list[dict[str, Cell]], FAIL_FAST, pydantic.BeforeValidator(lambda rows: rows or [])]
 
-_tables: dict[str, Any] = {name: (Rows, []) for name in TABLES}
+
+class HistoryColumns(pydantic.BaseModel):
+    """`stage` counts from 0 through `names`."""
+
+    names: Annotated[list[str], FAIL_FAST]
+    stage: Annotated[list[int], FAIL_FAST]
+    period: Annotated[list[int], FAIL_FAST]
+    quantity: Annotated[list[float | None], FAIL_FAST]
+    forecast: Annotated[list[float | None], FAIL_FAST] = []
+
+    @pydantic.model_validator(mode="after")
+    def _in_step(self) -> "HistoryColumns":
+        lengths = set(map(len, (self.stage, self.period, self.quantity, self.forecast or self.stage)))
+        if len(lengths) > 1 or not set(self.stage) <= set(range(len(self.names))):
+            raise ValueError("the columns do not match each other")
+        return self
+
+    def records(self) -> list[DemandRecord]:
+        stages = map(self.names.__getitem__, self.stage)
+        return list(map(DemandRecord, stages, self.period, self.quantity, self.forecast or repeat(None)))
+
+
+History = Annotated[
+    Annotated[Rows, pydantic.Tag("rows")] | Annotated[HistoryColumns, pydantic.Tag("columns")],
+    pydantic.Discriminator(lambda value: "columns" if value and isinstance(value, dict) else "rows"),
+]
+_tables: dict[str, Any] = {name: (Rows, []) for name in TABLES} | {"demand_history": (History, [])}
 Document = pydantic.create_model(
     "Document",
     __config__=pydantic.ConfigDict(extra="allow"),
     format_version=(Annotated[int, pydantic.Field(ge=1, le=2)], ...),
     name=(Cell, None),
     settings=(dict[str, Cell], {}),
-    notices=(Annotated[list[str], pydantic.FailFast()], []),
+    notices=(Annotated[list[str], FAIL_FAST], []),
+    warnings=(Annotated[list[str], FAIL_FAST], []),
+    answers=(dict[str, str], {}),
     **_tables,
 )

@@ -3,14 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from stagestock.io.own.roles import SUPPLIERS
 from stagestock.io.tables.cells import BadCell
 from stagestock.io.tables.table_reader import ReadTable
 from stagestock.model.columns import ARCS
 from stagestock.model.errors import listed
-from stagestock.model.scenario import Arc
+from stagestock.model.scenario import Arc, Scenario
 
 
 class Names:
@@ -18,15 +18,15 @@ class Names:
 
     def __init__(self, names: Iterable[str | None]) -> None:
         self.known = {name for name in names if name}
-        alike = Counter(map(_loose, self.known))
-        self._by_loose = {_loose(name): name for name in self.known if alike[_loose(name)] == 1}
+        alike = Counter(map(loose, self.known))
+        self._by_loose = {loose(name): name for name in self.known if alike[loose(name)] == 1}
         self._respelled: dict[str, None] = {}
 
     def resolve(self, name: str) -> str:
-        if name is None or name in self.known or _loose(name) not in self._by_loose:
+        if name is None or name in self.known or loose(name) not in self._by_loose:
             return name
         self._respelled[name] = None
-        return self._by_loose[_loose(name)]
+        return self._by_loose[loose(name)]
 
     def notices(self) -> list[str]:
         if not self._respelled:
@@ -34,7 +34,7 @@ class Names:
         return [f"Case and spacing were overlooked to match {listed(list(self._respelled))} to the stages."]
 
 
-def supplier_arcs(stages: ReadTable, names: Names) -> list[tuple[int, Arc]]:
+def supplier_arcs(stages: ReadTable, names: Names, customers: Sequence[str]) -> list[tuple[int, Arc]]:
     """The arcs in the stages' `suppliers` column, each with the index of its stage."""
     arcs = []
     for index, text in enumerate(stages.values.get(SUPPLIERS.name, ())):
@@ -45,8 +45,7 @@ def supplier_arcs(stages: ReadTable, names: Names) -> list[tuple[int, Arc]]:
             except BadCell as bad:
                 stages.fault(index, SUPPLIERS.name, *bad.args)
                 amount = None
-            customer = stages.values["stage"][index]
-            arcs.append((index, Arc(names.resolve(name), customer, 1.0 if amount is None else amount)))
+            arcs.append((index, Arc(names.resolve(name), customers[index], 1.0 if amount is None else amount)))
     return arcs
 
 
@@ -64,5 +63,26 @@ def _split_units(part: str, names: Names) -> tuple[str, str | None]:
     return (match[1].strip(), match[2].strip()) if match else (part, None)
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def stage_finder(scenario: Scenario) -> Callable[[str, str], str | None]:
+    """Finds the stage that an item and a location mean. Either may be empty, or the stage's own name."""
+    names = Names(stage.name for stage in scenario.stages)
+    sold, by_label = set(scenario.end_items), dict[tuple[str, str], list[str]]()
+    for stage in scenario.stages:
+        item, place = loose(stage.item or ""), loose(stage.location or "")
+        for label in {(item, place), (item, ""), ("", place), ("", "")}:
+            by_label.setdefault(label, []).append(stage.name)
+    placeless = not any(stage.location for stage in scenario.stages)
+
+    def find(item: str, place: str) -> str | None:
+        found = by_label.get((loose(item), loose(place) * (not placeless or not item)), [])
+        found = found if len(found) == 1 else [name for name in found if name in sold]
+        named = [name for text in (item, place) if (name := names.resolve(text)) in names.known]
+        if named and not (place and not placeless):
+            return named[0]
+        return found[0] if len(found) == 1 else None
+
+    return find

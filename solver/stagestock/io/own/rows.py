@@ -1,6 +1,6 @@
 """A scenario's tables as plain rows, which every writer starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -8,6 +8,7 @@ from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.scenario import Scenario, Settings
 
 NAME_SETTING = "name"
+ANSWER_PREFIX = "answer "
 
 
 def plain(value: Any) -> Any:
@@ -36,6 +37,11 @@ def setting_values(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def answer_rows(answers: Mapping[str, str]) -> list[list[Any]]:
+    """Answers are kept among the settings."""
+    return [[ANSWER_PREFIX + key, answer] for key, answer in answers.items()]
+
+
 def scenario_rows(scenario: Scenario) -> dict[str, list[list[Any]]]:
     tables = {
         name: record_rows(table, getattr(scenario, name))
@@ -43,4 +49,7 @@ def scenario_rows(scenario: Scenario) -> dict[str, list[list[Any]]]:
         if getattr(scenario, name) or name in ("stages", "arcs")
     }
     settings = {NAME_SETTING: scenario.name, **setting_values(scenario.settings)}
-    return {**tables, SETTINGS.name: [["setting", "value"], *map(list, settings.items())]}
+    return {
+        **tables,
+        SETTINGS.name: [["setting", "value"], *map(list, settings.items()), *answer_rows(scenario.answers)],
+    }

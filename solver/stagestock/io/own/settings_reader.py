@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from stagestock.io.own.rows import NAME_SETTING
+from stagestock.io.own.rows import ANSWER_PREFIX, NAME_SETTING
 from stagestock.io.tables.cells import BadCell, CellReader
 from stagestock.io.tables.grid import Grid, ReadOptions, is_blank
 from stagestock.io.tables.headers import find_header, match_header, squash
@@ -20,7 +20,7 @@ PAIRS = Table(
         Column("setting", "Setting", "", "name", required=True, synonyms="parameter, key, option, name"),
         Column("value", "Value", "", "text", required=True),
     ),
-    most_rows=1000,
+    most_rows=5000,
     synonyms="parameters, options",
 )
 NAME = Column(NAME_SETTING, "Name", "", "text")
@@ -36,12 +36,16 @@ class ReadSettings(ReadTable):
             grid = replace(grid, rows=[[None] * start + ["setting", "value"], *grid.rows], first_row=grid.first_row - 1)
         super().__init__(grid, PAIRS, options)
         self.given: dict[str, Any] = {}
+        self.answers: dict[str, str] = {}
         if not self.usable:
             return
         entries = []
         for index, (key, cell) in enumerate(
             zip(self.values["setting"], self.cells(self.matches["value"].position), strict=True)
         ):
+            if (key or "").startswith(ANSWER_PREFIX):
+                self.answers[key.removeprefix(ANSWER_PREFIX)] = self.values["value"][index] or ""
+                continue
             match = match_header(SETTINGS, key, 0, {})
             column = NAME if squash(key or "") == NAME_SETTING else match and match.column
             if not column:
@@ -60,6 +64,12 @@ class ReadSettings(ReadTable):
             except BadCell as bad:
                 self.fault(index, column.name, *bad.args)
         self.notices += reader.notices
+
+    @property
+    def is_version_1(self) -> bool:
+        """A workbook or CSV file has no version, but one that we saved lists every setting of its day."""
+        saved = self.grid.format_version == 1 or {"backlog", "forecast_source", "demand_periods"} <= self.given.keys()
+        return saved and "missing_periods" not in self.given
 
     def check_units(self, period: str) -> None:
         for column, unit in self._units.items():
