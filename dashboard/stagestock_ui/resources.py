@@ -2,7 +2,9 @@
 
 import functools
 import importlib.util
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import stagestock
 
@@ -12,18 +14,33 @@ ASSETS = ROOT / "assets"
 ENTRY_SCRIPT = _PACKAGE / "app" / "main.py"
 CONFIG = ENTRY_SCRIPT.parent / ".streamlit" / "config.toml"
 
+COMPANY = ASSETS / "examples" / "garden_tools"
+
+
+class Example(NamedTuple):
+    name: str
+    description: str
+
+
 EXAMPLES = {
-    "e_bikes": "An invented e-bike maker: 30 stages, shared parts and seven markets.",
-    "two_stages": "The smallest chain with a choice to make (Graves and Willems, 2002).",
-    "consumer_goods": "One factory line and three distribution centres (Graves and Willems, 2002).",
-    "five_stages": "Five equal stages in series (Schoenmeyr, 2008).",
-    "four_stages": "Four stages shared by a supplier and a buyer (Schoenmeyr, 2008).",
+    "e_bikes": Example("E-bikes", "An invented e-bike maker: 30 stages, shared parts and seven markets."),
+    "garden_tools": Example(
+        "Garden tools", "An invented company's exports: 40 items, a plant, two warehouses and 12 shops."
+    ),
+    "two_stages": Example("Two stages", "The smallest chain with a choice to make (Graves and Willems, 2002)."),
+    "consumer_goods": Example(
+        "Consumer goods", "One factory line and three distribution centres (Graves and Willems, 2002)."
+    ),
+    "five_stages": Example("Five stages", "Five equal stages in series (Schoenmeyr, 2008)."),
+    "four_stages": Example("Two companies", "Four stages shared by a supplier and a buyer (Schoenmeyr, 2008)."),
 }
 FIRST_EXAMPLE = "e_bikes"
 
 
 @functools.cache
 def example(key: str) -> stagestock.Scenario:
+    if key == COMPANY.name:
+        return replace(stagestock.load(COMPANY), name=EXAMPLES[key].name)
     return stagestock.load(ASSETS / "examples" / f"{key}.json")
 
 

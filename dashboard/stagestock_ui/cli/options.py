@@ -17,6 +17,7 @@ from stagestock.io.tables.grid import Grid, ReadOptions
 from stagestock.model.cell_checks import check_cells
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted, refusal
+from stagestock_ui.cli.output import unwritable
 
 
 def _setting(name: str, default: str = "") -> Any:
@@ -51,6 +52,14 @@ def scenario_from(
     encoding: Annotated[str | None, _reading("The code page of a CSV file, such as cp1250.", "NAME")] = None,
     date_order: Annotated[str | None, _reading("Day or month first, if in doubt.", "dmy|mdy")] = None,
     column: Annotated[list[str] | None, _reading("What a header means. Repeatable.", "HEADER=COLUMN")] = None,
+    answer: Annotated[
+        list[str] | None, _reading("Answers a question about the files. Repeatable.", "KEY=CHOICE")
+    ] = None,
+    previous: Annotated[
+        Path | None,
+        _reading("A scenario saved from an earlier export. Its answers, settings and pins are kept.", "FILE"),
+    ] = None,
+    save: Annotated[Path | None, _reading("Also write the scenario, with its answers, to this file.", "FILE")] = None,
 ) -> Scenario:
     typed = {name: value for name, value in locals().items() if name in _SETTING_NAMES and value not in (None, False)}
     faults: list[Fault] = []
@@ -66,7 +75,9 @@ def scenario_from(
             decimal=decimal,
             encoding=encoding,
             date_order=date_order,
-            columns=_mapping(column or []),
+            columns=_mapping(column or [], "--column", "Kesto=lead_time"),
+            answers=_mapping(answer or [], "--answer", "working_days=5"),
+            previous=stagestock.load(previous, allow_unfinished=True) if previous else None,
         )
     except InputError as error:
         faults += error.faults
@@ -74,7 +85,13 @@ def scenario_from(
         raise InputError(faults)
     if "forecast_horizon" in changes:
         changes["forecast_source"] = "horizon"
-    return replace(scenario, notices=[*scenario.notices, *notices]).with_settings(**changes)
+    scenario = replace(scenario, notices=[*scenario.notices, *notices]).with_settings(**changes)
+    if save:
+        try:
+            stagestock.save(scenario, save)
+        except OSError as error:
+            raise unwritable(save, error) from None
+    return scenario
 
 
 _SETTING_NAMES = {column.name for column in SETTINGS.columns} - {"period"}
@@ -87,7 +104,8 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        _protect(given["path"], given.get("output"))
+        for flag in ("output", "save"):
+            _protect(given["path"], given.get(flag), f"--{flag}")
         command(scenario_from(**{name: given.pop(name) for name in shared}), **given)
 
     parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*shared.values(), *own)]
@@ -96,14 +114,14 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _protect(inputs: list[Path], output: Path | None) -> None:
+def _protect(inputs: list[Path], output: Path | None, flag: str) -> None:
     if output is None:
         return
     paths, target = [path.resolve() for path in inputs], output.resolve()
     if target in paths or (
         target.parent in paths and target.suffix.lower() == ".csv" and target.stem.lower() in READABLE
     ):
-        raise refusal("That would write over the input.", "Choose another name.", "--output")
+        raise refusal("That would write over the input.", "Choose another name.", flag)
 
 
 def _parsed(typed: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -130,8 +148,8 @@ def _parsed(typed: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     return changes, list(reader.notices)
 
 
-def _mapping(pairs: list[str]) -> dict[str, str]:
+def _mapping(pairs: list[str], flag: str, example: str) -> dict[str, str]:
     for pair in pairs:
         if "=" not in pair:
-            raise refusal(f"{quoted(pair)} has no equals sign.", "Write it as Dauer=lead_time.", "--column")
+            raise refusal(f"{quoted(pair)} has no equals sign.", f"Write it as {example}.", flag)
     return {header.strip(): name.strip() for header, _, name in (pair.rpartition("=") for pair in pairs)}

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from stagestock import InputError
 from stagestock.io.tables.write import csv_bytes, past_excel, table_workbook
 from stagestock.model.errors import WarningText, refusal
 from stagestock_ui.present.words import amount
@@ -39,8 +40,12 @@ def write(path: Path, makers: Mapping[str, Callable[[], bytes]]) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:
-        remedy = "Check that the folder exists, and close the file in other programs."
-        raise refusal(f"It cannot be written ({error.strerror}).", remedy, str(path)) from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    remedy = "Check that the folder exists, and close the file in other programs."
+    return refusal(f"It cannot be written ({error.strerror}).", remedy, str(path))
 
 
 def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | None, print_json: bool) -> None:

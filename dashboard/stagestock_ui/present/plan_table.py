@@ -22,6 +22,7 @@ HELP = (
 def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
     """The header, then the stages in the scenario's order."""
     words, days = Words(scenario), DAYS[scenario.settings.period]
+    labels = [name for name in ("item", "location", "group") if any(getattr(stage, name) for stage in plan.stages)]
     header = [
         "Stage",
         "Safety stock",
@@ -30,6 +31,7 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
         "Base stock",
         "Pipeline stock",
         *map(words.in_time, ("Service time", "Inputs in", "Covers")),
+        *(name.capitalize() for name in labels),
     ]
     return [
         header,
@@ -44,6 +46,7 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
                 stage.service_time,
                 stage.inbound_service_time,
                 stage.net_replenishment_time,
+                *(getattr(stage, name) for name in labels),
             ]
             for stage in plan.stages
         ),

@@ -85,4 +85,6 @@ class Report:
 
     def notices(self) -> list[str]:
         mean = "Figures are means over the phases, weighted by length; service times are the longest phase's."
-        return [*MODEL, *[mean] * bool(self.plan.phases), *self.plan.notices]
+        warnings = self.plan.warnings
+        notes = [notice for notice in self.plan.notices if notice not in warnings]
+        return [*(f"Warning: {warning}" for warning in warnings), *MODEL, *[mean] * bool(self.plan.phases), *notes]

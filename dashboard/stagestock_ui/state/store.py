@@ -13,8 +13,8 @@ from typing import NamedTuple
 import platformdirs
 
 from stagestock import Scenario
-from stagestock.io.own.assemble import assemble
 from stagestock.io.own.json_format import join_parts, json_parts, read_json
+from stagestock.io.reading import read_own
 from stagestock.io.tables.grid import ReadOptions
 
 VERSION = 1
@@ -112,7 +112,7 @@ class Store:
         if row is None:
             raise StoreError("That scenario has been deleted.")
         grids = read_json("The saved scenario", join_parts(parts), ())
-        return assemble(grids, Scenario.name, ReadOptions()).result(allow_unfinished=True), row[0]
+        return read_own(grids, Scenario.name, ReadOptions()).result(allow_unfinished=True), row[0]
 
     def save(self, workspace: str, id: str, scenario: Scenario, revision: int, stored: Scenario | None) -> int:
         """Write over `revision`, whose content is `stored` if that is known. Returns the new revision."""

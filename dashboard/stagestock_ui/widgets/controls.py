@@ -116,6 +116,13 @@ def view_slider(label: str, key: str, default: Any, span: tuple[Any, Any, Any], 
     return value
 
 
+def view_switch(label: str, key: str, default: bool, help: str) -> bool:
+    """A switch that is no part of the scenario. It outlives page switches."""
+    views = workspace().views
+    synced(st.toggle, label, key, views.get(key, default), lambda new: views.update({key: new}), help=help)
+    return views.get(key, default)
+
+
 def view_number(label: str, key: str, default: Any, help: str, **more: Any) -> Any:
     """A number that is no part of the scenario. It outlives page switches."""
     views = workspace().views

@@ -98,9 +98,9 @@ def _simplified(scenario: Scenario) -> CurrentPlan | None:
 
 def example_button(space: Workspace, key: str, label: str = "", **more: Any) -> None:
     st.button(
-        label or f"Open the example “{example(key).name}”",
+        label or f"Open the example “{EXAMPLES[key].name}”",
         key=f"example_{key}",
-        help=f"{EXAMPLES[key]} Undo brings your own scenario back.",
+        help=f"{EXAMPLES[key].description} Undo brings your own scenario back.",
         on_click=lambda: space.open(example(key)),
         **more,
     )

@@ -27,7 +27,7 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
     frame = pd.DataFrame(body, columns=header)
     config: dict[str, Any] = {}
     for position, title in enumerate(header):
-        help = helps[position] if helps else None
+        help = helps[position] if position < len(helps) else None
         if frame[title].dtype.kind == "f":
             # Whole units for large amounts; small ones keep their decimals.
             largest = frame[title].abs().max()

@@ -32,6 +32,7 @@ def headline(result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = Tru
     cost, *others = plan_metrics(result.scenario, result.plan, before)
     look = "stale " * result.stale + "brief" * brief
     text.metrics([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
+    text.warnings(result.plan.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
         if baseline and {stage.name for stage in baseline[0].stages}.isdisjoint(s.name for s in result.scenario.stages):
             text.aside(f"The baseline, {quoted(baseline[0].name)}, is a different network.")

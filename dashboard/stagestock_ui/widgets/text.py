@@ -40,8 +40,17 @@ def box(kind: str, text: str, details: Sequence[str] = ()) -> None:
 
 
 def refused(text: str, error: InputError) -> None:
-    # Remedies name the command line's flag in brackets; a page has a control in its place.
-    box("error", text, re.sub(r" \(--[a-z-]+\)", "", str(error)).splitlines())
+    box("error", text, str(error).splitlines())
+
+
+def warnings(texts: Sequence[str]) -> None:
+    """The first in full, and the others a click away."""
+    with st.container():
+        if len(texts) == 1:
+            st.html(f'<div class="box warning caution" role="status">⚠ {escape(_for_a_page(texts[0]))}</div>')
+        elif texts:
+            first = f"⚠ {escape(_for_a_page(texts[0]))} <b>And {len(texts) - 1} more to look at.</b>"
+            st.html(f'<details class="box warning caution"><summary>{first}</summary>{_list(texts[1:])}</details>')
 
 
 def notices(texts: Sequence[str]) -> None:
@@ -51,5 +60,12 @@ def notices(texts: Sequence[str]) -> None:
                 st.html(_list(texts))
 
 
+def _for_a_page(text: str) -> str:
+    """Remedies name the command line's flag in brackets; a page has a control in its place."""
+    return re.sub(r" \(--[a-z-]+\)", "", text)
+
+
 def _list(items: Sequence[str]) -> str:
-    return f'<ul class="plain">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>' if items else ""
+    return (
+        f'<ul class="plain">{"".join(f"<li>{escape(_for_a_page(item))}</li>" for item in items)}</ul>' if items else ""
+    )

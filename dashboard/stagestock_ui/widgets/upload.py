@@ -1,4 +1,4 @@
-"""Opening the user's files, and asking about whatever they leave in doubt."""
+"""Uploaders, and files that add a table to the open scenario."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,20 +6,19 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import InputError, Scenario
+from stagestock import Scenario
 from stagestock.analysis.sample_histories import without_label
 from stagestock.io.merge import merge_files
-from stagestock.io.own.assemble import Reading
+from stagestock.io.reading import Reading
 from stagestock.io.sources import ENDINGS
 from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.io.tables.table_reader import ReadTable
-from stagestock.model.columns import DAYS
 from stagestock.model.errors import counted
 from stagestock_ui.state.workspace import Message, Workspace
+from stagestock_ui.widgets import review as widgets
 from stagestock_ui.widgets import text
 
 IGNORE = "(ignore)"
-UNCHANGED = "Your current scenario is unchanged."
 
 
 def dropped_files(space: Workspace, label: str, help: str, **more: Any) -> list[File]:
@@ -39,54 +38,35 @@ def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str])
 def table_upload(
     space: Workspace, label: str, help: str, name: str, read: Callable[[Scenario, list[File], ReadOptions], Reading]
 ) -> None:
-    files, key = dropped_files(space, label, help), f"merge_{space.uploads}_{name}"
+    files = dropped_files(space, label, help)
     if not files:
         return
+    review, scenario = widgets.review_of(name), space.scenario
+    reading = review.reading(files, lambda options: read(scenario, files, options), also=id(scenario))
     outcome = st.container()
-    options = doubts(ReadOptions(), key, ("decimal", "date_order"))
-    try:
-        reading = read(space.scenario, files, options)
-        if reading.faults and (columns := column_choices(reading.tables, key)):
-            reading = read(space.scenario, files, replace(options, columns=columns))
-        merged = reading.result()
-    except InputError as error:
+    if reading.faults and (columns := column_choices(reading.tables, review.name)):
+        reading = review.reading(
+            files, lambda options: read(scenario, files, replace(options, columns=columns)), tuple(columns.items())
+        )
+    if reading.faults or (merged := reading.draft) is None:
         with outcome:
-            text.refused(f"The file could not be used. {UNCHANGED}", error)
+            widgets.faults(reading, "The file could not be used.")
+        widgets.questions(review, reading)
+        widgets.files(review, reading, roles=False)
+        widgets.doubts(review, reading, ("decimal", "date_order"))
         return
     fresh = [notice for notice in merged.notices if notice not in space.scenario.notices]
     # The reader's notices are shown once, since they would outlive the table that they are about.
     space.change(lambda scenario: without_label(replace(merged, notices=scenario.notices), name))
     space.uploads += 1
-    space.messages.append(
-        Message("success", f"Read {counted(sum(len(t.rows) for t in reading.tables), 'row')}.", fresh)
-    )
+    rows = sum(len(table.rows) for table in reading.tables) or len(merged.demand_history)
+    space.messages.append(Message("success", f"Read {counted(rows, 'row')}.", fresh))
     st.rerun()
-
-
-def doubts(options: ReadOptions, key: str, asked: Sequence[str] = ("decimal", "date_order", "period")) -> ReadOptions:
-    questions: dict[str, tuple[str, dict[str, str]]] = {
-        "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
-        "date_order": ("Dates", {"dmy": "Day first: 31/01", "mdy": "Month first: 01/31"}),
-        "period": ("Unit of time", {period: period.capitalize() for period in DAYS}),
-    }
-    answers: dict[str, Any] = {}
-    for column, name in zip(st.columns(3), asked, strict=False):
-        label, choices = questions[name]
-        answers[name] = column.selectbox(
-            label,
-            choices,
-            None,
-            choices.__getitem__,
-            f"{key}_{name}",
-            "Needed only where the files leave it in doubt.",
-            placeholder="As in the files",
-        )
-    return replace(options, **answers)
 
 
 def column_choices(tables: Sequence[ReadTable], key: str) -> dict[str, str]:
     """Ask what the unrecognised headers mean. The answers count once the user confirms them."""
-    tables = [table for table in tables if table.unknown]
+    tables = [table for table in tables if table.unknown and not table.usable]
     if not tables:
         return {}
     chosen = {}

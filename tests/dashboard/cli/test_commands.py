@@ -1,7 +1,10 @@
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -134,3 +137,14 @@ def test_rows_past_excels_last_go_on_in_further_sheets(run, tmp_path, monkeypatc
         "Plan (3)": ["Stage", "Stage 1"],
     }
     assert "has 6 rows, and Excel shows only 3" in run("solve", FIVE, "--output", tmp_path / "plan.csv")[2]
+
+
+def test_a_question_exits_2_with_the_flag_that_answers_it(run, tmp_path):
+    folder = Path(__file__).parents[2] / "fixtures/exports/rolled-up-cost"
+    code, out, err = run("solve", folder)
+    assert (code, out) == (2, "")
+    flag = shlex.split(re.search(r'--answer "[^"]*=unit_value"', err)[0])
+    first = json.loads(run("solve", folder, *flag, "--z", "2", "--json", "--save", tmp_path / "may.json")[1])
+    again = json.loads(run("solve", folder, "--previous", tmp_path / "may.json", "--json")[1])
+    assert first["total_cost"] == again["total_cost"] == pytest.approx(1375.096 * 2 / 1.6448536)
+    assert (first["stages"][0]["item"], first["stages"][0]["demand_mean"]) == ("Cart", 20)

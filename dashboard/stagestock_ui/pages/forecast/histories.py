@@ -11,7 +11,7 @@ from stagestock.analysis.forecast_studies import accuracy, measured_stock, with_
 from stagestock.analysis.sample_histories import GENERATED, with_sample_demand, with_sample_forecasts, without_label
 from stagestock.io.own.rows import record_rows
 from stagestock.io.tables.write import csv_bytes
-from stagestock.model.columns import DEMAND_HISTORY, FORECAST_HISTORY, Table
+from stagestock.model.columns import DEMAND_HISTORY, FORECAST_HISTORY, SETTINGS, Table
 from stagestock.model.errors import quoted
 from stagestock.model.extension_checks import NOT_WITH_FORECAST
 from stagestock.model.network import network_of
@@ -22,7 +22,7 @@ from stagestock_ui.present.words import percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import choice, setting_slider
+from stagestock_ui.widgets.controls import choice, setting_slider, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, download_button, table
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
@@ -125,10 +125,20 @@ def demand_history(result: CurrentPlan) -> None:
     with st.container():
         if barred:
             text.aside(NOT_WITH_FORECAST["autocorrelation"])
-    layout = "Columns: stage, period, quantity. Or wide: a column for each end item, or one for each period."
+    layout = (
+        "Order lines, with an item, a date and a quantity. Or wide: a column for each end item, or for each period."
+    )
     if not _source(DEMAND_HISTORY, layout, with_sample_demand):
         return
-    scenario = space.scenario
+    scenario, column = space.scenario, SETTINGS["missing_periods"]
+    synced(
+        st.toggle,
+        "A period with no row had no demand",
+        column.name,
+        scenario.settings.missing_periods == "zero",
+        lambda zero: space.set(missing_periods="zero" if zero else "unknown"),
+        help="Otherwise it is unknown, and left out of the fit.",
+    )
     fit = cached("demand fit", scenario, lambda: fit_demand(scenario))
     header = ["End item", "Mean", "Deviation", "β", "Autocorrelation", "Missing periods"]
     table([header, *([i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)] for i in fit.items)])
@@ -140,7 +150,7 @@ def demand_history(result: CurrentPlan) -> None:
         st.button(
             "Apply these figures",
             type="primary",
-            help="Replaces the end items' mean demand and deviation.",
+            help="Types them into the stages table. A stage whose demand is blank uses them already.",
             on_click=space.change,
             args=(partial(fit.apply, growth=growth),),
         )

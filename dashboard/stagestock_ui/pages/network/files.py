@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from stagestock.io.exports.template import exports_template
 from stagestock.io.save import FORMATS, template_bytes
 from stagestock.model.columns import DAYS
 from stagestock_ui.present.words import file_stem
-from stagestock_ui.resources import EXAMPLES, example
+from stagestock_ui.resources import COMPANY, EXAMPLES
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import setting_switch, synced
@@ -19,10 +20,10 @@ DOWNLOADS = {".xlsx": "Excel workbook", ".json": "Scenario file (JSON)", ".zip":
 
 
 def examples(space: Workspace) -> None:
-    for key, description in EXAMPLES.items():
+    for key, (name, description) in EXAMPLES.items():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             with st.container(width=170):
-                example_button(space, key, example(key).name, width="stretch")
+                example_button(space, key, name, width="stretch")
             text.sentence(description)
 
 
@@ -34,9 +35,11 @@ def scenario_downloads(space: Workspace) -> None:
             download_button(label, partial(FORMATS[ending], space.scenario), name, "The scenario as it is now.")
 
 
-def template_download() -> None:
-    help = "An Excel workbook with a small example to type over, with a sheet that explains every column."
-    download_button("Template", template_bytes, "stagestock-template.xlsx", help)
+def template_downloads() -> None:
+    help = "Items, a bill of materials, suppliers, lanes and order lines of an invented company, with a sheet of help."
+    download_button("A company's exports", lambda: exports_template(COMPANY), "stagestock-exports.xlsx", help)
+    help = "Three stages and their arcs, with a sheet that explains every column."
+    download_button("Stages and arcs", template_bytes, "stagestock-template.xlsx", help)
 
 
 def units(space: Workspace) -> None:

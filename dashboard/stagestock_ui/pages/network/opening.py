@@ -1,60 +1,94 @@
-"""Opening the user's files as a new scenario."""
-
-from dataclasses import replace
+"""Opening the user's files: at once if they are clean, otherwise after showing what was understood."""
 
 import streamlit as st
 
-from stagestock import InputError
-from stagestock.io.load import read_files
-from stagestock.io.own.assemble import Reading
+from stagestock import Scenario
+from stagestock.io.load import SOURCE, read_files
+from stagestock.io.reading import Reading
+from stagestock.io.refresh import is_related
 from stagestock.io.tables.grid import File, ReadOptions
-from stagestock.io.tables.sheets import ChainNeededError
 from stagestock.model.errors import counted, quoted
+from stagestock_ui.present.reading_table import counts
 from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import Message, Workspace
+from stagestock_ui.widgets import review as widgets
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.upload import UNCHANGED, column_choices, doubts
+from stagestock_ui.widgets.controls import view_switch
 
 
-def open_files(space: Workspace, files: list[File]) -> None:
-    key = f"upload_{space.uploads}"
-    if not files:
-        return
-    options = ReadOptions()
-    outcome, questions = st.container(), st.container()
-    with questions:
-        options = doubts(options, key)
-    reading: Reading | None = None
-    try:
-        try:
-            reading = read_files(files, options)
-        except ChainNeededError as several:
-            with outcome:
-                chain = st.selectbox(
-                    "Which chain?",
-                    several.chains,
-                    index=None,
-                    key=f"{key}_chain",
-                    help="The workbook holds several networks.",
-                )
-            if chain is None:
-                return
-            options = replace(options, chain=chain)
-            reading = read_files(files, options)
-        if reading.faults:
-            with questions:
-                if columns := column_choices(reading.tables, key):
-                    reading = read_files(files, replace(options, columns=columns))
-        scenario = reading.result()
-    except InputError as error:
-        with outcome:
-            text.refused(f"The files could not be opened. {UNCHANGED}", error)
-            help = "Nothing in the files is wrong; some values are missing."
-            if not (reading and reading.scenario and st.button("Open them and fill in the rest here", help=help)):
-                return
-        scenario = reading.scenario
+def refresh_switch(space: Workspace) -> Scenario | None:
+    """The scenario that the next upload updates, if it came from exports."""
+    with st.container():
+        if SOURCE not in space.scenario.answers:
+            return None
+        label = "A new export updates this scenario, and keeps its answers, pins and settings"
+        help = "Switch it off to read the files afresh. Files of another network always open as a new scenario."
+        return space.scenario if view_switch(label, "refresh", True, help) else None
+
+
+def open_files(space: Workspace, files: list[File], previous: Scenario | None) -> None:
+    """The page ends here, with the review or with the scenario open."""
+    review = widgets.review_of("network")
+
+    def read(options: ReadOptions) -> Reading:
+        if previous:
+            reading = read_files(files, options, previous=previous)
+            if reading.stated is not None and reading.draft and is_related(reading.draft, previous):
+                return reading
+        return read_files(files, options)
+
+    reading = review.reading(files, read, also=previous and space.id)
+    scenario = reading.scenario
+    if scenario and not reading.faults and (reading.changes or _is_clean(reading)) and not review.was_shown:
+        _open(space, reading, scenario)
+    review.was_shown = not review.chains
+
+    open_questions = sum(bool(fault.question) for fault in reading.faults)
+    if open_questions:
+        text.answer(f"{counted(open_questions, 'question')} to answer before there is a plan.")
+    elif scenario and not reading.faults:
+        text.answer("This is what was understood. Check it, then open it.")
+    if reading.draft:
+        text.metrics(counts(reading.draft))
+    widgets.faults(reading, "The files could not be opened.")
+    widgets.questions(review, reading)
+    with st.container(horizontal=True):
+        label = "Open them and fill in the rest here" if scenario and reading.faults else "Open and plan"
+        help = "Your present scenario stays saved."
+        if st.button(label, type="primary", disabled=scenario is None, help=help) and scenario:
+            _open(space, reading, scenario)
+        if st.button("Cancel", help="Back to your present scenario."):
+            space.uploads += 1
+            st.rerun()
+    with st.container():
+        if reading.left_out:
+            text.box("info", "Left out:", reading.left_out)
+        if reading.draft and (others := [each for each in reading.draft.warnings if each not in reading.left_out]):
+            text.box("warning", "Worth a look:", others)
+    widgets.files(review, reading)
+    widgets.doubts(review, reading)
+    text.notices(reading.draft.notices if reading.draft else ())
+    st.stop()
+
+
+def _is_clean(reading: Reading) -> bool:
+    """Stages and arcs, row for row, with nothing decided on the user's behalf."""
+    if reading.questions or reading.draft is None:
+        return False
+    roles = [sheet.role for sheet in reading.sheets]
+    plain = roles.count("items") == 1 and not {"bom", "lanes", "suppliers", "history"} & set(roles)
+    return reading.stated is None or (
+        plain and not (reading.left_out or reading.draft.warnings or reading.draft.demand_history)
+    )
+
+
+def _open(space: Workspace, reading: Reading, scenario: Scenario) -> None:
     space.open(scenario)
     space.uploads += 1
     size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
-    space.messages.append(Message("success", f"Opened {quoted(scenario.name)}: {size}."))
+    if reading.changes:
+        words = f"Updated from the new export: {size}. The earlier version stays saved; What-if compares the two."
+        space.messages.append(Message("success", words, list(reading.changes), lasting=True))
+    else:
+        space.messages.append(Message("success", f"Opened {quoted(scenario.name)}: {size}."))
     st.switch_page(page_path("network") if reading.faults else page_path("plan"))

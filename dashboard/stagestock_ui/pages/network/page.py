@@ -8,7 +8,7 @@ from stagestock.model.errors import counted, quoted
 from stagestock_ui.pages.network import files
 from stagestock_ui.pages.network.canvas import canvas, receive_edits
 from stagestock_ui.pages.network.canvas_edits import shows_whole
-from stagestock_ui.pages.network.opening import open_files
+from stagestock_ui.pages.network.opening import open_files, refresh_switch
 from stagestock_ui.pages.network.saved import saved_scenarios
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import Words, percent
@@ -33,20 +33,23 @@ with st.container():
     except InputError as error:
         plan, faults = None, list(error.faults)
 baseline = baseline_plan()
-size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
-if plan:
-    proof = "proven optimal" if plan.optimal else f"within {percent(plan.gap)} of optimal"
-    words = Words(scenario)
-    change = (
-        f" That is {change_text(words, baseline[1].total_cost, plan.total_cost)} {quoted(baseline[0].name)}."
-        if baseline
-        else ""
-    )
-    text.answer(f"{size}. Safety stock costs {words.money(plan.total_cost)} a year ({proof}).{change}")
-elif scenario.stages:
-    text.answer(f"{size}. {counted(len(faults), 'thing')} left to fill in before there is a plan.")
-else:
-    text.answer("An empty network. Click on the canvas to add its first stage, or upload your files.")
+top = st.container()
+
+
+def describe() -> None:
+    size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
+    if plan:
+        proof = "proven optimal" if plan.optimal else f"within {percent(plan.gap)} of optimal"
+        words, change = Words(scenario), ""
+        if baseline:
+            change = (
+                f" That is {change_text(words, baseline[1].total_cost, plan.total_cost)} {quoted(baseline[0].name)}."
+            )
+        text.answer(f"{size}. Safety stock costs {words.money(plan.total_cost)} a year ({proof}).{change}")
+    elif scenario.stages:
+        text.answer(f"{size}. {counted(len(faults), 'thing')} left to fill in before there is a plan.")
+    else:
+        text.answer("An empty network. Click on the canvas to add its first stage, or upload your files.")
 
 
 def start_anew() -> None:
@@ -67,12 +70,19 @@ with st.container(horizontal=True):
         files.examples(space)
     with st.popover("Download", icon=":material/download:", help="Save this scenario as a file."):
         files.scenario_downloads(space)
-    files.template_download()
+    with st.popover("Templates", icon=":material/table:", help="Workbooks to type over."):
+        files.template_downloads()
     with st.container(key="uploader"):
-        help = "A workbook, a saved scenario, or CSV files of stages and arcs. Drop all of them together."
+        help = (
+            "Your exports of items, bills of materials, lanes, suppliers and orders, or a saved scenario. "
+            "Drop them all together."
+        )
         dropped = dropped_files(space, "Open your own files", help, label_visibility="collapsed")
-with st.container():
-    open_files(space, dropped)
+previous = refresh_switch(space)
+if dropped:
+    open_files(space, dropped, previous)
+with top:
+    describe()
 
 small = shows_whole(scenario)
 views = [DRAW, TABLES, SAVED] if small else [TABLES, DRAW, SAVED]
@@ -82,6 +92,7 @@ for view in open_tab("network_view_small" if small else "network_view_large", vi
     elif view == TABLES:
         text.aside("Type, or paste from Excel. Add a row at the bottom; tick a row and press Delete to remove it.")
         grid_editor(space, STAGES)
+        text.aside("Blank demand is fitted from the history: see Forecast." * bool(scenario.demand_history))
         text.sentence("Arcs: which stage supplies which.")
         grid_editor(space, ARCS)
         files.units(space)

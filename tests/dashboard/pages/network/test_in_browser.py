@@ -1,3 +1,5 @@
+import shutil
+
 from playwright.sync_api import expect
 
 from stagestock import Arc
@@ -83,16 +85,51 @@ def test_ten_quick_grid_edits_and_a_paste_all_stick(visitor):
 
 
 def test_a_failed_upload_changes_nothing_and_columns_can_be_mapped(visitor, tmp_path):
-    (tmp_path / "teile.csv").write_text("Teil;Dauer;Cost;Demand;Std dev\nRad;4;100;10;5\n")
-    visitor.open_files(tmp_path / "teile.csv")
+    (tmp_path / "osat.csv").write_text("Osa;Kesto;Cost;Demand;Std dev\nRad;4;100;10;5\n")
+    visitor.open_files(tmp_path / "osat.csv")
     visitor.expect_text("Your current scenario is unchanged")
-    visitor.expect_text("30 stages and 34 arcs")
-    visitor.pick("Column 1 of the stages", "Stage")
-    visitor.pick("Column 2 of the stages", "Lead time")
-    visitor.click("Read the files again")
+    visitor.pick("Its meaning in file 1", "Item")
+    visitor.pick("Correct a column of file 1", "Kesto")
+    visitor.pick("Its meaning in file 1", "Lead time")
+    visitor.click("Open and plan")
     visitor.expect_cost("411")
     visitor.click("Undo")
     visitor.expect_cost("€186,727")
+
+
+def test_a_bad_cell_is_shown_without_the_column_menus(visitor, tmp_path):
+    (tmp_path / "a.csv").write_text("Item,Lead time,Cost,Demand,Std dev,Notes\nRad,soon,100,10,5,x\n")
+    visitor.open_files(tmp_path / "a.csv")
+    visitor.expect_text("a.csv, row 2, column “Lead time”: “soon” is not a number")
+    expect(visitor.page.get_by_role("combobox").locator("visible=true")).to_have_count(0)
+    visitor.click("Cancel")
+    visitor.expect_text("30 stages and 34 arcs")
+
+
+def test_real_exports_then_next_months(visitor, data, tmp_path):
+    folder = shutil.copytree(data / "adventureworks", tmp_path / "exports", copy_function=shutil.copyfile)
+    visitor.open_files(*folder.iterdir())
+    expect(visitor.figure("Links")).to_contain_text("2,383")
+    expect(visitor.page.get_by_role("button", name="Open and plan")).to_be_disabled()
+    questions = visitor.page.get_by_role("combobox", name="Answer")
+    assert 1 <= questions.count() <= 5
+    for number in range(questions.count()):
+        questions.nth(number).click()
+        visitor.page.get_by_role("option").first.click()
+        visitor.settle()
+    visitor.click("Open and plan")
+    expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
+    expect(visitor.figure("Stages with stock")).to_contain_text("of 325")
+    visitor.slide("How fast uncertainty grows", 2)
+    visitor.page.get_by_text("Hold stock here").click()
+    visitor.expect_text("This pin costs")
+
+    (folder / "Demand.csv").write_text((folder / "Demand.csv").read_text().replace("749,0.62", "749,9"))
+    visitor.open_files(*folder.iterdir())
+    visitor.expect_text("Demand figures have changed at “Road-150 Red, 62 (749)”")
+    expect(visitor.figure("Yearly holding cost")).to_contain_text("given 1 pin")
+    visitor.go("Network")
+    assert visitor.scenario().settings.beta == 0.52
 
 
 def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(visit, tmp_path):
