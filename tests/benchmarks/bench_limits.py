@@ -53,8 +53,13 @@ CASES = {
     "25,001 stages": ("a.csv", text(lambda: chain(25_001, 0)), "25,000"),
     "251,001 arcs": ("a", many_arcs, "250,000"),
     "2,010 periods of lead time": ("a.csv", text(lambda: chain(201, 10)), "2,000"),
-    "a 51 MB file": ("a.csv", text(lambda: "x" * 51 * 2**20), "50 MB"),
+    "a 401 MB file": ("a.csv", text(lambda: "x" * 401 * 2**20), "400 MB"),
     "45 MB of short rows": ("a.csv", text(lambda: HEADER + "a,1\n" * 11_000_000), "limit"),
+    "10.5 million order lines": (
+        "a.csv",
+        text(lambda: "Item,Date,Qty\n" + "a,2026-01-01,1\n" * 10_500_000),
+        "10,000,000",
+    ),
     "a million stages": ("a.csv", text(lambda: HEADER + "a,1\n" * 1_000_000), "25,000"),
     "a workbook that unpacks to 3 GB": ("a.xlsx", lambda path: workbook(path, rows=30_000_000), "500 MB"),
     "the same, with its size understated": (
