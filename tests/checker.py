@@ -45,7 +45,9 @@ class Checker:
         return float(norm.ppf(0.95))
 
     def sigma(self, item):
-        return self.stages[item].demand_std / self.settings.demand_periods**self.settings.beta
+        span, a = int(self.settings.demand_periods), self.settings.autocorrelation
+        variance = span + 2 * sum((span - lag) * a**lag for lag in range(1, span))
+        return self.stages[item].demand_std / variance**self.settings.beta
 
     def mean(self, name):
         total = sum(units * self.stages[item].demand_mean for item, units in self.usage[name].items())
@@ -56,8 +58,12 @@ class Checker:
         return self.settings.holding_rate * self.value[name] if given is None else given
 
     def pooled(self, name, amount):
-        alpha = self.settings.pooling
-        return sum((units * amount(item)) ** alpha for item, units in self.usage[name].items()) ** (1 / alpha)
+        return self.together([units * amount(item) for item, units in self.usage[name].items()])
+
+    def together(self, amounts):
+        alpha, rho = self.settings.pooling, self.settings.correlation
+        pairs = sum(one * other for one, other in itertools.permutations(amounts, 2))
+        return max(sum(amount**alpha for amount in amounts) + rho * pairs, 0) ** (1 / alpha)
 
     def with_lead_time_risk(self, name, stock):
         deviation = self.stages[name].lead_time_std
@@ -86,6 +92,12 @@ class Checker:
         outside = math.ceil(self.stages[name].inbound_service_time or 0)
         return max([outside, *(services[i] + self.lane[i, name] for i in self.graph.pred[name])])
 
+    def may_wait(self, name):
+        """Where stock can fall as τ rises, a stage with several sources may wait for the slowest that there could
+        be.
+        """
+        return self.graph.in_degree(name) + bool(self.stages[name].inbound_service_time) > 1
+
     def verify(self, plan):
         """The plan is feasible, and every figure in it follows from its service times."""
         services = {row.stage: row.service_time for row in plan.stages}
@@ -97,7 +109,7 @@ class Checker:
             assert tau == row.inbound_service_time + self.lead[name] - row.service_time >= self.least_tau(name)
             assert row.inbound_service_time >= self.ready(name, services)
             if row.inbound_service_time > self.ready(name, services):
-                assert tau <= 0, "SI is not the smallest that works"
+                assert tau <= 0 or self.may_wait(name), "SI is not the smallest that works"
             assert not (stage.no_stock and tau > 0)
             assert math.isclose(row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7)
             assert math.isclose(row.cost, self.holding(name) * row.safety_stock, rel_tol=1e-9)
@@ -105,6 +117,32 @@ class Checker:
             assert math.isclose(row.pipeline_stock, self.mean(name) * (self.lead[name] + on_the_way), rel_tol=1e-9)
         assert plan.total_cost == pytest.approx(sum(row.cost for row in plan.stages))
         assert 0 <= plan.lower_bound <= plan.total_cost
+
+    def brute_force_without_waiting(self):
+        """For stock that can fall as τ rises: the least cost if nobody waits on purpose, and if only `may_wait` do."""
+        latest = {}
+        for name in self.order:
+            stage = self.stages[name]
+            longest = min(self.promise(name), self.ready(name, latest) + self.lead[name] - self.least_tau(name))
+            latest[name] = int(longest if stage.fixed_service_time is None else stage.fixed_service_time)
+
+        def search(position, services, waiting):
+            if position == len(self.order):
+                return 0.0
+            name = self.order[position]
+            stage, least, ready = self.stages[name], self.least_tau(name), self.ready(name, services)
+            waits = range(ready, self.ready(name, latest) + 1 if waiting and self.may_wait(name) else ready + 1)
+            best, pinned = math.inf, stage.fixed_service_time is not None
+            for service in [latest[name]] if pinned else range(latest[name] + 1):
+                taus = [max(wait + self.lead[name] - service, least if pinned else -999) for wait in waits]
+                costs = [
+                    self.cost(name, service, tau) for tau in taus if least <= tau and not (stage.no_stock and tau > 0)
+                ]
+                if min(costs, default=math.inf) < best:
+                    best = min(best, min(costs) + search(position + 1, {**services, name: service}, waiting))
+            return best
+
+        return search(0, {}, False), search(0, {}, True)
 
     def brute_force(self, cost=None):
         """The least cost over every vector of service times, delays included. Infinite if none is feasible."""

@@ -18,7 +18,8 @@ from stagestock.stock.forecast_errors import error_curves
 from stagestock.stock.model import StockModel
 from stagestock.stock.notices import assumptions
 from stagestock.stock.phases import phase_demands, phase_lengths
-from stagestock.stock.ranges import Ranges, ranges_of
+from stagestock.stock.ranges import ranges_of
+from stagestock.stock.reservations import Placement, reservations
 from stagestock.stock.tables import Layout
 
 TIME_LIMIT = 60.0
@@ -49,24 +50,27 @@ class Solver:
     def solve(self, scenario: Scenario) -> Plan:
         began = time.perf_counter()
         models = stock_models(scenario)
-        notices = (*scenario.notices, *assumptions(scenario), *models[0].notices)
-        plans = []
+        plans, placements = [], []
         for done, model in enumerate(models):
             seconds = (began + self.time_limit - time.perf_counter()) / (len(models) - done)
-            plans.append(self._solve(model, seconds))
+            plan, placement = self._solve(model, seconds)
+            plans.append(plan)
+            placements.append(placement)
+        notices = (*scenario.notices, *assumptions(scenario), *models[0].notices, *reservations(placements))
         if not scenario.phases:
             return replace(plans[0], notices=notices, solve_seconds=time.perf_counter() - began)
         phases = [replace(plan, phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]
         return replace(_mean_plan(phases, phase_lengths(scenario)), solve_seconds=time.perf_counter() - began)
 
-    def _solve(self, model: StockModel, seconds: float) -> Plan:
+    def _solve(self, model: StockModel, seconds: float) -> tuple[Plan, Placement]:
         began = time.perf_counter()
         ranges = ranges_of(model.network, model.least_tau)
         layout = Layout(ranges, model.steady_from)
         with np.errstate(over="ignore", invalid="ignore"):  # The layout refuses what overflows.
             problem = layout.problem(layout.costs(model.cost))
         solution = self.memory.minimise(problem, began + seconds - time.perf_counter(), self.progress)
-        stages = priced(model, ranges, solution.service)
+        placement = Placement(model, *ranges.settled(solution, layout.cost_of(problem.costs)))
+        stages = priced(*placement)
         total = sum(stage.cost for stage in stages)
         return Plan(
             stages=stages,
@@ -75,7 +79,7 @@ class Solver:
             optimal=solution.optimal,
             solve_seconds=time.perf_counter() - began,
             notices=(),
-        )
+        ), placement
 
 
 def stock_models(scenario: Scenario) -> list[StockModel]:
@@ -86,16 +90,16 @@ def stock_models(scenario: Scenario) -> list[StockModel]:
         return [StockModel(demand, scenario.settings, curves) for demand in phase_demands(scenario)]
 
 
-def priced(model: StockModel, ranges: Ranges, wanted: Ints) -> tuple[StagePlan, ...]:
+def priced(model: StockModel, inbound: Ints, service: Ints) -> tuple[StagePlan, ...]:
     """The stock and cost of given service times."""
-    inbound, service = ranges.settle(wanted)
     stage, tau = np.arange(len(service)), inbound + model.network.lead_time - service
+    above_mean = model.above_mean(stage, service, tau)
     return stage_plans(
         model.network,
         service=service,
         tau=tau,
-        safety_stock=model.safety_stock(stage, service, tau),
-        base_stock=model.base_stock(stage, service, tau),
+        safety_stock=model.held(stage, above_mean),
+        base_stock=model.demand.mean * tau + above_mean,
         demand_mean=model.demand.mean,
         unit_value=model.unit_value,
         holding_cost=model.holding_cost,

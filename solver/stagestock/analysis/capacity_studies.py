@@ -66,7 +66,7 @@ def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCur
     uses_forecast = scenario.settings.uses_forecast
     # A forecast's error curve ends at the longest window that can occur.
     last = max(tau, int(network.cumulative_lead_time()[j]) - row.service_time) if uses_forecast else max(400, 2 * tau)
-    taus = np.arange(0 if uses_forecast else limited.least_tau[j] - 2, last + 1)
+    taus = np.arange(limited.least_tau[j] - 2, last + 1)
     at = np.full(len(taus), j), np.full(len(taus), row.service_time)
     with_limit, without = limited.base_stock(*at, taus), free.base_stock(*at, np.maximum(taus, 0)) * (taus >= 0)
     differing = taus[~np.isclose(with_limit, without, rtol=1e-9) & (taus >= 0)]

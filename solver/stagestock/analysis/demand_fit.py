@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from stagestock.model.checks import check
 from stagestock.model.errors import InputError, counted, listed, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
-from stagestock.model.history import FEWEST_ENTRIES, History, growth_over, history_of
+from stagestock.model.growth import Exposure, growth_over
+from stagestock.model.history import FEWEST_ENTRIES, History, common_correlation, history_of
 from stagestock.model.network import Floats, Ints
 from stagestock.model.scenario import PhaseDemand, Scenario
-from stagestock.stock.autocorrelation import exposure
 from stagestock.stock.demand import service_level_for
 from stagestock.stock.phases import phase_lengths
 from stagestock.stock.usage import require_room
@@ -26,6 +27,8 @@ class ItemFit:
     stage: str
     series: Floats
     """NaN where an entry is missing."""
+    surprise: Floats
+    """The series less the mean of its phase."""
     mean: float
     std: float
     beta: float
@@ -43,7 +46,7 @@ class ItemFit:
         spans = np.arange(1, int(np.clip(len(self.series) // 5, 2, 60)) + 1)
         sums = [window_sums(self.series - self.mean, span) for span in spans.tolist()]
         seen = np.array([np.quantile(each, service_level_for(z)) if len(each) else np.nan for each in sums])
-        by_correlation = exposure(spans, float(np.clip(self.autocorrelation, 0, 0.99))) ** 0.5
+        by_correlation = Exposure(float(np.clip(self.autocorrelation, -0.99, 0.99)))(spans) ** 0.5
         return spans, seen, z * self.std * spans**self.beta, z * self.std * by_correlation
 
 
@@ -52,9 +55,17 @@ class DemandFit:
     items: list[ItemFit]
     step: int
     notices: list[str]
+    correlation: float = 0.0
+    """The one ρ between all end items that gives their total its variance."""
 
-    def apply(self, scenario: Scenario, growth: str | None = None) -> Scenario:
-        """The scenario with these means and deviations. `growth`, "beta" or "autocorrelation", sets that too."""
+    def apply(self, scenario: Scenario, growth: str | None = None, *, correlation: bool = False) -> Scenario:
+        """The scenario with these means and deviations, and perhaps this correlation.
+
+        `growth`, "beta" or "autocorrelation", sets that too, unless an ARIMA model or a forecast history says it.
+        """
+        if correlation:
+            lowest = math.ceil(-1000 / max(len(scenario.end_items) - 1, 1)) / 1000
+            scenario = scenario.with_settings(correlation=max(round(self.correlation, 3), lowest), pooling=2.0)
         if growth not in (None, "beta", "autocorrelation"):
             raise refusal(f"{quoted(growth)} is not a choice.", "Give beta or autocorrelation, or leave it out.")
         return with_fitted_demand(scenario, self, growth)
@@ -108,7 +119,7 @@ def fit_demand(scenario: Scenario) -> DemandFit:
         notices.append(f"With under 100 entries, β and the autocorrelation of {listed(rough)} are rough.")
     if scenario.phases:
         notices.append("The history was taken to start with the first phase, and to go round the phases again.")
-    return DemandFit(items, step, notices)
+    return DemandFit(items, step, notices, common_correlation(np.array([item.surprise for item in items])))
 
 
 def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) -> ItemFit:
@@ -128,6 +139,7 @@ def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) ->
     return ItemFit(
         stage=history.names[row],
         series=series,
+        surprise=surprise,
         mean=float(moments.mean[row]),
         std=float(moments.std[row]),
         beta=_growth(surprise[known.argmax() :]) if enough else 0.5,
@@ -154,23 +166,29 @@ def _growth(surprise: Floats) -> float:
 
 def with_fitted_demand(scenario: Scenario, fit: DemandFit, growth: str | None) -> Scenario:
     """`growth` is "beta" or "autocorrelation", since the two describe the same thing, or None for neither."""
+    growth = growth if scenario.settings.forecast_source == "horizon" else None
     if growth == "beta":
         scenario = scenario.with_settings(
             beta=round(float(np.clip(fit.common("beta"), 0.05, 1)), 2), autocorrelation=0.0
         )
     elif growth == "autocorrelation":
-        correlation = round(float(np.clip(fit.common("autocorrelation"), 0, 0.95)), 2)
+        correlation = round(float(np.clip(fit.common("autocorrelation"), -0.95, 0.95)), 2)
         scenario = scenario.with_settings(beta=0.5, autocorrelation=correlation)
     settings = scenario.settings
     ratio = settings.demand_periods / fit.step
     std_ratio = growth_over(settings, settings.demand_periods) / growth_over(settings, fit.step)
 
-    def figures(mean: float, std: float) -> dict[str, float]:
+    def figures(mean: float, std: float) -> dict[str, Any]:
         scaled = max(mean, 0) * ratio, std * std_ratio
         return dict(zip(("demand_mean", "demand_std"), (float(f"{each:.6g}") for each in scaled), strict=True))
 
     rows = {(row.phase, row.stage): row for row in scenario.phase_demand}
     for item in fit.items:
-        rows |= {(p, item.stage): PhaseDemand(p, item.stage, **figures(*pair)) for p, pair in item.by_phase.items()}
+        rows |= {
+            (phase, item.stage): replace(
+                rows.get((phase, item.stage), PhaseDemand(phase, item.stage)), **figures(*pair)
+            )
+            for phase, pair in item.by_phase.items()
+        }
     changes = {item.stage: figures(item.mean, item.std) for item in fit.items}
     return replace(scenario.with_stages(changes), phase_demand=list(rows.values()))

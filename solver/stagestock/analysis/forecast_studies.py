@@ -10,13 +10,18 @@ from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import base_demand
 from stagestock.stock.forecast import distances
 from stagestock.stock.forecast_errors import error_curves, horizon_correlation
-from stagestock.stock.forecast_history import FEWEST_WINDOWS, ItemHistory, item_histories
+from stagestock.stock.forecast_history import ItemHistory
 from stagestock.stock.usage import usage_of
 
 
 def with_horizon(scenario: Scenario, horizon: float) -> Scenario:
     """A horizon of 0 means no forecast."""
-    return scenario.with_settings(forecast_horizon=horizon, forecast_source="horizon")
+    return scenario.with_settings(forecast_horizon=horizon, forecast_source="horizon", no_forecast=False)
+
+
+def without_forecast(scenario: Scenario) -> Scenario:
+    """The same demand, which under an ARIMA model stays autocorrelated."""
+    return scenario.with_settings(no_forecast=True) if scenario.settings.uses_forecast else scenario
 
 
 def stock_against_lead_time(scenario: Scenario, item: str) -> tuple[Ints, Floats, Floats]:
@@ -26,7 +31,7 @@ def stock_against_lead_time(scenario: Scenario, item: str) -> tuple[Ints, Floats
     leads = np.arange(max(network.cumulative_lead_time()[j], 1) + 1)
     errors = curves.errors[curves.row[j], leads] if curves else leads
     spread = demand.item_z[j] * demand.item_std[j]
-    return leads, spread * leads**demand.beta, spread * errors**demand.beta
+    return leads, spread * demand.exposure(leads) ** demand.beta, spread * errors**demand.beta
 
 
 def cost_by_distance(scenario: Scenario, plan: Plan) -> tuple[Ints, Floats]:
@@ -62,43 +67,3 @@ def accuracy(history: ItemHistory) -> Accuracy:
     misfit = [((horizon_correlation(h, leads) - correlation) ** 2).sum() for h in range(min(10 * len(leads), 1000) + 1)]
     bias = np.nanmean(forecast - outcome, axis=0) / (np.nanmean(history.actual) or np.inf)
     return Accuracy(leads, correlation, bias, int(np.argmin(misfit)))
-
-
-def measured_stock(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """The stock that the history's own revisions call for at the plan's service times, correlations and all.
-
-    Stages are left out if one of their end items has no history, or if it is shorter than their window.
-    """
-    network, histories = network_of(scenario), item_histories(scenario.forecast_history)
-    usage, z, distance = usage_of(network), base_demand(network, scenario.settings).item_z, distances(network)
-    revisions = {network.index[name]: _Revisions(history) for name, history in histories.items()}
-    stocks = {}
-    for stage in plan.stages:
-        j, tau = network.index[stage.stage], stage.net_replenishment_time
-        entries = range(usage.start[j], usage.start[j + 1])
-        if tau > 0 and all(usage.item[entry] in revisions for entry in entries):
-            parts = [
-                usage.units[e]
-                * z[usage.item[e]]
-                * revisions[usage.item[e]].during(max(0, stage.service_time + distance[e]), tau)
-                for e in entries
-            ]
-            total = np.sum(parts, axis=0)
-            if np.isfinite(total).sum() >= FEWEST_WINDOWS:
-                stocks[stage.stage] = float(np.sqrt(np.nanmean(total**2)))
-    return stocks
-
-
-class _Revisions:
-    """Running sums of one history, measured from its mean, which stands in past the longest forecast."""
-
-    def __init__(self, history: ItemHistory) -> None:
-        mean = np.nanmean(history.actual)
-        self._ahead = np.pad(np.cumsum(history.forecast - mean, axis=1), ((0, 0), (1, 0)))
-        self._sold, self._gaps = np.cumsum(np.nan_to_num(history.actual - mean)), np.cumsum(np.isnan(history.actual))
-
-    def during(self, start: int, tau: int) -> Floats:
-        """For each t, the revisions made in (t, t + τ] to the total demand for (t, t + start + τ]."""
-        longest = self._ahead.shape[1] - 1
-        sold = np.where(self._gaps[tau:] == self._gaps[:-tau], self._sold[tau:] - self._sold[:-tau], np.nan)
-        return sold + self._ahead[tau:, min(start, longest)] - self._ahead[:-tau, min(start + tau, longest)]

@@ -38,7 +38,10 @@ def with_scaled_variability(scenario: Scenario, items: Collection[str], factor: 
     changes = {
         s.name: {"demand_std": (s.demand_std or 0) * factor} for s in stages_with_demand(scenario) if s.name in items
     }
-    rows = [replace(r, demand_std=r.demand_std * factor) if r.stage in items else r for r in scenario.phase_demand]
+    rows = [
+        replace(r, demand_std=r.demand_std * factor) if r.stage in items and r.demand_std else r
+        for r in scenario.phase_demand
+    ]
     return replace(scenario.with_stages(changes), phase_demand=rows)
 
 

@@ -1,6 +1,6 @@
 """Two companies: a supplier owns an upstream set of stages, and a buyer the rest."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -125,22 +125,32 @@ class Split:
             {network.names[j]: {"holding_cost": float(holding[j])} for j in np.flatnonzero(extra).tolist()}
         )
 
-    def demand_bounds(self, spans: Sequence[int]) -> list[tuple[str | None, str, Floats]]:
-        """For each phase and boundary stage, the most that the buyer may order over each span of periods."""
+    def demand_bounds(
+        self, spans: Sequence[int], service_times: Mapping[str, int] | None = None
+    ) -> list[tuple[str | None, str, Floats]]:
+        """For each phase and boundary stage, the most that the buyer may order over each span of periods.
+
+        Under a forecast it is the most by which the orders may exceed that, which depends on the service time.
+        """
         # The supplier's own use of a boundary stage is no part of the contract.
+        times = service_times or dict.fromkeys(self.boundary, 0)
         stages = [s for s in stages_with_demand(self.scenario) if s.name not in self.supplier]
-        stages += [Stage(name, 0, cost_added=0) for name in self.boundary]
+        stages += [
+            Stage(name, 0, cost_added=0, fixed_service_time=min(times[name] + max(spans), limits.PERIODS))
+            for name in self.boundary
+        ]
         arcs = [arc for arc in self.scenario.arcs if arc.customer not in self.supplier]
-        rows = [row for row in self.scenario.phase_demand if row.stage not in self.supplier]
-        plain = replace(
-            self.scenario, stages=stages, arcs=arcs, phase_demand=rows, demand_history=(), forecast_history=()
-        )
-        plain = plain.with_settings(forecast_source="horizon", forecast_horizon=0.0)
-        network, tau = network_of(plain), np.array(spans)
-        phases: list[str | None] = [phase.name for phase in plain.phases] or [None]
+        phase_demand = [row for row in self.scenario.phase_demand if row.stage not in self.supplier]
+        forecasts = [row for row in self.scenario.forecast_history if row.stage not in self.supplier]
+        bought = replace(self.scenario, stages=stages, arcs=arcs, phase_demand=phase_demand)
+        bought = replace(bought, demand_history=(), forecast_history=forecasts)
+        if bought.settings.forecast_source == "history" and not forecasts:
+            bought = bought.with_settings(forecast_source="horizon", forecast_horizon=0.0)
+        network, tau, with_mean = network_of(bought), np.array(spans), not self.scenario.settings.uses_forecast
+        phases: list[str | None] = [phase.name for phase in bought.phases] or [None]
         return [
-            (phase, name, model.demand.mean[stage] * tau + model.bound(stage, 0 * tau, tau))
-            for phase, model in zip(phases, stock_models(plain), strict=True)
+            (phase, name, with_mean * model.demand.mean[stage] * tau + model.bound(stage, 0 * tau + times[name], tau))
+            for phase, model in zip(phases, stock_models(bought), strict=True)
             for name in self.boundary
             for stage in [np.full(len(tau), network.index[name])]
         ]

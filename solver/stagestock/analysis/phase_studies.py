@@ -8,10 +8,12 @@ import numpy as np
 from stagestock.analysis.series import Steps
 from stagestock.analysis.timeline import CONSTANT, PER_PHASE, Timeline, timeline
 from stagestock.model.columns import DAYS
+from stagestock.model.growth import growth_over
 from stagestock.model.network import Floats, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Phase, PhaseDemand, Scenario
 from stagestock.stock.phases import phase_demands
+from stagestock.stock.usage import Usage
 
 # Name, days, mean multiplier, variability multiplier.
 PRESETS = {
@@ -40,23 +42,28 @@ def with_preset(scenario: Scenario, name: str) -> Scenario:
 def demand_profile(scenario: Scenario) -> tuple[list[float], list[float]]:
     """For each phase, all end items' mean demand in a period, and its bound."""
     demands = phase_demands(scenario)
+    size = demands[0].network.size
+    everything = Usage(np.array([0, size]), np.arange(size), np.ones(size))
     means = [float(demand.item_mean.sum()) for demand in demands]
-    spreads = [float(np.linalg.norm(demand.item_z * demand.item_std, demand.pooling)) for demand in demands]
+    spreads = [
+        float(everything.pooled(demand.item_z * demand.item_std, demand.pooling, demand.correlation)[0])
+        for demand in demands
+    ]
     return means, [mean + spread for mean, spread in zip(means, spreads, strict=True)]
 
 
 def measured_rows(scenario: Scenario) -> list[PhaseDemand]:
     """Every end item's demand in every phase, in the units of the stages table."""
     network, span = network_of(scenario), scenario.settings.demand_periods
+    levels = {(row.phase, row.stage): row.service_level for row in scenario.phase_demand}
     items = sorted(network.end_items.tolist(), key=network.row.__getitem__)
     return [
         PhaseDemand(
             phase.name,
             network.names[j],
-            *(
-                round(float(figure), 9)
-                for figure in (demand.item_mean[j] * span, demand.item_std[j] * span**demand.beta)
-            ),
+            round(float(demand.item_mean[j] * span), 9),
+            round(float(demand.item_std[j] * growth_over(scenario.settings, span)), 9),
+            levels.get((phase.name, network.names[j])),
         )
         for phase, demand in zip(scenario.phases, phase_demands(scenario), strict=True)
         for j in items
@@ -113,7 +120,7 @@ def with_variability(scenario: Scenario, phase: str, multiplier: float) -> Scena
     """Set a phase's variability multiplier. Its measured deviations change in the same proportion."""
     before = next(each.std_multiplier for each in scenario.phases if each.name == phase) or 1.0
     rows = [
-        replace(row, demand_std=row.demand_std * multiplier / before) if row.phase == phase else row
+        replace(row, demand_std=row.demand_std * multiplier / before) if row.phase == phase and row.demand_std else row
         for row in scenario.phase_demand
     ]
     return replace(scenario.with_phase(phase, std_multiplier=multiplier), phase_demand=rows)

@@ -10,19 +10,18 @@ from typing import Any
 import numpy as np
 
 from stagestock.analysis.series import Steps
-from stagestock.model.checks import require_valid
-from stagestock.model.errors import quoted, refusal
+from stagestock.model.columns import PER_YEAR
+from stagestock.model.errors import WarningText, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import Flags, Floats, Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.optimize import Solution, minimise
 from stagestock.optimize.problem import TOLERANCE
-from stagestock.planning import TIME_LIMIT, Solver, stage_plans
-from stagestock.stock.notices import assumptions, phases_only
-from stagestock.stock.phases import Calendar, phase_demands, phase_lengths
+from stagestock.planning import TIME_LIMIT, Solver, stage_plans, stock_models
+from stagestock.stock.calendar import Calendar
+from stagestock.stock.phases import phase_demands, phase_lengths
 from stagestock.stock.ranges import ranges_of
-from stagestock.stock.tables import Layout
 from stagestock.stock.usage import require_room
 from stagestock.stock.values import holding_costs, unit_values
 
@@ -42,6 +41,8 @@ class Policy:
     costs: Floats
     """The yearly rate of holding cost in each period."""
     optimal: bool
+    write_off: float = 0.0
+    """What is lost on the stock left at the end. The last period's cost includes it, as a yearly rate."""
 
     @property
     def mean_cost(self) -> float:
@@ -129,46 +130,52 @@ class Transition:
     """The work behind a timeline, in stages, so that the two cheap policies can be shown first."""
 
     def __init__(self, scenario: Scenario, time_limit: float = TIME_LIMIT) -> None:
-        require_valid(scenario)
+        models, settings = stock_models(scenario), scenario.settings
         if not scenario.phases:
             raise refusal("The scenario has no phases.", "Add a phases table with the columns phase and periods.")
-        self._scenario, left_out = phases_only(scenario)
-        self.notices = (*scenario.notices, *assumptions(self._scenario), *left_out)
-        self._time_limit = time_limit
+        self._scenario, self._time_limit = scenario, time_limit
         self._constant: Policy | None = None
         self._network = network = network_of(scenario)
-        self._holding = holding_costs(network, scenario.settings.holding_rate)
-        self._ranges = ranges_of(network, np.zeros(network.size, dtype=np.int64))
-        self._calendar = Calendar(phase_demands(scenario), phase_lengths(scenario), scenario.settings.launch)
-        require_room(8.0 * network.size * self._calendar.horizon)
+        self._holding, self._disposal = models[0].holding_cost, settings.disposal_share * models[0].unit_value
+        self._ranges = ranges_of(network, np.min([model.least_tau for model in models], axis=0))
+        require_room(8.0 * network.size * sum(phase_lengths(scenario)))
+        self._calendar = Calendar(models, self._ranges, phase_lengths(scenario), settings.launch)
         self._periods = np.arange(1, self._calendar.horizon + 1)
         self._era = self._calendar.era(self._periods)
-        oldest = self._calendar.era(self._periods - max(self._layout.deepest, 1) + 1)
-        self._moving = (oldest if scenario.settings.launch else np.maximum(oldest, 1)) != self._era
+        oldest = self._calendar.era(self._periods - self._calendar.reach + 1)
+        self._moving = (oldest if settings.launch else np.maximum(oldest, 1)) != self._era
+        self._unsteady = self._moving | ((self._periods == self._calendar.horizon) & self._disposal.any())
 
     @cached_property
-    def _layout(self) -> Layout:
-        return Layout(self._ranges, self._ranges.service_high)
+    def _plan(self) -> Plan:
+        return Solver(self._time_limit / 4).solve(self._scenario)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self._plan.notices
 
     @cached_property
     def per_phase(self) -> Policy:
-        plans = Solver(self._time_limit / 4).solve(self._scenario).phases
-        order = self._network.row
-        services = np.array([[stage.service_time for stage in plan.stages] for plan in plans])[:, order]
-        return self._policy(services[self._era - 1], all(plan.optimal for plan in plans))
+        plans, order = self._plan.phases, self._network.row
+        inbound, service = (
+            np.array([[getattr(stage, name) for stage in plan.stages] for plan in plans])[:, order][self._era - 1]
+            for name in ("inbound_service_time", "service_time")
+        )
+        return self._policy(inbound, service, all(plan.optimal for plan in plans))
 
     def constant(self, progress: Steps | None = None) -> Policy:
         if self._constant is None:
             # Steady periods of one phase all have the same costs.
-            kinds = np.where(self._moving, -self._periods, self._era)
+            kinds = np.where(self._unsteady, -self._periods, self._era)
             _, firsts, counts = np.unique(kinds, return_index=True, return_counts=True)
-            total = np.zeros(self._layout.size)
+            total = np.zeros(self._calendar.layout.size)
             for done, (first, count) in enumerate(zip(firsts.tolist(), counts.tolist(), strict=True)):
                 total += count * self._costs_at(first + 1)
                 if progress:
                     progress(done, len(firsts))
-            best = minimise(self._layout.problem(total), self._time_limit / 4)
-            self._constant = self._policy(np.tile(best.service, (len(self._periods), 1)), best.optimal)
+            best, inbound, service = self._best(total, self._time_limit / 4)
+            always = len(self._periods), 1
+            self._constant = self._policy(np.tile(inbound, always), np.tile(service, always), best.optimal)
         return self._constant
 
     def partial(self, progress: Steps | None = None) -> Timeline:
@@ -185,38 +192,50 @@ class Transition:
         timeline = replace(cheap, policies={**cheap.policies, PER_PERIOD: self._per_period(progress)})
         if not all(policy.optimal for policy in timeline.policies.values()):
             notice = "Some searches stopped at the time limit, so a policy may be able to cost a little less."
-            timeline = replace(timeline, notices=(*timeline.notices, notice))
+            timeline = replace(timeline, notices=(*timeline.notices, WarningText(notice)))
         return timeline
 
+    def times_of(self, policy: Policy) -> tuple[Ints, Ints]:
+        """SI and S by period, in the network's order."""
+        service, tau = (table[:, self._network.row] for table in (policy.service_times, policy.net_replenishment_times))
+        return service + tau - self._network.lead_time, service
+
+    def _last_rate(self) -> Floats:
+        """A write-off falls in one period, whose cost is given as a rate for a year."""
+        return self._holding + self._disposal * PER_YEAR[self._scenario.settings.period]
+
     def _costs_at(self, period: int) -> Floats:
-        return self._calendar.costs(self._layout, self._holding, period)
+        return self._calendar.costs(self._last_rate() if period == self._calendar.horizon else self._holding, period)
+
+    def _best(self, costs: Floats, seconds: float, start: Solution | None = None) -> tuple[Solution, Ints, Ints]:
+        problem = self._calendar.layout.problem(costs)
+        best = minimise(problem, seconds, start=start if problem.tied is None else None)
+        return best, *self._ranges.settled(best, self._calendar.layout.cost_of(problem.costs))
 
     def _per_period(self, progress: Steps | None) -> Policy:
-        rows = np.flatnonzero(self._moving).tolist()
+        rows = np.flatnonzero(self._unsteady).tolist()
         deadline = time.perf_counter() + self._time_limit / 2
-        services, optimal = self.per_phase.service_times[:, self._network.row], self.per_phase.optimal
+        (inbound, service), optimal = self.times_of(self.per_phase), self.per_phase.optimal
         least = self.per_phase.costs.copy()
         last: Solution | None = None
         for done, row in enumerate(rows):
             # One hard period may use several periods' share of the time.
             allowed = (deadline - time.perf_counter()) * min(1, 5 / (len(rows) - done))
-            last = minimise(self._layout.problem(self._costs_at(row + 1)), allowed, start=last)
+            last, *times = self._best(self._costs_at(row + 1), allowed, start=last)
             optimal &= last.optimal
             if last.cost < least[row] * (1 - TOLERANCE):  # On a tie, nothing need move.
-                services[row], least[row] = last.service, last.cost
+                (inbound[row], service[row]), least[row] = times, last.cost
             if progress:
                 progress(done + 1, len(rows))
         better = self.constant().costs < least * (1 - TOLERANCE)  # Only after a search cut short.
-        services[better] = self.constant().service_times[:, self._network.row][better]
-        return self._policy(services, optimal)
+        inbound[better], service[better] = (times[better] for times in self.times_of(self.constant()))
+        return self._policy(inbound, service, optimal)
 
-    def _policy(self, wanted: Ints, optimal: bool) -> Policy:
-        changes = np.append(True, (wanted[1:] != wanted[:-1]).any(axis=1))
-        settled = np.array([self._ranges.settle(row) for row in wanted[changes]])[changes.cumsum() - 1]
-        settled = np.concatenate([settled[:1], settled])  # Period 0, to measure period 1's change from.
-        service, periods = settled[:, 1], np.arange(len(settled))
-        tau = settled[:, 0] + self._network.lead_time - service
-        safety, base = self._calendar.stock(periods, service, tau)
+    def _policy(self, inbound: Ints, service: Ints, optimal: bool) -> Policy:
+        # Period 0 comes first, to measure period 1's change from.
+        inbound, service = (np.concatenate([times[:1], times]) for times in (inbound, service))
+        periods = np.arange(len(service))
+        tau, safety, base = self._calendar.stock(periods, inbound, service)
         # All that must have arrived by a period: what is due out by then, and the safety stock.
         arrivals = np.diff(self._calendar.demand_until(periods[:, None] - service) + safety, axis=0)
         negative = arrivals < -1e-7 * (1 + self._calendar.mean.max(axis=0))
@@ -227,8 +246,9 @@ class Transition:
             safety_stock=safety[1:, order],
             base_stock=base[1:, order],
             negative_order=negative[:, order],
-            costs=safety[1:] @ self._holding,
+            costs=np.append(safety[1:-1] @ self._holding, safety[-1] @ self._last_rate()),
             optimal=optimal,
+            write_off=float(safety[-1] @ self._disposal),
         )
 
 
@@ -246,5 +266,5 @@ def plan_at(scenario: Scenario, policy: Policy, period: int) -> Plan:
         unit_value=unit_values(network, rate),
         holding_cost=holding_costs(network, rate),
     )
-    cost = float(policy.costs[row])
+    cost = sum(stage.cost for stage in stages)
     return Plan(stages=stages, total_cost=cost, lower_bound=0.0, optimal=False, solve_seconds=0.0, notices=())

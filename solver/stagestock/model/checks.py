@@ -35,6 +35,8 @@ def check(scenario: Scenario) -> list[Fault]:
         faults += _structure(stages, scenario.arcs)
         faults += check_phases(scenario)
         faults += check_histories(scenario)
+    except InputError as error:  # An ARIMA model that never settles.
+        faults += error.faults
     except (TypeError, ValueError, ArithmeticError):
         if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
             raise

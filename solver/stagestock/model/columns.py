@@ -10,6 +10,7 @@ from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, 
 Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "numbers"]
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
 
+CORRELATIONS = ("autocorrelation", "correlation")
 DAYS = {"day": 1.0, "week": 7.0, "month": 30.0}
 PER_YEAR = {"hour": 8760.0, "day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 
@@ -47,7 +48,7 @@ class Column:
 
     @property
     def takes_percent(self) -> bool:
-        return self.kind == "share" or self.name in ("units", "mean_multiplier", "std_multiplier", "autocorrelation")
+        return self.kind == "share" or self.name in ("units", "mean_multiplier", "std_multiplier", *CORRELATIONS)
 
     def allows(self, value: Any) -> Any:
         """Whether a number, or each of an array of them, is in range."""
@@ -184,8 +185,9 @@ PHASE_DEMAND = Table("phase_demand", "Demand by phase", PhaseDemand, (
     Column("phase", "Phase", "A phase of the phases table.", "name", required=True, synonyms="phase name, season",
            refers_to="phases"),
     END_ITEM,
-    replace(STAGES["demand_mean"], required=True, help="Measured in that phase. The multipliers then do not apply."),
-    replace(STAGES["demand_std"], required=True),
+    replace(STAGES["demand_mean"], help="Measured in that phase. The multiplier then does not apply."),
+    STAGES["demand_std"],
+    _service_level("This end item's level during that phase. It wins over every other."),
 ))
 
 QUANTITY = Column("quantity", "Quantity", "Units in that period.", measure="units", required=True, low=-limits.NUMBER,
@@ -222,7 +224,10 @@ SETTINGS = Table("settings", "Settings", Settings, (
                    "It replaces each end item's own level."),
     _z("The same choice as the service level, as a number of standard deviations."),
     Column("autocorrelation", "Autocorrelation",
-           "How far a high period makes the next one high too: 0 for not at all.", high=0.999),
+           "How far a high period makes the next one high too: 0 for not at all, below 0 if it makes it low.",
+           low=-0.999, high=0.999),
+    Column("correlation", "Correlation between end items",
+           "How far their demands rise and fall together: 0 for not at all, 1 for wholly.", low=-1, high=1),
     Column("censor", "Censor orders",
            "Yes: a stage with a capacity orders no more than that, and keeps the rest as a backlog. Its suppliers "
            "then see smoother demand.", "flag", synonyms="censoring, censored orders"),
@@ -237,6 +242,9 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("arima_ar", "Autoregressive terms (AR)", "Weights of past demand, latest first, as in 0.6 0.2.", "numbers"),
     Column("arima_differences", "Differences (I)", "0 if demand returns to its mean, 1 if it drifts.", "whole", high=2),
     Column("arima_ma", "Moving-average terms (MA)", "Weights added to past surprises, latest first.", "numbers"),
+    Column("no_forecast", "Leave the forecast unused", "Yes plans for the same demand with no forecast.", "flag"),
+    Column("disposal_share", "Written off at the end of life",
+           "The share of its value that is lost on stock left when the last phase ends.", "share", high=2),
     Column("fixed_lead_times", "Treat lead times as fixed", "Yes ignores the lead time deviations.", "flag"),
     Column("launch", "Demand starts from nothing",
            "Yes: there was no demand before the first phase. No: that phase was already running.", "flag"),

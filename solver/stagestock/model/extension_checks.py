@@ -24,8 +24,25 @@ def check_combinations(scenario: Scenario) -> Iterator[Fault]:
         words = "Both z and a service level are set.", "They are two views of one value: give only one."
         yield fault_at(SETTINGS, [settings], 0, "z", *words)
     for name, reason in NOT_WITH_FORECAST.items():
-        if getattr(settings, name) and settings.uses_forecast:
+        is_arima = name == "autocorrelation" and settings.forecast_source == "arima"
+        if getattr(settings, name) and (settings.uses_forecast or is_arima):
             yield fault_at(SETTINGS, [settings], 0, name, reason, "Switch one of them off.")
+    if settings.no_forecast and settings.forecast_source == "arima" and settings.arima_differences:
+        words = (
+            "Demand that drifts has no fixed mean, so it cannot be planned for without a forecast.",
+            "Use the forecast.",
+        )
+        yield fault_at(SETTINGS, [settings], 0, "no_forecast", *words)
+    if settings.correlation and settings.pooling != 2:
+        words = "A correlation and a pooling other than 2 both say how end items move together.", "Keep one of them."
+        yield fault_at(SETTINGS, [settings], 0, "correlation", *words)
+    if isinstance(settings.correlation, float | int) and settings.correlation < 0:
+        items = len(scenario.end_items)
+        if settings.correlation < (lowest := -1 / max(items - 1, 1)) - 1e-12:
+            message = f"No {items:,} end items can all have a correlation of {settings.correlation:g} with each other."
+            yield fault_at(
+                SETTINGS, [settings], 0, "correlation", message, f"Enter {lowest:.3g} or more.", unfinished=True
+            )
     if settings.forecast_source == "history" and not scenario.forecast_history:
         words = "There is no forecast history.", "Add one, or choose another source."
         yield fault_at(SETTINGS, [settings], 0, "forecast_source", *words, unfinished=True)
@@ -59,7 +76,8 @@ def check_capacities(scenario: Scenario) -> Iterator[Fault]:
     phases = {phase.name: column for column, phase in enumerate(scenario.phases)}
     mean = np.outer(network.or_zero("demand_mean"), [p.mean_multiplier for p in scenario.phases] or [1])
     for row in scenario.phase_demand:
-        mean[network.index[row.stage], phases[row.phase]] = row.demand_mean
+        if row.demand_mean is not None:
+            mean[network.index[row.stage], phases[row.phase]] = row.demand_mean
     for j in reversed(range(network.size)):
         if network.customers[j]:
             mean[j] += network.units_sent[j] @ mean[network.customers[j]]

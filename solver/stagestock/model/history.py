@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stagestock.model.growth import growth_over
 from stagestock.model.recent import recent, shared
-from stagestock.model.scenario import DemandRecord, Scenario, Settings, Stage
+from stagestock.model.scenario import DemandRecord, Scenario, Stage
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -133,11 +134,6 @@ def _history(records: Sequence[DemandRecord], reading: tuple[bool, bool]) -> His
     )
 
 
-def growth_over(settings: Settings, periods: float) -> float:
-    """The deviation of demand over so many periods, against that of one."""
-    return float(periods**settings.beta)
-
-
 def stages_with_demand(scenario: Scenario) -> Sequence[Stage]:
     """The stages, with a blank mean or deviation fitted from the history."""
     if not scenario.demand_history:
@@ -169,3 +165,12 @@ def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, floa
 def with_demand_typed(scenario: Scenario) -> Scenario:
     """The same model, with fitted demand written into the stages."""
     return replace(scenario, stages=stages_with_demand(scenario))
+
+
+def common_correlation(surprises: Floats) -> float:
+    """From each item's demand less its mean, by period, with NaN where that is not known."""
+    surprises = np.nan_to_num(surprises)
+    sizes = np.linalg.norm(surprises, axis=1)
+    apart, together = float(sizes @ sizes), float(sizes.sum() ** 2)
+    total = surprises.sum(axis=0)
+    return min(float(total @ total - apart) / (together - apart), 1.0) if together > apart * (1 + 1e-9) else 0.0

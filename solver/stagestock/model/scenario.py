@@ -79,12 +79,13 @@ class Phase:
 
 @dataclass(frozen=True, slots=True)
 class PhaseDemand:
-    """One end item's measured demand in one phase."""
+    """One end item's measured demand, or its own service level, in one phase."""
 
     phase: str
     stage: str
-    demand_mean: float
-    demand_std: float
+    demand_mean: float | None = None
+    demand_std: float | None = None
+    service_level: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,6 +142,12 @@ class Settings:
     """How many periods the demand figures cover."""
     missing_periods: str = "zero"
     """What a period with no row in the demand history means: "zero" or "unknown"."""
+    correlation: float = 0.0
+    """ρ: between the demands of any two end items."""
+    no_forecast: bool = False
+    """Plan for the same demand, ARIMA model and all, as though nobody forecast it."""
+    disposal_share: float = 0.0
+    """Of its value, what is lost on the stock left at the end of the last phase."""
 
     def __post_init__(self) -> None:
         for name in ("arima_ar", "arima_ma"):
@@ -148,7 +155,7 @@ class Settings:
 
     @property
     def uses_forecast(self) -> bool:
-        return self.forecast_source != "horizon" or bool(self.forecast_horizon)
+        return not self.no_forecast and (self.forecast_source != "horizon" or bool(self.forecast_horizon))
 
 
 @dataclass(frozen=True)

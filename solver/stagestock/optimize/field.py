@@ -59,12 +59,18 @@ def build(problem: Problem) -> Field:
     stages = np.arange(len(problem.inbound_low))
     low = interleave(problem.inbound_low, problem.service_low)
     count = interleave(problem.inbound_high, problem.service_high) - low + 1
+    # On a tied arc, the head's costs join its S straight to the tail's, and its SI drops out.
+    tied = np.zeros(len(problem.tails), dtype=np.bool_) if problem.tied is None else problem.tied
+    waits_on, shift = 2 * stages, -problem.inbound_low
+    waits_on[problem.heads[tied]] = 2 * problem.tails[tied] + 1
+    shift[problem.heads[tied]] += problem.lags[tied]
+    count[2 * problem.heads[tied]] = 1
     start = offsets(count)
     rows = np.zeros(start[-1], dtype=np.int64)
-    rows[runs(start[1::2], count[1::2])] = problem.rows - np.repeat(problem.inbound_low, count[1::2])
+    rows[runs(start[1::2], count[1::2])] = problem.rows + np.repeat(shift, count[1::2])
 
-    lower = np.concatenate([2 * stages, 2 * problem.tails + 1])
-    upper = np.concatenate([2 * stages + 1, 2 * problem.heads])
+    lower = np.concatenate([waits_on, 2 * problem.tails[~tied] + 1])
+    upper = np.concatenate([2 * stages + 1, 2 * problem.heads[~tied]])
     owner, other = np.concatenate([lower, upper]), np.concatenate([upper, lower])
     order = np.argsort(owner, kind="stable")
     position = np.empty_like(order)
@@ -81,7 +87,7 @@ def build(problem: Problem) -> Field:
         neighbour=other[order],
         mate=position[(order + len(lower)) % len(order)],
         is_stage=order % len(lower) < len(stages),
-        lag=np.concatenate([0 * stages, problem.lags])[order % len(lower)],
+        lag=np.concatenate([0 * stages, problem.lags[~tied]])[order % len(lower)],
         inbox=inbox,
         messages=np.zeros(inbox[-1]),
         earlier=np.zeros(inbox[-1]),

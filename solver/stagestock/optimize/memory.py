@@ -9,7 +9,7 @@ import numpy as np
 from stagestock.optimize.problem import Problem, Progress, Solution
 from stagestock.optimize.search import minimise
 
-SHAPE = ("inbound_low", "inbound_high", "service_low", "service_high", "tails", "heads", "lags", "rows")
+SHAPE = ("inbound_low", "inbound_high", "service_low", "service_high", "tails", "heads", "lags", "tied", "rows")
 ENTRIES = 8
 BYTES = 64e6
 

@@ -39,6 +39,8 @@ class Problem:
     rows: Ints
     costs: Floats
     lags: Ints
+    tied: Flags | None = None
+    """The arcs on which SI[head] must equal S[tail] + lag. Each is its head's only arc, and their ranges match."""
 
     @cached_property
     def first_row(self) -> Ints:

@@ -37,6 +37,8 @@ def minimise(
         search.step()
     plan = search.plan()
     inbound, service = plan[0::2].copy(), plan[1::2].copy()
+    if problem.tied is not None:
+        inbound[problem.heads[problem.tied]] = (service[problem.tails] + problem.lags)[problem.tied]
     cost = float(problem.stage_costs(inbound, service).sum())
     optimal = not search.queue
     return Solution(inbound, service, cost, cost if optimal else min(cost, search.lower_bound), optimal)

@@ -1,14 +1,16 @@
 """Outside demand for a batch of replications, indexed [end item, period, replication]."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stagestock.model.errors import listed, refusal
+from stagestock.model.growth import lasting_weights
 from stagestock.model.history import history_of
 from stagestock.model.network import Floats, network_of
 from stagestock.model.scenario import Scenario
+from stagestock.simulation.skewed import skewed
 from stagestock.stock.usage import require_room
 
 KINDS = ("normal", "poisson", "gamma", "autocorrelated", "history")
@@ -21,27 +23,40 @@ class DemandSource:
     kind: str
     mean: Floats
     std: Floats
+    memory: tuple[Sequence[float], Sequence[float]]
+    """The autoregressive and moving-average terms of each item's surprises."""
     correlation: float
     replayed: Floats
     """NaN where demand is drawn."""
 
     def draw(self, random: np.random.Generator, batch: int) -> Floats:
         mean, std, shape = self.mean[..., None], self.std[..., None], (*self.mean.shape, batch)
-        if self.kind == "poisson":
-            return random.poisson(mean, shape).astype(np.float64)
-        if self.kind == "gamma":
-            varies = (mean > 0) & (std > 0)
-            scale = np.where(varies, std, 1) ** 2 / np.where(varies, mean, 1)
-            return np.where(varies, random.gamma(mean / scale, scale, shape), mean)
-        noise = random.standard_normal(shape)
-        for t in range(1, shape[1]) if self.kind == "autocorrelated" else ():
-            noise[:, t] = self.correlation * noise[:, t - 1] + (1 - self.correlation**2) ** 0.5 * noise[:, t]
-        drawn = mean + std * noise
-        return (
-            np.where(np.isnan(self.replayed[..., None]), drawn, self.replayed[..., None])
-            if self.kind == "history"
-            else drawn
-        )
+        if self.kind in ("poisson", "gamma"):
+            linked = self.correlation or any(self.memory)
+            return skewed(self.kind, mean, std, self._noise(random, shape) if linked else None, random, shape)
+        drawn = mean + std * self._noise(random, shape)
+        if self.kind == "history":
+            return np.where(np.isnan(self.replayed[..., None]), drawn, self.replayed[..., None])
+        return drawn
+
+    def _noise(self, random: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        """Standard normal, with the correlations over time and between items."""
+        if not any(self.memory):
+            return correlated(random.standard_normal(shape), self.correlation)
+        from scipy.signal import lfilter  # Slow to import.
+
+        (ar, ma), weights = self.memory, lasting_weights(*self.memory)
+        settling = min(len(weights), 500)
+        shocks = correlated(random.standard_normal((shape[0], settling + shape[1], shape[2])), self.correlation)
+        return weights[0] * lfilter([1.0, *ma], [1.0, *(-term for term in ar)], shocks, axis=1)[:, settling:]
+
+
+def correlated(noise: Floats, correlation: float) -> Floats:
+    """Independent standard normals, given one correlation between all the entries of their first axis."""
+    if not correlation:
+        return noise
+    common = noise.mean(axis=0, keepdims=True)
+    return (1 - correlation) ** 0.5 * (noise - common) + max(1 + (len(noise) - 1) * correlation, 0) ** 0.5 * common
 
 
 def running_totals(draws: Floats) -> Floats:

@@ -5,10 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from stagestock.analysis.forecast_studies import accuracy
+from stagestock.model.growth import impulse_weights
 from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.optimize.compiling import compiled
-from stagestock.stock.forecast_errors import horizon_correlation, impulse_weights
+from stagestock.simulation.demand import correlated
+from stagestock.stock.forecast_errors import horizon_correlation
 from stagestock.stock.forecast_history import item_histories
 from stagestock.stock.usage import require_room
 
@@ -41,14 +43,14 @@ class ForecastOrdering:
         self.numbers = len(network.end_items) * periods * min(self._reach + 1, self._revisions.shape[1])
         """Held for each replication."""
 
-    def draw(self, random: np.random.Generator, std: Floats, batch: int) -> tuple[Floats, Floats]:
+    def draw(self, random: np.random.Generator, std: Floats, correlation: float, batch: int) -> tuple[Floats, Floats]:
         """Demand less its mean, and at each period the forecast of that figure's total up to each lead."""
         (items, periods), leads = std.shape, self._revisions.shape[1]
         surprise = np.zeros((items, periods, batch))
         outlook = np.zeros((items, min(self._reach + 1, leads), periods, batch))
         forecast, total = np.zeros((items, leads + 1, batch)), np.zeros((items, 1, batch))
         for t in range(1, periods):
-            news = random.standard_normal((items, 1 if self._one_shock else leads, batch))
+            news = correlated(random.standard_normal((items, 1 if self._one_shock else leads, batch)), correlation)
             forecast[:, :-1] = forecast[:, 1:] + news * (self._revisions * std[:, t, None])[..., None]
             surprise[:, t] = forecast[:, 0]
             outlook[:, :, t] = total + np.cumsum(forecast[:, : outlook.shape[1]], axis=1)

@@ -8,14 +8,16 @@ import numpy as np
 from stagestock.analysis.series import Steps, solver_for
 from stagestock.model import limits
 from stagestock.model.errors import counted, listed, quoted, refusal
+from stagestock.model.history import common_correlation
 from stagestock.model.network import Floats, network_of
-from stagestock.model.scenario import Scenario
+from stagestock.model.scenario import Scenario, Settings
 from stagestock.planning import TIME_LIMIT, Solve
 from stagestock.simulation import flows
 from stagestock.simulation.demand import KINDS, DemandSource, replayed_history, running_totals
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
 from stagestock.simulation.setup import schedule_of
+from stagestock.stock.forecast_history import item_histories
 from stagestock.stock.usage import require_room
 
 BATCH_NUMBERS = 30_000_000
@@ -33,7 +35,7 @@ class Trial:
     demand: str = "normal"
     """"normal", "poisson", "gamma", "autocorrelated" or "history". A forecast brings its own demand."""
     autocorrelation: float | None = None
-    """Of "autocorrelated" demand. By default the scenario's."""
+    """Of "autocorrelated" demand. By default, and for the other kinds, the scenario's."""
     expedite: bool = True
     """True: shortfalls are expedited, as the model assumes, and counted. False: they delay later stages."""
     phase: str | None = None
@@ -47,9 +49,10 @@ class Trial:
         if not (1 <= self.periods <= 100 * limits.HORIZON and self.replications >= 1 and self.seed >= 0):
             remedy = f"Give 1 to {100 * limits.HORIZON:,} periods, at least 1 replication and a seed of 0 or more."
             raise refusal("The length, replications or seed is out of range.", remedy)
-        if not (self.mean_factor >= 0 and self.std_factor >= 0 and 0 <= (self.autocorrelation or 0) < 1):
+        if not (self.mean_factor >= 0 and self.std_factor >= 0 and abs(self.autocorrelation or 0) < 1):
             raise refusal(
-                "A stress factor or the autocorrelation is out of range.", "Give 0 or more; the latter below 1."
+                "A stress factor or the autocorrelation is out of range.",
+                "Give 0 or more, and an autocorrelation between -1 and 1.",
             )
 
 
@@ -66,6 +69,25 @@ def simulate(
     `progress(done, total)` is called as replications finish.
     """
     return Run(scenario, trial or Trial(), solver_for(solver, time_limit), time_limit).all(progress)
+
+
+def _memory(settings: Settings, trial: Trial) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    if trial.demand == "autocorrelated" and trial.autocorrelation is not None:
+        return (trial.autocorrelation,) * bool(trial.autocorrelation), ()
+    if settings.forecast_source == "arima":
+        return settings.arima_ar, settings.arima_ma
+    return (settings.autocorrelation,) * bool(settings.autocorrelation), ()
+
+
+def _correlation(scenario: Scenario) -> float:
+    """The scenario's, or that of the forecast history which the plan rests on."""
+    settings = scenario.settings
+    if settings.correlation or not (settings.uses_forecast and settings.forecast_source == "history"):
+        return settings.correlation
+    errors = np.array(
+        [each.outcome[:, 0] - each.forecast[:, 0] for each in item_histories(scenario.forecast_history).values()]
+    )
+    return max(common_correlation(errors - np.nanmean(errors, axis=1, keepdims=True)), 0)
 
 
 class Run:
@@ -108,17 +130,21 @@ class Run:
             usual = history.mean(axis=1, keepdims=True)
             stressed = usual * trial.mean_factor + (history[:, : self.periods] - usual) * trial.std_factor
             replayed = np.hstack([mean[:, : self.warm_up + 1] + 0 * usual, stressed])
-        correlation = (
-            self.schedule.scenario.settings.autocorrelation if trial.autocorrelation is None else trial.autocorrelation
+        return DemandSource(
+            kind=trial.demand,
+            mean=mean * trial.mean_factor,
+            std=std * trial.std_factor,
+            memory=_memory(self.schedule.scenario.settings, trial),
+            correlation=_correlation(self.schedule.scenario),
+            replayed=replayed,
         )
-        return DemandSource(trial.demand, mean * trial.mean_factor, std * trial.std_factor, correlation, replayed)
 
     def batch(self, random: np.random.Generator, size: int) -> Floats:
         """Play some replications. Returns their tallies, indexed [tally, stage, replication]."""
         network, chain, shape = self.network, self.chain, (self.network.size, self._length, size)
         asked, ordered = np.zeros(shape), np.zeros(shape)
         if self._forecasts:
-            surprise, outlook = self._forecasts.draw(random, self.source.std, size)
+            surprise, outlook = self._forecasts.draw(random, self.source.std, self.source.correlation, size)
             draws = self.source.mean[..., None] + surprise
             self._forecasts.add_orders(outlook, ordered)
         else:
@@ -195,7 +221,7 @@ class Run:
             share = self._negative_draws / (count * self.periods * len(network.end_items))
             yield f"{share:.1%} of demand draws were negative. Each counts as a return that later sales use up first."
         if self._uses_forecast:
-            fitted = " The history's forecasts are played as their fitted horizon." * (
+            fitted = " The history's forecasts are played as their fitted horizon, with no bias." * (
                 settings.forecast_source == "history"
             )
             yield f"Stages order from the shared forecast, and demand is what its normal revisions add up to.{fitted}"
@@ -203,8 +229,8 @@ class Run:
             yield "Poisson demand sets its own deviation, the root of the mean, whatever the plan assumed."
         if self.trial.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
             yield (
-                "β and pooling shape the plan only. The simulated end items are independent, as for β 0.5 "
-                "and pooling 2."
+                "β and pooling shape the plan only. Simulated demand is as for β 0.5 and pooling 2, with any "
+                "correlations that are set."
             )
         if varying := network.named(self.chain.lead_row >= 0):
             yield (

@@ -12,7 +12,6 @@ from stagestock.optimize.problem import offsets
 from stagestock.planning import Solve
 from stagestock.simulation.flows import Chain
 from stagestock.stock.demand import Demand, service_level_for
-from stagestock.stock.notices import phases_only
 from stagestock.stock.phases import phase_demands, phase_lengths
 
 UNLIMITED = 1e200
@@ -89,14 +88,13 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit:
         raise refusal(f"There is no phase {quoted(phase)}.", "Check the spelling.")
     if phase is None and len(names) > 1:
         transition = Transition(scenario, time_limit)
-        policy, scenario = transition.constant(), phases_only(scenario)[0]
-        network = network_of(scenario)
-        service, tau = policy.service_times[0, network.row], policy.net_replenishment_times[0, network.row]
+        policy, network = transition.constant(), network_of(scenario)
+        inbound, service = transition.times_of(policy)
         note = "Base stocks follow the schedule of the best constant service times; its changes are made to plan."
         return Schedule(
             scenario=scenario,
-            inbound=service + tau - network.lead_time,
-            service=service,
+            inbound=inbound.min(axis=0),
+            service=service[0],
             base_stock=policy.base_stock.T[network.row],
             safety_stock=policy.safety_stock.T[network.row],
             demands=phase_demands(scenario),

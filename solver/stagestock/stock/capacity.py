@@ -1,8 +1,11 @@
 """Capacity: a stage that starts at most c units a period needs B(τ) = max over n of D(τ + n) − c·n."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stagestock.model.errors import InputError
+from stagestock.model.growth import Exposure
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.stock.demand import Demand, Excess
 from stagestock.stock.forecast import ForecastExcess
@@ -30,7 +33,7 @@ class Queue:
         # Without autocorrelation the bound is concave, so once the backlog falls it keeps falling.
         self._runs = RUNS[:FEW_RUNS]
         backlog = self._backlogs(limited)
-        if demand.autocorrelation or (backlog[:, -1] >= backlog[:, -2]).any():
+        if not demand.exposure.is_plain or (backlog[:, -1] >= backlog[:, -2]).any():
             self._runs = RUNS
             require_room(3.0 * len(limited) * len(RUNS))
             backlog = np.vstack([self._backlogs(limited[first : first + 64]) for first in range(0, len(limited), 64)])
@@ -61,27 +64,43 @@ class Queue:
 
 
 class ForecastQueue:
-    """With a forecast: the most, over n, of X(e + n) − (c − μ)·n."""
+    """With a forecast: the most, over n, of X(e + V(n)) − (c − μ)·n. Up to τ = 0, the queue of V alone."""
 
-    def __init__(self, demand: Demand, excess: ForecastExcess) -> None:
+    def __init__(self, demand: Demand, excess: ForecastExcess, orders: Exposure | None) -> None:
         self._excess, self._headroom = excess, headroom_of(demand)
-        self._concave = demand.beta * demand.pooling <= 1
+        if orders is None:
+            raise InputError(
+                demand.network.fault(
+                    j,
+                    "capacity",
+                    "Demand that drifts, as with an ARIMA difference, outgrows any capacity in the end.",
+                    "Clear the capacity, or use a model with no differences.",
+                )
+                for j in np.flatnonzero(~np.isnan(self._headroom)).tolist()
+            )
+        alone = replace(demand, exposure=orders)
+        self._queue, self._orders = Queue(alone, alone.excess), orders(RUNS)
+        self.least_tau = self._queue.least_tau
+        slopes = np.diff(self._orders) / np.diff(RUNS)
+        self._concave = demand.beta * demand.pooling <= 1 and (np.diff(slopes) <= 1e-7 * slopes.max()).all()
         # Past this n, X grows by less than the headroom in a period, whatever e is.
-        steepness = np.nan_to_num(demand.beta * demand.spread / self._headroom)
+        spread = demand.usage.pooled(demand.item_z * demand.item_std, demand.pooling, max(demand.correlation, 0))
+        steepness = np.nan_to_num(demand.beta * spread * slopes.max() ** demand.beta / self._headroom)
         with np.errstate(over="ignore"):
-            self._longest = np.ceil(steepness ** (1 / max(1 - demand.beta, 1e-9)))
-        refuse_too_tight(demand.network, np.flatnonzero(self._longest > RUNS[-1]))
+            self._longest = np.minimum(np.ceil(steepness ** (1 / max(1 - demand.beta, 1e-9))), RUNS[-1])
 
     def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
-        stock, at = self._excess(stage, service, tau), np.arange(len(stage))
-        for run in RUNS[1:].tolist():
+        stock, at = self._excess(stage, service, tau), np.flatnonzero(tau > 0)
+        for run, variance in zip(RUNS[1:].tolist(), self._orders[1:].tolist(), strict=True):
             at = at[self._longest[stage[at]] >= run]
             if not len(at):
                 break
-            longer = self._excess(stage[at], service[at], tau[at], run) - self._headroom[stage[at]] * run
+            longer = self._excess(stage[at], service[at], tau[at], variance) - self._headroom[stage[at]] * run
             rising = longer > stock[at]
             stock[at[rising]] = longer[rising]
             at = at[rising] if self._concave else at
+        early = np.flatnonzero(tau <= 0)
+        stock[early] = self._queue(stage[early], service[early], tau[early])
         return stock
 
 

@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from stagestock.model.network import Floats, Ints
-from stagestock.stock.autocorrelation import exposure
 from stagestock.stock.capacity import headroom_of
 from stagestock.stock.demand import Demand
 from stagestock.stock.usage import Usage, trace_usage
 
 
 def mean_backlog(mean: float, std: float, capacity: float, method: str) -> float:
-    if std == 0 or math.isinf(capacity):
+    if std == 0 or math.isinf(capacity) or capacity - mean > 1e6 * std:
         return 0.0
     if method == "queueing":
         return (2 * capacity - mean) / (capacity - mean) * std**2 / (2 * capacity)
@@ -26,7 +25,10 @@ def mean_backlog(mean: float, std: float, capacity: float, method: str) -> float
 
 
 class Censoring:
-    """Each stage's bound: uncensored streams pool, and each censored one adds min((c − μ)·τ, X(τ))."""
+    """Each stage's bound: uncensored streams pool, and each censored one adds min((c − μ)·τ, X(τ)).
+
+    It is never more than the pooled bound with no censoring, so a limit that never binds changes nothing.
+    """
 
     def __init__(self, demand: Demand, method: str) -> None:
         network, size = demand.network, demand.network.size
@@ -35,42 +37,48 @@ class Censoring:
         usage = trace_usage(network, network.is_end_item.tolist(), censors)
         free = usage.item < size
         direct = Usage(usage.start, usage.item % size, usage.units * free)
-        self._free_spread = direct.pooled(demand.item_z * demand.item_std, demand.pooling)
+        self._free_spread = direct.pooled(demand.item_z * demand.item_std, demand.pooling, demand.correlation)
         self._streams: dict[int, list[tuple[int, float]]] = {}
         for j, k, units in zip(*(side[~free].tolist() for side in (usage.stage, usage.item, usage.units)), strict=True):
             self._streams.setdefault(j, []).append((k - size, units))
-        free_std, free_mean = direct.pooled(demand.item_std, demand.pooling), direct.total(demand.item_mean)
+        free_std = direct.pooled(demand.item_std, demand.pooling, demand.correlation)
         self.merging = [j for j, streams in self._streams.items() if len(streams) + (free_std[j] > 0) > 1]
-        """The stages at which adding censored streams gives up pooling."""
-
+        """The stages at which censored streams meet others."""
         self.backlog: Floats = np.zeros(size)
-        most_ordered = network.column("capacity").copy()
-        for j in reversed(np.flatnonzero(censors).tolist()):
-            own, mean = float(most_ordered[j]), float(demand.mean[j])
-            if free_std[j] > 0 or j not in self._streams:
-                # Counting only the uncensored streams' variation never overstates the backlog.
-                self.backlog[j] = mean_backlog(mean, free_std[j], own, method)
-            else:
-                arriving = free_mean[j] + sum(units * most_ordered[k] for k, units in self._streams[j])
-                most_ordered[j] = min(own, arriving)
-                tighter, looser = (mean_backlog(mean, demand.std[j], c, method) for c in (most_ordered[j], arriving))
-                self.backlog[j] = tighter - looser
+        self._find_backlogs(np.flatnonzero(censors), free_std, method)
 
-    def excess(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+    def _find_backlogs(self, stages: Ints, free_std: Floats, method: str) -> None:
+        """A stage and those behind it together hold back at least what it would alone. So this never overstates."""
+        demand, capacity = self._demand, self._demand.network.column("capacity")
+        # Demand that swings back builds less of a backlog.
+        damping = min(float(demand.exposure(np.array(1000)) / 1000), 1) ** 0.5
+        most_behind: dict[int, float] = {}
+        for j in reversed(stages.tolist()):
+            alone, unsmoothed = (
+                mean_backlog(demand.mean[j], damping * std[j], capacity[j], method) for std in (demand.std, free_std)
+            )
+            behind = sum(units * most_behind[k] for k, units in self._streams.get(j, ()))
+            self.backlog[j] = max(alone - behind, unsmoothed * (demand.correlation >= 0), 0)
+            most_behind[j] = alone + behind if j in self.merging else max(alone, behind)
+
+    def share(self, stage: Ints, tau: Ints) -> Floats:
+        """The bound under censoring, as a share of that without."""
         periods, column = np.unique(np.maximum(tau, 0), return_inverse=True)
         stages, row = np.unique(stage, return_inverse=True)
-        growth = exposure(periods, self._demand.autocorrelation) ** self._demand.beta
+        growth = self._demand.exposure(periods) ** self._demand.beta
         needed, waiting = set(stages.tolist()), stages.tolist()
         while waiting:
             fresh = {k for k, _ in self._streams.get(waiting.pop(), ())} - needed
             needed |= fresh
             waiting += fresh
-        bound: dict[int, Floats] = {}
+        shares: dict[int, Floats] = {}
         passed_on: dict[int, Floats] = {}
         for j in sorted(needed, reverse=True):
-            bound[j] = self._free_spread[j] * growth + sum(u * passed_on[k] for k, u in self._streams.get(j, ()))
-            passed_on[j] = np.fmin(self._headroom[j] * periods, bound[j])
-        return np.array([bound[j] for j in stages.tolist()]).reshape(len(stages), len(periods))[row, column]
+            added = self._free_spread[j] * growth + sum(u * passed_on[k] for k, u in self._streams.get(j, ()))
+            pooled = self._demand.spread[j] * growth
+            shares[j] = np.divide(added, pooled, out=np.ones(len(periods)), where=added < pooled)
+            passed_on[j] = np.fmin(self._headroom[j] * periods, np.minimum(added, pooled))
+        return np.array([shares[j] for j in stages.tolist()]).reshape(len(stages), len(periods))[row, column]
 
 
 def censored_orders(demand: Floats, capacity: float) -> tuple[Floats, Floats]:

@@ -7,9 +7,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+from stagestock.model.growth import Exposure, exposure_of, growth_over
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.scenario import Settings
-from stagestock.stock.autocorrelation import exposure
 from stagestock.stock.usage import Usage, usage_of
 
 DEFAULT_SERVICE_LEVEL = 0.95
@@ -36,7 +36,8 @@ class Demand:
     item_z: Floats
     beta: float
     pooling: float
-    autocorrelation: float
+    correlation: float
+    exposure: Exposure
 
     @property
     def usage(self) -> Usage:
@@ -50,12 +51,12 @@ class Demand:
     @cached_property
     def std(self) -> Floats:
         """The pooled σ."""
-        return self.usage.pooled(self.item_std, self.pooling)
+        return self.usage.pooled(self.item_std, self.pooling, self.correlation)
 
     @cached_property
     def spread(self) -> Floats:
         """X_j(1): how far one period's demand may exceed its mean."""
-        return self.usage.pooled(self.item_z * self.item_std, self.pooling)
+        return self.usage.pooled(self.item_z * self.item_std, self.pooling, self.correlation)
 
     @cached_property
     def z(self) -> Floats:
@@ -65,7 +66,7 @@ class Demand:
 
     def excess(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """X_j(τ)."""
-        return self.spread[stage] * exposure(tau, self.autocorrelation) ** self.beta
+        return self.spread[stage] * self.exposure(tau) ** self.beta
 
 
 def base_demand(network: Network, settings: Settings) -> Demand:
@@ -73,11 +74,12 @@ def base_demand(network: Network, settings: Settings) -> Demand:
     return Demand(
         network,
         item_mean=network.or_zero("demand_mean") / periods,
-        item_std=network.or_zero("demand_std") / periods**settings.beta,
+        item_std=network.or_zero("demand_std") / growth_over(settings, periods),
         item_z=safety_factors(network, settings),
         beta=float(settings.beta),
         pooling=settings.pooling,
-        autocorrelation=settings.autocorrelation,
+        correlation=float(settings.correlation),
+        exposure=exposure_of(settings),
     )
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stagestock.model.errors import WarningText, counted, listed, quoted
-from stagestock.model.history import FEWEST_ENTRIES, growth_over, history_of
+from stagestock.model.growth import growth_over
+from stagestock.model.history import FEWEST_ENTRIES, history_of
 from stagestock.model.network import Flags
 from stagestock.model.scenario import Scenario
 

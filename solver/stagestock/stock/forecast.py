@@ -35,10 +35,12 @@ class Groups(NamedTuple):
     first: Ints
     curve: Ints
     distance: Ints
-    weight: Floats
+    weight: Floats  # Σ w^α.
+    plain_weight: Floats  # Σ w.
     errors: Floats  # G, by curve and L.
     power: float
     pooling: float
+    correlation: float
 
 
 class ForecastExcess:
@@ -50,19 +52,21 @@ class ForecastExcess:
         keys, group = np.unique(
             (usage.stage * span + distance - low) * count + curves.row[usage.item], return_inverse=True
         )
-        weights = (usage.units * (demand.item_z * demand.item_std)[usage.item]) ** demand.pooling
+        weights = usage.units * (demand.item_z * demand.item_std)[usage.item]
         self._groups = groups = Groups(
             first=offsets(np.bincount(keys // (count * span))),
             curve=keys % count,
             distance=keys // count % span + low,
-            weight=np.bincount(group, weights).astype(np.float64),
+            weight=np.bincount(group, weights**demand.pooling).astype(np.float64),
+            plain_weight=np.bincount(group, weights).astype(np.float64),
             errors=curves.errors,
             power=float(demand.beta * demand.pooling),
             pooling=float(demand.pooling),
+            correlation=demand.correlation,
         )
         self.steady_from: Ints = curves.straight_from - groups.distance[groups.first[:-1]]
 
-    def __call__(self, stage: Ints, service: Ints, tau: Ints, extra: int = 0) -> Floats:
+    def __call__(self, stage: Ints, service: Ints, tau: Ints, extra: float = 0.0) -> Floats:
         """`extra` is added to every exposure."""
         stock = np.empty(len(stage))
         _pool(self._groups, stage, service, tau, extra, stock)
@@ -70,11 +74,14 @@ class ForecastExcess:
 
 
 @compiled
-def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: int, stock: Floats) -> None:
+def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: float, stock: Floats) -> None:
     for cell in range(len(stage)):
-        total = 0.0
+        total = together = 0.0
         for group in range(groups.first[stage[cell]], groups.first[stage[cell] + 1]):
             start, errors = max(service[cell] + groups.distance[group], 0), groups.errors[groups.curve[group]]
-            exposure = errors[start + tau[cell]] - errors[start] + extra
+            exposure = max(errors[start + max(tau[cell], 0)] - errors[start], 0.0) + extra
             total += groups.weight[group] * (exposure if groups.power == 1 else exposure**groups.power)
+            if groups.correlation:
+                together += groups.plain_weight[group] * exposure ** (groups.power / 2)
+        total = max(total + groups.correlation * (together**2 - total), 0.0)
         stock[cell] = np.sqrt(total) if groups.pooling == 2 else total ** (1 / groups.pooling)

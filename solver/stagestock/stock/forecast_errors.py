@@ -1,16 +1,15 @@
 """G(L): the variance of the forecast's total error over the next L periods, in units of σ²."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.model.errors import refusal
+from stagestock.model.growth import Exposure, impulse_weights, lasting_weights
 from stagestock.model.network import Floats, Ints, network_of
-from stagestock.model.scenario import Scenario
-from stagestock.stock.forecast_history import item_histories
-
-STATIONARY_TERMS = 20_000
+from stagestock.model.scenario import Scenario, Settings
+from stagestock.stock.forecast_history import ItemHistory, item_histories
 
 
 class ErrorCurves(NamedTuple):
@@ -18,6 +17,9 @@ class ErrorCurves(NamedTuple):
     """Rows of G(0), G(1), …, long enough for any service times."""
     row: Ints
     """Each end item's row."""
+    orders: Exposure | None = Exposure()
+    """V(n): the variance of n successive orders, in units of σ². None where it has no bound."""
+    histories: Mapping[str, ItemHistory] | None = None
 
     @property
     def straight_from(self) -> int:
@@ -35,17 +37,40 @@ def error_curves(scenario: Scenario) -> ErrorCurves | None:
     promises = np.nan_to_num([network.column("fixed_service_time"), network.column("max_service_time")])
     # Twice the longest window, as a line of costs shared by several S is priced at the largest.
     length = 2 * int(network.cumulative_lead_time().max() + promises.max() + 1)
-    row = np.zeros(network.size, dtype=np.int64)
+    row, histories = np.zeros(network.size, dtype=np.int64), None
     if settings.forecast_source == "horizon":
         steps = [horizon_steps(settings.forecast_horizon, length)]
     elif settings.forecast_source == "arima":
         steps = [arima_steps(settings.arima_ar, int(settings.arima_differences), settings.arima_ma, length)]
     else:
         steps = [np.ones(length)]  # For end items that have no history.
-        for name, history in item_histories(scenario.forecast_history).items():
+        histories = item_histories(scenario.forecast_history)
+        for name, history in histories.items():
             row[network.index[name]] = len(steps)
             steps.append(np.concatenate([np.diff(history.error_curve), np.ones(length)])[:length])
-    return ErrorCurves(np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0))), row)
+    return ErrorCurves(np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0))), row, _order_variance(settings), histories)
+
+
+def _order_variance(settings: Settings) -> Exposure | None:
+    if settings.forecast_source != "arima":
+        return Exposure()
+    return None if settings.arima_differences else _arma_orders(settings.arima_ar, settings.arima_ma)
+
+
+@functools.lru_cache(maxsize=16)
+def _arma_orders(ar: tuple[float, ...], ma: tuple[float, ...]) -> Exposure:
+    """Orders that look L periods ahead weigh this period's surprise by ψ_0 + … + ψ_L, and older ones by ψ_L+1 on.
+
+    V(n) is the most that n of them vary, over every L.
+    """
+    totals = np.cumsum(lasting_weights(ar, ma))
+    memory = len(totals)
+    totals = np.append(totals, np.full(memory + 2, totals[-1]))
+    recent, variances = np.append(0, np.cumsum(totals**2)), []
+    for n in range(memory + 2):
+        older = np.cumsum(((totals[n : n + memory] - totals[:memory]) ** 2)[::-1])[::-1]
+        variances.append((recent[n : n + memory] - recent[:memory] + older).max())
+    return Exposure(table=np.array(variances))
 
 
 def horizon_correlation(horizon: float, leads: Ints) -> Floats:
@@ -59,17 +84,3 @@ def horizon_steps(horizon: float, length: int) -> Floats:
 
 def arima_steps(ar: Sequence[float], differences: int, ma: Sequence[float], length: int) -> Floats:
     return np.cumsum(impulse_weights(ar, differences, ma, length)) ** 2
-
-
-def impulse_weights(ar: Sequence[float], differences: int, ma: Sequence[float], length: int) -> Floats:
-    """ψ_i·σ_ε/σ. σ is the deviation of demand or, where differencing leaves it none, of one period's surprise."""
-    from scipy.signal import lfilter  # Slow to import.
-
-    denominator = [1.0, *(-term for term in ar)]
-    if abs(np.roots(denominator)).max(initial=0) > 0.999:
-        remedy = "Use smaller coefficients; for demand that drifts, use a difference."
-        raise refusal("With these coefficients demand would never settle.", remedy, "ARIMA, autoregressive terms")
-    weights = lfilter([1.0, *ma], denominator, np.eye(1, max(length, STATIONARY_TERMS))[0])
-    for _ in range(differences):
-        weights = np.cumsum(weights)
-    return weights[:length] / (1 if differences else np.linalg.norm(weights))

@@ -37,6 +37,18 @@ class ItemHistory:
         totals = np.cumsum(self.outcome - self.forecast, axis=1)
         return np.maximum.accumulate(np.append(0, np.nanvar(totals, axis=0, ddof=1) / np.nanvar(self.actual, ddof=1)))
 
+    @cached_property
+    def running_totals(self) -> Floats:
+        """By lead and period: the demand so far, and the forecast up to that lead, both less the mean."""
+        mean = np.nanmean(self.actual)
+        ahead = np.pad(np.cumsum(self.forecast - mean, axis=1), ((0, 0), (1, 0)))
+        return ahead.T + np.cumsum(np.nan_to_num(self.actual - mean))
+
+    @cached_property
+    def bias(self) -> float:
+        """Forecast less actual, over all leads, as a share of mean demand."""
+        return float(np.nanmean(self.forecast - self.outcome) / (np.nanmean(self.actual) or np.inf))
+
     @property
     def periods(self) -> int:
         return int(np.isfinite(self.actual).sum())

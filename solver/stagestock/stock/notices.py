@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from stagestock.model.columns import STAGES
-from stagestock.model.errors import listed
+from stagestock.model.errors import WarningText, listed
 from stagestock.model.network import ROUNDING_SLACK, Flags, network_of
 from stagestock.model.scenario import Scenario
+from stagestock.stock.cautions import cautions
 from stagestock.stock.demand import base_demand
 from stagestock.stock.fit_notices import fit_notices
 from stagestock.stock.forecast_history import item_histories
@@ -66,7 +67,7 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     if scenario.demand_history:
         yield from fit_notices(scenario)
     if scenario.phase_demand:
-        measured = {row.phase for row in scenario.phase_demand}
+        measured = {row.phase for row in scenario.phase_demand if row.demand_mean is not None}
         if scaled := [
             p.name for p in scenario.phases if p.name in measured and (p.mean_multiplier, p.std_multiplier) != (1, 1)
         ]:
@@ -81,8 +82,11 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     if settings.forecast_source == "arima":
         meaning = "one period's surprise" if settings.arima_differences else "demand itself"
         yield f"With the ARIMA model, each demand deviation was taken as that of {meaning}."
-    if settings.forecast_source == "history":
+    if settings.forecast_source == "history" and settings.uses_forecast:
         yield from _history_notices(scenario)
+    if settings.disposal_share and not scenario.phases:
+        yield "The write-off at the end of life applies only with phases."
+    yield from cautions(scenario)
 
 
 def _history_notices(scenario: Scenario) -> Iterator[str]:
@@ -91,7 +95,7 @@ def _history_notices(scenario: Scenario) -> Iterator[str]:
     if lacking := [name for name in network.named(network.is_end_item) if name not in histories]:
         yield f"There is no forecast history for {listed(lacking)}, so no forecast was assumed there."
     if short := [name for name, h in histories.items() if h.periods < 10 * windows[network.index[name]]]:
-        yield (
+        yield WarningText(
             f"The forecast history of {listed(short)} is shorter than ten times the longest window, so it is "
             f"a rough guide."
         )
@@ -106,20 +110,3 @@ def _history_notices(scenario: Scenario) -> Iterator[str]:
         f"{' to '.join(map(str, dict.fromkeys(longest[:1] + longest[-1:])))} "
         f"{scenario.settings.period}s ahead. Beyond that, no forecast was assumed."
     )
-
-
-def phases_only(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """The scenario without the parts of the model that are not defined across phases, and a notice of them."""
-    settings, network = scenario.settings, network_of(scenario)
-    left_out = []
-    if (network.column("lead_time_std") > 0).any() and not settings.fixed_lead_times:
-        scenario = scenario.with_settings(fixed_lead_times=True)
-        left_out.append("varying lead times")
-    if limited := network.named(~np.isnan(network.column("capacity"))):
-        scenario = scenario.with_stages({name: {"capacity": None} for name in limited})
-        left_out.append("capacity limits")
-    left_out += ["the forecast"] * settings.uses_forecast + ["autocorrelation"] * bool(settings.autocorrelation)
-    scenario = scenario.with_settings(
-        forecast_source="horizon", forecast_horizon=0.0, autocorrelation=0.0, censor=False
-    )
-    return scenario, [f"Across phases, the costs leave out {' and '.join(left_out)}."] if left_out else []

@@ -1,12 +1,14 @@
 """The service times worth considering at each stage."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from stagestock.model.errors import Fault, InputError, counted
-from stagestock.model.network import Flags, Ints, Network
+from stagestock.model.network import Flags, Floats, Ints, Network
+from stagestock.optimize import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,17 @@ class Ranges:
             service[j] = max(low[j], min(service[j], ready + span[j]))
             inbound[j] = max(ready, service[j] - span[j])
         return np.array(inbound, dtype=np.int64), np.array(service, dtype=np.int64)
+
+    def settled(self, solution: Solution, cost: Callable[[Ints, Ints], Floats]) -> tuple[Ints, Ints]:
+        """A solution's times with no needless waiting. `cost` gives each stage's for arrays of SI and S."""
+        inbound, service = self.settle(solution.service)
+        if cost(inbound, service).sum() <= solution.cost * (1 + 1e-9) + 1e-12:
+            return inbound, service
+        service, network = solution.service, self.network
+        inbound = np.maximum(self.inbound_low, service - network.lead_time + self.least_tau)
+        np.maximum.at(inbound, network.heads, service[network.tails] + network.lane_time)
+        waiting = np.maximum(solution.inbound, inbound)
+        return np.where(cost(waiting, service) < cost(inbound, service) * (1 - 1e-9), waiting, inbound), service
 
 
 def ranges_of(network: Network, least_tau: Ints) -> Ranges:

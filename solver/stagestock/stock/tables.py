@@ -13,7 +13,7 @@ from stagestock.stock.ranges import Ranges
 from stagestock.stock.usage import require_room
 
 StageCost = Callable[[Ints, Ints, Ints], Floats]
-"""Costs for parallel arrays of stage, S and τ. It must not fall as τ rises."""
+"""Costs for parallel arrays of stage, S and τ."""
 
 CHUNK = 2**16
 PAIRS_PER_NUMBER = 500
@@ -60,13 +60,14 @@ class Layout:
         self.deepest = int((ranges.inbound_high + ranges.network.lead_time).max())
         """The most periods back that any stock can reach."""
 
-    def cells(self) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
+    def cells(self, delaying: bool = True) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
         """The stage, S and τ of every cost, a stretch at a time to keep memory low."""
         cuts = dict.fromkeys(np.searchsorted(self._start, [*range(0, self.size, CHUNK), self.size]).tolist())
         for first, end in pairwise(cuts):
             length = self._length[first:end]
             stage = np.repeat(self._stage[first:end], length)
-            tau = np.maximum(runs(self._first_tau[first:end], length), self.ranges.least_tau[stage])
+            tau = runs(self._first_tau[first:end], length)
+            tau = np.maximum(tau, self.ranges.least_tau[stage]) if delaying else tau
             yield (
                 slice(self._start[first], self._start[end]),
                 stage,
@@ -80,14 +81,42 @@ class Layout:
             costs[where] = cost(stage, service, tau)
         return costs
 
+    def _falls(self, costs: Floats) -> bool:
+        falling = costs[1:] < costs[:-1] * (1 - 1e-9)
+        falling[self._start[1:-1] - 1] = False
+        return bool(falling.any())
+
+    def position(self, inbound: Ints, service: Ints) -> Ints:
+        """Among the costs, for arrays whose last axis is the stage."""
+        ranges = self.ranges
+        first = offsets(ranges.service_high - ranges.service_low + 1)[:-1]
+        return self._rows[first + service - ranges.service_low] + inbound - ranges.inbound_low
+
+    def cost_of(self, costs: Floats) -> Callable[[Ints, Ints], Floats]:
+        """Each stage's cost for given SI and S. An SI past its range only delays the orders of a pinned stage."""
+        return lambda inbound, service: costs[self.position(np.minimum(inbound, self.ranges.inbound_high), service)]
+
+    def line_starts(self, other: "Layout") -> Ints:
+        """Where each line of another layout, for the same ranges, begins among these costs."""
+        ranges = self.ranges
+        first = offsets(ranges.service_high - ranges.service_low + 1)[:-1] - ranges.service_low
+        return self._rows[first[other.lines.stage] + other.lines.service]
+
     def problem(self, costs: Floats) -> Problem:
         if not costs.max() < LARGEST_COST:
             raise refusal("The costs are too large to compute with.", "Check the costs, demand and units.")
         ranges, network = self.ranges, self.ranges.network
-        if ranges.no_stock.any():
-            costs = costs.copy()
-            for where, stage, _, tau in self.cells():
-                costs[where][ranges.no_stock[stage] & (tau > 0)] = np.inf
+        falls, tied = self._falls(costs), None
+        if falls or ranges.no_stock.any():
+            # Where stock can fall as τ rises, waiting on purpose would pay. Real stages do not wait.
+            costs, free = costs.copy(), falls & (ranges.service_high > ranges.service_low)
+            for where, stage, _, tau in self.cells(delaying=False):
+                costs[where][(ranges.no_stock[stage] & (tau > 0)) | (free[stage] & (tau < ranges.least_tau[stage]))] = (
+                    np.inf
+                )
+        if falls:
+            alone = np.bincount(network.heads, minlength=network.size)[network.heads] == 1
+            tied = alone & (ranges.service_low[network.tails] + network.lane_time == ranges.inbound_low[network.heads])
         return Problem(
             tails=network.tails,
             heads=network.heads,
@@ -98,4 +127,5 @@ class Layout:
             rows=self._rows,
             costs=costs,
             lags=network.lane_time,
+            tied=tied,
         )

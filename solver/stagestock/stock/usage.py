@@ -26,9 +26,12 @@ class Usage(NamedTuple):
     def total(self, by_item: Floats) -> Floats:
         return np.add.reduceat(self.units * by_item[self.item], self.start[:-1])
 
-    def pooled(self, by_item: Floats, pooling: float) -> Floats:
-        """(Σ_l (f_jl·x_l)^α)^(1/α)."""
-        return np.add.reduceat((self.units * by_item[self.item]) ** pooling, self.start[:-1]) ** (1 / pooling)
+    def pooled(self, by_item: Floats, pooling: float, correlation: float = 0.0) -> Floats:
+        """(Σ_l w_l^α)^(1/α) for w_l = f_jl·x_l; with a correlation, √((1 − ρ)·Σ w² + ρ·(Σ w)²)."""
+        powers = np.add.reduceat((self.units * by_item[self.item]) ** pooling, self.start[:-1])
+        if correlation:
+            powers = np.maximum((1 - correlation) * powers + correlation * self.total(by_item) ** 2, 0)
+        return powers ** (1 / pooling)
 
 
 def usage_of(network: Network) -> Usage:

@@ -9,7 +9,7 @@ import pytest
 import stagestock
 from stagestock import Arc, DemandRecord, ForecastRecord, InputError, Phase, Scenario, Stage, solve
 from stagestock.analysis.demand_fit import fit_demand, with_fitted_demand
-from stagestock.analysis.forecast_studies import accuracy, measured_stock
+from stagestock.analysis.forecast_studies import accuracy
 from stagestock.analysis.sample_histories import with_sample_demand, with_sample_forecasts
 from stagestock.io.merge import merge_files
 from stagestock.io.tables.grid import File, ReadOptions
@@ -66,14 +66,9 @@ def test_the_forecast_horizon_is_recovered():
     assert abs(found.bias).max() < 0.005
     plan, truth = solve(scenario), solve(SHOPS.with_settings(forecast_horizon=8))
     assert plan.total_cost == pytest.approx(truth.total_cost, rel=0.04)
-    assert measured_stock(scenario, plan) == pytest.approx({s.stage: s.safety_stock for s in truth.stages}, rel=0.06)
-
-
-def test_measured_stock_sees_that_end_items_move_together():
-    north = [row for row in with_sample_forecasts(SHOPS, 2000, 8).forecast_history if row.stage == "North"]
-    twins = replace(SHOPS, forecast_history=north + [replace(row, stage="South") for row in north])
-    plan = solve(twins.with_settings(forecast_source="history"))
-    assert measured_stock(twins, plan)["Depot"] == pytest.approx(2**0.5 * plan.stage("Depot").safety_stock, rel=0.06)
+    assert {s.stage: s.safety_stock for s in plan.stages} == pytest.approx(
+        {s.stage: s.safety_stock for s in truth.stages}, rel=0.06
+    )
 
 
 DAYS = [date(2026, 1, 5) + timedelta(t) for t in range(30)]

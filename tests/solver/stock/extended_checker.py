@@ -1,10 +1,10 @@
 """The checker with autocorrelation, capacity, censoring and a forecast horizon, each as its formula reads."""
 
 import functools
-import math
 from itertools import pairwise
 
 import networkx as nx
+import numpy as np
 from scipy.stats import norm
 
 from tests.checker import Checker
@@ -43,58 +43,60 @@ class ExtendedChecker(Checker):
         return tau + 2 * sum((tau - lag) * self.settings.autocorrelation**lag for lag in range(1, min(tau, 60)))
 
     def excess(self, name, service, tau, extra=0):
+        def pooled(usage):
+            growth = {item: (self.exposure(name, item, service, tau) + extra) ** self.settings.beta for item in usage}
+            return self.together(
+                [units * self.z(item) * self.sigma(item) * growth[item] for item, units in usage.items()]
+            )
+
         free, censored = self.routes(name)
-        alpha, beta = self.settings.pooling, self.settings.beta
-        pooled = sum(
-            (units * self.z(item) * self.sigma(item) * (self.exposure(name, item, service, tau) + extra) ** beta)
-            ** alpha
-            for item, units in free.items()
-        )
-        return pooled ** (1 / alpha) + sum(
+        capped = (
             units * min((self.stages[k].capacity - self.mean(k)) * tau, self.excess(k, 0, tau))
             for k, units in censored.items()
         )
+        return min(pooled(free) + sum(capped), pooled(self.usage[name]))
 
     def base_stock(self, name, tau):
         def bound(periods):
-            return self.mean(name) * periods + self.excess(name, 0, periods) if periods > 0 else 0
+            if periods <= 0:
+                return 0
+            at = (0, periods) if self.settings.forecast_horizon else (periods, 0)
+            return self.mean(name) * periods + self.excess(name, 0, *at)
 
         return max(0, *(bound(tau + n) - self.stages[name].capacity * n for n in range(LONGEST_RUN)))
 
     def least_tau(self, name):
-        if not self.stages[name].capacity or self.settings.forecast_horizon:
+        if not self.stages[name].capacity:
             return 0
         return next(tau for tau in range(0, -999, -1) if self.base_stock(name, tau) == 0)
 
-    def most_arriving(self, name):
-        free, censored = self.routes(name)
-        return (
-            math.inf
-            if free
-            else sum(u * min(self.stages[k].capacity, self.most_arriving(k)) for k, u in censored.items())
-        )
+    def alone(self, name, usage):
+        """The mean backlog if the stage met these end items' demand unsmoothed."""
+        std = self.together([units * self.sigma(item) for item, units in usage.items()])
+        mean, capacity = self.mean(name), self.stages[name].capacity
+        if not std:
+            return 0
+        if self.settings.backlog == "queueing":
+            return (2 * capacity - mean) / (capacity - mean) * std**2 / (2 * capacity)
+        n = np.arange(1, 8000)
+        drift, spread = n * (mean - capacity), std * np.sqrt(n)
+        return float(((spread * norm.pdf(drift / spread) + drift * norm.cdf(drift / spread)) / n).sum())
+
+    def behind(self, name):
+        def at_most(k):
+            free, censored = self.routes(k)
+            return (sum if len(censored) + bool(free) > 1 else max)([self.alone(k, self.usage[k]), self.behind(k)])
+
+        return sum(units * at_most(k) for k, units in self.routes(name)[1].items())
 
     def backlog(self, name):
-        free, alpha, mean = self.routes(name)[0] or self.usage[name], self.settings.pooling, self.mean(name)
-        std = sum((units * self.sigma(item)) ** alpha for item, units in free.items()) ** (1 / alpha)
-
-        def at(capacity):
-            if math.isinf(capacity):
-                return 0
-            if self.settings.backlog == "queueing":
-                return (2 * capacity - mean) / (capacity - mean) * std**2 / (2 * capacity)
-            n = range(1, 8000)
-            drift, spread = [k * (mean - capacity) for k in n], [std * math.sqrt(k) for k in n]
-            ratio = [d / s for d, s in zip(drift, spread, strict=True)]
-            return float(((spread * norm.pdf(ratio) + drift * norm.cdf(ratio)) / n).sum())
-
-        return max(0, at(self.stages[name].capacity) - at(self.most_arriving(name)))
+        return max(0, self.alone(name, self.usage[name]) - self.behind(name), self.alone(name, self.routes(name)[0]))
 
     def stock(self, name, service, tau):
         capacity = self.stages[name].capacity
         if not capacity:
             return self.with_lead_time_risk(name, self.excess(name, service, tau))
-        if self.settings.forecast_horizon:
+        if self.settings.forecast_horizon and tau > 0:
             stock = max(self.excess(name, service, tau, n) - (capacity - self.mean(name)) * n for n in range(60))
         else:
             stock = self.base_stock(name, tau) - self.mean(name) * tau

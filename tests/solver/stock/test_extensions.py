@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from stagestock import InputError, Phase, Scenario, Stage, solve, timeline
+from stagestock import InputError, Phase, Scenario, Stage, solve
 from stagestock.analysis.capacity_studies import base_stock_curve, best_level
 from stagestock.stock.censoring import censored_orders, mean_backlog
 from stagestock.stock.forecast_errors import arima_steps
@@ -22,6 +22,9 @@ COMBINATIONS = {
     "capacity and autocorrelation": (True, {"autocorrelation": 0.3}),
     "censoring": (True, {"censor": True}),
     "censoring and autocorrelation": (True, {"censor": True, "backlog": "queueing", "autocorrelation": 0.3}),
+    "correlation": (False, {"correlation": 0.6, "pooling": 2}),
+    "correlation and censoring": (True, {"correlation": 0.4, "pooling": 2, "censor": True}),
+    "correlation and forecast": (False, {"correlation": -0.2, "pooling": 2, "forecast_horizon": 5}),
     "forecast": (False, {"forecast_horizon": 6}),
     "capacity and forecast": (True, {"forecast_horizon": 4}),
 }
@@ -56,10 +59,7 @@ def test_neutral_settings_give_the_plain_model(scenario):
     neutral += [scenario.with_settings(forecast_horizon=h, autocorrelation=0) for h in (0, 1)]
     plain = solve(scenario).total_cost
     for each in neutral:
-        if each.settings.censor:  # Censored streams are added, not pooled.
-            assert solve(each).total_cost >= plain - 1e-6
-        else:
-            assert solve(each).total_cost == pytest.approx(plain)
+        assert solve(each).total_cost == pytest.approx(plain)
 
 
 def test_published_capacities(data):
@@ -132,6 +132,11 @@ def test_arima_errors_match_a_simulation():
         (five_stages().with_settings(censor=True, forecast_horizon=9), "cannot be combined"),
         (five_stages().with_settings(autocorrelation=0.2, forecast_source="arima"), "cannot be combined"),
         (five_stages().with_settings(forecast_source="arima", arima_ar=[1.1]), "never settle"),
+        (five_stages().with_settings(correlation=0.3, pooling=1), "Keep one of them"),
+        (
+            five_stages().with_stage("3", capacity=90).with_settings(forecast_source="arima", arima_differences=1),
+            "drifts",
+        ),
         (five_stages().with_settings(forecast_source="history"), "no forecast history"),
     ],
 )
@@ -140,8 +145,13 @@ def test_clear_refusals(scenario, words):
         solve(scenario)
 
 
-def test_the_timeline_says_what_it_leaves_out():
-    plain = replace(five_stages(), phases=[Phase("a", 9), Phase("b", 9, 1, 2)])
-    result = timeline(plain.with_stage("3", capacity=45).with_settings(forecast_horizon=30))
-    assert "leave out capacity limits and the forecast" in result.notices[-1]
-    assert result.to_dict()["policies"] == timeline(plain).to_dict()["policies"]
+@given(small_scenarios(most_stages=4), st.sampled_from([-0.9, -0.6]))
+def test_stock_that_falls_as_tau_rises_matches_brute_force(scenario, autocorrelation):
+    scenario = scenario.with_settings(autocorrelation=autocorrelation)
+    checker = ExtendedChecker(scenario)
+    strict, waiting = checker.brute_force_without_waiting()
+    assume(strict < np.inf)
+    plan = solve(scenario)
+    checker.verify(plan)
+    assert plan.optimal
+    assert waiting - 1e-6 <= plan.total_cost <= strict + 1e-6

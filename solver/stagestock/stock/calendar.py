@@ -1,0 +1,123 @@
+"""Stock across the boundaries of phases: each phase's own stock, blended over the periods that it covers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.model.network import Floats, Ints
+from stagestock.optimize.compiling import compiled
+from stagestock.stock.model import StockModel
+from stagestock.stock.ranges import Ranges
+from stagestock.stock.tables import Layout, Lines
+from stagestock.stock.usage import require_room
+
+
+class Eras(NamedTuple):
+    """Era 0 is the time before period 1, and era k is the k-th phase. The last goes on for ever."""
+
+    ends: Ints
+    stock: Floats  # By era, and position in a layout.
+    beta: float
+
+
+class Calendar:
+    """Stock at period t covers the periods (t − S − τ, t − S]. With n_k of them in era k, whose own stock is X_k,
+    it is (Σ n_k/τ · X_k^(1/β))^β. Where τ ≤ 0, it is that of the era of t − S.
+    """
+
+    def __init__(self, models: Sequence[StockModel], ranges: Ranges, lengths: Sequence[int], launch: bool) -> None:
+        self.ends: Ints = np.cumsum([0, *lengths])
+        self.horizon = int(self.ends[-1])
+        self._compact = compact = Layout(ranges, np.max([model.steady_from for model in models], axis=0))
+        self.layout = Layout(ranges, ranges.service_high)
+        """For `costs`: each S has its own line."""
+        self._line_starts, self._network = compact.line_starts(self.layout), ranges.network
+        require_room(2.0 * (len(models) + 1) * compact.size)
+        above, safety = np.zeros((2, len(models) + 1, compact.size))
+        reach = max(self.layout.deepest, 1)
+        for era, model in enumerate(models, 1):
+            for where, stage, service, tau in compact.cells():
+                above[era, where] = model.above_mean(stage, service, np.maximum(tau, model.least_tau[stage]))
+                safety[era, where] = model.held(stage, above[era, where])
+                if (idle := (tau <= 0) & (above[era, where] > 0)).any():
+                    reach = max(reach, int(service[idle].max()) + 1)
+        self.reach = reach
+        """The most periods, the present one included, that any stock depends on."""
+        running = 0.0 if launch else 1.0
+        above[0], safety[0] = running * above[1], running * safety[1]
+        self._above, self._safety = (Eras(self.ends, table, float(models[0].demand.beta)) for table in (above, safety))
+        self.mean = np.array([running * models[0].demand.mean, *(model.demand.mean for model in models)])
+        self._least_tau = np.array([models[0].least_tau, *(model.least_tau for model in models)])
+
+    def era(self, periods: Ints) -> Ints:
+        return np.minimum(np.searchsorted(self.ends, periods), len(self.ends) - 1)
+
+    def stock(self, periods: Ints, inbound: Ints, service: Ints) -> tuple[Ints, Floats, Floats]:
+        """τ, safety stock and base stock, by period and stage. SI and S have a row for each period."""
+        last, stage = periods[:, None] - service, np.arange(self._network.size)
+        # In a phase with a shorter queue, a stage delays its orders further.
+        tau = np.maximum(inbound + self._network.lead_time - service, self._least_tau[self.era(last), stage])
+        position = self._compact.position(np.minimum(inbound, self._compact.ranges.inbound_high), service)
+        safety, above = np.empty((2, *tau.shape))
+        for eras, stock in ((self._safety, safety), (self._above, above)):
+            _blend_each(eras, position.ravel(), last.ravel(), tau.ravel(), stock.reshape(-1))
+        mean = self.demand_until(last) - self.demand_until(last - np.maximum(tau, 0))
+        return tau, safety, above + mean + np.minimum(tau, 0) * self.mean[self.era(last), stage]
+
+    def demand_until(self, periods: Ints) -> Floats:
+        """Mean demand from period 1 up to a period given for each stage; negative before period 0."""
+        era, stage = self.era(periods), np.arange(self.mean.shape[1])
+        by_end = np.cumsum(self.mean * np.diff(self.ends, prepend=0)[:, None], axis=0)
+        return by_end[era, stage] - (self.ends[era] - periods) * self.mean[era, stage]
+
+    def costs(self, rate: Floats, period: int) -> Floats:
+        """The cost of every pair of service times at one period, at each stage's rate for a unit."""
+        costs = np.empty(self.layout.size)
+        _fill(self._safety, self.layout.lines, self._line_starts, rate, period, costs)
+        return costs
+
+
+@compiled
+def _era_of(ends: Ints, period: int) -> int:
+    era = len(ends) - 1
+    while era > 0 and period <= ends[era - 1]:
+        era -= 1
+    return era
+
+
+@compiled
+def _blend(eras: Eras, newest: int, position: int, last: int, tau: int) -> float:
+    oldest = newest
+    while oldest > 0 and last - tau < eras.ends[oldest - 1]:
+        oldest -= 1
+    if oldest == newest:
+        return eras.stock[newest, position]
+    # Scaled by the largest of those in the window, since a small β makes a large power.
+    largest, total = 1e-300, 0.0
+    for era in range(oldest, newest + 1):
+        largest = max(largest, eras.stock[era, position])
+    for era in range(oldest, newest + 1):
+        covered = (last if era == newest else eras.ends[era]) - (last - tau if era == oldest else eras.ends[era - 1])
+        share = eras.stock[era, position] / largest
+        total += covered * (share * share if eras.beta == 0.5 else share ** (1 / eras.beta))
+    return largest * (np.sqrt(total / tau) if eras.beta == 0.5 else (total / tau) ** eras.beta)
+
+
+@compiled
+def _blend_each(eras: Eras, position: Ints, last: Ints, tau: Ints, stock: Floats) -> None:
+    for cell in range(len(stock)):
+        stock[cell] = _blend(eras, _era_of(eras.ends, last[cell]), position[cell], last[cell], tau[cell])
+
+
+@compiled
+def _fill(eras: Eras, lines: Lines, line_starts: Ints, rate: Floats, period: int, costs: Floats) -> None:
+    for line in range(len(lines.stage)):
+        out, last = costs[lines.start[line] : lines.start[line + 1]], period - lines.service[line]
+        newest, each, first = _era_of(eras.ends, last), rate[lines.stage[line]], lines.first_tau[line]
+        within = len(out) if newest == 0 else min(max(last - eras.ends[newest - 1] - first + 1, 0), len(out))
+        own = eras.stock[newest, line_starts[line] :]
+        for k in range(within):
+            out[k] = each * own[k]
+        for k in range(within, len(out)):
+            out[k] = each * _blend(eras, newest, line_starts[line] + k, last, first + k)
