@@ -32,6 +32,7 @@ EXAMPLES = {
         "Consumer goods", "One factory line and three distribution centres (Graves and Willems, 2002)."
     ),
     "five_stages": Example("Five stages", "Five equal stages in series (Schoenmeyr, 2008)."),
+    "one_limit": Example("Base stock under a limit", "One stage with a capacity: Figure 2 of Schoenmeyr (2008)."),
     "four_stages": Example("Two companies", "Four stages shared by a supplier and a buyer (Schoenmeyr, 2008)."),
 }
 FIRST_EXAMPLE = "e_bikes"

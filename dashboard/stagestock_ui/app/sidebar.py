@@ -40,7 +40,13 @@ def sidebar(space: Workspace) -> None:
         with st.container():
             if (source := space.scenario.settings.forecast_source) != "horizon":
                 text.aside(f"In use instead: {SOURCES[source][0].lower()}{SOURCES[source][1:]}.")
-        setting_slider("pooling", (1.0, 3.0, 0.05))
+        correlation = space.scenario.settings.correlation
+        help = (
+            f"A correlation of {correlation:g} is in use instead: see Forecast."
+            if correlation
+            else SETTINGS["pooling"].help
+        )
+        setting_slider("pooling", (1.0, 3.0, 0.05), disabled=bool(correlation), help=help)
 
 
 def _service(space: Workspace) -> None:

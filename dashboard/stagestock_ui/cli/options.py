@@ -42,6 +42,8 @@ def scenario_from(
     z: Annotated[str | None, _setting("z")] = None,
     forecast_horizon: Annotated[str | None, _setting("forecast_horizon")] = None,
     autocorrelation: Annotated[str | None, _setting("autocorrelation")] = None,
+    correlation: Annotated[str | None, _setting("correlation")] = None,
+    disposal_share: Annotated[str | None, _setting("disposal_share")] = None,
     censor: Annotated[bool, _switch("censor")] = False,
     backlog: Annotated[str | None, _setting("backlog", "normal")] = None,
     fixed_lead_times: Annotated[bool, _switch("fixed_lead_times")] = False,

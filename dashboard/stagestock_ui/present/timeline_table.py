@@ -8,6 +8,7 @@ import numpy as np
 from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy
 from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE
+from stagestock.model.columns import PER_YEAR
 from stagestock_ui.present.words import Words, percent
 
 POLICY_NAMES = {
@@ -17,15 +18,35 @@ POLICY_NAMES = {
 }
 
 
+SHORT_NAMES = {PER_PHASE: "Own plan", CONSTANT: "Constant"}
+
+
 def phase_names(scenario: Scenario) -> list[str]:
     """The phase of each period."""
     return [phase.name for phase in scenario.phases for _ in range(int(phase.periods))]
 
 
-def cost_rows(scenario: Scenario, result: Timeline) -> list[list[Any]]:
-    header = [scenario.settings.period.capitalize(), "Phase", *(POLICY_NAMES[name] for name in result.policies)]
-    costs = zip(phase_names(scenario), *(policy.costs.tolist() for policy in result.policies.values()), strict=True)
-    return [header, *([period, *row] for period, row in enumerate(costs, 1))]
+def holding_costs(scenario: Scenario, policy: Policy) -> np.ndarray:
+    """By period, without the write-off."""
+    costs = policy.costs.copy()
+    costs[-1] -= policy.write_off * PER_YEAR[scenario.settings.period]
+    return costs
+
+
+def cost_rows(scenario: Scenario, result: Timeline, stages: Sequence[int] = ()) -> list[list[Any]]:
+    """The policies side by side, period by period, with the base stocks of some stages."""
+    own, constant = (result.policies[name].costs for name in (PER_PHASE, CONSTANT))
+    same = np.isclose(own, constant, rtol=1e-7)
+    columns: dict[str, Any] = {
+        scenario.settings.period.capitalize(): range(1, len(own) + 1),
+        "Phase": result.phases,
+        **{POLICY_NAMES[name]: policy.costs.tolist() for name, policy in result.policies.items()},
+        "Cheaper": np.where(same, "", np.where(own < constant, SHORT_NAMES[PER_PHASE], SHORT_NAMES[CONSTANT])).tolist(),
+    }
+    for name, short in SHORT_NAMES.items():
+        for j in stages:
+            columns[f"{short}: {result.stages[j]}"] = result.policies[name].base_stock[:, j].tolist()
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def schedule_rows(scenario: Scenario, policy: Policy, columns: Sequence[int]) -> list[list[Any]]:
@@ -66,6 +87,8 @@ def recommendation(scenario: Scenario, result: Timeline) -> str:
         CONSTANT: "Keep one set of service times throughout",
         PER_PHASE: "Switch to each phase's own plan as it begins",
     }
-    cost, penalty = Words(scenario).money(result.policies[best].mean_cost), result.penalty(best)
+    cost, penalty = f"{Words(scenario).money(result.policies[best].mean_cost)} a year", result.penalty(best)
     versus = "as little as" if penalty < 1e-7 else f"{percent(penalty)} more than"
-    return f"{advice[best]}: it costs {cost} a year, {versus} planning anew every {scenario.settings.period}."
+    loss = result.policies[best].write_off
+    cost += f" (with {Words(scenario).money(loss)} written off at the end)" * bool(loss)
+    return f"{advice[best]}: it costs {cost}, {versus} planning anew every {scenario.settings.period}."

@@ -2,6 +2,7 @@
 
 from stagestock import Plan
 from stagestock.analysis.partners import Split, Terms
+from stagestock.analysis.phase_studies import moved_stages
 from stagestock.model.errors import listed
 from stagestock_ui.present.words import Words
 from stagestock_ui.reports.templates import render
@@ -11,10 +12,20 @@ MOST_BOUNDS = 16
 
 
 def term_sheet(split: Split, plan: Plan, terms: Terms, price: float, parties: tuple[str, str]) -> bytes:
-    """`parties` names the supplier, then the buyer."""
+    """`plan` lets each boundary stage choose its own time, and `terms` gives them one. `parties` names the
+    supplier, then the buyer.
+    """
     words, cost = Words(split.scenario), split.unit_cost(plan)
+    times, costs = dict.fromkeys(split.boundary, terms.service_time), (terms.supplier, terms.buyer)
+    # With phases, the free plan's service times differ from phase to phase, which one sheet cannot state.
+    own_times = plan.total_cost < terms.total * (1 - 1e-6) and not moved_stages(plan.phases or [plan])
+    if own_times:
+        times = {name: plan.stage(name).service_time for name in split.boundary}
+        supplier = sum(stage.cost for stage in plan.stages if stage.stage in split.supplier)
+        costs = supplier, plan.total_cost - supplier
     bounds = [
-        [f"{name}, {phase}" if phase else name, *units.tolist()] for phase, name, units in split.demand_bounds(SPANS)
+        [f"{name}, {phase}" if phase else name, *units.tolist()]
+        for phase, name, units in split.demand_bounds(SPANS, times)
     ]
     return render(
         "term_sheet.html",
@@ -25,9 +36,12 @@ def term_sheet(split: Split, plan: Plan, terms: Terms, price: float, parties: tu
         volume=sum(split.volumes(plan).values()),
         bounds=[["Demand on", *map(words.time, SPANS)], *bounds[:MOST_BOUNDS]],
         more_bounds=max(len(bounds) - MOST_BOUNDS, 0),
+        forecast=split.scenario.settings.uses_forecast,
         service_time=words.promise(terms.service_time),
+        own_times=[f"{name}: {words.promise(time)}" for name, time in times.items()] if own_times else [],
+        saving=words.money(terms.total - plan.total_cost),
         price=words.price(price),
         cost=words.price(cost),
         markup=words.price(price - cost) if price > cost * (1 + 1e-9) else "",
-        costs=[["Company", words.yearly_cost], [parties[0], terms.supplier], [parties[1], terms.buyer]],
+        costs=[["Company", words.yearly_cost], [parties[0], costs[0]], [parties[1], costs[1]]],
     )

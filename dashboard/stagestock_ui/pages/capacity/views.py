@@ -19,7 +19,7 @@ from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.current_plan import CurrentPlan, example_button
 from stagestock_ui.widgets.display import chart, table
 from stagestock_ui.widgets.network_view import network_view
 
@@ -56,6 +56,7 @@ def base_stock(result: CurrentPlan, name: str) -> None:
     )
     text.aside(f"A stage that cannot catch up quickly must start with more stock.{after}")
     text.aside("Below τ = 0, it promises to deliver later than its lead time requires, to leave room for a queue.")
+    example_button(workspace(), "one_limit", "Open the case of Schoenmeyr's Figure 2")
 
 
 def cost_curve(result: CurrentPlan, name: str) -> None:

@@ -47,10 +47,16 @@ def _printed(name: str) -> Iterator[tuple[str, Scenario, dict[str, str]]]:
 def _two_stages() -> Iterator[Row]:
     two = example("two_stages")
     split, merged = (timeline(two.with_stage("Stage 1", fixed_service_time=s)).policies["constant"] for s in (0, 10))
-    for t in (0, 1, 5, 10, 14, 15):
-        yield f"t = {t}: cost with stock at both stages", None, split.costs[29 + t]
-        yield f"t = {t}: cost with stock at stage 2 only", None, merged.costs[29 + t]
-    yield "t = 15: base stock at stage 1", 1826, split.base_stock[44, 0]
+    columns = {
+        "cost_s0": ("stock at both stages: cost", split.costs),
+        "base_stock_1_s0": ("… base stock at stage 1", split.base_stock[:, 0]),
+        "base_stock_2_s0": ("… base stock at stage 2", split.base_stock[:, 1]),
+        "cost_s10": ("stock at stage 2 only: cost", merged.costs),
+        "base_stock_2_s10": ("… its base stock", merged.base_stock[:, 1]),
+    }
+    for row in csv.DictReader(io.StringIO(asset_text("papers/graves_willems_transition.csv"))):
+        for name, (what, ours) in columns.items():
+            yield f"t = {row['t']}, {what}", float(row[name]), ours[29 + int(row["t"])]
 
 
 def _penalties() -> Iterator[Row]:
@@ -61,10 +67,10 @@ def _penalties() -> Iterator[Row]:
             printed,
             100 * transition_penalties(two.with_stage("Stage 1", holding_cost=cost), 9)[0],
         )
-    for v in (30, 40, 50, 60, 70):
+    for v, printed in ((30, 0), (40, 6.1), (50, 11.1), (60, 14.4), (70, 16.8)):
         yield (
             f"Penalty (%) at v₂ = {v}",
-            None,
+            printed,
             100 * transition_penalties(with_variability(two, "Phase 2", v / 30), 9)[0],
         )
 
@@ -107,7 +113,7 @@ def _one_stage(name: str, lead_time: int, mean: float, std: float, capacity: flo
     )
 
 
-FIGURE_2 = _one_stage("Base stock under a limit", 4, 4, 4, 6)
+FIGURE_2 = example("one_limit")
 TIGHT = _one_stage("A bound is not a probability", 6, 40, 20, 45)
 
 

@@ -17,7 +17,7 @@ def forecast_controls(space: Workspace) -> None:
         if new == "history":
             st.session_state["forecast_view"] = "Forecast history"
         if new != "history" or space.scenario.forecast_history:
-            space.set(forecast_source=new)
+            space.set(forecast_source=new, no_forecast=False)
 
     left, right = st.columns([1.15, 1], gap="medium", vertical_alignment="center")
     with left:

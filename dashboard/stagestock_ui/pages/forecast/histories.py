@@ -1,5 +1,6 @@
 """Uploaded histories of forecasts and of demand, and what is fitted from them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from stagestock import Scenario, fit_demand
-from stagestock.analysis.forecast_studies import accuracy, measured_stock, with_horizon
+from stagestock.analysis.forecast_studies import accuracy, with_horizon
 from stagestock.analysis.sample_histories import GENERATED, with_sample_demand, with_sample_forecasts, without_label
 from stagestock.io.own.rows import record_rows
 from stagestock.io.tables.write import csv_bytes
@@ -22,7 +23,7 @@ from stagestock_ui.present.words import percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import choice, setting_slider, synced
+from stagestock_ui.widgets.controls import choice, setting_slider, synced, view_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, download_button, table
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
@@ -102,26 +103,22 @@ def forecast_history(result: CurrentPlan) -> None:
         chart(charts.correlation_by_lead(found, words), "correlation")
     with right:
         chart(charts.bias_by_lead(found, words), "bias")
-    _measured_stock(result, min(history.periods for history in histories.values()))
-
-
-def _measured_stock(result: CurrentPlan, periods: int) -> None:
-    scenario, plan = result.scenario, result.plan
-    stocks = cached("measured", scenario, lambda: measured_stock(scenario, plan))
-    if stocks:
-        text.sentence(
-            "Stock measured straight from the history's revisions, which counts end items that move together:"
-        )
-        header = ["Stage", "Safety stock in the plan", "Measured directly"]
-        table([header, *([name, plan.stage(name).safety_stock, stock] for name, stock in stocks.items())])
-        if periods < 10 * network_of(scenario).cumulative_lead_time().max():
-            text.box("warning", "The history is shorter than ten times the longest window, so these figures are rough.")
+    text.aside("With the measured errors, stock covers what the history's revisions called for, end items together.")
 
 
 def demand_history(result: CurrentPlan) -> None:
     space, words = workspace(), result.words
     barred = space.scenario.settings.uses_forecast
-    setting_slider("autocorrelation", (0.0, 0.95, 0.01), disabled=barred, width=400)
+    with st.container(horizontal=True, gap="large"):
+        setting_slider("autocorrelation", (-0.95, 0.95, 0.01), disabled=barred)
+        if (others := len(space.scenario.end_items) - 1) > 0:
+            lowest, pooled = math.ceil(-100 / others) / 100, space.scenario.settings.pooling != 2
+            help = (
+                "Set pooling to 2 first: both say how end items move together."
+                if pooled
+                else SETTINGS["correlation"].help
+            )
+            setting_slider("correlation", (lowest, 1.0, 0.01), disabled=pooled, help=help)
     with st.container():
         if barred:
             text.aside(NOT_WITH_FORECAST["autocorrelation"])
@@ -144,15 +141,20 @@ def demand_history(result: CurrentPlan) -> None:
     table([header, *([i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)] for i in fit.items)])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         # A correlation from one week to the next is not one from day to day.
-        options = list(GROWTH)[: 2 if barred or fit.step > 1 else 3]
+        described = scenario.settings.forecast_source != "horizon"
+        options = list(GROWTH)[: 1 if described else 2 if barred or fit.step > 1 else 3]
         help = "Both describe how surprises last, so only one is set: the end items' mean, weighted by deviation."
-        growth = GROWTH[choice("β and autocorrelation", "growth", options, options[1], help=help, width=280)]
+        help = "The forecast's own model or history already says how surprises last." if described else help
+        growth = GROWTH[choice("β and autocorrelation", "growth", options, options[0], help=help, width=280)]
+        together = len(fit.items) > 1 and view_switch(
+            f"Also set the correlation to {fit.correlation:.2f}", "fit_correlation", True, "Between the end items."
+        )
         st.button(
             "Apply these figures",
             type="primary",
             help="Types them into the stages table. A stage whose demand is blank uses them already.",
             on_click=space.change,
-            args=(partial(fit.apply, growth=growth),),
+            args=(partial(fit.apply, growth=growth, correlation=together),),
         )
     with st.container():
         if fit.notices:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stagestock.analysis.forecast_studies import with_horizon
+from stagestock.analysis.forecast_studies import without_forecast
 from stagestock_ui.pages.forecast import histories, views
 from stagestock_ui.pages.forecast.controls import forecast_controls
 from stagestock_ui.present.metrics import Metric
@@ -27,9 +27,12 @@ space = workspace()
 result = current_plan(space)
 scenario, plan, words = result.scenario, result.plan, result.words
 with st.container():
-    blind = plan_of(with_horizon(scenario, 0))
+    drifts = scenario.settings.forecast_source == "arima" and scenario.settings.arima_differences
+    blind = None if drifts else plan_of(without_forecast(scenario))
 
-if scenario.settings.uses_forecast:
+if blind is None:
+    text.answer("This demand drifts, so it cannot be planned for without a forecast, and there is nothing to compare.")
+elif scenario.settings.uses_forecast:
     which = {
         "horizon": f"a forecast that sees {words.time(scenario.settings.forecast_horizon)} ahead",
         "arima": "forecasts from this ARIMA model",
@@ -42,10 +45,8 @@ elif forecast_obstacle(scenario):
     text.answer("This plan uses no forecast, and cannot while censored orders or autocorrelation are on.")
 else:
     text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
-without = Metric(
-    "With no forecast", words.money(blind.total_cost), "a year", "The optimum if demand were all surprise."
-)
-headline(result, [without])
+help = "The optimum for the same demand, if nobody forecast it."
+headline(result, [Metric("With no forecast", words.money(blind.total_cost), "a year", help)] if blind else [])
 with st.container(border=True):
     forecast_controls(space)
 show_tab("forecast_view", VIEWS, result)

@@ -1,6 +1,6 @@
 """Charts of phases and the transitions between them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -11,7 +11,7 @@ from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phase_studies import demand_profile
 from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE
 from stagestock_ui.present.charts import style
-from stagestock_ui.present.timeline_table import POLICY_NAMES, stretches
+from stagestock_ui.present.timeline_table import POLICY_NAMES, holding_costs, stretches
 from stagestock_ui.present.words import Words
 
 LOOKS = {PER_PHASE: (style.BLUE, "solid"), CONSTANT: (style.ORANGE, "dash"), PER_PERIOD: (style.GREEN, "dot")}
@@ -81,15 +81,28 @@ def profile(scenario: Scenario) -> go.Figure:
 def cost_over_time(scenario: Scenario, result: Timeline) -> go.Figure:
     periods = np.arange(1, len(result.in_transition) + 1)
     traces = [
-        style.line(POLICY_NAMES[name], periods, policy.costs, *LOOKS[name]) for name, policy in result.policies.items()
+        style.line(POLICY_NAMES[name], periods, holding_costs(scenario, policy), *LOOKS[name])
+        for name, policy in result.policies.items()
     ]
     if PER_PERIOD in result.policies and (differs := result.placement_differs).any():
-        costs = result.policies[PER_PERIOD].costs[differs]
+        costs = holding_costs(scenario, result.policies[PER_PERIOD])[differs]
         traces.append(
             style.points("Another placement is best", periods[differs], costs, style.GREEN, size=6, hoverinfo="skip")
         )
     return _over_time(
         scenario, traces, style.axis(Words(scenario).yearly_cost, rangemode="nonnegative"), result.in_transition
+    )
+
+
+def stage_costs(scenario: Scenario, policy: Policy, rates: Mapping[int, float], top: float, windows: Any) -> go.Figure:
+    """Graves and Willems's Figure 1. `rates` has the holding cost of each stage to draw."""
+    periods = np.arange(1, len(policy.costs) + 1)
+    costs = {style.short(scenario.stages[j].name, 16): rate * policy.safety_stock[:, j] for j, rate in rates.items()}
+    traces = [style.line("Total", periods, holding_costs(scenario, policy), style.GREY, "dash")]
+    for (name, line), colour in zip(costs.items(), style.SERIES, strict=False):
+        traces.append({**style.line("", periods, line, colour), "name": name})
+    return _over_time(
+        scenario, traces, style.axis(Words(scenario).yearly_cost, range=[0, 1.05 * top or 1]), windows, 270
     )
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from stagestock.analysis.phase_studies import PRESETS, fit_phases, measured_rows, moved_stages, with_preset
-from stagestock.model.columns import PHASE_DEMAND, PHASES
+from stagestock.model.columns import PHASE_DEMAND, PHASES, SETTINGS
 from stagestock.model.errors import listed
 from stagestock_ui.pages.life_cycle.charts import profile
 from stagestock_ui.present.charts.sweep import MOST_ROWS, placement_map
@@ -39,7 +39,9 @@ def presets(space: Workspace) -> None:
 def multiplier_sliders(space: Workspace) -> None:
     scenario = space.scenario
     items = len(scenario.end_items)
-    if len(scenario.phase_demand) >= items * len(scenario.phases):
+    if sum(None not in (row.demand_mean, row.demand_std) for row in scenario.phase_demand) >= items * len(
+        scenario.phases
+    ):
         text.aside("Demand in these phases is measured, so there are no multipliers to move: see Measured demand.")
         return
 
@@ -81,7 +83,19 @@ def define_phases(result: CurrentPlan) -> None:
     space = workspace()
     chart(profile(result.scenario), "defined_profile")
     grid_editor(space, PHASES, height=215)
-    setting_switch("launch")
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        setting_switch("launch")
+        column = SETTINGS["disposal_share"]
+        share = round(100 * space.scenario.settings.disposal_share, 6)
+        slider(
+            column.label,
+            column.name,
+            share,
+            lambda new: space.set(disposal_share=new / 100),
+            (0.0, 100.0, 5.0),
+            format="%g%%",
+            help=column.help,
+        )
     text.aside("Or start again from a preset:")
     presets(space)
     st.button(
@@ -94,7 +108,10 @@ def define_phases(result: CurrentPlan) -> None:
 
 
 def upload_phases(space: Workspace) -> None:
-    help = "Columns: phase, stage, demand_mean, demand_std. A table of phases (phase, periods) may come with it."
+    help = (
+        "Columns: phase, stage, demand_mean, demand_std, service_level. A table of phases (phase, periods) "
+        "may come with it."
+    )
     merge_upload(space, "Upload demand by phase", help, (PHASE_DEMAND.name, PHASES.name))
 
 
@@ -104,7 +121,10 @@ def measured_demand(result: CurrentPlan) -> None:
         if result.scenario.phase_demand:
             _fit(result)
         else:
-            text.sentence("Enter or upload each end item's demand in each phase, in place of the multipliers.")
+            text.sentence(
+                "Enter or upload each end item's demand in each phase, in place of the multipliers, and "
+                "its service level."
+            )
             st.button(
                 "Start from today's figures",
                 help="Fill the table from the multipliers.",

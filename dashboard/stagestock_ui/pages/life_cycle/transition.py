@@ -8,7 +8,8 @@ import streamlit as st
 import stagestock
 from stagestock import Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy, transition_penalties, with_variability
-from stagestock.analysis.timeline import PER_PERIOD, PER_PHASE, plan_at
+from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE, plan_at
+from stagestock.model.errors import warnings_among
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.metrics import Metric
@@ -23,6 +24,8 @@ from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, downloads, table
 from stagestock_ui.widgets.network_view import network_view
 
+TOTALS, SIDE_BY_SIDE = "Total cost", "Policies side by side"
+MOST_STAGES = 4
 HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
 
 
@@ -38,8 +41,23 @@ def timeline_of(scenario: Scenario) -> Timeline:
 def transition(result: CurrentPlan) -> None:
     scenario, words = result.scenario, result.words
     timeline = timeline_of(scenario)
-    left_out = [notice for notice in timeline.notices if notice not in result.plan.notices]
-    text.box("warning" if left_out else "success", recommendation(scenario, timeline), left_out)
+    if (
+        choice(
+            "Show",
+            "transition_view",
+            [TOTALS, SIDE_BY_SIDE],
+            TOTALS,
+            st.segmented_control,
+            required=True,
+            help="The second is Graves and Willems's Table 3 and Figure 1, for this scenario.",
+            label_visibility="collapsed",
+        )
+        == SIDE_BY_SIDE
+    ):
+        _side_by_side(result, timeline)
+        return
+    text.box("success", recommendation(scenario, timeline))
+    text.warnings([each for each in warnings_among(timeline.notices) if each not in result.plan.notices])
     chart(charts.cost_over_time(scenario, timeline), "cost_over_time")
     differs = timeline.placement_differs
     where = f"in {stretches_text(scenario, differs)}" if differs.any() else "in no period"
@@ -58,8 +76,26 @@ def transition(result: CurrentPlan) -> None:
     )
     text.aside("These differ from the mean at the top of the page, since stock takes time to follow a change of phase.")
     _network_at_period(scenario, timeline)
-    st.subheader(f"Yearly cost, {words.period} by {words.period}", anchor=False)
-    table(cost_rows(scenario, timeline), download="transition", height=250)
+
+
+def _side_by_side(result: CurrentPlan, timeline: Timeline) -> None:
+    scenario, policies = result.scenario, {name: timeline.policies[name] for name in (PER_PHASE, CONSTANT)}
+    rates = np.array([stage.holding_cost for stage in result.plan.stages])
+    own, constant = (policy.safety_stock * rates for policy in policies.values())
+    # The stages at which the policies differ most, and then the costliest.
+    telling = np.lexsort((-own.max(axis=0), -abs(own - constant).sum(axis=0).round(6)))[:MOST_STAGES]
+    shown = {j: float(rates[j]) for j in sorted(telling.tolist())}
+    top = max(own.sum(axis=1).max(), constant.sum(axis=1).max())
+    for slot, (name, policy) in zip(st.columns(2), policies.items(), strict=True):
+        with slot, st.container(gap=None):
+            text.sentence(f"{POLICY_NAMES[name]}: {result.words.money(policy.mean_cost)} a year")
+            chart(charts.stage_costs(scenario, policy, shown, top, timeline.in_transition), f"stage_costs_{name}")
+    header, *rows = cost_rows(scenario, timeline, list(shown))
+    near = timeline.in_transition | np.roll(timeline.in_transition, 1) | np.roll(timeline.in_transition, -1)
+    table([header, *(row for row, keep in zip(rows, near, strict=True) if keep or not near.any())], height=300)
+    among = f" for the {len(shown)} stages at which the policies differ most" * (len(shown) < len(rates))
+    text.aside(f"Yearly costs, and base stocks{among}, in and around the transitions. The downloads have every period.")
+    downloads("transition", lambda: [header, *rows], len(rows) + 1, "Every period.")
 
 
 def _network_at_period(scenario: Scenario, timeline: Timeline) -> None:

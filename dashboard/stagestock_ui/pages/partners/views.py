@@ -153,6 +153,13 @@ def contract(negotiation: Negotiation) -> None:
             *parts,
         ]
     )
+    with st.container():
+        if negotiation.costs.plan.total_cost < negotiation.costs.best.total * (1 - 1e-6):
+            text.aside(
+                "A time of its own for each boundary stage costs less still. The sheet states those, where they last."
+            )
+        if negotiation.split.scenario.settings.uses_forecast:
+            text.aside("The sheet binds the buyer to share its forecast, and bounds orders against that.")
     download_button(
         "Download the term sheet",
         partial(

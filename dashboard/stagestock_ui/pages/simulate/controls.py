@@ -71,7 +71,7 @@ def trial_controls(scenario: Scenario) -> Trial:
                     f"correlation_{settings.autocorrelation}",
                     float(settings.autocorrelation or 0.3),
                     "Of the simulated demand, whatever the plan assumed.",
-                    min_value=0.0,
+                    min_value=-0.999,
                     max_value=0.999,
                     step=0.05,
                     width=140,
