@@ -69,6 +69,10 @@ SIGNATURES["Stage"] += " unit_value item location group"
 SIGNATURES["StagePlan"] += " item location group"
 SIGNATURES["from_frames"] += " answers"
 SIGNATURES["load"] += " answers previous"
+SIGNATURES["Settings"] += " correlation no_forecast disposal_share"
+SIGNATURES["PhaseDemand"] += " service_level"
+SIGNATURES["Policy"] += " write_off"
+SIGNATURES["DemandFit"] += " correlation"
 MEMBERS = {
     "Plan": "gap stock_value stocked_stages stage to_frame to_dict",
     "Policy": "mean_cost",
@@ -92,6 +96,7 @@ SHARED_FLAGS = (
     "launch chain period decimal encoding date-order column time-limit output"
 )
 SHARED_FLAGS += " answer previous save"
+SHARED_FLAGS += " correlation disposal-share"
 FLAGS = {
     "": "port host no-browser",
     "solve": f"{SHARED_FLAGS} json",

@@ -1,0 +1,76 @@
+"""The parts of the model as changes to a scenario, so that tests and benchmarks can mix them."""
+
+from dataclasses import replace
+
+from stagestock import Arc, Phase, Scenario, Stage, Trial, simulate, solve
+from stagestock.model.network import network_of
+from stagestock.stock.demand import base_demand
+
+
+def means(scenario):
+    network = network_of(scenario)
+    return dict(zip(network.names, base_demand(network, scenario.settings).mean.tolist(), strict=True))
+
+
+def at_every_other(scenario, change):
+    """`change(stage, mean)` gives the fields to set, at the last stage and every second one before it."""
+    mean = means(scenario)
+    return scenario.with_stages({s.name: change(s, mean[s.name]) for s in scenario.stages[::-2]})
+
+
+def limited(scenario, utilisation=0.85):
+    return at_every_other(scenario, lambda stage, mean: {"capacity": mean / utilisation})
+
+
+FEATURES = {
+    "phases": lambda s: replace(s, phases=[Phase("High", 150), Phase("Low", 150, 0.7, 0.8)]),
+    "autocorrelation": lambda s: s.with_settings(autocorrelation=0.5),
+    "alternation": lambda s: s.with_settings(autocorrelation=-0.4),
+    "correlation": lambda s: s.with_settings(correlation=0.5, pooling=2),
+    "capacity": limited,
+    "censoring": lambda s: limited(s).with_settings(censor=True),
+    "horizon": lambda s: s.with_settings(forecast_horizon=8),
+    "ARIMA": lambda s: s.with_settings(forecast_source="arima", arima_ar=[0.5]),
+    "varying times": lambda s: at_every_other(s, lambda stage, _: {"lead_time_std": stage.lead_time / 5}),
+    "lanes": lambda s: replace(s, arcs=[replace(arc, lead_time=2) for arc in s.arcs]),
+}
+# Each of these sets what the others in its group do.
+RIVALS = [{"autocorrelation", "alternation"}, {"capacity", "censoring"}, {"horizon", "ARIMA"}]
+
+
+def mixed(scenario, names):
+    for name in names:
+        scenario = FEATURES[name](scenario)
+    return scenario
+
+
+def compatible(names):
+    return all(len(group & set(names)) < 2 for group in RIVALS)
+
+
+def small_networks(std=25):
+    def sold(name, lead_time, mean=100):
+        return Stage(name, lead_time, cost_added=10, demand_mean=mean, demand_std=std * mean / 100)
+
+    def made(name, lead_time, cost):
+        return Stage(name, lead_time, cost_added=cost)
+
+    return [
+        Scenario([sold("a", 5)], name="one stage"),
+        Scenario([made("a", 9, 1), made("b", 4, 4), sold("c", 3)], [Arc("a", "b"), Arc("b", "c")], name="chain"),
+        Scenario([made("a", 10, 2), sold("b", 2), sold("c", 3, 60)], [Arc("a", "b"), Arc("a", "c")], name="depot"),
+        Scenario([made("a", 12, 1), made("b", 6, 1), sold("c", 2)], [Arc("a", "c", 2), Arc("b", "c")], name="assembly"),
+    ]
+
+
+def cost(scenario):
+    plan = solve(scenario)
+    assert plan.optimal
+    return plan.total_cost
+
+
+def worst_service(scenario, **trial):
+    """The least service of any stage that holds stock, and whether the plan warns of anything."""
+    result = simulate(scenario, Trial(periods=1000, **trial))
+    held = [stage for stage in result.stages if stage.planned_stock > 0 or stage.target]
+    return min(stage.on_time.value for stage in held), bool(solve(scenario).warnings)
