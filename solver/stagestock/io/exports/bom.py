@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from stagestock.io.exports.catalogue import Catalogue
-from stagestock.io.exports.figures import rows_in_force
+from stagestock.io.exports.figures import rows_in_force, start_dates
 from stagestock.io.exports.log import Log, Origin
 from stagestock.io.exports.measures import conversion
 from stagestock.io.exports.sheet import Export
@@ -39,6 +40,9 @@ def bom_lines(table: Export, catalogue: Catalogue, options: ReadOptions, log: Lo
         parents = [parent if at is None else components[at] for parent, at in zip(parents, above, strict=True)]
     kept = rows_in_force(table, options, log)
     _choose_alternatives(table, parents, kept, log)
+    if "valid_from" in table.values and "valid_to" not in table.values:
+        links = list(zip(parents, components, table.column("location"), strict=True))
+        _drop_superseded(table, links, start_dates(table, options), kept, log)
     if "quantity" not in table.values and "total_quantity" not in table.values:
         log.warn(f"{table.grid.source} gives no quantities, so one of each component was assumed.")
     lines, uses, unused = [], Counter[str](), []
@@ -116,6 +120,9 @@ def _rows_above(table: Export, tops: Sequence[str]) -> list[int | None]:
         if path and depth > path[-1][0] + 1:
             message = f"Level {depth} follows level {path[-1][0]}, so the parent is not clear."
             table.fault(row, "level", message, "Restore the order of the export, or add a parent column.")
+        if not path and not tops[row] and text.startswith(".") and depth and not above:
+            message = f"The list begins at level {quoted(text)}, and does not say which item it is for."
+            table.fault(row, "level", message, "Add the top item's line above it, at level 0.")
         above.append(path[-1][1] if path else None)
         path.append((depth, row))
     if len(texts) > 1 and not any(tops) and all(row is None for row in above):
@@ -137,6 +144,21 @@ def _choose_alternatives(table: Export, parents: Sequence[str], kept: list[bool]
                 if kept[row] and name:
                     kept[row] = name == (min if answer == "first" else max)(versions[key], key=lambda n: n.zfill(20))
             log.leave_out(f"{table.grid.source}: left out the other alternatives of {listed(several)}.")
+
+
+def _drop_superseded(
+    table: Export, links: Sequence[object], starts: Sequence[date | None], kept: list[bool], log: Log
+) -> None:
+    """With no end dates, a later line for the same part may be a change to the earlier one."""
+    dated = [(row, start) for row, start in enumerate(starts) if start and kept[row]]
+    latest = {links[row]: start for row, start in sorted(dated, key=lambda pair: pair[1])}
+    if earlier := [row for row, start in dated if start < latest[links[row]]]:
+        text = "A part is listed again from a later date, and no line has an end date. What does the later line do?"
+        choices = {"replace": "It replaces the earlier one", "add": "Both are needed"}
+        if log.ask("later_lines", text, choices, Origin(table, earlier[0], "valid_from").place) == "replace":
+            for row in earlier:
+                kept[row] = False
+            log.leave_out(f"{table.grid.source}: left out the lines that later ones replace ({len(earlier):,}).")
 
 
 def _units(origin: Origin, above: int | None, catalogue: Catalogue, link: tuple[str, str], log: Log) -> float:

@@ -119,6 +119,7 @@ class Builder:
             (direct if between_stages else lanes).extend(lanes_of(table, catalogue, between_stages, options, log))
         suppliers = Suppliers(self._of_role("suppliers"), catalogue, options, log)
         lanes += _internal_sources(suppliers, catalogue, lanes)
+        lanes += _inline_lanes(catalogue, lanes)
         return Structure(catalogue, lines, lanes, direct, suppliers, log)
 
     def _has_places(self) -> bool:
@@ -292,6 +293,18 @@ def _inline_arcs(table: Export, catalogue: Catalogue) -> Iterable[Lane]:
     customers = [item for item, _ in catalogue.row_keys(table)]
     arcs = supplier_arcs(table, Names(catalogue.items.order), customers)
     return [Lane("", arc.supplier, arc.customer, None, Origin(table, row, "suppliers"), arc.units) for row, arc in arcs]
+
+
+def _inline_lanes(catalogue: Catalogue, lanes: Sequence[Lane]) -> list[Lane]:
+    """An item's row may name the location that supplies it. Its own lead time is then the journey."""
+    found, served = [], {(lane.item, lane.destination) for lane in lanes}
+    for (item, place), own in catalogue.facts.items():
+        fact = own.get("source") or own.get("supplier") or catalogue.of_place((item, place), "source")
+        if item and place and fact and not {(item, place), ("", place)} & served:
+            source = catalogue.places.find(fact.value)
+            if source and source != place and (fact.origin.column == "source" or (item, source) in catalogue.facts):
+                found.append(Lane(item, source, place, None, fact.origin))
+    return found
 
 
 def _internal_sources(suppliers: Suppliers, catalogue: Catalogue, lanes: Sequence[Lane]) -> list[Lane]:

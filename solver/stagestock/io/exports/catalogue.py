@@ -1,5 +1,6 @@
 """All that the tables say about each item, each location, and each item at a location."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -46,6 +47,8 @@ class Directory:
         if name in self.order:
             return name
         found = self._alike.get(loose(name).lstrip("0") if name.isdecimal() else loose(name))
+        if not found and (shown := re.fullmatch(r"\[([^][]+)\] .*", name)):  # Odoo shows an item as "[code] name".
+            found = self.find(shown[1])
         if found:
             self.respelled[name] = None
         return found
@@ -119,9 +122,10 @@ class Catalogue:
             self.items.add(table.column("location"))
         keys = self.row_keys(table)
         for name in [name for name in table.values if name.startswith("code_") or name == "description"]:
-            for code, (item, _) in zip(table.values[name], keys, strict=True):
-                if code and item and self.items.find(code) is None:
-                    self.items.alias(code, item)
+            pairs = zip(table.values[name], keys, strict=True)
+            # All are found before any is added, so that a code which two items share names neither.
+            for code, item in [(c, item) for c, (item, _) in pairs if c and item and self.items.find(c) is None]:
+                self.items.alias(code, item)
         if named:
             for item, place, key in zip(table.column("item"), table.column("location"), keys, strict=True):
                 self._named |= {(loose(item), loose(place or "")): key} if item and place else {}

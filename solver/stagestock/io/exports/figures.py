@@ -8,8 +8,8 @@ from stagestock.io.exports.log import Log
 from stagestock.io.exports.roles import IGNORE, ROLES
 from stagestock.io.exports.sheet import Export, Sheet
 from stagestock.io.exports.times import with_units_out_of_cells
-from stagestock.io.exports.vocabulary import CHOSEN, OWN, Guess
-from stagestock.io.tables.cells import NO, SHEET_ERROR, BadCell, CellReader
+from stagestock.io.exports.vocabulary import CHOSEN, OWN, SWITCHED_OFF, Guess
+from stagestock.io.tables.cells import NO, YES, SHEET_ERROR, BadCell, CellReader
 from stagestock.io.tables.dates import from_serial, without_clock
 from stagestock.io.tables.grid import ReadOptions, as_text
 from stagestock.io.tables.numbers import NOT_GIVEN, from_percent, parse_number
@@ -32,8 +32,9 @@ ZERO_IS_NONE = (
 )
 # Above this, a share with no sign can only be a percentage.
 LARGEST_SHARE = {"scrap": 0.999, "yield": 1.5, "holding_rate": 0.999, "share": 1.0}
+DOUBTFUL_SCRAP = 0.3
 NO_DATE = re.compile(r"[0./ -]+|9{4}.*|.*9999|9{2}[./]9{2}[./]9{2}|4712.*")
-NOT_IN_USE = re.compile(r"inactive|obsolete|disabled|blocked|deleted|closed|expired|discontinued|archived|draft")
+NOT_IN_USE = re.compile(r"inactive|obsolete|disabled|blocked|deleted|closed|expired|discontinued|archived|draft|exclude")
 
 
 def read_export(sheet: Sheet, options: ReadOptions, log: Log) -> Export:
@@ -53,6 +54,10 @@ def read_export(sheet: Sheet, options: ReadOptions, log: Log) -> Export:
             elif text and name in ("parent", "location") and text.lower() in NOT_GIVEN - {"na"}:
                 table.values[name][row] = None
     _clear_zeros(table)
+    for name, match in table.matches.items():
+        if (batch := sheet.batches.get(match.position)) and match.column.numeric:
+            table.values[name] = [value and value / batch for value in table.values[name]]
+    _read_scrap_factors(table, log)
     for name, largest in LARGEST_SHARE.items():
         if name in table.values and not table.units[name].percent:
             signed = ["%" in as_text(cell) for cell in table.cells(table.matches[name].position)]
@@ -60,6 +65,8 @@ def read_export(sheet: Sheet, options: ReadOptions, log: Log) -> Export:
             if any(value and value > largest and not sign for value, sign in pairs):
                 table.values[name] = [value if sign or not value else from_percent(value) for value, sign in pairs]
                 log.note(f"{table.place_of(name)} was read as a percentage.")
+            elif name == "scrap" and any(value and value >= DOUBTFUL_SCRAP and not sign for value, sign in pairs):
+                log.warn(f"{table.place_of(name)}: 0.5 was read as 50%. If it means 0.5%, put (%) in the header.")
     for name, values in table.values.items():
         column = table.table[name]
         for row, value in enumerate(values) if column.numeric else ():
@@ -68,6 +75,15 @@ def read_export(sheet: Sheet, options: ReadOptions, log: Log) -> Export:
                 values[row] = None
     table.reader.currencies |= {text.upper() for text in table.values.get("currency", ()) if text}
     return table
+
+
+def _read_scrap_factors(table: Export, log: Log) -> None:
+    """A factor of 1.05 is scrap of 5%."""
+    if "scrap" in table.values and "factor" in table.matches["scrap"].header.lower():
+        factors = table.values["scrap"]
+        if not table.units["scrap"].percent and any(factors) and all(1 <= each < 1.5 for each in filter(None, factors)):
+            table.values["scrap"] = [each and round(each - 1, 12) for each in factors]
+            log.note(f"{table.place_of('scrap')} was read as a multiplier: 1.05 is scrap of 5%.")
 
 
 def _ask_if_holding_cost_is_a_rate(sheet: Sheet, log: Log) -> None:
@@ -93,7 +109,7 @@ def _ask_if_holding_cost_is_a_rate(sheet: Sheet, log: Log) -> None:
             }
             if (meaning := log.ask(sheet.column_key(position), text, choices, sheet.place(position))) != IGNORE:
                 sheet.guesses[position] = Guess(meaning, CHOSEN)
-        elif len(values) == 1 and "_" not in header:
+        elif (len(values) == 1 or max(values) <= 0.5) and "_" not in header:
             log.warn(f"{sheet.place(position)} was read as money for one unit. If it is a rate, put (%) in its header.")
 
 
@@ -128,10 +144,16 @@ def rows_in_force(table: Export, options: ReadOptions, log: Log) -> list[bool]:
     ]
     if dropped := kept.count(False):
         log.leave_out(f"{table.grid.source}: left out {counted(dropped, 'line')}, not valid today, {today}.")
-    unused = [bool(text and (text.lower() in NO or NOT_IN_USE.search(text.lower()))) for text in table.column("active")]
+    inverted = "active" in table.values and re.search(SWITCHED_OFF, table.matches["active"].header.lower())
+    off = YES if inverted else NO
+    unused = [bool(text and (text.lower() in off or NOT_IN_USE.search(text.lower()))) for text in table.column("active")]
     if any(unused):
         log.leave_out(f"{table.grid.source}: left out {counted(sum(unused), 'line')}, not in use.")
     return [valid and not out for valid, out in zip(kept, unused, strict=True)]
+
+
+def start_dates(table: Export, options: ReadOptions) -> list[date | None]:
+    return _dates(table, "valid_from", options)
 
 
 def _is_no_end(start: date | None, end: date) -> bool:

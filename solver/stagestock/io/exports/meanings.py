@@ -4,17 +4,17 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import groupby
 
+from stagestock.io.exports import evidence
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.roles import IGNORE, REPEATABLE, ROLES
 from stagestock.io.exports.sheet import Sheet
-from stagestock.io.exports.vocabulary import CHOSEN, OWN, RELEASED_SYNONYM, Guess, guess, suspicion
+from stagestock.io.exports.vocabulary import BY_EVIDENCE, CHOSEN, OWN, Guess, guess, suspicion
 from stagestock.io.exports.wide import period_columns
 from stagestock.io.exports.words import understood
 from stagestock.io.own.references import loose
 from stagestock.io.tables.grid import ReadOptions, as_text, is_blank
 from stagestock.model.errors import listed, quoted
 
-BY_EVIDENCE = RELEASED_SYNONYM + 1
 # Of two columns with one of these meanings, the first serves. For the others the plan depends on which.
 ANY_WILL_DO = {"description", "group", "supplier", "unit", "currency", "active", "owner", "valid_to", "x", "y"}
 OUR_NAMES = {
@@ -41,6 +41,25 @@ def guess_columns(sheet: Sheet, options: ReadOptions) -> None:
             found = Guess(chosen or IGNORE, CHOSEN) if chosen in allowed or not chosen else found
         if found:
             sheet.guesses[position] = found._replace(meaning=renamed.get(found.meaning, found.meaning))
+    evidence.find_batches(sheet)
+    if sheet.role == "bom" and not sheet.has("parent", "level", "component"):
+        _find_product_and_material(sheet)
+    if sheet.role == "bom" and not sheet.has("parent", "level"):
+        evidence.find_outline(sheet)
+    for position in [*sheet.unexplained()] if sheet.role == "bom" and not sheet.has("quantity") else ():
+        if sheet.headers[position].lower() == "units" and evidence.is_numeric(sheet, position):
+            sheet.guesses[position] = Guess("quantity", BY_EVIDENCE)
+
+
+def _find_product_and_material(sheet: Sheet) -> None:
+    """Either word may mean an item. Side by side with a quantity, the material goes into the product."""
+    words = {re.split(r"[\W_]", sheet.headers[at].lower())[0]: at for at in sheet.positions("item")}
+    part = words.get("material", words.get("part"))
+    if "product" in words and part is not None and sheet.has("quantity"):
+        products, parts = sheet.texts(words["product"]), sheet.texts(part)
+        # A product's name beside its code would go with it one to one.
+        if len(set(zip(products, parts, strict=False))) > len(set(products)) or (products != parts and {*products} & {*parts}):
+            sheet.guesses[part] = Guess("component", BY_EVIDENCE)
 
 
 def settle_columns(sheets: Sequence[Sheet], options: ReadOptions, log: Log) -> None:
@@ -51,6 +70,11 @@ def settle_columns(sheets: Sequence[Sheet], options: ReadOptions, log: Log) -> N
             if answer := log.given(sheet.column_key(position), allowed):
                 sheet.guesses[position] = Guess(answer, CHOSEN)
         sheet.periods = [position for position in sheet.periods if position not in sheet.guesses]
+    evidence.leave_links_to_arcs(sheets)
+    listed_items = _values([sheet for sheet in sheets if sheet.role == "items"], "stage", "item")
+    for sheet in sheets:
+        if sheet.role != "items":
+            evidence.drop_line_numbers(sheet, listed_items)
         _interpret(sheet, log)
     _settle_keys(sheets)
     for sheet in sheets:
@@ -81,7 +105,14 @@ def _interpret(sheet: Sheet, log: Log) -> None:
             _rename(sheet, "item", IGNORE if sheet.has("parent") else "parent")
             _rename(sheet, "component", "item")
         _find_base_quantity(sheet)
+        evidence.find_sources(sheet)
+        evidence.find_line_quantity(sheet, log)
+        evidence.find_versions(sheet, log)
+    elif sheet.role == "items":
+        evidence.find_sources(sheet)
+        evidence.find_demand_span(sheet, log)
     elif sheet.role == "arcs":
+        _rename(sheet, "item", IGNORE)
         _rename(sheet, "quantity", "units")
     elif sheet.role == "lanes":
         for position in sheet.positions("quantity"):
@@ -120,11 +151,15 @@ def _interpret_history(sheet: Sheet, log: Log) -> None:
         return
     if sheet.has("year") and not sheet.has("period"):
         _rename(sheet, "year", "period")
+    evidence.find_return_flags(sheet)
+    evidence.ask_about_mixed_units(sheet, log)
+    with_prices = any("price" in understood(header).words for header in sheet.headers)
     for position in sheet.positions("amount", "quantity"):
         header, (meaning, rank) = sheet.headers[position], sheet.guesses[position]
         vague = meaning == "amount" or understood(header).words.endswith("sales")
         priced = re.search(r"[€$£¥]|\b(EUR|USD|GBP)\b", header + "".join(sheet.texts(position)[:20]))
         pence = vague and any(re.search(r"[.,]\d?[1-9]$", text) for text in sheet.texts(position))
+        pence |= meaning == "amount" and (with_prices or " " in understood(header).words or "revenue" in header.lower())
         if rank in (CHOSEN, OWN) or not (vague or priced):
             continue
         if len(sheet.positions("amount", "quantity")) > 1 and (priced or meaning == "amount"):
@@ -136,7 +171,8 @@ def _interpret_history(sheet: Sheet, log: Log) -> None:
                 log.ask(sheet.column_key(position), text, choices, sheet.place(position)), CHOSEN
             )
         else:
-            sheet.guesses[position] = Guess("quantity", rank)
+            # "Sales" may be money, so any plainer column of units comes first.
+            sheet.guesses[position] = Guess("quantity", BY_EVIDENCE + (meaning == "amount"))
     if not sheet.has("quantity"):
         for position in sheet.positions("forecast"):
             text = "The table has a forecast and no actual demand. Should the forecast stand in for demand?"
@@ -161,6 +197,8 @@ def _settle_keys(sheets: Sequence[Sheet]) -> None:
         items, places = _values(others, "stage", "item", "parent"), _values(others, "location", "from", "to")
         if sheet.role in ("items", "bom") and not sheet.has("stage"):
             _choose_item_column(sheet, items | (set() if items else places))
+        if sheet.role in ("history", "suppliers"):
+            _drop_unknown_keys(sheet, items)
         if sheet.role == "history" and not (sheet.periods or sheet.has("item", "location")):
             across = [position for position in sheet.unexplained() if loose(sheet.headers[position]) in items | places]
             sheet.items_across = [*sheet.unexplained()] if across or not (others or sheet.has("quantity")) else []
@@ -196,6 +234,16 @@ def _choose_item_column(sheet: Sheet, used_elsewhere: Collection[str]) -> None:
         if position != best:
             named = understood(sheet.headers[position]).words.endswith("name")
             sheet.guesses[position] = Guess("description" if named else "code", BY_EVIDENCE)
+
+
+def _drop_unknown_keys(sheet: Sheet, items: Collection[str]) -> None:
+    """Of several columns that could name the item, the one that the other tables know does."""
+    rivals = sheet.positions("item")
+    if len(rivals) > 1 and all(sheet.guesses[position].rank != CHOSEN for position in rivals):
+        shares = {position: _share_known(sheet, position, items) for position in rivals}
+        best = max(rivals, key=lambda position: (shares[position], -sheet.guesses[position].rank))
+        if shares[best]:
+            sheet.guesses |= {position: Guess(IGNORE, BY_EVIDENCE) for position in rivals if position != best}
 
 
 def _find_location_tables(sheets: Sequence[Sheet]) -> None:
@@ -269,7 +317,7 @@ def _ask_about_the_rest(sheet: Sheet, lacking: set[str], log: Log) -> None:
 def _require_columns(sheet: Sheet, log: Log) -> None:
     needed: dict[str, tuple[tuple[str, ...], ...]] = {
         "items": (("item", "stage", "location"),),
-        "bom": (("item", "stage"), ("parent", "level")),
+        "bom": (("item", "stage"), ("parent", "level", "suppliers", "source")),
         "lanes": (("from",), ("to",)),
         "arcs": (("from",), ("to",)),
         "suppliers": (("item", "supplier"),),

@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from stagestock.io.exports.line_kinds import apply_status
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.roles import HISTORY
 from stagestock.io.exports.sheet import Sheet
 from stagestock.io.exports.wide import MONTHS, lengthened
 from stagestock.io.exports.words import understood
-from stagestock.io.tables.cells import YES, BadCell, CellReader
+from stagestock.io.tables.cells import BadCell, CellReader
 from stagestock.io.tables.columns import Coded, coded_columns
 from stagestock.io.tables.dates import from_serial, spacing_of, without_clock
 from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.tables.units import SCALED, TIME_WORDS, parse_unit
 from stagestock.model.columns import DAYS
-from stagestock.model.errors import counted, listed, quoted
+from stagestock.model.errors import quoted
 from stagestock.model.network import Flags, Floats, Ints
 
 Key = tuple[str, str]
@@ -27,10 +28,6 @@ Key = tuple[str, str]
 
 NO_PERIOD = np.iinfo(np.int64).min
 FAULTS_SHOWN = 20
-CANCELLED = re.compile(r"cancel|void|reject|delet|storn|annul|quot(e|ation)|draft")
-NOT_SALES = re.compile(r"transfer|receipt|purchase|adjust|scrap|stock ?count|on.?hand|inventory|price|revenue")
-RETURNED = re.compile(r"return|credit|refund|retour|gutschrift")
-FORECAST = re.compile(r"forecast|fcst|budget|^plan$|prognose")
 
 
 @dataclass(eq=False)
@@ -75,6 +72,8 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
         (grid, positions), header_row = lengthened(sheet), 0
     cleaners: dict[int, Any] = {at: None for each in positions.values() for at in each}
     coded = coded_columns(grid, header_row, cleaners | dict.fromkeys(positions["period"], without_clock))
+    if any(re.search("(?i)lines? ?/", as_text(grid.rows[header_row][at])) for at in positions.get("item", ())):
+        _continue_orders(coded, positions)
     columns = {name: coded[each[0]] for name, each in positions.items() if each}
     headers = {name: as_text(grid.rows[header_row][each[0]]) for name, each in positions.items() if each}
     size, unread = len(columns["period"].codes), []
@@ -119,13 +118,24 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     years = np.nan_to_num(amounts("year")).astype(np.int64) if "year" in columns else None
     period, dated = _periods(when, periods, years, unit, grid.place(header_row, headers["period"]), log)
     for position in positions.get("status", ()):
-        wanted &= _apply_status(
+        wanted &= apply_status(
             coded[position], grid, as_text(grid.rows[header_row][position]), quantity, forecast, log
         )
     if dated:
         unit = spacing_of(map(date.fromordinal, np.unique(period[wanted & (period != NO_PERIOD)]).tolist()))
     log.notices += [*sheet.grid.notices, *reader.notices]
     return OrderLines(grid, keys, key, period, quantity, forecast, dated, unit, wanted, unread, header_row)
+
+
+def _continue_orders(coded: dict[int, Coded], positions: dict[str, list[int]]) -> None:
+    """Odoo gives an order's date, place and status on its first line only."""
+    when = coded[positions["period"][0]]
+    dated = when.mapped([not is_blank(cell) for cell in when.cells], bool)
+    first = np.maximum.accumulate(np.where(dated, np.arange(len(dated)), 0))
+    for position in (at for name in ("period", "location", "status") for at in positions.get(name, ())):
+        column = coded[position]
+        blank = column.mapped([is_blank(cell) for cell in column.cells], bool)
+        coded[position] = column._replace(codes=np.where(blank, column.codes[first], column.codes))
 
 
 def _amount(reader: CellReader, name: str, cell: Any) -> float | None:
@@ -193,24 +203,3 @@ def _periods(
                 log.fault(place, f"{number} is no {unit or 'month'} of the year {year}.", "Correct it, or give dates.")
         ordinals.append(day.toordinal() if day else NO_PERIOD)
     return np.array(ordinals, dtype=np.int64)[row.ravel()], True
-
-
-def _apply_status(column: Coded, grid: Grid, header: str, quantity: Floats, forecast: Floats, log: Log) -> Flags:
-    """Turn returns and forecasts into what they are, and tell which lines are demand at all."""
-    texts = [as_text(cell).strip().lower() for cell in column.cells]
-    flagged = bool(CANCELLED.search(header.lower()))
-    dropped = [bool(text in YES if flagged else CANCELLED.search(text) or NOT_SALES.search(text)) for text in texts]
-    returned, planned = (
-        column.mapped([bool(kind.search(text)) for text in texts], bool) for kind in (RETURNED, FORECAST)
-    )
-    quantity[returned] *= (
-        -np.sign(np.nanmedian(quantity[~returned]) or 1) * np.sign(quantity[returned]) if (~returned).any() else 1
-    )
-    forecast[planned], quantity[planned] = quantity[planned], np.nan
-    unwanted = column.mapped(dropped, bool)
-    if unwanted.any():
-        kinds = [as_text(cell) for cell, drop in zip(column.cells, dropped, strict=True) if drop]
-        log.leave_out(
-            f"{grid.source}: left out {counted(unwanted.sum(), 'line')} whose {quoted(header)} is {listed(kinds)}."
-        )
-    return ~unwanted

@@ -29,6 +29,10 @@ class Sheet:
     """The positions of columns that each hold one period's demand."""
     items_across: list[int] = field(default_factory=list)
     """Or one item's."""
+    units: dict[int, str] = field(default_factory=dict)
+    """By position, where another column gives what the header does not."""
+    batches: dict[int, int] = field(default_factory=dict)
+    """By position: how many units the column's figures are for."""
     lacks_a_column: bool = False
     overruled: bool = False
     """A column that our own reader would use has been given another meaning, or none."""
@@ -87,7 +91,8 @@ class Export(ReadTable):
         for position, (meaning, _) in sorted(sheet.guesses.items()):
             header, column = sheet.headers[position], role[meaning]
             column = replace(column, name=f"{meaning}_{position}") if meaning in REPEATABLE else column
-            matches.append(Match(position, header, column, understood(header).unit, EXACT))
+            unit = sheet.units.get(position, understood(header).unit)
+            matches.append(Match(position, header, column, unit, EXACT))
         table = replace(role, columns=tuple(match.column for match in matches))
         super().__init__(sheet.grid, table, options, (sheet.header_row, matches))
 

@@ -10,7 +10,7 @@ from typing import Any
 from stagestock.io.exports.catalogue import Catalogue, Fact
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.order_lines import Key
-from stagestock.io.exports.structure import Structure
+from stagestock.io.exports.structure import Link, Structure
 from stagestock.io.exports.words import understood
 from stagestock.io.tables.dates import readings, without_clock
 from stagestock.model import limits
@@ -107,12 +107,23 @@ def _settle_lead_time(
     for name, fact in terms.items():
         if name != "lead_time" and not (name in own and own[name].value):
             own[name] = fact
+    if arrives and chosen and chosen.value and any(_repeats(chosen, link) for link in on_lanes):
+        log.warn_of("The lane and the place it serves give the same lead time, and the two were added, at {}.", who)
+    # A lane that an item's own row names has no deviation besides the item's.
+    on_lanes = [link for link in on_lanes if link.origin.table.sheet.role not in ("items", "bom")]
     spreads = [(link.origin.value("lead_time_std") or 0, link) for link in on_lanes]
     if any(spread for spread, _ in spreads):
         variance = sum(link.units * spread**2 for spread, link in spreads) / sum(link.units for link in on_lanes)
         before = own["lead_time_std"].value if "lead_time_std" in own else 0
         own["lead_time_std"] = Fact(math.sqrt(variance + before**2), spreads[0][1].origin.at("lead_time_std"))
         log.note("A lane's deviation of time was added to the lead time deviation of the stage that it serves.")
+
+
+def _repeats(own: Fact, link: Link) -> bool:
+    """The same figure under the same header may be one time, exported twice."""
+    if own.value != link.lead_time or "lead_time" not in link.origin.table.matches or not own.origin.column:
+        return False
+    return own.origin.table.matches[own.origin.column].header == link.origin.table.matches["lead_time"].header
 
 
 def _settle_demand(who: str, own: dict[str, Fact], log: Log) -> None:

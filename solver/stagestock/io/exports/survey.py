@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from stagestock.io.exports.evidence import is_own_stage_table
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.meanings import guess_columns, overlap, settle_columns
 from stagestock.io.exports.roles import IGNORE, ROLES
@@ -14,7 +15,7 @@ from stagestock.io.exports.words import understood
 from stagestock.io.own import roles as own
 from stagestock.io.tables.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.tables.headers import ROWS_SEARCHED, find_header, squash
-from stagestock.model.columns import FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS
+from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS
 from stagestock.model.errors import listed, refusal
 
 FURTHER_TABLES = (SETTINGS.name, PHASE_DEMAND.name, PHASES.name, FORECAST_HISTORY.name)
@@ -40,6 +41,7 @@ def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]
     sheets = [Sheet(grid, _header_row(grid, options)) for grid in filled if not _is_our_result(grid, filled)]
     for sheet in sheets:
         sheet.role = _role_by_headers(sheet, options)
+    _keep_own_arcs(sheets, options)
     _tell_suppliers_from_items(sheets, options)
     _settle_rivals(sheets, log)
     for sheet in sheets:
@@ -129,9 +131,14 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     structured = bom.has("component") and bom.has("parent", "item", "level")
     structured |= bom.has("parent") and bom.has("item", "stage")
     structured |= bom.has("level") and bom.has("item", "stage") and (bom.has("quantity") or _titled(sheet, "bom"))
+    # An item may carry the number of its bill of materials, whose lines are in another table.
+    structured &= not (items.has("code") and not bom.has("quantity", "component"))
     dated = history.has("period", "year") and history.has("quantity", "amount", "forecast") and not has_facts
     if structured and not (dated and _titled(sheet, "history") and not bom.has("component")):
         return "bom"
+    has_destination = any("to" in understood(sheet.headers[at]).words.split() for at in lanes.positions("to"))
+    if keyed and not has_destination and any(_is_source_of_some(items, position) for position in items.positions("source")):
+        return "items"
     bought = all(words.startswith("supplier") for words in by_origin) and (lanes.has("item") or keyed)
     if lanes.has("from") and lanes.has("to") and not bought and not (dated and not _titled(sheet, "lanes")):
         return "lanes" if _are_lanes(sheet, lanes) else "arcs"
@@ -145,6 +152,24 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     if _titled(sheet, "suppliers") and _as(sheet, "suppliers", options).has("lead_time", "price"):
         return "items" if items.has("demand_mean") else "suppliers"
     return "items" if keyed and facts else ""
+
+
+def _is_source_of_some(items: Sheet, position: int) -> bool:
+    """A lane always has a source, and no demand. In a list of places, the first has none."""
+    sourced, rows = len(items.texts(position)), len(items.texts(items.positions("stage", "item", "location")[0]))
+    return items.has("demand_mean", "demand_std") or (items.has("location") and 0 < sourced < rows)
+
+
+def _keep_own_arcs(sheets: Sequence[Sheet], options: ReadOptions) -> None:
+    """A table called "arcs", beside our own table of stages, lists inputs that are all needed."""
+    stages = [
+        sheet for sheet in sheets if sheet.role in ("items", "bom") and is_own_stage_table(_as(sheet, "items", options))
+    ]
+    for sheet in sheets if stages else ():
+        if sheet.role == "lanes" and squash(sheet.grid.title) == ARCS.name:
+            sheet.role = "lanes" if _as(sheet, "lanes", options).has("share", "volume") else "arcs"
+    for sheet in stages if any(sheet.role == "arcs" for sheet in sheets) else ():
+        sheet.role = "items"
 
 
 def _are_lanes(sheet: Sheet, lanes: Sheet) -> bool:

@@ -42,7 +42,7 @@ def with_units_out_of_cells(sheet: Sheet, is_time: Sequence[int]) -> dict[int, l
     grid = sheet.grid = sheet.grid.whole()
     units: dict[int, list[Unit | None]] = {}
     for position in is_time:
-        cells = [as_text(row[position]) if position < len(row) else "" for row in grid.rows]
+        cells = [_in_days(as_text(row[position])) if position < len(row) else "" for row in grid.rows]
         found = [WITH_UNIT.fullmatch(cell) if number > sheet.header_row else None for number, cell in enumerate(cells)]
         parsed = [_cell_unit(match[2]) if match else None for match in found]
         bare = any(
@@ -57,6 +57,14 @@ def with_units_out_of_cells(sheet: Sheet, is_time: Sequence[int]) -> dict[int, l
             grid = sheet.grid = replace(grid, rows=rows)
             units[position] = parsed
     return units
+
+
+def _in_days(text: str) -> str:
+    """Databases, and frePPLe, write a duration as "10 12:00:00"."""
+    if match := re.fullmatch(r"(\d{1,4}) (?:days?,? )?(\d\d?):(\d\d):\d\d", text.strip()):
+        hours = round(24 * int(match[1]) + int(match[2]) + int(match[3]) / 60)
+        return f"{hours} hours" if hours % 24 else f"{hours // 24} days"
+    return text
 
 
 def _cell_unit(text: str) -> Unit | None:

@@ -15,16 +15,18 @@ Rules = tuple[tuple[str, str], ...]
 TYPICAL = "(mean |planned |standard |total |fixed |normal |nominal |item )*"
 SPREAD = "(standard deviation |deviation |variability |standard |error )"
 ANY_TIME = "((lead |transit |delivery |stage |supplier |purchase )+time |lead )"
+SWITCHED_OFF = "deleted|deletion|inactive|disabled|blocked|substitute"
 PLACE = "((location |node )(name )?)"
 ITEM: Rules = (
     ("item", "(internal |stock |inventory )?item |stock |internal |default "),
     ("item", "(line |order |sales |finished |end )+item "),
-    ("item", "item name |item item "),
+    ("item", "item name |item item |item template "),
 )
 LOCATION: Rules = (
     ("location", "(location )+"),
     ("location", "(stock |delivery |to |from |transit |sales |demand |selling |distribution |production )+location "),
     ("location", "location name |distribution (centre|center) |storage location "),
+    ("location", "(inventory )?(organi[sz]ation |org )"),
 )
 VALIDITY: Rules = (
     (
@@ -36,6 +38,7 @@ VALIDITY: Rules = (
         "(valid )?(to |end )(date )?|valid date (to |end )|(date )?(valid )?end |date to |(in|dis)valid date ",
     ),
     ("active", "(is )?(active |enabled )(flag )?|(line |bom |lane |transit )?status "),
+    ("active", f"(is )?({SWITCHED_OFF}) (flag |indicator )?"),
 )
 UNITS: Rules = (
     ("unit", "(line |component |item )*(unit measure |uom |unit )"),
@@ -58,17 +61,19 @@ PREFERENCE: Rules = (
     ("priority", "(share |supplier |from )?(priority |rank |sequence |preference )"),
 )
 PRICE: Rules = (
-    ("price_unit", "(price |cost )unit "),
+    ("price_unit", "(price |cost )unit |divisor "),
     ("price", "(last |standard |mean |net |unit |direct )*(purchase |supplier )(unit )?(price |cost )"),
 )
 BOUGHT_IN = f"{TYPICAL}(purchase |supplier |delivery |supply |order )+(lead )?(time |delay )|delivery "
 DEMAND = "(demand |sales |quantity )"
 FACTS: Rules = (
+    ("source", f"(purchase |transit )?from (from |by )?{PLACE}?|(parent |supply |supplier ){PLACE}"),
     *LOCATION,
     ("description", "(item |component |location )?description |(component )name "),
-    ("lead_time", f"{TYPICAL}(own |stage |location )?(lead time |lead )(calculation )?|stage time |time "),
+    ("lead_time", f"{TYPICAL}(own |stage |location |full )?(lead time |lead )(calculation )?|stage time |time "),
     ("purchase_time", BOUGHT_IN),
     ("production_time", f"{TYPICAL}(house |to |own )?(production |parent )+(lead )?time |(production )cycle time "),
+    ("production_time", "house production "),
     *EXTRA_TIME,
     *TIME_SPREAD,
     ("cost_added", "(unit )?((cost|value) added |added (cost|value) |(stage|direct|conversion|own|handling) cost )"),
@@ -95,6 +100,7 @@ FACTS: Rules = (
     ("no_stock", "(is )?phantom (item |flag )?|mto |production to order "),
     ("group", "(item )?(group )+(name )?|item line "),
     ("supplier", "(preferred |primary |default |main )?supplier (name )?"),
+    ("code", "production bom "),
     (
         "make_or_buy",
         "production (or )?purchase (flag )?|production flag |purchase (group |method |system )|from group ",
@@ -109,13 +115,13 @@ COMPONENT = "(bom )?(line )?(component |raw item )+(item )?|(bom )?line item |bo
 QUANTITY = "(quantity )"
 STRUCTURE: Rules = (
     ("component", COMPONENT),
-    ("parent", "(finished |end |top (level )?|bom |production |main )+(item |good )|fg |kit (item )?|bom |recipe "),
+    ("parent", "(finished |end |top (level )?|bom |production |main )+(item |good )|fg |kit (item )?|(production )?bom |recipe "),
     ("level", "(bom |item |explosion |structure |level )*level "),
     ("quantity", f"(bom )?(line |component )+(item )?{QUANTITY}(parent )?"),
     ("quantity", f"{QUANTITY}+(parent |unit |required |needed |component |item )+|required {QUANTITY}"),
     (
         "base_quantity",
-        f"(base |batch |parent |bom |yield |production |lot )+({QUANTITY}|size )|quantity (production |base )",
+        f"(base |batch |parent |bom |yield |production |lot )+({QUANTITY}|size )|quantity (production |base )|divisor ",
     ),
     ("quantity", f"(unit |net )?{QUANTITY}+|amount |factor |coefficient |multiplier "),
     ("total_quantity", f"(total |extended |ext |cumulative ){QUANTITY}"),
@@ -178,11 +184,12 @@ HISTORY: Rules = (
     ("quantity", "(sales |shipped |delivered |invoice |invoiced |billed |issued |issue )(quantity |volume )"),
     ("quantity", "quantity (sales |shipped |delivered |invoiced |issued )|volume |shipped "),
     ("quantity", "(actual |unit |total )?sales |order "),
-    ("amount", "amount |value "),
+    ("amount", "(sales |net |line |total )*(amount |value |revenue )"),
     ("returns", "returned (quantity )?|quantity returned "),
     ("forecast", "(sales |demand )?(forecast |planned )(quantity |demand |sales )?"),
     ("status", "(order |line |document |transaction |movement |entry |record )*(status |state )|figure |measure "),
     ("status", "(order |line |document |transaction |movement |entry |record )+group |group |(is )?cancelled (flag )?"),
+    ("status", "reason (rejection |cancellation )|(rejection |cancellation |cancel )reason |is returned "),
 )
 NAMES: Rules = (("item", "(stage )?name |node (name )?|id "),)
 RULES = {
@@ -220,6 +227,8 @@ SUSPECTS = (
     (r"\b(service|fill)\b", "a service target", "service_level max_service_time"),
     (r"\bshare\b", "a sourcing share", "share"),
     (r"\bcapacity\b", "a capacity", "capacity"),
+    (r"\bprobability\b", "a choice among components", ""),
+    (r"\b(holding|cost capital|wacc)\b", "a holding cost", "holding_rate holding_cost"),
 )
 # These are asked about only where the table lacks the figure.
 WANTED = (
@@ -234,7 +243,7 @@ class Guess(NamedTuple):
     """The lowest wins among a table's columns. Our own names have `OWN`."""
 
 
-OWN, CHOSEN, RELEASED_SYNONYM = -1, -2, 1000
+OWN, CHOSEN, RELEASED_SYNONYM, BY_EVIDENCE = -1, -2, 1000, 1001
 
 
 @functools.cache

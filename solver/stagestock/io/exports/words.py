@@ -19,7 +19,7 @@ _SPELLINGS = """
     node nodes
     stage stages step process operation
     description desc descr bezeichnung text maktx designation title
-    component components comp child children komponente idnrk composant componente ingredient input subassembly
+    component components comp child children komponente idnrk composant componente ingredient input subassembly member
     parent assembly father header baugruppe output padre
     quantity qty qnty quant menge quantite cantidad anzahl count pieces pcs usage consumption consumed
     level lvl stufe niveau nivel depth indent indenture hierarchy outline wbs
@@ -27,7 +27,7 @@ _SPELLINGS = """
     lead_time lt leadtime lieferzeit wiederbeschaffungszeit wbz delai vorlaufzeit
     planned pl plan planning
     delivery deliv dely
-    purchase purchasing purch procurement buy bought buying einkauf po replenishment replen
+    purchase purchasing purch procurement buy bought buying einkauf po replenishment replen replenished
     production manufacturing manufacture mfg manuf make made build fertigung inhouse processing
     transit transport transportation transfer shipping shipment ship travel trans lane
     cost costs kosten cout costo coste cogs
@@ -42,12 +42,12 @@ _SPELLINGS = """
     forecast fcst fc prognose prediction predicted
     actual actuals
     supplier vendor vendors lieferant lifnr fournisseur proveedor
-    from origin orig source src von sending sender upstream predecessor supplying
+    from origin orig source src von sending sender upstream predecessor supplying sourced supplied
     to destination dest dst nach receiving receiver target downstream successor
     date datum fecha dt timestamp datetime
     order orders ordered
     valid validity effective effectivity eff
-    end until through thru expiry expiration expires expire discontinued discontinue obsolete
+    end until through thru expiry expiration expires expire discontinued discontinue obsolete disable
     start begin
     scrap waste wastage loss shrinkage ausschuss
     base basis basic
@@ -70,7 +70,24 @@ _KEPT = """lead unit name total rate service safety stock current on hand measur
     day requested due invoice posting document created modified updated last list amount net gross freight volume flow
     priority rank preferred primary default main active status flag is alternative version currency yield extended
     variance variability cv error moving selling retail shipped delivered business entity method system finished top
-    multiple increment reorder point cycle fill storage inventory stock packing picking internal"""
+    multiple increment reorder point cycle fill storage inventory stock packing picking internal pre post"""
+# Whole headers that are a system's field names, or that would otherwise lose all their words.
+_FIELD_NAMES = dict(
+    pair.strip().split("=")
+    for pair in """
+    beskz=procurement type, plifz=planned delivery time (days), aplfz=planned delivery time (days),
+    dzeit=production time, webaz=gr processing time, stprs=standard price, verpr=moving price, peinh=price unit,
+    netpr=net price, bmeng=base quantity, ausch=scrap (%), kausf=scrap (%), datuv=valid from, datub=valid to,
+    stlal=alternative, kwmeng=order quantity, fkimg=invoiced quantity, lfimg=delivered quantity, erdat=created on,
+    audat=document date, budat=posting date, fkdat=billing date, bwart=movement type, abgru=reason for rejection,
+    jahresbedarf=annual demand, jahresverbrauch=annual demand, monatsbedarf=monthly demand, tagesbedarf=daily demand,
+    date in=valid from, date out=valid to, bom usage=purpose, per=divisor, %=share (%), percent=share (%),
+    percentage=share (%)""".split(",")
+)
+_PHRASES = (
+    (r"(?i)\bp\. ?a\b\.?|\b(last )?(12 months|52 weeks)\b", "annual"),
+    (r"(?i)\b(work ?days|wd)\b", "working days"),
+)
 
 
 def _lexicon() -> dict[str, str]:
@@ -94,6 +111,7 @@ class Header(NamedTuple):
 
 @functools.lru_cache(maxsize=4096)
 def understood(header: str) -> Header:
+    header = spelled_out(header)
     outside = re.sub(r"[(\[][^)\]]*[)\]]", " ", header[:200]).replace("#", " id ")
     outside = re.sub(rf"(?<![A-Za-z])(?:{CURRENCY})(?![a-z])", " ", outside)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", re.sub(r"\b(BoM|UoM)", _upper, outside))
@@ -113,6 +131,14 @@ def understood(header: str) -> Header:
     return Header(
         " ".join(word for word in words if word != "id") or "id" * is_code, _UNIT_NOISE.sub("", unit).strip(), is_code
     )
+
+
+def spelled_out(header: str) -> str:
+    header = _FIELD_NAMES.get(header.lower().replace("_", " "), header)
+    for pattern, words in _PHRASES:
+        # "Lead time (12 months)" is no rate.
+        header = header if words == "annual" and "time" in header.lower() else re.sub(pattern, words, header)
+    return header
 
 
 def _upper(match: re.Match[str]) -> str:
