@@ -120,9 +120,6 @@ def _rows_above(table: Export, tops: Sequence[str]) -> list[int | None]:
         if path and depth > path[-1][0] + 1:
             message = f"Level {depth} follows level {path[-1][0]}, so the parent is not clear."
             table.fault(row, "level", message, "Restore the order of the export, or add a parent column.")
-        if not path and not tops[row] and text.startswith(".") and depth and not above:
-            message = f"The list begins at level {quoted(text)}, and does not say which item it is for."
-            table.fault(row, "level", message, "Add the top item's line above it, at level 0.")
         above.append(path[-1][1] if path else None)
         path.append((depth, row))
     if len(texts) > 1 and not any(tops) and all(row is None for row in above):

@@ -10,7 +10,7 @@ from stagestock.io.exports.costs import settle_costs
 from stagestock.io.exports.faults import FaultPlacer
 from stagestock.io.exports.figures import read_export
 from stagestock.io.exports.history import demand_records, sold_keys
-from stagestock.io.exports.lanes import Lane, lanes_of, total_time
+from stagestock.io.exports.lanes import Lane, joined, lanes_of, total_time
 from stagestock.io.exports.log import Log, Origin
 from stagestock.io.exports.meanings import report_missing
 from stagestock.io.exports.order_lines import Key, read_order_lines
@@ -117,6 +117,7 @@ class Builder:
                 "item" not in table.values and (2 * known >= len(ends) or not self._has_places())
             )
             (direct if between_stages else lanes).extend(lanes_of(table, catalogue, between_stages, options, log))
+        lanes = joined(lanes)
         suppliers = Suppliers(self._of_role("suppliers"), catalogue, options, log)
         lanes += _internal_sources(suppliers, catalogue, lanes)
         lanes += _inline_lanes(catalogue, lanes)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.roles import IGNORE
 from stagestock.io.exports.sheet import Sheet
-from stagestock.io.exports.vocabulary import BY_EVIDENCE, CHOSEN, OWN, Guess, guess, suspicion
+from stagestock.io.exports.vocabulary import BY_EVIDENCE, CHOSEN, HARMLESS, OWN, Guess, guess, suspicion
 from stagestock.io.exports.words import understood
 from stagestock.io.own.references import loose
 from stagestock.io.tables.cells import NO, YES
@@ -48,7 +48,9 @@ def find_batches(sheet: Sheet) -> None:
         if match := re.fullmatch(r"(?i)(.+?)[ (]*(?:\bper|/) ?(10+|1,000)(?: ?(?:pcs|pieces|units|ea))?\)?", header):
             found, chosen = guess(sheet.role, match[1]), sheet.guesses.get(position)
             if found and found.meaning in ("quantity", "cost", "unit_value", "price") and sheet.role != "history":
-                sheet.guesses[position] = chosen if chosen and chosen.rank == CHOSEN else found._replace(rank=BY_EVIDENCE)
+                sheet.guesses[position] = (
+                    chosen if chosen and chosen.rank == CHOSEN else found._replace(rank=BY_EVIDENCE)
+                )
                 sheet.units[position] = understood(match[1]).unit
                 sheet.batches[position] = int(match[2].replace(",", ""))
 
@@ -111,7 +113,8 @@ def find_versions(sheet: Sheet, log: Log) -> None:
     lines = list(zip(*(_column(sheet, at) for at in sheet.positions("parent", "item", "location")), strict=True))
     for position in [*sheet.unexplained()] if len(set(lines)) < len(lines) else ():
         header = sheet.headers[position]
-        if len(set(zip(lines, _column(sheet, position), strict=True))) == len(set(lines)):
+        tells_apart = len(set(zip(lines, _column(sheet, position), strict=True))) > len(set(lines))
+        if not tells_apart or HARMLESS.search(understood(header).words):
             continue
         if re.search(r"(?i)(?<![a-z])rev(ision)?(?![a-z])", header) and not sheet.has("alternative"):
             sheet.guesses[position] = Guess("alternative", BY_EVIDENCE)
@@ -125,18 +128,33 @@ def find_versions(sheet: Sheet, log: Log) -> None:
 def find_demand_span(sheet: Sheet, log: Log) -> None:
     """A column that says "Month" beside the demand gives its unit."""
     bare = [at for at in sheet.positions("demand_mean", "demand_std") if not understood(sheet.headers[at]).unit]
-    for position in [*sheet.unexplained()] if bare else ():
+    # "Demand period" reads like a demand for each period.
+    for position in [*sheet.unexplained(), *sheet.positions("demand_mean")] if bare else ():
         header = sheet.headers[position]
         spans = {TIME_WORDS.get(text.lower().removeprefix("per ")) for text in sheet.texts(position) if len(text) > 1}
         about_demand = re.search(r"demand|forecast|sales|bucket|^period$|^base$", understood(header).words)
         if not spans or None in spans or not about_demand or suspicion(sheet.role, header, set()):
             continue
+        sheet.guesses[position] = Guess(IGNORE, BY_EVIDENCE)
         if len(spans) == 1:
             sheet.units |= dict.fromkeys(bare, f"per {spans.pop()}")
             log.note(f"{sheet.place(position)} gives the span of time that the demand is for.")
         else:
             message = f"Demand is given for different spans of time: {listed(sorted(map(str, spans)))}."
             log.fault(sheet.place(position), message, "Give all demand figures for the same span of time.")
+
+
+def find_time_companions(sheet: Sheet) -> None:
+    """A bare "UoM" or "Std Dev" that follows the lead time may belong to it."""
+    for position in (at + 1 for at in sheet.positions("lead_time", "purchase_time") if at + 1 in sheet.guesses):
+        meaning, rank = sheet.guesses[position]
+        texts, words = sheet.texts(position), understood(sheet.headers[position]).words
+        if rank in (CHOSEN, OWN):
+            continue
+        if meaning == "unit" and texts and all(len(text) > 1 and text.lower() in TIME_WORDS for text in texts):
+            sheet.guesses[position] = Guess("time_unit", BY_EVIDENCE)
+        elif meaning == "demand_std" and "demand" not in words and len(sheet.positions("demand_std")) > 1:
+            sheet.guesses[position] = Guess("lead_time_std", BY_EVIDENCE)
 
 
 def find_return_flags(sheet: Sheet) -> None:

@@ -9,7 +9,7 @@ from stagestock.io.exports.roles import IGNORE, ROLES
 from stagestock.io.exports.sheet import Export, Sheet
 from stagestock.io.exports.times import with_units_out_of_cells
 from stagestock.io.exports.vocabulary import CHOSEN, OWN, SWITCHED_OFF, Guess
-from stagestock.io.tables.cells import NO, YES, SHEET_ERROR, BadCell, CellReader
+from stagestock.io.tables.cells import NO, SHEET_ERROR, YES, BadCell, CellReader
 from stagestock.io.tables.dates import from_serial, without_clock
 from stagestock.io.tables.grid import ReadOptions, as_text
 from stagestock.io.tables.numbers import NOT_GIVEN, from_percent, parse_number
@@ -34,7 +34,9 @@ ZERO_IS_NONE = (
 LARGEST_SHARE = {"scrap": 0.999, "yield": 1.5, "holding_rate": 0.999, "share": 1.0}
 DOUBTFUL_SCRAP = 0.3
 NO_DATE = re.compile(r"[0./ -]+|9{4}.*|.*9999|9{2}[./]9{2}[./]9{2}|4712.*")
-NOT_IN_USE = re.compile(r"inactive|obsolete|disabled|blocked|deleted|closed|expired|discontinued|archived|draft|exclude")
+NOT_IN_USE = re.compile(
+    r"inactive|obsolete|disabled|blocked|deleted|closed|expired|discontinued|archived|draft|exclude"
+)
 
 
 def read_export(sheet: Sheet, options: ReadOptions, log: Log) -> Export:
@@ -146,7 +148,9 @@ def rows_in_force(table: Export, options: ReadOptions, log: Log) -> list[bool]:
         log.leave_out(f"{table.grid.source}: left out {counted(dropped, 'line')}, not valid today, {today}.")
     inverted = "active" in table.values and re.search(SWITCHED_OFF, table.matches["active"].header.lower())
     off = YES if inverted else NO
-    unused = [bool(text and (text.lower() in off or NOT_IN_USE.search(text.lower()))) for text in table.column("active")]
+    unused = [
+        bool(text and (text.lower() in off or NOT_IN_USE.search(text.lower()))) for text in table.column("active")
+    ]
     if any(unused):
         log.leave_out(f"{table.grid.source}: left out {counted(sum(unused), 'line')}, not in use.")
     return [valid and not out for valid, out in zip(kept, unused, strict=True)]

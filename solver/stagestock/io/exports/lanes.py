@@ -13,6 +13,7 @@ from stagestock.io.tables.grid import ReadOptions
 from stagestock.model.errors import listed, quoted
 
 EVERY_ITEM = {"*", "all", "any", "(all)", "all items", "all products", "all_products", "allproducts"}
+OF_A_LANE = ("share", "volume", "preferred", "priority", "units", "cost_added", "lead_time_std")
 
 
 class Lane(NamedTuple):
@@ -68,6 +69,26 @@ def lanes_of(table: Export, catalogue: Catalogue, between_stages: bool, options:
             )
             table.fault(row, "to", message, "Keep the one that is used.")
     return list(lanes.values())
+
+
+def joined(lanes: Sequence[Lane]) -> list[Lane]:
+    """One table may say who supplies whom, and another how long that takes. Their rows are one lane."""
+    found: dict[tuple[str, str, str], Lane] = {}
+    for lane in lanes:
+        first = found.setdefault(lane[:3], lane)
+        if first is lane:
+            continue
+        kept, other = (lane, first) if first.lead_time is None else (first, lane)
+        table, row = kept.origin.table, kept.origin.row
+        figures = {name: other.origin.value(name) for name in OF_A_LANE if other.origin.value(name) is not None}
+        differs = any(kept.origin.value(name) not in (None, value) for name, value in figures.items())
+        if differs or other.lead_time not in (None, kept.lead_time):
+            message = f"The lane to {quoted(lane.destination)} has other figures in {other.origin.place}."
+            table.fault(row, "to", message, "Keep the one that is used.")
+        for name, value in figures.items():
+            table.values.setdefault(name, [None] * len(table.rows))[row] = value
+        found[lane[:3]] = kept._replace(units=kept.origin.value("units"))
+    return list(found.values())
 
 
 def stated_shares(origins: Sequence[Origin], who: str, log: Log) -> list[float] | None:

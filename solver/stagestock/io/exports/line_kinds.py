@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stagestock.io.exports.log import Log
+from stagestock.io.exports.words import spelled_out
 from stagestock.io.tables.cells import NO, YES
 from stagestock.io.tables.columns import Coded
 from stagestock.io.tables.grid import Grid, as_text
@@ -28,10 +29,10 @@ MOST_CHOICES = 12
 def apply_status(column: Coded, grid: Grid, header: str, quantity: Floats, forecast: Floats, log: Log) -> Flags:
     """Turn returns and forecasts into what they are, and tell which lines are demand at all."""
     texts = [as_text(cell).strip() for cell in column.cells]
-    kinds = [_kind(text.lower(), header.lower()) for text in texts]
+    kinds = [_kind(text.lower(), spelled_out(header).lower()) for text in texts]
     for kind in ("demand", "forecast"):
         rivals = sorted({text for text, its in zip(texts, kinds, strict=True) if text and its == kind})
-        if len(rivals) > 1 and (kind == "forecast" or _may_count_twice(header, rivals)):
+        if len(rivals) > 1 and (kind == "forecast" or _may_count_twice(spelled_out(header), rivals)):
             choices = {text: f"Only {quoted(text)}" for text in rivals[:MOST_CHOICES]} | {"all": "All, added up"}
             question = f"{quoted(header)} has lines for {listed(rivals)}. Which are the {kind}?"
             answer = log.ask(f"{kind}:{header[:150]}", question, choices, grid.place(None, header))

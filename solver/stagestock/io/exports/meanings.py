@@ -58,7 +58,9 @@ def _find_product_and_material(sheet: Sheet) -> None:
     if "product" in words and part is not None and sheet.has("quantity"):
         products, parts = sheet.texts(words["product"]), sheet.texts(part)
         # A product's name beside its code would go with it one to one.
-        if len(set(zip(products, parts, strict=False))) > len(set(products)) or (products != parts and {*products} & {*parts}):
+        if len(set(zip(products, parts, strict=False))) > len(set(products)) or (
+            products != parts and {*products} & {*parts}
+        ):
             sheet.guesses[part] = Guess("component", BY_EVIDENCE)
 
 
@@ -100,6 +102,7 @@ def _informative(sheet: Sheet, position: int, neutral: str = "0") -> bool:
 
 def _interpret(sheet: Sheet, log: Log) -> None:
     """The meanings that depend on the table's other columns."""
+    evidence.find_time_companions(sheet)
     if sheet.role == "bom":
         if sheet.has("component"):
             _rename(sheet, "item", IGNORE if sheet.has("parent") else "parent")

@@ -118,9 +118,7 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     years = np.nan_to_num(amounts("year")).astype(np.int64) if "year" in columns else None
     period, dated = _periods(when, periods, years, unit, grid.place(header_row, headers["period"]), log)
     for position in positions.get("status", ()):
-        wanted &= apply_status(
-            coded[position], grid, as_text(grid.rows[header_row][position]), quantity, forecast, log
-        )
+        wanted &= apply_status(coded[position], grid, as_text(grid.rows[header_row][position]), quantity, forecast, log)
     if dated:
         unit = spacing_of(map(date.fromordinal, np.unique(period[wanted & (period != NO_PERIOD)]).tolist()))
     log.notices += [*sheet.grid.notices, *reader.notices]

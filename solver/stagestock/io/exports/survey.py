@@ -33,6 +33,7 @@ TITLES = {
 }
 COSTS = ("cost", "cost_added", "unit_value", "holding_cost")
 NO_FIGURES = {"stage", "item", "location", "description", "unit", "currency", "valid_to"}
+NO_KEY = r"(?i)\d{1,2}|\d*[.,]\d*|(in|ex)clude|(in)?active|yes|no|true|false"
 OUR_RESULTS = ({"safetystock", "daysofcover"}, {"periodsontime", "promised"})
 
 
@@ -111,9 +112,16 @@ def _further_table(grid: Grid, options: ReadOptions) -> str:
         found = {match.column.name for match in find_header(grid, table, options.columns)[1]}
         if all(column.name in found for column in table.columns if column.required):
             plain = name == FORECAST_HISTORY.name and named != name and not _has_snapshots(grid, options)
-            if not plain and (name != SETTINGS.name or max(map(len, grid.rows)) <= 3):
+            if not plain and (name != SETTINGS.name or _names_a_setting(grid)):
                 return name
     return ""
+
+
+def _names_a_setting(grid: Grid) -> bool:
+    """A list of items and their values has the same headers as the settings."""
+    known = {squash(word) for each in SETTINGS.columns for word in (each.name, each.label, *each.synonyms.split(","))}
+    cells = (squash(as_text(cell).partition("(")[0]) for row in grid.rows[1:] for cell in row[:2])
+    return max(map(len, grid.rows)) <= 3 and any(cell and cell in known for cell in cells)
 
 
 def _has_snapshots(grid: Grid, options: ReadOptions) -> bool:
@@ -137,7 +145,11 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     if structured and not (dated and _titled(sheet, "history") and not bom.has("component")):
         return "bom"
     has_destination = any("to" in understood(sheet.headers[at]).words.split() for at in lanes.positions("to"))
-    if keyed and not has_destination and any(_is_source_of_some(items, position) for position in items.positions("source")):
+    if (
+        keyed
+        and not has_destination
+        and any(_is_source_of_some(items, position) for position in items.positions("source"))
+    ):
         return "items"
     bought = all(words.startswith("supplier") for words in by_origin) and (lanes.has("item") or keyed)
     if lanes.has("from") and lanes.has("to") and not bought and not (dated and not _titled(sheet, "lanes")):
@@ -238,7 +250,7 @@ def _place_the_rest(free: Sequence[Sheet], sheets: Sequence[Sheet], options: Rea
         spare.remove(widest)
     tables = [sheet for sheet in sheets if sheet.role in ("items", "bom", "lanes", "suppliers")]
     names = {text for sheet in tables for at in range(min(len(sheet.headers), 4)) for text in sheet.texts(at)}
-    numbers_aside = {name for name in names if not re.fullmatch(r"\d{1,2}|\d*[.,]\d*", name)}
+    numbers_aside = {name for name in names if not re.fullmatch(NO_KEY, name)}
     for sheet in spare:
         linked = sum(overlap(sheet.texts(at), numbers_aside) >= 0.5 for at in range(min(len(sheet.headers), 8)))
         telling = any(_titled(sheet, kind) for kind in ("bom", "lanes", "history")) and not _titled(sheet, "not demand")

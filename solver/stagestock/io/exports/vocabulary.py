@@ -115,7 +115,8 @@ COMPONENT = "(bom )?(line )?(component |raw item )+(item )?|(bom )?line item |bo
 QUANTITY = "(quantity )"
 STRUCTURE: Rules = (
     ("component", COMPONENT),
-    ("parent", "(finished |end |top (level )?|bom |production |main )+(item |good )|fg |kit (item )?|(production )?bom |recipe "),
+    ("parent", "(finished |end |top (level )?|bom |production |main )+(item |good )|fg |kit (item )?|bom |recipe "),
+    ("parent", "production bom "),
     ("level", "(bom |item |explosion |structure |level )*level "),
     ("quantity", f"(bom )?(line |component )+(item )?{QUANTITY}(parent )?"),
     ("quantity", f"{QUANTITY}+(parent |unit |required |needed |component |item )+|required {QUANTITY}"),
@@ -271,6 +272,8 @@ def guess(role: str, header: str) -> Guess | None:
         words = words if role in ("bom", "history") else words.replace("quantity", "demand")
     if words in ("stock", "internal", "default") and not is_code:
         return None
+    if role == "history" and words == "group" and not re.search("(?i)type|kind", header):
+        return None  # A product's category is no kind of line.
     for rank, (meaning, pattern) in enumerate(RULES[role]):
         if re.fullmatch(pattern, f"{words} ") and not (meaning == "quantity" and is_code):
             return Guess(meaning, rank)

@@ -72,9 +72,7 @@ _KEPT = """lead unit name total rate service safety stock current on hand measur
     variance variability cv error moving selling retail shipped delivered business entity method system finished top
     multiple increment reorder point cycle fill storage inventory stock packing picking internal pre post"""
 # Whole headers that are a system's field names, or that would otherwise lose all their words.
-_FIELD_NAMES = dict(
-    pair.strip().split("=")
-    for pair in """
+_WHOLE_HEADERS = """
     beskz=procurement type, plifz=planned delivery time (days), aplfz=planned delivery time (days),
     dzeit=production time, webaz=gr processing time, stprs=standard price, verpr=moving price, peinh=price unit,
     netpr=net price, bmeng=base quantity, ausch=scrap (%), kausf=scrap (%), datuv=valid from, datub=valid to,
@@ -82,8 +80,9 @@ _FIELD_NAMES = dict(
     audat=document date, budat=posting date, fkdat=billing date, bwart=movement type, abgru=reason for rejection,
     jahresbedarf=annual demand, jahresverbrauch=annual demand, monatsbedarf=monthly demand, tagesbedarf=daily demand,
     date in=valid from, date out=valid to, bom usage=purpose, per=divisor, %=share (%), percent=share (%),
-    percentage=share (%)""".split(",")
-)
+    percentage=share (%)
+"""
+_FIELD_NAMES = dict(pair.strip().split("=") for pair in _WHOLE_HEADERS.split(","))
 _PHRASES = (
     (r"(?i)\bp\. ?a\b\.?|\b(last )?(12 months|52 weeks)\b", "annual"),
     (r"(?i)\b(work ?days|wd)\b", "working days"),
