@@ -24,6 +24,12 @@ class Fact(NamedTuple):
     origin: Origin
 
 
+def _form(name: str) -> str:
+    """A spreadsheet takes a code of digits for a number: it drops the leading zeros, and may group the thousands."""
+    is_number = re.fullmatch(r"\d+|[1-9]\d{0,2}([,.\s])\d{3}(\1\d{3})*", name)
+    return re.sub(r"\D", "", name).lstrip("0") if is_number else loose(name)
+
+
 class Directory:
     """The names of one kind, found whatever their case, spacing or leading zeros."""
 
@@ -40,13 +46,13 @@ class Directory:
             self.alias(name, name)
 
     def alias(self, other: str, name: str) -> None:
-        form = loose(other).lstrip("0") if other.isdecimal() else loose(other)
+        form = _form(other)
         self._alike[form] = name if self._alike.get(form, name) == name else None
 
     def find(self, name: str) -> str | None:
         if name in self.order:
             return name
-        found = self._alike.get(loose(name).lstrip("0") if name.isdecimal() else loose(name))
+        found = self._alike.get(_form(name))
         if not found and (shown := re.fullmatch(r"\[([^][]+)\] .*", name)):  # Odoo shows an item as "[code] name".
             found = self.find(shown[1])
         if found:

@@ -165,3 +165,8 @@ def test_our_own_tables_raise_no_new_question(load, extra, header):
 def test_a_list_of_values_is_not_the_settings(load):
     tables = rows(products="Name,Unit Value|A,5", plan="Product,Lead Time,Demand,Std Dev|A,12,40,12")
     assert load(**tables).stages[0].unit_value == 5
+
+
+def test_codes_with_their_thousands_grouped(load):
+    items = 'Item,Lead Time,Cost Added,Demand,Std Dev|"1,001",2,10,20,6|"1,002",5,3,,'
+    assert links(load(**rows(items=items, bom="Parent,Component,Qty|001001,001002,2"))) == {("1,002", "1,001"): 2}
