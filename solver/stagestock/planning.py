@@ -20,6 +20,7 @@ from stagestock.stock.notices import assumptions
 from stagestock.stock.phases import phase_demands, phase_lengths
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.reservations import Placement, reservations
+from stagestock.stock.stock_limits import earliest_that_fit, limited_costs, limits_of
 from stagestock.stock.tables import Layout
 
 TIME_LIMIT = 60.0
@@ -67,16 +68,22 @@ class Solver:
         ranges = ranges_of(model.network, model.least_tau)
         layout = Layout(ranges, model.steady_from)
         with np.errstate(over="ignore", invalid="ignore"):  # The layout refuses what overflows.
-            problem = layout.problem(layout.costs(model.cost))
+            problem = layout.problem(limited_costs(model, layout))
         solution = self.memory.minimise(problem, began + seconds - time.perf_counter(), self.progress)
         placement = Placement(model, *ranges.settled(solution, layout.cost_of(problem.costs)))
-        stages = priced(*placement)
+        stages, proven = priced(*placement), solution.optimal
+        if any(
+            stage.safety_stock > most
+            for stage, most in zip(stages, limits_of(model.network)[model.network.number].tolist(), strict=True)
+        ):
+            placement = Placement(model, *ranges.settle(earliest_that_fit(model, ranges)))  # Or raises.
+            stages, proven = priced(*placement), False
         total = sum(stage.cost for stage in stages)
         return Plan(
             stages=stages,
             total_cost=total,
-            lower_bound=total if solution.optimal else min(total, solution.lower_bound),
-            optimal=solution.optimal,
+            lower_bound=total if proven else min(total, solution.lower_bound),
+            optimal=proven,
             solve_seconds=time.perf_counter() - began,
             notices=(),
         ), placement
@@ -92,7 +99,7 @@ def stock_models(scenario: Scenario) -> list[StockModel]:
 
 def priced(model: StockModel, inbound: Ints, service: Ints) -> tuple[StagePlan, ...]:
     """The stock and cost of given service times."""
-    stage, tau = np.arange(len(service)), inbound + model.network.lead_time - service
+    stage, tau = np.arange(len(service)), inbound + model.network.cover_time - service
     above_mean = model.above_mean(stage, service, tau)
     return stage_plans(
         model.network,
@@ -120,13 +127,16 @@ def stage_plans(
     """From arrays in the network's order to records in the scenario's."""
     columns: dict[str, Any] = {
         "stage": np.array(network.names, dtype=object),
-        "inbound_service_time": service + tau - network.lead_time,
+        "inbound_service_time": service + tau - network.cover_time,
         "service_time": service,
         "net_replenishment_time": tau,
         "safety_stock": safety_stock,
         "base_stock": base_stock,
         "cost": holding_cost * safety_stock,
         "pipeline_stock": demand_mean * (network.lead_time + network.total_into(network.lane_time)),
+        "cycle_stock": network.cycle_stock(demand_mean),
+        "order_quantity": network.order_quantity,
+        "review_period": network.review,
         "lead_time": network.lead_time,
         "demand_mean": demand_mean,
         "unit_value": unit_value,
@@ -140,7 +150,7 @@ def _mean_plan(plans: list[Plan], lengths: list[int]) -> Plan:
     longest = plans[lengths.index(max(lengths))]
 
     def column(name: str) -> list[Any]:
-        if name not in ("safety_stock", "base_stock", "cost", "pipeline_stock", "demand_mean"):
+        if name not in ("safety_stock", "base_stock", "cost", "pipeline_stock", "cycle_stock", "demand_mean"):
             return list(map(attrgetter(name), longest.stages))
         return np.average([list(map(attrgetter(name), plan.stages)) for plan in plans], 0, lengths).tolist()
 

@@ -10,7 +10,7 @@ from stagestock.model.checks import check
 from stagestock.model.errors import InputError, counted, listed, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.growth import Exposure, growth_over
-from stagestock.model.history import FEWEST_ENTRIES, History, common_correlation, history_of
+from stagestock.model.history import FEWEST_ENTRIES, History, common_correlation, history_of, span_growth
 from stagestock.model.network import Floats, Ints
 from stagestock.model.scenario import PhaseDemand, Scenario
 from stagestock.stock.demand import service_level_for
@@ -36,6 +36,9 @@ class ItemFit:
     by_phase: dict[str, tuple[float, float]]
     first: int
     """The entry at which the item's own history begins."""
+    pattern: str
+    """Smooth, erratic, intermittent or lumpy."""
+    distribution: str
 
     @property
     def missing(self) -> Ints:
@@ -72,8 +75,23 @@ class DemandFit:
 
     def to_frame(self) -> Frame:
         """A row for each end item."""
-        rows = ((i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)) for i in self.items)
-        return frame_of(rows, ["stage", "demand_mean", "demand_std", "beta", "autocorrelation", "missing_periods"])
+        rows = (
+            (i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing), i.pattern, i.distribution)
+            for i in self.items
+        )
+        return frame_of(
+            rows,
+            [
+                "stage",
+                "demand_mean",
+                "demand_std",
+                "beta",
+                "autocorrelation",
+                "missing_periods",
+                "pattern",
+                "distribution",
+            ],
+        )
 
     def common(self, figure: str) -> float:
         """β or the autocorrelation for the whole scenario: the end items', weighted by their deviations."""
@@ -146,6 +164,8 @@ def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) ->
         autocorrelation=correlation if enough else 0.0,
         by_phase=by_phase,
         first=int(history.first_slot[row]) if history.missing_is_zero else 0,
+        pattern=str(history.patterns.pattern[row]),
+        distribution=str(history.patterns.distribution[row]),
     )
 
 
@@ -190,5 +210,16 @@ def with_fitted_demand(scenario: Scenario, fit: DemandFit, growth: str | None) -
             )
             for phase, pair in item.by_phase.items()
         }
-    changes = {item.stage: figures(item.mean, item.std) for item in fit.items}
+    history = history_of(scenario) if scenario.demand_history else None
+    clustering = (
+        dict(zip(history.names, history.clustering(span_growth(settings, history.step)), strict=True))
+        if history
+        else {}
+    )
+    own = {stage.name: stage.distribution for stage in scenario.stages}
+    changes = {
+        item.stage: figures(item.mean, item.std * clustering.get(item.stage, 1))
+        | {"distribution": own.get(item.stage) or (item.distribution if item.distribution != "normal" else None)}
+        for item in fit.items
+    }
     return replace(scenario.with_stages(changes), phase_demand=list(rows.values()))

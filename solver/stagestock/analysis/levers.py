@@ -8,6 +8,7 @@ import numpy as np
 
 from stagestock.analysis.capacity_studies import peak_demand
 from stagestock.analysis.forecast_studies import with_horizon
+from stagestock.model.columns import DAYS
 from stagestock.model.errors import quoted, refusal
 from stagestock.model.history import stages_with_demand
 from stagestock.model.network import network_of
@@ -79,6 +80,10 @@ def _capacities(scenario: Scenario, stage: str) -> tuple[float, float]:
     return float(f"{mean + room / 20:.4g}"), float(f"{mean + room:.4g}")
 
 
+def _lot_step(scenario: Scenario, stage: str) -> float:
+    return float(f"{(scenario.stage(stage).lot_size or 10 * peak_demand(scenario)[stage][0] or 10) / 10:.2g}")
+
+
 def _setting(label: str, unit: Literal["share", "number"], name: str, span: tuple[float, float]) -> Lever:
     return Lever(
         label,
@@ -125,6 +130,26 @@ LEVERS = {
         _capacities,
         of_stage=True,
     ),
+    "lot_size": Lever(
+        "A stage's lot size",
+        "number",
+        lambda s, stage, value: s.with_stage(stage, lot_size=value or None),
+        lambda s, stage: s.stage(stage).lot_size or 0,
+        lambda s, stage: (0, 19 * _lot_step(s, stage)),
+        of_stage=True,
+    ),
+    "review_period": Lever(
+        "A stage's review period",
+        "time",
+        lambda s, stage, value: s.with_stage(stage, review_period=value or None),
+        lambda s, stage: s.stage(stage).review_period or 0,
+        lambda s, stage: (
+            0,
+            max(round(2 * (s.stage(stage).review_period or 0)), round(14 / DAYS[s.settings.period]), 4),
+        ),
+        of_stage=True,
+    ),
+    "fill_rate": _setting("Fill rate", "share", "fill_rate", (0.9, 0.995)),
     "variability": Lever(
         "Demand variability, against today's",
         "share",

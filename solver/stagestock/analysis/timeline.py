@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from stagestock.analysis.series import Steps
 from stagestock.model.columns import PER_YEAR
-from stagestock.model.errors import WarningText, quoted, refusal
+from stagestock.model.errors import WarningText, listed, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import Flags, Floats, Ints, network_of
 from stagestock.model.plan import Plan
@@ -22,6 +22,7 @@ from stagestock.planning import TIME_LIMIT, Solver, stage_plans, stock_models
 from stagestock.stock.calendar import Calendar
 from stagestock.stock.phases import phase_demands, phase_lengths
 from stagestock.stock.ranges import ranges_of
+from stagestock.stock.stock_limits import limits_of, penalised
 from stagestock.stock.usage import require_room
 from stagestock.stock.values import holding_costs, unit_values
 
@@ -173,7 +174,7 @@ class Transition:
                 total += count * self._costs_at(first + 1)
                 if progress:
                     progress(done, len(firsts))
-            best, inbound, service = self._best(total, self._time_limit / 4)
+            best, inbound, service = self._best(self._within_limits(total, firsts + 1), self._time_limit / 4)
             always = len(self._periods), 1
             self._constant = self._policy(np.tile(inbound, always), np.tile(service, always), best.optimal)
         return self._constant
@@ -182,7 +183,11 @@ class Transition:
         return Timeline(
             policies={PER_PHASE: self.per_phase, CONSTANT: self.constant(progress)},
             in_transition=self._moving,
-            notices=self.notices,
+            notices=(
+                *self.notices,
+                *self.limit_warnings(self.per_phase, "each phase's own plan"),
+                *self.limit_warnings(self.constant(), "any constant service times"),
+            ),
             stages=tuple(stage.name for stage in self._scenario.stages),
             phases=tuple(self._scenario.phases[era - 1].name for era in self._era.tolist()),
         )
@@ -198,7 +203,7 @@ class Transition:
     def times_of(self, policy: Policy) -> tuple[Ints, Ints]:
         """SI and S by period, in the network's order."""
         service, tau = (table[:, self._network.row] for table in (policy.service_times, policy.net_replenishment_times))
-        return service + tau - self._network.lead_time, service
+        return service + tau - self._network.cover_time, service
 
     def _last_rate(self) -> Floats:
         """A write-off falls in one period, whose cost is given as a rate for a year."""
@@ -206,6 +211,23 @@ class Transition:
 
     def _costs_at(self, period: int) -> Floats:
         return self._calendar.costs(self._last_rate() if period == self._calendar.horizon else self._holding, period)
+
+    def _within_limits(self, costs: Floats, periods: Iterable[int]) -> Floats:
+        layout, limits = self._calendar.layout, limits_of(self._network)
+        if np.isinf(limits).all():
+            return costs
+        over, limits = np.zeros(layout.size, dtype=np.bool_), layout.by_cell(limits)
+        for period in periods:
+            over |= self._calendar.costs(np.ones(self._network.size), int(period)) > limits
+        return penalised(layout, costs, over)
+
+    def _over_limit(self, policy: Policy) -> Flags:
+        return policy.safety_stock > limits_of(self._network)[self._network.number]
+
+    def limit_warnings(self, policy: Policy, name: str) -> Iterator[str]:
+        if (over := np.asarray(self._over_limit(policy).any(axis=0))).any():
+            stages = listed(self._network.named(over[self._network.row]))
+            yield WarningText(f"With {name}, safety stock goes over its limit for a time at {stages}.")
 
     def _best(self, costs: Floats, seconds: float, start: Solution | None = None) -> tuple[Solution, Ints, Ints]:
         problem = self._calendar.layout.problem(costs)
@@ -216,18 +238,20 @@ class Transition:
         rows = np.flatnonzero(self._unsteady).tolist()
         deadline = time.perf_counter() + self._time_limit / 2
         (inbound, service), optimal = self.times_of(self.per_phase), self.per_phase.optimal
-        least = self.per_phase.costs.copy()
+        least = np.where(self._over_limit(self.per_phase).any(axis=1), np.inf, self.per_phase.costs)
         last: Solution | None = None
         for done, row in enumerate(rows):
             # One hard period may use several periods' share of the time.
             allowed = (deadline - time.perf_counter()) * min(1, 5 / (len(rows) - done))
-            last, *times = self._best(self._costs_at(row + 1), allowed, start=last)
+            costs = self._within_limits(self._costs_at(row + 1), [row + 1])
+            last, *times = self._best(costs, allowed, start=last)
             optimal &= last.optimal
             if last.cost < least[row] * (1 - TOLERANCE):  # On a tie, nothing need move.
                 (inbound[row], service[row]), least[row] = times, last.cost
             if progress:
                 progress(done + 1, len(rows))
         better = self.constant().costs < least * (1 - TOLERANCE)  # Only after a search cut short.
+        better &= ~self._over_limit(self.constant()).any(axis=1)
         inbound[better], service[better] = (times[better] for times in self.times_of(self.constant()))
         return self._policy(inbound, service, optimal)
 

@@ -11,6 +11,7 @@ Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "wh
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
 
 CORRELATIONS = ("autocorrelation", "correlation")
+DISTRIBUTIONS = ("normal", "gamma", "whole")
 DAYS = {"day": 1.0, "week": 7.0, "month": 30.0}
 PER_YEAR = {"hour": 8760.0, "day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 
@@ -93,6 +94,15 @@ def _service_level(help: str) -> Column:
                   synonyms=synonyms)  # fmt: skip
 
 
+def _fill_rate(help: str) -> Column:
+    return Column("fill_rate", "Fill rate", help, "share", low=0.5, high=1, open_high=True,
+                  synonyms="target fill rate, fill rate target, unit fill rate")  # fmt: skip
+
+
+def _distribution(help: str) -> Column:
+    return Column("distribution", "Distribution", help, "choice", choices=DISTRIBUTIONS, synonyms="demand distribution")
+
+
 def _z(help: str) -> Column:
     return Column("z", "Safety factor (z)", help, high=8, synonyms="safety factor, z score, z value, k factor")
 
@@ -126,6 +136,9 @@ STAGES = Table("stages", "Stages", Stage, (
            measure="demand", synonyms=STD_SYNONYMS),
     _service_level("How often this end item's demand should be covered. Blank: 95%."),
     _z("Standard deviations of demand to cover, in place of a service level."),
+    _fill_rate("The share of this end item's units to ship on time. It takes the place of the service level here."),
+    _distribution("normal; gamma, for lumpy demand; or whole, for slow movers counted in units. "
+                  "Blank: fitted from the history, or else normal."),
     _time("max_service_time", "Longest promise",
           "The most periods that customers will wait. Blank: 0 for an end item, otherwise no limit.",
           "maximum service time, max service, promised delivery time, delivery promise, customer lead time"),
@@ -142,8 +155,18 @@ STAGES = Table("stages", "Stages", Stage, (
     _time("lead_time_std", "Lead time deviation", "The standard deviation of the lead time.",
           "std dev stage time, lead time std dev, lead time stdev, lead time sd, std dev lead time, "
           "lead time standard deviation"),
+    _time("review_period", "Review period", "The stage orders once in so many periods. Blank: whenever it needs to.",
+          "review interval, review cycle, order cycle, order interval, periodic review, reorder cycle"),
+    Column("lot_size", "Lot size", "Orders are multiples of this.", measure="units",
+           synonyms="order multiple, batch size, fixed lot size, rounding value, order quantity, reorder quantity"),
+    Column("min_order", "Minimum order (MOQ)", "No order is smaller than this.", measure="units",
+           synonyms="moq, minimum order, minimum order quantity, min order qty, min order quantity, minimum lot size"),
+    Column("max_safety_stock", "Most safety stock", "A limit in units, for space or shelf life. Blank: none.",
+           measure="units", synonyms="maximum safety stock, safety stock limit"),
     Column("current_stock", "Today's safety stock", "Units of safety stock held today, to compare with.",
            measure="units", synonyms="current safety stock, safety stock today, today's stock"),
+    Column("current_reorder_point", "Today's reorder point", "The reorder point in use today, to compare with.",
+           measure="units", synonyms="reorder point, rop, reorder level"),
     Column("owner", "Owner", "The company that runs the stage.", "text", synonyms="company"),
     Column("item", "Item", "The part or product, as your own systems name it.", "text"),
     Column("location", "Location", "The plant, warehouse or shop.", "text"),
@@ -223,6 +246,8 @@ SETTINGS = Table("settings", "Settings", Settings, (
     _service_level("How often demand should be covered (the cycle service level). "
                    "It replaces each end item's own level."),
     _z("The same choice as the service level, as a number of standard deviations."),
+    _fill_rate("The share of units to ship on time, for every end item. Suppliers keep to the service level."),
+    _distribution("Of demand, for every end item: normal, gamma or whole."),
     Column("autocorrelation", "Autocorrelation",
            "How far a high period makes the next one high too: 0 for not at all, below 0 if it makes it low.",
            low=-0.999, high=0.999),

@@ -73,6 +73,14 @@ def check_capacities(scenario: Scenario) -> Iterator[Fault]:
     capacity = network.column("capacity")
     if np.isnan(capacity).all():
         return
+    batching = (network.order_quantity > 0) | (network.review > 0)
+    for j in np.flatnonzero(~np.isnan(capacity) & batching & scenario.settings.censor).tolist():
+        message = "A stage cannot both smooth its orders to its capacity and save them up into lots or reviews."
+        remedy = (
+            "Switch censored orders off, or clear this stage's capacity, or its lot size, minimum order "
+            "and review period."
+        )
+        yield network.fault(j, "capacity", message, remedy)
     phases = {phase.name: column for column, phase in enumerate(scenario.phases)}
     mean = np.outer(network.or_zero("demand_mean"), [p.mean_multiplier for p in scenario.phases] or [1])
     for row in scenario.phase_demand:

@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagestock.model.growth import growth_over
+from stagestock.model.patterns import SPANS, Patterns, patterns_of
 from stagestock.model.recent import recent, shared
-from stagestock.model.scenario import DemandRecord, Scenario, Stage
+from stagestock.model.scenario import DemandRecord, Scenario, Settings, Stage
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 FEWEST_ENTRIES = 12
+CELLS_AT_ONCE = 200_000
 USUAL_SPANS = (90, 30, 7)
 """In a history by day, entries this far apart are totals for quarters, months or weeks."""
 
@@ -52,13 +54,30 @@ class History:
     def first_slot(self) -> Ints:
         return self.slot[np.searchsorted(self.item, np.arange(len(self.names)))]
 
-    def series(self) -> Floats:
+    def series(self, items: slice = slice(None)) -> Floats:
         """Demand by item and slot. NaN in a gap, and before an item's first row."""
-        table = np.full((len(self.names), self.slots), np.nan)
+        first, end, _ = items.indices(len(self.names))
+        table, rows = np.full((end - first, self.slots), np.nan), slice(*np.searchsorted(self.item, [first, end]))
         if self.missing_is_zero:
-            table[np.arange(self.slots) >= self.first_slot[:, None]] = 0.0
-        table[self.item, self.slot] = self.quantity
+            table[np.arange(self.slots) >= self.first_slot[items, None]] = 0.0
+        table[self.item[rows] - first, self.slot[rows]] = self.quantity[rows]
         return table
+
+    @cached_property
+    def patterns(self) -> Patterns:
+        """A history that is short, that is read beside its forecasts, or that is absurdly long counts as normal."""
+        count, step = len(self.names), max(CELLS_AT_ONCE // self.slots, 1)
+        if not count or self.slots > CELLS_AT_ONCE:
+            return Patterns(np.full(count, "smooth"), np.full(count, "normal"), np.zeros((count, len(SPANS))))
+        parts = (patterns_of(self.series(slice(first, first + step))) for first in range(0, count, step))
+        pattern, distribution, ratios = map(np.concatenate, zip(*parts, strict=True))
+        judged = (self.moments.entries >= FEWEST_ENTRIES) & np.isnan(self.moments.bias)
+        distribution = np.where(judged, distribution, "normal")
+        return Patterns(pattern, distribution, ratios * (distribution != "normal")[:, None])
+
+    def clustering(self, growth: Sequence[float]) -> Floats:
+        """How much more sums of demand vary than `growth`, their deviations over each of `SPANS`, allows for."""
+        return (self.patterns.span_ratio / growth).max(axis=1, initial=1.0)
 
     @cached_property
     def moments(self) -> Moments:
@@ -135,28 +154,40 @@ def _history(records: Sequence[DemandRecord], reading: tuple[bool, bool]) -> His
 
 
 def stages_with_demand(scenario: Scenario) -> Sequence[Stage]:
-    """The stages, with a blank mean or deviation fitted from the history."""
+    """The stages, with a blank mean or deviation fitted from the history, and with a fitted deviation's
+    distribution.
+    """
     if not scenario.demand_history:
         return scenario.stages
     history, settings = history_of(scenario), scenario.settings
     span = settings.demand_periods
     scales = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
-    return _filled(scenario.stages, history, shared(scales))
+    return _filled(scenario.stages, history, shared((*scales, *span_growth(settings, history.step))))
+
+
+def span_growth(settings: Settings, step: int) -> list[float]:
+    return [growth_over(settings, span * step) / growth_over(settings, step) for span in SPANS]
 
 
 @recent(16)
-def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, float]) -> Sequence[Stage]:
-    means, stds = (history.moments.mean * scales[0]).tolist(), (history.moments.std * scales[1]).tolist()
-    fitted = dict(zip(history.names, zip(means, stds, strict=True), strict=True))
+def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, ...]) -> Sequence[Stage]:
+    means, stds = (
+        (history.moments.mean * scales[0]).tolist(),
+        (history.moments.std * history.clustering(scales[2:]) * scales[1]).tolist(),
+    )
+    fitted = dict(
+        zip(history.names, zip(means, stds, history.patterns.distribution.tolist(), strict=True), strict=True)
+    )
 
     def filled(stage: Stage) -> Stage:
         if stage.name not in fitted or None not in (stage.demand_mean, stage.demand_std):
             return stage
-        mean, std = fitted[stage.name]
+        mean, std, distribution = fitted[stage.name]
         return replace(
             stage,
             demand_mean=mean if stage.demand_mean is None else stage.demand_mean,
             demand_std=std if stage.demand_std is None else stage.demand_std,
+            distribution=stage.distribution or (distribution if stage.demand_std is None else None),
         )
 
     return tuple(map(filled, stages))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from operator import add, attrgetter
 
 import numpy as np
@@ -89,6 +90,9 @@ class Network(Links):
         self._columns: dict[str, Floats] = {}
 
         self.lead_time = self.rounded_up("lead_time")
+        self.review = self.rounded_up("review_period")
+        self.cover_time = self.lead_time + self.review
+        """T + R: what the stage itself adds to τ."""
         self.outside_time = self.rounded_up("inbound_service_time")
         self.is_end_item: Flags = ~np.isnan(self.column("demand_mean"))
         self.end_items: Ints = np.flatnonzero(self.is_end_item)
@@ -112,13 +116,23 @@ class Network(Links):
     def rounded_down(self, field: str) -> Floats:
         return np.floor(self.column(field) + ROUNDING_SLACK)
 
+    @cached_property
+    def order_quantity(self) -> Floats:
+        """Q: the least that can be ordered, which is the minimum order rounded up to whole lots. 0 if there is none."""
+        lot, least = self.or_zero("lot_size"), self.or_zero("min_order")
+        lots = np.maximum(np.ceil(least / np.where(lot > 0, lot, np.inf) - ROUNDING_SLACK), 1)
+        return np.where(lot > 0, lots * lot, least)
+
+    def cycle_stock(self, mean: Floats) -> Floats:
+        return (self.order_quantity + mean * np.maximum(self.review - 1, 0)) / 2
+
     def longest_promise(self) -> Floats:
         given = self.rounded_down("max_service_time")
         return np.where(np.isnan(given), np.where(self.is_end_item, 0, np.inf), given)
 
     def cumulative_lead_time(self) -> Ints:
-        """The longest path up to and including each stage."""
-        lead, total = self.lead_time.tolist(), self.outside_time.tolist()
+        """The longest path up to and including each stage, with the waits for a review."""
+        lead, total = self.cover_time.tolist(), self.outside_time.tolist()
         for j in range(self.size):
             total[j] = self.inputs_ready(j, total[j], total) + lead[j]
         return np.array(total, dtype=np.int64)

@@ -116,7 +116,7 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
     for row in rows(has_std & ~network.is_end_item):
         message = f"{quoted(stages[row].name)} has a demand deviation but no mean demand."
         yield at(row, "demand_mean", message, "Enter the mean, or clear the deviation.", unfinished=True)
-    for row in rows(network.is_end_item & ~has_std):
+    for row in rows(network.is_end_item & ~has_std & (network.labels("distribution") != "whole")):
         message = f"{quoted(stages[row].name)} has demand but no deviation."
         yield at(row, "demand_std", message, "Enter it: 0 if demand never varies.", unfinished=True)
     promise = network.longest_promise()
@@ -127,7 +127,7 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
     if stages and all(np.isnan(network.column(name)).all() for name in ("cost_added", "unit_value", "holding_cost")):
         remedy = "Enter the cost added, the unit value or the holding cost, of each stage."
         yield at(0, "cost_added", "No stage has a cost.", remedy, unfinished=True)
-    if network.acyclic and stages and np.append(network.lead_time, network.lane_time).max() <= limits.PERIODS:
+    if network.acyclic and stages and np.append(network.cover_time, network.lane_time).max() <= limits.PERIODS:
         total = network.cumulative_lead_time()
         if total.max() > limits.PERIODS:
             message = f"Lead times add up to {total.max():,} here, past the limit of {limits.PERIODS:,} periods."

@@ -19,7 +19,7 @@ JSON_KEYS = (
     "base_stock",
     "cost",
 )
-FURTHER_KEYS = ("item", "location", "group", "demand_mean")
+FURTHER_KEYS = ("item", "location", "group", "demand_mean", "reorder_point", "cycle_stock")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class StagePlan:
     service_time: int
     """S."""
     net_replenishment_time: int
-    """τ = SI + T − S."""
+    """τ = SI + T + R − S."""
     safety_stock: float
     base_stock: float
     cost: float
@@ -47,6 +47,16 @@ class StagePlan:
     item: str | None = None
     location: str | None = None
     group: str | None = None
+    cycle_stock: float = 0.0
+    """What ordering in lots, or only now and then, adds on average. It is no part of `cost`."""
+    order_quantity: float = 0.0
+    """Q, or 0 where any amount can be ordered."""
+    review_period: int = 0
+
+    @property
+    def reorder_point(self) -> float:
+        """The stage orders when stock on hand and on order, less what it owes, falls below this: its base stock."""
+        return self.base_stock
 
     @property
     def periods_of_cover(self) -> float | None:
@@ -99,8 +109,8 @@ class Plan:
         return self._by_name[name]
 
     def to_frame(self) -> Frame:
-        """One row a stage, with the fields of `StagePlan` as columns."""
-        names = [column.name for column in fields(StagePlan)]
+        """One row a stage, with the fields of `StagePlan` and the reorder point as columns."""
+        names = [*(column.name for column in fields(StagePlan)), "reorder_point"]
         return frame_of(map(attrgetter(*names), self.stages), names)
 
     def to_dict(self, full: bool = False) -> dict[str, Any]:

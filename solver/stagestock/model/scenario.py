@@ -43,6 +43,17 @@ class Stage:
     item: str | None = None
     location: str | None = None
     group: str | None = None
+    review_period: float | None = None
+    """R: the stage orders every so many periods. None is continuous review."""
+    lot_size: float | None = None
+    """Q: orders are multiples of this."""
+    min_order: float | None = None
+    fill_rate: float | None = None
+    """An end item's target, as the share of units shipped on time. Its service level then guides its suppliers."""
+    distribution: str | None = None
+    """Of the demand on the stage: "normal", "gamma" or "whole"."""
+    max_safety_stock: float | None = None
+    current_reorder_point: float | None = None
     x: float | None = None
     y: float | None = None
 
@@ -148,6 +159,10 @@ class Settings:
     """Plan for the same demand, ARIMA model and all, as though nobody forecast it."""
     disposal_share: float = 0.0
     """Of its value, what is lost on the stock left at the end of the last phase."""
+    fill_rate: float | None = None
+    """Replaces each end item's own target."""
+    distribution: str | None = None
+    """Replaces each end item's own."""
 
     def __post_init__(self) -> None:
         for name in ("arima_ar", "arima_ma"):

@@ -57,7 +57,7 @@ class Calendar:
         """τ, safety stock and base stock, by period and stage. SI and S have a row for each period."""
         last, stage = periods[:, None] - service, np.arange(self._network.size)
         # In a phase with a shorter queue, a stage delays its orders further.
-        tau = np.maximum(inbound + self._network.lead_time - service, self._least_tau[self.era(last), stage])
+        tau = np.maximum(inbound + self._network.cover_time - service, self._least_tau[self.era(last), stage])
         position = self._compact.position(np.minimum(inbound, self._compact.ranges.inbound_high), service)
         safety, above = np.empty((2, *tau.shape))
         for eras, stock in ((self._safety, safety), (self._above, above)):
@@ -99,7 +99,7 @@ def _blend(eras: Eras, newest: int, position: int, last: int, tau: int) -> float
         largest = max(largest, eras.stock[era, position])
     for era in range(oldest, newest + 1):
         covered = (last if era == newest else eras.ends[era]) - (last - tau if era == oldest else eras.ends[era - 1])
-        share = eras.stock[era, position] / largest
+        share = max(eras.stock[era, position], 0.0) / largest
         total += covered * (share * share if eras.beta == 0.5 else share ** (1 / eras.beta))
     return largest * (np.sqrt(total / tau) if eras.beta == 0.5 else (total / tau) ** eras.beta)
 

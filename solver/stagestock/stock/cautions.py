@@ -1,16 +1,21 @@
-"""Where two settings count one effect twice, or a forecast is biased."""
+"""Where two settings count one effect twice, a forecast is biased, or the normal distribution fits badly."""
 
 from collections.abc import Iterator
 
 from stagestock.model.errors import InputError, WarningText, listed
+from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
+from stagestock.stock.demand import base_demand
 from stagestock.stock.forecast_history import item_histories
 
 NOTABLE_BIAS = 0.02
+POOR_FIT = "The demand deviation is above the mean"
+LUMPY_FROM = 1.0
+"""A deviation this many times the mean has the normal distribution expect negative demand in one period of six."""
 
 
 def cautions(scenario: Scenario) -> Iterator[WarningText]:
-    yield from map(WarningText, (*_compounding(scenario), *_forecast_bias(scenario)))
+    yield from map(WarningText, (*_compounding(scenario), *_forecast_bias(scenario), *_poor_fit(scenario)))
 
 
 def _compounding(scenario: Scenario) -> Iterator[str]:
@@ -51,3 +56,20 @@ def _forecast_bias(scenario: Scenario) -> Iterator[str]:
             "The stock covers that; mending the forecast would free it" if covered else "This plan does not cover that"
         )
         yield f"Forecasts have run up to {-min(biases.values()):.0%} too low at {listed(low)}. {effect}."
+
+
+def poorly_fitted(scenario: Scenario) -> list[str]:
+    """The end items that are normal for want of a choice, though their figures say otherwise."""
+    network = network_of(scenario)
+    demand = base_demand(network, scenario.settings)
+    return network.named(
+        (demand.item_law < 0) & (demand.item_mean > 0) & (demand.item_std > LUMPY_FROM * demand.item_mean)
+    )
+
+
+def _poor_fit(scenario: Scenario) -> Iterator[str]:
+    if names := poorly_fitted(scenario):
+        yield (
+            f"{POOR_FIT} at {listed(names)}. The normal distribution fits such demand badly and can hold too little: "
+            f"gamma suits it better."
+        )

@@ -1,18 +1,20 @@
 """Demand as each stage sees it, and the plain guaranteed-service stock that covers it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
+from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.growth import Exposure, exposure_of, growth_over
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.scenario import Settings
 from stagestock.stock.usage import Usage, usage_of
 
 DEFAULT_SERVICE_LEVEL = 0.95
+NORMAL, GAMMA, WHOLE = range(len(DISTRIBUTIONS))
 
 Excess = Callable[[Ints, Ints, Ints], Floats]
 """Stock above mean demand, for parallel arrays of stage, S and τ."""
@@ -34,6 +36,10 @@ class Demand:
     item_mean: Floats
     item_std: Floats
     item_z: Floats
+    item_fill: Floats
+    """The fill rate aimed for; NaN where the target is a service level."""
+    item_law: Ints
+    """The place in `DISTRIBUTIONS` of each stage's own choice, or -1."""
     beta: float
     pooling: float
     correlation: float
@@ -64,18 +70,37 @@ class Demand:
         by_volume = self.usage.total(self.item_z * self.item_mean) / np.where(self.mean > 0, self.mean, 1)
         return np.divide(self.spread, self.std, out=by_volume, where=self.std > 0)
 
+    @cached_property
+    def law(self) -> Ints:
+        """Where a stage has no choice of its own, gamma if any of its end items is not normal."""
+        if (self.item_law <= NORMAL).all():
+            return np.zeros_like(self.item_law)
+        skewed = self.usage.total((self.item_law > NORMAL).astype(np.float64)) > 0
+        return np.where(self.item_law >= 0, self.item_law, np.where(skewed, GAMMA, NORMAL))
+
+    def counted_in_units(self) -> "Demand":
+        """Demand in whole units varies at least as Poisson demand does."""
+        floor = np.sqrt(self.item_mean) * (self.item_law == WHOLE)
+        return replace(self, item_std=np.maximum(self.item_std, floor))
+
     def excess(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """X_j(τ)."""
         return self.spread[stage] * self.exposure(tau) ** self.beta
 
 
 def base_demand(network: Network, settings: Settings) -> Demand:
+    return typed_demand(network, settings).counted_in_units()
+
+
+def typed_demand(network: Network, settings: Settings) -> Demand:
     periods = settings.demand_periods
     return Demand(
         network,
         item_mean=network.or_zero("demand_mean") / periods,
         item_std=network.or_zero("demand_std") / growth_over(settings, periods),
         item_z=safety_factors(network, settings),
+        item_fill=fill_targets(network, settings),
+        item_law=_laws(network, settings),
         beta=float(settings.beta),
         pooling=settings.pooling,
         correlation=float(settings.correlation),
@@ -90,3 +115,16 @@ def safety_factors(network: Network, settings: Settings) -> Floats:
         source = settings if (settings.z, settings.service_level) != (None, None) else network.stages[j]
         z[j] = z_for(source.service_level or DEFAULT_SERVICE_LEVEL) if source.z is None else source.z
     return z
+
+
+def fill_targets(network: Network, settings: Settings) -> Floats:
+    """The fill rate for all if there is one, else each end item's own, unless a service level for all replaces it."""
+    own = network.column("fill_rate") if (settings.z, settings.service_level) == (None, None) else np.nan
+    return np.where(network.is_end_item, settings.fill_rate or own, np.nan)
+
+
+def _laws(network: Network, settings: Settings) -> Ints:
+    chosen = network.labels("distribution")
+    if settings.distribution:
+        chosen[network.is_end_item] = settings.distribution
+    return np.select([chosen == name for name in DISTRIBUTIONS], range(len(DISTRIBUTIONS)), -1).astype(np.int64)

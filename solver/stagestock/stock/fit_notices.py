@@ -6,8 +6,9 @@ import numpy as np
 
 from stagestock.model.errors import WarningText, counted, listed, quoted
 from stagestock.model.growth import growth_over
-from stagestock.model.history import FEWEST_ENTRIES, history_of
+from stagestock.model.history import FEWEST_ENTRIES, history_of, span_growth
 from stagestock.model.network import Flags
+from stagestock.model.patterns import PATTERNS
 from stagestock.model.scenario import Scenario
 
 
@@ -29,6 +30,19 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
         yield f"Demand was fitted from the history at {listed(names(fitted))}. Periods with no row {missing}."
     if fitted.any() and history.step > 1:
         yield f"Each entry of the history was taken as the total of {counted(history.step, settings.period)}."
+    chosen = np.isnan(typed_std) & np.array([stages[name].distribution is None for name in history.names], dtype=bool)
+    patterns, chosen = history.patterns, chosen & enough & np.isnan(bias) & (settings.distribution is None)
+    for pattern, distribution in sorted(set(zip(patterns.pattern[chosen], patterns.distribution[chosen], strict=True))):
+        alike = names(chosen & (patterns.pattern == pattern) & (patterns.distribution == distribution))
+        yield (
+            f"Demand is {pattern} at {listed(alike)}: it {PATTERNS[pattern]}. The distribution was taken as "
+            f"{distribution}{' units' * (distribution == 'whole')}."
+        )
+    clustering = history.clustering(span_growth(settings, history.step))
+    if clustered := names(np.isnan(typed_std) & (clustering > 1)):
+        yield (
+            f"Busy periods come in runs at {listed(clustered)}, so the deviation was raised to match longer stretches."
+        )
     if short := names(np.isnan(typed_std) & ~enough):
         yield WarningText(
             f"The history of {listed(short)} has fewer than {FEWEST_ENTRIES} periods. To be cautious, the deviation "
@@ -46,7 +60,7 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
     span = settings.demand_periods
     scale, std_scale = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
     other_mean = abs(typed_mean - mean * scale) > scale * np.maximum(0.25 * mean, chance)
-    other_std = (typed_std < std * std_scale / 2) | (typed_std > 2 * std * std_scale)
+    other_std = (typed_std < std * std_scale / 2) | (typed_std > 2 * std * clustering * std_scale)
     if (unlike := enough & (other_mean | other_std)).any():
         at = int(unlike.argmax())
         yield WarningText(

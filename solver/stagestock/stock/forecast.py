@@ -16,7 +16,7 @@ from stagestock.stock.usage import usage_of
 @recent(8)
 def distances(network: Network) -> Ints:
     """d for each entry of the usage: the longest lead time after the stage to the item, less the item's promise."""
-    usage, promise, lead = usage_of(network), network.longest_promise(), network.lead_time.tolist()
+    usage, promise, lead = usage_of(network), network.longest_promise(), network.cover_time.tolist()
     spans = [slice(*pair) for pair in zip(usage.start[:-1].tolist(), usage.start[1:].tolist(), strict=True)]
     found = np.full(len(usage.item), np.iinfo(np.int64).min)
     own = np.flatnonzero(usage.item == usage.stage)

@@ -7,9 +7,9 @@ from stagestock.model.scenario import Settings
 from stagestock.stock.demand import Demand
 
 
-def lead_time_cover(demand: Demand, settings: Settings) -> Floats:
-    """z·μ·s for each stage."""
+def lateness(demand: Demand, settings: Settings) -> Floats:
+    """μ·s for each stage."""
     deviation = demand.network.or_zero("lead_time_std")
     if settings.fixed_lead_times or not deviation.any():
         return np.zeros(demand.network.size)
-    return demand.z * demand.mean * deviation
+    return demand.mean * deviation

@@ -1,5 +1,8 @@
 """The parts of the model put together: each stage's stock for any service times."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
 from stagestock.model.errors import listed
@@ -7,9 +10,10 @@ from stagestock.model.network import Floats, Ints
 from stagestock.model.scenario import Settings
 from stagestock.stock.capacity import ForecastQueue, Queue
 from stagestock.stock.censoring import Censoring
-from stagestock.stock.demand import Demand, Excess
+from stagestock.stock.demand import WHOLE, Demand, Excess
 from stagestock.stock.forecast_errors import ErrorCurves
-from stagestock.stock.lead_times import lead_time_cover
+from stagestock.stock.lead_times import lateness
+from stagestock.stock.ordering import OrderingRules, needs_ordering_rules
 from stagestock.stock.surprise import Surprise
 from stagestock.stock.values import holding_costs, unit_values
 
@@ -25,7 +29,9 @@ class StockModel:
         """Below this τ, a stage does better to delay its orders."""
         self.backlog: Floats = np.zeros(self.network.size)
         self.notices: list[str] = []
-        self.lead_time_cover = lead_time_cover(demand, settings)
+        self._curves, self._lateness = curves, lateness(demand, settings)
+        self.lead_time_cover = demand.z * self._lateness if self._lateness.any() else self._lateness
+        self.has_rules = needs_ordering_rules(demand)
         self._surprise = surprise = Surprise(demand, curves)
         self.steady_from = surprise.steady_from
         """From this S on, stock depends on τ alone."""
@@ -49,21 +55,55 @@ class StockModel:
                 f"Censored orders merge with others at {listed(names)}. What that saves is estimated on the safe side."
             )
 
-    def bound(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
-        """X: what a stage would hold with a fixed lead time and no capacity limit of its own."""
+    def _surprises(self, stage: Ints, service: Ints, tau: Ints) -> tuple[Floats, Floats | float]:
         stock, bias = self._surprise(stage, service, tau)
-        return (stock * self._censoring.share(stage, tau) if self._censoring else stock) + bias
+        return (stock * self._censoring.share(stage, tau) if self._censoring else stock), bias
+
+    def bound(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """X: what a stage would hold against normal demand, with a fixed lead time and no limit of its own."""
+        stock, bias = self._surprises(stage, service, tau)
+        return stock + bias
+
+    @cached_property
+    def rules(self) -> OrderingRules:
+        unit = Surprise(replace(self.demand, item_z=self.network.is_end_item.astype(np.float64)), self._curves)
+        censoring = self._censoring
+
+        def deviation(stage: Ints, service: Ints, tau: Ints) -> Floats:
+            return unit(stage, service, tau)[0] * (censoring.share(stage, tau) if censoring and len(stage) else 1)
+
+        return OrderingRules(self.demand, deviation, self._lateness)
+
+    def queue_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats | float:
+        """What a capacity adds."""
+        return self._queue(stage, service, tau) - self._queued_on(stage, service, tau) if self._queue else 0.0
+
+    def reserved(self, stage: Ints, service: Ints, tau: Ints) -> Floats | float:
+        """The stock for a queue and for forecasts that run low."""
+        return self.queue_stock(stage, service, tau) + self._surprises(stage, service, tau)[1]
 
     def above_mean(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Base stock less μ·τ."""
         at = stage, service, tau
-        if self._queue is None:
-            stock = self.bound(*at)
-        elif self._queued_on == self.bound:
-            stock = self._queue(*at)
-        else:
-            stock = self.bound(*at) + self._queue(*at) - self._queued_on(*at)
+        if self.has_rules:
+            return self._under_rules(*at)
+        stock = (
+            self._queue(*at)
+            if self._queue and self._queued_on == self.bound
+            else self.bound(*at) + self.queue_stock(*at)
+        )
         return np.hypot(stock, self.lead_time_cover[stage]) if self.lead_time_cover.any() else stock
+
+    def _under_rules(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        at, rules, mean = (stage, service, tau), self.rules, self.demand.mean[stage] * tau
+        normal, bias = self._surprises(*at)
+        stock = rules.above_mean(*at, normal) + bias + self.queue_stock(*at)
+        if self._queue:  # Even with no stock to cover, a customer's batch takes time to make.
+            made_in_time = self.network.column("capacity")[stage] * (1 - np.minimum(tau, 0))
+            stock = np.fmax(stock, rules.batching.largest_order[stage] - made_in_time - mean)
+        cover = self.lead_time_cover[stage] * ~rules.by_fill_rate[stage]
+        stock = np.where(cover > 0, np.hypot(np.maximum(stock, 0), cover), stock)
+        return np.where(self.demand.law[stage] == WHOLE, np.ceil(mean + stock - 1e-7) - mean, stock)
 
     def safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """The mean stock, with any queue and less any backlog."""

@@ -9,12 +9,13 @@ from stagestock.model.errors import WarningText, listed
 from stagestock.model.network import ROUNDING_SLACK, Flags, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.stock.cautions import cautions
-from stagestock.stock.demand import base_demand
+from stagestock.stock.demand import base_demand, fill_targets, typed_demand
 from stagestock.stock.fit_notices import fit_notices
 from stagestock.stock.forecast_history import item_histories
 
 ROUNDED = {
     "lead_time": "up",
+    "review_period": "up",
     "inbound_service_time": "up",
     "max_service_time": "down",
     "fixed_service_time": "down",
@@ -35,9 +36,15 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
         for field, way in ROUNDED.items()
     ]
     has_level = given("service_level") | given("z")
+    by_fill_rate = ~np.isnan(fill_targets(network, settings))
+    supplied = np.bincount(network.heads, minlength=network.size) > 0
     if settings.z is None and settings.service_level is None:
         cases += [
-            (network.is_end_item & ~has_level, "A service level of 95% was assumed"),
+            (network.is_end_item & ~has_level & ~by_fill_rate, "A service level of 95% was assumed"),
+            (
+                supplied & ~has_level & by_fill_rate,
+                "A service level of 95% was assumed for the suppliers of the fill rate",
+            ),
             (given("service_level") & given("z"), "z was used in place of the service level beside it"),
         ]
     valued_by_inputs = np.zeros(network.size, dtype=np.bool_)
@@ -49,6 +56,16 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     varying = network.column("lead_time_std") > 0
     cases += [
         (has_level & ~network.is_end_item, "Only end items have a service level, so it was ignored"),
+        (given("fill_rate") & ~network.is_end_item, "Only end items have a fill rate, so it was ignored"),
+        (given("fill_rate") & network.is_end_item & ~by_fill_rate, "The service level for all replaced the fill rate"),
+        (
+            (network.or_zero("min_order") > 0) & (network.order_quantity > network.or_zero("min_order") * (1 + 1e-9)),
+            "The minimum order was rounded up to whole lots",
+        ),
+        (
+            base_demand(network, settings).item_std > typed_demand(network, settings).item_std,
+            "Demand in whole units was taken as Poisson, with the root of its mean as its deviation,",
+        ),
         (rounded_lane, f"The time on the way was rounded up to whole {settings.period}s"),
         (
             given("unit_value") & (network.column("cost_added") > 0),
@@ -75,6 +92,12 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     own_level = [phase.name for phase in scenario.phases if phase.service_level is not None]
     if own_level and (settings.z, settings.service_level) != (None, None):
         yield f"The phase's own service level was kept in {listed(own_level)}."
+    if (
+        by_fill_rate.any()
+        and not settings.fill_rate
+        and (own_level or any(r.service_level for r in scenario.phase_demand))
+    ):
+        yield "Where a phase sets a service level, that replaces the fill rate."
     if settings.censor and not given("capacity").any():
         yield "Orders are to be censored, but no stage has a capacity."
     if settings.censor and settings.autocorrelation:

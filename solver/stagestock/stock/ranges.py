@@ -29,7 +29,7 @@ class Ranges:
             self.inbound_low.tolist(),
             wanted.clip(self.service_low, self.service_high).tolist(),
         )
-        span, low = (self.network.lead_time - self.least_tau).tolist(), self.service_low.tolist()
+        span, low = (self.network.cover_time - self.least_tau).tolist(), self.service_low.tolist()
         for j in range(self.network.size):
             ready = self.network.inputs_ready(j, inbound[j], service)
             service[j] = max(low[j], min(service[j], ready + span[j]))
@@ -42,14 +42,14 @@ class Ranges:
         if cost(inbound, service).sum() <= solution.cost * (1 + 1e-9) + 1e-12:
             return inbound, service
         service, network = solution.service, self.network
-        inbound = np.maximum(self.inbound_low, service - network.lead_time + self.least_tau)
+        inbound = np.maximum(self.inbound_low, service - network.cover_time + self.least_tau)
         np.maximum.at(inbound, network.heads, service[network.tails] + network.lane_time)
         waiting = np.maximum(solution.inbound, inbound)
         return np.where(cost(waiting, service) < cost(inbound, service) * (1 - 1e-9), waiting, inbound), service
 
 
 def ranges_of(network: Network, least_tau: Ints) -> Ranges:
-    lead, suppliers = network.lead_time.tolist(), network.suppliers
+    lead, suppliers = network.cover_time.tolist(), network.suppliers
     pinned = network.rounded_down("fixed_service_time")
     no_stock = [stage.no_stock for stage in network.stages]
     ceiling = np.fmin(network.longest_promise(), pinned).tolist()
@@ -71,7 +71,7 @@ def ranges_of(network: Network, least_tau: Ints) -> Ranges:
                 ceiling[i] = min(ceiling[i], ceiling[j] - lead[j] - lane)
 
     inbound_high, service_high = list(inbound_low), list(service_low)
-    span = (network.lead_time - least_tau).tolist()
+    span = (network.cover_time - least_tau).tolist()
     for j in range(network.size):
         inbound_high[j] = network.inputs_ready(j, inbound_high[j], service_high)
         service_high[j] = max(service_low[j], int(min(ceiling[j], inbound_high[j] + span[j])))

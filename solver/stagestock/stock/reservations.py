@@ -22,7 +22,7 @@ class Placement(NamedTuple):
 
     @property
     def tau(self) -> Ints:
-        return self.inbound + self.model.network.lead_time - self.service
+        return self.inbound + self.model.network.cover_time - self.service
 
 
 def reservations(placements: Sequence[Placement]) -> Iterator[str]:
@@ -41,6 +41,12 @@ def reservations(placements: Sequence[Placement]) -> Iterator[str]:
             "The lead time varies by less than a period at {}, yet a late delivery is a whole period's "
             "demand, so stock "
             "can run out more often than the service level says. Simulate to see how often.",
+        ),
+        (
+            _few_large_orders,
+            WarningText,
+            "Customers order in batches that are large against the stock of {}. That stock is an estimate, and can run "
+            "out more often than the service level says. Simulate to see how often.",
         ),
         (
             _waiting,
@@ -63,7 +69,10 @@ def _queued(placement: Placement) -> Flags:
 
     where = at, placement.service[at], placement.tau[at]
     z = np.maximum(demand.z[at], 1e-3)
-    stock, deviation = model.above_mean(*where), np.maximum(model.bound(*where) / z, 1e-9 * demand.std[at])
+    stock, deviation = (
+        np.hypot(model.bound(*where) + model.queue_stock(*where), model.lead_time_cover[at]),
+        np.maximum(model.bound(*where) / z, 1e-9 * demand.std[at]),
+    )
     lasting = demand.std[at] * max(float(demand.exposure(np.array(1000)) / 1000), 1) ** 0.5
     decay = 2 * headroom[at] / lasting**2
     margin = stock + headroom[at] * np.maximum(-where[2], 0)
@@ -89,3 +98,13 @@ def _late_by_a_batch(placement: Placement) -> Flags:
         return spread > 0
     surprise = model.bound(np.arange(len(spread)), placement.service, placement.tau)
     return (spread > 0) & (spread < 0.75) & (demand.z * demand.mean > 1.5 * surprise)
+
+
+def _few_large_orders(placement: Placement) -> Flags:
+    """Where batches make most of the variance, and are not all of one size or from one review."""
+    model, tau = placement.model, placement.tau
+    if not model.has_rules:
+        return np.zeros(len(tau), dtype=np.bool_)
+    batching, demand = model.rules.batching, model.demand
+    mostly_batches = batching.variance > demand.std**2 * demand.exposure(tau) ** (2 * demand.beta)
+    return (tau > 0) & mostly_batches & (batching.grain == 0) & (batching.beat == 1)

@@ -49,7 +49,7 @@ class Layout:
         self._service[shared_line] = high
         self._length = width[self._stage]
         self._length[shared_line] += sharing - 1
-        self._first_tau = (ranges.inbound_low + ranges.network.lead_time)[self._stage] - self._service
+        self._first_tau = (ranges.inbound_low + ranges.network.cover_time)[self._stage] - self._service
         self._start = offsets(self._length)
 
         stage, service = np.repeat(np.arange(len(low)), high - low + 1), runs(low, high - low + 1)
@@ -57,7 +57,7 @@ class Layout:
         self._rows = self._start[line] + self._service[line] - service
         self.size = int(self._start[-1])
         self.lines = Lines(stage=self._stage, service=self._service, first_tau=self._first_tau, start=self._start)
-        self.deepest = int((ranges.inbound_high + ranges.network.lead_time).max())
+        self.deepest = int((ranges.inbound_high + ranges.network.cover_time).max())
         """The most periods back that any stock can reach."""
 
     def cells(self, delaying: bool = True) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
@@ -81,7 +81,10 @@ class Layout:
             costs[where] = cost(stage, service, tau)
         return costs
 
-    def _falls(self, costs: Floats) -> bool:
+    def by_cell(self, by_stage: Floats) -> Floats:
+        return np.repeat(by_stage[self._stage], self._length)
+
+    def falls(self, costs: Floats) -> bool:
         falling = costs[1:] < costs[:-1] * (1 - 1e-9)
         falling[self._start[1:-1] - 1] = False
         return bool(falling.any())
@@ -106,7 +109,7 @@ class Layout:
         if not costs.max() < LARGEST_COST:
             raise refusal("The costs are too large to compute with.", "Check the costs, demand and units.")
         ranges, network = self.ranges, self.ranges.network
-        falls, tied = self._falls(costs), None
+        falls, tied = self.falls(costs), None
         if falls or ranges.no_stock.any():
             # Where stock can fall as τ rises, waiting on purpose would pay. Real stages do not wait.
             costs, free = costs.copy(), falls & (ranges.service_high > ranges.service_low)

@@ -35,7 +35,12 @@ class Usage(NamedTuple):
 
 
 def usage_of(network: Network) -> Usage:
-    return _usage(network.links, shared(tuple(network.is_end_item.tolist())))
+    return usage_into(network, network.is_end_item)
+
+
+def usage_into(network: Network, items: Flags) -> Usage:
+    """With these stages as the items. They must include all that supply no other."""
+    return _usage(network.links, shared(tuple(items.tolist())))
 
 
 @recent(8)

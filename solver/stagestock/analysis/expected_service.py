@@ -1,0 +1,41 @@
+"""Both measures of service that the model expects of a plan, whichever was its target."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario
+from stagestock.planning import stock_models
+from stagestock.stock.model import StockModel
+from stagestock.stock.phases import phase_lengths
+
+
+class Service(NamedTuple):
+    service_level: float
+    """The chance that the reorder point covers demand until an order arrives."""
+    fill_rate: float
+
+
+def expected_service(scenario: Scenario, plan: Plan) -> dict[str, Service]:
+    """For each end item, with shortfalls upstream expedited. `plan` may be one phase's."""
+    models = stock_models(scenario)
+    if plan.phase is not None:
+        models = [models[[phase.name for phase in scenario.phases].index(plan.phase)]]
+    parts = [_service(model, part) for model, part in zip(models, plan.phases or [plan], strict=True)]
+    figures = np.average(parts, 0, phase_lengths(scenario) if plan.phases else None)
+    network = models[0].network
+    return {
+        network.names[j]: Service(*pair) for j, pair in zip(network.end_items.tolist(), figures.tolist(), strict=True)
+    }
+
+
+def _service(model: StockModel, plan: Plan) -> np.ndarray:
+    stage = model.network.end_items
+    rows = [plan.stage(model.network.names[j]) for j in stage.tolist()]
+    service, tau = np.array([(row.service_time, row.net_replenishment_time) for row in rows]).T
+    # What is held against a queue or a biased forecast is used up by it.
+    spare = np.array([row.base_stock for row in rows]) - model.reserved(stage, service, tau)
+    point = np.maximum(spare + model.demand.mean[stage] * np.maximum(-tau, 0), 0)
+    cycle = model.rules.cycle(stage, service, np.maximum(tau, 0))
+    return 1 - np.clip([cycle.end.losses(point + 1e-9).tail, cycle.unfilled(point)[0]], 0, 1).T

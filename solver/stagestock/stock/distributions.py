@@ -1,0 +1,109 @@
+"""Demand over a stretch of time as a distribution: its tail, its loss functions and its quantiles."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.model.network import Flags, Floats, Ints
+from stagestock.stock.demand import GAMMA, NORMAL, WHOLE
+
+NEARLY_NORMAL = 1e9
+"""Past this shape, gamma and whole units lose precision and differ from the normal by nothing that matters."""
+
+
+class Losses(NamedTuple):
+    tail: Floats  # P(D > r).
+    first: Floats  # E(D − r)⁺.
+    second: Floats  # The integral of that from r on or, for whole units, its sum.
+
+
+class Spread(NamedTuple):
+    """Parallel arrays, one distribution in each place. SciPy is imported on use, since it is slow to load."""
+
+    law: Ints
+    mean: Floats
+    variance: Floats
+
+    def at(self, where: np.ndarray) -> "Spread":
+        return Spread(self.law[where], self.mean[where], self.variance[where])
+
+    def _by_law(self) -> list[tuple[int, Ints]]:
+        spread = np.where(self.law == WHOLE, np.maximum(self.variance, self.mean), self.variance)
+        law = np.where((self.mean > 0) & (self.mean**2 < NEARLY_NORMAL * spread), self.law, NORMAL)
+        return [(kind, at) for kind in (NORMAL, GAMMA, WHOLE) if len(at := np.flatnonzero(law == kind))]
+
+    def losses(self, point: Floats) -> Losses:
+        """For points of 0 or more."""
+        found = np.empty((3, len(point)))
+        for law, at in self._by_law():
+            found[:, at] = (_normal, _gamma, _whole)[law](self.mean[at], self.variance[at], point[at])
+        return Losses(*np.maximum(found, 0))
+
+    def quantile(self, z: Floats) -> Floats:
+        """At the level Φ(z)."""
+        from scipy.special import gammainccinv, ndtr
+
+        point = self.mean + z * np.sqrt(self.variance)
+        for law, at in self._by_law():
+            mean, variance, tail = self.mean[at], self.variance[at], ndtr(-z[at])
+            if law == GAMMA:
+                point[at] = gammainccinv(mean**2 / variance, tail) * variance / mean
+            elif law == WHOLE:
+                point[at] = _whole_quantile(mean, variance, tail, point[at])
+        return point
+
+
+def least_whole(enough: Callable[[Ints, Floats], Flags], low: Floats, guess: Floats) -> Floats:
+    """The least whole number from `low` on that is enough, by doubling from a guess and then halving."""
+    low, high = low.copy(), np.maximum(np.ceil(guess), low)
+    open_ = np.arange(len(low))
+    while len(open_ := open_[~enough(open_, high[open_]) & (high[open_] < 1e15)]):
+        low[open_], high[open_] = high[open_] + 1, 2 * high[open_] + 1
+    while len(open_ := np.flatnonzero((low < high) & (high < 1e15))):
+        middle = (low[open_] + high[open_]) // 2
+        fits = enough(open_, middle)
+        high[open_[fits]], low[open_[~fits]] = middle[fits], middle[~fits] + 1
+    return high
+
+
+def _whole_quantile(mean: Floats, variance: Floats, tail: Floats, guess: Floats) -> Floats:
+    return least_whole(lambda k, r: _tail(mean[k], variance[k], r, 0) <= tail[k], 0 * mean, guess)
+
+
+def _normal(mean: Floats, variance: Floats, point: Floats) -> Losses:
+    from scipy.special import ndtr
+
+    std, short = np.sqrt(variance), mean - point
+    k = np.divide(short, std, out=np.where(short > 0, 40.0, -40.0), where=std > 0).clip(-40, 40)
+    tail, height = ndtr(k), std * np.exp(-k * k / 2) / np.sqrt(2 * np.pi)
+    return Losses(tail, short * tail + height, ((short**2 + variance) * tail + short * height) / 2)
+
+
+def _gamma(mean: Floats, variance: Floats, point: Floats) -> Losses:
+    from scipy.special import gammaincc, gammaln, xlogy
+
+    scale, short = variance / mean, mean - point
+    shape, x = mean / scale, point / scale
+    tail, height = gammaincc(shape, x), scale * np.exp(xlogy(shape, x) - x - gammaln(shape))
+    return Losses(tail, short * tail + height, ((short**2 + variance) * tail + (short + scale) * height) / 2)
+
+
+def _whole(mean: Floats, variance: Floats, point: Floats) -> Losses:
+    r = np.floor(point + 1e-9)
+    tail, weighted = _tail(mean, variance, r, 0), mean * _tail(mean, variance, r - 1, 1)
+    pairs = (mean**2 + np.maximum(variance - mean, 0)) * _tail(mean, variance, r - 2, 2)
+    return Losses(tail, weighted - r * tail, (pairs + (2 - 2 * r) * weighted + r * (r - 1) * tail) / 2)
+
+
+def _tail(mean: Floats, variance: Floats, r: Floats, more: int) -> Floats:
+    """P(D > r) for the Poisson, or for the negative binomial with its size raised by `more`."""
+    from scipy.special import betainc, gammainc
+
+    tail, over = np.ones(len(r)), variance > mean * (1 + 1e-7)
+    at = (r >= 0) & ~over
+    tail[at] = gammainc(r[at] + 1, mean[at])
+    at = (r >= 0) & over
+    extra = variance[at] - mean[at]
+    tail[at] = betainc(r[at] + 1, mean[at] ** 2 / extra + more, extra / variance[at])
+    return tail

@@ -1,0 +1,58 @@
+"""Limits on a stage's safety stock."""
+
+import numpy as np
+
+from stagestock.model.errors import Fault, InputError
+from stagestock.model.network import Flags, Floats, Ints, Network
+from stagestock.stock.model import StockModel
+from stagestock.stock.ranges import Ranges
+from stagestock.stock.tables import Layout
+
+
+def limits_of(network: Network) -> Floats:
+    """With a little slack for rounding; infinite where there is none."""
+    return np.nan_to_num(network.column("max_safety_stock") * (1 + 1e-9) + 1e-9, nan=np.inf)
+
+
+def penalised(layout: Layout, costs: Floats, over: Flags) -> Floats:
+    """A pair of service times that breaks a limit costs more than any whole plan that breaks none."""
+    first_of_stage = layout.lines.start[np.flatnonzero(np.diff(layout.lines.stage, prepend=-1))]
+    return costs + over * (2 * np.maximum.reduceat(costs, first_of_stage).sum() + 1)
+
+
+def limited_costs(model: StockModel, layout: Layout) -> Floats:
+    limits = limits_of(model.network)
+    if np.isinf(limits).all():
+        return layout.costs(model.cost)
+    stock = layout.costs(model.safety_stock)
+    if not layout.falls(stock):  # Then the earliest times fit if any do, and no search is needed to refuse.
+        earliest_that_fit(model, layout.ranges)
+    return penalised(layout, stock * layout.by_cell(model.holding_cost), stock > layout.by_cell(limits))
+
+
+def earliest_that_fit(model: StockModel, ranges: Ranges) -> Ints:
+    """Each stage's shortest service time within its limit. Raises `InputError` for those that have none."""
+    network, limits = model.network, limits_of(model.network)
+    service, faults = ranges.service_low.tolist(), []
+    for j in range(network.size) if np.isfinite(limits).any() else ():
+        done = network.inputs_ready(j, int(ranges.inbound_low[j]), service) + int(network.cover_time[j])
+        if ranges.no_stock[j]:
+            service[j] = max(service[j], min(done, int(ranges.service_high[j])))
+        if np.isinf(limits[j]):
+            continue
+        options = np.arange(service[j], ranges.service_high[j] + 1)
+        stock = model.safety_stock(np.full(len(options), j), options, np.maximum(done - options, ranges.least_tau[j]))
+        if stock.min() > limits[j]:
+            faults.append(_no_room(network, j, float(stock.min())))
+        service[j] = int(options[(stock <= max(limits[j], stock.min())).argmax()])
+    if faults:
+        raise InputError(faults)
+    return np.array(service, dtype=np.int64)
+
+
+def _no_room(network: Network, j: int, least: float) -> Fault:
+    message = (
+        f"No plan fits this limit of {network.stages[j].max_safety_stock:,.6g}. With its inputs as early as their own "
+        f"limits allow, the stage needs at least {np.ceil(least * 100 - 1e-6) / 100:,.10g} units."
+    )
+    return network.fault(j, "max_safety_stock", message, "Raise the limit, lengthen the promise or lower the target.")
