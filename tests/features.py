@@ -1,6 +1,8 @@
 """The parts of the model as changes to a scenario, so that tests and benchmarks can mix them."""
 
+import math
 from dataclasses import replace
+from itertools import product
 
 from stagestock import Arc, Phase, Scenario, Stage, Trial, simulate, solve
 from stagestock.model.network import network_of
@@ -32,10 +34,16 @@ FEATURES = {
     "horizon": lambda s: s.with_settings(forecast_horizon=8),
     "ARIMA": lambda s: s.with_settings(forecast_source="arima", arima_ar=[0.5]),
     "varying times": lambda s: at_every_other(s, lambda stage, _: {"lead_time_std": stage.lead_time / 5}),
+    "reviews": lambda s: at_every_other(s, lambda *_: {"review_period": 5}),
+    "lots": lambda s: at_every_other(s, lambda _, mean: {"lot_size": round(4.5 * mean)}),
+    "minimum orders": lambda s: at_every_other(s, lambda _, mean: {"min_order": round(3 * mean)}),
+    "fill rate": lambda s: s.with_settings(fill_rate=0.95),
+    "gamma": lambda s: s.with_settings(distribution="gamma"),
+    "whole units": lambda s: s.with_settings(distribution="whole"),
     "lanes": lambda s: replace(s, arcs=[replace(arc, lead_time=2) for arc in s.arcs]),
 }
 # Each of these sets what the others in its group do.
-RIVALS = [{"autocorrelation", "alternation"}, {"capacity", "censoring"}, {"horizon", "ARIMA"}]
+RIVALS = [{"autocorrelation", "alternation"}, {"capacity", "censoring"}, {"horizon", "ARIMA"}, {"gamma", "whole units"}]
 
 
 def mixed(scenario, names):
@@ -71,6 +79,18 @@ def cost(scenario):
 
 def worst_service(scenario, **trial):
     """The least service of any stage that holds stock, and whether the plan warns of anything."""
-    result = simulate(scenario, Trial(periods=1000, **trial))
-    held = [stage for stage in result.stages if stage.planned_stock > 0 or stage.target]
-    return min(stage.on_time.value for stage in held), bool(solve(scenario).warnings)
+    plan, result = solve(scenario), simulate(scenario, Trial(periods=1000, **trial))
+    held = [stage for stage in result.stages if stage.stage in plan.stocked_stages or stage.target]
+    return min(stage.achieved.value for stage in held), bool(plan.warnings)
+
+
+def one_stage_grid():
+    """Lots and minimum orders are given here in periods of demand."""
+    demands = [(100, 30, "normal"), (100, 30, "gamma"), (10, 25, "gamma"), (0.3, None, "whole"), (2, 4, "whole")]
+    rules = [(None, None, None), (1, None, None), (7, None, None), (None, 0.5, None), (None, 8, None)]
+    rules += [(None, None, 0.5), (None, None, 3), (None, 2, 5), (5, 4, None), (5, None, 4)]
+    targets = [{"service_level": 0.9}, {"service_level": 0.99}, {"fill_rate": 0.9}, {"fill_rate": 0.98}]
+    for (mean, std, law), lead_time, (review, lot, least), target in product(demands, (1, 6), rules, targets):
+        fields = {"lot_size": lot and math.ceil(lot * mean), "min_order": least and math.ceil(least * mean), **target}
+        demand = {"demand_mean": mean, "demand_std": std, "distribution": law}
+        yield Scenario([Stage("a", lead_time, cost_added=1, review_period=review, **demand, **fields)])

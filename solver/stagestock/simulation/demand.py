@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.errors import listed, refusal
 from stagestock.model.growth import lasting_weights
 from stagestock.model.history import history_of
-from stagestock.model.network import Floats, network_of
+from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.simulation.skewed import skewed
 from stagestock.stock.usage import require_room
 
-KINDS = ("normal", "poisson", "gamma", "autocorrelated", "history")
+KINDS = ("own", "normal", "poisson", "gamma", "whole", "autocorrelated", "history")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,8 @@ class DemandSource:
     """The arrays are indexed [end item, period]."""
 
     kind: str
+    laws: Ints
+    """Each item's own distribution."""
     mean: Floats
     std: Floats
     memory: tuple[Sequence[float], Sequence[float]]
@@ -31,10 +34,15 @@ class DemandSource:
 
     def draw(self, random: np.random.Generator, batch: int) -> Floats:
         mean, std, shape = self.mean[..., None], self.std[..., None], (*self.mean.shape, batch)
-        if self.kind in ("poisson", "gamma"):
-            linked = self.correlation or any(self.memory)
-            return skewed(self.kind, mean, std, self._noise(random, shape) if linked else None, random, shape)
-        drawn = mean + std * self._noise(random, shape)
+        own = self.kind in ("own", "history")
+        kinds = np.array(DISTRIBUTIONS)[self.laws] if own else np.full(len(mean), self.kind)
+        linked, bell = self.correlation or any(self.memory), np.isin(kinds, ("normal", "autocorrelated"))
+        noise = self._noise(random, shape) if linked or bell.any() else None
+        drawn = np.empty(shape) if noise is None else mean + std * noise
+        for kind in np.unique(kinds[~bell]).tolist():
+            at = np.flatnonzero(kinds == kind)
+            ranks = noise[at] if linked and noise is not None else None
+            drawn[at] = skewed(kind, mean[at], std[at], ranks, random, (len(at), *shape[1:]))
         if self.kind == "history":
             return np.where(np.isnan(self.replayed[..., None]), drawn, self.replayed[..., None])
         return drawn
@@ -79,7 +87,7 @@ def replayed_history(scenario: Scenario) -> tuple[Floats, list[str]]:
 
     def notices() -> Iterator[str]:
         if lacking := sorted(rows.keys() - history.names, key=rows.__getitem__):
-            yield f"There is no history for {listed(lacking)}, so normal demand was drawn there."
+            yield f"There is no history for {listed(lacking)}, so demand was drawn there."
         if gappy := [history.names[row] for row in np.flatnonzero(unknown.any(axis=1))]:
             yield f"Gaps, and the periods before the first row, were filled with the history's mean at {listed(gappy)}."
         if step > 1:

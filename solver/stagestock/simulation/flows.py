@@ -33,6 +33,9 @@ class Chain(NamedTuple):
     lead_row: Ints  # The stage's row among the drawn lead times, or -1 if its lead time is fixed.
     capacity: Floats
     order_cap: Floats
+    review: Ints
+    lot: Floats  # The multiple.
+    order_quantity: Floats
     mean: Floats
     is_end_item: NDArray[np.bool_]
     base_stock: Floats  # [stage, period]
@@ -43,6 +46,7 @@ class Batch(NamedTuple):
 
     asked: Floats
     ordered: Floats
+    head_start: Floats  # [stage, replication]: how far above its reorder point a stage begins.
     leads: NDArray[np.int32]  # The drawn lead times.
     delaying: bool  # Shortfalls are not expedited.
     warm_up: int
@@ -60,7 +64,7 @@ class Totals(NamedTuple):
 
 
 @compiled
-def place_orders(chain: Chain, asked: Floats, ordered: Floats) -> None:
+def place_orders(chain: Chain, asked: Floats, ordered: Floats, head_start: Floats, first_review: Ints) -> None:
     """`asked` starts as outside demand, and `ordered` as what a forecast adds to each stage's orders."""
     stages, periods, runs = asked.shape
     for j in range(stages - 1, -1, -1):
@@ -68,6 +72,9 @@ def place_orders(chain: Chain, asked: Floats, ordered: Floats) -> None:
         for t in range(1, periods):
             for r in range(runs):
                 mine[t, r] = max(mine[t - 1, r], min(wanted[t, r] + mine[t, r], mine[t - 1, r] + cap))
+        if chain.review[j] or chain.order_quantity[j]:
+            for r in range(runs):
+                _save_up(chain, j, mine[:, r], head_start[j, r], first_review[j, r])
         for arc in range(chain.first_arc[j], chain.first_arc[j + 1]):
             theirs, units, wait = asked[chain.supplier[arc]], chain.units[arc], chain.wait[arc]
             for t in range(1, periods):
@@ -75,6 +82,19 @@ def place_orders(chain: Chain, asked: Floats, ordered: Floats) -> None:
                 sent, received, ahead = mine[max(t - wait, 0)], theirs[t], chain.mean[j] * min(wait, t)
                 for r in range(runs):
                     received[r] += units * (sent[r] + ahead)
+
+
+@compiled
+def _save_up(chain: Chain, j: int, orders: Floats, head_start: float, first_review: int) -> None:
+    """Turn orders for each period's need into those of reviews and lots. A review opens its period."""
+    review, lot, usual = chain.review[j], chain.lot[j], chain.order_quantity[j]
+    total = before = 0.0
+    for t in range(1, len(orders)):
+        needed, before = (before if review else orders[t]), orders[t]
+        below = needed - total - head_start
+        if below > 1e-11 * (needed + 1) and (review == 0 or t % review == first_review):
+            total += (np.ceil(below / lot - 1e-9) * lot - lot if lot else below) + usual
+        orders[t] = total
 
 
 @compiled
@@ -111,7 +131,7 @@ def _await_suppliers(chain: Chain, j: int, batch: Batch) -> None:
 def _make(chain: Chain, j: int, batch: Batch) -> None:
     """Start the work whose inputs are here, as far as capacity allows, and finish it a lead time later."""
     asked, ordered, tally, scratch = batch.asked[j], batch.ordered[j], batch.tallies[j], batch.scratch
-    leads, delaying, warm_up = batch.leads, batch.delaying, batch.warm_up
+    leads, delaying, warm_up, head_start = batch.leads, batch.delaying, batch.warm_up, batch.head_start[j]
     ready, missing, arriving, net = scratch[READY], scratch[MISSING], scratch[ARRIVING], scratch[NET]
     received, started, made, stock = tally[RECEIVED], tally[STARTED], tally[MADE], tally[STOCK]
     periods, runs = asked.shape
@@ -142,7 +162,7 @@ def _make(chain: Chain, j: int, batch: Batch) -> None:
             started[r] = min(received[r], started[r] + capacity)
             made[r] += arriving[t, r]
         for r in range(runs):
-            net[t, r] = base + made[r] - due[r]
+            net[t, r] = base + head_start[r] + made[r] - due[r]
             stock[r] += counts * (net[t, r] + received[r] - started[r])
     for r in range(runs):
         tally[SHIPPED, r] = 0.0 if delaying else asked[max(periods - 1 - chain.service[j], 0), r]

@@ -70,7 +70,7 @@ def _explode(scenario: Scenario, inbound: Ints, service: Ints) -> tuple[Ints, Fl
     """
     network = network_of(scenario)
     item_row = {j: row for row, j in enumerate(network.end_items.tolist())}
-    done = (inbound + network.lead_time).tolist()
+    done = (inbound + network.cover_time).tolist()
     terms: dict[int, Terms] = {}
     extra: dict[tuple[int, ...], float] = defaultdict(float)
 

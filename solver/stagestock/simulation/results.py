@@ -22,23 +22,30 @@ class Estimate(NamedTuple):
 class StageOutcome:
     stage: str
     target: float | None
-    """The service level promised, if the stage is an end item."""
+    """The service promised, if the stage is an end item."""
     on_time: Estimate
     """The share of periods with no shortfall."""
     fill_rate: Estimate
     """The share of units shipped when due, from the stage's own stock."""
     planned_stock: float
+    """Safety and cycle stock."""
     stock: Estimate
     """The mean of stock on hand, plus any queue, less any shortfall."""
     late_units_caused: float
     """In one replication: units late for outside customers that trace back to it, or units that it expedited."""
+    target_is_fill_rate: bool = False
+
+    @property
+    def achieved(self) -> Estimate:
+        """In the measure of its target."""
+        return self.fill_rate if self.target_is_fill_rate else self.on_time
 
     @property
     def falls_short(self) -> bool:
         """Below the target by more than sampling explains."""
         return (
             self.target is not None
-            and self.on_time.value + 1.5 * float(np.nan_to_num(self.on_time.margin)) < self.target - 0.002
+            and self.achieved.value + 1.5 * float(np.nan_to_num(self.achieved.margin)) < self.target - 0.002
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,6 +56,7 @@ class StageOutcome:
         return {
             "stage": self.stage,
             "target": self.target,
+            "target_is_fill_rate": self.target_is_fill_rate,
             "on_time": self.on_time.value,
             "fill_rate": self.fill_rate.value,
             "planned_stock": self.planned_stock,

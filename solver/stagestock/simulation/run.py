@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from stagestock.analysis.series import Steps, solver_for
 from stagestock.model import limits
 from stagestock.model.errors import counted, listed, quoted, refusal
 from stagestock.model.history import common_correlation
-from stagestock.model.network import Floats, network_of
+from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario, Settings
 from stagestock.planning import TIME_LIMIT, Solve
 from stagestock.simulation import flows
@@ -17,6 +18,7 @@ from stagestock.simulation.demand import KINDS, DemandSource, replayed_history, 
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
 from stagestock.simulation.setup import schedule_of
+from stagestock.stock.demand import WHOLE
 from stagestock.stock.forecast_history import item_histories
 from stagestock.stock.usage import require_room
 
@@ -32,8 +34,9 @@ class Trial:
     """A run through all phases, or a replayed history, has its own length."""
     replications: int = 100
     seed: int = 0
-    demand: str = "normal"
-    """"normal", "poisson", "gamma", "autocorrelated" or "history". A forecast brings its own demand."""
+    demand: str = "own"
+    """Each end item's "own" distribution, or for all "normal", "poisson", "gamma", "whole", "autocorrelated" or
+    "history". A forecast brings its own demand."""
     autocorrelation: float | None = None
     """Of "autocorrelated" demand. By default, and for the other kinds, the scenario's."""
     expedite: bool = True
@@ -90,6 +93,15 @@ def _correlation(scenario: Scenario) -> float:
     return max(common_correlation(errors - np.nanmean(errors, axis=1, keepdims=True)), 0)
 
 
+class Orders(NamedTuple):
+    """All that is left to chance in a batch. None of it depends on the base stocks. See `flows.Batch`."""
+
+    asked: Floats
+    ordered: Floats
+    head_start: Floats
+    leads: np.ndarray
+
+
 class Run:
     def __init__(self, scenario: Scenario, trial: Trial, solve: Solve, time_limit: float = TIME_LIMIT) -> None:
         self.trial = trial
@@ -132,6 +144,7 @@ class Run:
             replayed = np.hstack([mean[:, : self.warm_up + 1] + 0 * usual, stressed])
         return DemandSource(
             kind=trial.demand,
+            laws=self.schedule.demands[0].law[self.network.end_items],
             mean=mean * trial.mean_factor,
             std=std * trial.std_factor,
             memory=_memory(self.schedule.scenario.settings, trial),
@@ -139,8 +152,7 @@ class Run:
             replayed=replayed,
         )
 
-    def batch(self, random: np.random.Generator, size: int) -> Floats:
-        """Play some replications. Returns their tallies, indexed [tally, stage, replication]."""
+    def orders(self, random: np.random.Generator, size: int) -> Orders:
         network, chain, shape = self.network, self.chain, (self.network.size, self._length, size)
         asked, ordered = np.zeros(shape), np.zeros(shape)
         if self._forecasts:
@@ -151,13 +163,17 @@ class Run:
             draws = self.source.draw(random, size)
         self._negative_draws += int((draws[:, self.warm_up + 1 :] < 0).sum())
         asked[network.end_items] = running_totals(draws)
-        flows.place_orders(chain, asked, ordered)
+        head_start, first_review = self._order_cycles(random, size)
+        flows.place_orders(chain, asked, ordered, head_start, first_review)
+        return Orders(asked, ordered, head_start, self._lead_times(random, size))
 
+    def batch(self, random: np.random.Generator, size: int) -> Floats:
+        """Play some replications. Returns their tallies, indexed [tally, stage, replication]."""
+        network, chain, shape = self.network, self.chain, (self.network.size, self._length, size)
+        orders = self.orders(random, size)
         kept = (1, 1, 1) if self.trial.expedite else shape
         batch = flows.Batch(
-            asked=asked,
-            ordered=ordered,
-            leads=self._lead_times(random, size),
+            **orders._asdict(),
             delaying=not self.trial.expedite,
             warm_up=self.warm_up,
             served=np.empty(kept),
@@ -167,6 +183,16 @@ class Run:
         )
         flows.move_material(chain, batch, self._totals)
         return batch.tallies.swapaxes(0, 1)
+
+    def _order_cycles(self, random: np.random.Generator, size: int) -> tuple[Floats, Ints]:
+        """Each replication meets each stage at a random point of its lot and of its review."""
+        network, shape = self.network, (self.network.size, size)
+        if not (network.order_quantity.any() or network.review.any()):
+            return np.zeros(shape), np.zeros(shape, dtype=np.int64)
+        head_start = random.random(shape) * network.order_quantity[:, None]
+        counted_whole = (self.schedule.demands[0].law == WHOLE)[:, None]
+        reviews = random.integers(0, np.maximum(network.review, 1)[:, None], shape)
+        return np.where(counted_whole, np.floor(head_start), head_start), reviews
 
     def _lead_times(self, random: np.random.Generator, size: int) -> np.ndarray:
         """Each period's batch takes its own gamma time, rounded at random so that the mean holds."""
@@ -179,10 +205,14 @@ class Run:
             )
         return leads
 
+    def _has_chance_of_its_own(self) -> bool:
+        chain = self.chain
+        return bool((chain.lead_row >= 0).any() or chain.order_quantity.any() or (chain.review > 1).any())
+
     def all(self, progress: Steps | None = None) -> Simulation:
         trial, moments, late = self.trial, Moments(), np.zeros(self.network.size)
         random, count = np.random.default_rng(trial.seed), trial.replications
-        if self.source.replayed.size and np.isfinite(self.source.replayed).all() and (self.chain.lead_row < 0).all():
+        if self.source.replayed.size and np.isfinite(self.source.replayed).all() and not self._has_chance_of_its_own():
             count = 1  # Nothing is left to chance.
         each = (4 * self.network.size + 4 * len(self.network.end_items)) * self._length
         size = int(
@@ -201,12 +231,19 @@ class Run:
     def _result(self, moments: Moments, caused: Floats, count: int) -> Simulation:
         network, (values, margins), targets = self.network, moments.estimates(), self.schedule.targets()
         planned = self.schedule.safety_stock[:, : self.periods].mean(axis=1)
+        planned += network.cycle_stock(
+            np.average([each.mean for each in self.schedule.demands], 0, self.schedule.lengths)
+        )
+        fills = self.schedule.fill_targets()
         stages = []
         for j in network.number.tolist():
             on_time, fill_rate, stock = map(Estimate, values[:, j].tolist(), margins[:, j].tolist())
-            target = float(targets[j]) if network.is_end_item[j] else None
+            by_fill = not np.isnan(fills[j])
+            target = float((fills if by_fill else targets)[j]) if network.is_end_item[j] else None
             stages.append(
-                StageOutcome(network.names[j], target, on_time, fill_rate, float(planned[j]), stock, float(caused[j]))
+                StageOutcome(
+                    network.names[j], target, on_time, fill_rate, float(planned[j]), stock, float(caused[j]), by_fill
+                )
             )
         total, squares, sample = self._totals.series[network.number].swapaxes(0, 1)
         spread = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))

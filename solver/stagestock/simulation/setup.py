@@ -45,13 +45,17 @@ class Schedule:
         levels = [[service_level_for(z) for z in demand.item_z.tolist()] for demand in self.demands]
         return np.average(levels, 0, self.lengths)
 
+    def fill_targets(self) -> Floats:
+        """NaN unless the target is a fill rate throughout."""
+        return np.average([demand.item_fill for demand in self.demands], 0, self.lengths)
+
     def warm_up(self) -> int:
         """Long enough for the pipelines to fill and for queues to settle."""
         network, demand = network_of(self.scenario), self.demands[0]
         headroom = network.column("capacity") - demand.mean
         settling = min(np.nan_to_num(8 * (demand.std / headroom) ** 2).max(), LONGEST_SETTLING)
         filling = (
-            max((self.inbound + network.lead_time).max(), self.service.max()) + network.cumulative_lead_time().max()
+            max((self.inbound + network.cover_time).max(), self.service.max()) + network.cumulative_lead_time().max()
         )
         return int(
             filling + settling + self.scenario.settings.forecast_horizon + 4 * network.or_zero("lead_time_std").max()
@@ -75,6 +79,9 @@ class Schedule:
             lead_row=np.where(varying, np.cumsum(varying) - 1, -1),
             capacity=capacity,
             order_cap=capacity if settings.censor else np.full(network.size, UNLIMITED),
+            review=network.review,
+            lot=network.or_zero("lot_size"),
+            order_quantity=network.order_quantity,
             mean=self.demands[0].mean,
             is_end_item=network.is_end_item,
             base_stock=base_stock,
@@ -100,7 +107,7 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit:
             demands=phase_demands(scenario),
             lengths=phase_lengths(scenario),
             cost=policy.mean_cost,
-            notices=(*transition.notices, note),
+            notices=(*transition.notices, *transition.limit_warnings(policy, "any constant service times"), note),
         )
     plan, at = solve(scenario), names.index(phase) if phase else 0
     plan = plan.phases[at] if plan.phases else plan
