@@ -26,7 +26,9 @@ class Patterns(NamedTuple):
     pattern: NDArray[np.str_]
     distribution: NDArray[np.str_]
     span_ratio: Floats
-    """[item, span]: the deviation of sums over each of `SPANS`, over that of one entry; 0 where it is not known."""
+    """[item, span]: the deviation of sums over each of `SPANS`, over that of one entry; 0 where it is no more than
+    chance.
+    """
 
 
 def patterns_of(series: Floats) -> Patterns:
@@ -53,7 +55,7 @@ def _span_ratios(values: Floats, known: NDArray[np.bool_]) -> Floats:
         usable = (entries >= SPANS_IN_A_HISTORY * span) & (variance > 0)
         # Sums measured from the sample's own mean vary less than they should, by this share.
         ratio = squares[usable] / (1 - span / entries[usable]) / variance[usable]
-        # Lo and MacKinlay's standard error of a variance ratio: less than two of them may be chance.
+        # Lo and MacKinlay's standard error of a variance ratio: two of them may be chance, and are taken off.
         chance = 2 * np.sqrt(2 * (2 * span - 1) * (span - 1) / (3 * span * entries[usable]))
-        ratios[usable, column] = np.sqrt(ratio) * (ratio / span > 1 + chance)
+        ratios[usable, column] = np.sqrt(ratio - span * chance, where=ratio > span * (1 + chance), out=0 * ratio)
     return ratios

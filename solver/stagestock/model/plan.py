@@ -96,6 +96,11 @@ class Plan:
         return sum(stage.safety_stock * stage.unit_value for stage in self.stages)
 
     @property
+    def cycle_cost(self) -> float:
+        """Of holding the cycle stock for a year."""
+        return sum(stage.cycle_stock * stage.holding_cost for stage in self.stages)
+
+    @property
     def stocked_stages(self) -> tuple[str, ...]:
         return tuple(stage.stage for stage in self.stages if stage.safety_stock > 0)
 

@@ -67,6 +67,10 @@ def poorly_fitted(scenario: Scenario) -> list[str]:
     )
 
 
+def with_gamma_where_lumpy(scenario: Scenario) -> Scenario:
+    return scenario.with_stages({name: {"distribution": "gamma"} for name in poorly_fitted(scenario)})
+
+
 def _poor_fit(scenario: Scenario) -> Iterator[str]:
     if names := poorly_fitted(scenario):
         yield (
