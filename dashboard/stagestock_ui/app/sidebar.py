@@ -8,8 +8,11 @@ from stagestock.stock.demand import DEFAULT_SERVICE_LEVEL, safety_factors, servi
 from stagestock_ui.present.words import percent
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import setting_slider, slider
+from stagestock_ui.widgets.controls import setting_slider, slider, synced
 from stagestock_ui.widgets.forecast_horizon import SOURCES, horizon_slider
+
+USUAL_FILL_RATE = 0.98
+DISTRIBUTION_NAMES = {None: "Each end item's own", "normal": "Normal", "gamma": "Gamma", "whole": "Whole units"}
 
 
 def sidebar(space: Workspace) -> None:
@@ -25,6 +28,7 @@ def sidebar(space: Workspace) -> None:
             )
             st.button("Redo", type="tertiary", disabled=not space.future, on_click=space.redo, help="Make it again.")
         _service(space)
+        _fill_rate(space)
         setting_slider("beta", (0.05, 1.0, 0.01))
         rate = SETTINGS["holding_rate"]
         slider(
@@ -47,6 +51,38 @@ def sidebar(space: Workspace) -> None:
             else SETTINGS["pooling"].help
         )
         setting_slider("pooling", (1.0, 3.0, 0.05), disabled=bool(correlation), help=help)
+        synced(
+            st.selectbox,
+            "Demand distribution",
+            "distribution",
+            DISTRIBUTION_NAMES[space.scenario.settings.distribution],
+            lambda new: space.set(distribution=next(key for key, name in DISTRIBUTION_NAMES.items() if name == new)),
+            options=list(DISTRIBUTION_NAMES.values()),
+            help="Gamma suits lumpy demand, and whole units suit slow movers. A history picks each item's own.",
+        )
+
+
+def _fill_rate(space: Workspace) -> None:
+    column, rate = SETTINGS["fill_rate"], space.scenario.settings.fill_rate
+    synced(
+        st.toggle,
+        "Aim for a fill rate",
+        "by_fill_rate",
+        rate is not None,
+        lambda on: space.set(fill_rate=USUAL_FILL_RATE if on else None),
+        help=column.help,
+    )
+    with st.container():
+        if rate is not None:
+            slider(
+                column.label,
+                column.name,
+                round(100 * rate, 6),
+                lambda new: space.set(fill_rate=round(new / 100, 6)),
+                (50.0, 99.9, 0.1),
+                format="%.1f%%",
+                help=column.help,
+            )
 
 
 def _service(space: Workspace) -> None:

@@ -12,7 +12,8 @@ from stagestock.planning import TIME_LIMIT, Solver
 from stagestock.simulation.demand import KINDS
 from stagestock_ui.cli.launch import launch
 from stagestock_ui.cli.options import takes_scenario
-from stagestock_ui.cli.output import emit, prepare_streams, write
+from stagestock_ui.cli.output import emit, prepare_streams, write, write_table
+from stagestock_ui.present.inventory_table import parameter_rows
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.simulation_table import service_rows, verdict
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows
@@ -22,6 +23,9 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 TimeLimit = Annotated[float, typer.Option(help="Seconds after which the best plan so far is taken.")]
 Output = Annotated[Path | None, typer.Option(help="Write the result to this .csv, .xlsx or .json file.")]
+Parameters = Annotated[
+    Path | None, typer.Option(help="Write planning parameters for an ERP to this .csv or .xlsx file.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -43,13 +47,21 @@ def dashboard(
 
 @app.command()
 @takes_scenario
-def solve(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False) -> None:
+def solve(
+    scenario: Scenario,
+    time_limit: TimeLimit = TIME_LIMIT,
+    output: Output = None,
+    parameters: Parameters = None,
+    json: Json = False,
+) -> None:
     """Print the cheapest placement of safety stock."""
     plan = stagestock.solve(scenario, time_limit=time_limit)
     proof = "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
     summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
     if plan.phases:
         summary += ", as a mean over the phases"
+    if parameters:
+        write_table(parameters, "Planning parameters", parameter_rows(scenario, plan))
     emit(plan.to_dict(full=True), phased_rows(scenario, plan), summary, output, json)
 
 

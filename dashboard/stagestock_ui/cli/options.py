@@ -40,6 +40,8 @@ def scenario_from(
     pooling: Annotated[str | None, _setting("pooling", "2")] = None,
     service_level: Annotated[str | None, _setting("service_level")] = None,
     z: Annotated[str | None, _setting("z")] = None,
+    fill_rate: Annotated[str | None, _setting("fill_rate")] = None,
+    distribution: Annotated[str | None, _setting("distribution")] = None,
     forecast_horizon: Annotated[str | None, _setting("forecast_horizon")] = None,
     autocorrelation: Annotated[str | None, _setting("autocorrelation")] = None,
     correlation: Annotated[str | None, _setting("correlation")] = None,
@@ -106,7 +108,7 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        for flag in ("output", "save"):
+        for flag in ("output", "save", "parameters"):
             _protect(given["path"], given.get(flag), f"--{flag}")
         command(scenario_from(**{name: given.pop(name) for name in shared}), **given)
 

@@ -43,6 +43,12 @@ def write(path: Path, makers: Mapping[str, Callable[[], bytes]]) -> None:
         raise unwritable(path, error) from None
 
 
+def write_table(path: Path, title: str, rows: Rows, others: Mapping[str, Callable[[], bytes]] | None = None) -> None:
+    write(path, {".csv": lambda: csv_bytes(rows), ".xlsx": lambda: table_workbook(title, rows), **(others or {})})
+    if path.suffix.lower() == ".csv" and (warning := past_excel(len(rows))):
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
 def unwritable(path: Path, error: OSError) -> InputError:
     remedy = "Check that the folder exists, and close the file in other programs."
     return refusal(f"It cannot be written ({error.strerror}).", remedy, str(path))
@@ -50,14 +56,7 @@ def unwritable(path: Path, error: OSError) -> InputError:
 
 def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | None, print_json: bool) -> None:
     if output:
-        makers = {
-            ".csv": lambda: csv_bytes(rows),
-            ".xlsx": lambda: table_workbook("Plan", rows),
-            ".json": lambda: as_json(result).encode(),
-        }
-        write(output, makers)
-        if output.suffix.lower() == ".csv" and (warning := past_excel(len(rows))):
-            print(f"Warning: {warning}", file=sys.stderr)
+        write_table(output, "Plan", rows, {".json": lambda: as_json(result).encode()})
     if print_json:
         print(as_json(result))
         return

@@ -39,7 +39,10 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
         f"waits {words.time(stage.inbound_service_time)} for" if stage.inbound_service_time else "need not wait for"
     )
     promise = words.promise(stage.service_time)
-    timing = f"{quoted(name)} {inputs} its inputs, takes {words.time(stage.lead_time)} itself and delivers {promise}"
+    review = f"orders every {words.time(stage.review_period)}, " * bool(stage.review_period)
+    timing = (
+        f"{quoted(name)} {review}{inputs} its inputs, takes {words.time(stage.lead_time)} itself and delivers {promise}"
+    )
     if not stage.safety_stock:
         if tau > 0:
             return f"{timing}. It needs no safety stock for the {words.time(tau)} between."

@@ -11,11 +11,13 @@ HELP = (
     "Units held against surprises in demand.",
     "The cost of holding the safety stock for a year.",
     "How long the safety stock alone would meet mean demand.",
-    "The level that stock on hand and on order is kept at: the order-up-to level.",
+    "The reorder point: the stage orders when stock on hand and on order, less what it owes, is below this.",
+    "What lots and review periods add, on average. It is not in the yearly cost.",
     "Work in progress or in transit. The plan does not change it.",
     "How soon the stage promises to deliver (S).",
     "How long the stage waits for its inputs: its inbound service time (SI).",
-    "The time that its stock must cover, or net replenishment time (τ): waiting plus lead time, less its promise.",
+    "The time that its stock must cover, or net replenishment time (τ): waiting, lead time and review, "
+    "less its promise.",
 )
 
 
@@ -29,6 +31,7 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
         words.in_money("Yearly cost"),
         "Days of cover",
         "Base stock",
+        "Cycle stock",
         "Pipeline stock",
         *map(words.in_time, ("Service time", "Inputs in", "Covers")),
         *(name.capitalize() for name in labels),
@@ -42,6 +45,7 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
                 stage.cost,
                 None if stage.periods_of_cover is None else stage.periods_of_cover * days,
                 stage.base_stock,
+                stage.cycle_stock,
                 stage.pipeline_stock,
                 stage.service_time,
                 stage.inbound_service_time,

@@ -11,8 +11,9 @@ from stagestock_ui.present.words import percent
 
 def verdict(simulation: Simulation, trial: Trial) -> str:
     items = simulation.end_items
-    worst = min(items, key=lambda item: item.on_time.value - (item.target or 0))
-    figures = f"on time in {percent(worst.on_time.value)} of periods, against {percent(worst.target or 0)} promised"
+    worst = min(items, key=lambda item: item.achieved.value - (item.target or 0))
+    measure = "with {} of units" if worst.target_is_fill_rate else "in {} of periods"
+    figures = f"on time {measure.format(percent(worst.achieved.value))}, against {percent(worst.target or 0)} promised"
     if short := [item.stage for item in items if item.falls_short]:
         return f"Service falls short at {listed(short)}. {listed([worst.stage])} is {figures}."
     return (
@@ -26,9 +27,23 @@ def estimate_cells(estimate: Estimate, scale: float = 1) -> list[Any]:
 
 
 def service_rows(simulation: Simulation) -> list[list[Any]]:
-    header = ["End item", "Promised (%)", "Periods on time (%)", "± on time", "Fill rate (%)", "± fill rate"]
+    header = [
+        "End item",
+        "Promised (%)",
+        "Periods on time (%)",
+        "± on time",
+        "Fill rate (%)",
+        "± fill rate",
+        "Promised as",
+    ]
     rows = [
-        [item.stage, 100 * (item.target or 0), *estimate_cells(item.on_time, 100), *estimate_cells(item.fill_rate, 100)]
+        [
+            item.stage,
+            100 * (item.target or 0),
+            *estimate_cells(item.on_time, 100),
+            *estimate_cells(item.fill_rate, 100),
+            "fill rate" if item.target_is_fill_rate else "periods on time",
+        ]
         for item in simulation.end_items
     ]
     return [header, *rows]

@@ -9,8 +9,9 @@ from stagestock.analysis.rules_of_thumb import rules_of_thumb
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted
 from stagestock.model.network import network_of
-from stagestock.stock.demand import base_demand, service_level_for
+from stagestock.stock.demand import base_demand
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
+from stagestock_ui.present.inventory_table import end_item_rows
 from stagestock_ui.present.metrics import Metric, plan_metrics, saving_metrics
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.plan_table import plan_rows
@@ -19,7 +20,7 @@ from stagestock_ui.present.words import Words
 MODEL = (
     "The model is Graves and Willems's guaranteed-service model. Each stage keeps its promise while its demand stays "
     "within a bound set by the service level; demand beyond that is assumed to be met by expediting.",
-    "Only safety stock is costed. Pipeline stock is shown, but does not depend on the plan.",
+    "Only safety stock is costed. Cycle and pipeline stock are shown, but do not depend on the plan.",
 )
 
 
@@ -64,11 +65,14 @@ class Report:
             network.longest_promise(),
             Words(self.scenario),
         )
+        service = {name: figures for name, *figures in end_item_rows(self.scenario, self.plan)[1:]}
         header = [
             "End item",
             f"Mean demand a {words.period}",
             "Deviation",
+            "Target",
             "Service level (%)",
+            "Fill rate (%)",
             words.in_time("Longest promise"),
         ]
         rows = [
@@ -76,7 +80,7 @@ class Report:
                 network.names[j],
                 demand.item_mean[j],
                 demand.item_std[j],
-                100 * service_level_for(demand.item_z[j]),
+                *service[network.names[j]][:3],
                 promise[j],
             ]
             for j in network.end_items.tolist()

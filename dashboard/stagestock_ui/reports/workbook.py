@@ -6,6 +6,7 @@ from stagestock.analysis.comparison import stage_changes
 from stagestock.io.save import add_scenario
 from stagestock.io.tables.write import Workbook
 from stagestock_ui.present.comparison_table import change_rows
+from stagestock_ui.present.inventory_table import inventory_rows, parameter_rows
 from stagestock_ui.present.narrative import conclusion
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.words import Words
@@ -23,6 +24,8 @@ def report_workbook(report: Report) -> bytes:
     summary += [[f.label, ", ".join(filter(None, (f.value, f.note, f.change)))] for f in report.metrics()]
     book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
     _add_table(book, "Plan", phased_rows(scenario, plan) if plan.phases else report.stage_rows())
+    _add_table(book, "Planning parameters", parameter_rows(scenario, plan))
+    _add_table(book, "Whole inventory", inventory_rows(scenario, plan))
     if report.baseline:
         changes = stage_changes(report.baseline[1], plan)
         _add_table(book, "Comparison", change_rows(changes, "baseline", "now", Words(scenario)))

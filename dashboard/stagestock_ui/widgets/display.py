@@ -32,6 +32,7 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
             # Whole units for large amounts; small ones keep their decimals.
             largest = frame[title].abs().max()
             digits = 0 if largest >= 1000 else 1 if largest >= 100 else 2
+            digits *= not (frame[title].dropna() % 1 == 0).all()
             config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
 from stagestock.model.errors import quoted
+from stagestock.stock.cautions import POOR_FIT, with_gamma_where_lumpy
 from stagestock_ui.present.metrics import Metric, plan_metrics
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
@@ -34,6 +35,15 @@ def headline(result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = Tru
     text.metrics([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
     text.warnings(result.plan.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
+        if not result.stale and any(warning.startswith(POOR_FIT) for warning in result.plan.warnings):
+            st.button(
+                "Use gamma where the normal fits badly",
+                type="tertiary",
+                icon=":material/build:",
+                help="Sets the distribution of those end items in the stages table.",
+                on_click=workspace().change,
+                args=(with_gamma_where_lumpy,),
+            )
         if baseline and {stage.name for stage in baseline[0].stages}.isdisjoint(s.name for s in result.scenario.stages):
             text.aside(f"The baseline, {quoted(baseline[0].name)}, is a different network.")
             st.button(

@@ -137,8 +137,8 @@ def demand_history(result: CurrentPlan) -> None:
         help="Otherwise it is unknown, and left out of the fit.",
     )
     fit = cached("demand fit", scenario, lambda: fit_demand(scenario))
-    header = ["End item", "Mean", "Deviation", "β", "Autocorrelation", "Missing periods"]
-    table([header, *([i.stage, i.mean, i.std, i.beta, i.autocorrelation, len(i.missing)] for i in fit.items)])
+    header = ["End item", "Mean", "Deviation", "β", "Autocorrelation", "Missing periods", "Pattern", "Distribution"]
+    table([header, *fit.to_frame().to_numpy().tolist()])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         # A correlation from one week to the next is not one from day to day.
         described = scenario.settings.forecast_source != "horizon"

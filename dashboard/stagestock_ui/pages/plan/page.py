@@ -2,17 +2,17 @@
 
 import streamlit as st
 
+from stagestock_ui.pages.plan import tables
 from stagestock_ui.pages.plan.savings import savings
 from stagestock_ui.pages.plan.stage_pin import stage_pin
 from stagestock_ui.present.charts.plan import cost_by_stage, lead_time_map
 from stagestock_ui.present.narrative import conclusion, costliest
-from stagestock_ui.present.plan_table import HELP, plan_rows
 from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import open_tab
+from stagestock_ui.widgets.controls import open_tab, show_tab
 from stagestock_ui.widgets.current_plan import current_plan
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import chart
 from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.network_view import chosen_part, network_view
 from stagestock_ui.widgets.report_buttons import report_buttons
@@ -44,6 +44,4 @@ with st.container(border=True):
     stage_pin(space, overall, plan, selected)
 text.notices(plan.notices)
 
-st.subheader("Stage by stage", anchor=False)
-header, *rows = plan_rows(scenario, plan)
-table([header, *sorted(rows, key=lambda row: -row[2])], HELP, download="plan")
+show_tab("plan_table", tables.VIEWS, result, overall)

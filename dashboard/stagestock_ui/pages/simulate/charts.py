@@ -34,7 +34,7 @@ def _promised(name: str, values: Sequence[Any]) -> style.Trace:
 
 
 def service(items: Sequence[StageOutcome]) -> go.Figure:
-    items = sorted(items, key=lambda item: item.on_time.value - (item.target or 0))[:MOST_ROWS]
+    items = sorted(items, key=lambda item: item.achieved.value - (item.target or 0))[:MOST_ROWS]
     traces = [
         _promised("Promised", [item.target for item in items]),
         _with_margins("Periods on time", [item.on_time for item in items], style.BLUE, "circle", -0.13),

@@ -10,9 +10,11 @@ from stagestock_ui.widgets.controls import choice, view_number, view_slider
 EXPEDITED, DELAYING = "Are expedited", "Delay later stages"
 
 DEMANDS = {
+    "Each end item's own": "own",
     "Normal": "normal",
     "Poisson": "poisson",
     "Gamma": "gamma",
+    "Whole units": "whole",
     "Autocorrelated": "autocorrelated",
     "The history, replayed": "history",
 }
@@ -47,7 +49,6 @@ def trial_controls(scenario: Scenario) -> Trial:
             )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             kinds = list(DEMANDS)[: None if scenario.demand_history else -1]
-            default = "Autocorrelated" if settings.autocorrelation else "Normal"
             help = (
                 "A forecast brings its own demand."
                 if settings.uses_forecast
@@ -56,9 +57,9 @@ def trial_controls(scenario: Scenario) -> Trial:
             kind = DEMANDS[
                 choice(
                     "Demand",
-                    f"demand_kind_{default}",
+                    "demand_kind",
                     kinds,
-                    default,
+                    kinds[0],
                     help=help,
                     disabled=settings.uses_forecast,
                     width=190,

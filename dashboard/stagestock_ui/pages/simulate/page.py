@@ -33,6 +33,16 @@ items = simulation.end_items
 with top:
     text.answer(verdict(simulation, trial))
     kept = f"{sum(not item.falls_short for item in items):,} of {len(items):,}"
-    headline(result, [Metric("End items on target", kept, "within sampling error", "Judged by the periods on time.")])
+    headline(
+        result,
+        [
+            Metric(
+                "End items on target",
+                kept,
+                "within sampling error",
+                "Judged by the periods on time, or by the fill rate where that is the target.",
+            )
+        ],
+    )
 show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, simulation))
 text.notices(simulation.notices)

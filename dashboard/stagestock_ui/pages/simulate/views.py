@@ -80,7 +80,9 @@ def stock(simulated: SimulatedPlan) -> None:
     with st.container():
         if stocked := [stage for stage in stages if stage.planned_stock > 0]:
             chart(charts.stock(stocked), "simulated_stock")
-    text.aside("Simulated stock counts any queue and takes off shortfalls, as the plan's safety stock does.")
+    text.aside(
+        "Simulated stock counts any queue and takes off shortfalls, as the plan's does. Both include cycle stock."
+    )
     header = ["Stage", "Predicted stock", "Simulated stock", "± stock", "Periods short (%)"]
     table(
         [header, *([s.stage, s.planned_stock, *estimate_cells(s.stock), 100 * (1 - s.on_time.value)] for s in stages)],

@@ -59,10 +59,21 @@ def cost_curves(result: CurrentPlan) -> None:
     text.aside(f"The whole plan is optimised anew at each point.{lacking}{unproven}")
     scale, title = (100, f"{title} (%)") if lever.unit == "share" else (1, title)
     rows = [
-        [scale * v, p.total_cost, p.stock_value, len(p.stocked_stages)] for v, p in zip(values, plans, strict=True) if p
+        [scale * v, p.total_cost, p.cycle_cost, p.stock_value, len(p.stocked_stages)]
+        for v, p in zip(values, plans, strict=True)
+        if p
     ]
     table(
-        [[title, words.yearly_cost, words.in_money("Stock value"), "Stages with stock"], *rows],
+        [
+            [
+                title,
+                words.yearly_cost,
+                words.in_money("Cycle stock's cost"),
+                words.in_money("Stock value"),
+                "Stages with stock",
+            ],
+            *rows,
+        ],
         download="cost-curve",
         height=250,
     )

@@ -20,9 +20,12 @@ def cost_curve(title: str, sweep: Sweep, words: Words, **axis: Any) -> go.Figure
     known = [(value, plan) for value, plan in zip(values, plans, strict=False) if plan]
     traces = [
         style.line(
-            "Yearly cost", [v for v, _ in known], [p.total_cost for _, p in known], style.BLUE, mode="lines+markers"
+            "Safety stock", [v for v, _ in known], [p.total_cost for _, p in known], style.BLUE, mode="lines+markers"
         )
     ]
+    if any(plan.cycle_cost for _, plan in known):
+        whole = [plan.total_cost + plan.cycle_cost for _, plan in known]
+        traces.append(style.line("With cycle stock", [v for v, _ in known], whole, style.GREEN, mode="lines+markers"))
     shifts = [(v, p, moved) for (_, before), (v, p) in pairwise(known) if (moved := restocked([before, p]))]
     if shifts:
         hovers = [style.plain(f"Stock appears or goes at {listed(moved)}") for *_, moved in shifts]

@@ -1,0 +1,82 @@
+"""Planning parameters, whole inventory and the end items' service, as tables."""
+
+from typing import Any
+
+import numpy as np
+
+from stagestock import Plan, Scenario
+from stagestock.analysis.expected_service import expected_service
+from stagestock.analysis.parameters import planning_parameters, whole_inventory
+from stagestock.model.columns import DISTRIBUTIONS
+from stagestock.model.network import network_of
+from stagestock.stock.demand import service_level_for
+from stagestock.stock.phases import phase_demands
+from stagestock_ui.present.words import Words, percent
+
+KIND_NAMES = {"safety_stock": "Safety stock", "cycle_stock": "Cycle stock", "pipeline_stock": "Pipeline stock"}
+SERVICE_HELP = (
+    "A stage with outside demand.",
+    "What its stock is planned for.",
+    "The chance of not running out before an order arrives: the cycle service level.",
+    "The share of units shipped on time.",
+    "How demand was taken to be spread.",
+)
+
+
+def parameter_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+    words = Words(scenario)
+
+    def beside(planned: float | None, today: float | None, digits: int | None = None) -> list[Any]:
+        today = None if today is None else round(today, digits)
+        return [planned, today, None if planned is None or today is None else round(planned - today, digits)]
+
+    def with_today(name: str) -> list[str]:
+        return [name, f"{name} today", f"{name} change"]
+
+    phased = bool(plan.phases or plan.phase)
+    header = ["Item", "Location", *["Phase", f"From {words.period}", f"To {words.period}"] * phased]
+    header += [*with_today("Safety stock"), *with_today("Reorder point"), "Order-up-to level", "Order quantity"]
+    header += [words.in_time("Review period"), *with_today("Days of cover"), words.in_time("Promised time"), "Stage"]
+    rows = (
+        [
+            row.item,
+            row.location,
+            *([row.phase, *row.periods] if row.periods else []),
+            *beside(row.safety_stock, row.safety_stock_today),
+            *beside(row.reorder_point, row.reorder_point_today),
+            row.order_up_to,
+            row.order_quantity,
+            row.review_period,
+            *beside(row.days_of_cover, row.days_of_cover_today, 1),
+            row.promised_time,
+            row.stage,
+        ]
+        for row in planning_parameters(scenario, plan)
+    )
+    return [header, *rows]
+
+
+def inventory_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+    totals = whole_inventory(scenario, plan)
+    rows = [[KIND_NAMES[kind], *figures] for kind, figures in totals.items()]
+    together = [None if None in column else sum(column) for column in zip(*totals.values(), strict=True)]
+    return [["Kind", "Units", Words(scenario).in_money("Value"), "Days of sales"], *rows, ["All inventory", *together]]
+
+
+def end_item_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+    """Both measures of service for every end item, whichever was its target."""
+    network, demands, expected = network_of(scenario), phase_demands(scenario), expected_service(scenario, plan)
+    if plan.phase:
+        demands = [demands[[phase.name for phase in scenario.phases].index(plan.phase)]]
+    rows = []
+    for name in network.named(network.is_end_item):
+        j = network.index[name]
+        targets = {
+            f"service level {percent(service_level_for(each.item_z[j]))}"
+            if np.isnan(each.item_fill[j])
+            else f"fill rate {percent(each.item_fill[j])}"
+            for each in demands
+        }
+        target = targets.pop() if len(targets) == 1 else "by phase"
+        rows.append([name, target, *(100 * share for share in expected[name]), DISTRIBUTIONS[demands[0].law[j]]])
+    return [["End item", "Target", "Service level (%)", "Fill rate (%)", "Distribution"], *rows]
