@@ -114,7 +114,8 @@ class Checker:
             assert math.isclose(row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7)
             assert math.isclose(row.cost, self.holding(name) * row.safety_stock, rel_tol=1e-9)
             on_the_way = sum(arc["units"] * self.lane[i, name] for i, arc in self.graph.pred[name].items())
-            assert math.isclose(row.pipeline_stock, self.mean(name) * (self.lead[name] + on_the_way), rel_tol=1e-9)
+            in_process = math.ceil(stage.lead_time)
+            assert math.isclose(row.pipeline_stock, self.mean(name) * (in_process + on_the_way), rel_tol=1e-9)
         assert plan.total_cost == pytest.approx(sum(row.cost for row in plan.stages))
         assert 0 <= plan.lower_bound <= plan.total_cost
 

@@ -71,6 +71,9 @@ SIGNATURES["from_frames"] += " answers"
 SIGNATURES["load"] += " answers previous"
 SIGNATURES["Settings"] += " correlation no_forecast disposal_share"
 SIGNATURES["PhaseDemand"] += " service_level"
+SIGNATURES["Settings"] += " fill_rate distribution"
+SIGNATURES["Stage"] += " review_period lot_size min_order fill_rate distribution max_safety_stock current_reorder_point"
+SIGNATURES["StagePlan"] += " cycle_stock order_quantity review_period"
 SIGNATURES["Policy"] += " write_off"
 SIGNATURES["DemandFit"] += " correlation"
 MEMBERS = {
@@ -90,6 +93,8 @@ MEMBERS["Simulation"] += " to_frame to_dict"
 MEMBERS["Timeline"] += " to_frame"
 MEMBERS["InputError"] = "questions"
 MEMBERS["Plan"] += " warnings"
+MEMBERS["Plan"] += " cycle_cost"
+MEMBERS["StagePlan"] += " reorder_point"
 MEMBERS["Scenario"] += " warnings"
 SHARED_FLAGS = (
     "holding-rate beta pooling service-level z forecast-horizon autocorrelation censor backlog fixed-lead-times "
@@ -97,6 +102,7 @@ SHARED_FLAGS = (
 )
 SHARED_FLAGS += " answer previous save"
 SHARED_FLAGS += " correlation disposal-share"
+SHARED_FLAGS += " fill-rate distribution"
 FLAGS = {
     "": "port host no-browser",
     "solve": f"{SHARED_FLAGS} json",
@@ -104,6 +110,7 @@ FLAGS = {
     "report": f"{SHARED_FLAGS} baseline",
     "simulate": f"{SHARED_FLAGS} json periods replications seed demand expedite phase mean-factor std-factor",
 }
+FLAGS["solve"] += " parameters"
 FLAGS[""] += " allow-host base-path"
 
 
@@ -141,6 +148,7 @@ def test_further_json_keys():
     plan = stagestock.solve(example("five_stages")).to_dict(full=True)
     assert "warnings" in plan
     assert {"item", "location", "group", "demand_mean"} <= set(plan["stages"][0])
+    assert {"reorder_point", "cycle_stock"} <= set(plan["stages"][0])
 
 
 def test_json_keys_of_a_simulation():

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 from stagestock import InputError, Phase, Trial, compare, simulate, solve, sweep, timeline
+from stagestock.analysis.parameters import planning_parameters
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.timeline_table import schedule_rows
 from stagestock_ui.reports.content import Report
@@ -40,7 +41,7 @@ NEUTRAL = {
     "capacity": (lambda s: everywhere(s, capacity=1e9), ("capacity", "censoring")),
     "censoring": (
         lambda s: everywhere(s, capacity=1e9).with_settings(censor=True),
-        ("capacity", "censoring", "horizon", "ARIMA"),
+        ("capacity", "censoring", "horizon", "ARIMA", "reviews", "lots", "minimum orders"),
     ),
     "horizon": (
         lambda s: s.with_settings(forecast_horizon=1),
@@ -52,6 +53,11 @@ NEUTRAL = {
     ),
     "one phase": (lambda s: replace(s, phases=[Phase("All", 30)]), ("phases",)),
     "equal phases": (lambda s: replace(s, phases=[Phase("A", 3), Phase("B", 9)]), ("phases",)),
+    "no rules": (
+        lambda s: everywhere(s, review_period=0, lot_size=0, min_order=0, max_safety_stock=1e9),
+        ("reviews", "lots", "minimum orders"),
+    ),
+    "normal": (lambda s: s.with_settings(distribution="normal"), ("gamma", "whole units")),
     "steady times": (lambda s: everywhere(s, lead_time_std=0), ("varying times",)),
 }
 
@@ -105,7 +111,10 @@ def test_every_view_gives_the_same_stock(plain):
     book = CalamineWorkbook.from_filelike(io.BytesIO(report_workbook(Report(scenario, plan))))
     assert [row[2] for row in book.get_sheet_by_name("Plan").to_python()[-size:]] == stock
     played = simulate(scenario, Trial(periods=5, replications=1, phase="Low"))
-    assert [stage.planned_stock for stage in played.stages] == stock
+    assert [one.planned_stock - row.cycle_stock for one, row in zip(played.stages, low.stages, strict=True)] == stock
+    assert [row.safety_stock for row in planning_parameters(scenario, plan)][-size:] == pytest.approx(
+        [stage.safety_stock + 0.5 for stage in low.stages], abs=0.5001
+    )
     assert [stage.demand_mean for stage in plan.phases[0].stages] == pytest.approx(
         [means(plain)[s.name] for s in plain.stages]
     )
@@ -118,4 +127,4 @@ def test_a_feature_keeps_its_promise_or_warns(name):
     for network in small_networks():
         achieved, warned = worst_service(mixed(network, [name]), replications=30)
         assert achieved > 0.93 or warned
-        assert achieved < 0.95 or not warned
+        assert achieved < 0.95 or not warned or name in ("reviews", "lots", "minimum orders")

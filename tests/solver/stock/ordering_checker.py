@@ -1,0 +1,128 @@
+"""The checker with reviews, lots, fill rates, distributions and limits, by integration and plain sums."""
+
+import functools
+import math
+
+import networkx as nx
+import numpy as np
+from scipy import stats
+from scipy.optimize import brentq
+
+from tests.checker import Checker
+
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(200)
+
+
+class OrderingChecker(Checker):
+    """For β 0.5, independent end items and fixed lead times."""
+
+    def __init__(self, scenario):
+        super().__init__(scenario)
+        self.review = {name: int(stage.review_period or 0) for name, stage in self.stages.items()}
+        self.lead = {name: lead + self.review[name] for name, lead in self.lead.items()}
+        self.point = functools.cache(self.point)
+
+    def sigma(self, item):
+        stage = self.stages[item]
+        return max(stage.demand_std, math.sqrt(stage.demand_mean) * (stage.distribution == "whole"))
+
+    def lot(self, name):
+        return self.stages[name].lot_size or 0
+
+    def law(self, name):
+        skewed = any(self.stages[item].distribution in ("gamma", "whole") for item in self.usage[name])
+        return self.stages[name].distribution or ("gamma" if skewed else "normal")
+
+    def batching(self, name):
+        def units(k):
+            paths = nx.all_simple_paths(self.graph, name, k)
+            return sum(math.prod(self.graph.edges[arc]["units"] for arc in nx.utils.pairwise(p)) for p in paths)
+
+        return sum(
+            units(k) ** 2 * (self.lot(k) ** 2 + self.mean(k) ** 2 * (max(self.review[k], 1) ** 2 - 1)) / 6
+            for k in nx.descendants(self.graph, name)
+        )
+
+    def spread(self, name):
+        return self.pooled(name, lambda item: self.z(item) * self.sigma(item))
+
+    def largest_order(self, name):
+        def sent(k):
+            busy = (self.review[k] > 1) * (self.mean(k) * self.review[k] + self.spread(k) * self.review[k] ** 0.5)
+            return max(self.lot(k), busy, self.largest_order(k))
+
+        return max((arc["units"] * sent(k) for k, arc in self.graph[name].items()), default=0)
+
+    def grain_and_beat(self, name):
+        if len(self.graph[name]) != 1 or self.stages[name].demand_mean is not None:
+            return 0, 1
+        [(k, arc)] = self.graph[name].items()
+        grain, beat = self.grain_and_beat(k)
+        return arc["units"] * (self.lot(k) or grain * (self.review[k] < 2)), max(beat, self.review[k])
+
+    def demand(self, name, periods, extra):
+        mean, variance = self.mean(name) * periods, self.pooled(name, self.sigma) ** 2 * periods + extra
+        if self.law(name) == "whole":
+            over = variance > mean * (1 + 1e-7)
+            return stats.nbinom(mean**2 / (variance - mean), mean / variance) if over else stats.poisson(mean)
+        if self.law(name) == "gamma":
+            return stats.gamma(mean**2 / variance, scale=variance / mean)
+        return stats.norm(mean, variance**0.5)
+
+    def loss(self, name, periods):
+        """E(D − r)⁺ as a function of an array of r."""
+        if periods <= 0:
+            return lambda r: 0 * r
+        law = self.demand(name, periods, self.batching(name))
+        if self.law(name) == "whole":
+            values = np.arange(law.isf(1e-14) + 1)
+            chances = law.pmf(values)
+            return lambda r: np.maximum(values - r[:, None], 0) @ chances
+        if self.law(name) == "gamma":
+            biased, mean = stats.gamma(law.args[0] + 1, **law.kwds), law.mean()
+            return lambda r: mean * biased.sf(r) - r * law.sf(r)
+        mean, variance = law.stats()
+        return lambda r: variance * law.pdf(r) + (mean - r) * law.sf(r)
+
+    def for_fill_rate(self, name, tau):
+        review, lot, mean, whole = max(self.review[name], 1), self.lot(name), self.mean(name), self.law(name) == "whole"
+        end, start = self.loss(name, tau), self.loss(name, tau - review)
+        above = np.arange(max(lot, 1)) if whole else (NODES + 1) / 2 * lot
+
+        def excess(r):
+            late = np.average(end(r + above) - start(r + above), weights=None if whole else WEIGHTS) / (review * mean)
+            if lot and not self.review[name]:
+                usual = math.ceil(max(lot, mean)) if whole else max(lot, mean)
+                late = max(late, -np.diff(end(np.array([r, r + usual])))[0] / usual)
+            return late - (1 - self.stages[name].fill_rate)
+
+        least = math.floor(mean * tau + 1e-9) if whole else mean * tau
+        if whole:
+            return next(r for r in range(least, 10**6) if excess(r) <= 0)
+        return least if excess(least) <= 0 else brentq(excess, least, least + 1e5)
+
+    def point(self, name, tau):
+        if tau == 0:
+            return 0
+        order, mean, whole = self.largest_order(name), self.mean(name) * tau, self.law(name) == "whole"
+        if self.stages[name].fill_rate:
+            point = max(self.for_fill_rate(name, tau), order)
+        else:
+            level = stats.norm.cdf(self.spread(name) / self.pooled(name, self.sigma))
+            point = max(
+                self.demand(name, tau, self.batching(name)).ppf(level), math.floor(mean) if whole else mean, order
+            )
+            point = max(point, order * round(point / order)) if order else point
+            grain, beat = self.grain_and_beat(name)
+            if grain or beat > 1:
+                needed = self.demand(name, math.ceil(tau / beat) * beat, grain**2 / 12).ppf(level)
+                point = max(point, grain * round(needed / grain) if grain else needed)
+        return math.ceil(point - 1e-7) if whole else point
+
+    def stock(self, name, service, tau):
+        return max(self.point(name, tau) - self.mean(name) * tau, 0)
+
+    def cost(self, name, service, tau):
+        limit = self.stages[name].max_safety_stock
+        over = limit is not None and self.stock(name, service, tau) > limit + 1e-7
+        return math.inf if over else super().cost(name, service, tau)

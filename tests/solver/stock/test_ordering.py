@@ -1,0 +1,170 @@
+"""Reviews, lots, fill rates, distributions and limits on stock."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stagestock import (
+    Arc,
+    DemandRecord,
+    InputError,
+    Phase,
+    Scenario,
+    Stage,
+    Trial,
+    fit_demand,
+    simulate,
+    solve,
+    sweep,
+    timeline,
+)
+from stagestock.analysis.expected_service import expected_service
+from stagestock.stock.cautions import with_gamma_where_lumpy
+from stagestock_ui.present.inventory_table import inventory_rows, parameter_rows
+from tests.features import one_stage_grid
+from tests.networks import five_stages, small_scenarios
+from tests.solver.stock.ordering_checker import OrderingChecker
+
+
+def one(mean=100, std=30, lead_time=9, **fields):
+    return Scenario([Stage("a", lead_time, cost_added=1, demand_mean=mean, demand_std=std, **fields)])
+
+
+@pytest.mark.parametrize(
+    ("scenario", "point"),
+    [
+        (one(100, 30, 2, review_period=7, service_level=0.95), 1048.04),
+        (one(100, 30, 2, review_period=7, fill_rate=0.98), 958.44),
+        (one(fill_rate=0.98), 1044.80),
+        (one(fill_rate=0.98, lot_size=1000), 938.17),
+        (one(10, 25, 12, lot_size=60, distribution="gamma", fill_rate=0.95), 298.83),
+        (one(10, 25, 12, review_period=5, lot_size=60, distribution="gamma", fill_rate=0.95), 347.13),
+        (one(3, 9, 14, distribution="gamma", service_level=0.99), 156.16),
+        (one(0.02, None, 10, distribution="whole", service_level=0.99), 2),
+    ],
+)
+def test_reference_reorder_points(scenario, point):
+    assert solve(scenario).stages[0].reorder_point == pytest.approx(point, abs=0.01)
+
+
+@pytest.mark.parametrize("scenario", list(one_stage_grid())[::11])
+def test_one_stage_gets_its_service(scenario):
+    [item] = simulate(scenario, Trial(periods=5000, replications=60)).stages
+    assert item.achieved.value >= item.target - 0.005
+
+
+@pytest.mark.parametrize("rule", [{}, {"review_period": 7}, {"review_period": 3, "lot_size": 500}])
+def test_expected_fill_rate_and_stock_are_the_simulated(rule):
+    scenario = one(std=80, service_level=0.8, distribution="gamma", **rule)
+    [item] = simulate(scenario, Trial(periods=4000)).stages
+    expected = expected_service(scenario, solve(scenario))["a"]
+    assert expected == pytest.approx((0.8, item.fill_rate.value), abs=0.005)
+    assert item.stock.value == pytest.approx(item.planned_stock, rel=0.02)
+
+
+@settings(max_examples=60)
+@given(small_scenarios(most_stages=4, longest=2, pins=False), st.data())
+def test_matches_brute_force(scenario, data):
+    def maybe(*options):
+        return data.draw(st.sampled_from([None, *options]))
+
+    for stage in scenario.stages:
+        fields = {
+            "review_period": maybe(None, 2),
+            "lot_size": maybe(None, 7, 41),
+            "max_safety_stock": maybe(None, None, 30),
+        }
+        if stage.demand_mean is not None:
+            fields |= {"fill_rate": maybe(0.9, 0.99), "distribution": maybe("gamma", "whole")}
+            fields |= {"demand_mean": stage.demand_mean * (maybe(0.03) or 1), "demand_std": stage.demand_std / 2}
+        scenario = scenario.with_stage(stage.name, **fields)
+    scenario = scenario.with_settings(beta=0.5, pooling=2)
+    checker = OrderingChecker(scenario)
+    never_waiting, waiting = checker.brute_force_without_waiting()
+    try:
+        plan = solve(scenario)
+    except InputError as error:
+        assert never_waiting == math.inf and error.faults[0].column == "max_safety_stock"
+        return
+    checker.verify(plan)
+    assert plan.optimal
+    assert waiting - 1e-5 <= plan.total_cost <= never_waiting + 1e-5
+
+
+def test_stock_that_falls_as_the_cover_rises_is_found():
+    stages = [Stage("a", 9, holding_cost=1e-6), Stage("b", 4, holding_cost=1, demand_mean=0.02, distribution="whole")]
+    plan = solve(Scenario(stages, [Arc("a", "b")]))
+    # One unit covers 3 to 17 periods, and the longer the cover the less of it is spare.
+    assert (plan.stage("a").service_time, plan.stage("b").reorder_point) == (9, 1)
+    assert plan.total_cost == pytest.approx(1 - 0.02 * 13)
+
+
+def test_a_limit_moves_stock_or_names_the_least_needed():
+    chain = five_stages()
+    limited = solve(chain.with_stage("1", max_safety_stock=200))
+    assert limited.optimal and limited.stage("1").safety_stock <= 200 + 1e-9 < solve(chain).stage("1").safety_stock
+    with pytest.raises(InputError, match=r"“1”.*at least 178\.89 units"):
+        solve(chain.with_stage("1", max_safety_stock=100))
+
+
+def test_a_limit_holds_on_the_timeline():
+    phased = replace(five_stages(), phases=[Phase("Low", 150, 1, 0.5), Phase("High", 150)])
+    result = timeline(phased.with_stage("1", max_safety_stock=200))
+    for name in ("constant", "per_period"):
+        assert result.policies[name].safety_stock[:, -1].max() <= 200 + 1e-9
+
+
+def test_censoring_and_lots_at_one_stage_are_refused():
+    with pytest.raises(InputError, match="cannot both smooth"):
+        solve(one(capacity=120, lot_size=500).with_settings(censor=True))
+
+
+def test_lumpy_figures_are_warned_of_until_a_distribution_is_chosen():
+    lumpy = one(3, 9)
+    assert "gamma" in solve(lumpy).warnings[0]
+    assert with_gamma_where_lumpy(lumpy) == one(3, 9, distribution="gamma")
+    assert not solve(one(3, 9, distribution="normal")).warnings
+
+
+@pytest.mark.parametrize(
+    ("chance", "sizes", "pattern", "distribution"),
+    [
+        (1, [90, 100, 110], "smooth", "normal"),
+        (1, [1, 2, 100], "erratic", "gamma"),
+        (0.1, [1, 1, 2], "intermittent", "whole"),
+        (0.2, [1, 10, 200], "lumpy", "gamma"),
+    ],
+)
+def test_a_history_picks_its_distribution_and_says_why(chance, sizes, pattern, distribution):
+    random = np.random.default_rng(1)
+    sold = random.choice(sizes, 400) * (random.random(400) < chance)
+    scenario = replace(one(None, None), demand_history=[DemandRecord("a", t, float(q)) for t, q in enumerate(sold)])
+    fit, plan = fit_demand(scenario), solve(scenario)
+    assert (fit.items[0].pattern, fit.items[0].distribution) == (pattern, distribution)
+    assert any(pattern in notice and distribution in notice for notice in plan.notices)
+    typed = one(sold.mean(), sold.std(ddof=1), distribution=distribution)
+    assert plan.total_cost == pytest.approx(solve(typed).total_cost)
+    assert plan.total_cost == pytest.approx(solve(fit.apply(scenario)).total_cost, rel=1e-4)
+
+
+def test_planning_parameters_are_whole_and_dated():
+    scenario = one(item="007", location="Oslo", lot_size=250, current_stock=100, current_reorder_point=1100)
+    scenario = replace(scenario, phases=[Phase("Low", 30), Phase("High", 60, 2, 2)])
+    header, *rows = parameter_rows(scenario, solve(scenario))
+    assert rows[0] == ["007", "Oslo", "Low", 1, 30, 149, 100, 49, 1049, 1100, -51, 1299, 250, None, 1.5, 1, 0.5, 0, "a"]
+    assert (
+        dict(zip(header, rows[1], strict=True)).items() >= {"From day": 31, "To day": 90, "Safety stock": 297}.items()
+    )
+
+
+def test_whole_inventory_and_the_new_levers():
+    scenario = one(review_period=7, lot_size=200, z=2)
+    assert [row[1:] for row in inventory_rows(scenario, solve(scenario))[1:]] == [
+        pytest.approx([units, units, units / 100]) for units in (240, 400, 900, 1540)
+    ]
+    assert sweep(scenario, "review_period", [0, 16], stage="a").costs == pytest.approx([45, 75])
+    assert [p.cycle_cost for p in sweep(scenario, "lot_size", [0, 400], stage="a").plans] == [75, 125]
