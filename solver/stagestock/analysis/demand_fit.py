@@ -10,7 +10,7 @@ from stagestock.model.checks import check
 from stagestock.model.errors import InputError, counted, listed, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.growth import Exposure, growth_over
-from stagestock.model.history import FEWEST_ENTRIES, History, common_correlation, history_of, span_growth
+from stagestock.model.history import FEWEST_ENTRIES, History, clustering_of, common_correlation, history_of
 from stagestock.model.network import Floats, Ints
 from stagestock.model.scenario import PhaseDemand, Scenario
 from stagestock.stock.demand import service_level_for
@@ -210,12 +210,7 @@ def with_fitted_demand(scenario: Scenario, fit: DemandFit, growth: str | None) -
             )
             for phase, pair in item.by_phase.items()
         }
-    history = history_of(scenario) if scenario.demand_history else None
-    clustering = (
-        dict(zip(history.names, history.clustering(span_growth(settings, history.step)), strict=True))
-        if history
-        else {}
-    )
+    clustering = dict(zip(history_of(scenario).names, clustering_of(scenario).tolist(), strict=True))
     own = {stage.name: stage.distribution for stage in scenario.stages}
     changes = {
         item.stage: figures(item.mean, item.std * clustering.get(item.stage, 1))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from stagestock.model.growth import growth_over
 from stagestock.model.patterns import SPANS, Patterns, patterns_of
 from stagestock.model.recent import recent, shared
-from stagestock.model.scenario import DemandRecord, Scenario, Settings, Stage
+from stagestock.model.scenario import DemandRecord, Scenario, Stage
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -74,10 +74,6 @@ class History:
         judged = (self.moments.entries >= FEWEST_ENTRIES) & np.isnan(self.moments.bias)
         distribution = np.where(judged, distribution, "normal")
         return Patterns(pattern, distribution, ratios * (distribution != "normal")[:, None])
-
-    def clustering(self, growth: Sequence[float]) -> Floats:
-        """How much more sums of demand vary than `growth`, their deviations over each of `SPANS`, allows for."""
-        return (self.patterns.span_ratio / growth).max(axis=1, initial=1.0)
 
     @cached_property
     def moments(self) -> Moments:
@@ -162,18 +158,23 @@ def stages_with_demand(scenario: Scenario) -> Sequence[Stage]:
     history, settings = history_of(scenario), scenario.settings
     span = settings.demand_periods
     scales = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
-    return _filled(scenario.stages, history, shared((*scales, *span_growth(settings, history.step))))
+    return _filled(scenario.stages, history, shared((*scales, *clustering_of(scenario).tolist())))
 
 
-def span_growth(settings: Settings, step: int) -> list[float]:
-    return [growth_over(settings, span * step) / growth_over(settings, step) for span in SPANS]
+def clustering_of(scenario: Scenario) -> Floats:
+    """For each item of the history, how much more its sums vary than the settings allow for. 1 if it is normal."""
+    history, settings = history_of(scenario), scenario.settings
+    growth = [growth_over(settings, span * history.step) / growth_over(settings, history.step) for span in SPANS]
+    chosen = {stage.name: settings.distribution or stage.distribution for stage in scenario.stages}
+    skewed = np.array([chosen.get(name) != "normal" for name in history.names], dtype=np.bool_)
+    return (history.patterns.span_ratio * skewed[:, None] / growth).max(axis=1, initial=1.0)
 
 
 @recent(16)
 def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, ...]) -> Sequence[Stage]:
     means, stds = (
         (history.moments.mean * scales[0]).tolist(),
-        (history.moments.std * history.clustering(scales[2:]) * scales[1]).tolist(),
+        (history.moments.std * scales[2:] * scales[1]).tolist(),
     )
     fitted = dict(
         zip(history.names, zip(means, stds, history.patterns.distribution.tolist(), strict=True), strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from stagestock.model.errors import WarningText, counted, listed, quoted
 from stagestock.model.growth import growth_over
-from stagestock.model.history import FEWEST_ENTRIES, history_of, span_growth
+from stagestock.model.history import FEWEST_ENTRIES, clustering_of, history_of
 from stagestock.model.network import Flags
 from stagestock.model.patterns import PATTERNS
 from stagestock.model.scenario import Scenario
@@ -38,7 +38,7 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
             f"Demand is {pattern} at {listed(alike)}: it {PATTERNS[pattern]}. The distribution was taken as "
             f"{distribution}{' units' * (distribution == 'whole')}."
         )
-    clustering = history.clustering(span_growth(settings, history.step))
+    clustering = clustering_of(scenario)
     if clustered := names(np.isnan(typed_std) & (clustering > 1)):
         yield (
             f"Busy periods come in runs at {listed(clustered)}, so the deviation was raised to match longer stretches."

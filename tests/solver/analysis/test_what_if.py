@@ -18,6 +18,7 @@ BIKES = example("e_bikes")
 @pytest.mark.parametrize("name", [name for name in LEVERS if name != "capacity"])
 def test_a_lever_at_its_present_value_changes_nothing_and_elsewhere_does(name):
     chain, stage = example("consumer_goods"), "Print" if LEVERS[name].of_stage else None
+    chain = chain.with_settings(fill_rate=0.98) if name == "fill_rate" else chain
     found = sweep(chain, name, stage=stage)
     assert sweep(chain, name, [found.current], stage=stage).costs == pytest.approx([solve(chain).total_cost])
     costs = found.to_frame()["total_cost"].tolist()

@@ -18,7 +18,17 @@ SUPPLIERS = Column(
 )
 READABLE = {**TABLES, STAGES.name: replace(STAGES, columns=(*STAGES.columns, SUPPLIERS)), PAIRS.name: PAIRS}
 WILLEMS_SHEETS = {"SD": STAGES.name, "LL": ARCS.name}
-OUR_OTHER_SHEETS = {"help", "summary", "plan", "comparison", "changedinputs", "notices"}
+OUR_OTHER_SHEETS = {
+    "help",
+    "summary",
+    "plan",
+    "comparison",
+    "changedinputs",
+    "notices",
+    "planningparameters",
+    "wholeinventory",
+    "deliveredservice",
+}
 
 
 def _bare_title(grid: Grid) -> str:

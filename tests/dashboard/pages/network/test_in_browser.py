@@ -101,7 +101,7 @@ def test_a_bad_cell_is_shown_without_the_column_menus(visitor, tmp_path):
     (tmp_path / "a.csv").write_text("Item,Lead time,Cost,Demand,Std dev,Notes\nRad,soon,100,10,5,x\n")
     visitor.open_files(tmp_path / "a.csv")
     visitor.expect_text("a.csv, row 2, column “Lead time”: “soon” is not a number")
-    expect(visitor.page.get_by_role("combobox").locator("visible=true")).to_have_count(0)
+    expect(visitor.page.get_by_test_id("stMain").get_by_role("combobox").locator("visible=true")).to_have_count(0)
     visitor.click("Cancel")
     visitor.expect_text("30 stages and 34 arcs")
 
