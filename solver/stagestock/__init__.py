@@ -16,6 +16,7 @@ from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, 
 from stagestock.planning import solve
 from stagestock.simulation.results import Simulation
 from stagestock.simulation.run import Trial, simulate
+from stagestock.tuning.tuner import TunedPlan, tune
 
 __all__ = [
     "Arc",
@@ -40,6 +41,7 @@ __all__ = [
     "Sweep",
     "Timeline",
     "Trial",
+    "TunedPlan",
     "check",
     "compare",
     "fit_demand",
@@ -54,4 +56,5 @@ __all__ = [
     "sweep",
     "timeline",
     "to_networkx",
+    "tune",
 ]

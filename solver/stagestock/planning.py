@@ -1,10 +1,10 @@
 """From a scenario to its plan."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from stagestock.stock.tables import Layout
 
 TIME_LIMIT = 60.0
 
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 Solve = Callable[[Scenario], Plan]
 
 
@@ -61,7 +62,7 @@ class Solver:
         if not scenario.phases:
             return replace(plans[0], notices=notices, solve_seconds=time.perf_counter() - began)
         phases = [replace(plan, phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]
-        return replace(_mean_plan(phases, phase_lengths(scenario)), solve_seconds=time.perf_counter() - began)
+        return replace(mean_plan(phases, phase_lengths(scenario)), solve_seconds=time.perf_counter() - began)
 
     def _solve(self, model: StockModel, seconds: float) -> tuple[Plan, Placement]:
         began = time.perf_counter()
@@ -146,7 +147,7 @@ def stage_plans(
     return tuple(map(StagePlan, *(columns[each.name][network.number].tolist() for each in fields(StagePlan))))
 
 
-def _mean_plan(plans: list[Plan], lengths: list[int]) -> Plan:
+def mean_plan(plans: Sequence[AnyPlan], lengths: list[int]) -> AnyPlan:
     longest = plans[lengths.index(max(lengths))]
 
     def column(name: str) -> list[Any]:

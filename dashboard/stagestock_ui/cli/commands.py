@@ -8,8 +8,8 @@ import typer
 
 import stagestock
 from stagestock import InputError, Scenario, Trial
+from stagestock.model.columns import DEMAND_KINDS
 from stagestock.planning import TIME_LIMIT, Solver
-from stagestock.simulation.demand import KINDS
 from stagestock_ui.cli.launch import launch
 from stagestock_ui.cli.options import takes_scenario
 from stagestock_ui.cli.output import emit, prepare_streams, write, write_table
@@ -89,7 +89,7 @@ def simulate(
     periods: Annotated[int, _trial_option("The length of a run. Phases and a history have their own.")] = Trial.periods,
     replications: Annotated[int, _trial_option("More give narrower margins.")] = Trial.replications,
     seed: Annotated[int, _trial_option("The same seed gives the same result.")] = Trial.seed,
-    demand: Annotated[str, _trial_option(f"One of: {', '.join(KINDS)}.", metavar="KIND")] = Trial.demand,
+    demand: Annotated[str, _trial_option(f"One of: {', '.join(DEMAND_KINDS)}.", metavar="KIND")] = Trial.demand,
     expedite: Annotated[bool, _trial_option("Expedite shortfalls, or let them delay later stages.")] = Trial.expedite,
     phase: Annotated[str | None, _trial_option("Run this phase alone.", metavar="NAME")] = None,
     mean_factor: Annotated[float, _trial_option("Multiplies demand, and leaves the plan.")] = Trial.mean_factor,

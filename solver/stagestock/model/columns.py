@@ -12,6 +12,7 @@ Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate
 
 CORRELATIONS = ("autocorrelation", "correlation")
 DISTRIBUTIONS = ("normal", "gamma", "whole")
+DEMAND_KINDS = ("own", "normal", "poisson", "gamma", "whole", "autocorrelated", "history")
 DAYS = {"day": 1.0, "week": 7.0, "month": 30.0}
 PER_YEAR = {"hour": 8760.0, "day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 
@@ -271,6 +272,11 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("disposal_share", "Written off at the end of life",
            "The share of its value that is lost on stock left when the last phase ends.", "share", high=2),
     Column("fixed_lead_times", "Treat lead times as fixed", "Yes ignores the lead time deviations.", "flag"),
+    Column("tuning", "Stock tuned by simulation",
+           "none; placed, to tune the stock where the model puts it; or spread, to let any stage hold some.", "choice",
+           choices=("none", "placed", "spread")),
+    Column("tuning_demand", "Demand to tune on", "own is each end item's own distribution.", "choice",
+           choices=DEMAND_KINDS),
     Column("launch", "Demand starts from nothing",
            "Yes: there was no demand before the first phase. No: that phase was already running.", "flag"),
     Column("period", "Period", "The unit of all times: day, week or month.", "choice", choices=tuple(DAYS)),

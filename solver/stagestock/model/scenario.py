@@ -163,6 +163,11 @@ class Settings:
     """Replaces each end item's own target."""
     distribution: str | None = None
     """Replaces each end item's own."""
+    tuning: str = "none"
+    """What the Plan page and the report show: "none" for the model's plan, or stock tuned where it is "placed", or
+    "spread". `solve` always gives the model's."""
+    tuning_demand: str = "own"
+    """The demand to tune on, as in `Trial`."""
 
     def __post_init__(self) -> None:
         for name in ("arima_ar", "arima_ma"):

@@ -14,8 +14,6 @@ from stagestock.model.scenario import Scenario
 from stagestock.simulation.skewed import skewed
 from stagestock.stock.usage import require_room
 
-KINDS = ("own", "normal", "poisson", "gamma", "whole", "autocorrelated", "history")
-
 
 @dataclass(frozen=True, eq=False)
 class DemandSource:
@@ -31,6 +29,8 @@ class DemandSource:
     correlation: float
     replayed: Floats
     """NaN where demand is drawn."""
+    resampled: tuple[Floats, int] | None = None
+    """A history to draw from in its place, and the length of the stretches, which all items share."""
 
     def draw(self, random: np.random.Generator, batch: int) -> Floats:
         mean, std, shape = self.mean[..., None], self.std[..., None], (*self.mean.shape, batch)
@@ -43,6 +43,12 @@ class DemandSource:
             at = np.flatnonzero(kinds == kind)
             ranks = noise[at] if linked and noise is not None else None
             drawn[at] = skewed(kind, mean[at], std[at], ranks, random, (len(at), *shape[1:]))
+        if self.resampled:
+            history, block = self.resampled
+            starts = random.integers(history.shape[1], size=(shape[1] // block + 1, batch))
+            periods = np.arange(shape[1])
+            taken = history[:, (starts[periods // block] + periods[:, None] % block) % history.shape[1]]
+            return np.ascontiguousarray(np.where(np.isnan(taken), drawn, taken))
         if self.kind == "history":
             return np.where(np.isnan(self.replayed[..., None]), drawn, self.replayed[..., None])
         return drawn

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from stagestock.model.network import Floats, Ints
 from stagestock.optimize.compiling import compiled
 
+UNLIMITED = 1e200
 TALLIES = 9
 ON_TIME, LATE_UNITS, DUE_UNITS, STOCK, RECEIVED, STARTED, MADE, SHIPPED, REACHED = range(TALLIES)
 SUM, SQUARES, SAMPLE = range(3)
@@ -38,6 +39,7 @@ class Chain(NamedTuple):
     order_quantity: Floats
     mean: Floats
     is_end_item: NDArray[np.bool_]
+    has_customers: NDArray[np.bool_]
     base_stock: Floats  # [stage, period]
 
 
@@ -65,23 +67,26 @@ class Totals(NamedTuple):
 
 @compiled
 def place_orders(chain: Chain, asked: Floats, ordered: Floats, head_start: Floats, first_review: Ints) -> None:
-    """`asked` starts as outside demand, and `ordered` as what a forecast adds to each stage's orders."""
-    stages, periods, runs = asked.shape
+    """`asked` starts as outside demand, and `ordered` as what a forecast adds to each stage's orders.
+
+    Here the last two axes of both are run together, so that the loops are long for any number of replications.
+    """
+    stages, runs = head_start.shape
     for j in range(stages - 1, -1, -1):
         mine, wanted, cap = ordered[j], asked[j], chain.order_cap[j]
-        for t in range(1, periods):
-            for r in range(runs):
-                mine[t, r] = max(mine[t - 1, r], min(wanted[t, r] + mine[t, r], mine[t - 1, r] + cap))
+        for at in range(runs, len(mine)):
+            mine[at] = max(mine[at - runs], min(wanted[at] + mine[at], mine[at - runs] + cap))
         if chain.review[j] or chain.order_quantity[j]:
             for r in range(runs):
-                _save_up(chain, j, mine[:, r], head_start[j, r], first_review[j, r])
+                _save_up(chain, j, mine[r::runs], head_start[j, r], first_review[j, r])
         for arc in range(chain.first_arc[j], chain.first_arc[j + 1]):
             theirs, units, wait = asked[chain.supplier[arc]], chain.units[arc], chain.wait[arc]
-            for t in range(1, periods):
-                # The flow was running before it was held back, so the wait shifts it but leaves no hole.
-                sent, received, ahead = mine[max(t - wait, 0)], theirs[t], chain.mean[j] * min(wait, t)
-                for r in range(runs):
-                    received[r] += units * (sent[r] + ahead)
+            # The flow was running before it was held back, so the wait shifts it but leaves no hole.
+            for at in range(min(wait * runs, len(mine))):
+                theirs[at] += units * chain.mean[j] * (at // runs)
+            later, ahead = theirs[wait * runs :], chain.mean[j] * wait
+            for at in range(len(later)):
+                later[at] += units * (mine[at] + ahead)
 
 
 @compiled

@@ -46,16 +46,18 @@ class ForecastOrdering:
     def draw(self, random: np.random.Generator, std: Floats, correlation: float, batch: int) -> tuple[Floats, Floats]:
         """Demand less its mean, and at each period the forecast of that figure's total up to each lead."""
         (items, periods), leads = std.shape, self._revisions.shape[1]
-        surprise = np.zeros((items, periods, batch))
         outlook = np.zeros((items, min(self._reach + 1, leads), periods, batch))
-        forecast, total = np.zeros((items, leads + 1, batch)), np.zeros((items, 1, batch))
-        for t in range(1, periods):
-            news = correlated(random.standard_normal((items, 1 if self._one_shock else leads, batch)), correlation)
-            forecast[:, :-1] = forecast[:, 1:] + news * (self._revisions * std[:, t, None])[..., None]
-            surprise[:, t] = forecast[:, 0]
-            outlook[:, :, t] = total + np.cumsum(forecast[:, : outlook.shape[1]], axis=1)
-            total += forecast[:, :1]
-        return surprise, outlook
+        forecast, news = np.zeros((items, periods, batch)), None
+        # A forecast for some lead is the last period's for one lead more, and this period's revision.
+        for lead in reversed(range(leads)):
+            if news is None or not self._one_shock:
+                shocks = correlated(random.standard_normal((items, periods - 1, batch)), correlation)
+                news = shocks * std[:, 1:, None]
+            forecast[:, 1:] = forecast[:, :-1] + news * self._revisions[:, lead, None, None]
+            if lead < outlook.shape[1]:
+                outlook[:, lead] = forecast
+        outlook[:, 0] = np.cumsum(forecast, axis=1)
+        return forecast, np.cumsum(outlook, axis=1, out=outlook)
 
     def add_orders(self, outlook: Floats, ordered: Floats) -> None:
         """Set what the forecasts add to the orders that each stage is asked for."""

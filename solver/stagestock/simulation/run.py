@@ -8,13 +8,14 @@ import numpy as np
 
 from stagestock.analysis.series import Steps, solver_for
 from stagestock.model import limits
+from stagestock.model.columns import DEMAND_KINDS
 from stagestock.model.errors import counted, listed, quoted, refusal
 from stagestock.model.history import common_correlation
 from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario, Settings
 from stagestock.planning import TIME_LIMIT, Solve
 from stagestock.simulation import flows
-from stagestock.simulation.demand import KINDS, DemandSource, replayed_history, running_totals
+from stagestock.simulation.demand import DemandSource, replayed_history, running_totals
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
 from stagestock.simulation.setup import schedule_of
@@ -47,8 +48,8 @@ class Trial:
     std_factor: float = 1.0
 
     def __post_init__(self) -> None:
-        if self.demand not in KINDS:
-            raise refusal(f"{quoted(self.demand)} is not a kind of demand.", f"Give one of: {', '.join(KINDS)}.")
+        if self.demand not in DEMAND_KINDS:
+            raise refusal(f"{quoted(self.demand)} is not a kind of demand.", f"Give one of: {', '.join(DEMAND_KINDS)}.")
         if not (1 <= self.periods <= 100 * limits.HORIZON and self.replications >= 1 and self.seed >= 0):
             remedy = f"Give 1 to {100 * limits.HORIZON:,} periods, at least 1 replication and a seed of 0 or more."
             raise refusal("The length, replications or seed is out of range.", remedy)
@@ -164,7 +165,9 @@ class Run:
         self._negative_draws += int((draws[:, self.warm_up + 1 :] < 0).sum())
         asked[network.end_items] = running_totals(draws)
         head_start, first_review = self._order_cycles(random, size)
-        flows.place_orders(chain, asked, ordered, head_start, first_review)
+        flows.place_orders(
+            chain, asked.reshape(network.size, -1), ordered.reshape(network.size, -1), head_start, first_review
+        )
         return Orders(asked, ordered, head_start, self._lead_times(random, size))
 
     def batch(self, random: np.random.Generator, size: int) -> Floats:

@@ -10,11 +10,10 @@ from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.optimize.problem import offsets
 from stagestock.planning import Solve
-from stagestock.simulation.flows import Chain
+from stagestock.simulation.flows import UNLIMITED, Chain
 from stagestock.stock.demand import Demand, service_level_for
 from stagestock.stock.phases import phase_demands, phase_lengths
 
-UNLIMITED = 1e200
 LONGEST_SETTLING = 2000
 
 
@@ -84,6 +83,7 @@ class Schedule:
             order_quantity=network.order_quantity,
             mean=self.demands[0].mean,
             is_end_item=network.is_end_item,
+            has_customers=np.bincount(tails, minlength=network.size) > 0,
             base_stock=base_stock,
         )
 

@@ -15,6 +15,10 @@ OVERSHOOT = 0.583
 """In deviations, how far a random walk steps past a level (Siegmund)."""
 
 
+class Reservation(WarningText):
+    """A warning that tuning the stock puts to rest."""
+
+
 class Placement(NamedTuple):
     model: StockModel
     inbound: Ints
@@ -31,22 +35,22 @@ def reservations(placements: Sequence[Placement]) -> Iterator[str]:
     for find, kind, words in (
         (
             _queued,
-            WarningText,
+            Reservation,
             "Work queues at the capacity of {}. The stock covers any one run of high demand, but runs follow each "
-            "other, so it runs out more often than the service level says. Simulate to see how often.",
+            "other, so it runs out more often than the service level says. Tuning mends that.",
         ),
         (
             _late_by_a_batch,
-            WarningText,
+            Reservation,
             "The lead time varies by less than a period at {}, yet a late delivery is a whole period's "
             "demand, so stock "
-            "can run out more often than the service level says. Simulate to see how often.",
+            "can run out more often than the service level says. Tuning mends that.",
         ),
         (
             _few_large_orders,
-            WarningText,
+            Reservation,
             "Customers order in batches that are large against the stock of {}. That stock is an estimate, and can run "
-            "out more often than the service level says. Simulate to see how often.",
+            "out more often than the service level says. Tuning mends that.",
         ),
         (
             _waiting,

@@ -9,9 +9,9 @@ from stagestock.stock.ranges import Ranges
 from stagestock.stock.tables import Layout
 
 
-def limits_of(network: Network) -> Floats:
+def limits_of(network: Network, slack: float = 1e-9) -> Floats:
     """With a little slack for rounding; infinite where there is none."""
-    return np.nan_to_num(network.column("max_safety_stock") * (1 + 1e-9) + 1e-9, nan=np.inf)
+    return np.nan_to_num(network.column("max_safety_stock") * (1 + slack) + slack, nan=np.inf)
 
 
 def penalised(layout: Layout, costs: Floats, over: Flags) -> Floats:
