@@ -183,6 +183,7 @@ def test_a_history_alone_makes_an_end_item_in_the_library():
     history = [stagestock.DemandRecord("A", period, 12) for period in (1, 2, 24)]
     scenario = stagestock.Scenario([stagestock.Stage("A", 4, cost_added=1)], demand_history=history)
     assert (stagestock.check(scenario), scenario.end_items, mean(scenario, "A")) == ([], ["A"], 1.5)
+    scenario = scenario.with_settings(distribution="normal")  # Only then is stock in proportion to the deviation.
     assert stagestock.sweep(scenario, "variability", [2]).costs == pytest.approx([2 * solve(scenario).total_cost])
 
 
