@@ -16,7 +16,7 @@ from stagestock.io.tables.grid import Grid, ReadOptions
 from stagestock.io.tables.table_reader import ReadTable
 from stagestock.io.tables.units import parse_unit
 from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, TABLES
-from stagestock.model.errors import Fault, InputError, Question, quoted, refusal
+from stagestock.model.errors import Fault, InputError, Question, WarningText, quoted, refusal
 from stagestock.model.scenario import Scenario
 
 OWN_ROLES = {"items": STAGES.name, "arcs": ARCS.name, "history": DEMAND_HISTORY.name}
@@ -74,12 +74,14 @@ def read_grids(grids: Sequence[Grid], name: str, options: ReadOptions) -> Readin
     if any(sheet.lacks_a_column for sheet in sheets):
         return account(None, sheets, log)
     if not log.open_questions() and (roles := _own_roles(sheets)):
-        draft, faults = assemble(roles, name, options)
+        masked = {header: "" for sheet in sheets for header in sheet.masked}
+        draft, faults = assemble(roles, name, replace(options, columns={**options.columns, **masked}))
         log.faults += faults
-        log.notices = [*log.left_out, *(text for text in log.notices if "is hidden" in text)]
+        log.notices = [text for text in log.notices if text in log.left_out or isinstance(text, WarningText)]
         return account(draft, sheets, log)
     builder = Builder(sheets, name, options, log)
     fields = {column for table in builder.tables for column in table.values}
+    fields |= {"lot_size"} if "fixed_lot" in fields else set()
     return replace(account(builder.scenario, sheets, log), stated=frozenset(fields | builder.stated.keys()))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 from stagestock.io.exports.bom import Line, bom_lines
@@ -11,9 +12,11 @@ from stagestock.io.exports.faults import FaultPlacer
 from stagestock.io.exports.figures import read_export
 from stagestock.io.exports.history import demand_records, sold_keys
 from stagestock.io.exports.lanes import Lane, joined, lanes_of, total_time
+from stagestock.io.exports.lifecycle import retired_cells
 from stagestock.io.exports.log import Log, Origin
 from stagestock.io.exports.meanings import report_missing
 from stagestock.io.exports.order_lines import Key, read_order_lines
+from stagestock.io.exports.placeholders import warn_of_nines
 from stagestock.io.exports.sheet import Export, Sheet
 from stagestock.io.exports.stages import DEMAND, stage_facts, stage_names, stage_record
 from stagestock.io.exports.structure import Link, Structure
@@ -71,7 +74,9 @@ class Builder:
         demand, sold = self._demand(structure)
         structure.grow(self._wanted(structure, demand))
         self._report_left_out(structure)
+        self._warn_of_retired_items(structure)
         facts = stage_facts(structure, demand, log)
+        warn_of_nines(facts.values(), log)
         settle_costs(facts, structure, log)
         names = stage_names(facts, structure.catalogue)
         links = [(key, link) for key, inputs in structure.inputs.items() for link in inputs]
@@ -262,6 +267,20 @@ class Builder:
                 log.warn_of(
                     "No lane leads to {}, so its own lead time is all that was planned for.", catalogue.label(key)
                 )
+
+    def _warn_of_retired_items(self, structure: Structure) -> None:
+        catalogue = structure.catalogue
+        planned = {*structure.inputs, *((item, "") for item, _ in structure.inputs)}
+        for table in self._of_role("items"):
+            for position, header in enumerate(table.sheet.headers):
+                if any(retired := retired_cells(header, table.cells(position))):
+                    words = (
+                        f"{table.sheet.place(position)} marks {{}} as no longer in use, yet there is demand, so "
+                        "stock was planned. If none is wanted, take that demand out of the files."
+                    )
+                    for key in compress(catalogue.row_keys(table), retired):
+                        if key in planned:
+                            self._log.warn_of(words, catalogue.label(key))
 
     def _with_holding_rates(self, scenario: Scenario, facts: Mapping[Key, dict[str, Fact]]) -> Scenario:
         """One rate for all items is the scenario's. Otherwise each gives its stage a holding cost."""

@@ -14,7 +14,7 @@ from stagestock.model.errors import listed, quoted
 # What a line of a bill of materials says about the link, and not about its component.
 OF_THE_LINK = {"parent", "level", "quantity", "total_quantity", "base_quantity", "alternative", "link_time", "active"}
 OF_A_LINE = {"scrap", "yield", "valid_from", "valid_to", "unit"}
-NOT_FACTS = {"time_unit", "currency", "suppliers", "price_unit", *OF_THE_LINK}
+NOT_FACTS = {"time_unit", "review_unit", "currency", "suppliers", "price_unit", *OF_THE_LINK}
 LABELS = {"description", "group", "unit", "supplier", "owner", "valid_to", "valid_from", "x", "y"}
 MONEY = ("cost", "cost_added", "unit_value", "price")
 
@@ -118,6 +118,10 @@ class Catalogue:
     def value(self, key: Key, field: str) -> Any:
         fact = self.get(key, field)
         return fact.value if fact else None
+
+    def stock_unit(self, key: Key) -> str | None:
+        """The item's, since a row for one location may give the unit in which it orders."""
+        return self.value((key[0], ""), "unit") or self.value(key, "unit")
 
     def _add(self, table: Export) -> None:
         named, is_bom = "stage" in table.values, table.sheet.role == "bom"

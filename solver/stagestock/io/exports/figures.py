@@ -5,7 +5,7 @@ from datetime import date
 from functools import partial
 
 from stagestock.io.exports.log import Log
-from stagestock.io.exports.roles import IGNORE, ROLES
+from stagestock.io.exports.roles import IGNORE, ORDER_SIZES, ROLES
 from stagestock.io.exports.sheet import Export, Sheet
 from stagestock.io.exports.times import with_units_out_of_cells
 from stagestock.io.exports.vocabulary import CHOSEN, OWN, SWITCHED_OFF, Guess
@@ -29,11 +29,17 @@ ZERO_IS_NONE = (
     "price_unit",
     "base_quantity",
     "yield",
+    *ORDER_SIZES,
+    "review_period",
+    "fill_rate",
+    "max_safety_stock",
+    "current_reorder_point",
 )
 # Above this, a share with no sign can only be a percentage.
 LARGEST_SHARE = {"scrap": 0.999, "yield": 1.5, "holding_rate": 0.999, "share": 1.0}
 DOUBTFUL_SCRAP = 0.3
 NO_DATE = re.compile(r"[0./ -]+|9{4}.*|.*9999|9{2}[./]9{2}[./]9{2}|4712.*")
+UNCALCULATED = re.compile(r"=(.+![$A-Z]+\d+|[$A-Z]{1,4}\d+|[A-Z.]+\(.*\))")
 NOT_IN_USE = re.compile(
     r"inactive|obsolete|disabled|blocked|deleted|closed|expired|discontinued|archived|draft|exclude"
 )
@@ -53,6 +59,9 @@ def read_export(sheet: Sheet, options: ReadOptions, log: Log) -> Export:
         for row, text in enumerate(table.values.get(name, ())):
             if text and SHEET_ERROR.fullmatch(text):
                 table.fault(row, name, f"{quoted(text)} is an error, not a name.", "Mend the formula in that cell.")
+            elif text and not table.grid.delimiter and UNCALCULATED.fullmatch(text) and not sheet.has("stage"):
+                remedy = "Open the workbook in Excel and save it again."
+                table.fault(row, name, f"The formula {quoted(text)} has no saved result.", remedy)
             elif text and name in ("parent", "location") and text.lower() in NOT_GIVEN - {"na"}:
                 table.values[name][row] = None
     _clear_zeros(table)

@@ -9,6 +9,7 @@ import numpy as np
 
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.order_lines import NO_PERIOD, Key, OrderLines
+from stagestock.io.exports.placeholders import check_order_lines
 from stagestock.io.exports.wide import UNDATED_YEAR
 from stagestock.io.tables.dates import period_numbers
 from stagestock.io.tables.table_reader import MONTHS_IN_WEEKS
@@ -45,6 +46,7 @@ def demand_records(
     number: dict[str, int] = {}
     parts = []
     for lines in tables:
+        check_order_lines(lines, log)
         stages = [stage_of(key) for key in lines.keys]
         stage = np.array([-1 if name is None else number.setdefault(name, len(number)) for name in stages])[lines.key]
         lines.report_faults(lines.wanted & (stage >= 0), log)

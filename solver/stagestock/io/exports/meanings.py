@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import groupby
 
-from stagestock.io.exports import evidence
+from stagestock.io.exports import evidence, history_columns
 from stagestock.io.exports.log import Log
+from stagestock.io.exports.ordering_columns import settle_ordering_columns
+from stagestock.io.exports.own_format import set_extras_aside
 from stagestock.io.exports.roles import IGNORE, REPEATABLE, ROLES
 from stagestock.io.exports.sheet import Sheet
 from stagestock.io.exports.vocabulary import BY_EVIDENCE, CHOSEN, OWN, Guess, guess, suspicion
@@ -73,6 +75,7 @@ def settle_columns(sheets: Sequence[Sheet], options: ReadOptions, log: Log) -> N
                 sheet.guesses[position] = Guess(answer, CHOSEN)
         sheet.periods = [position for position in sheet.periods if position not in sheet.guesses]
     evidence.leave_links_to_arcs(sheets)
+    set_extras_aside(sheets, options, log)
     listed_items = _values([sheet for sheet in sheets if sheet.role == "items"], "stage", "item")
     for sheet in sheets:
         if sheet.role != "items":
@@ -102,6 +105,7 @@ def _informative(sheet: Sheet, position: int, neutral: str = "0") -> bool:
 
 def _interpret(sheet: Sheet, log: Log) -> None:
     """The meanings that depend on the table's other columns."""
+    settle_ordering_columns(sheet, log)
     evidence.find_time_companions(sheet)
     if sheet.role == "bom":
         if sheet.has("component"):
@@ -149,11 +153,14 @@ def _find_base_quantity(sheet: Sheet) -> None:
 
 def _interpret_history(sheet: Sheet, log: Log) -> None:
     if sheet.periods:
-        for position in sheet.positions("period", "quantity", "amount", "forecast"):
+        for position in sheet.positions("period", "quantity", "amount", "forecast", "cancelled"):
             del sheet.guesses[position]
         return
     if sheet.has("year") and not sheet.has("period"):
         _rename(sheet, "year", "period")
+    history_columns.prefer_finer_dates(sheet, log)
+    history_columns.find_day_of_month(sheet)
+    history_columns.ask_about_packs(sheet, log)
     evidence.find_return_flags(sheet)
     evidence.ask_about_mixed_units(sheet, log)
     with_prices = any("price" in understood(header).words for header in sheet.headers)
@@ -176,6 +183,7 @@ def _interpret_history(sheet: Sheet, log: Log) -> None:
         else:
             # "Sales" may be money, so any plainer column of units comes first.
             sheet.guesses[position] = Guess("quantity", BY_EVIDENCE + (meaning == "amount"))
+    history_columns.settle_cancellations(sheet, log)
     if not sheet.has("quantity"):
         for position in sheet.positions("forecast"):
             text = "The table has a forecast and no actual demand. Should the forecast stand in for demand?"
@@ -304,7 +312,7 @@ def _ask_about_the_rest(sheet: Sheet, lacking: set[str], log: Log) -> None:
             choices = {IGNORE: "Leave it out"} | {name: role[name].label for name in meanings if name != IGNORE}
             log.ask(sheet.column_key(position), text, choices, sheet.place(position))
     ignored = [text for at, text in enumerate(sheet.headers) if at in {*sheet.unexplained(), *sheet.positions(IGNORE)}]
-    sheet.overruled = any(guess(sheet.role, sheet.headers[position]) for position in sheet.positions(IGNORE))
+    sheet.overruled = any(guess(sheet.role, sheet.headers[at]) for at in {*sheet.positions(IGNORE)} - sheet.extras)
     sheet.guesses = {position: each for position, each in sheet.guesses.items() if each.meaning != IGNORE}
     if ignored:
         log.note(f"{sheet.grid.source}: ignored the columns {listed(ignored, 6)}.")

@@ -77,7 +77,7 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     columns = {name: coded[each[0]] for name, each in positions.items() if each}
     headers = {name: as_text(grid.rows[header_row][each[0]]) for name, each in positions.items() if each}
     size, unread = len(columns["period"].codes), []
-    numeric = [name for name in ("quantity", "returns", "forecast", "year") if name in columns]
+    numeric = [name for name in ("quantity", "returns", "cancelled", "forecast", "year", "day") if name in columns]
     numbers = [(HISTORY[name], cell) for name in numeric for cell in columns[name].cells]
     reader = CellReader(grid, options, numbers, columns["period"].cells)
 
@@ -106,6 +106,8 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     items, places = (Coded(columns[n].codes, read(n)) if n in columns else None for n in ("item", "location"))
     keys, key = _keys(items, places, size)
     quantity, forecast = amounts("quantity") - abs(np.nan_to_num(amounts("returns"))), amounts("forecast")
+    if "cancelled" in columns:  # No more can be cancelled than was ordered.
+        quantity -= np.sign(quantity) * np.minimum(abs(np.nan_to_num(amounts("cancelled"))), abs(quantity))
     when = columns["period"]
     blank = when.mapped([is_blank(cell) for cell in when.cells], bool)
     wanted = ~(blank & np.isnan(quantity)) & ~when.mapped([cell == headers["period"] for cell in when.cells], bool)
@@ -116,11 +118,19 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     unit = _unit_named(headers["period"], when.cells)
     periods = read("period", lambda cell: _period(reader, cell, headers["period"], "year" in columns))
     years = np.nan_to_num(amounts("year")).astype(np.int64) if "year" in columns else None
-    period, dated = _periods(when, periods, years, unit, grid.place(header_row, headers["period"]), log)
+    days = np.nan_to_num(amounts("day")).astype(np.int64) if "day" in columns else np.ones(size, dtype=np.int64)
+    period, dated = _periods(
+        when, periods, years, days, unit, lambda row: grid.place(header_row + row, headers["period"]), log
+    )
     for position in positions.get("status", ()):
         wanted &= apply_status(coded[position], grid, as_text(grid.rows[header_row][position]), quantity, forecast, log)
     if dated:
         unit = spacing_of(map(date.fromordinal, np.unique(period[wanted & (period != NO_PERIOD)]).tolist()))
+    if grid.merged and len(repeats := np.flatnonzero(wanted[1:] & (quantity[1:] == quantity[:-1]))):
+        log.warn(
+            f"{grid.place(header_row + 2 + int(repeats[0]), headers['quantity'])} repeats the row above, in a sheet "
+            "with merged cells. A merged quantity counts once for each of its rows: unmerge any that is a total."
+        )
     log.notices += [*sheet.grid.notices, *reader.notices]
     return OrderLines(grid, keys, key, period, quantity, forecast, dated, unit, wanted, unread, header_row)
 
@@ -176,8 +186,16 @@ def _period(reader: CellReader, cell: Any, header: str, with_year: bool) -> int 
 
 
 def _periods(
-    column: Coded, values: Sequence[Any], years: Ints | None, unit: str | None, place: str, log: Log
+    column: Coded,
+    values: Sequence[Any],
+    years: Ints | None,
+    days: Ints,
+    unit: str | None,
+    place_of: Callable[[int], str],
+    log: Log,
 ) -> tuple[Ints, bool]:
+    """`place_of` counts rows from the header, which is 0."""
+    place = place_of(0)
     dates, numbers = (any(isinstance(value, kind) for value in values) for kind in (date, int))
     if dates and numbers:
         odd = next(value for value in values if isinstance(value, int))
@@ -190,14 +208,17 @@ def _periods(
     period = column.mapped([NO_PERIOD if value is None else value for value in ordinals], np.int64)
     if years is None or dates:
         return period, dates
-    pairs, row = np.unique(np.column_stack([years, period]), axis=0, return_inverse=True)
+    pairs, row = np.unique(np.column_stack([years, period, days]), axis=0, return_inverse=True)
     ordinals = []
-    for year, number in pairs.tolist():
+    for year, number, of_month in pairs.tolist():
         try:
-            day = date.fromisocalendar(year, number, 1) if unit == "week" else date(year, number, 1)
+            day = date.fromisocalendar(year, number, 1) if unit == "week" else date(year, number, of_month)
         except (ValueError, OverflowError):
             day = None
-            if number != NO_PERIOD:
+            if number != NO_PERIOD and of_month != 1:
+                row_number = 1 + int(np.argmax(row.ravel() == len(ordinals)))
+                log.fault(place_of(row_number), f"Month {number} of {year} has no day {of_month}.", "Correct the date.")
+            elif number != NO_PERIOD:
                 log.fault(place, f"{number} is no {unit or 'month'} of the year {year}.", "Correct it, or give dates.")
         ordinals.append(day.toordinal() if day else NO_PERIOD)
     return np.array(ordinals, dtype=np.int64)[row.ravel()], True

@@ -9,6 +9,7 @@ from stagestock.model.columns import ARCS, STAGES, Column, Table
 IGNORE = "ignore"
 REPEATABLE = {"extra_time", "status", "code"}
 """Meanings that several columns of one table may have."""
+ORDER_SIZES = ("min_order", "lot_size", "fixed_lot")
 
 
 def _time(name: str, label: str) -> Column:
@@ -38,10 +39,13 @@ UNITS = (_text("unit", "Unit of measure"), _text("time_unit", "Unit of the times
 SUPPLIER, PRICE_UNIT = _text("supplier", "Supplier"), _amount("price_unit", "Units that the price is for")
 EXTRA_TIME, SHARE = _time("extra_time", "Further time, to be added"), _share("share", "Share of the supply")
 PREFERENCE = (_text("preferred", "Preferred (yes or no)"), Column("priority", "Priority (lowest first)", ""))
+FIXED_LOT, REVIEW_UNIT = _amount("fixed_lot", "Fixed lot size"), _text("review_unit", "Unit of the review period")
 
 ITEM_COLUMNS = (
     *(replace(column, required=False, attribute="") for column in STAGES.columns),
     INLINE_SUPPLIERS,
+    FIXED_LOT,
+    REVIEW_UNIT,
     _text("description", "Description"),
     _text("code", "Another code for the item"),
     _time("purchase_time", "Lead time, if bought"),
@@ -105,6 +109,11 @@ SUPPLIERS = Table(
         EXTRA_TIME,
         STAGES["lead_time_std"],
         STAGES["capacity"],
+        STAGES["min_order"],
+        STAGES["lot_size"],
+        FIXED_LOT,
+        STAGES["review_period"],
+        REVIEW_UNIT,
         _money("price", "Purchase price"),
         PRICE_UNIT,
         SHARE,
@@ -123,6 +132,8 @@ HISTORY = Table(
         LOCATION,
         Column("period", "Date or period", "", "when"),
         Column("year", "Year", "", "whole", high=9999),
+        Column("day", "Day of the month", "", "whole", low=1, high=31),
+        Column("cancelled", "Quantity cancelled", "", measure="units", low=-limits.NUMBER),
         Column("quantity", "Quantity", "", measure="units", low=-limits.NUMBER),
         Column("returns", "Quantity returned", "", measure="units", low=-limits.NUMBER),
         Column("forecast", "Forecast", "", measure="units", low=-limits.NUMBER),

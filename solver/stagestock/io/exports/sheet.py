@@ -33,6 +33,10 @@ class Sheet:
     """By position, where another column gives what the header does not."""
     batches: dict[int, int] = field(default_factory=dict)
     """By position: how many units the column's figures are for."""
+    extras: set[int] = field(default_factory=set)
+    """The positions of further columns in one of our own tables."""
+    masked: list[str] = field(default_factory=list)
+    """The headers among them that our own reader would take for its own."""
     lacks_a_column: bool = False
     overruled: bool = False
     """A column that our own reader would use has been given another meaning, or none."""

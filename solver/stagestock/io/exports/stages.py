@@ -10,6 +10,8 @@ from typing import Any
 from stagestock.io.exports.catalogue import Catalogue, Fact
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.order_lines import Key
+from stagestock.io.exports.order_sizes import settle_order_sizes
+from stagestock.io.exports.roles import ORDER_SIZES
 from stagestock.io.exports.structure import Link, Structure
 from stagestock.io.exports.words import understood
 from stagestock.io.tables.dates import readings, without_clock
@@ -21,9 +23,23 @@ from stagestock.model.scenario import Stage
 DEMAND = ("demand_mean", "demand_std", "demand_cv", "demand_variance")
 # An item's figures that describe making or buying it, and so hold only where it enters the network.
 AT_THE_SOURCE = {"lead_time", "purchase_time", "production_time", "lead_time_std", "inbound_service_time", "capacity"}
-AT_THE_SOURCE |= {"cost", "cost_added", "unit_value", "price", "fixed_service_time", "no_stock"}
+AT_THE_SOURCE |= {
+    "cost",
+    "cost_added",
+    "unit_value",
+    "price",
+    "fixed_service_time",
+    "no_stock",
+    "review_period",
+    *ORDER_SIZES,
+}
 AT_END_ITEMS = {"service_level", "z", "max_service_time", "fill_rate", "distribution"}
-OF_ONE_STAGE = {"current_stock", "x", "y"}
+STOCK_LEVELS = {
+    "current_stock": "Today's safety stock",
+    "current_reorder_point": "Today's reorder point",
+    "max_safety_stock": "The limit on safety stock",
+}
+OF_ONE_STAGE = {*STOCK_LEVELS, "x", "y"}
 FIELDS = {column.name for column in STAGES.columns} - {"stage"}
 
 
@@ -56,8 +72,8 @@ def stage_facts(structure: Structure, demand: Mapping[Key, dict[str, Fact]], log
             )
         for name, fact in catalogue.facts.get((key[0], ""), {}).items() if key[1] else ():
             if name in OF_ONE_STAGE and counts[key[0]] > 1:
-                if name == "current_stock" and fact.value:
-                    log.warn_of("Today's safety stock names no location, and was left out, for {}.", key[0])
+                if name in STOCK_LEVELS and fact.value:
+                    log.warn_of(f"{STOCK_LEVELS[name]} names no location, and was left out, for {{}}.", key[0])
             elif not (arrives and (name in AT_THE_SOURCE or name.startswith("extra_time"))) and (
                 name not in AT_END_ITEMS or key in demand
             ):
@@ -104,6 +120,8 @@ def _settle_lead_time(
         own.pop("lead_time", None)
     if not links and "lead_time" in own and not own["lead_time"].value and not own.get("inbound_service_time"):
         log.warn_of("Nothing supplies {}, yet the lead time is 0, so no stock is needed there.", who)
+    offered = {name: terms.pop(name) for name in ORDER_SIZES if name in terms}
+    settle_order_sizes(own, offered, structure.catalogue.stock_unit(key), who, log)
     for name, fact in terms.items():
         if name != "lead_time" and not (name in own and own[name].value):
             own[name] = fact

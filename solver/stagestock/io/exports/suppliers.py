@@ -8,6 +8,7 @@ from stagestock.io.exports.lanes import stated_shares, total_time
 from stagestock.io.exports.log import Log, Origin
 from stagestock.io.exports.measures import conversion
 from stagestock.io.exports.order_lines import Key
+from stagestock.io.exports.order_sizes import suppliers_sizes
 from stagestock.io.exports.sheet import Export
 from stagestock.io.own.references import loose
 from stagestock.io.tables.grid import ReadOptions
@@ -19,7 +20,7 @@ SEVERAL = {
     "cheapest": "The cheapest",
     "mean": "The mean of them all",
 }
-CARRIED = ("lead_time_std", "capacity")
+CARRIED = ("lead_time_std", "capacity", "review_period")
 
 
 class Suppliers:
@@ -62,6 +63,10 @@ class Suppliers:
         terms["price"] = Fact(_mean(prices, shares), rows[slowest].at("price"))
         if len(used) > 1 and terms["capacity"].value is not None:
             terms["capacity"] = terms["capacity"]._replace(value=sum(rows[at].value("capacity") or 0 for at in used))
+        general = self.by_name.get(loose(rows[slowest].value("supplier") or "?"))
+        if general and terms["review_period"].value is None:
+            terms["review_period"] = Fact(general.value("review_period"), general.at("review_period"))
+        terms |= suppliers_sizes([rows[at] for at in used], self._catalogue.stock_unit(key), who, self._log)
         return {name: fact for name, fact in terms.items() if fact.value is not None}
 
     def _time(self, row: Origin) -> float | None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from stagestock.io.exports.evidence import is_own_stage_table
 from stagestock.io.exports.log import Log
 from stagestock.io.exports.meanings import guess_columns, overlap, settle_columns
-from stagestock.io.exports.roles import IGNORE, ROLES
+from stagestock.io.exports.roles import IGNORE, ORDER_SIZES, ROLES
 from stagestock.io.exports.sheet import Sheet
 from stagestock.io.exports.times import LEAD_TIMES
 from stagestock.io.exports.vocabulary import OWN, guess
@@ -161,7 +161,7 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     facts = [guessed for guessed in items.guesses.values() if guessed.meaning not in NO_FIGURES]
     if period_columns(sheet.grid.rows[sheet.header_row]):
         return "items" if items.has(*LEAD_TIMES, *COSTS) else "history"
-    if _titled(sheet, "suppliers") and _as(sheet, "suppliers", options).has("lead_time", "price"):
+    if _titled(sheet, "suppliers") and _as(sheet, "suppliers", options).has("lead_time", "price", *ORDER_SIZES):
         return "items" if items.has("demand_mean") else "suppliers"
     return "items" if keyed and facts else ""
 
@@ -179,7 +179,8 @@ def _keep_own_arcs(sheets: Sequence[Sheet], options: ReadOptions) -> None:
     ]
     for sheet in sheets if stages else ():
         if sheet.role == "lanes" and squash(sheet.grid.title) == ARCS.name:
-            sheet.role = "lanes" if _as(sheet, "lanes", options).has("share", "volume") else "arcs"
+            shared = _as(sheet, "lanes", options).has("share", "volume") and "units" not in map(squash, sheet.headers)
+            sheet.role = "lanes" if shared else "arcs"
     for sheet in stages if any(sheet.role == "arcs" for sheet in sheets) else ():
         sheet.role = "items"
 

@@ -9,7 +9,7 @@ from stagestock.io.tables.write import Workbook
 HELP = {
     "items": "One row for each item. The standard cost includes the parts. A made item needs its production time.",
     "bill_of_materials": "What goes into what. Base quantity, scrap and dates may be left out.",
-    "suppliers": "The lead time and price of each bought item. Mark the preferred supplier where there are several.",
+    "suppliers": "The lead time, price and minimum order of each bought item. Mark the preferred one of several.",
     "lanes": "Which place supplies which, and how long that takes. Add an Item column if items go different ways.",
     "order_lines": "What customers asked for, where and when. Days with no line had no demand. Returns are negative.",
 }

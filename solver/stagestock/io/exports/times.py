@@ -17,6 +17,13 @@ from stagestock.model.errors import quoted
 WITH_UNIT = re.compile(r"\s*(\d+(?:[.,]\d+)?) ?([^\W\d][^\d]*?)\.?\s*")
 WORKING_WEEKS = {"5": "Five: Monday to Friday", "6": "Six", "7": "Seven: every day is a working day"}
 TIME_UNITS = {"day": "Days", "week": "Weeks", "month": "Months"}
+RHYTHMS = {
+    "daily": "1 day",
+    "weekly": "1 week",
+    "fortnightly": "2 weeks",
+    "monthly": "1 month",
+    "quarterly": "3 months",
+}
 SPREADS = ("demand_std", "demand_variance")
 LEAD_TIMES = ("lead_time", "purchase_time", "production_time")
 
@@ -60,7 +67,8 @@ def with_units_out_of_cells(sheet: Sheet, is_time: Sequence[int]) -> dict[int, l
 
 
 def _in_days(text: str) -> str:
-    """Databases, and frePPLe, write a duration as "10 12:00:00"."""
+    """Databases, and frePPLe, write a duration as "10 12:00:00". A review may be "Weekly"."""
+    text = RHYTHMS.get(text.strip().lower(), text)
     if match := re.fullmatch(r"(\d{1,4}) (?:days?,? )?(\d\d?):(\d\d):\d\d", text.strip()):
         hours = round(24 * int(match[1]) + int(match[2]) + int(match[3]) / 60)
         return f"{hours} hours" if hours % 24 else f"{hours // 24} days"
@@ -70,6 +78,10 @@ def _in_days(text: str) -> str:
 def _cell_unit(text: str) -> Unit | None:
     unit = parse_unit({"m": "month", "t": "day"}.get(text.lower(), text))
     return unit if unit.time in DAYS_IN and not unit.unknown else None
+
+
+def _is_of_lead_time(table: Export) -> bool:
+    return "time_unit" in table.matches and "lead" in understood(table.matches["time_unit"].header).words
 
 
 class Clock:
@@ -119,13 +131,15 @@ class Clock:
         table = column.table
         in_cells = table.cell_units.get(table.matches[column.name].position)
         units: list[Unit | None] = [in_cells[number] for number in table.rows] if in_cells else [None] * len(table.rows)
-        for row, text in enumerate(table.values.get("time_unit", ())):
+        source = "time_unit"
+        # A "Lead time unit" says nothing of the review period.
+        if column.name == "review_period" and ("review_unit" in table.values or _is_of_lead_time(table)):
+            source = "review_unit"
+        for row, text in enumerate(table.values.get(source, ())):
             if text and not units[row] and not column.unit.time:
                 units[row] = _cell_unit(text)
                 if not units[row] and table.values[column.name][row]:
-                    table.fault(
-                        row, "time_unit", f"{quoted(text)} is not a unit of time.", "Enter days, weeks or months."
-                    )
+                    table.fault(row, source, f"{quoted(text)} is not a unit of time.", "Enter days, weeks or months.")
         return units
 
     def _with_unit(self, column: Figures, period_given: bool) -> Figures:
@@ -134,6 +148,8 @@ class Clock:
             return column
         key = f"unit:{column.header[:150]}"
         longer = {lines.spacing for lines in self._histories} | {c.unit.time for c in (*self._demands, *self._times)}
+        if column.name == "review_period":
+            longer |= {unit.time for other in self._times for unit in set(self._row_units(other)) if unit}
         # Our own names have always been in the scenario's period.
         ours = re.fullmatch(r"[a-z]+(_[a-z]+)+", column.header) and column.header == column.name
         beside = any(

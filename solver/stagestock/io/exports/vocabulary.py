@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from stagestock.io.exports.roles import IGNORE, ROLES
-from stagestock.io.exports.words import understood
+from stagestock.io.exports.words import spelled_out, understood
 from stagestock.io.tables.headers import splits_of, squash
 from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES
 
@@ -64,11 +64,42 @@ PRICE: Rules = (
     ("price_unit", "(price |cost )unit |divisor "),
     ("price", "(last |standard |mean |net |unit |direct )*(purchase |supplier )(unit )?(price |cost )"),
 )
+WHOSE = "(item |supplier |purchase |production )*"
+REVIEW = "((stock |inventory |periodic )?review (period |cycle |interval |time )|(re)?order (cycle |interval |period ))"
+ORDERING: Rules = (
+    (
+        "min_order",
+        f"{WHOSE}(moq (quantity )?|min (purchase |production |reorder |order |lot |batch )+(quantity |size )?)",
+    ),
+    ("min_order", f"{WHOSE}(order (quantity )?min |min quantity )"),
+    ("lot_size", f"{WHOSE}((re)?order |lot )(quantity |size )?(multiple |increment )(quantity )?"),
+    ("lot_size", "(order )?rounding (value |quantity )|quantity multiple |multiple (quantity )?|purchase multiple "),
+    ("lot_size", f"fixed lot (size )?multipl(ier|e) |{WHOSE}(order )?(lot|batch) size "),
+    ("fixed_lot", "fixed (lot |batch |order |reorder )+(size |quantity )?|reorder quantity "),
+    ("review_unit", f"({REVIEW}|review )(time )?(unit |uom |unit measure )"),
+    ("review_period", f"{WHOSE}{REVIEW}(time )?|time bucket |lot accumulation period "),
+)
+TARGETS: Rules = (
+    ("fill_rate", "(to |desired |required |planned |item |unit )*fill rate (to |goal )?"),
+    (
+        "current_reorder_point",
+        "(current |existing |item |location )*(reorder (point |level )|rop |order point )(quantity )?",
+    ),
+    ("max_safety_stock", "max safety stock (level |quantity )?|safety stock (max |limit )"),
+    ("distribution", "(demand )?distribution (group )?"),
+)
+# What was achieved, a lot that only spreads a cost, and a least order in money.
+LOOK_ALIKES = re.compile(
+    r"(?i)^(?=.*fill.?rate)(?!.*(target|goal)).*(actual|achieved|histor|ytd|last|prior|past|measured|avg|average|\d)"
+    r"|(costing|standard|std|pric(e|ing)|lead.?time).?lot.?size|min\w*\.?.order.(value|amount)"
+)
 BOUGHT_IN = f"{TYPICAL}(purchase |supplier |delivery |supply |order )+(lead )?(time |delay )|delivery "
 DEMAND = "(demand |sales |quantity )"
 FACTS: Rules = (
     ("source", f"(purchase |transit )?from (from |by )?{PLACE}?|(parent |supply |supplier ){PLACE}"),
     *LOCATION,
+    *ORDERING,
+    *TARGETS,
     ("description", "(item |component |location )?description |(component )name "),
     ("lead_time", f"{TYPICAL}(own |stage |location |full )?(lead time |lead )(calculation )?|stage time |time "),
     ("purchase_time", BOUGHT_IN),
@@ -154,6 +185,8 @@ LANES: Rules = (
 SUPPLIERS: Rules = (
     *ITEM,
     *LOCATION,
+    *ORDERING,
+    ("unit", "order (unit measure |uom |unit )"),
     ("supplier", "supplier (name )?|business entity |from |partner "),
     ("lead_time", f"{BOUGHT_IN}|{TYPICAL}(lead time |lead |time )"),
     *EXTRA_TIME,
@@ -186,6 +219,7 @@ HISTORY: Rules = (
     ("quantity", "quantity (sales |shipped |delivered |invoiced |issued )|volume |shipped "),
     ("quantity", "(actual |unit |total )?sales |order "),
     ("amount", "(sales |net |line |total )*(amount |value |revenue )"),
+    ("cancelled", "(order )?(cancelled|cancel|rejected) quantity |quantity (cancelled|rejected) "),
     ("returns", "returned (quantity )?|quantity returned "),
     ("forecast", "(sales |demand )?(forecast |planned )(quantity |demand |sales )?"),
     ("status", "(order |line |document |transaction |movement |entry |record )*(status |state )|figure |measure "),
@@ -209,7 +243,8 @@ WILLEMS = {
 }
 HARMLESS = re.compile(
     r"\b(modified|updated|changed|created|last|list|selling|retail|rel level|low level|weight|colou?r|guid|rowguid"
-    r"|notes?|comments?|cent(re|er)|on (order|hand)|sell start|supply time|cover|reorder point)\b|^stage time \d"
+    r"|notes?|comments?|cent(re|er)|on (order|hand)|sell start|supply time|cover|max (stock|inventory))\b"
+    r"|^stage time \d"
 )
 # A column that no rule explains is asked about if it has one of these words: what it looks like, and likely meanings.
 _TIMES = "lead_time extra_time lead_time_std link_time"
@@ -220,12 +255,12 @@ SUSPECTS = (
     (
         r"\b(lot|batch|moq|eoq|multiple|rounding|min order|review|frequency|interval)\b",
         "an ordering rule",
-        "base_quantity",
+        "min_order lot_size review_period base_quantity",
     ),
     (r"\b(time|lead|delay|offset)\b", "a time", _TIMES),
     (r"\bvalid\b|\b(start|end|from|to) date\b", "a range of dates", "valid_from valid_to"),
     (r"\b(deviation|variance|mad|mape|error)\b", "a deviation", "demand_std lead_time_std demand_cv"),
-    (r"\b(service|fill)\b", "a service target", "service_level max_service_time"),
+    (r"\b(service|fill)\b", "a service target", "service_level fill_rate max_service_time"),
     (r"\bshare\b", "a sourcing share", "share"),
     (r"\bcapacity\b", "a capacity", "capacity"),
     (r"\bprobability\b", "a choice among components", ""),
@@ -260,6 +295,8 @@ def _exact(role: str) -> tuple[dict[str, str], dict[str, str]]:
 
 @functools.lru_cache(maxsize=8192)
 def guess(role: str, header: str) -> Guess | None:
+    if LOOK_ALIKES.search(spelled_out(header)):
+        return None
     own, synonyms = _exact(role)
     spellings = [squash(name) for name, _ in splits_of(header)]
     for spelling in spellings:
@@ -286,7 +323,7 @@ def guess(role: str, header: str) -> Guess | None:
 def suspicion(role: str, header: str, lacking: set[str]) -> tuple[str, list[str]] | None:
     """What an unexplained column looks like, and what it might mean, if it looks as if it matters."""
     words = understood(header).words
-    if role == "history" or HARMLESS.search(words):
+    if role == "history" or HARMLESS.search(words) or LOOK_ALIKES.search(spelled_out(header)):
         return None
     for pattern, looks, meanings in (*SUSPECTS, *(each for each in WANTED if each[1] in lacking)):
         if re.search(pattern, words):

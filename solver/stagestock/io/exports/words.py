@@ -55,7 +55,8 @@ _SPELLINGS = """
     service_level sl csl servicegrad
     safety_stock ss sicherheitsbestand eisbe
     uom um meins
-    min minimum
+    min minimum minimal
+    reorder reordering
     max maximum
     share quota split allocation proportion fraction ratio sourcing
     line lines
@@ -70,7 +71,7 @@ _KEPT = """lead unit name total rate service safety stock current on hand measur
     day requested due invoice posting document created modified updated last list amount net gross freight volume flow
     priority rank preferred primary default main active status flag is alternative version currency yield extended
     variance variability cv error moving selling retail shipped delivered business entity method system finished top
-    multiple increment reorder point cycle fill storage inventory stock packing picking internal pre post"""
+    multiple increment fixed rounding point cycle fill storage inventory stock packing picking internal pre post"""
 # Whole headers that are a system's field names, or that would otherwise lose all their words.
 _WHOLE_HEADERS = """
     beskz=procurement type, plifz=planned delivery time (days), aplfz=planned delivery time (days),
@@ -80,10 +81,16 @@ _WHOLE_HEADERS = """
     audat=document date, budat=posting date, fkdat=billing date, bwart=movement type, abgru=reason for rejection,
     jahresbedarf=annual demand, jahresverbrauch=annual demand, monatsbedarf=monthly demand, tagesbedarf=daily demand,
     date in=valid from, date out=valid to, bom usage=purpose, per=divisor, %=share (%), percent=share (%),
-    percentage=share (%)
+    percentage=share (%), bstmi=moq, minbm=moq, bstrf=rounding value, bstfe=fixed lot size, minbe=reorder point,
+    losgr=costing lot size, bstme=order unit, mindestbestellmenge=moq, mindestlosgröße=moq, mindestmenge=moq,
+    rundungswert=rounding value, feste losgröße=fixed lot size, meldebestand=reorder point,
+    point de commande=reorder point, punto de pedido=reorder point, min minmax quantity=reorder point,
+    product min qty=reorder point, fixed days supply=review period (days),
+    periodic lot size days=review period (days)
 """
 _FIELD_NAMES = dict(pair.strip().split("=") for pair in _WHOLE_HEADERS.split(","))
 _PHRASES = (
+    (r"(?i)\bre-order", "reorder"),
     (r"(?i)\bp\. ?a\b\.?|\b(last )?(12 months|52 weeks)\b", "annual"),
     (r"(?i)\b(work ?days|wd)\b", "working days"),
 )
@@ -126,6 +133,8 @@ def understood(header: str) -> Header:
         words = ["year" if {TIME_WORDS[token] for token in times} == {"year"} else "period"]
     is_code = "id" in words
     unit = splits_of(" ".join(header.split()))[-1][1]
+    if re.search(r"\b(review|order|reorder|accumulation) period\b", " ".join(words)):  # There it is no unit.
+        unit = re.sub(r"(?i)^period\b", "", unit).strip()
     unit = " ".join([unit, *(token for token in tokens if token in WORKING), *times]) if times and not unit else unit
     return Header(
         " ".join(word for word in words if word != "id") or "id" * is_code, _UNIT_NOISE.sub("", unit).strip(), is_code

@@ -9,8 +9,9 @@ from stagestock.io.tables.grid import Grid, ReadOptions, is_blank
 from stagestock.io.tables.headers import find_header, match_header, squash
 from stagestock.io.tables.table_reader import ReadTable
 from stagestock.io.tables.units import factor, parse_unit
+from stagestock.model.cell_checks import complaint_about
 from stagestock.model.columns import DAYS, SETTINGS, Column, Table
-from stagestock.model.errors import Fault, quoted
+from stagestock.model.errors import Fault, WarningText, quoted
 
 PAIRS = Table(
     SETTINGS.name,
@@ -24,6 +25,8 @@ PAIRS = Table(
     synonyms="parameters, options",
 )
 NAME = Column(NAME_SETTING, "Name", "", "text")
+# A file that was written before these existed may use their names for something else.
+LATER_SETTINGS = ("fill_rate", "distribution")
 
 
 class ReadSettings(ReadTable):
@@ -60,9 +63,15 @@ class ReadSettings(ReadTable):
         for index, column, cell in entries:
             try:
                 if (value := reader.read(column, cell, parse_unit(self._units[column]).percent)) is not None:
+                    if column.name in LATER_SETTINGS and (complaint := complaint_about(column, value)):
+                        raise BadCell(*complaint)
                     self.given[column.name] = value
             except BadCell as bad:
-                self.fault(index, column.name, *bad.args)
+                if column.name in LATER_SETTINGS and (grid.format_version or 1) == 1:
+                    place = f"{grid.place(self.rows[index])}, {quoted(column.name)}"
+                    self.notices.append(WarningText(f"{place} was left out. {' '.join(bad.args)}"))
+                else:
+                    self.fault(index, column.name, *bad.args)
         self.notices += reader.notices
 
     @property

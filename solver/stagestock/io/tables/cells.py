@@ -19,6 +19,16 @@ ACCOUNTING_ZERO = re.compile(rf"({CURRENCY})\s*-|-\s*({CURRENCY})")
 GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)")
 TERM = Column("term", "Coefficient", "", low=-100, high=100)
+OTHER_NAMES = {
+    "normal": ("gaussian", "gauss"),
+    "whole": ("poisson", "negativebinomial", "negbinomial", "negbin", "nbd"),
+}
+
+
+def choice_named(column: Column, text: str) -> str | None:
+    word = re.sub(r"[\s._-]|distribution$", "", text.lower())
+    others = OTHER_NAMES if column.name == "distribution" else {}
+    return next((each for each in column.choices if word in (each, each + "s", *others.get(each, ()))), None)
 
 
 class BadCell(Exception):
@@ -61,7 +71,7 @@ class CellReader:
                 raise BadCell(f"{quoted(text)} is neither yes nor no.", "Enter yes, or leave it blank.")
             return text.lower() in YES
         if column.kind == "choice":
-            return next((word for word in column.choices if text.lower() in (word, word + "s")), text)
+            return choice_named(column, text) or text
         if self.grid.delimiter and GUARDED_FORMULA.match(text):
             return text[1:]
         return text or None

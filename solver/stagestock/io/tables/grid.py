@@ -47,6 +47,8 @@ class Grid:
     stream: Callable[[], Iterator[Sequence[Any]]] | None = None
     """Gives every row of a long table, of which `rows` then holds only the first few hundred."""
     hidden: bool = False
+    merged: bool = False
+    """Some cell was merged, and its value stands in each of its rows."""
     encodings: Mapping[str, str] = field(default_factory=dict)
     """If the code page was guessed: some names under each that is possible, the chosen one first."""
     format_version: int | None = None

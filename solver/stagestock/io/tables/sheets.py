@@ -45,7 +45,7 @@ def read_sheets(file: File, chain: str | None) -> list[Grid]:
     for name, (rows, hidden, merged) in answer.items():
         source = f"{file.name}, sheet {quoted(name)}"
         notices = (f"{source}: a merged cell counts for each of its rows.",) * merged
-        grids.append(Grid(source, name, rows, notices=notices, hidden=hidden))
+        grids.append(Grid(source, name, rows, notices=notices, hidden=hidden, merged=merged))
     return grids
 
 
