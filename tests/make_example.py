@@ -29,6 +29,8 @@ BOUGHT = {
     "Label": (0.05, 7, 2000),
     "Carton": (0.7, 10, 300),
 }
+WITH_MINIMUM = ("Grip", "Rivet", "Tyre", "Tray", "Label")
+REORDER_POINTS = {"Grip": 9000, "Rivet": 3000, "Tyre": 900, "Tray": 250, "Ash handle": 3500}
 # Work added, days, parts.
 SUBASSEMBLIES = {
     "Spade head": (2.5, 4, {"Steel sheet": 1.1, "Powder coat": 0.03}),
@@ -77,7 +79,8 @@ def main():
     ]
     items = [*items[len(SUBASSEMBLIES) :], *items[: len(SUBASSEMBLIES)]]
     items += [[name, "Bought parts", cost[name], "", ""] for name in BOUGHT]
-    write("items", "Item,Family,Standard cost (£),Production time (days),Service level", items)
+    items = [[*row, REORDER_POINTS.get(row[0], "")] for row in items]
+    write("items", "Item,Family,Standard cost (£),Production time (days),Service level,Reorder point", items)
 
     lines = [
         [name, 100, part, round(100 * units, 6), 5 * part.startswith("Steel"), "2023-01-01", ""]
@@ -88,11 +91,11 @@ def main():
     write("bill_of_materials", "Parent,Base quantity,Component,Quantity,Scrap (%),Valid from,Valid to", lines)
 
     offers = [
-        [name, f"Supplier {number % 7 + 1}", days, price, "yes"]
-        for number, (name, (price, days, _)) in enumerate(BOUGHT.items())
+        [name, f"Supplier {number % 7 + 1}", days, price, least if name in WITH_MINIMUM else 0, "yes"]
+        for number, (name, (price, days, least)) in enumerate(BOUGHT.items())
     ]
-    offers.append(["Tyre", "Supplier 8", 18, 7.4, "no"])
-    write("suppliers", "Item,Supplier,Lead time (days),Price (£),Preferred", offers)
+    offers.append(["Tyre", "Supplier 8", 18, 7.4, 20, "no"])
+    write("suppliers", "Item,Supplier,Lead time (days),Price (£),Minimum order,Preferred", offers)
 
     lanes = [["Plant", "North warehouse", 3, 0.3], ["Plant", "South warehouse", 5, 0.4]]
     lanes += [[depot, shop, rng.randint(1, 3), 0.2] for depot, shops in SHOPS.items() for shop in shops]
