@@ -103,8 +103,6 @@ class Smoothing:
     stage: str
     level: float
     cost: float
-    at_edge: bool
-    """The lowest level tried was the best."""
 
 
 def best_level(scenario: Scenario, stage: str, solve: Solve) -> Smoothing | None:
@@ -126,7 +124,7 @@ def best_level(scenario: Scenario, stage: str, solve: Solve) -> Smoothing | None
     if not costs or min(costs.values()) >= (uncapped or np.inf) * (1 - 1e-6):
         return None
     level = min(sorted(costs), key=costs.__getitem__)
-    return Smoothing(stage, level, costs[level], at_edge=level == min(costs))
+    return Smoothing(stage, level, costs[level])
 
 
 def sample_orders(mean: float, std: float, capacity: float, periods: int = 60) -> tuple[Floats, Floats, Floats]:

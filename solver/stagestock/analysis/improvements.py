@@ -73,22 +73,26 @@ def shorter_lead_times(scenario: Scenario, plan: Plan, share: float) -> Candidat
     return _shortlist(estimated)
 
 
+def _with_faster_lanes(name: str, most: float, scenario: Scenario) -> Scenario:
+    arcs = [
+        replace(arc, lead_time=most) if arc.customer == name and (arc.lead_time or 0) > most else arc
+        for arc in scenario.arcs
+    ]
+    return replace(scenario, arcs=arcs)
+
+
 def faster_lanes(scenario: Scenario, plan: Plan, share: float) -> Candidates:
     """As for lead times: no lane into a stage then takes longer than its longest did, less the cut."""
     network, worth, estimated = network_of(scenario), _worth_of_a_period(scenario, plan), []
-
-    def improve(name: str, most: int, scenario: Scenario) -> Scenario:
-        arcs = [
-            replace(arc, lead_time=most) if arc.customer == name and (arc.lead_time or 0) > most else arc
-            for arc in scenario.arcs
-        ]
-        return replace(scenario, arcs=arcs)
 
     for name, lanes in zip(network.names, network.times_in, strict=True):
         if longest := max(lanes, default=0):
             after = longest - _cut(longest, share)
             estimated.append(
-                ((longest - after) * worth[name], Action(name, longest, after, partial(improve, name, after)))
+                (
+                    (longest - after) * worth[name],
+                    Action(name, longest, after, partial(_with_faster_lanes, name, after)),
+                )
             )
     return _shortlist(estimated)
 
@@ -128,6 +132,16 @@ class Improvement(NamedTuple):
     """In a year, if nothing else changes."""
     optimal: bool
     """The plans before and after are both proven."""
+
+
+def improved(scenario: Scenario, change: Improvement) -> Scenario:
+    if change.lever == "variability":
+        return with_scaled_variability(scenario, {change.stage}, change.after / (change.before or 1))
+    if change.lever == "lane_time":
+        return _with_faster_lanes(change.stage, change.after, scenario)
+    return scenario.with_stage(
+        change.stage, **{"max_service_time" if change.lever == "promise" else "lead_time": change.after}
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,10 +188,10 @@ def rank_improvements(
     def attempt(pair: tuple[str, Action]) -> Improvement | None:
         lever, action = pair
         try:
-            improved = solve(action.improve(scenario))
+            better = solve(action.improve(scenario))
         except InputError:
             return None
-        saving, proven = plan.total_cost - improved.total_cost, plan.optimal and improved.optimal
+        saving, proven = plan.total_cost - better.total_cost, plan.optimal and better.optimal
         return Improvement(action.stage, lever, action.before, action.after, saving, proven)
 
     def result(so_far: list[Improvement | None]) -> Ranking:

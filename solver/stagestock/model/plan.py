@@ -54,6 +54,11 @@ class StagePlan:
     review_period: int = 0
 
     @property
+    def holds_stock(self) -> bool:
+        """A tuned stage can have stock on hand, and so a cost, with no safety stock."""
+        return self.safety_stock > 0 or self.cost > 0
+
+    @property
     def reorder_point(self) -> float:
         """The stage orders when stock on hand and on order, less what it owes, falls below this: its base stock."""
         return self.base_stock
@@ -102,7 +107,7 @@ class Plan:
 
     @property
     def stocked_stages(self) -> tuple[str, ...]:
-        return tuple(stage.stage for stage in self.stages if stage.safety_stock > 0)
+        return tuple(stage.stage for stage in self.stages if stage.holds_stock)
 
     @cached_property
     def _by_name(self) -> dict[str, StagePlan]:

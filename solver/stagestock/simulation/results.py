@@ -18,6 +18,15 @@ class Estimate(NamedTuple):
     """Half the width of a 95% confidence interval over the replications; NaN if there was only one."""
 
 
+class Expediting(NamedTuple):
+    """In one replication."""
+
+    stages: int
+    shortfalls: float
+    """Each is one stage, short for one period."""
+    units: float
+
+
 @dataclass(frozen=True)
 class StageOutcome:
     stage: str
@@ -81,6 +90,17 @@ class Simulation:
     @property
     def end_items(self) -> list[StageOutcome]:
         return [stage for stage in self.stages if stage.target is not None]
+
+    @property
+    def service(self) -> float:
+        """The mean over the end items, each in the measure of its target."""
+        return sum(item.achieved.value for item in self.end_items) / len(self.end_items)
+
+    def expediting(self) -> Expediting:
+        """What the stages before the end items would have to rush, in a run that expedites."""
+        inner = [stage for stage in self.stages if stage.target is None and stage.late_units_caused > 0]
+        shortfalls = sum(1 - stage.on_time.value for stage in inner) * self.inventory_mean.shape[1]
+        return Expediting(len(inner), shortfalls, sum(stage.late_units_caused for stage in inner))
 
     def to_frame(self) -> Frame:
         """A row for each stage."""

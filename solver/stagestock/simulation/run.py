@@ -17,6 +17,7 @@ from stagestock.planning import TIME_LIMIT, Solve
 from stagestock.simulation import flows
 from stagestock.simulation.demand import DemandSource, replayed_history, running_totals
 from stagestock.simulation.forecasts import ForecastOrdering
+from stagestock.simulation.lead_times import LeadTimes
 from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
 from stagestock.simulation.setup import schedule_of
 from stagestock.stock.demand import WHOLE
@@ -123,6 +124,12 @@ class Run:
         at_rest = schedule.is_timeline and scenario.settings.launch
         self.chain = schedule.chain(self._over_time(schedule.base_stock, at_rest))
         self.source = self._demand_source(history, at_rest)
+        varying = self.chain.lead_row >= 0
+        self._leads = LeadTimes(
+            self.network.lead_time[varying].astype(np.float64),
+            self.network.column("lead_time_std")[varying],
+            self._length,
+        )
         self._forecasts = None
         if self._uses_forecast:
             self._forecasts = ForecastOrdering(schedule.scenario, schedule.inbound, schedule.service, self._length)
@@ -168,7 +175,7 @@ class Run:
         flows.place_orders(
             chain, asked.reshape(network.size, -1), ordered.reshape(network.size, -1), head_start, first_review
         )
-        return Orders(asked, ordered, head_start, self._lead_times(random, size))
+        return Orders(asked, ordered, head_start, self._leads.draw(random, self._length, size))
 
     def batch(self, random: np.random.Generator, size: int) -> Floats:
         """Play some replications. Returns their tallies, indexed [tally, stage, replication]."""
@@ -196,17 +203,6 @@ class Run:
         counted_whole = (self.schedule.demands[0].law == WHOLE)[:, None]
         reviews = random.integers(0, np.maximum(network.review, 1)[:, None], shape)
         return np.where(counted_whole, np.floor(head_start), head_start), reviews
-
-    def _lead_times(self, random: np.random.Generator, size: int) -> np.ndarray:
-        """Each period's batch takes its own gamma time, rounded at random so that the mean holds."""
-        varying = np.flatnonzero(self.chain.lead_row >= 0)
-        leads = np.empty((len(varying), self._length, size), dtype=np.int32)
-        for row, j in enumerate(varying.tolist()):
-            mean, std = self.network.lead_time[j], self.network.column("lead_time_std")[j]
-            leads[row] = random.gamma((mean / std) ** 2, std**2 / mean, leads.shape[1:]) + random.random(
-                leads.shape[1:]
-            )
-        return leads
 
     def _has_chance_of_its_own(self) -> bool:
         chain = self.chain

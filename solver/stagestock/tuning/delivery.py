@@ -41,7 +41,10 @@ class Delivery:
     service: Estimate
     """The mean over the end items."""
     stock: tuple[float, ...] = field(repr=False)
-    """Each stage's physical stock: on hand, queued, or waiting at a customer for other parts. None in process."""
+    """Each stage's physical stock: on hand, queued, or waiting at a customer for other parts. None in process.
+
+    Parts that come early by plan are not counted, so a stage that runs those down can be below 0.
+    """
     cost: float
     """Of holding that for a year."""
 
@@ -130,7 +133,7 @@ def judged(rig: Rig, base: Floats, runs: int, tick: Callable[[], None]) -> Deliv
         )
         for row in np.argsort(network.row[rig.items]).tolist()
     )
-    stock = np.where(stock > 1e-7 * (1 + rig.demand.mean), stock, 0)
+    stock = np.where(abs(stock) > 1e-7 * (1 + rig.demand.mean), stock, 0)
     return Delivery(
         items=tuple(items),
         service=Estimate(mean[0], mean_margin[0]),

@@ -16,6 +16,8 @@ LARGEST_STEP = 0.15
 MOMENTUM, MEMORY = 0.7, 0.95
 PRICE_OF_NO_ROOM = 30
 """Stock that an end item needs but may not hold is charged at this many times its cost, to move it upstream."""
+ITEM_ERROR, MEAN_ERROR = 0.003, 0.001
+"""The standard errors aimed for, in the service of each end item and in their mean."""
 ROUGH_BINS, ALL_BINS = 256, 2_000_000
 
 
@@ -38,8 +40,8 @@ class Descent:
         self._last: Flags = ~rig.chain.has_customers[rig.items]
         self._pull: Floats | None = None
         self._span = np.full(len(rig.items), np.inf), np.full(len(rig.items), -np.inf)
-        self.variance = 0.0
-        """The largest, between runs, of any end item's service."""
+        self.runs_wanted = 0.0
+        """For the last setting of the end items, to judge by how service varied between runs."""
 
     def run(self, steps: int, tick: Callable[[], None]) -> None:
         rig, room, items = self._rig, self._room, self._rig.items
@@ -60,7 +62,8 @@ class Descent:
             settled = settled + (needed - settled) * max(1 / step, 0.15)
             self._set_items(settled)
             tick()
-        self.variance = float(np.var(served, axis=0).max())
+        each, together = np.var(served, axis=0).max(), np.var(np.mean(served, axis=1))
+        self.runs_wanted = float(max(each / ITEM_ERROR**2, together / MEAN_ERROR**2))
 
     def derivatives(self, path: passes.Path, trace: passes.Trace, by_need: Floats) -> Floats:
         self._pull = np.zeros(path.asked.shape) if self._pull is None else self._pull
@@ -90,9 +93,14 @@ class Descent:
 
     def calibrate(self, runs: int, tick: Callable[[], None]) -> None:
         """Set the end items once more, on many runs."""
-        rig, (low, high) = self._rig, self._span
         self._pull = None
         self._round()
+        if not self._last.all():  # What these hold bears on the end items after them.
+            self._calibrate_once(runs, tick)
+        self._calibrate_once(runs, tick)
+
+    def _calibrate_once(self, runs: int, tick: Callable[[], None]) -> None:
+        rig, (low, high) = self._rig, self._span
         needs = Needs(low, high + (high - low) / 4, int(np.clip(ALL_BINS // len(low), ROUGH_BINS, 4096)))
         for trace in ahead(lambda number: rig.play(rig.path(CALIBRATION, number), self.base), runs):
             needs.add(trace.need, trace.due, rig.by_fill_rate)

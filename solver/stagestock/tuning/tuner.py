@@ -12,7 +12,7 @@ from stagestock.analysis.series import Steps, solver_for
 from stagestock.model.errors import WarningText, listed, refusal
 from stagestock.model.network import Flags, Floats
 from stagestock.model.plan import Plan, StagePlan
-from stagestock.model.scenario import Scenario
+from stagestock.model.scenario import Arc, Scenario, Stage
 from stagestock.planning import TIME_LIMIT, Solve, mean_plan, priced, stock_models
 from stagestock.stock.model import StockModel
 from stagestock.stock.phases import phase_lengths
@@ -24,9 +24,7 @@ from stagestock.tuning.descent import Descent, Room
 from stagestock.tuning.rig import Rig
 
 STEPS, STEPS_TO_SPREAD = 60, 150
-WANTED_ERROR = 0.0025
-"""The standard error of the least certain end item's service, if `MOST_EFFORT` allows."""
-MOST_EFFORT, FEWEST_RUNS = 2600, 12
+MOST_EFFORT = 2600
 LABEL = "tuned by simulation"
 
 
@@ -96,6 +94,17 @@ def tune(
     return replace(result, solve_seconds=time.perf_counter() - began)
 
 
+def chosen_plan(scenario: Scenario, solve: Solve) -> Plan:
+    """The tuned plan if the scenario's settings ask for it, else the model's."""
+    return solve(scenario) if scenario.settings.tuning == "none" else tune(scenario, solver=solve)
+
+
+def warm_up() -> None:
+    """Compile the loops, or load them, before anyone waits for them."""
+    stages = [Stage("a", 2, cost_added=1, lead_time_std=1), Stage("b", 1, demand_mean=9, demand_std=1)]
+    tune(Scenario(stages, [Arc("a", "b")]), effort=0.001)
+
+
 @dataclass(frozen=True)
 class Tuner:
     scenario: Scenario
@@ -109,12 +118,12 @@ class Tuner:
         rig = Rig(self.scenario, start, self.demand, self.seed)
         steps = max(round((STEPS_TO_SPREAD if self.spread else STEPS) * self.effort**0.5), 8)
         most = rig.runs_for(MOST_EFFORT * self.effort)
-        tick = ticker(progress, steps + most, number, phases)
+        tick = ticker(progress, steps + most * 4 // 3, number, phases)
         descent = Descent(rig, _room(model, rig))
         descent.run(steps, tick)
-        runs = min(max(math.ceil(self.effort * descent.variance / WANTED_ERROR**2), FEWEST_RUNS), most)
+        runs = min(max(math.ceil(self.effort * descent.runs_wanted), most // 3, 4), most)
         descent.calibrate(runs, tick)
-        delivery = judged(rig, descent.base, max(runs // 2, 4), tick)
+        delivery = judged(rig, descent.base, max(runs // 4, 6), tick)
         own = Rig(self.scenario, plan, self.demand, self.seed) if self.spread else rig
         stages = _stages(start, descent.base[rig.network.number], delivery)
         kept = (notice for notice in plan.notices if not isinstance(notice, Reservation))
@@ -127,7 +136,7 @@ class Tuner:
             notices=(*kept, *self._notices(rig, delivery)),
             phase=plan.phase,
             delivery=delivery,
-            model_delivery=judged(own, own.base_stock, max(runs // 8, 4), tick),
+            model_delivery=judged(own, own.base_stock, max(runs // 12, 4), tick),
             spread=self.spread,
         )
 
@@ -142,6 +151,14 @@ class Tuner:
             f"parts that wait for others included."
         )
         yield from rig.notices
+        batches = (rig.network.order_quantity > 0) | (rig.network.review > 1)
+        if (batches[rig.items] & ~rig.by_fill_rate).any():
+            yield "A tuned service level is the share of periods with no shortfall, not that of order cycles."
+        if min(delivery.stock) < 0:
+            yield (
+                "A stage whose parts reach its customers early can hold less than nothing: it runs down "
+                "those early parts."
+            )
         if self.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
             yield WarningText(
                 "Simulated demand does not follow β or pooling, so the tuned stock is as for β 0.5 and pooling 2. "
@@ -185,6 +202,6 @@ def _stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StagePlan, .
         # Whatever of the model's base stock was not safety stock is mean demand, or a censored backlog.
         used = row.demand_mean * row.net_replenishment_time
         used = row.base_stock - row.safety_stock if row.safety_stock else max(row.base_stock, used)
-        cost = row.holding_cost * max(stock - row.cycle_stock, 0)
+        cost = row.holding_cost * (stock - row.cycle_stock)
         stages.append(replace(row, base_stock=point, safety_stock=max(point - used, 0.0), cost=cost))
     return tuple(stages)

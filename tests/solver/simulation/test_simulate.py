@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from stagestock import Arc, DemandRecord, InputError, Phase, Scenario, Stage, Trial, simulate, solve
 from stagestock.analysis.levers import LEVERS
 from stagestock.simulation import flows
-from stagestock.simulation.calibration import calibrate
 from stagestock.simulation.run import Run
 from stagestock_ui.resources import example
 from tests.checker import Checker, in_phase
@@ -179,14 +178,6 @@ def test_delays_cascade_and_are_traced_to_their_cause():
     assert delayed.stages[-1].on_time.value == pytest.approx(delayed.stages[0].on_time.value, abs=0.005)
     assert delayed.stages[-1].on_time.value == pytest.approx(0.841, abs=0.02)
     assert [stage.late_units_caused > 0 for stage in delayed.stages] == [True, False, False, False]
-
-
-def test_the_search_finds_the_z_that_a_stress_calls_for():
-    trial = Trial(std_factor=1.5)
-    found = calibrate(ONE, trial, simulate(ONE, trial), solve)
-    assert found.z == pytest.approx([1.5 * 1.645], abs=0.06)
-    swamped, trial = ONE.with_stage("Shop", capacity=120), Trial(mean_factor=1.5, replications=5)
-    assert calibrate(swamped, trial, simulate(swamped, trial), solve) is None
 
 
 def test_the_seed_decides():

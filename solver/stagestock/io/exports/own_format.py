@@ -1,5 +1,6 @@
 """In our own tables, a further column is its owner's note: it neither changes the plan nor stops it."""
 
+import contextlib
 from collections.abc import Sequence
 
 from stagestock.io.exports.evidence import is_own_stage_table
@@ -35,7 +36,7 @@ def set_extras_aside(sheets: Sequence[Sheet], options: ReadOptions, log: Log) ->
     for match in known:
         if match.column.name in LATER_COLUMNS and not _is_chosen(sheet, match.position):
             reason = _misfit(sheet, match, options) if match in used.values() else "Another column gives that figure."
-            if reason:
+            if reason and not (match in used.values() and _is_meant(sheet, match, options)):
                 _set_aside(sheet, match.position, reason, log)
                 sheet.masked.append(match.header)
         elif match.column.name == "lead_time" and match not in used.values():
@@ -65,6 +66,23 @@ def _used(matches: Sequence[Match]) -> dict[str, Match]:
 
 def _is_chosen(sheet: Sheet, position: int) -> bool:
     return position in sheet.guesses and sheet.guesses[position].rank == CHOSEN
+
+
+def _is_meant(sheet: Sheet, match: Match, options: ReadOptions) -> bool:
+    """Under our exact name, or with some cell that fits, a bad cell is a slip to refuse and not a column to drop."""
+    column, unit = match.column, parse_unit(match.unit)
+    if match.header == column.name:
+        return True
+    if LOOK_ALIKES.search(match.header) or (column.numeric and factor(column, unit, "day") is None):
+        return False
+    cells = sheet.cells(match.position)
+    reader = CellReader(sheet.grid, ReadOptions(decimal=options.decimal), [(column, cell) for cell in cells])
+    for cell in cells:
+        with contextlib.suppress(BadCell):
+            value = reader.read(column, cell, unit.percent and column.takes_percent)
+            if value is not None and not complaint_about(column, value):
+                return True
+    return False
 
 
 def _misfit(sheet: Sheet, match: Match, options: ReadOptions) -> str:

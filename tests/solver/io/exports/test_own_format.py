@@ -2,6 +2,8 @@
 
 import pytest
 
+from stagestock import InputError
+
 STAGES = "stage,lead_time,cost_added,demand_mean,demand_std{0}\nA,2,10,20,6{1}\nB,5,3,,{1}"
 ARCS = "from,to,units{0}\nB,A,2{1}"
 PLAIN = {"stages": STAGES.format("", ""), "arcs": ARCS.format("", "")}
@@ -15,7 +17,6 @@ PLAIN = {"stages": STAGES.format("", ""), "arcs": ARCS.format("", "")}
         ("stages", "Scrap", "5%"),
         ("stages", "Status", "obsolete"),
         ("stages", "Distribution", "North"),
-        ("stages", "distribution", "North"),
         ("stages", "Order quantity", "as needed"),
         ("stages", "Fill rate", "100%"),
         ("stages", "Fill rate (actual)", "91%"),
@@ -33,6 +34,13 @@ def test_a_further_column_is_left_out_with_a_warning(load, table, header, cell):
     scenario, plain = load(**PLAIN | {table: text}), load(**PLAIN)
     assert (scenario.stages, scenario.arcs) == (plain.stages, plain.arcs)
     assert header in scenario.warnings[0]
+
+
+@pytest.mark.parametrize(("header", "cells"), [("distribution", ("weibull", "")), ("Lot size", ("-5", "40"))])
+def test_a_slip_in_one_of_our_columns_is_refused(load, header, cells):
+    stages = STAGES.replace("{1}", ",{}").replace("{0}", f",{header}").format(*cells)
+    with pytest.raises(InputError, match=f"row 2, column “{header}”"):
+        load(**PLAIN | {"stages": stages})
 
 
 def test_a_bare_fill_rate_is_the_target(load):

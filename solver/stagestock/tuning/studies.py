@@ -1,0 +1,88 @@
+"""Questions that are settled by delivered service: the cost of service, today's stock, and smoothing."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.analysis.capacity_studies import LEVELS, peak_demand
+from stagestock.model.errors import InputError
+from stagestock.model.network import network_of
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario
+from stagestock.planning import Solve, mean_plan, stock_models
+from stagestock.stock.demand import fill_targets, safety_factors, service_level_for
+from stagestock.stock.phases import phase_lengths
+from stagestock.tuning.tuner import with_service_times
+
+MISS_FACTORS = (4, 2, 1, 0.5, 0.2)
+"""The points of the curve of cost against service, as multiples of the share that each target lets be late."""
+ROUGH = 0.2
+"""The effort for a tuning that is one of many."""
+
+
+def with_misses(scenario: Scenario, factor: float) -> Scenario:
+    """Every target moved so that it lets this many times as much be late."""
+
+    def moved(level: float | None) -> float | None:
+        return None if level is None or np.isnan(level) else float(np.clip(1 - factor * (1 - level), 0.5, 0.9999))
+
+    network, settings = network_of(scenario), scenario.settings
+    z, fill = safety_factors(network, settings), fill_targets(network, settings)
+    changes = {
+        network.names[j]: {"service_level": moved(service_level_for(z[j])), "fill_rate": moved(fill[j])}
+        for j in network.end_items.tolist()
+    }
+    return replace(
+        scenario.with_stages(changes).with_settings(z=None, service_level=None, fill_rate=moved(settings.fill_rate)),
+        phases=[replace(each, service_level=moved(each.service_level)) for each in scenario.phases],
+        phase_demand=[replace(each, service_level=moved(each.service_level)) for each in scenario.phase_demand],
+    )
+
+
+def todays_plan(scenario: Scenario, plan: Plan) -> Plan | None:
+    """Today's stock, if any is given. A stage with some serves from stock, and the others work to order."""
+    network = network_of(scenario)
+    stock, point = network.or_zero("current_stock"), network.column("current_reorder_point")
+    if np.isnan(network.column("current_stock")).all() and np.isnan(point).all():
+        return None
+    parts = []
+    for model, part in zip(stock_models(scenario), plan.phases or [plan], strict=True):
+        placed = with_service_times(model, part, (stock > 0) | (point > 0))
+        stages = []
+        for row, held, given in zip(placed.stages, stock[network.number], point[network.number], strict=True):
+            usual = row.demand_mean * row.net_replenishment_time
+            base = float(usual + held if np.isnan(given) else given)
+            stages.append(replace(row, base_stock=base, safety_stock=max(base - usual, 0)))
+        parts.append(replace(placed, stages=tuple(stages)))
+    return mean_plan(parts, phase_lengths(scenario)) if plan.phases else parts[0]
+
+
+def stock_everywhere(scenario: Scenario, plan: Plan) -> Plan:
+    """The rule of thumb that a plan's saving is told against."""
+    parts = [
+        with_service_times(model, part, np.ones(model.network.size, dtype=np.bool_))
+        for model, part in zip(stock_models(scenario), plan.phases or [plan], strict=True)
+    ]
+    return mean_plan(parts, phase_lengths(scenario)) if plan.phases else parts[0]
+
+
+class Cap(NamedTuple):
+    stage: str
+    level: float
+
+    def on(self, scenario: Scenario) -> Scenario:
+        return scenario.with_stage(self.stage, capacity=self.level).with_settings(censor=True)
+
+
+def caps_to_try(scenario: Scenario, stages: list[str], solve: Solve) -> Iterator[Cap]:
+    """Levels for these stages that the model accepts, never above a real capacity."""
+    for stage in stages:
+        (mean, std), ceiling = peak_demand(scenario)[stage], scenario.stage(stage).capacity or np.inf
+        for level in sorted({min(mean + float(f"{each * std:.3g}"), ceiling) for each in LEVELS}):
+            try:
+                solve(Cap(stage, level).on(scenario))
+            except InputError:
+                continue
+            yield Cap(stage, level)

@@ -1,0 +1,159 @@
+"""Tuning, against finite differences, a unit-by-unit simulation, the simulator, and Clark and Scarf."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stagestock import Arc, DemandRecord, InputError, Scenario, Stage, Trial, simulate, solve, tune
+from stagestock.planning import stock_models
+from stagestock.tuning import passes, studies
+from stagestock.tuning.delivery import delivered
+from stagestock.tuning.rig import Rig
+from stagestock_ui.resources import example
+from tests.clark_scarf import optimal_cost
+from tests.features import FEATURES, mixed
+from tests.networks import five_stages
+from tests.solver.tuning.unit_by_unit import play
+
+STAGES = [
+    Stage("Frame", 9, cost_added=2),
+    Stage("Motor", 5, cost_added=3),
+    Stage("Bike", 3, cost_added=8, demand_mean=15, demand_std=5),
+    Stage("North", 2, cost_added=9, demand_mean=50, demand_std=15),
+    Stage("South", 4, cost_added=1, demand_mean=30, demand_std=12, max_service_time=1),
+]
+ARCS = [
+    Arc("Frame", "Bike"),
+    Arc("Motor", "Bike", 2),
+    Arc("Bike", "North"),
+    Arc("Bike", "South"),
+    Arc("Motor", "South"),
+]
+MESH = Scenario(STAGES, ARCS)
+
+
+@pytest.mark.parametrize("feature", [name for name in FEATURES if name != "phases"])
+def test_derivatives_match_finite_differences(feature):
+    scenario, random = mixed(MESH, [feature]), np.random.default_rng(0)
+    rig = Rig(scenario, solve(scenario), "gamma", seed=0)
+    path, base = rig.path(0, 0), 0.6 * rig.base_stock + random.uniform(1, 2, 5)
+    trace = rig.play(path, base)
+    prices = passes.Prices(random.normal(size=5), random.random(trace.need.shape) / trace.need.shape[1])
+    gradient = np.empty(5)
+    passes.backward(rig.chain, path, trace, prices, np.zeros(path.asked.shape), gradient)
+
+    def total(stocks):
+        played = rig.play(path, stocks)
+        return prices.waiting @ played.waiting + (prices.need * played.need).sum()
+
+    differences = [(total(base + step) - total(base - step)) / 2e-4 for step in 1e-4 * np.eye(5)]
+    assert gradient == pytest.approx(differences, abs=2e-3)
+    assert abs(gradient).max() > 0.02
+
+
+def test_physical_stock_is_that_of_counting_every_unit():
+    pinned = {"cost_added": 1, "fixed_service_time": 0}
+    stages = [Stage("a", 6, **pinned), Stage("b", 3, **pinned), Stage("c", 2, **pinned), Stage("d", 4, **pinned)]
+    stages.append(Stage("e", 2, cost_added=5, demand_mean=3, demand_std=3, distribution="whole", z=0.5))
+    scenario = Scenario(stages, [Arc("a", "c"), Arc("b", "c"), Arc("c", "e"), Arc("d", "e")])
+    plan = solve(scenario)
+    rig = Rig(scenario, plan, "own", seed=0)
+    path = rig.path(0, 0)
+    base = rig.base_stock.round()
+    outcome = rig.outcome(path, rig.play(path, base), base)
+    demand = np.diff(path.asked[-1], prepend=0)
+    stock, on_time = play(scenario, plan, {"e": demand}, path.first)
+    luck = (demand[path.first :].mean() - 3) * rig.tau
+    assert outcome.stock - luck == pytest.approx([stock[name] for name in rig.network.names])
+    assert outcome.on_time == pytest.approx([on_time["e"]])
+    assert on_time["e"] < 0.7
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_the_simulator_confirms_the_tuned_service(feature):
+    scenario = mixed(MESH, [feature])
+    tuned = tune(scenario, effort=0.5)
+    assert not tuned.optimal and "tuned by simulation" in " ".join(tuned.notices)
+    assert tuned.total_cost + tuned.cycle_cost == pytest.approx(tuned.delivery.cost)
+    for phase in [each.name for each in scenario.phases] or [None]:
+        trial = Trial(expedite=False, periods=2000, seed=5, phase=phase)
+        gaps = {
+            item.stage: item.achieved.value - item.target
+            for item in simulate(scenario, trial, solver=lambda _: tuned).end_items
+        }
+        assert min(gaps.values()) > -0.012
+        assert gaps["North"] < 0.012
+
+
+@pytest.mark.parametrize("costs", ["increasing", "decreasing"])
+def test_spreading_comes_close_to_clark_and_scarf(costs):
+    chain = five_stages(costs).with_stage("1", demand_std=8, service_level=0.95)
+    holding = [row.holding_cost for row in reversed(solve(chain).stages)]
+    spread = tune(chain, demand="gamma", spread=True)
+    assert spread.total_cost == pytest.approx(optimal_cost(holding, [20] * 5, 40, 8, 0.95), rel=0.015)
+    assert spread.delivery.service.value == pytest.approx(0.95, abs=0.005)
+
+
+def test_the_recursion_gives_the_newsvendor_for_one_stage():
+    # Nearly normal: h·σ·√T·(z + the loss function at z).
+    assert optimal_cost([2], [25], 400, 8, 0.95) == pytest.approx(2 * 40 * (1.645 + 0.0209), rel=0.003)
+
+
+def test_the_seed_decides():
+    one, same, other = (tune(MESH, seed=seed, effort=0.1) for seed in (1, 1, 2))
+    assert one == same != other
+
+
+def test_the_example_falls_short_until_it_is_tuned():
+    tuned = tune(example("e_bikes"), demand="gamma")
+    assert tuned.model_delivery.falls_short and not tuned.delivery.falls_short
+    assert tuned.model_delivery.serves_worse_than(tuned.delivery)
+
+
+@pytest.mark.parametrize("spread", [False, True])
+def test_pins_and_limits_hold(spread):
+    scenario = MESH.with_stage("Frame", no_stock=True).with_stage("North", max_safety_stock=35)
+    tuned = tune(scenario, spread=spread)
+    assert tuned.stage("Frame").base_stock == 0
+    assert (
+        tuned.stage("North").safety_stock
+        <= 35 + 1e-9
+        < tune(MESH.with_stage("Frame", no_stock=True)).stage("North").safety_stock
+    )
+    assert not tuned.delivery.falls_short
+
+
+def test_a_target_out_of_reach_is_warned_of():
+    lone = Scenario([Stage("a", 4, cost_added=1, demand_mean=10, demand_std=10, z=2.5, max_safety_stock=50)])
+    assert "falls short" in tune(lone, demand="gamma").warnings[0]
+
+
+def test_a_history_is_resampled_with_its_runs():
+    sold = np.repeat(np.random.default_rng(0).gamma(4, 10, 200), 5)
+    history = [DemandRecord("1", t, float(quantity)) for t, quantity in enumerate(sold)]
+    scenario = replace(five_stages(), demand_history=history)
+    tuned = tune(scenario, demand="history", effort=0.3)
+    assert tuned.model_delivery.service.value < 0.9
+    [item] = simulate(scenario, Trial(demand="history", expedite=False), solver=lambda _: tuned).end_items
+    assert item.on_time.value == pytest.approx(item.target, abs=0.025)
+    with pytest.raises(InputError, match="no demand history"):
+        tune(MESH, demand="history")
+
+
+def test_smoothing_that_the_model_favours_serves_worse():
+    chain = five_stages().with_settings(service_level=0.95)
+    smoothed = studies.Cap("1", 41).on(chain)
+    assert solve(smoothed).total_cost < 0.6 * solve(chain).total_cost
+    assert delivered(smoothed, solve(smoothed)).serves_worse_than(delivered(chain, solve(chain)))
+    assert tune(smoothed, effort=0.2).total_cost > tune(chain, effort=0.2).total_cost
+
+
+def test_the_points_of_the_curve_and_todays_stock():
+    scenario = MESH.with_stage("North", fill_rate=0.98, current_stock=10).with_stage("Motor", current_reorder_point=900)
+    halved = stock_models(studies.with_misses(scenario, 0.5))[0].demand
+    assert np.nanmax(halved.item_fill) == pytest.approx(0.99) and halved.item_z.max() == pytest.approx(1.96, abs=1e-3)
+    today = studies.todays_plan(scenario, solve(scenario))
+    assert [today.stage(name).base_stock for name in ("Frame", "Motor")] == [0, 900]
+    assert today.stage("North").safety_stock == 10
+    assert studies.todays_plan(MESH, solve(MESH)) is None
