@@ -74,6 +74,9 @@ SIGNATURES["PhaseDemand"] += " service_level"
 SIGNATURES["Settings"] += " fill_rate distribution"
 SIGNATURES["Stage"] += " review_period lot_size min_order fill_rate distribution max_safety_stock current_reorder_point"
 SIGNATURES["StagePlan"] += " cycle_stock order_quantity review_period"
+SIGNATURES["Settings"] += " tuning tuning_demand"
+SIGNATURES["TunedPlan"] = f"{SIGNATURES['Plan']} delivery model_delivery spread"
+SIGNATURES["tune"] = "scenario * demand spread seed effort time_limit solver progress"
 SIGNATURES["Policy"] += " write_off"
 SIGNATURES["DemandFit"] += " correlation"
 MEMBERS = {
@@ -111,6 +114,7 @@ FLAGS = {
     "simulate": f"{SHARED_FLAGS} json periods replications seed demand expedite phase mean-factor std-factor",
 }
 FLAGS["solve"] += " parameters"
+FLAGS["tune"] = f"{FLAGS['solve']} demand spread seed"
 FLAGS[""] += " allow-host base-path"
 
 
@@ -149,6 +153,14 @@ def test_further_json_keys():
     assert "warnings" in plan
     assert {"item", "location", "group", "demand_mean"} <= set(plan["stages"][0])
     assert {"reorder_point", "cycle_stock"} <= set(plan["stages"][0])
+
+
+def test_json_keys_of_a_tuned_plan():
+    plan = stagestock.tune(example("five_stages"), effort=0.01).to_dict(full=True)
+    assert set(stagestock.solve(example("five_stages")).to_dict(full=True)) <= set(plan)
+    assert {"method", "spread", "service", "margin", "physical_cost", "end_items", "model_plan"} <= set(plan)
+    assert {"stage", "target", "achieved", "margin", "on_time", "fill_rate", "falls_short"} <= set(plan["end_items"][0])
+    assert "physical_stock" in plan["stages"][0]
 
 
 def test_json_keys_of_a_simulation():

@@ -1,6 +1,7 @@
 """Each command, and the way that all of them end on bad input."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,10 +10,13 @@ import typer
 import stagestock
 from stagestock import InputError, Scenario, Trial
 from stagestock.model.columns import DEMAND_KINDS
+from stagestock.model.errors import refusal
 from stagestock.planning import TIME_LIMIT, Solver
+from stagestock.tuning.tuner import LABEL, chosen_plan
 from stagestock_ui.cli.launch import launch
 from stagestock_ui.cli.options import takes_scenario
-from stagestock_ui.cli.output import emit, prepare_streams, write, write_table
+from stagestock_ui.cli.output import emit, prepare_streams, terminal_progress, write, write_table
+from stagestock_ui.present.delivery_table import tuning_verdict
 from stagestock_ui.present.inventory_table import parameter_rows
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.simulation_table import service_rows, verdict
@@ -61,7 +65,12 @@ def solve(
     if plan.phases:
         summary += ", as a mean over the phases"
     if parameters:
-        write_table(parameters, "Planning parameters", parameter_rows(scenario, plan))
+        chosen = chosen_plan(scenario, lambda _: plan)
+        write_table(parameters, "Planning parameters", parameter_rows(scenario, chosen))
+    if scenario.settings.tuning != "none":
+        summary += (
+            "\nThis is the model's plan. The scenario asks for tuned stock, which tune prints and --parameters writes."
+        )
     emit(plan.to_dict(full=True), phased_rows(scenario, plan), summary, output, json)
 
 
@@ -109,8 +118,37 @@ def simulate(
         mean_factor=mean_factor,
         std_factor=std_factor,
     )
-    result = stagestock.simulate(scenario, trial, time_limit=time_limit)
+    if scenario.settings.tuning != "none" and len(scenario.phases) > 1 and phase is None:
+        raise refusal("Tuned stock is simulated one phase at a time.", "Name a phase.", "--phase")
+    solver = partial(chosen_plan, solve=Solver(time_limit).solve)
+    result = stagestock.simulate(scenario, trial, time_limit=time_limit, solver=solver)
     emit(result.to_dict(), service_rows(result), verdict(result, trial), output, json)
+
+
+@app.command()
+@takes_scenario
+def tune(
+    scenario: Scenario,
+    demand: Annotated[str | None, _trial_option(f"One of: {', '.join(DEMAND_KINDS)}.", metavar="KIND")] = None,
+    spread: Annotated[
+        bool | None, _trial_option("Let every stage hold stock, not only those that the model chose.")
+    ] = None,
+    seed: Annotated[int, _trial_option("The same seed gives the same plan.")] = Trial.seed,
+    time_limit: TimeLimit = TIME_LIMIT,
+    output: Output = None,
+    parameters: Parameters = None,
+    json: Json = False,
+) -> None:
+    """Print the stock that delivers the promised service with no expediting."""
+    with terminal_progress("Tuning") as progress:
+        plan = stagestock.tune(
+            scenario, demand=demand, spread=spread, seed=seed, time_limit=time_limit, progress=progress
+        )
+    words = Words(scenario)
+    summary = f"Yearly holding cost: {words.money(plan.total_cost)} ({LABEL})\n{tuning_verdict(words, plan)}"
+    if parameters:
+        write_table(parameters, "Planning parameters", parameter_rows(scenario, plan))
+    emit(plan.to_dict(full=True), phased_rows(scenario, plan), summary, output, json)
 
 
 @app.command()
@@ -128,8 +166,7 @@ def report(
     from stagestock_ui.reports.workbook import report_workbook
 
     def content() -> Report:
-        solver, other = Solver(time_limit), baseline and stagestock.load(baseline)
-        return Report(scenario, solver.solve(scenario), (other, solver.solve(other)) if other else None)
+        return Report.chosen(scenario, stagestock.load(baseline) if baseline else None, Solver(time_limit).solve)
 
     write(output, {".html": lambda: report_page(content()), ".xlsx": lambda: report_workbook(content())})
     print(f"Wrote {output}")

@@ -18,6 +18,7 @@ from typing import Any
 import stagestock
 from stagestock.model.errors import quoted, refusal
 from stagestock.optimize.warm_up import warm_up
+from stagestock.tuning import tuner
 from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, example
 from stagestock_ui.state import serving
 
@@ -61,6 +62,7 @@ def _open_browser(host: str, port: int, base_path: str) -> None:
 def _prepare() -> None:
     """Compile, or load, each inner loop before it is needed: the first page's now, the others' in a while."""
     warm_up()
+    tuner.warm_up()
     time.sleep(QUIET_SECONDS)
     two = example("two_stages")
     stagestock.solve(two.with_settings(forecast_horizon=5))

@@ -3,11 +3,13 @@
 import io
 import json
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from stagestock import InputError
+from stagestock.analysis.series import Steps
 from stagestock.io.tables.write import csv_bytes, past_excel, table_workbook
 from stagestock.model.errors import WarningText, refusal
 from stagestock_ui.present.words import amount
@@ -20,6 +22,18 @@ def prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
+@contextmanager
+def terminal_progress(task: str) -> Iterator[Steps | None]:
+    """One line that is written over, and only where someone is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    try:
+        yield lambda done, total: print(f"\r{task}: {done / total:.0%}", end="", file=sys.stderr, flush=True)
+    finally:
+        print("\r" + " " * (len(task) + 6) + "\r", end="", file=sys.stderr)
 
 
 def as_text(rows: Rows) -> str:

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from stagestock import Plan, Scenario
+from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.expected_service import expected_service
 from stagestock.analysis.parameters import planning_parameters, whole_inventory
 from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.network import network_of
 from stagestock.stock.demand import service_level_for
 from stagestock.stock.phases import phase_demands
+from stagestock_ui.present.delivery_table import item_rows
 from stagestock_ui.present.words import Words, percent
 
 KIND_NAMES = {"safety_stock": "Safety stock", "cycle_stock": "Cycle stock", "pipeline_stock": "Pipeline stock"}
@@ -65,6 +66,8 @@ def inventory_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
 
 def end_item_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
     """Both measures of service for every end item, whichever was its target."""
+    if isinstance(plan, TunedPlan):
+        return item_rows(plan)
     network, demands, expected = network_of(scenario), phase_demands(scenario), expected_service(scenario, plan)
     if plan.phase:
         demands = [demands[[phase.name for phase in scenario.phases].index(plan.phase)]]

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from stagestock import Plan, Scenario
+from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.rules_of_thumb import RulesOfThumb
 from stagestock.model.errors import counted
+from stagestock.tuning.tuner import LABEL
 from stagestock_ui.present.words import Words, percent, share_of
 
 
@@ -21,6 +22,12 @@ class Metric(NamedTuple):
 def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Metric]:
     words, pins = Words(scenario), sum(stage.pinned for stage in scenario.stages)
     proof = "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most"
+    meaning = "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less."
+    if isinstance(plan, TunedPlan):
+        proof, pins, baseline = LABEL.capitalize(), 0, baseline if isinstance(baseline, TunedPlan) else None
+        meaning = (
+            "The cost of holding, for a year, all stock on hand but cycle stock, parts that wait for others included."
+        )
     proof += f", given {counted(pins, 'pin')}" * bool(pins) + "; mean of the phases" * bool(plan.phases)
 
     def change(measure: Callable[[Plan], float], show: Callable[[float], str]) -> str:
@@ -36,7 +43,7 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
             "Yearly holding cost",
             words.money(plan.total_cost),
             proof,
-            "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less.",
+            meaning,
             change(lambda each: each.total_cost, words.money),
         ),
         Metric(

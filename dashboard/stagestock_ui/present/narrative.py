@@ -1,7 +1,8 @@
 """A plan in sentences, for pages and reports."""
 
-from stagestock import Plan, Scenario, StagePlan
+from stagestock import Plan, Scenario, StagePlan, TunedPlan
 from stagestock.model.errors import counted, listed, quoted
+from stagestock.tuning.tuner import LABEL
 from stagestock_ui.present.words import Words, amount, percent, share_of
 
 
@@ -10,10 +11,11 @@ def costliest(plan: Plan) -> list[StagePlan]:
 
 
 def conclusion(scenario: Scenario, plan: Plan) -> str:
-    stocked = [stage for stage in costliest(plan) if stage.safety_stock > 0]
+    stocked = [stage for stage in costliest(plan) if stage.holds_stock]
     if not stocked:
         return "No stage needs safety stock: demand does not vary, or customers wait long enough."
     cost = f"for {Words(scenario).money(plan.total_cost)} a year"
+    cost += f", {LABEL}" * isinstance(plan, TunedPlan)
     names = listed([stage.stage for stage in stocked[:3]])
     if len(stocked) <= 3:
         return f"Hold safety stock at {names}, {cost}."
@@ -43,6 +45,12 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
     timing = (
         f"{quoted(name)} {review}{inputs} its inputs, takes {words.time(stage.lead_time)} itself and delivers {promise}"
     )
+    if isinstance(plan, TunedPlan) and (stage.holds_stock or stage.base_stock):
+        return (
+            f"{timing}. Tuning set its reorder point at {amount(stage.base_stock)}, against a mean demand of "
+            f"{amount(stage.demand_mean * max(tau, 0))} over the time that it covers. Its stock costs "
+            f"{words.money(stage.cost)} a year."
+        )
     if not stage.safety_stock:
         if tau > 0:
             return f"{timing}. It needs no safety stock for the {words.time(tau)} between."

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from stagestock import Simulation, Trial
-from stagestock.model.errors import listed
+from stagestock.model.errors import counted, listed
 from stagestock.simulation.results import Estimate
-from stagestock_ui.present.words import percent
+from stagestock_ui.present.metrics import Metric
+from stagestock_ui.present.words import Words, amount, percent
 
 
 def verdict(simulation: Simulation, trial: Trial) -> str:
@@ -20,6 +21,38 @@ def verdict(simulation: Simulation, trial: Trial) -> str:
         f"The plan delivers{', provided that shortfalls are expedited' * trial.expedite}. "
         f"{'The weakest, ' * (len(items) > 1)}{listed([worst.stage])}{',' * (len(items) > 1)} is {figures}."
     )
+
+
+def both_verdicts(delayed: Simulation, expedited: Simulation, words: Words, tuned: bool) -> str:
+    plan, short = (
+        "The tuned plan" if tuned else "The plan",
+        [item.stage for item in delayed.end_items if item.falls_short],
+    )
+    figures = f"{percent(delayed.service)} with no expediting, and {percent(expedited.service)} with it"
+    if not short:
+        return f"{plan} delivers: it serves {figures}."
+    sentence, (stages, shortfalls, units) = (
+        f"{plan} serves {figures}. It falls short at {listed(short)}.",
+        expedited.expediting(),
+    )
+    if tuned or not stages:
+        return sentence
+    return (
+        f"{sentence} It counts on expediting {amount(units)} units in {words.time(expedited.inventory_mean.shape[1])}: "
+        f"{amount(shortfalls)} shortfalls of a {words.period}, at {counted(stages, 'stage')}."
+    )
+
+
+def service_metrics(delayed: Simulation, expedited: Simulation) -> list[Metric]:
+    return [
+        Metric(
+            label,
+            percent(run.service),
+            f"{sum(not item.falls_short for item in run.end_items):,} of {len(run.end_items):,} on target",
+            "The mean over the end items: of the periods on time, or of the fill rate where that is the target.",
+        )
+        for label, run in (("Service, no expediting", delayed), ("Service, with expediting", expedited))
+    ]
 
 
 def estimate_cells(estimate: Estimate, scale: float = 1) -> list[Any]:

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from stagestock import Plan, Scenario
+from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.comparison import input_differences
 from stagestock.analysis.rules_of_thumb import rules_of_thumb
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted
 from stagestock.model.network import network_of
+from stagestock.planning import Solve
 from stagestock.stock.demand import base_demand
+from stagestock.tuning.tuner import chosen_plan
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
+from stagestock_ui.present.delivery_table import against_the_model, service_metric
 from stagestock_ui.present.inventory_table import end_item_rows
 from stagestock_ui.present.metrics import Metric, plan_metrics, saving_metrics
 from stagestock_ui.present.narrative import change_text
@@ -30,9 +33,19 @@ class Report:
     plan: Plan
     baseline: tuple[Scenario, Plan] | None = None
 
+    @classmethod
+    def chosen(cls, scenario: Scenario, baseline: Scenario | None, solve: Solve) -> "Report":
+        """With tuned stock if the scenario asks for it. The baseline is then tuned alike, to compare like with like."""
+        if baseline is None:
+            return cls(scenario, chosen_plan(scenario, solve))
+        alike = baseline.with_settings(tuning=scenario.settings.tuning)
+        return cls(scenario, chosen_plan(scenario, solve), (baseline, chosen_plan(alike, solve)))
+
     def metrics(self) -> list[Metric]:
         words = Words(self.scenario)
         own = plan_metrics(self.scenario, self.plan, self.baseline[1] if self.baseline else None)
+        if isinstance(self.plan, TunedPlan):
+            return [own[0], service_metric(self.plan.delivery), *own[1:], against_the_model(words, self.plan)]
         return own + saving_metrics(words, self.plan, rules_of_thumb(self.scenario))
 
     def against_baseline(self) -> str:
@@ -91,4 +104,9 @@ class Report:
         mean = "Figures are means over the phases, weighted by length; service times are the longest phase's."
         warnings = self.plan.warnings
         notes = [notice for notice in self.plan.notices if notice not in warnings]
-        return [*(f"Warning: {warning}" for warning in warnings), *MODEL, *[mean] * bool(self.plan.phases), *notes]
+        return [
+            *(f"Warning: {warning}" for warning in warnings),
+            *MODEL * (not isinstance(self.plan, TunedPlan)),
+            *[mean] * bool(self.plan.phases),
+            *notes,
+        ]

@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
 
@@ -29,7 +30,15 @@ def _digest(table: Table, records: Sequence[Any]) -> bytes:
 
 def content_key(scenario: Scenario) -> Hashable:
     digests = (_digest(table, getattr(scenario, name)) for name, table in TABLES.items())
-    return (*digests, scenario.settings, tuple(scenario.notices))
+    # Which plan is shown changes no answer. A question about tuning names its own choices.
+    return (*digests, replace(scenario.settings, tuning="none", tuning_demand="own"), tuple(scenario.notices))
+
+
+def known(question: Hashable, scenario: Scenario) -> Any:
+    """The answer if it is at hand, else None."""
+    key = (question, content_key(scenario))
+    with _lock:
+        return _known[key][0] if key in _known else None
 
 
 def cached(question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1) -> Result:

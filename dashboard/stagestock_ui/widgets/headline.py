@@ -1,10 +1,10 @@
 """The figures at the top of a page, with their change against the baseline."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from stagestock import InputError, Plan, Scenario
+from stagestock import InputError, Plan, Scenario, TunedPlan
 from stagestock.model.errors import quoted
 from stagestock.stock.cautions import POOR_FIT, with_gamma_where_lumpy
 from stagestock_ui.present.metrics import Metric, plan_metrics
@@ -24,17 +24,30 @@ def baseline_plan() -> tuple[Scenario, Plan] | None:
             return None
 
 
-def headline(result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = True) -> None:
-    """On a low screen, `brief` figures give up their notes to leave room for the chart."""
+def headline(
+    result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = True, beside_cost: Sequence[Metric] = ()
+) -> Callable[[Metric], None]:
+    """On a low screen, `brief` figures give up their notes to leave room for the chart.
+
+    Returns a function that puts another figure beside the cost, for one that takes a while.
+    """
     baseline = baseline_plan()
     before = baseline[1] if baseline else None
     if before and result.plan.phase:
         before = next((plan for plan in before.phases if plan.phase == result.plan.phase), before)
     cost, *others = plan_metrics(result.scenario, result.plan, before)
     look = "stale " * result.stale + "brief" * brief
-    text.metrics([cost._replace(note="Out of date") if result.stale else cost, *others, *more], look)
+    slot = st.empty()
+
+    def draw(*second: Metric) -> None:
+        with slot:
+            text.metrics([cost._replace(note="Out of date") if result.stale else cost, *second, *others, *more], look)
+
+    draw(*beside_cost)
     text.warnings(result.plan.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
+        if brief and result.scenario.settings.tuning != "none" and not isinstance(result.plan, TunedPlan):
+            text.aside("This page studies the model's plan. Plan and the downloads there have the tuned stock.")
         if not result.stale and any(warning.startswith(POOR_FIT) for warning in result.plan.warnings):
             st.button(
                 "Use gamma where the normal fits badly",
@@ -53,3 +66,5 @@ def headline(result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = Tru
                 on_click=workspace().set_baseline,
                 args=(None,),
             )
+
+    return draw

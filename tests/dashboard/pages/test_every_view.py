@@ -42,6 +42,10 @@ SCENARIOS = {
     .with_stage("Print", capacity=5200)
     .with_settings(forecast_source="history"),
     "arima": FIVE.with_settings(forecast_source="arima", arima_ar=[0.5], period="week", demand_periods=4),
+    "ordering rules": GOODS.with_stage("Print", lot_size=20_000, review_period=5, current_stock=900).with_settings(
+        fill_rate=0.98, distribution="gamma"
+    ),
+    "tuned": with_preset(FIVE, "Two phases").with_settings(tuning="spread"),
     "overloaded": FIVE.with_stage("Stage 3", capacity=30),
 }
 CONTROLS = (
@@ -91,6 +95,11 @@ def test_every_view_shows_something(name):
             assert not any(word in shown for word in ("nan ", "nan%", "None", "inf "))
             assert "cannot be worked out" not in shown or name == "no demand", (page, shown)
             assert ("Out of date" in shown) == (name == "overloaded" and page != "network")
+
+
+@pytest.mark.parametrize("name", ["ordering rules", "tuned", "no demand", "single stage"])
+def test_every_table_of_the_plan(name):
+    assert all('class="answer"' in shown for shown in visit(opened(SCENARIOS[name]), "plan", "plan_table"))
 
 
 def test_the_largest_real_chain_on_every_page(data):

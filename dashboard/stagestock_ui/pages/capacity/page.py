@@ -14,6 +14,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
 from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.headline import headline
+from stagestock_ui.widgets.service_caveat import service_caveat
 
 VIEWS = {
     "Base stock": views.base_stock,
@@ -42,7 +43,11 @@ unlimited = Metric(
     "With no limits", result.words.money(free.total_cost), "a year", "The optimum if no stage had a limit."
 )
 headline(result, [unlimited])
+caveat = st.container()
 with st.container(border=True):
     name = capacity_controls(space, result)
 show_tab("capacity_view", VIEWS, result, name)
 text.notices(plan.notices)
+
+if plan.total_cost < free.total_cost and not result.stale:
+    service_caveat(caveat, scenario, without_limits(scenario), "with no limit")

@@ -11,11 +11,12 @@ from stagestock.model.errors import quoted
 from stagestock.model.extension_checks import NOT_WITH_FORECAST
 from stagestock_ui.pages.capacity import charts
 from stagestock_ui.pages.capacity.controls import FIRST_UTILISATION, capacity_span
+from stagestock_ui.pages.capacity.smoothing import best_smoothing
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.charts.sweep import side_by_side
 from stagestock_ui.present.narrative import costliest
-from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import cached, content_key
+from stagestock_ui.present.words import amount, share_of
+from stagestock_ui.state.cache import content_key
 from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -132,55 +133,18 @@ def smoothing(result: CurrentPlan, name: str) -> None:
     barred = scenario.settings.uses_forecast
     text.sentence("A stage that caps its orders passes smoother demand upstream. That can pay even with no real limit.")
     if st.button(
-        "Find the best smoothing", type="primary", disabled=barred, help="Tries each stage at a range of levels."
+        "Find the best smoothing",
+        type="primary",
+        disabled=barred,
+        help="Tries stages at a range of levels, each with its stock tuned to deliver the promised service.",
     ):
         space.views["smoothing_for"] = content_key(scenario)
     with st.container():
         if barred:
             text.aside(NOT_WITH_FORECAST["censor"])
         elif space.views.get("smoothing_for") == content_key(scenario):
-            _best_smoothing(result)
+            best_smoothing(result)
     with st.container():
         _, capacity = _limited(scenario, name)
     chart(charts.orders(*studies.sample_orders(*studies.peak_demand(scenario)[name], capacity), result.words), "orders")
     text.aside(f"One random run of demand at {quoted(name)}, with orders capped at {amount(capacity)}.")
-
-
-def _best_smoothing(result: CurrentPlan) -> None:
-    scenario, now, words = result.scenario, result.plan.total_cost, result.words
-    candidates = studies.smoothing_candidates(scenario, result.plan)
-
-    def ranking(found: list[studies.Smoothing | None]) -> list[studies.Smoothing]:
-        return sorted(filter(None, found), key=lambda each: each.cost)
-
-    def show(found: list[studies.Smoothing | None]) -> None:
-        header = [
-            "Stage",
-            f"Orders capped at (a {words.period})",
-            words.in_money("Yearly cost"),
-            words.in_money("Saving"),
-        ]
-        table([header, *([each.stage, each.level, each.cost, now - each.cost] for each in ranking(found))], height=220)
-
-    with progress_bar("Trying each stage") as work:
-        search = partial(work.each, candidates, lambda name: studies.best_level(scenario, name, work.plan), show)
-        found = cached("smoothing", scenario, search, plans=0)
-    if not ranking(found) or ranking(found)[0].cost >= now * (1 - 1e-6):
-        text.box("info", "No smoothing that was tried costs less than the present plan.")
-        return
-    best = ranking(found)[0]
-    text.box(
-        "success",
-        f"Cap the orders of {quoted(best.stage)} at {best.level:,.6g} a {words.period}: that saves "
-        f"{words.money(now - best.cost)} a year ({percent(share_of(now - best.cost, now))}).",
-        ["That is the lowest level tried. So close to mean demand, a backlog takes long to clear."] * best.at_edge
-        + [f"Only the {len(candidates)} stages with the most stock behind them were tried."]
-        * (len(scenario.stages) > studies.MOST_CANDIDATES),
-    )
-    st.button(
-        "Use this smoothing",
-        help="Sets that stage's capacity and switches censoring on.",
-        on_click=workspace().change,
-        args=(lambda s: s.with_stage(best.stage, capacity=best.level).with_settings(censor=True),),
-    )
-    show(found)

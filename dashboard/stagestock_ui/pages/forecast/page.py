@@ -14,6 +14,7 @@ from stagestock_ui.widgets.controls import show_tab
 from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
 from stagestock_ui.widgets.headline import headline
+from stagestock_ui.widgets.service_caveat import service_caveat
 
 VIEWS = {
     "Stock against lead time": views.stock_curve,
@@ -47,7 +48,11 @@ else:
     text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
 help = "The optimum for the same demand, if nobody forecast it."
 headline(result, [Metric("With no forecast", words.money(blind.total_cost), "a year", help)] if blind else [])
+caveat = st.container()
 with st.container(border=True):
     forecast_controls(space)
 show_tab("forecast_view", VIEWS, result)
 text.notices(plan.notices)
+
+if blind and plan.total_cost < blind.total_cost and not result.stale:
+    service_caveat(caveat, scenario, without_forecast(scenario), "with no forecast")

@@ -12,6 +12,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
 from stagestock_ui.widgets.current_plan import current_plan, example_button
 from stagestock_ui.widgets.headline import headline
+from stagestock_ui.widgets.service_caveat import service_caveat
 
 VIEWS = {
     "Service time": views.service_time,
@@ -45,5 +46,10 @@ with top:
         for side, cost in (("Supplier", best.supplier), ("Buyer", best.buyer))
     ]
     headline(result, shares)
+    caveat = st.container()
 show_tab("partners_view", VIEWS, negotiation)
 text.notices(result.plan.notices)
+
+if best.service_time != now.service_time:
+    pinned = negotiation.split.pinned
+    service_caveat(caveat, pinned(best.service_time), pinned(now.service_time), f"at {words.time(now.service_time)}")

@@ -2,12 +2,15 @@
 
 import streamlit as st
 
-from stagestock_ui.pages.plan import tables
+from stagestock import TunedPlan
+from stagestock_ui.pages.plan import delivery, tables
 from stagestock_ui.pages.plan.savings import savings
 from stagestock_ui.pages.plan.stage_pin import stage_pin
 from stagestock_ui.present.charts.plan import cost_by_stage, lead_time_map
+from stagestock_ui.present.delivery_table import against_the_model, service_metric
 from stagestock_ui.present.narrative import conclusion, costliest
 from stagestock_ui.resources import page_path
+from stagestock_ui.state.tuning import delivery_at_hand
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab, show_tab
@@ -18,16 +21,24 @@ from stagestock_ui.widgets.network_view import chosen_part, network_view
 from stagestock_ui.widgets.report_buttons import report_buttons
 
 space = workspace()
-overall = current_plan(space)
+model = current_plan(space)
+overall = delivery.with_chosen_tuning(model)
+retuning = st.container()
 result = overall.in_chosen_phase()
 scenario, plan = result.scenario, result.plan
 
 text.answer(conclusion(scenario, plan))
-headline(result, savings(result), brief=False)
+service = service_metric(delivery_at_hand(scenario, plan), "out of date" if result.stale else "being simulated")
+others = [against_the_model(result.words, plan)] if isinstance(plan, TunedPlan) else savings(result)
+show_service = headline(result, others, brief=False, beside_cost=[service])
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.page_link(page_path("what_if"), label="Next: see which change would save most", icon=":material/arrow_forward:")
     st.space("stretch")
+    tune_button = st.empty()
+    if space.scenario.settings.tuning != "none":
+        with tune_button:
+            delivery.back_button()
     report_buttons(overall)
 
 known = {stage.stage for stage in plan.stages}
@@ -41,7 +52,13 @@ for view in open_tab("plan_view", ["Network", "Lead-time map", "Cost by stage"])
         chart(cost_by_stage(scenario, plan), "cost_by_stage")
 
 with st.container(border=True):
-    stage_pin(space, overall, plan, selected)
+    stage_pin(space, model, plan, selected)
+caveat = st.container()
 text.notices(plan.notices)
 
 show_tab("plan_table", tables.VIEWS, result, overall)
+
+
+if overall.stale and not model.stale:
+    delivery.retune(model, retuning)
+delivery.judge(result, show_service, tune_button, caveat)

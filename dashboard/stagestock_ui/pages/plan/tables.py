@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from stagestock import TunedPlan
 from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows, inventory_rows, parameter_rows
 from stagestock_ui.present.plan_table import HELP, phased_rows, plan_rows
 from stagestock_ui.widgets import text
@@ -13,6 +14,8 @@ def stages(shown: CurrentPlan, overall: CurrentPlan) -> None:
     header, *rows = plan_rows(shown.scenario, shown.plan)
     table([header, *sorted(rows, key=lambda row: -row[2])], HELP)
     count = len(rows) * max(len(overall.plan.phases), 1) + 1
+    if overall.stale and overall.scenario.settings.tuning != "none":
+        return
     downloads(
         "plan",
         lambda: phased_rows(overall.scenario, overall.plan),
@@ -22,8 +25,13 @@ def stages(shown: CurrentPlan, overall: CurrentPlan) -> None:
 
 
 def service(shown: CurrentPlan, _: CurrentPlan) -> None:
-    table(end_item_rows(shown.scenario, shown.plan), SERVICE_HELP, download="end-items")
-    text.aside("These are the model's figures, which count on shortfalls further up being expedited.")
+    tuned = isinstance(shown.plan, TunedPlan)
+    table(end_item_rows(shown.scenario, shown.plan), SERVICE_HELP[: 4 if tuned else None], download="end-items")
+    text.aside(
+        "By simulation with no expediting, on random numbers that the tuning never saw."
+        if tuned
+        else "These are the model's figures, which count on shortfalls further up being expedited."
+    )
 
 
 def inventory(shown: CurrentPlan, _: CurrentPlan) -> None:

@@ -1,7 +1,7 @@
 """Charts of a simulation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from stagestock import Simulation
 from stagestock.simulation.results import Estimate, StageOutcome
+from stagestock.tuning.delivery import Delivery
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.words import Words, amount
 
@@ -82,3 +83,30 @@ def causes(stages: Sequence[StageOutcome], title: str) -> go.Figure:
     return style.figure(
         [bars], style.axis(title, range=[0, 1.15 * max(units)]), style.rows_axis(names), style.rows_height(len(names))
     )
+
+
+def moves(changes: Sequence[tuple[str, float]], words: Words) -> go.Figure:
+    """The changes come with the largest first."""
+    names, sizes = zip(*sorted(changes[:MOST_ROWS], key=lambda change: -change[1]), strict=True)
+    labels = [style.plain(words.money(size, signed=True)) for size in sizes]
+    bars = style.row_bars(
+        "Change", sizes, [style.BLUE if size > 0 else style.ORANGE for size in sizes], names, text=labels
+    )
+    room = 0.15 * (max(*sizes, 0) - min(*sizes, 0))
+    x = style.axis(
+        words.in_money("Stock gained or lost by tuning, as a yearly cost"),
+        range=[min(*sizes, 0) - room, max(*sizes, 0) + room],
+    )
+    return style.figure([bars], x, style.rows_axis(names), style.rows_height(len(names)))
+
+
+def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], words: Words) -> go.Figure:
+    service, costs = [each.service.value for each in curve], [each.cost for each in curve]
+    traces = [style.line("Tuned stock", service, costs, style.BLUE, mode="lines+markers")]
+    for (name, mark), colour, symbol in zip(
+        marks.items(), (style.ORANGE, style.GREEN), ("diamond", "square"), strict=False
+    ):
+        traces.append(style.points(name, [mark.service.value], [mark.cost], colour, symbol, size=13))
+    x = style.axis("Service delivered with no expediting", tickformat=".3~%", hoverformat=".1%")
+    y = style.axis(words.in_money("All physical stock, a year"), rangemode="tozero")
+    return style.figure(traces, x, y, showlegend=True)

@@ -29,10 +29,13 @@ def trial_controls(scenario: Scenario) -> Trial:
                 "Shortfalls",
                 "shortfalls",
                 [EXPEDITED, DELAYING],
-                EXPEDITED,
+                DELAYING,
                 st.segmented_control,
                 required=True,
-                help="The model assumes that they are expedited. Without that, one late stage makes others late.",
+                help=(
+                    "For the views below. The model assumes that they are expedited. Without that, one late "
+                    "stage makes others late."
+                ),
             )
         with second:
             more = view_slider(
@@ -59,7 +62,7 @@ def trial_controls(scenario: Scenario) -> Trial:
                     "Demand",
                     "demand_kind",
                     kinds,
-                    kinds[0],
+                    next((name for name in kinds if DEMANDS[name] == settings.tuning_demand), kinds[0]),
                     help=help,
                     disabled=settings.uses_forecast,
                     width=190,
@@ -79,7 +82,7 @@ def trial_controls(scenario: Scenario) -> Trial:
                 )
             if scenario.phases:
                 names = [each.name for each in scenario.phases]
-                options = [fresh_name("All, in turn", names), *names]
+                options = [fresh_name("All, in turn", names)] * (settings.tuning == "none") + names
                 chosen = choice(
                     "Phase", "simulated_phase", options, options[0], help="One phase runs with its own plan.", width=150
                 )

@@ -1,12 +1,14 @@
 """Does the plan deliver?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from stagestock import InputError
-from stagestock_ui.pages.simulate import views
+from stagestock_ui.pages.simulate import tuning, views
 from stagestock_ui.pages.simulate.controls import trial_controls
-from stagestock_ui.present.metrics import Metric
-from stagestock_ui.present.simulation_table import verdict
+from stagestock_ui.present.simulation_table import both_verdicts, service_metrics
+from stagestock_ui.state.tuning import chosen_tuning, tuned_plan
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
@@ -15,6 +17,8 @@ from stagestock_ui.widgets.headline import headline
 
 VIEWS = {
     "Service": views.service,
+    "Tuning": tuning.side_by_side,
+    "Cost of service": tuning.cost_of_service,
     "Stock": views.stock,
     "Inventory over time": views.inventory,
     "Causes of delay": views.causes,
@@ -24,25 +28,16 @@ result = current_plan(workspace())
 top = st.container()
 trial = trial_controls(result.scenario)
 try:
-    simulation = views.simulation_of(result.scenario, trial)
+    if tuning_chosen := chosen_tuning(result.scenario):
+        result = result._replace(plan=tuned_plan(result.scenario, *tuning_chosen))
+    delayed, expedited = (views.simulation_of(result, replace(trial, expedite=mode)) for mode in (False, True))
 except InputError as error:
     text.refused("This cannot be simulated.", error)
     st.stop()
 
-items = simulation.end_items
+simulation = expedited if trial.expedite else delayed
 with top:
-    text.answer(verdict(simulation, trial))
-    kept = f"{sum(not item.falls_short for item in items):,} of {len(items):,}"
-    headline(
-        result,
-        [
-            Metric(
-                "End items on target",
-                kept,
-                "within sampling error",
-                "Judged by the periods on time, or by the fill rate where that is the target.",
-            )
-        ],
-    )
+    text.answer(both_verdicts(delayed, expedited, result.words, tuned=bool(tuning_chosen)))
+    headline(result, beside_cost=service_metrics(delayed, expedited))
 show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, simulation))
 text.notices(simulation.notices)

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from stagestock import Scenario, Simulation, Trial, simulate
-from stagestock.simulation.calibration import MOST_EXTRA, calibrate
+from stagestock import Simulation, Trial, TunedPlan, simulate
 from stagestock_ui.pages.simulate import charts
-from stagestock_ui.present.narrative import change_text, costliest
+from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.simulation_table import estimate_cells, service_rows
-from stagestock_ui.state.cache import cached, content_key
+from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
-from stagestock_ui.state.workspace import workspace
+from stagestock_ui.state.tuning import chosen_tuning
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
 from stagestock_ui.widgets.current_plan import CurrentPlan
@@ -26,10 +25,11 @@ class SimulatedPlan(NamedTuple):
     simulation: Simulation
 
 
-def simulation_of(scenario: Scenario, trial: Trial) -> Simulation:
+def simulation_of(result: CurrentPlan, trial: Trial) -> Simulation:
+    scenario, tuning = result.scenario, isinstance(result.plan, TunedPlan) and chosen_tuning(result.scenario)
     with progress_bar("Simulating replications") as work:
-        run = partial(simulate, scenario, trial, solver=work.plan, progress=work.advance)
-        return cached(trial, scenario, run, plans=trial.periods // 10)
+        run = partial(simulate, scenario, trial, solver=lambda _: result.plan, progress=work.advance)
+        return cached((trial, tuning), scenario, run, plans=trial.periods // 10)
 
 
 def service(simulated: SimulatedPlan) -> None:
@@ -38,40 +38,9 @@ def service(simulated: SimulatedPlan) -> None:
     with st.container():
         if len(items) > charts.MOST_ROWS:
             text.aside(f"The {charts.MOST_ROWS} end items furthest below their promise are drawn.")
-        if any(item.falls_short for item in items):
-            _search(simulated)
+        if any(item.falls_short for item in items) and not isinstance(simulated.result.plan, TunedPlan):
+            text.aside("The Tuning tab finds the stock that meets the promise.")
     table(service_rows(simulated.simulation), download="service")
-
-
-def _search(simulated: SimulatedPlan) -> None:
-    (scenario, *_), trial, first = simulated
-    views, asked = workspace().views, (content_key(scenario), trial)
-    text.sentence(
-        "The plan covers demand within a bound. Tight capacity, cascading delays or wilder demand break "
-        "it more often than z suggests."
-    )
-    if st.button(
-        "Find the z that achieves the target", type="primary", help="Simulates eight plans with the same random demand."
-    ):
-        views["z_search"] = asked
-    if views.get("z_search") != asked:
-        return
-    with progress_bar("Searching for z") as work:
-        found = cached(("z", trial), scenario, partial(calibrate, scenario, trial, first, work.plan, work.advance))
-    if found is None:
-        text.box(
-            "warning",
-            f"Even raising z by {MOST_EXTRA:g} does not reach the target. More safety stock alone will not mend this.",
-        )
-        return
-    words, cost = simulated.result.words, found.simulation.planned_cost
-    levels = "–".join(dict.fromkeys(f"{z:.2f}" for z in (found.z[0], found.z[-1])))
-    text.box(
-        "success",
-        f"Raising z by {found.extra_z:.2f}, to {levels}, reaches the target. That plan costs "
-        f"{words.money(cost)} a year, "
-        f"{change_text(words, first.planned_cost, cost)} this one.",
-    )
 
 
 def stock(simulated: SimulatedPlan) -> None:
@@ -105,9 +74,10 @@ def inventory(simulated: SimulatedPlan) -> None:
 
 def causes(simulated: SimulatedPlan) -> None:
     with st.container():
-        delayed = simulation_of(simulated.result.scenario, replace(simulated.trial, expedite=False))
-    views = [("Units late for customers, by the stage at fault", delayed)]
-    views += [("Units expedited", simulated.simulation)] * simulated.trial.expedite
+        delayed, expedited = [
+            simulation_of(simulated.result, replace(simulated.trial, expedite=mode)) for mode in (False, True)
+        ]
+    views = [("Units late for customers, by the stage at fault", delayed), ("Units expedited", expedited)]
     text.aside(
         "In one replication. With no expediting, a late unit is traced to the stage that ran out "
         "although its own inputs were on time."

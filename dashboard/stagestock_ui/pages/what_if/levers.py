@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from stagestock import Ranking, Sweep, rank_improvements, sweep
+from stagestock.analysis.improvements import improved
 from stagestock.analysis.levers import LEVERS, Lever
 from stagestock.model.errors import quoted
 from stagestock_ui.pages.what_if.charts import savings
@@ -19,6 +20,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, synced, view_slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.service_caveat import service_caveat
 
 LEAD_TIME, VARIABILITY, PROMISE = "A shorter lead time", "Less variable demand", "A longer promise"
 LANE_TIME = "Faster transport"
@@ -142,6 +144,7 @@ def where_to_act(result: CurrentPlan) -> None:
         )
     else:
         text.box("info", "This change saves nothing at any one stage.")
+    caveat = st.container()
     bars(ranking, "savings")
     shortlist = f" A quick estimate shortlisted these {ranking.tried} of {ranking.possible:,}; another could do better."
     text.aside(
@@ -149,3 +152,6 @@ def where_to_act(result: CurrentPlan) -> None:
     )
     rows = [[each.stage, each.before, each.after, each.saving] for each in order]
     table([["Stage", "Now", "Improved", words.in_money("Yearly saving")], *rows], download="where-to-act")
+
+    if order and order[0].saving > 1e-7 * plan.total_cost:
+        service_caveat(caveat, improved(scenario, order[0]), scenario, "now")

@@ -11,6 +11,7 @@ from stagestock_ui.widgets.controls import show_tab
 from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.headline import baseline_plan, headline
 from stagestock_ui.widgets.report_buttons import report_buttons
+from stagestock_ui.widgets.service_caveat import service_caveat
 
 VIEWS = {
     "Where to act": levers.where_to_act,
@@ -27,6 +28,7 @@ if baseline := baseline_plan():
 else:
     text.answer("See below which change would save most. Or keep a baseline, and every page will show the difference.")
 headline(result)
+caveat = st.container()
 with st.container(horizontal=True):
     st.button(
         "Keep as the baseline",
@@ -46,3 +48,6 @@ with st.container(horizontal=True):
     report_buttons(result)
 show_tab("what_if_view", VIEWS, result)
 text.notices(result.plan.notices)
+
+if baseline and result.plan.total_cost < baseline[1].total_cost and not result.stale:
+    service_caveat(caveat, result.scenario, baseline[0], "in the baseline")

@@ -15,7 +15,7 @@ MOST_BARS = 20
 
 def cost_by_stage(scenario: Scenario, plan: Plan) -> go.Figure:
     words = Words(scenario)
-    stages = [stage for stage in costliest(plan) if stage.safety_stock > 0] or costliest(plan)[:MOST_BARS]
+    stages = [stage for stage in costliest(plan) if stage.holds_stock] or costliest(plan)[:MOST_BARS]
     names, costs = [stage.stage for stage in stages[:MOST_BARS]], [stage.cost for stage in stages[:MOST_BARS]]
     hovers = [f"{stage.stage}: {amount(stage.safety_stock)} units" for stage in stages[:MOST_BARS]]
     colours = [style.STOCK] * len(names)

@@ -36,8 +36,8 @@ def picture_of(
             result = plan.stage(stage.name)
             drawn["detail"] = f"{takes} · {'pinned' if stage.pinned else 'serves in'} {result.service_time}"
             tip.append(f"Lead time {words.time(result.lead_time)}, service time {words.time(result.service_time)}")
-            if result.safety_stock > 0:
-                drawn["stock"] = max(0.01, round(math.sqrt(result.cost / largest), 3)) if largest else 0.01
+            if result.holds_stock:
+                drawn["stock"] = max(0.01, round(math.sqrt(max(result.cost, 0) / largest), 3)) if largest > 0 else 0.01
                 tip.append(f"Safety stock {amount(result.safety_stock)} units, {words.money(result.cost)} a year")
         if hidden := sum(k not in slot for k in (*network.suppliers[j], *network.customers[j])):
             tip.append(f"Suppliers and customers not drawn: {hidden:,}")

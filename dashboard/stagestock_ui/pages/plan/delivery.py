@@ -1,0 +1,68 @@
+"""The service that the plan delivers with no expediting, and the choice to tune it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from stagestock import InputError, TunedPlan
+from stagestock.tuning.studies import stock_everywhere
+from stagestock_ui.present.delivery_table import service_metric, worse_service
+from stagestock_ui.present.metrics import Metric
+from stagestock_ui.state.cache import cached
+from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand, tuned_plan
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.current_plan import CurrentPlan
+
+
+def with_chosen_tuning(result: CurrentPlan) -> CurrentPlan:
+    """Until the tuning is done, the model's plan stands in for it, marked as out of date."""
+    if result.stale or not (choice := chosen_tuning(result.scenario)):
+        return result
+    tuned = tuned_at_hand(result.scenario, *choice)
+    return result._replace(plan=tuned) if tuned else result._replace(stale=True)
+
+
+def back_button() -> None:
+    st.button(
+        "Back to the model's plan",
+        help="It counts on shortfalls being expedited.",
+        on_click=lambda: workspace().set(tuning="none"),
+    )
+
+
+def retune(result: CurrentPlan, slot: Any) -> None:
+    with slot:
+        text.box("info", "The tuned stock is out of date, and is being redone. Meanwhile, this is the model's plan.")
+        try:
+            tuned_plan(result.scenario, *(chosen_tuning(result.scenario) or ("own", False)))
+        except InputError as error:
+            text.refused("The stock cannot be tuned.", error)
+            return
+    st.rerun()
+
+
+def judge(result: CurrentPlan, show: Callable[[Metric], None], button_slot: Any, caveat_slot: Any) -> None:
+    """Call this last: the page is then on the screen, and the user's next move cuts it short."""
+    scenario, plan = result.scenario, result.plan
+    if result.stale or isinstance(plan, TunedPlan):
+        return
+    try:
+        delivery = delivery_of(scenario, plan)
+        show(service_metric(delivery))
+        if delivery.falls_short:
+            button_slot.button(
+                "Tune the stock",
+                type="primary",
+                help="Finds the stock that delivers the promise with no expediting, by simulation.",
+                on_click=lambda: workspace().set(tuning="placed"),
+            )
+        rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
+        caveat = worse_service(delivery, delivery_of(scenario, rival, "everywhere"), "with stock everywhere")
+    except InputError as error:
+        show(service_metric(None, "cannot be simulated")._replace(help=str(error)))
+        return
+    if caveat:
+        with caveat_slot:
+            text.aside(caveat.replace("that saving", "the saving against stock everywhere"))

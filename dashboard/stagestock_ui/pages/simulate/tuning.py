@@ -1,0 +1,119 @@
+"""The model's plan beside the tuned one, and what each level of service costs."""
+
+import streamlit as st
+
+from stagestock import InputError, Scenario, TunedPlan
+from stagestock.tuning import studies
+from stagestock.tuning.delivery import Delivery
+from stagestock_ui.pages.simulate import charts
+from stagestock_ui.pages.simulate.views import SimulatedPlan
+from stagestock_ui.present.delivery_table import move_rows, summary_rows, tuning_verdict
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import Words
+from stagestock_ui.state.cache import content_key
+from stagestock_ui.state.solving import plan_of, progress_bar
+from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand, tuned_plan, tuned_with
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.display import chart, table
+
+UNASKED_UP_TO = 60
+"""Stages, times phases. More take seconds, and wait for a click."""
+
+
+def _wanted(scenario: Scenario, demand: str, label: str, help: str, at_hand: object = None) -> bool:
+    views, asked = workspace().views, (content_key(scenario), demand)
+    if at_hand or len(scenario.stages) * max(len(scenario.phases), 1) <= UNASKED_UP_TO or views.get(label) == asked:
+        return True
+    st.button(label, type="primary", help=help, on_click=lambda: views.update({label: asked}))
+    return False
+
+
+def side_by_side(simulated: SimulatedPlan) -> None:
+    scenario, words, demand = simulated.result.scenario, simulated.result.words, simulated.trial.demand
+    help = "Finds the stock that delivers the promise with no expediting."
+    with st.container():
+        if not _wanted(scenario, demand, "Tune the stock", help, tuned_at_hand(scenario, demand, False)):
+            return
+        tuned = tuned_plan(scenario, demand, False)
+    text.sentence(tuning_verdict(words, tuned))
+    text.warnings([warning for warning in tuned.warnings if warning not in simulated.result.plan.warnings])
+    summary, offer = st.container(), st.container()
+    plans = {"The model's plan": tuned.model_delivery, "Tuned": tuned.delivery}
+    header, *moves = move_rows(words, plan_of(scenario), tuned)
+    with st.container():
+        if moved := [(row[0], row[-1]) for row in moves if abs(row[-1]) > 1e-6 * tuned.model_delivery.cost]:
+            chart(charts.moves(moved, words), "tuning_moves")
+    table([header, *moves], download="tuning")
+    text.aside(
+        "Tuning uses the demand chosen above, unstressed and with the scenario's own autocorrelation, in every phase."
+    )
+    with offer:
+        with st.container(horizontal=True):
+            _use_button("Use the tuned stock", scenario, demand, False)
+            spread = _spreading(scenario, demand)
+        if spread:
+            plans["Tuned and spread"] = spread.delivery
+            text.sentence(_spreading_verdict(words, tuned.delivery, spread.delivery))
+    with summary:
+        table(summary_rows(words, plans))
+
+
+def _use_button(label: str, scenario: Scenario, demand: str, spread: bool) -> None:
+    st.button(
+        label,
+        type="secondary" if spread else "primary",
+        disabled=chosen_tuning(scenario) == (demand, spread),
+        help="Plan, the report and the planning parameters then follow it. The choice is saved with the scenario.",
+        on_click=lambda: workspace().set(tuning="spread" if spread else "placed", tuning_demand=demand),
+    )
+
+
+def _spreading(scenario: Scenario, demand: str) -> TunedPlan | None:
+    help = "Lets every stage hold some stock, and not only those that the model chose."
+    if not _wanted(scenario, demand, "See what spreading would save", help, tuned_at_hand(scenario, demand, True)):
+        return None
+    spread = tuned_plan(scenario, demand, True)
+    _use_button("Use the spread stock", scenario, demand, True)
+    return spread
+
+
+def _spreading_verdict(words: Words, placed: Delivery, spread: Delivery) -> str:
+    worse = " It also serves worse." * spread.serves_worse_than(placed)
+    change = change_text(words, placed.cost, spread.cost)
+    return f"Spreading lets every stage hold some stock. That costs {change} tuning it where the model put it.{worse}"
+
+
+def cost_of_service(simulated: SimulatedPlan) -> None:
+    scenario, words, demand = simulated.result.scenario, simulated.result.words, simulated.trial.demand
+    with st.container():
+        if not _wanted(scenario, demand, "Draw the curve", "Tunes the stock roughly for five levels of service."):
+            return
+        model = plan_of(scenario)
+        marks = {"The model's plan": delivery_of(scenario, model, demand=demand)}
+        if today := studies.todays_plan(scenario, model):
+            marks["Today's stock"] = delivery_of(scenario, today, "today", demand)
+
+    def draw(points: list[Delivery | None], key: str | None = None) -> None:
+        chart(charts.cost_of_service(list(filter(None, points)), marks, words), key)
+
+    with progress_bar("Tuning for each level of service") as work:
+
+        def point(factor: float) -> Delivery | None:
+            try:
+                return tuned_with(work, studies.with_misses(scenario, factor), demand, effort=studies.ROUGH).delivery
+            except InputError:  # A limit on stock rules this level out.
+                return None
+
+        points = work.each(studies.MISS_FACTORS, point, draw)
+    draw(points, "cost_of_service")
+    text.aside(
+        "Each point is tuned for targets moved up or down together. "
+        + (
+            "For today's stock, a stage with none given was taken to work to order."
+            if today
+            else "Give today's safety stock, on What-if, to see it here too."
+        )
+    )
+    tuned = {f"Tuned for {100 * each.target:.3g}%": each for each in points if each}
+    table(summary_rows(words, tuned | marks), download="cost-of-service")

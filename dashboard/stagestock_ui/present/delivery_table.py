@@ -1,0 +1,94 @@
+"""Delivered service and tuned plans, as figures, sentences and tables."""
+
+from typing import Any
+
+from stagestock import Plan, TunedPlan
+from stagestock.model.errors import counted
+from stagestock.tuning.delivery import Delivery
+from stagestock_ui.present.metrics import Metric
+from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import Words, percent
+
+
+def service_metric(delivery: Delivery | None, note: str = "being simulated") -> Metric:
+    help = "What customers would get if no shortfall were expedited: the mean over the end items, by simulation."
+    if delivery is None:
+        return Metric("Service, no expediting", "…", note, help)
+    short = len(delivery.short_items)
+    verdict = (
+        f"⚠ {short:,} of {counted(len(delivery.items), 'end item')} short"
+        if short
+        else "⚠ falls short" * delivery.falls_short
+    )
+    help += f" It is good to ± {100 * delivery.service.margin:.1f} points."
+    return Metric(
+        "Service, no expediting", percent(delivery.service.value), f"{percent(delivery.target)} promised", help, verdict
+    )
+
+
+def against_the_model(words: Words, plan: TunedPlan) -> Metric:
+    model, extra = plan.model_delivery, plan.delivery.cost - plan.model_delivery.cost
+    return Metric(
+        "Against the model's plan",
+        f"{words.money(abs(extra))} {'more' if extra > 0 else 'less'}",
+        f"a year; that serves {percent(model.service.value)}",
+        f"All the physical stock of the model's plan costs {words.money(model.cost)} a year with no expediting.",
+    )
+
+
+def tuning_verdict(words: Words, plan: TunedPlan) -> str:
+    tuned, model = plan.delivery, plan.model_delivery
+    return (
+        f"With no expediting, the tuned stock serves {percent(tuned.service.value)} where the model's plan serves "
+        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. All its physical stock costs "
+        f"{change_text(words, model.cost, tuned.cost)} the model's."
+    )
+
+
+def worse_service(cheaper: Delivery, rival: Delivery, rival_name: str) -> str:
+    if not cheaper.serves_worse_than(rival):
+        return ""
+    return (
+        f"Part of that saving is worse service. With no expediting, customers would get "
+        f"{percent(cheaper.service.value)}, against {percent(rival.service.value)} {rival_name}."
+    )
+
+
+def summary_rows(words: Words, plans: dict[str, Delivery]) -> list[list[Any]]:
+    header = ["Plan", "Service (%)", "± service", "End items short", words.in_money("All physical stock, a year")]
+    rows = (
+        [name, 100 * each.service.value, 100 * each.service.margin, len(each.short_items), each.cost]
+        for name, each in plans.items()
+    )
+    return [header, *rows]
+
+
+def item_rows(plan: TunedPlan) -> list[list[Any]]:
+    header = [
+        "End item",
+        "Target",
+        "Service level (%)",
+        "Fill rate (%)",
+        "± in its target",
+        "With the model's plan (%)",
+    ]
+    rows = (
+        [
+            item.stage,
+            f"{'fill rate' if item.target_is_fill_rate else 'service level'} {percent(item.target)}",
+            *(100 * share for share in (item.on_time, item.fill_rate, item.achieved.margin, before.achieved.value)),
+        ]
+        for item, before in zip(plan.delivery.items, plan.model_delivery.items, strict=True)
+    )
+    return [header, *rows]
+
+
+def move_rows(words: Words, model: Plan, tuned: TunedPlan) -> list[list[Any]]:
+    """The largest change in cost first."""
+    header = ["Stage", "Base stock, model", "Base stock, tuned", "Physical stock, model", "Physical stock, tuned"]
+    columns = zip(model.stages, tuned.stages, tuned.model_delivery.stock, tuned.delivery.stock, strict=True)
+    rows: list[list[Any]] = [
+        [old.stage, old.base_stock, new.base_stock, before, after, (after - before) * old.holding_cost]
+        for old, new, before, after in columns
+    ]
+    return [[*header, words.in_money("Change in yearly cost")], *sorted(rows, key=lambda row: -abs(row[-1]))]

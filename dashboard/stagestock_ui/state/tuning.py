@@ -1,0 +1,52 @@
+"""Tuned plans and delivered service for a page: cached, with progress, and giving way to the user."""
+
+from collections.abc import Hashable
+from functools import partial
+
+from stagestock import Plan, Scenario, TunedPlan, tune
+from stagestock.tuning.delivery import Delivery, delivered
+from stagestock_ui.state.cache import cached, known
+from stagestock_ui.state.solving import ProgressBar, progress_bar
+
+
+def _question(demand: str, spread: bool, effort: float = 1.0) -> Hashable:
+    return "tuned", demand, spread, effort
+
+
+def tuned_with(
+    work: ProgressBar, scenario: Scenario, demand: str, spread: bool = False, effort: float = 1.0
+) -> TunedPlan:
+    progress = work.advance if effort == 1 else lambda *_: work.pulse()
+    run = partial(tune, scenario, demand=demand, spread=spread, effort=effort, solver=work.plan, progress=progress)
+    return cached(_question(demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
+
+
+def tuned_plan(scenario: Scenario, demand: str, spread: bool) -> TunedPlan:
+    with progress_bar("Tuning the stock") as work:
+        return tuned_with(work, scenario, demand, spread)
+
+
+def tuned_at_hand(scenario: Scenario, demand: str, spread: bool) -> TunedPlan | None:
+    return known(_question(demand, spread), scenario)
+
+
+def chosen_tuning(scenario: Scenario) -> tuple[str, bool] | None:
+    """The demand and the spreading, if the scenario asks for tuned stock."""
+    settings = scenario.settings
+    return None if settings.tuning == "none" else (settings.tuning_demand, settings.tuning == "spread")
+
+
+def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str = "") -> Delivery:
+    """`name` tells apart the plans of one scenario."""
+    if isinstance(plan, TunedPlan):
+        return plan.delivery
+    demand = demand or scenario.settings.tuning_demand
+    with progress_bar("Simulating with no expediting") as work:
+        run = partial(delivered, scenario, plan, demand=demand, progress=work.advance)
+        return cached(("delivery", name, demand, plan.phase), scenario, run)
+
+
+def delivery_at_hand(scenario: Scenario, plan: Plan) -> Delivery | None:
+    if isinstance(plan, TunedPlan):
+        return plan.delivery
+    return known(("delivery", "model", scenario.settings.tuning_demand, plan.phase), scenario)
