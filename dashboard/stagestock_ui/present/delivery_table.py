@@ -9,6 +9,15 @@ from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import Words, percent
 
+SUMMARY_HELP = (
+    "Each is played with no expediting.",
+    "The mean over the end items.",
+    "Half the width of a 95% confidence interval.",
+    "Below their target by more than sampling explains.",
+    "The cost of all stock on hand, with the parts that wait for a late mate.",
+    "Also with the parts that by plan arrive before a stage's other inputs. Compare plans by this.",
+)
+
 
 def service_metric(delivery: Delivery | None, note: str = "being simulated") -> Metric:
     help = "What customers would get if no shortfall were expedited: the mean over the end items, by simulation."
@@ -27,12 +36,13 @@ def service_metric(delivery: Delivery | None, note: str = "being simulated") -> 
 
 
 def against_the_model(words: Words, plan: TunedPlan) -> Metric:
-    model, extra = plan.model_delivery, plan.delivery.cost - plan.model_delivery.cost
+    model, extra = plan.model_delivery, plan.delivery.whole_cost - plan.model_delivery.whole_cost
     return Metric(
         "Against the model's plan",
         f"{words.money(abs(extra))} {'more' if extra > 0 else 'less'}",
         f"a year; that serves {percent(model.service.value)}",
-        f"All the physical stock of the model's plan costs {words.money(model.cost)} a year with no expediting.",
+        f"All the physical stock of the model's plan costs {words.money(model.whole_cost)} a year with no "
+        f"expediting, early parts included.",
     )
 
 
@@ -41,7 +51,7 @@ def tuning_verdict(words: Words, plan: TunedPlan) -> str:
     return (
         f"With no expediting, the tuned stock serves {percent(tuned.service.value)} where the model's plan serves "
         f"{percent(model.service.value)}, against {percent(tuned.target)} promised. All its physical stock costs "
-        f"{change_text(words, model.cost, tuned.cost)} the model's."
+        f"{change_text(words, model.whole_cost, tuned.whole_cost)} the model's."
     )
 
 
@@ -55,9 +65,15 @@ def worse_service(cheaper: Delivery, rival: Delivery, rival_name: str) -> str:
 
 
 def summary_rows(words: Words, plans: dict[str, Delivery]) -> list[list[Any]]:
-    header = ["Plan", "Service (%)", "± service", "End items short", words.in_money("All physical stock, a year")]
+    header = [
+        "Plan",
+        "Service (%)",
+        "± service",
+        "End items short",
+        *map(words.in_money, ("Physical stock, a year", "With early parts")),
+    ]
     rows = (
-        [name, 100 * each.service.value, 100 * each.service.margin, len(each.short_items), each.cost]
+        [name, 100 * each.service.value, 100 * each.service.margin, len(each.short_items), each.cost, each.whole_cost]
         for name, each in plans.items()
     )
     return [header, *rows]

@@ -34,6 +34,8 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
             digits = 0 if largest >= 1000 else 1 if largest >= 100 else 2
             digits *= not (frame[title].dropna() % 1 == 0).all()
             config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
+        elif frame[title].dtype.kind == "i" and position:
+            config[title] = st.column_config.NumberColumn(help=help, format="%,d")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)

@@ -47,6 +47,13 @@ class Delivery:
     """
     cost: float
     """Of holding that for a year."""
+    early_cost: float
+    """The same for the parts that come early by plan. The service times fix it, and the model leaves it out."""
+
+    @property
+    def whole_cost(self) -> float:
+        """For comparing plans whose service times differ."""
+        return self.cost + self.early_cost
 
     @property
     def target(self) -> float:
@@ -78,6 +85,7 @@ class Delivery:
             "service": self.service.value,
             "margin": self.service.margin,
             "physical_cost": self.cost,
+            "early_cost": self.early_cost,
             "end_items": items,
         }
 
@@ -139,6 +147,7 @@ def judged(rig: Rig, base: Floats, runs: int, tick: Callable[[], None]) -> Deliv
         service=Estimate(mean[0], mean_margin[0]),
         stock=tuple(stock[network.number].tolist()),
         cost=float(stock @ rig.holding_cost),
+        early_cost=rig.early_cost(),
     )
 
 
@@ -162,4 +171,5 @@ def over_phases(parts: list[Delivery], lengths: list[int]) -> Delivery:
         service=Estimate(*mean(part.service for part in parts)),
         stock=tuple(mean(part.stock for part in parts)),
         cost=mean(part.cost for part in parts),
+        early_cost=mean(part.early_cost for part in parts),
     )

@@ -111,6 +111,13 @@ class Rig:
 
         return ahead(one, runs)
 
+    def early_cost(self) -> float:
+        """Of the parts that reach a customer before its slowest input is due."""
+        chain = self.chain
+        customer = np.repeat(np.arange(self.network.size), np.diff(chain.first_arc))
+        early = chain.inbound[customer] - chain.service[chain.supplier] - chain.lane_time - chain.wait
+        return float((early * chain.units * self.demand.mean[customer]) @ self.holding_cost[chain.supplier])
+
     def runs_for(self, effort: float) -> int:
         """So many that the time taken grows with the root of the network's size."""
         return max(round(effort / (self.network.size + len(self.network.tails) / 8) ** 0.5), 4)

@@ -154,10 +154,10 @@ class Tuner:
         batches = (rig.network.order_quantity > 0) | (rig.network.review > 1)
         if (batches[rig.items] & ~rig.by_fill_rate).any():
             yield "A tuned service level is the share of periods with no shortfall, not that of order cycles."
-        if min(delivery.stock) < 0:
+        if delivery.early_cost:
             yield (
-                "A stage whose parts reach its customers early can hold less than nothing: it runs down "
-                "those early parts."
+                f"As in the model, the cost leaves out parts that by plan reach a stage before its other inputs: "
+                f"{delivery.early_cost:,.0f} a year. A stage that runs those down shows a cost below 0."
             )
         if self.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
             yield WarningText(

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import re
 import shlex
@@ -7,11 +8,14 @@ import sys
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import stagestock
 from stagestock.io.tables import write
 from stagestock_ui import cli
+from stagestock_ui.cli import app
 from stagestock_ui.resources import ASSETS
 
 FIVE = str(ASSETS / "examples/five_stages.json")
@@ -148,3 +152,15 @@ def test_a_question_exits_2_with_the_flag_that_answers_it(run, tmp_path):
     again = json.loads(run("solve", folder, "--previous", tmp_path / "may.json", "--json")[1])
     assert first["total_cost"] == again["total_cost"] == pytest.approx(1375.096 * 2 / 1.6448536)
     assert (first["stages"][0]["item"], first["stages"][0]["demand_mean"]) == ("Cart", 20)
+
+
+def test_tuning_and_planning_parameters(tmp_path):
+    saved, written = tmp_path / "tuned.json", {}
+    stagestock.save(stagestock.load(FIVE).with_settings(tuning="placed"), saved)
+    for name, command in {"model": ["solve", FIVE], "tuned": ["tune", FIVE], "chosen": ["solve", saved]}.items():
+        done = CliRunner().invoke(app, [*map(str, command), "--json", "--parameters", str(tmp_path / f"{name}.csv")])
+        written[name] = json.loads(done.stdout), pd.read_csv(tmp_path / f"{name}.csv")["Reorder point"].tolist()
+    for result, points in (written["model"], written["tuned"]):
+        assert points == [math.ceil(stage["reorder_point"] - 1e-6) for stage in result["stages"]]
+    assert written["chosen"][1] == written["tuned"][1] != written["model"][1]
+    assert (written["tuned"][0]["optimal"], written["tuned"][0]["method"]) == (False, "tuned by simulation")

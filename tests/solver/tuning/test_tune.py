@@ -157,3 +157,10 @@ def test_the_points_of_the_curve_and_todays_stock():
     assert [today.stage(name).base_stock for name in ("Frame", "Motor")] == [0, 900]
     assert today.stage("North").safety_stock == 10
     assert studies.todays_plan(MESH, solve(MESH)) is None
+
+
+def test_parts_that_come_early_are_costed_apart():
+    stages = [Stage("slow", 5, holding_cost=1, no_stock=True), Stage("quick", 2, holding_cost=3, no_stock=True)]
+    stages.append(Stage("end", 1, holding_cost=9, demand_mean=10, demand_std=2))
+    scenario = Scenario(stages, [Arc("slow", "end"), Arc("quick", "end", 2)])
+    assert delivered(scenario, solve(scenario)).early_cost == (5 - 2) * 2 * 10 * 3

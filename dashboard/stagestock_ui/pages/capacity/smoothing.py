@@ -50,16 +50,16 @@ def best_smoothing(result: CurrentPlan) -> None:
             "The model's plan serves (%)",
             "Tuned, it serves (%)",
         ]
-        header += map(words.in_money, ("Tuned cost a year", "Saving"))
+        header += map(words.in_money, ("All stock, tuned, a year", "Saving"))
         rows = (
             [
                 *cap,
                 100 * plan.model_delivery.service.value,
                 100 * plan.delivery.service.value,
-                plan.total_cost,
-                now.total_cost - plan.total_cost,
+                plan.delivery.whole_cost,
+                now.delivery.whole_cost - plan.delivery.whole_cost,
             ]
-            for cap, plan in sorted(tried, key=lambda pair: pair[1].total_cost)
+            for cap, plan in sorted(tried, key=lambda pair: pair[1].delivery.whole_cost)
         )
         table([header, *rows], height=220)
 
@@ -67,15 +67,15 @@ def best_smoothing(result: CurrentPlan) -> None:
         caps = list(caps_to_try(scenario, stages, work.plan))
         tried = work.each(caps, lambda cap: (cap, tuned_with(work, cap.on(scenario), demand, effort=ROUGH)), show)
     # The search flatters its winner, which is therefore tuned again, in full.
-    cap = min(tried, key=lambda pair: pair[1].total_cost)[0]
+    cap = min(tried, key=lambda pair: pair[1].delivery.whole_cost)[0]
     best = tuned_plan(cap.on(scenario), demand, False)
     show([(each, best if each == cap else plan) for each, plan in tried])
     saving, details = (
-        now.total_cost - best.total_cost,
+        now.delivery.whole_cost - best.delivery.whole_cost,
         [f"Caps were tuned at {listed(stages)}, where the model saw most to save."],
     )
     with verdict:
-        if saving <= LEAST_SAVING * now.total_cost:
+        if saving <= LEAST_SAVING * now.delivery.whole_cost:
             text.box(
                 "info", "At equal delivered service, no smoothing that was tried saves anything worth having.", details
             )
@@ -83,7 +83,8 @@ def best_smoothing(result: CurrentPlan) -> None:
         text.box(
             "success",
             f"Cap the orders of {quoted(cap.stage)} at {cap.level:,.6g} a {words.period}. With the stock tuned to the "
-            f"same promise, that saves {words.money(saving)} a year ({percent(share_of(saving, now.total_cost))}).",
+            f"same promise, that saves {words.money(saving)} a year "
+            f"({percent(share_of(saving, now.delivery.whole_cost))}).",
             [*filter(None, [worse_service(best.delivery, now.delivery, "now")]), *details],
         )
         st.button(

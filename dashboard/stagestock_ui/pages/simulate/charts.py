@@ -101,12 +101,12 @@ def moves(changes: Sequence[tuple[str, float]], words: Words) -> go.Figure:
 
 
 def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], words: Words) -> go.Figure:
-    service, costs = [each.service.value for each in curve], [each.cost for each in curve]
+    service, costs = [each.service.value for each in curve], [each.whole_cost for each in curve]
     traces = [style.line("Tuned stock", service, costs, style.BLUE, mode="lines+markers")]
     for (name, mark), colour, symbol in zip(
         marks.items(), (style.ORANGE, style.GREEN), ("diamond", "square"), strict=False
     ):
-        traces.append(style.points(name, [mark.service.value], [mark.cost], colour, symbol, size=13))
+        traces.append(style.points(name, [mark.service.value], [mark.whole_cost], colour, symbol, size=13))
     x = style.axis("Service delivered with no expediting", tickformat=".3~%", hoverformat=".1%")
     y = style.axis(words.in_money("All physical stock, a year"), rangemode="tozero")
     return style.figure(traces, x, y, showlegend=True)

@@ -7,7 +7,7 @@ from stagestock.tuning import studies
 from stagestock.tuning.delivery import Delivery
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.pages.simulate.views import SimulatedPlan
-from stagestock_ui.present.delivery_table import move_rows, summary_rows, tuning_verdict
+from stagestock_ui.present.delivery_table import SUMMARY_HELP, move_rows, summary_rows, tuning_verdict
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import Words
 from stagestock_ui.state.cache import content_key
@@ -56,7 +56,7 @@ def side_by_side(simulated: SimulatedPlan) -> None:
             plans["Tuned and spread"] = spread.delivery
             text.sentence(_spreading_verdict(words, tuned.delivery, spread.delivery))
     with summary:
-        table(summary_rows(words, plans))
+        table(summary_rows(words, plans), SUMMARY_HELP)
 
 
 def _use_button(label: str, scenario: Scenario, demand: str, spread: bool) -> None:
@@ -80,7 +80,7 @@ def _spreading(scenario: Scenario, demand: str) -> TunedPlan | None:
 
 def _spreading_verdict(words: Words, placed: Delivery, spread: Delivery) -> str:
     worse = " It also serves worse." * spread.serves_worse_than(placed)
-    change = change_text(words, placed.cost, spread.cost)
+    change = change_text(words, placed.whole_cost, spread.whole_cost)
     return f"Spreading lets every stage hold some stock. That costs {change} tuning it where the model put it.{worse}"
 
 
@@ -116,4 +116,4 @@ def cost_of_service(simulated: SimulatedPlan) -> None:
         )
     )
     tuned = {f"Tuned for {100 * each.target:.3g}%": each for each in points if each}
-    table(summary_rows(words, tuned | marks), download="cost-of-service")
+    table(summary_rows(words, tuned | marks), SUMMARY_HELP, download="cost-of-service")

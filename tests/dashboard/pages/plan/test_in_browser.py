@@ -66,3 +66,17 @@ def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
     visitor.type("Lead time (days)", 400)
     visitor.go("Forecast")
     visitor.expect_text("sees 15 days ahead")
+
+
+def test_tuning_is_kept_and_redone(visitor):
+    visitor.click("Tune the stock")
+    visitor.expect_text("Tuned by simulation")
+    before = visitor.figure("Yearly holding cost").inner_text()
+    visitor.page.reload()
+    expect(visitor.figure("Yearly holding cost")).to_have_text(before, use_inner_text=True)
+    visitor.slide("Holding rate (a year)", 5)
+    visitor.expect_text("Tuned by simulation")
+    expect(visitor.figure("Yearly holding cost")).not_to_have_text(before, use_inner_text=True)
+    assert "tuned by simulation" in visitor.download("Report").read_text()
+    visitor.click("Back to the model's plan")
+    visitor.expect_text("Proven optimal")
