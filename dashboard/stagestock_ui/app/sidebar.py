@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from stagestock import Settings
 from stagestock.model.columns import SETTINGS
 from stagestock.model.network import network_of
 from stagestock.stock.demand import DEFAULT_SERVICE_LEVEL, safety_factors, service_level_for, z_for
@@ -87,37 +88,60 @@ def _fill_rate(space: Workspace) -> None:
 
 def _service(space: Workspace) -> None:
     settings, network = space.scenario.settings, network_of(space.scenario)
-    factors = sorted(safety_factors(network, settings)[network.end_items].tolist())
-    if settings.z is not None:
-        z = settings.z
-    else:
-        z = factors[len(factors) // 2] if factors else z_for(settings.service_level or DEFAULT_SERVICE_LEVEL)
+    own, factors = (
+        sorted(safety_factors(network, each)[network.end_items].tolist()) or [z_for(DEFAULT_SERVICE_LEVEL)]
+        for each in (Settings(), settings)
+    )
+    overridden = settings.z is not None or settings.service_level is not None
+    differ = own[-1] - own[0] > 0.005 or any(stage.fill_rate for stage in network.stages)
+    z = (
+        settings.z
+        if settings.z is not None
+        else z_for(settings.service_level)
+        if settings.service_level
+        else factors[len(own) // 2]
+    )
+
+    def move(factor: float, **for_all: float) -> None:
+        if differ and not overridden:
+            shift = factor - own[len(own) // 2]
+            space.set(z_shift=round(shift, 6) * (abs(shift) > 0.002))
+        else:
+            space.set(z_shift=0.0, **for_all)
+
+    help = "How often demand should be covered (the cycle service level)."
+    help += " It shows the middle end item's, and moves them all together." * (differ and not overridden)
     slider(
         "Service level",
         "service_level",
         min(round(100 * service_level_for(z), 1), 99.9),
-        lambda new: space.set(service_level=round(new / 100, 6)),
+        lambda new: move(z_for(new / 100), service_level=round(new / 100, 6)),
         (50.0, 99.9, 0.1),
         format="%.1f%%",
-        help=SETTINGS["service_level"].help,
+        help=help,
     )
     slider(
-        SETTINGS["z"].label,
-        "z",
-        round(z, 2),
-        lambda new: space.set(z=new),
-        (0.0, 4.0, 0.01),
-        help=SETTINGS["z"].help,
+        SETTINGS["z"].label, "z", round(z, 2), lambda new: move(new, z=new), (0.0, 4.0, 0.01), help=SETTINGS["z"].help
     )
     with st.container():
-        if settings.z is not None or settings.service_level is not None:
+        if differ and not overridden:
+            low, high = (percent(service_level_for(factor)) for factor in (factors[0], factors[-1]))
+            text.aside(f"Each end item has its own{f': {low} to {high}' * (low != high)}.")
+    with st.container():
+        if differ:
+            synced(
+                st.toggle,
+                "The same for all",
+                "same_level",
+                overridden,
+                lambda on: space.set(z=round(z, 6) if on else None, service_level=None, z_shift=0.0),
+                help="On: one level replaces each end item's own level or fill rate. Off: back to the stages table's.",
+            )
+        elif overridden or settings.z_shift:
             st.button(
-                "Back to each end item's own level",
+                "Back to the table's level",
                 type="tertiary",
                 icon=":material/restart_alt:",
-                help="The two sliders above now apply to all end items. This returns to the stages table's levels.",
-                on_click=lambda: space.set(z=None, service_level=None),
+                help="Returns to the service level of the stages table.",
+                on_click=lambda: space.set(z=None, service_level=None, z_shift=0.0),
             )
-        elif factors and factors[-1] - factors[0] > 0.005:
-            low, high = (percent(service_level_for(factor)) for factor in (factors[0], factors[-1]))
-            text.aside(f"Each end item has its own: {low} to {high}.")

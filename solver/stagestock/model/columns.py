@@ -247,6 +247,7 @@ SETTINGS = Table("settings", "Settings", Settings, (
     _service_level("How often demand should be covered (the cycle service level). "
                    "It replaces each end item's own level."),
     _z("The same choice as the service level, as a number of standard deviations."),
+    Column("z_shift", "Shift of each end item's z", "Added to each end item's own safety factor.", low=-8, high=8),
     _fill_rate("The share of units to ship on time, for every end item. Suppliers keep to the service level."),
     _distribution("Of demand, for every end item: normal, gamma or whole."),
     Column("autocorrelation", "Autocorrelation",

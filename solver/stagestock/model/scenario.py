@@ -163,6 +163,8 @@ class Settings:
     """Replaces each end item's own target."""
     distribution: str | None = None
     """Replaces each end item's own."""
+    z_shift: float = 0.0
+    """Added to each end item's own z. `service_level`, `z` and a phase's own level are not shifted."""
     tuning: str = "none"
     """What the Plan page and the report show: "none" for the model's plan, or stock tuned where it is "placed", or
     "spread". `solve` always gives the model's."""

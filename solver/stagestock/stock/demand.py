@@ -109,11 +109,13 @@ def typed_demand(network: Network, settings: Settings) -> Demand:
 
 
 def safety_factors(network: Network, settings: Settings) -> Floats:
-    """The override if there is one, else each end item's own z or service level, else 95%."""
+    """The override if there is one, else each end item's own z or service level, or 95%, with any shift."""
     z = np.zeros(network.size)
     for j in network.end_items.tolist():
         source = settings if (settings.z, settings.service_level) != (None, None) else network.stages[j]
         z[j] = z_for(source.service_level or DEFAULT_SERVICE_LEVEL) if source.z is None else source.z
+    if settings.z_shift and (settings.z, settings.service_level) == (None, None):
+        z = (z + settings.z_shift).clip(0, 8) * network.is_end_item
     return z
 
 

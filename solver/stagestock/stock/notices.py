@@ -98,6 +98,8 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
         and (own_level or any(r.service_level for r in scenario.phase_demand))
     ):
         yield "Where a phase sets a service level, that replaces the fill rate."
+    if settings.z_shift and (settings.z, settings.service_level) == (None, None):
+        yield f"Each end item's own safety factor was shifted by {settings.z_shift:+.2f}."
     if settings.censor and not given("capacity").any():
         yield "Orders are to be censored, but no stage has a capacity."
     if settings.censor and settings.autocorrelation:

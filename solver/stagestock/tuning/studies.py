@@ -35,7 +35,9 @@ def with_misses(scenario: Scenario, factor: float) -> Scenario:
         for j in network.end_items.tolist()
     }
     return replace(
-        scenario.with_stages(changes).with_settings(z=None, service_level=None, fill_rate=moved(settings.fill_rate)),
+        scenario.with_stages(changes).with_settings(
+            z=None, service_level=None, z_shift=0.0, fill_rate=moved(settings.fill_rate)
+        ),
         phases=[replace(each, service_level=moved(each.service_level)) for each in scenario.phases],
         phase_demand=[replace(each, service_level=moved(each.service_level)) for each in scenario.phase_demand],
     )

@@ -111,6 +111,18 @@ def test_the_largest_real_chain_on_every_page(data):
         assert any('class="answer"' in element.proto.body for element in app.get("html")), page
 
 
+def test_the_service_slider_shifts_each_items_own_level():
+    app = opened(example("e_bikes")).run()
+    space, costs = app.session_state["workspace"], []
+    for level in (95.0, 94.9, 95.1):
+        app.sidebar.slider[0].set_value(level).run()
+        costs.append(stagestock.solve(space.scenario).total_cost)
+    assert 0.98 * costs[0] < costs[1] < costs[0] < costs[2] and space.scenario.settings.service_level is None
+    next(each for each in app.sidebar.toggle if each.label == "The same for all").set_value(True).run()
+    app.sidebar.slider[0].set_value(90.0).run()
+    assert space.scenario == example("e_bikes").with_settings(service_level=0.9)
+
+
 def test_the_lessons():
     app = opened(FIVE)
     assert ['class="answer"' in shown for shown in visit(app, "classroom", "lesson")] == [True] * 7

@@ -77,6 +77,6 @@ def test_tuning_is_kept_and_redone(visitor):
     visitor.slide("Holding rate (a year)", 5)
     visitor.expect_text("Tuned by simulation")
     expect(visitor.figure("Yearly holding cost")).not_to_have_text(before, use_inner_text=True)
-    assert "tuned by simulation" in visitor.download("Report").read_text()
+    assert b"tuned by simulation" in visitor.download("Report")
     visitor.click("Back to the model's plan")
     visitor.expect_text("Proven optimal")
