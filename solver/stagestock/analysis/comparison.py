@@ -100,6 +100,52 @@ def against_today(scenario: Scenario, plan: Plan) -> list[StageChange]:
     return sorted(changes, key=lambda change: -abs(change.extra_cost))
 
 
+class Move(NamedTuple):
+    stage: str
+    units: float
+    value: float
+
+
+class FromToday(NamedTuple):
+    """Over the stages whose safety stock today is known."""
+
+    cash_freed: float
+    yearly_saving: float
+    moves: list[Move]
+    """The largest by value first."""
+    unknown: int
+    """The stages that hold stock in the plan and have no figure for today."""
+    unknown_value: float
+
+
+def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
+    pairs = list(zip(scenario.stages, plan.stages, strict=True))
+    known = [(row, row.safety_stock - stage.current_stock) for stage, row in pairs if stage.current_stock is not None]
+    if not known:
+        return None
+    moves = [Move(row.stage, more, more * row.unit_value) for row, more in known if abs(more) > 1e-6]
+    unknown = [
+        row.safety_stock * row.unit_value for stage, row in pairs if stage.current_stock is None and row.safety_stock
+    ]
+    return FromToday(
+        cash_freed=-sum(move.value for move in moves),
+        yearly_saving=-sum(more * row.holding_cost for row, more in known),
+        moves=sorted(moves, key=lambda move: -abs(move.value)),
+        unknown=len(unknown),
+        unknown_value=sum(unknown),
+    )
+
+
+def are_related(one: Scenario, other: Scenario) -> bool:
+    """They share half of their stages, and half of the arcs that either has between those."""
+    names = [{stage.name for stage in each.stages} for each in (one, other)]
+    shared = names[0] & names[1]
+    arcs = [
+        {(a.supplier, a.customer) for a in each.arcs if {a.supplier, a.customer} <= shared} for each in (one, other)
+    ]
+    return 2 * len(shared) >= max(map(len, names)) and 2 * len(arcs[0] & arcs[1]) >= min(map(len, arcs))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     before: Plan

@@ -1,7 +1,7 @@
 """A plan as the whole numbers that an ERP system takes, and all the inventory that goes with it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -77,15 +77,15 @@ def _whole(units: float) -> int:
     return max(math.ceil(units - 1e-6), 0)
 
 
-def whole_inventory(scenario: Scenario, plan: Plan) -> dict[str, Inventory]:
-    """The totals of each of `KINDS`. `plan` may be one phase's."""
+def whole_inventory(scenario: Scenario, plan: Plan, only: Collection[str] | None = None) -> dict[str, Inventory]:
+    """The totals of each of `KINDS`. `plan` may be one phase's, and `only` names some stages."""
     value = np.array([stage.unit_value for stage in plan.stages])
     weights = [each.name == plan.phase for each in scenario.phases] if plan.phase else phase_lengths(scenario)
     sold = np.average([demand.item_mean for demand in phase_demands(scenario)], 0, weights)
     a_day = float(sold[network_of(scenario).number] @ value) / DAYS[scenario.settings.period]
     totals = {}
     for kind in KINDS:
-        units = np.array([getattr(stage, kind) for stage in plan.stages])
+        units = np.array([getattr(stage, kind) * (only is None or stage.stage in only) for stage in plan.stages])
         worth = float(units @ value)
         totals[kind] = Inventory(float(units.sum()), worth, worth / a_day if a_day else None)
     return totals

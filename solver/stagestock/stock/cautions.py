@@ -74,6 +74,6 @@ def with_gamma_where_lumpy(scenario: Scenario) -> Scenario:
 def _poor_fit(scenario: Scenario) -> Iterator[str]:
     if names := poorly_fitted(scenario):
         yield (
-            f"{POOR_FIT} at {listed(names)}. The normal distribution fits such demand badly and can hold too little: "
-            f"gamma suits it better."
+            f"{POOR_FIT} at {listed(names)}. The normal distribution fits such demand badly and "
+            f"overstates its service: gamma suits it better."
         )

@@ -27,7 +27,7 @@ OUR_OTHER_SHEETS = {
     "notices",
     "planningparameters",
     "wholeinventory",
-    "deliveredservice",
+    "servicebyenditem",
 }
 
 
