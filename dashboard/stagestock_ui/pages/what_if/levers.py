@@ -1,30 +1,20 @@
-"""Cost curves over one lever, and the ranking of improvements."""
+"""Cost curves over one lever."""
 
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from stagestock import Ranking, Sweep, rank_improvements, sweep
-from stagestock.analysis.improvements import improved
+from stagestock import Sweep, sweep
 from stagestock.analysis.levers import LEVERS, Lever
-from stagestock.model.errors import quoted
-from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.charts.sweep import cost_curve
 from stagestock_ui.present.narrative import costliest
-from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import choice, synced, view_slider
+from stagestock_ui.widgets.controls import choice, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import chart, table
-from stagestock_ui.widgets.service_caveat import service_caveat
-
-LEAD_TIME, VARIABILITY, PROMISE = "A shorter lead time", "Less variable demand", "A longer promise"
-LANE_TIME = "Faster transport"
-IMPROVEMENTS = {LEAD_TIME: "lead_time", LANE_TIME: "lane_time", VARIABILITY: "variability", PROMISE: "promise"}
 
 
 def cost_curves(result: CurrentPlan) -> None:
@@ -101,57 +91,3 @@ def _span(lever: Lever, result: CurrentPlan, stage: str) -> list[float]:
         )
         ends.append(value / scale)
     return ends
-
-
-def where_to_act(result: CurrentPlan) -> None:
-    scenario, plan, words = result.scenario, result.plan, result.words
-    left, right = st.columns([1.6, 1], gap="medium", vertical_alignment="center")
-    with left:
-        kind = choice(
-            "Improve one stage by",
-            "action",
-            [label for label in IMPROVEMENTS if label != LANE_TIME or any(arc.lead_time for arc in scenario.arcs)],
-            LEAD_TIME,
-            st.segmented_control,
-            required=True,
-            help="Each stage is tried alone, and the whole plan is optimised anew.",
-        )
-    with right:
-        if kind == PROMISE:
-            help = "Added to the longest promise."
-            size = {"longer_by": view_slider(words.in_time("Longer by"), "promise_step", 2, (1, 30, 1), help=help)}
-        else:
-            help = "Lead times are cut to whole periods, and by at least one."
-            size = {"cut": view_slider("Cut by", "cut_share", 20, (5, 100, 5), format="%d%%", help=help) / 100}
-
-    def bars(ranking: Ranking, key: str | None = None) -> None:
-        chart(savings([(each.stage, each.saving) for each in ranking.improvements], words), key)
-
-    with progress_bar("Trying each stage") as work:
-        search = partial(rank_improvements, scenario, IMPROVEMENTS[kind], **size, **work.hooks(bars, keep_plans=False))
-        ranking = cached(("improvements", kind, *size.values()), scenario, search, plans=0)
-    if not ranking.tried:
-        text.sentence("No stage has a lead time left to cut.")
-        return
-    order = ranking.improvements
-    if order and order[0].saving > 1e-7 * plan.total_cost:
-        best = order[0]
-        unit = amount if kind == VARIABILITY else words.time
-        text.box(
-            "success",
-            f"{kind} pays most at {quoted(best.stage)}: going from {unit(best.before)} to {unit(best.after)} saves "
-            f"{words.money(best.saving)} a year ({percent(share_of(best.saving, plan.total_cost))}).",
-        )
-    else:
-        text.box("info", "This change saves nothing at any one stage.")
-    caveat = st.container()
-    bars(ranking, "savings")
-    shortlist = f" A quick estimate shortlisted these {ranking.tried} of {ranking.possible:,}; another could do better."
-    text.aside(
-        f"The savings are for one change at a time, and do not add up.{shortlist * (ranking.tried < ranking.possible)}"
-    )
-    rows = [[each.stage, each.before, each.after, each.saving] for each in order]
-    table([["Stage", "Now", "Improved", words.in_money("Yearly saving")], *rows], download="where-to-act")
-
-    if order and order[0].saving > 1e-7 * plan.total_cost:
-        service_caveat(caveat, improved(scenario, order[0]), scenario, "now")

@@ -1,0 +1,62 @@
+"""Where to act: one ranking of the changes to single stages, over all levers."""
+
+from functools import partial
+
+import streamlit as st
+
+from stagestock import Ranking, rank_improvements
+from stagestock.analysis.improvements import Improvement, improved
+from stagestock.model.errors import quoted
+from stagestock_ui.pages.what_if.charts import savings
+from stagestock_ui.present.improvement_table import LEVER_NAMES, improvement_rows, size_text
+from stagestock_ui.present.words import percent, share_of
+from stagestock_ui.state.cache import cached
+from stagestock_ui.state.solving import progress_bar
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import view_slider
+from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.service_caveat import service_caveat
+
+
+def _in_order(rankings: list[Ranking]) -> list[Improvement]:
+    return sorted((each for ranking in rankings for each in ranking.improvements), key=lambda each: -each.saving)
+
+
+def where_to_act(result: CurrentPlan) -> None:
+    scenario, plan, words = result.scenario, result.plan, result.words
+    left, right = st.columns(2, gap="medium")
+    with left:
+        help = "Times are cut to whole periods, and by at least one. Each row gives its true size."
+        cut = (
+            view_slider("Cut a time or a deviation by about", "cut_share", 20, (5, 100, 5), format="%d%%", help=help)
+            / 100
+        )
+    with right:
+        help = "Added to one end item's longest promise."
+        longer_by = view_slider(words.in_time("Lengthen a promise by"), "promise_step", 2, (1, 30, 1), help=help)
+
+    rankings: list[Ranking] = []
+    with progress_bar("Trying each change") as work:
+        hooks = work.hooks(lambda so_far: chart(savings(_in_order([*rankings, so_far]), words)), keep_plans=False)
+        for lever in LEVER_NAMES:
+            search = partial(rank_improvements, scenario, lever, cut=cut, longer_by=longer_by, **hooks)
+            rankings.append(
+                cached(("improvements", lever, longer_by if lever == "promise" else cut), scenario, search, plans=0)
+            )
+    order = _in_order(rankings)
+    if not order or order[0].saving <= 1e-7 * plan.total_cost:
+        text.box("info", "No change of this size at any one stage saves anything.")
+        return
+    best, tried, possible = order[0], sum(each.tried for each in rankings), sum(each.possible for each in rankings)
+    text.box(
+        "success",
+        f"{LEVER_NAMES[best.lever]} at {quoted(best.stage)} pays most: {size_text(words, best)} saves "
+        f"{words.money(best.saving)} a year ({percent(share_of(best.saving, plan.total_cost))}).",
+    )
+    caveat = st.container()
+    chart(savings(order, words), "savings")
+    shortlist = f" A quick estimate shortlisted these {tried} of {possible:,}; another could do better."
+    text.aside(f"The savings are for one change at a time, and do not add up.{shortlist * (tried < possible)}")
+    table(improvement_rows(words, order), download="where-to-act")
+    service_caveat(caveat, improved(scenario, best), scenario, "now")
