@@ -28,14 +28,48 @@ function drawTriangle(ctx, x, y, size, colour, hollow, outline) {
   ctx.stroke();
 }
 
+// The suppliers and customers that are left out of the picture.
+function drawStubs(ctx, x, y, counts, theme) {
+  ctx.save();
+  ctx.setLineDash([2, 3]);
+  ctx.lineWidth = 1.6;
+  ctx.font = `12px ${theme.font}`;
+  ctx.fillStyle = theme.text;
+  ctx.textBaseline = "top";
+  counts.forEach((count, at) => {
+    if (!count) return;
+    const side = at ? 1 : -1;
+    const edge = x + (side * BOX.width) / 2;
+    ctx.beginPath();
+    ctx.moveTo(edge - side * 6, y + 10);
+    ctx.lineTo(edge + side * 24, y + 10);
+    ctx.stroke();
+    ctx.textAlign = at ? "left" : "right";
+    ctx.fillText(`+${count}`, edge + side * 3, y + 13);
+  });
+  ctx.restore();
+}
+
 function drawStage(ctx, x, y, stage, selected, view) {
   const { theme } = view;
   const scale = view.network.getScale();
+  const height = BOX.height + (stage.more ? 14 : 0);
+  const top = y - (stage.more ? 7 : 0);
+  const outline = (shift) => {
+    ctx.beginPath();
+    ctx.roundRect(x - BOX.width / 2 + shift, y - height / 2 + shift, BOX.width, height, stage.end ? 20 : 5);
+  };
   ctx.save();
-  ctx.beginPath();
-  ctx.roundRect(x - BOX.width / 2, y - BOX.height / 2, BOX.width, BOX.height, stage.end ? 20 : 5);
+  ctx.strokeStyle = "#8a8f98";
+  if (stage.stacked) {
+    outline(4);
+    ctx.stroke();
+  }
+  if (stage.hidden) drawStubs(ctx, x, y, stage.hidden, theme);
+  outline(0);
   ctx.fillStyle = theme.fill;
   ctx.fill();
+  ctx.globalAlpha = stage.faint ? 0.6 : 1;
   if (stage.tint) {
     ctx.fillStyle = stage.tint + "38";
     ctx.fill();
@@ -50,10 +84,11 @@ function drawStage(ctx, x, y, stage, selected, view) {
     ctx.textBaseline = "middle";
     ctx.fillStyle = theme.text;
     ctx.font = `600 15px ${theme.font}`;
-    ctx.fillText(fitted(ctx, stage.id, BOX.width - 16), x, y - 8);
+    ctx.fillText(fitted(ctx, stage.label ?? stage.id, BOX.width - 16), x, top - 8);
     ctx.font = `13px ${theme.font}`;
     ctx.fillStyle = stage.lacking ? WARNING : theme.text;
-    ctx.fillText(stage.detail, x, y + 10, BOX.width - 10);
+    ctx.fillText(stage.detail, x, top + 9, BOX.width - 10);
+    if (stage.more) ctx.fillText(stage.more, x, top + 24, BOX.width - 10);
   }
   if (stage.stock) {
     // Zoomed far out, the triangles still show where the stock is.

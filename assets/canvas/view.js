@@ -65,7 +65,10 @@ function showPicture(view, picture) {
   view.arcs = picture.arcs.map(([tail, head, label, via]) => ({ from: name(tail), to: name(head), label, via }));
   view.nodes.remove(view.nodes.getIds().filter((id) => !view.stages.has(id)));
   view.nodes.update(picture.stages.map(visNode));
-  if (picture.framing !== view.framing) fit(view);
+  if (picture.framing !== view.framing) {
+    view.surface.querySelector(".vis-tooltip")?.style.setProperty("visibility", "hidden"); // Its stage may have gone.
+    fit(view);
+  }
   view.framing = picture.framing;
 }
 

@@ -24,11 +24,7 @@ def service_metric(delivery: Delivery | None, note: str = "being simulated") -> 
     if delivery is None:
         return Metric("Service, no expediting", "…", note, help)
     short = len(delivery.short_items)
-    verdict = (
-        f"⚠ {short:,} of {counted(len(delivery.items), 'end item')} short"
-        if short
-        else "⚠ falls short" * delivery.falls_short
-    )
+    verdict = f"⚠ {short:,} of {len(delivery.items):,} short" if short else "⚠ falls short" * delivery.falls_short
     help += f" It is good to ± {100 * delivery.service.margin:.1f} points."
     return Metric(
         "Service, no expediting", percent(delivery.service.value), f"{percent(delivery.target)} promised", help, verdict
@@ -62,6 +58,33 @@ def worse_service(cheaper: Delivery, rival: Delivery, rival_name: str) -> str:
         f"Part of that saving is worse service. With no expediting, customers would get "
         f"{percent(cheaper.service.value)}, against {percent(rival.service.value)} {rival_name}."
     )
+
+
+def delivery_text(delivery: Delivery, tuned: bool) -> str:
+    short = len(delivery.short_items)
+    sentence = (
+        f"By simulation with no expediting, customers get {percent(delivery.service.value)} on average, against "
+        f"{percent(delivery.target)} promised."
+    )
+    if not delivery.falls_short:
+        return f"{sentence} No end item falls short."
+    remedy = " The plan counts on expediting; tuning the stock would close the gap." * (not tuned)
+    return (
+        sentence + f" It falls short at {short:,} of {counted(len(delivery.items), 'end item')}." * bool(short) + remedy
+    )
+
+
+def weakest_rows(delivery: Delivery) -> list[list[Any]]:
+    rows = (
+        [
+            item.stage,
+            "fill rate" if item.target_is_fill_rate else "service level",
+            100 * item.target,
+            100 * item.achieved.value,
+        ]
+        for item in sorted(delivery.items, key=lambda item: item.achieved.value - item.target)
+    )
+    return [["End item, weakest first", "Measure", "Promised (%)", "Delivered (%)"], *rows]
 
 
 def summary_rows(words: Words, plans: dict[str, Delivery]) -> list[list[Any]]:

@@ -1,5 +1,6 @@
 """Planning parameters, whole inventory and the end items' service, as tables."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,8 @@ def parameter_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
     return [header, *rows]
 
 
-def inventory_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
-    totals = whole_inventory(scenario, plan)
+def inventory_rows(scenario: Scenario, plan: Plan, only: Collection[str] | None = None) -> list[list[Any]]:
+    totals = whole_inventory(scenario, plan, only)
     rows = [[KIND_NAMES[kind], *figures] for kind, figures in totals.items()]
     together = [None if None in column else sum(column) for column in zip(*totals.values(), strict=True)]
     return [["Kind", "Units", Words(scenario).in_money("Value"), "Days of sales"], *rows, ["All inventory", *together]]

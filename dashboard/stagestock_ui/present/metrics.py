@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from stagestock import Plan, Scenario, TunedPlan
+from stagestock.analysis.comparison import FromToday
 from stagestock.analysis.rules_of_thumb import RulesOfThumb
 from stagestock.model.errors import counted
 from stagestock.tuning.tuner import LABEL
@@ -66,13 +67,23 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
 def saving_metrics(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Metric]:
     return [
         Metric(
-            f"Against stock {label}",
+            f"Against stock {name}",
             f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost <= cost * (1 + 1e-7) else 'more'}",
-            f"a year: a saving of {percent(share_of(cost - plan.total_cost, cost))}",
-            f"Holding safety stock {name} would cost {words.money(cost)} a year.",
+            f"a year ({percent(abs(share_of(cost - plan.total_cost, cost)))})",
+            f"A rule of thumb: holding safety stock {name} would cost {words.money(cost)} a year.",
         )
-        for label, name, cost in (
-            ("everywhere", "at every stage", rules.everywhere),
-            ("at the end", "only at the end items", rules.only_at_the_end),
+        for name, cost in (
+            ("at every stage", rules.everywhere),
+            ("only at end items", rules.only_at_the_end),
         )
     ]
+
+
+def cash_metric(words: Words, today: FromToday) -> Metric:
+    freed, saves = today.cash_freed >= 0, today.yearly_saving >= 0
+    return Metric(
+        "Cash freed" if freed else "Cash needed",
+        words.money(abs(today.cash_freed)),
+        f"{'saves' if saves else 'costs'} {words.money(abs(today.yearly_saving))} a year",
+        "The value of today's safety stock against the plan's, at the stages where today's is known.",
+    )

@@ -1,6 +1,7 @@
 """A plan in sentences, for pages and reports."""
 
 from stagestock import Plan, Scenario, StagePlan, TunedPlan
+from stagestock.analysis.comparison import FromToday
 from stagestock.model.errors import counted, listed, quoted
 from stagestock.tuning.tuner import LABEL
 from stagestock_ui.present.words import Words, amount, percent, share_of
@@ -23,6 +24,25 @@ def conclusion(scenario: Scenario, plan: Plan) -> str:
     return (
         f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.stages), 'stage')}, {cost}. "
         f"The costliest are {names} ({share} together)."
+    )
+
+
+def today_text(words: Words, today: FromToday) -> str:
+    if not today.moves:
+        return "Today's safety stock is as the plan would have it."
+    cash = f"{'frees' if today.cash_freed >= 0 else 'needs'} {words.money(abs(today.cash_freed))} in cash"
+    moves = (
+        f"{amount(abs(move.units))} {'more' if move.units > 0 else 'fewer'} at {quoted(move.stage)} "
+        f"({words.money(move.value, signed=True)})"
+        for move in today.moves[:3]
+    )
+    unknown = (
+        f" Today's stock is not known at {counted(today.unknown, 'stage')} where the plan holds "
+        f"{words.money(today.unknown_value)}."
+    )
+    return (
+        f"Moving from today's safety stock to this plan {cash}. The largest moves, in units: "
+        f"{'; '.join(moves)}.{unknown * bool(today.unknown)}"
     )
 
 

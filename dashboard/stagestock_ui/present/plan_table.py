@@ -1,8 +1,10 @@
 """A plan as the table that pages, files and the terminal show."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from stagestock import Plan, Scenario
+from stagestock.analysis.groups import Total
 from stagestock.model.columns import DAYS
 from stagestock_ui.present.words import Words
 
@@ -10,7 +12,7 @@ HELP = (
     "The part, process or location.",
     "Units held against surprises in demand.",
     "The cost of holding the safety stock for a year.",
-    "How long the safety stock alone would meet mean demand.",
+    "Days of cover: how long the safety stock alone would meet mean demand.",
     "The reorder point: the stage orders when stock on hand and on order, less what it owes, is below this.",
     "What lots and review periods add, on average. It is not in the yearly cost.",
     "Work in progress or in transit. The plan does not change it.",
@@ -33,7 +35,7 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
         "Base stock",
         "Cycle stock",
         "Pipeline stock",
-        *map(words.in_time, ("Service time", "Inputs in", "Covers")),
+        *map(words.in_time, ("Service time", "Inputs in", "Time at risk")),
         *(name.capitalize() for name in labels),
     ]
     return [
@@ -63,3 +65,15 @@ def phased_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
         return plan_rows(scenario, plan)
     header = ["Phase", *plan_rows(scenario, plan)[0]]
     return [header, *([part.phase, *row] for part in plan.phases for row in plan_rows(scenario, part)[1:])]
+
+
+def total_rows(words: Words, way: str, totals: Sequence[Total]) -> list[list[Any]]:
+    header = [
+        way.capitalize(),
+        "Stages",
+        "With stock",
+        "Safety stock",
+        *map(words.in_money, ("Stock value", "Yearly cost")),
+    ]
+    rows: list[list[Any]] = [[each.name, len(each.members), *each[2:]] for each in totals]
+    return [header, *rows, ["Total", *map(sum, list(zip(*rows, strict=True))[1:])]]

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from stagestock import InputError, Plan, Scenario, TunedPlan
+from stagestock.analysis.comparison import are_related
 from stagestock.model.errors import quoted
-from stagestock.stock.cautions import POOR_FIT, with_gamma_where_lumpy
 from stagestock_ui.present.metrics import Metric, plan_metrics
+from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -15,13 +16,25 @@ from stagestock_ui.widgets.current_plan import CurrentPlan
 
 
 def baseline_plan() -> tuple[Scenario, Plan] | None:
-    scenario = workspace().baseline()
+    """None too if the baseline is of another network."""
+    scenario = None if _unrelated_baseline() else workspace().baseline()
     with st.container():
         try:
             return None if scenario is None else (scenario, plan_of(scenario))
         except InputError:
             text.aside("The baseline is unfinished, so nothing is compared with it.")
             return None
+
+
+def _unrelated_baseline() -> Scenario | None:
+    space = workspace()
+    baseline = space.baseline()
+    if baseline is None:
+        return None
+    related = cached(
+        ("related", content_key(baseline)), space.scenario, lambda: are_related(baseline, space.scenario), 0
+    )
+    return None if related else baseline
 
 
 def headline(
@@ -48,17 +61,8 @@ def headline(
     with st.container(horizontal=True, vertical_alignment="center"):
         if brief and result.scenario.settings.tuning != "none" and not isinstance(result.plan, TunedPlan):
             text.aside("This page studies the model's plan. Plan and the downloads there have the tuned stock.")
-        if not result.stale and any(warning.startswith(POOR_FIT) for warning in result.plan.warnings):
-            st.button(
-                "Use gamma where the normal fits badly",
-                type="tertiary",
-                icon=":material/build:",
-                help="Sets the distribution of those end items in the stages table.",
-                on_click=workspace().change,
-                args=(with_gamma_where_lumpy,),
-            )
-        if baseline and {stage.name for stage in baseline[0].stages}.isdisjoint(s.name for s in result.scenario.stages):
-            text.aside(f"The baseline, {quoted(baseline[0].name)}, is a different network.")
+        if other := _unrelated_baseline():
+            text.aside(f"The baseline, {quoted(other.name)}, is a different network, so nothing is compared with it.")
             st.button(
                 "Drop that baseline",
                 type="tertiary",

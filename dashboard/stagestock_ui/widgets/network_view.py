@@ -7,6 +7,7 @@ import streamlit as st
 from stagestock import Plan, Scenario
 from stagestock.model.network import network_of
 from stagestock_ui.present.graph import focus
+from stagestock_ui.present.graph.layout import SMALL
 from stagestock_ui.present.graph.picture import Marks, picture_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -17,14 +18,14 @@ COSTLIEST, AROUND, WHOLE = "Costliest stages", "Around the selected stage", "Who
 
 
 def chosen_part(
-    scenario: Scenario, plan: Plan, key: str, weights: Mapping[str, float] | None = None, whole: bool = True
+    scenario: Scenario, plan: Plan, key: str, weights: Mapping[str, float] | None = None
 ) -> list[int] | None:
     """The stages to draw, or None for all."""
     network = network_of(scenario)
     with st.container(horizontal=True, vertical_alignment="center"):
         if network.size <= focus.WHOLE_UP_TO:
             return None
-        options = [COSTLIEST, AROUND, WHOLE] if whole else [COSTLIEST, AROUND]
+        options = [COSTLIEST, AROUND, WHOLE] if network.size <= SMALL else [COSTLIEST, AROUND]
         help = "The whole network is too large to read at once."
         part = choice(
             "Show",
@@ -42,6 +43,8 @@ def chosen_part(
         weight = [weights.get(name, 0) if weights else plan.stage(name).cost for name in network.names]
         if part == COSTLIEST:
             members = focus.heaviest(network, weight)
+            if (selected := workspace().selected) in network.index:
+                members = focus.with_stage(network, members, network.index[selected], weight)
         else:
             centre = network.index.get(workspace().selected or "", weight.index(max(weight)))
             members = focus.around(network, centre, weight)

@@ -6,9 +6,11 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError, TunedPlan
+from stagestock.stock.cautions import POOR_FIT, with_gamma_where_lumpy
 from stagestock.tuning.studies import stock_everywhere
 from stagestock_ui.present.delivery_table import service_metric, worse_service
 from stagestock_ui.present.metrics import Metric
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand, tuned_plan
 from stagestock_ui.state.workspace import workspace
@@ -22,6 +24,23 @@ def with_chosen_tuning(result: CurrentPlan) -> CurrentPlan:
         return result
     tuned = tuned_at_hand(result.scenario, *choice)
     return result._replace(plan=tuned) if tuned else result._replace(stale=True)
+
+
+def next_step(result: CurrentPlan) -> None:
+    if result.stale or not any(warning.startswith(POOR_FIT) for warning in result.plan.warnings):
+        st.page_link(
+            page_path("what_if"), label="Next: see which change would save most", icon=":material/arrow_forward:"
+        )
+        return
+    st.button(
+        "Use gamma where the normal fits badly",
+        icon=":material/build:",
+        help=(
+            "Sets the distribution of those end items in the stages table. Until then, the service shown flatters them."
+        ),
+        on_click=workspace().change,
+        args=(with_gamma_where_lumpy,),
+    )
 
 
 def back_button() -> None:

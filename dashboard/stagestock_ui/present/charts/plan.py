@@ -5,29 +5,24 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from stagestock import Plan, Scenario
+from stagestock.analysis.groups import Total
 from stagestock.model.network import network_of
 from stagestock_ui.present.charts import style
-from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.words import Words, amount, percent, share_of
 
-MOST_BARS = 20
 
-
-def cost_by_stage(scenario: Scenario, plan: Plan) -> go.Figure:
-    words = Words(scenario)
-    stages = [stage for stage in costliest(plan) if stage.holds_stock] or costliest(plan)[:MOST_BARS]
-    names, costs = [stage.stage for stage in stages[:MOST_BARS]], [stage.cost for stage in stages[:MOST_BARS]]
-    hovers = [f"{stage.stage}: {amount(stage.safety_stock)} units" for stage in stages[:MOST_BARS]]
-    colours = [style.STOCK] * len(names)
-    if rest := stages[MOST_BARS:]:
-        names.append(f"The other {len(rest):,}")
-        costs.append(sum(stage.cost for stage in rest))
-        hovers.append(names[-1])
-        colours.append(style.GREY)
-    labels = [style.plain(f"{words.money(cost)} · {percent(share_of(cost, plan.total_cost))}") for cost in costs]
-    bars = style.row_bars("Cost", costs, colours, hovers, text=labels)
-    x = style.axis(words.yearly_cost, range=[0, 1.22 * max(costs) or 1])
-    return style.figure([bars], x, style.rows_axis(names), style.rows_height(len(names), 24))
+def cost_bars(words: Words, totals: Sequence[Total], rest: Total | None) -> go.Figure:
+    shown = [*totals, *filter(None, [rest])]
+    costs, whole = [total.cost for total in shown], sum(total.cost for total in shown)
+    hovers = [
+        f"{total.name}: {amount(total.units)} units, worth {words.money(total.value)}"
+        + f", at {total.stocked:,} of {len(total.members):,} stages" * (len(total.members) > 1)
+        for total in shown
+    ]
+    labels = [style.plain(f"{words.money(cost)} · {percent(share_of(cost, whole))}") for cost in costs]
+    bars = style.row_bars("Cost", costs, [style.STOCK] * len(totals) + [style.GREY] * bool(rest), hovers, text=labels)
+    x = style.axis(words.yearly_cost, range=[1.22 * min(0, *costs), 1.22 * max(costs) or 1])
+    return style.figure([bars], x, style.rows_axis([total.name for total in shown]), style.rows_height(len(shown), 24))
 
 
 def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None = None) -> go.Figure:
@@ -37,7 +32,7 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None 
     order = sorted(members or range(network.size), key=lambda j: (ends[j] - network.lead_time[j], ends[j]))
     stages, ends = [plan.stage(network.names[j]) for j in order], [ends[j] for j in order]
     covered = [max(stage.net_replenishment_time, 0) for stage in stages]
-    stocked = [row for row, stage in enumerate(stages) if stage.safety_stock > 0]
+    stocked = [row for row, stage in enumerate(stages) if stage.holds_stock]
     traces = [
         style.row_bars(
             "Time that its stock covers",

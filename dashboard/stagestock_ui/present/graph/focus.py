@@ -23,6 +23,18 @@ def heaviest(network: Network, weight: Sequence[float]) -> list[int]:
     return sorted(chosen)
 
 
+def with_stage(network: Network, members: Sequence[int], j: int, weight: Sequence[float]) -> list[int]:
+    """The members, and if it is not among them this stage, with its heaviest supplier and customer."""
+    if j in members:
+        return list(members)
+    near = (
+        max(side[j], key=lambda k: (k in members, weight[k]))
+        for side in (network.suppliers, network.customers)
+        if side[j]
+    )
+    return sorted({*members, j, *near})
+
+
 def around(network: Network, centre: int, weight: Sequence[float]) -> list[int]:
     """A stage with its heaviest suppliers and customers, two steps each way."""
     chosen = {centre}

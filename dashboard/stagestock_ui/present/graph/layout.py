@@ -17,6 +17,7 @@ PASSING_ARC = 14
 """The room kept for an arc that passes through a layer."""
 SWEEPS = 12
 SMALL = 150
+FRAME_WIDTH, FRAME_SHAPE, GRID = 660, 1.45, 5
 
 
 @recent(16)
@@ -77,6 +78,16 @@ def layered(network: Network, members: Sequence[int]) -> Positions:
     tall = max(height.values(), default=0) - min(height.values(), default=0)
     column = max(COLUMN, 1.2 * tall / max(layers, 1)) if len(members) > SMALL else COLUMN
     return {j: (round((layers - depth[j]) * column), round(height[j])) for j in members}
+
+
+def filling(positions: Positions, row: float = ROW) -> Positions:
+    """Spread across the frame, in rows of this height. A single column is folded into a grid."""
+    xs, ys = ([place[axis] for place in positions.values()] or [0] for axis in (0, 1))
+    if max(xs) == min(xs):
+        return {j: (at % GRID * COLUMN, at // GRID * (row + 8)) for at, j in enumerate(positions)}
+    wanted = max(FRAME_WIDTH, (max(ys) - min(ys)) * row / ROW * FRAME_SHAPE)
+    stretch = max(wanted / (max(xs) - min(xs)), 1)
+    return {j: (round(x * stretch), round(y * row / ROW)) for j, (x, y) in positions.items()}
 
 
 def _heights(depth: dict[int, int], links: dict[int, list[int]]) -> dict[int, float]:

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stagestock import Plan, Scenario
+from stagestock.model.errors import counted
 from stagestock.model.network import network_of
-from stagestock_ui.present.graph.layout import layered, whole_layout
+from stagestock_ui.present.graph.layout import filling, layered, whole_layout
 from stagestock_ui.present.graph.routes import Router
 from stagestock_ui.present.words import Words, amount
 
@@ -23,7 +24,7 @@ def picture_of(
     legend: str = "",
 ) -> Picture:
     network, words = network_of(scenario), Words(scenario)
-    positions = whole_layout(network) if members is None else layered(network, members)
+    positions = whole_layout(network) if members is None else filling(layered(network, members))
     slot = {j: position for position, j in enumerate(positions)}
     largest = max((stage.cost for stage in plan.stages), default=0) if plan else 0
     stages = []
@@ -39,8 +40,9 @@ def picture_of(
             if result.holds_stock:
                 drawn["stock"] = max(0.01, round(math.sqrt(max(result.cost, 0) / largest), 3)) if largest > 0 else 0.01
                 tip.append(f"Safety stock {amount(result.safety_stock)} units, {words.money(result.cost)} a year")
-        if hidden := sum(k not in slot for k in (*network.suppliers[j], *network.customers[j])):
-            tip.append(f"Suppliers and customers not drawn: {hidden:,}")
+        if any(hidden := [sum(k not in slot for k in side[j]) for side in (network.suppliers, network.customers)]):
+            drawn["hidden"] = hidden
+            tip.append(f"Not drawn: {counted(hidden[0], 'supplier')} and {counted(hidden[1], 'customer')}")
         stages.append({**drawn, "tip": "\n".join(tip), **(marks or {}).get(stage.name, {})})
     router = Router(positions)
     arcs = [
@@ -50,6 +52,7 @@ def picture_of(
         if k in slot
     ]
     legend = legend or f"▲ safety stock, sized by its cost. Rounded stages have customers. Times in {words.period}s."
+    legend += " A dotted stub counts links that are not drawn." * any("hidden" in stage for stage in stages)
     legend += " +3 on an arc is time on the way." * bool(network.lane_time.any())
     return {"stages": stages, "arcs": arcs, "legend": legend}
 

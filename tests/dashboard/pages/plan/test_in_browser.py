@@ -31,7 +31,8 @@ def test_the_largest_real_chain(visitor, data):
     visitor.slide("How fast uncertainty grows", 5)
     visitor.expect_cost(f"{solved(chain.with_settings(beta=0.55)).total_cost:,.0f}")
     expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
-    assert 8 <= visitor.canvas("(view) => view.stages.size") <= 45
+    groups = visitor.canvas("(view) => [...view.stages.values()].map((box) => box.label)")
+    assert sorted(groups) == ["Manuf (87)", "Part (820)", "Retail (559)", "Trans (559)"]
 
 
 def test_click_a_stage_and_pin_it(visitor):
@@ -80,3 +81,20 @@ def test_tuning_is_kept_and_redone(visitor):
     assert b"tuned by simulation" in visitor.download("Report")
     visitor.click("Back to the model's plan")
     visitor.expect_text("Proven optimal")
+
+
+def test_one_filter_for_the_picture_the_bars_and_the_download(visitor, data):
+    chain = stagestock.load(data / "willems/14")
+    visitor.open_files(data / "willems/14/stages.csv", data / "willems/14/arcs.csv")
+    visitor.go("Plan")
+    made = {stage.name for stage in chain.stages if stage.group == "Manuf"}
+    visitor.page.mouse.click(*visitor.point_of("\x01Manuf"))
+    visitor.expect_text(f"Manuf: {len(made)} stages")
+    assert {line.split(",")[0] for line in visitor.download("CSV").decode().splitlines()[1:]} == made
+    visitor.click("Back")
+    visitor.tab("Where the money is")
+    visitor.page.locator(".bars .point").first.click(force=True)
+    expect(visitor.page.get_by_role("button", name="Back")).to_be_visible()
+    visitor.tab("Network")
+    visitor.pick("Stage", min(made))
+    assert min(made) in visitor.canvas("(view) => [...view.stages.keys()]")

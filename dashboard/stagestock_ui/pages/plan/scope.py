@@ -1,0 +1,93 @@
+"""The one filter that the Plan page's picture, charts, tables and downloads all follow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import streamlit as st
+
+from stagestock import Plan, Scenario
+from stagestock.analysis import groups
+from stagestock.model.errors import counted
+from stagestock.model.network import Network, network_of
+from stagestock_ui.present.graph import focus
+from stagestock_ui.present.words import Words, percent, share_of
+from stagestock_ui.state.workspace import workspace
+from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import choice, synced
+
+FILTER, SEEN = "plan_filter", "plan_filter_saw"
+STAGE = "Stage"
+MOST_OPTIONS = 2000
+
+
+@dataclass(frozen=True)
+class Scope:
+    network: Network
+    chosen: groups.Filter
+    members: list[int]
+    way: str | None
+    """What the members are grouped by, or None for single stages."""
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {self.network.names[j] for j in self.members}
+
+    def open(self, name: str) -> None:
+        """Narrow to one of the groups shown, or select one of the stages."""
+        if self.way:
+            set_filter((*self.chosen, (self.way, name)))
+        else:
+            workspace().selected = name
+
+
+def set_filter(chosen: groups.Filter) -> None:
+    space = workspace()
+    space.views[FILTER] = space.id, chosen
+
+
+def scope_controls(scenario: Scenario, plan: Plan) -> Scope:
+    space, network = workspace(), network_of(scenario)
+    made_for, chosen = space.views.get(FILTER, (None, ()))
+    chosen = chosen if made_for == space.id else ()
+    members, picked = groups.members_of(network, chosen), network.index.get(space.selected or "")
+    newly_picked = space.views.get(SEEN) != space.selected and picked is not None
+    if not members or (newly_picked and picked not in members):
+        chosen, members = (), list(range(network.size))
+    space.views |= {FILTER: (space.id, chosen), SEEN: space.selected}
+
+    ways = [way.capitalize() for way in groups.ways_to_split(network, members)]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if not (ways or chosen):
+            return Scope(network, chosen, members, None)
+        default = ways[0] if ways and len(members) > focus.WHOLE_UP_TO else STAGE
+        help = "Tier 1 supplies no other stage, and each tier supplies the one before."
+        way = choice("Group by", f"plan_way_{space.id}_{chosen}", [*ways, STAGE], default, help=help, width=150)
+        scope = Scope(network, chosen, members, None if way == STAGE else way.lower())
+        if scope.way:
+            names = [total.name for total in groups.totals_by(network, plan, scope.way, members)][:MOST_OPTIONS]
+            help = "Narrows the picture, the charts, the tables and their downloads. So does a click on a group."
+            synced(
+                st.selectbox,
+                "Show only",
+                f"plan_open_{len(chosen)}",
+                None,
+                scope.open,
+                options=names,
+                placeholder="All",
+                help=help,
+                width=220,
+            )
+        if chosen:
+            st.button(
+                "Back",
+                icon=":material/undo:",
+                help="Takes off the last filter.",
+                on_click=set_filter,
+                args=(chosen[:-1],),
+            )
+            total, words = groups.total_of(network, plan, "", members), Words(scenario)
+            text.sentence(
+                f"{' › '.join(label for _, label in chosen)}: {counted(len(members), 'stage')}, "
+                f"{words.money(total.cost)} a year ({percent(share_of(total.cost, plan.total_cost))})"
+            )
+    return scope

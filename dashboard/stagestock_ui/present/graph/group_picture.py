@@ -1,0 +1,97 @@
+"""A large network as a picture of its groups, some of them opened out into stages."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from stagestock import Arc, Plan, Scenario, Stage
+from stagestock.analysis.groups import Filter, Total, labels_of, largest, members_of, tiers, total_of, totals_by
+from stagestock.model.errors import counted
+from stagestock.model.network import Network, network_of
+from stagestock_ui.present.graph.layout import filling, layered
+from stagestock_ui.present.graph.picture import Picture
+from stagestock_ui.present.graph.routes import Router
+from stagestock_ui.present.words import Words, amount
+
+MOST_INSIDE, MOST_OUTSIDE, TALL_ROW = 10, 6, 68
+GROUP, OUTSIDE, REST = "\x01", "\x02", "\x03"
+"""How a box's id begins if it is no stage, whose name can have no such character."""
+
+
+def group_picture(
+    scenario: Scenario, plan: Plan, chosen: Filter, way: str | None, selected: str | None = None
+) -> Picture:
+    """The chosen stages, grouped this way. Their neighbours stay in view, as the groups that were passed over."""
+    network, words = network_of(scenario), Words(scenario)
+    members = members_of(network, chosen)
+    inside, rest = largest(network, plan, totals_by(network, plan, way, members), MOST_INSIDE)
+    boxes = {(GROUP if way else "") + total.name: total for total in inside} | ({REST + "inside": rest} if rest else {})
+    if chosen:
+        near = {k for j in members for k in (*network.suppliers[j], *network.customers[j])} - set(members)
+        first_way = chosen[0][0]
+        touched = {labels_of(network)[first_way][k] for k in near}
+        others = [
+            j for j in sorted({*range(network.size)} - set(members)) if labels_of(network)[first_way][j] in touched
+        ]
+        outside, rest = largest(network, plan, totals_by(network, plan, first_way, others), MOST_OUTSIDE)
+        boxes |= {OUTSIDE + total.name: total for total in outside} | ({REST + "outside": rest} if rest else {})
+    if selected in network.index and selected not in boxes:
+        boxes = _with_own_box(network, plan, boxes, network.index[selected])
+
+    positions, arcs = _placed(network, list(boxes.values()))
+    most, router = max(total.cost for total in boxes.values()), Router(positions)
+    stages = [
+        _box(key, total, words, most)
+        | {"x": positions[at][0], "y": positions[at][1], "end": bool(network.is_end_item[total.members].all())}
+        for at, (key, total) in enumerate(boxes.items())
+    ]
+    legend = (
+        "Click a group to open it. Each shows its stages, stock value and yearly cost."
+        + " Faint ones are outside the filter." * bool(chosen)
+    )
+    return {"stages": stages, "arcs": [[i, k, "", router.via(i, k)] for i, k in arcs], "legend": legend}
+
+
+def _with_own_box(network: Network, plan: Plan, boxes: dict[str, Total], j: int) -> dict[str, Total]:
+    without = {
+        key: total_of(network, plan, total.name, (k for k in total.members if k != j)) if j in total.members else total
+        for key, total in boxes.items()
+    }
+    name = network.names[j]
+    return {key: total for key, total in without.items() if total.members} | {name: total_of(network, plan, name, [j])}
+
+
+def _placed(network: Network, boxes: Sequence[Total]) -> tuple[dict[int, tuple[float, float]], list[tuple[int, int]]]:
+    """Groups can supply each other, so only the arcs that lead towards the customers shape the layout."""
+    box, tier = np.full(network.size, -1), tiers(network)
+    for at, total in enumerate(boxes):
+        box[total.members] = at
+    pairs = np.unique(np.column_stack([box[network.tails], box[network.heads]]), axis=0).tolist()
+    arcs = [(i, k) for i, k in pairs if i != k and min(i, k) >= 0]
+    depth = [(fmean(tier[j] for j in total.members), -at) for at, total in enumerate(boxes)]
+    forward = [Arc(str(i), str(k)) for i, k in arcs if depth[i] > depth[k]]
+    small = Network([Stage(str(at)) for at in range(len(boxes))], forward)
+    positions = filling(layered(small, range(small.size)), TALL_ROW)
+    return {int(small.names[j]): place for j, place in positions.items()}, arcs
+
+
+def _box(key: str, total: Total, words: Words, most: float) -> dict[str, Any]:
+    is_stage, yearly = not key.startswith((GROUP, OUTSIDE, REST)), f"{words.money(total.cost)} a year"
+    count = f"{counted(len(total.members), 'stage')}, {total.stocked:,} with stock"
+    box: dict[str, Any] = {
+        "id": key,
+        "label": total.name if is_stage or key.startswith(REST) else f"{total.name} ({len(total.members):,})",
+        "detail": f"{amount(total.units)} units" if is_stage else f"stock {words.money(total.value)}",
+        "more": yearly,
+        "stacked": not is_stage,
+        "faint": key.startswith((OUTSIDE, REST + "outside")),
+        "tip": "\n".join(
+            [total.name, *[count] * (not is_stage), f"Safety stock {amount(total.units)} units, {yearly}"]
+        ),
+    }
+    if total.cost > 0:
+        box["stock"] = max(0.01, round(math.sqrt(total.cost / most), 3))
+    return box
