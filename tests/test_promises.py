@@ -9,6 +9,7 @@ import pytest
 import typer
 
 import stagestock
+from stagestock_ui import notebook
 from stagestock_ui.cli import app
 from stagestock_ui.resources import example
 from stagestock_ui.state.store import Store
@@ -128,6 +129,11 @@ def test_exported_names_and_signatures():
         assert set(by_name) <= set(parameters), name
     for name, members in MEMBERS.items():
         assert set(members.split()) <= set(dir(getattr(stagestock, name)))
+
+
+def test_names_for_notebooks():
+    assert {"network_page", "NetworkPage"} <= set(notebook.__all__)
+    assert list(inspect.signature(notebook.network_page).parameters)[:3] == ["scenario", "plan", "stages"]
 
 
 def test_flags():

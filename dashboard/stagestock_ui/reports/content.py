@@ -4,18 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from stagestock import Plan, Scenario, TunedPlan
-from stagestock.analysis.comparison import input_differences
+from stagestock.analysis.comparison import from_today, input_differences
 from stagestock.analysis.rules_of_thumb import rules_of_thumb
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted
-from stagestock.model.network import network_of
 from stagestock.planning import Solve
-from stagestock.stock.demand import base_demand
 from stagestock.tuning.tuner import chosen_plan
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
 from stagestock_ui.present.delivery_table import against_the_model, service_metric
-from stagestock_ui.present.inventory_table import end_item_rows
-from stagestock_ui.present.metrics import Metric, plan_metrics, saving_metrics
+from stagestock_ui.present.metrics import Metric, cash_metric, plan_metrics, saving_metrics
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.plan_table import plan_rows
 from stagestock_ui.present.words import Words
@@ -44,6 +41,8 @@ class Report:
     def metrics(self) -> list[Metric]:
         words = Words(self.scenario)
         own = plan_metrics(self.scenario, self.plan, self.baseline[1] if self.baseline else None)
+        if today := from_today(self.scenario, self.plan):
+            own.append(cash_metric(words, today))
         if isinstance(self.plan, TunedPlan):
             return [own[0], service_metric(self.plan.delivery), *own[1:], against_the_model(words, self.plan)]
         return own + saving_metrics(words, self.plan, rules_of_thumb(self.scenario))
@@ -71,39 +70,13 @@ class Report:
             rows.insert(0, ["Service level", "each end item's own"])
         return [["Setting", "Value"], *rows]
 
-    def end_item_rows(self) -> list[list[Any]]:
-        network = network_of(self.scenario)
-        demand, promise, words = (
-            base_demand(network, self.scenario.settings),
-            network.longest_promise(),
-            Words(self.scenario),
-        )
-        service = {name: figures for name, *figures in end_item_rows(self.scenario, self.plan)[1:]}
-        header = [
-            "End item",
-            f"Mean demand a {words.period}",
-            "Deviation",
-            "Target",
-            "Service level (%)",
-            "Fill rate (%)",
-            words.in_time("Longest promise"),
-        ]
-        rows = [
-            [
-                network.names[j],
-                demand.item_mean[j],
-                demand.item_std[j],
-                *service[network.names[j]][:3],
-                promise[j],
-            ]
-            for j in network.end_items.tolist()
-        ]
-        return [header, *rows]
-
     def notices(self) -> list[str]:
         mean = "Figures are means over the phases, weighted by length; service times are the longest phase's."
         warnings = self.plan.warnings
-        notes = [notice for notice in self.plan.notices if notice not in warnings]
+        # What the model assumed comes before how the files were read.
+        notes = sorted(
+            (each for each in self.plan.notices if each not in warnings), key=set(self.scenario.notices).__contains__
+        )
         return [
             *(f"Warning: {warning}" for warning in warnings),
             *MODEL * (not isinstance(self.plan, TunedPlan)),

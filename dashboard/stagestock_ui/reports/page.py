@@ -1,74 +1,105 @@
-"""The report as one HTML file, which opens offline and prints."""
+"""The report as one HTML file, which opens offline and prints on at most four pages.
 
-import json
+Every list and name in it has a limit, which is what bounds its length. The workbook has the full tables.
+"""
+
 from itertools import pairwise
 from typing import Any
 
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
-
-from stagestock.analysis.comparison import stage_changes
+from stagestock import InputError, TunedPlan, rank_improvements
+from stagestock.analysis import groups
+from stagestock.analysis.comparison import from_today, stage_changes
 from stagestock.model.network import network_of
-from stagestock_ui.present.charts.comparison import waterfall
-from stagestock_ui.present.charts.plan import cost_by_stage, lead_time_map
-from stagestock_ui.present.charts.sweep import placement_map
+from stagestock.planning import Solver
+from stagestock.tuning.delivery import delivered
+from stagestock_ui.present.comparison_table import change_rows
+from stagestock_ui.present.delivery_table import delivery_text, weakest_rows
 from stagestock_ui.present.graph import focus
+from stagestock_ui.present.graph.group_picture import group_picture
 from stagestock_ui.present.graph.layout import BOX_WIDTH
 from stagestock_ui.present.graph.picture import Picture, picture_of
-from stagestock_ui.present.narrative import conclusion
+from stagestock_ui.present.improvement_table import improvement_rows
+from stagestock_ui.present.narrative import conclusion, today_text
+from stagestock_ui.present.plan_table import total_rows
 from stagestock_ui.present.words import Words, shortened
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.templates import render
 
-WIDTH = 680
-MOST_INPUTS = 40
+WIDTH, HEIGHT = 680, 330
+MOST_TOTALS, MOST_ROWS, MOST_NOTICES = 8, 5, 10
+LONGEST_CELL, LONGEST_NOTICE = 38, 300
+SECONDS_A_SOLVE = 0.5
+
+Rows = list[list[Any]]
 
 
 def report_page(report: Report) -> bytes:
-    scenario, plan = report.scenario, report.plan
-    network = network_of(scenario)
-    members = None
-    if network.size > focus.WHOLE_UP_TO:
-        members = focus.heaviest(network, [plan.stage(name).cost for name in network.names])
-    picture = picture_of(scenario, plan, members)
-    if members:
-        picture["legend"] += f" Only the costliest part is drawn: {len(members)} of {network.size:,} stages."
-    charts = {"Cost by stage": cost_by_stage(scenario, plan), "Lead-time map": lead_time_map(scenario, plan, members)}
-    if plan.phases:
-        charts["Safety stock by phase, in units"] = placement_map("", [str(p.phase) for p in plan.phases], plan.phases)
-    comparison = None
-    if report.baseline:
-        inputs = report.changed_inputs()
-        if len(inputs) > MOST_INPUTS + 1:
-            inputs = [*inputs[: MOST_INPUTS + 1], [f"… and {len(inputs) - MOST_INPUTS - 1:,} more", "", "", ""]]
-        steps = waterfall(stage_changes(report.baseline[1], plan), "Baseline", "Now", Words(scenario))
-        comparison = {"sentence": report.against_baseline(), "inputs": inputs, "waterfall": _for_print(steps)}
+    scenario, plan, words = report.scenario, report.plan, Words(report.scenario)
+    network, today, notices = network_of(scenario), from_today(scenario, plan), report.notices()
+    everything = range(network.size)
+    way = next(iter(groups.ways_to_split(network, everything)), None)
+    whole = network.size <= focus.WHOLE_UP_TO
+    totals = {}
+    for each in dict.fromkeys([way, None]):
+        first, rest = groups.largest(network, plan, groups.totals_by(network, plan, each, everything), MOST_TOTALS)
+        totals[each] = _short(total_rows(words, each or "stage", [*first, *filter(None, [rest])]), MOST_TOTALS + 1)
+    totals[None] = [[row[0], *row[3:]] for row in totals[None]]
+    picture = picture_of(scenario, plan) if whole else group_picture(scenario, plan, (), way)
+    phases = [["Phase", words.yearly_cost, "Stages with stock"]]
     return render(
         "report.html",
-        title=f"Safety stock plan: {scenario.name}",
-        plotly=get_plotlyjs(),
-        conclusion=conclusion(scenario, plan),
+        title=f"Safety stock plan: {shortened(scenario.name, 80)}",
+        decision=[*([today_text(words, today)] if today else []), conclusion(scenario, plan)],
         metrics=report.metrics(),
-        network=_drawing(picture),
-        charts={heading: _for_print(figure) for heading, figure in charts.items()},
-        comparison=comparison,
-        stages=report.stage_rows(),
-        items=report.end_item_rows(),
-        settings=report.setting_rows(),
-        notices=report.notices(),
+        network=_drawing(
+            picture if whole else {**picture, "legend": "Each group, with its stages, stock value and yearly cost."}
+        ),
+        totals=totals.values(),
+        phases=_short([*phases, *([p.phase, p.total_cost, len(p.stocked_stages)] for p in plan.phases)]),
+        service=_service(report),
+        moves=_next_moves(report),
+        comparison=_comparison(report),
+        settings="; ".join(f"{name}: {shortened(value, LONGEST_CELL)}" for name, value in report.setting_rows()[1:]),
+        notices=[shortened(notice, LONGEST_NOTICE) for notice in notices[:MOST_NOTICES]],
+        more_notices=max(len(notices) - MOST_NOTICES, 0),
     )
 
 
-def _for_print(figure: go.Figure) -> dict[str, Any]:
-    content = json.loads(figure.to_json(validate=False))
-    font = {"size": 11, "family": "Segoe UI, Helvetica, Arial, sans-serif"}
-    content["layout"] |= {
-        "template": {},
-        "width": WIDTH,
-        "height": max(220, round(0.7 * content["layout"]["height"])),
-        "font": font,
+def _short(rows: Rows, most: int = MOST_ROWS) -> Rows:
+    more = [[f"… and {len(rows) - most - 1:,} more", *[None] * (len(rows[0]) - 1)]] * (len(rows) > most + 1)
+    return [[shortened(c, LONGEST_CELL) if isinstance(c, str) else c for c in row] for row in rows[: most + 1]] + more
+
+
+def _service(report: Report) -> dict[str, Any]:
+    scenario, plan = report.scenario, report.plan
+    try:
+        tuned = isinstance(plan, TunedPlan)
+        delivery = (
+            plan.delivery
+            if isinstance(plan, TunedPlan)
+            else delivered(scenario, plan, demand=scenario.settings.tuning_demand)
+        )
+    except InputError as error:
+        return {"sentence": f"It could not be simulated. {shortened(str(error), LONGEST_NOTICE)}"}
+    return {"sentence": delivery_text(delivery, tuned), "weakest": _short(weakest_rows(delivery))}
+
+
+def _next_moves(report: Report) -> Rows:
+    ranking = rank_improvements(report.scenario, solver=Solver(SECONDS_A_SOLVE).solve)
+    # The difference between two searches that were cut short is no saving.
+    worth = [each for each in ranking.improvements if each.optimal and each.saving > 1e-7 * report.plan.total_cost]
+    return _short(improvement_rows(Words(report.scenario), worth[:MOST_ROWS]))
+
+
+def _comparison(report: Report) -> dict[str, Any] | None:
+    if not report.baseline:
+        return None
+    changes = [each for each in stage_changes(report.baseline[1], report.plan) if abs(each.extra_cost) > 1e-9]
+    return {
+        "sentence": report.against_baseline(),
+        "inputs": _short(report.changed_inputs()),
+        "stages": _short(change_rows(changes, "baseline", "now", Words(report.scenario))),
     }
-    return {**content, "config": {"staticPlot": True}}
 
 
 def _drawing(picture: Picture) -> dict[str, Any]:
@@ -87,8 +118,8 @@ def _drawing(picture: Picture) -> dict[str, Any]:
     width, height = max(xs) - min(xs) + BOX_WIDTH + 34, max(ys) - min(ys) + 72
     return {
         "box": f"{min(xs) - half - 4} {min(ys) - 38} {width} {height}",
-        "width": round(width * min(0.9, WIDTH / width, 620 / height)),
+        "width": round(width * min(0.9, WIDTH / width, HEIGHT / height)),
         "arcs": arcs,
-        "stages": [{**stage, "label": shortened(stage["id"], 17)} for stage in stages],
+        "stages": [{**stage, "label": shortened(stage.get("label", stage["id"]), 17)} for stage in stages],
         "legend": picture["legend"],
     }

@@ -8,9 +8,9 @@ import jinja2
 from stagestock_ui.present.words import amount
 from stagestock_ui.resources import ASSETS
 
-_templates = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS / "report"), autoescape=True, trim_blocks=True)
-_templates.filters["amount"] = amount
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS / "report"), autoescape=True, trim_blocks=True)
+TEMPLATES.filters["amount"] = amount
 
 
 def render(template: str, **values: Any) -> bytes:
-    return _templates.get_template(template).render(today=f"{date.today():%d %B %Y}", **values).encode()
+    return TEMPLATES.get_template(template).render(today=f"{date.today():%d %B %Y}", **values).encode()

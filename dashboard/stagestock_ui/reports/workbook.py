@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from stagestock import TunedPlan
 from stagestock.analysis.comparison import stage_changes
 from stagestock.io.save import add_scenario
 from stagestock.io.tables.write import Workbook
 from stagestock_ui.present.comparison_table import change_rows
-from stagestock_ui.present.delivery_table import item_rows
-from stagestock_ui.present.inventory_table import inventory_rows, parameter_rows
+from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows, parameter_rows
 from stagestock_ui.present.narrative import conclusion
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.words import Words
@@ -28,8 +26,7 @@ def report_workbook(report: Report) -> bytes:
     _add_table(book, "Plan", phased_rows(scenario, plan) if plan.phases else report.stage_rows())
     _add_table(book, "Planning parameters", parameter_rows(scenario, plan))
     _add_table(book, "Whole inventory", inventory_rows(scenario, plan))
-    if isinstance(plan, TunedPlan):
-        _add_table(book, "Delivered service", item_rows(plan))
+    _add_table(book, "Service by end item", end_item_rows(scenario, plan))
     if report.baseline:
         changes = stage_changes(report.baseline[1], plan)
         _add_table(book, "Comparison", change_rows(changes, "baseline", "now", Words(scenario)))

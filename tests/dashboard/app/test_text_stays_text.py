@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import stagestock
 from stagestock.analysis.partners import Split
 from stagestock.model.edits import with_records
+from stagestock_ui.notebook import network_page
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.page import report_page
 from stagestock_ui.reports.term_sheet import term_sheet
@@ -26,7 +27,7 @@ TRAPS = [
 def trapped_scenario():
     scenario = example("five_stages")
     stages = [
-        replace(stage, name=name, owner=TRAPS[k < 2])
+        replace(stage, name=name, owner=TRAPS[k < 2], group=TRAPS[k // 2])
         for k, (stage, name) in enumerate(zip(scenario.stages, TRAPS, strict=True))
     ]
     scenario = replace(scenario, phases=[stagestock.Phase(name, 9) for name in TRAPS[:4]])
@@ -59,9 +60,16 @@ def test_names_stay_text_in_the_reports(browser):
     page, requests = browser.new_page(), []
     page.on("request", lambda request: requests.append(request.url))
     page.set_content(report_page(report).decode())
-    expect(page.locator(".js-plotly-plot")).to_have_count(4)
     expect(page.get_by_role("cell", name=TRAPS[4]).first).to_be_visible()
     assert_inert(page)
+    page.set_content(network_page(scenario).html)
+    spot = page.evaluate("network.canvasToDOM(network.getPosition(3))")
+    box = page.locator("#network").bounding_box()
+    page.mouse.move(box["x"] + spot["x"], box["y"] + spot["y"], steps=3)
+    expect(page.locator(".vis-tooltip")).to_contain_text(TRAPS[3])
+    assert_inert(page)
+    page.set_content(network_page(scenario)._repr_html_())
+    expect(page.frame_locator("iframe").locator("canvas")).to_be_visible()
     page.set_content(term_sheet(split, plan, split.terms(3, stagestock.solve), 99, tuple(TRAPS[:2])).decode())
     expect(page.locator(".answer")).to_contain_text(TRAPS[0])
     assert_inert(page)
