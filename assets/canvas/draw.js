@@ -45,7 +45,7 @@ function drawStubs(ctx, x, y, counts, theme) {
     ctx.lineTo(edge + side * 24, y + 10);
     ctx.stroke();
     ctx.textAlign = at ? "left" : "right";
-    ctx.fillText(`+${count}`, edge + side * 3, y + 13);
+    ctx.fillText(`…${count}`, edge + side * 3, y + 13);
   });
   ctx.restore();
 }
@@ -83,8 +83,11 @@ function drawStage(ctx, x, y, stage, selected, view) {
     ctx.textAlign = "center";
     ctx.textBaseline = "middle";
     ctx.fillStyle = theme.text;
+    const [name, room] = [stage.label ?? stage.id, BOX.width - 16];
     ctx.font = `600 15px ${theme.font}`;
-    ctx.fillText(fitted(ctx, stage.label ?? stage.id, BOX.width - 16), x, top - 8);
+    // A long name gives up size before it gives up letters.
+    ctx.font = `600 ${Math.max(Math.min((15 * room) / ctx.measureText(name).width - 0.2, 15), 11.5)}px ${theme.font}`;
+    ctx.fillText(fitted(ctx, name, room), x, top - 8);
     ctx.font = `13px ${theme.font}`;
     ctx.fillStyle = stage.lacking ? WARNING : theme.text;
     ctx.fillText(stage.detail, x, top + 9, BOX.width - 10);
@@ -94,7 +97,7 @@ function drawStage(ctx, x, y, stage, selected, view) {
     // Zoomed far out, the triangles still show where the stock is.
     const size = (13 + 21 * stage.stock) * Math.max(1, 0.35 / scale);
     const colour = stage.colour || STOCK;
-    drawTriangle(ctx, x + BOX.width / 2 + 4, y - 13, size, colour, stage.hollow, theme.background);
+    drawTriangle(ctx, x + BOX.width / 2 + 7, y - (stage.more ? 27 : 15), size, colour, stage.hollow, theme.background);
   }
   ctx.restore();
 }

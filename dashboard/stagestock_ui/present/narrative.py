@@ -27,23 +27,25 @@ def conclusion(scenario: Scenario, plan: Plan) -> str:
     )
 
 
-def today_text(words: Words, today: FromToday) -> str:
-    if not today.moves:
-        return "Today's safety stock is as the plan would have it."
+def today_text(words: Words, today: FromToday) -> list[str]:
+    """The cash first, then the detail."""
     cash = f"{'frees' if today.cash_freed >= 0 else 'needs'} {words.money(abs(today.cash_freed))} in cash"
     moves = (
         f"{amount(abs(move.units))} {'more' if move.units > 0 else 'fewer'} at {quoted(move.stage)} "
         f"({words.money(move.value, signed=True)})"
         for move in today.moves[:3]
     )
-    unknown = (
-        f" Today's stock is not known at {counted(today.unknown, 'stage')} where the plan holds "
-        f"{words.money(today.unknown_value)}."
-    )
-    return (
-        f"Moving from today's safety stock to this plan {cash}. The largest moves, in units: "
-        f"{'; '.join(moves)}.{unknown * bool(today.unknown)}"
-    )
+    sentences = [
+        f"Moving from today's safety stock to this plan {cash}.",
+        f"The largest moves, in units: {'; '.join(moves)}.",
+    ]
+    sentences = sentences if today.moves else ["Today's safety stock is as the plan would have it."]
+    if today.unknown:
+        sentences[0] += (
+            f" That leaves out {counted(today.unknown, 'stage')} with no figure for today, where the plan "
+            f"holds {words.money(today.unknown_value)}."
+        )
+    return sentences
 
 
 def change_text(words: Words, before: float, after: float) -> str:

@@ -49,7 +49,7 @@ def report_page(report: Report) -> bytes:
     return render(
         "report.html",
         title=f"Safety stock plan: {shortened(scenario.name, 80)}",
-        decision=[*([today_text(words, today)] if today else []), conclusion(scenario, plan)],
+        decision=[*(today_text(words, today) if today else []), conclusion(scenario, plan)],
         metrics=report.metrics(),
         network=_drawing(
             picture if whole else {**picture, "legend": "Each group, with its stages, stock value and yearly cost."}

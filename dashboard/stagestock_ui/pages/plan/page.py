@@ -28,9 +28,10 @@ scenario, plan = result.scenario, result.plan
 
 today = from_today(scenario, plan)
 with st.container():
-    text.answer(today_text(result.words, today) if today else conclusion(scenario, plan))
-    if today:
-        text.aside(conclusion(scenario, plan))
+    first, *more = [*(today_text(result.words, today) if today else ()), conclusion(scenario, plan)]
+    text.answer(first)
+    if more:
+        text.sentence(" ".join(more))
 service = service_metric(delivery_at_hand(scenario, plan), "out of date" if result.stale else "being simulated")
 others = [against_the_model(result.words, plan)] if isinstance(plan, TunedPlan) else savings(result)
 if today:

@@ -83,8 +83,10 @@ def _box(key: str, total: Total, words: Words, most: float) -> dict[str, Any]:
     count = f"{counted(len(total.members), 'stage')}, {total.stocked:,} with stock"
     box: dict[str, Any] = {
         "id": key,
-        "label": total.name if is_stage or key.startswith(REST) else f"{total.name} ({len(total.members):,})",
-        "detail": f"{amount(total.units)} units" if is_stage else f"stock {words.money(total.value)}",
+        "label": total.name,
+        "detail": f"{amount(total.units)} units"
+        if is_stage
+        else f"{counted(len(total.members), 'stage')}, {words.money(total.value)}",
         "more": yearly,
         "stacked": not is_stage,
         "faint": key.startswith((OUTSIDE, REST + "outside")),

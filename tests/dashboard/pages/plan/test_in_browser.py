@@ -31,8 +31,10 @@ def test_the_largest_real_chain(visitor, data):
     visitor.slide("How fast uncertainty grows", 5)
     visitor.expect_cost(f"{solved(chain.with_settings(beta=0.55)).total_cost:,.0f}")
     expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
-    groups = visitor.canvas("(view) => [...view.stages.values()].map((box) => box.label)")
-    assert sorted(groups) == ["Manuf (87)", "Part (820)", "Retail (559)", "Trans (559)"]
+    groups = visitor.canvas(
+        "(view) => [...view.stages.values()].map((box) => `${box.label}: ${box.detail.split(',')[0]}`)"
+    )
+    assert sorted(groups) == ["Manuf: 87 stages", "Part: 820 stages", "Retail: 559 stages", "Trans: 559 stages"]
 
 
 def test_click_a_stage_and_pin_it(visitor):
