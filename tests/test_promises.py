@@ -258,3 +258,48 @@ def test_a_history_of_version_1_keeps_its_gaps(ending):
     [item] = stagestock.fit_demand(scenario).items
     assert (item.mean, item.missing.tolist()) == (10, [2, 3])
     assert "missing_periods" in scenario.warnings[0]
+
+
+# Every column and setting that format version 2 adds.
+VERSION_2 = dataclasses.replace(
+    VERSION_1.with_stage(
+        "007",
+        unit_value=3.25,
+        item="007",
+        location="Zürich",
+        group="=Parts",
+        review_period=2,
+        lot_size=50,
+        min_order=120,
+        max_safety_stock=4000,
+        current_reorder_point=900,
+    )
+    .with_stage("Shop", fill_rate=0.985, distribution="whole")
+    .with_settings(
+        pooling=2,
+        arima_differences=0,
+        missing_periods="unknown",
+        correlation=0.25,
+        no_forecast=True,
+        disposal_share=0.5,
+        fill_rate=0.99,
+        distribution="gamma",
+        z_shift=-0.125,
+        tuning="spread",
+        tuning_demand="history",
+    ),
+    arcs=[stagestock.Arc("007", "=Pack", 2, lead_time=1.5, cost_added=0.25), stagestock.Arc("=Pack", "Shop")],
+    phase_demand=[
+        stagestock.PhaseDemand("Peak", "Shop", 150, 35),
+        stagestock.PhaseDemand("Launch", "Shop", None, None, 0.8),
+    ],
+    demand_history=[stagestock.DemandRecord("Shop", 1, 98.5, 100), stagestock.DemandRecord("Shop", 2, None)],
+    answers={"working_days": "5"},
+    name="Version 2",
+)
+
+
+@pytest.mark.parametrize("ending", ["json", "xlsx", "zip"])
+def test_files_of_version_2_open_whole(ending):
+    scenario = stagestock.load(FIXTURES / f"version_2.{ending}", allow_unfinished=True)
+    assert (scenario, scenario.answers) == (VERSION_2, VERSION_2.answers)

@@ -28,7 +28,7 @@ scenario, plan = result.scenario, result.plan
 
 today = from_today(scenario, plan)
 with st.container():
-    first, *more = [*(today_text(result.words, today) if today else ()), conclusion(scenario, plan)]
+    first, *more = [*(today_text(result.words, today) if today else []), conclusion(scenario, plan)]
     text.answer(first)
     if more:
         text.sentence(" ".join(more))
