@@ -82,7 +82,7 @@ def cost_spread(costs: np.ndarray) -> go.Figure:
         "y": counts / len(costs),
         "marker": {"color": style.BLUE},
     }
-    y = style.axis("Share of simulated years", tickformat=".0%", hoverformat=".1%")
+    y = style.share_axis("Share of simulated years")
     return style.figure(
         [bars],
         style.axis("Cost of a year"),

@@ -46,7 +46,9 @@ def correlation_by_lead(found: Accuracy, words: Words) -> go.Figure:
 def bias_by_lead(found: Accuracy, words: Words) -> go.Figure:
     bars = {"type": "bar", "name": "Bias", "x": found.leads, "y": found.bias, "marker": {"color": style.BLUE}}
     reach = max(0.05, 1.1 * abs(found.bias).max())
-    y = style.axis("Bias: forecast above actual", tickformat="+.0%", hoverformat="+.1%", range=[-reach, reach])
+    y = style.axis(
+        "Bias: forecast above actual", tickformat=f"+{style.PERCENT}", hoverformat="+.1%", range=[-reach, reach]
+    )
     return style.figure([bars], style.axis(words.in_time("Looking ahead")), y, 300)
 
 

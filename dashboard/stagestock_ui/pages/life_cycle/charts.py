@@ -75,7 +75,7 @@ def profile(scenario: Scenario) -> go.Figure:
         style.line("Demand covered at the service level", x, np.repeat(bounds, 2), style.ORANGE, "dash"),
     ]
     y = style.axis(f"Units a {scenario.settings.period}", rangemode="tozero")
-    return _over_time(scenario, traces, y, height=260)
+    return _over_time(scenario, traces, y, height=300)
 
 
 def cost_over_time(scenario: Scenario, result: Timeline) -> go.Figure:
@@ -131,5 +131,6 @@ def penalty_curve(
         for side, name in enumerate((PER_PHASE, CONSTANT))
     ]
     x = style.axis(title, range=style.padded(values))
-    y = style.axis("Extra cost during transitions", tickformat=".1%", hoverformat=".2%", rangemode="tozero")
+    # Where there is no penalty, the axis must not magnify rounding errors.
+    y = style.share_axis("Extra cost during transitions", hoverformat=".2%", autorangeoptions={"include": [0, 0.001]})
     return style.figure(traces, x, y, hovermode="x unified", **style.marker_line(now, "now"))

@@ -41,7 +41,7 @@ def service(items: Sequence[StageOutcome]) -> go.Figure:
         _with_margins("Periods on time", [item.on_time for item in items], style.BLUE, "circle", -0.13),
         _with_margins("Fill rate: units on time", [item.fill_rate for item in items], style.GREEN, "square", 0.13),
     ]
-    x = style.axis("Service, with 95% confidence intervals", tickformat=".3~%", hoverformat=".1%", showgrid=True)
+    x = style.share_axis("Service, with 95% confidence intervals", showgrid=True)
     return style.figure(traces, x, style.rows_axis([item.stage for item in items]), style.rows_height(len(items), 34))
 
 
@@ -51,13 +51,7 @@ def stock(stages: Sequence[StageOutcome]) -> go.Figure:
     shares = [Estimate(s.stock.value / s.planned_stock, s.stock.margin / s.planned_stock) for s in stages]
     traces = [_promised("Predicted", [1] * len(stages)), _with_margins("Simulated", shares, style.BLUE, "circle")]
     reach = max([0.25, *(1.1 * (abs(share.value - 1) + np.nan_to_num(share.margin)) for share in shares)])
-    x = style.axis(
-        "Mean stock, as a share of the predicted",
-        tickformat=".0%",
-        hoverformat=".1%",
-        showgrid=True,
-        range=[1 - reach, 1 + reach],
-    )
+    x = style.share_axis("Mean stock, as a share of the predicted", showgrid=True, range=[1 - reach, 1 + reach])
     return style.figure(traces, x, style.rows_axis([stage.stage for stage in stages]), style.rows_height(len(stages)))
 
 
@@ -81,7 +75,7 @@ def causes(stages: Sequence[StageOutcome], title: str) -> go.Figure:
     names, units = [stage.stage for stage in stages], [stage.late_units_caused for stage in stages]
     bars = style.row_bars(title, units, style.WORSE, names, text=list(map(amount, units)))
     return style.figure(
-        [bars], style.axis(title, range=[0, 1.15 * max(units)]), style.rows_axis(names), style.rows_height(len(names))
+        [bars], style.axis("Units", range=[0, 1.15 * max(units)]), style.rows_axis(names), style.rows_height(len(names))
     )
 
 
@@ -107,6 +101,6 @@ def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], wo
         marks.items(), (style.ORANGE, style.GREEN), ("diamond", "square"), strict=False
     ):
         traces.append(style.points(name, [mark.service.value], [mark.whole_cost], colour, symbol, size=13))
-    x = style.axis("Service delivered with no expediting", tickformat=".3~%", hoverformat=".1%")
+    x = style.share_axis("Service delivered with no expediting")
     y = style.axis(words.in_money("All physical stock, a year"), rangemode="tozero")
     return style.figure(traces, x, y, showlegend=True)

@@ -87,7 +87,6 @@ def causes(simulated: SimulatedPlan) -> None:
             guilty = sorted(
                 (s for s in simulation.stages if s.late_units_caused > 0), key=lambda s: -s.late_units_caused
             )
+            text.sentence(f"{title}:" if guilty else f"{title}: none.")
             if guilty:
                 chart(charts.causes(guilty, title), title)
-            else:
-                text.sentence(f"{title}: none.")

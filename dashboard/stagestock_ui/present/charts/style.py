@@ -20,8 +20,10 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 STOCK, BETTER, WORSE = ORANGE, GREEN, RED
 HEAT = [[0, "#F3EFE7"], [1, ORANGE]]
-NUMBER = ",.6~r"
-"""Ticks with separators and no trailing zeros."""
+NUMBER, PERCENT = ",.10~r", ",.6~%"
+"""Ticks with separators and no trailing zeros, and digits enough that neighbours never read the same."""
+STANDOFF = 18
+"""From an axis title to its tick labels. Streamlit's theme moves the labels 8 pixels into this gap."""
 
 Trace = dict[str, Any]
 
@@ -41,18 +43,22 @@ def faint(colour: str, opacity: float) -> str:
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": plain(title), "standoff": 8},
+        "title": {"text": plain(title), "standoff": STANDOFF},
         "tickformat": NUMBER,
         "hoverformat": ",.4~r",
-        "automargin": False,
+        "automargin": True,
         **more,
     }
+
+
+def share_axis(title: str, **more: Any) -> dict[str, Any]:
+    return axis(title, **{"tickformat": PERCENT, "hoverformat": ".1%", **more})
 
 
 def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     """Names at positions 0, 1, 2 …, so that none is taken for a number or a date, or merged with another."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names]}
-    return {**ticks, "automargin": False, "showgrid": False, "zeroline": False, **more}
+    return {**ticks, "automargin": True, "showgrid": False, "zeroline": False, **more}
 
 
 def rows_axis(names: Sequence[str]) -> dict[str, Any]:
@@ -119,21 +125,21 @@ def heat_map(
         "hoverinfo": "text",
         "text": [list(map(plain, line)) for line in labels],
         "texttemplate": "%{text}" if len(across) <= 14 else "",
-        "textfont": {"size": 12, "color": "#111"},
+        "textfont": {"color": "#111"},  # With no size given, figures shrink to fit their cells.
         "colorbar": {"title": {"text": plain(title), "side": "right"}, "thickness": 12, "tickformat": NUMBER},
         "hoverongaps": False,
         **more,
     }
-    x = name_axis(across, title={"text": plain(x_title)})
+    x = name_axis(across, title={"text": plain(x_title), "standoff": STANDOFF})
     return figure([cells], x, rows_axis(down), max(240, rows_height(len(down), 27)))
 
 
 def _margins(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any]) -> dict[str, Any]:
-    """Worked out here, since Plotly's own way draws the chart several times over."""
-    left = 14 + 6.6 * max(map(len, y["ticktext"])) if y.get("ticktext") else 92
+    """Room enough for most charts. Plotly widens a margin that is too small, but draws the chart again to do it."""
+    left = 14 + 6.6 * max(map(len, y["ticktext"])) if y.get("ticktext") else 96
     slanted = len(x.get("ticktext", ())) > 6 and max(map(len, x["ticktext"])) > 6
     coloured = any("colorbar" in trace for trace in traces)
-    return {"l": left, "r": 110 if coloured else 24, "t": 34, "b": 100 if slanted else 52, "autoexpand": False}
+    return {"l": left, "r": 110 if coloured else 24, "t": 34, "b": 100 if slanted else 60}
 
 
 def figure(
