@@ -239,8 +239,8 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("holding_rate", "Holding rate", "The yearly cost of holding stock, as a share of its value.",
            "share", "yearly", high=2, open_low=True),
     Column("beta", "How fast uncertainty grows (β)",
-           "Uncertainty over τ periods is τ to the power β times that of one. 0.5 suits independent "
-           "periods; 1 means that a surprise lasts.", high=1, open_low=True, synonyms="β"),
+           "Uncertainty over several periods is that of one, times their number to the power β. 0.5 suits "
+           "independent periods; 1 means that a surprise lasts.", high=1, open_low=True, synonyms="β"),
     Column("pooling", "Pooling (α)",
            "How far the ups and downs of different end items cancel: 2 if they are independent, 1 if they "
            "move together.", low=1, high=10, synonyms="alpha, α"),
@@ -255,9 +255,9 @@ SETTINGS = Table("settings", "Settings", Settings, (
            low=-0.999, high=0.999),
     Column("correlation", "Correlation between end items",
            "How far their demands rise and fall together: 0 for not at all, 1 for wholly.", low=-1, high=1),
-    Column("censor", "Censor orders",
+    Column("censor", "Cap orders (censoring)",
            "Yes: a stage with a capacity orders no more than that, and keeps the rest as a backlog. Its suppliers "
-           "then see smoother demand.", "flag", synonyms="censoring, censored orders"),
+           "then see smoother demand.", "flag", synonyms="censor orders, censoring, censored orders, cap orders"),
     Column("backlog", "Backlog formula",
            "normal is exact for independent normal demand; queueing is the approximation in Schoenmeyr's thesis.",
            "choice", choices=("normal", "queueing")),

@@ -13,7 +13,7 @@ from stagestock.model.recent import recent
 from stagestock.model.scenario import ForecastRecord, Scenario
 
 NOT_WITH_FORECAST = {
-    "censor": "Censored orders and a forecast cannot be combined: the model does not define the two together.",
+    "censor": "Capped (censored) orders and a forecast cannot be combined: the model does not define the two together.",
     "autocorrelation": "Autocorrelation and a forecast cannot be combined: the forecast already covers it.",
 }
 
@@ -77,7 +77,7 @@ def check_capacities(scenario: Scenario) -> Iterator[Fault]:
     for j in np.flatnonzero(~np.isnan(capacity) & batching & scenario.settings.censor).tolist():
         message = "A stage cannot both smooth its orders to its capacity and save them up into lots or reviews."
         remedy = (
-            "Switch censored orders off, or clear this stage's capacity, or its lot size, minimum order "
+            "Switch capped (censored) orders off, or clear this stage's capacity, or its lot size, minimum order "
             "and review period."
         )
         yield network.fault(j, "capacity", message, remedy)

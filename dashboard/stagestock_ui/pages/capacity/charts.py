@@ -10,7 +10,7 @@ from stagestock.analysis.capacity_studies import BaseStockCurve
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.words import Words, percent
 
-NO_LIMIT, QUEUED, CENSORED = "No limit", "Orders queue", "Orders censored"
+NO_LIMIT, QUEUED, CENSORED = "No limit", "Orders queue", "Orders capped (censored)"
 LOOKS = {NO_LIMIT: (style.GREY, "dash"), QUEUED: (style.BLUE, "solid"), CENSORED: (style.GREEN, "solid")}
 
 
@@ -19,9 +19,7 @@ def base_stock(curve: BaseStockCurve, title: str, words: Words) -> go.Figure:
     traces = [
         style.line("With the limit", curve.taus, curve.limited, style.BLUE),
         style.line(NO_LIMIT, curve.taus, curve.unlimited, *LOOKS[NO_LIMIT]),
-        style.points(
-            "The plan's own τ", [curve.plan_tau], [at.get(curve.plan_tau)], style.STOCK, "triangle-up", size=16
-        ),
+        style.points("The plan", [curve.plan_tau], [at.get(curve.plan_tau)], style.STOCK, "triangle-up", size=16),
     ]
     if curve.harmless_from is not None:
         spot = [curve.harmless_from], [at[curve.harmless_from]]
@@ -31,7 +29,7 @@ def base_stock(curve: BaseStockCurve, title: str, words: Words) -> go.Figure:
     if first < 0:
         band = {"type": "rect", "x0": first, "x1": 0, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
         note = {
-            "text": "τ < 0",
+            "text": "Below 0",
             "x": first,
             "y": 1,
             "yref": "paper",
@@ -80,6 +78,6 @@ def orders(demand: np.ndarray, censored: np.ndarray, backlog: np.ndarray, words:
             "marker": {"color": style.faint(style.ORANGE, 0.5)},
         },
         style.line("Demand", periods, demand, style.GREY),
-        style.line("Censored orders", periods, censored, style.GREEN),
+        style.line("Capped orders", periods, censored, style.GREEN),
     ]
     return style.figure(traces, style.axis(words.period.capitalize()), style.axis("Units"), 270, hovermode="x unified")

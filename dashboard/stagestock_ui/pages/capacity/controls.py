@@ -32,7 +32,7 @@ def capacity_controls(space: Workspace, result: CurrentPlan) -> str:
         result.plan.stages, key=lambda stage: (not stage.safety_stock, stage.holding_cost * stage.demand_mean)
     )
     first = next((name for name in names if capacities.get(name)), telling.stage)
-    left, middle, right = st.columns([1.1, 1.6, 1.1], gap="medium")
+    left, middle, right = st.columns([1, 1.4, 1.3], gap="small")
     with left:
         name = choice(
             "Stage", "capacity_stage", names, first, help="Any number of stages can have a limit, one by one."

@@ -34,7 +34,7 @@ with st.container():
 if result.stale:
     text.answer("There is no plan until the fault above is mended.")
 elif limited:
-    censored = " and censored orders" * scenario.settings.censor
+    censored = " and orders capped to match" * scenario.settings.censor
     change = change_text(result.words, free.total_cost, plan.total_cost)
     text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")
 else:

@@ -56,7 +56,10 @@ def base_stock(result: CurrentPlan, name: str) -> None:
         else f" From {result.words.time(curve.harmless_from)} on, the limit changes nothing."
     )
     text.aside(f"A stage that cannot catch up quickly must start with more stock.{after}")
-    text.aside("Below τ = 0, it promises to deliver later than its lead time requires, to leave room for a queue.")
+    text.aside(
+        "The time covered (τ, the net replenishment time) is the stage's wait for inputs, lead time and review period, "
+        "less the service time that it promises. Below 0, it promises later than it must, to leave room for a queue."
+    )
     example_button(workspace(), "one_limit", "Open the case of Schoenmeyr's Figure 2")
 
 
@@ -125,7 +128,7 @@ def placement(result: CurrentPlan, name: str) -> None:
         rows = work.each([stage.name for stage in limited], row, lambda so_far: table([header, *so_far]))
     table([header, *rows])
     if scenario.settings.censor:
-        text.aside("With censored orders a saving can be negative: a higher limit smooths less.")
+        text.aside("With capped orders a saving can be negative: a higher limit smooths less.")
 
 
 def smoothing(result: CurrentPlan, name: str) -> None:

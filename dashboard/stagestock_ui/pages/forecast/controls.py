@@ -19,7 +19,7 @@ def forecast_controls(space: Workspace) -> None:
         if new != "history" or space.scenario.forecast_history:
             space.set(forecast_source=new, no_forecast=False)
 
-    left, right = st.columns([1.15, 1], gap="medium", vertical_alignment="center")
+    left, right = st.columns([1.6, 1], gap="medium", vertical_alignment="center")
     with left:
         synced(
             st.segmented_control,
@@ -48,6 +48,6 @@ def forecast_controls(space: Workspace) -> None:
         text.aside(barred)
         st.button(
             "Switch that off",
-            help="Turns off censored orders and autocorrelation.",
+            help="Turns off capped orders and autocorrelation.",
             on_click=lambda: space.set(censor=False, autocorrelation=0.0),
         )

@@ -43,7 +43,7 @@ elif scenario.settings.uses_forecast:
         f"With {which}, safety stock costs {change_text(words, blind.total_cost, plan.total_cost)} with no forecast."
     )
 elif forecast_obstacle(scenario):
-    text.answer("This plan uses no forecast, and cannot while censored orders or autocorrelation are on.")
+    text.answer("This plan uses no forecast, and cannot while capped orders or autocorrelation are on.")
 else:
     text.answer("This plan uses no forecast. Move the horizon slider to see what one would be worth.")
 help = "The optimum for the same demand, if nobody forecast it."

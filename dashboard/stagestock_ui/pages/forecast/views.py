@@ -13,7 +13,7 @@ from stagestock_ui.widgets.forecast_horizon import forecast_obstacle, horizons
 
 def _open_to_forecasts(scenario: Scenario) -> Scenario:
     if forecast_obstacle(scenario):
-        text.aside("This view leaves out censored orders and autocorrelation, which do not combine with a forecast.")
+        text.aside("This view leaves out capped orders and autocorrelation, which do not combine with a forecast.")
     if scenario.settings.forecast_source != "horizon":
         text.aside("These curves are for independent demand with a horizon, in place of this scenario's own forecast.")
     return scenario.with_settings(censor=False, autocorrelation=0.0)
