@@ -21,11 +21,24 @@ PAGES = {
     "classroom": ("Classroom", "school", "Classroom"),
 }
 
+# On a narrow screen the sidebar covers the page. Streamlit shuts it only if the browser calls itself a phone.
+CLOSE_SIDEBAR = """export default function () {
+  const close = ({ target }) => {
+    if (innerWidth <= 768 && target.closest("[data-testid=stSidebarNavLink]")) {
+      setTimeout(() => document.querySelector("[data-testid=stSidebarCollapseButton] [aria-expanded=true]")?.click());
+    }
+  };
+  document.addEventListener("click", close);
+  return () => document.removeEventListener("click", close);
+}"""
+
 keep_offline()
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
 st.html(f"<style>{asset_text('page.css')}</style>")
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
 load_drawing_library()
+with st.container(key="sidebar_closer"):
+    st.components.v2.component("stagestock_sidebar_closer", js=CLOSE_SIDEBAR)(key="close_sidebar")
 page = st.navigation(
     [
         st.Page(page_path(name), title=title, icon=f":material/{icon}:", url_path=name)
