@@ -9,7 +9,7 @@ from stagestock.analysis.phase_studies import PRESETS, fit_phases, measured_rows
 from stagestock.model.columns import PHASE_DEMAND, PHASES, SETTINGS
 from stagestock.model.errors import listed
 from stagestock_ui.pages.life_cycle.charts import profile
-from stagestock_ui.present.charts.sweep import MOST_ROWS, placement_map
+from stagestock_ui.present.charts.sweep import MOST_ROWS, compact_placement_map
 from stagestock_ui.present.plan_table import phased_rows
 from stagestock_ui.present.words import amount, percent, share_of
 from stagestock_ui.state.cache import cached
@@ -73,9 +73,14 @@ def multiplier_sliders(space: Workspace) -> None:
 
 def by_phase(result: CurrentPlan) -> None:
     scenario, plan = result.scenario, result.plan
-    chart(profile(scenario), "profile")
-    text.sentence(f"Safety stock in units{', at the costliest stages' * (len(plan.stages) > MOST_ROWS)}:")
-    chart(placement_map("", [str(part.phase) for part in plan.phases], plan.phases), "stock_by_phase")
+    with st.container(key="wide_columns"):
+        stock, demand = st.columns(2) if len(plan.phases) <= SIDE_BY_SIDE else (st.container(), st.container())
+    with stock, st.container(gap=None):
+        among = ", at the costliest stages" * (len(plan.stages) > MOST_ROWS)
+        text.aside(f"Safety stock in units{among}. More orange costs more.")
+        chart(compact_placement_map([str(part.phase) for part in plan.phases], plan.phases), "stock_by_phase")
+    with demand:
+        chart(profile(scenario), "profile")
     table(phased_rows(scenario, plan), download="phases", height=300)
 
 

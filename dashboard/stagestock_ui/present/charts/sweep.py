@@ -59,6 +59,14 @@ def placement_map(title: str, labels: Sequence[str], plans: Sequence[Plan]) -> g
     )
 
 
+def compact_placement_map(labels: Sequence[str], plans: Sequence[Plan]) -> go.Figure:
+    """The same for half a low screen: close rows, headed at the top, with no colour bar."""
+    figure = placement_map("", labels, plans)
+    figure.update_traces(showscale=False)
+    height = 34 + max(20 * len(figure.data[0].z), 90)
+    return figure.update_layout(height=height, xaxis_side="top", margin={"t": 30, "r": 4, "b": 4})
+
+
 def side_by_side(plans: Mapping[str, Plan], words: Words) -> go.Figure:
     names = _costliest_names(list(plans.values()))
     traces = []
