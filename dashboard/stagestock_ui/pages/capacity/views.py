@@ -102,6 +102,10 @@ def heat_map(result: CurrentPlan, name: str) -> None:
 
 def placement(result: CurrentPlan, name: str) -> None:
     scenario, plan, words = result.scenario, result.plan, result.words
+    with st.container():
+        if not any(stage.capacity for stage in scenario.stages):
+            scenario, _ = _limited(scenario, name)
+            plan = plan_of(scenario)
     limited = [stage for stage in scenario.stages if stage.capacity]
     marks = {stage.name: {"tint": SKY} for stage in limited}
     network_view(scenario, plan, "capacity_network", marks, "▲ safety stock with the limits. Blue stages have a limit.")
@@ -109,8 +113,6 @@ def placement(result: CurrentPlan, name: str) -> None:
         side_by_side({"Without limits": plan_of(studies.without_limits(scenario)), "With them": plan}, words),
         "before_after",
     )
-    if not limited:
-        return
     peaks = studies.peak_demand(scenario)
     header = [
         "Limited stage",

@@ -102,7 +102,7 @@ def stage_costs(scenario: Scenario, policy: Policy, rates: Mapping[int, float], 
     for (name, line), colour in zip(costs.items(), style.SERIES, strict=False):
         traces.append({**style.line("", periods, line, colour), "name": name})
     return _over_time(
-        scenario, traces, style.axis(Words(scenario).yearly_cost, range=[0, 1.05 * top or 1]), windows, 270
+        scenario, traces, style.axis(Words(scenario).yearly_cost, range=[0, 1.05 * top or 1]), windows, 320
     )
 
 

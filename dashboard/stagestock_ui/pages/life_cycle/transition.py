@@ -83,9 +83,13 @@ def _side_by_side(result: CurrentPlan, timeline: Timeline) -> None:
     rates = np.array([stage.holding_cost for stage in result.plan.stages])
     own, constant = (policy.safety_stock * rates for policy in policies.values())
     # The stages at which the policies differ most, and then the costliest.
-    telling = np.lexsort((-own.max(axis=0), -abs(own - constant).sum(axis=0).round(6)))[:MOST_STAGES]
+    gaps = abs(own - constant).sum(axis=0).round(6)
+    telling = np.lexsort((-own.max(axis=0), -gaps))[:MOST_STAGES]
     shown = {j: float(rates[j]) for j in sorted(telling.tolist())}
     top = max(own.sum(axis=1).max(), constant.sum(axis=1).max())
+    with st.container():
+        if not gaps.any():
+            text.aside("Here the two policies hold the same stock throughout.")
     for slot, (name, policy) in zip(st.columns(2), policies.items(), strict=True):
         with slot, st.container(gap=None):
             text.sentence(f"{POLICY_NAMES[name]}: {result.words.money(policy.mean_cost)} a year")
@@ -93,7 +97,8 @@ def _side_by_side(result: CurrentPlan, timeline: Timeline) -> None:
     header, *rows = cost_rows(scenario, timeline, list(shown))
     near = timeline.in_transition | np.roll(timeline.in_transition, 1) | np.roll(timeline.in_transition, -1)
     table([header, *(row for row, keep in zip(rows, near, strict=True) if keep or not near.any())], height=300)
-    among = f" for the {len(shown)} stages at which the policies differ most" * (len(shown) < len(rates))
+    which = "stages at which the policies differ most" if gaps.any() else "costliest stages"
+    among = f" for the {len(shown)} {which}" * (len(shown) < len(rates))
     text.aside(f"Yearly costs, and base stocks{among}, in and around the transitions. The downloads have every period.")
     downloads("transition", lambda: [header, *rows], len(rows) + 1, "Every period.")
 

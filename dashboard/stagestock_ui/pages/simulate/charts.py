@@ -102,5 +102,5 @@ def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], wo
     ):
         traces.append(style.points(name, [mark.service.value], [mark.whole_cost], colour, symbol, size=13))
     x = style.share_axis("Service delivered with no expediting")
-    y = style.axis(words.in_money("All physical stock, a year"), rangemode="tozero")
+    y = style.axis(words.in_money("Stock with early parts, a year"), rangemode="tozero")
     return style.figure(traces, x, y, showlegend=True)

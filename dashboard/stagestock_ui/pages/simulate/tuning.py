@@ -21,19 +21,25 @@ UNASKED_UP_TO = 60
 """Stages, times phases. More take seconds, and wait for a click."""
 
 
-def _wanted(scenario: Scenario, demand: str, label: str, help: str, at_hand: object = None) -> bool:
+def _wanted(scenario: Scenario, demand: str, label: str, purpose: str, at_hand: object = None) -> bool:
     views, asked = workspace().views, (content_key(scenario), demand)
     if at_hand or len(scenario.stages) * max(len(scenario.phases), 1) <= UNASKED_UP_TO or views.get(label) == asked:
         return True
-    st.button(label, type="primary", help=help, on_click=lambda: views.update({label: asked}))
+    st.button(
+        label,
+        type="primary",
+        help="It takes a while on a network of this size.",
+        on_click=lambda: views.update({label: asked}),
+    )
+    text.aside(purpose)
     return False
 
 
 def side_by_side(simulated: SimulatedPlan) -> None:
     scenario, words, demand = simulated.result.scenario, simulated.result.words, simulated.trial.demand
-    help = "Finds the stock that delivers the promise with no expediting."
+    purpose = "Finds the stock that delivers the promise with no expediting."
     with st.container():
-        if not _wanted(scenario, demand, "Tune the stock", help, tuned_at_hand(scenario, demand, False)):
+        if not _wanted(scenario, demand, "Tune the stock", purpose, tuned_at_hand(scenario, demand, False)):
             return
         tuned = tuned_plan(scenario, demand, False)
     text.sentence(tuning_verdict(words, tuned))
@@ -70,8 +76,8 @@ def _use_button(label: str, scenario: Scenario, demand: str, spread: bool) -> No
 
 
 def _spreading(scenario: Scenario, demand: str) -> TunedPlan | None:
-    help = "Lets every stage hold some stock, and not only those that the model chose."
-    if not _wanted(scenario, demand, "See what spreading would save", help, tuned_at_hand(scenario, demand, True)):
+    purpose = "Lets every stage hold some stock, and not only those that the model chose."
+    if not _wanted(scenario, demand, "See what spreading would save", purpose, tuned_at_hand(scenario, demand, True)):
         return None
     spread = tuned_plan(scenario, demand, True)
     _use_button("Use the spread stock", scenario, demand, True)
