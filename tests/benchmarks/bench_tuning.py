@@ -34,11 +34,11 @@ def cost_of_raising_z(scenario):
     """The least rise in every z with which no end item falls short."""
     network = network_of(scenario)
     z = safety_factors(network, scenario.settings)
-    low, high, cost = 0.0, 4.0, np.inf
+    low, high, cost = 0.0, 5.6, np.inf
     for _ in range(7):
         extra = (low + high) / 2
-        raised = scenario.with_stages({network.names[j]: {"z": z[j] + extra} for j in network.end_items})
-        found = afresh(raised, solve(raised), effort=400)
+        raised = scenario.with_stages({network.names[j]: {"z": min(z[j] + extra, 8)} for j in network.end_items})
+        found = afresh(scenario, solve(raised), effort=200)
         low, high, cost = (extra, high, cost) if found.falls_short else (low, extra, found.cost)
     return cost
 
@@ -70,12 +70,17 @@ def real_chains(fixed):
     yield (
         f"{case}: a chain's mean, in points",
         "within 0.3",
-        f"{min(means):+.2f} to {max(means):+.2f}; {off} outside",
+        f"{min(means):+.2f} to {max(means):+.2f}, mean {statistics.mean(means):+.2f}; {off} outside",
         not off,
     )
     yield "… the worst end item", "≥ −1.5", f"{min(worsts):+.2f}", min(worsts) >= -1.5
     if fixed:
-        yield "… median saving against raising z", "", f"{statistics.median(savings):.1%}", None
+        yield (
+            "… median saving against raising z",
+            "",
+            f"{statistics.median(savings):.1%}; no z is enough on {savings.count(1)}",
+            None,
+        )
         yield "… median cost against the model's plan", "", f"{statistics.median(ratios):+.1%}", None
 
 

@@ -46,7 +46,7 @@ def tuning_verdict(words: Words, plan: TunedPlan) -> str:
     tuned, model = plan.delivery, plan.model_delivery
     return (
         f"With no expediting, the tuned stock serves {percent(tuned.service.value)} where the model's plan serves "
-        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. All its physical stock costs "
+        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. With early parts, its stock costs "
         f"{change_text(words, model.whole_cost, tuned.whole_cost)} the model's."
     )
 

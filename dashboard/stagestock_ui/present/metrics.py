@@ -65,10 +65,15 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
 
 
 def saving_metrics(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Metric]:
+    def difference(cost: float) -> str:
+        if abs(cost - plan.total_cost) <= 1e-7 * cost:
+            return "The same"
+        return f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost < cost else 'more'}"
+
     return [
         Metric(
             f"Against stock {name}",
-            f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost <= cost * (1 + 1e-7) else 'more'}",
+            difference(cost),
             f"a year ({percent(abs(share_of(cost - plan.total_cost, cost)))})",
             f"A rule of thumb: holding safety stock {name} would cost {words.money(cost)} a year.",
         )

@@ -49,7 +49,8 @@ def service_metrics(delayed: Simulation, expedited: Simulation) -> list[Metric]:
             label,
             percent(run.service),
             f"{sum(not item.falls_short for item in run.end_items):,} of {len(run.end_items):,} on target",
-            "The mean over the end items: of the periods on time, or of the fill rate where that is the target.",
+            "From the runs set below. The mean over the end items: of the periods on time, or of the "
+            "fill rate where that is the target.",
         )
         for label, run in (("Service, no expediting", delayed), ("Service, with expediting", expedited))
     ]

@@ -7,6 +7,7 @@ import streamlit as st
 from stagestock import InputError, Plan, Scenario, TunedPlan
 from stagestock.analysis.comparison import are_related
 from stagestock.model.errors import quoted
+from stagestock.stock.reservations import Reservation
 from stagestock_ui.present.metrics import Metric, plan_metrics
 from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import plan_of
@@ -57,9 +58,10 @@ def headline(
             text.metrics([cost._replace(note="Out of date") if result.stale else cost, *second, *others, *more], look)
 
     draw(*beside_cost)
-    text.warnings(result.plan.warnings)
+    tuned = result.scenario.settings.tuning != "none"
+    text.warnings([each for each in result.plan.warnings if not (tuned and isinstance(each, Reservation))])
     with st.container(horizontal=True, vertical_alignment="center"):
-        if brief and result.scenario.settings.tuning != "none" and not isinstance(result.plan, TunedPlan):
+        if brief and tuned and not isinstance(result.plan, TunedPlan):
             text.aside("This page studies the model's plan. Plan and the downloads there have the tuned stock.")
         if other := _unrelated_baseline():
             text.aside(f"The baseline, {quoted(other.name)}, is a different network, so nothing is compared with it.")

@@ -52,7 +52,7 @@ class StockModel:
         self._censoring, self.backlog = censoring, censoring.backlog
         if names := [self.network.names[j] for j in censoring.merging]:
             self.notices.append(
-                f"Censored orders merge with others at {listed(names)}. What that saves is estimated on the safe side."
+                f"Capped orders merge with others at {listed(names)}. What that saves is estimated on the safe side."
             )
 
     def _surprises(self, stage: Ints, service: Ints, tau: Ints) -> tuple[Floats, Floats | float]:

@@ -40,6 +40,7 @@ class Descent:
         self._last: Flags = ~rig.chain.has_customers[rig.items]
         self._pull: Floats | None = None
         self._span = np.full(len(rig.items), np.inf), np.full(len(rig.items), -np.inf)
+        self._variance = np.zeros(len(rig.items))
         self.runs_wanted = 0.0
         """For the last setting of the end items, to judge by how service varied between runs."""
 
@@ -62,7 +63,8 @@ class Descent:
             settled = settled + (needed - settled) * max(1 / step, 0.15)
             self._set_items(settled)
             tick()
-        each, together = np.var(served, axis=0).max(), np.var(np.mean(served, axis=1))
+        self._variance = np.var(served, axis=0)
+        each, together = self._variance.max(), np.var(np.mean(served, axis=1))
         self.runs_wanted = float(max(each / ITEM_ERROR**2, together / MEAN_ERROR**2))
 
     def derivatives(self, path: passes.Path, trace: passes.Trace, by_need: Floats) -> Floats:
@@ -105,7 +107,9 @@ class Descent:
         for trace in ahead(lambda number: rig.play(rig.path(CALIBRATION, number), self.base), runs):
             needs.add(trace.need, trace.due, rig.by_fill_rate)
             tick()
-        self._set_items(needs.base_stock(rig.target, rig.by_fill_rate))
+        # Where there are too few runs to be sure of an item, it errs on the safe side.
+        doubt = np.clip(np.sqrt(self._variance / runs) - ITEM_ERROR, 0, np.minimum(ITEM_ERROR, (1 - rig.target) / 10))
+        self._set_items(needs.base_stock(rig.target + doubt, rig.by_fill_rate))
         self._round()
 
     def _round(self) -> None:
