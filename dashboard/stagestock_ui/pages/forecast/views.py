@@ -41,7 +41,10 @@ def stock_curve(result: CurrentPlan) -> None:
     items = result.scenario.end_items
     item = choice("End item", "forecast_item", items, items[0], help="Whose stock to show.", width=300)
     chart(charts.stock_with_forecast(result.scenario, item), "stock_with_forecast")
-    text.aside("The stock that this end item would need if it alone covered that much lead time.")
+    text.aside(
+        "The stock that this end item would need if it alone covered that much lead time, for normal "
+        "demand and a service level."
+    )
 
 
 def distance_curves(result: CurrentPlan) -> None:
