@@ -2,6 +2,8 @@
 
 import re
 import secrets
+from collections.abc import Mapping
+from typing import Any
 
 from stagestock import Scenario
 from stagestock_ui.state.store import Entry, Store, StoreError
@@ -23,6 +25,7 @@ class SavedScenarios:
         self._revisions: dict[str, int] = {}
         """The revision of each scenario that this tab's own edits rest on."""
         self._content: dict[str, tuple[int, Scenario]] = {}
+        self._inputs: dict[str, dict[str, Any]] = {}
 
     def entries(self) -> list[Entry]:
         try:
@@ -60,6 +63,23 @@ class SavedScenarios:
         else:
             self.failure = ""
             self._keep(id, self._revisions[id], scenario)
+
+    def inputs(self, id: str) -> dict[str, Any]:
+        if id not in self._inputs:
+            try:
+                self._inputs[id] = self.store.inputs(self.workspace, id)
+            except StoreError as error:
+                self.failure = str(error)
+                return {}
+        return self._inputs[id]
+
+    def write_inputs(self, id: str, inputs: Mapping[str, Any]) -> None:
+        """They hold in this tab even if they cannot be saved."""
+        self._inputs[id] = {**self.inputs(id), **inputs}
+        try:
+            self.store.set_inputs(self.workspace, id, inputs)
+        except StoreError as error:
+            self.failure = str(error)
 
     def _keep(self, id: str, revision: int, scenario: Scenario) -> None:
         self._content.pop(id, None)

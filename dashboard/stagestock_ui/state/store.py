@@ -1,6 +1,7 @@
 """Saved scenarios, in one SQLite file in the user's data folder."""
 
 import functools
+import json
 import os
 import sqlite3
 import threading
@@ -8,7 +9,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import platformdirs
 
@@ -27,6 +28,9 @@ SCHEMA = (
     "CREATE TABLE baselines (workspace TEXT PRIMARY KEY, scenario TEXT NOT NULL)",
     f"PRAGMA user_version = {VERSION}",
 )
+# Added to any file that lacks it. A release that does not know it passes it by, so the version stays.
+INPUTS = """CREATE TABLE IF NOT EXISTS inputs (workspace TEXT NOT NULL, scenario TEXT NOT NULL, key TEXT NOT NULL,
+            json TEXT NOT NULL, PRIMARY KEY (workspace, scenario, key))"""
 
 
 class StoreError(Exception):
@@ -76,6 +80,7 @@ class Store:
         with self._transaction("IMMEDIATE") as db:
             for statement in SCHEMA if db.execute("PRAGMA user_version").fetchall() == [(0,)] else ():
                 db.execute(statement)
+            db.execute(INPUTS)
 
     @contextmanager
     def _transaction(self, kind: str = "DEFERRED") -> Iterator[sqlite3.Connection]:
@@ -133,6 +138,23 @@ class Store:
             if db.execute("DELETE FROM scenarios WHERE id = ? AND workspace = ?", [id, workspace]).rowcount:
                 db.execute("DELETE FROM parts WHERE scenario = ?", [id])
                 db.execute("DELETE FROM baselines WHERE scenario = ?", [id])
+                db.execute("DELETE FROM inputs WHERE scenario = ?", [id])
+
+    def inputs(self, workspace: str, id: str) -> dict[str, Any]:
+        """What was entered on pages about a scenario, and is no part of it."""
+        inputs = {}
+        with self._transaction() as db:
+            rows = db.execute("SELECT key, json FROM inputs WHERE workspace = ? AND scenario = ?", [workspace, id])
+            for key, content in rows:
+                with suppress(ValueError):  # A damaged one counts as not entered.
+                    inputs[key] = json.loads(content)
+        return inputs
+
+    def set_inputs(self, workspace: str, id: str, inputs: Mapping[str, Any]) -> None:
+        """Other keys stay, since another tab may have entered them."""
+        rows = [(workspace, id, key, json.dumps(value)) for key, value in inputs.items()]
+        with self._transaction("IMMEDIATE") as db:
+            db.executemany("REPLACE INTO inputs VALUES (?, ?, ?, ?)", rows)
 
     def baseline(self, workspace: str) -> str | None:
         with self._transaction() as db:

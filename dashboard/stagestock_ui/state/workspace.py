@@ -74,6 +74,18 @@ class Workspace:
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))
 
+    def recall(self, key: str, default: Any = None) -> Any:
+        value = self.saved.inputs(self.id).get(key)
+        return default if value is None else value
+
+    def remember(self, key: str, value: Any) -> None:
+        """Save a page's input beside the scenario, where Undo and downloads do not reach. None forgets it."""
+        with self.lock:
+            if self.untouched:  # The opening example is not saved yet, so a refresh would not find it again.
+                self.untouched = False
+                self._save()
+            self.saved.write_inputs(self.id, {key: value})
+
     def open(self, scenario: Scenario) -> None:
         """Start on another scenario. The present one stays among the saved ones."""
         with self.lock:
@@ -174,7 +186,8 @@ class Workspace:
         try:
             self.saved.write(self.id, self.scenario)
         except ConflictError:
-            self.id = new_id()
+            inputs, self.id = self.saved.inputs(self.id), new_id()
+            self.saved.write_inputs(self.id, inputs)
             self.scenario = self._named(
                 self.scenario, f"{self.scenario.name[: limits.NAME_LENGTH - 40]} (other tab, {time.strftime('%H:%M')})"
             )
