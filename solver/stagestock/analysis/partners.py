@@ -74,6 +74,22 @@ class Split:
     def boundary(self) -> list[str]:
         return list(dict.fromkeys(supplier for supplier, *_ in self._crossing))
 
+    @property
+    def held(self) -> list[str]:
+        """The boundary stages whose service time the scenario does not leave free."""
+        stages = map(self.scenario.stage, self.boundary)
+        return [stage.name for stage in stages if stage.fixed_service_time is not None or stage.no_stock]
+
+    def pinned_time(self, plan: Plan) -> int | None:
+        """The one time to which the scenario pins the whole boundary, as its `plan` rounds it."""
+        if any(self.scenario.stage(name).fixed_service_time is None for name in self.boundary):
+            return None
+        times = {plan.stage(name).service_time for name in self.boundary}
+        return times.pop() if len(times) == 1 else None
+
+    def moves_with_phases(self, plan: Plan) -> bool:
+        return any(len({phase.stage(name).service_time for phase in plan.phases}) > 1 for name in self.boundary)
+
     def service_times(self) -> list[int]:
         """From 0 to the longest that any boundary stage has a use for, as far as its other promises allow."""
         models = stock_models(self.pinned(None))
@@ -180,6 +196,7 @@ class Bargain(NamedTuple):
 def nash_bargain(
     terms: Terms, volume: float, end_price: float, raw_cost: float, buyer_walk: float = 0, supplier_walk: float = 0
 ) -> Bargain:
+    """The price at which each side gains the same over walking away."""
     price = (end_price + raw_cost) / 2 + (terms.supplier - terms.buyer + supplier_walk - buyer_walk) / (2 * volume)
     buyer, supplier = volume * (end_price - price) - terms.buyer, volume * (price - raw_cost) - terms.supplier
     return Bargain(price, buyer, supplier, buyer >= buyer_walk)

@@ -1,7 +1,7 @@
 """What each of two companies pays at each service time between them, and the prices that follow."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from stagestock.analysis.partners import Bargain, Split, Terms, nash_bargain, shared_gain_price
 from stagestock.analysis.series import Steps, in_turn, solver_for
@@ -39,6 +39,10 @@ class SplitCosts:
         first, last = self.terms[0].service_time, self.terms[-1].service_time
         raise refusal(f"There is no plan at a service time of {service_time}.", f"Give one from {first} to {last}.")
 
+    def including(self, terms: Terms) -> "SplitCosts":
+        """With a service time from outside the useful range, such as a slow supplier's present one."""
+        return replace(self, terms=tuple(sorted((*self.terms, terms))))
+
     def shared_gain_price(self, price: float, service_time: int) -> float:
         """The price at which both gain the same by moving from this price and service time to the best."""
         return shared_gain_price(price, self.at(service_time), self.best, self._some_volume())
@@ -46,7 +50,10 @@ class SplitCosts:
     def bargain(
         self, end_price: float, raw_cost: float, buyer_fallback: float = 0, supplier_fallback: float = 0
     ) -> Bargain:
-        """Nash's price at the best service time. A fallback is the yearly profit with no deal."""
+        """The price, at the best time, at which both gain the same over their fallback (Nash's bargain).
+
+        A fallback is the yearly profit with no deal.
+        """
         return nash_bargain(self.best, self._some_volume(), end_price, raw_cost, buyer_fallback, supplier_fallback)
 
     def _some_volume(self) -> float:

@@ -7,8 +7,8 @@ import streamlit as st
 
 from stagestock import SplitCosts
 from stagestock.analysis.partners import Bargain, Split, Terms
+from stagestock_ui.pages.partners.entries import enter, entered
 from stagestock_ui.present.words import Words
-from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets.controls import synced
 
 # Label, default as a multiple of the supplier's unit cost, help.
@@ -26,18 +26,16 @@ class Negotiation:
     split: Split
     parties: tuple[str, str]
     costs: SplitCosts
-    current: Terms
+    current: Terms | None
+    """At today's service time, once that is known."""
 
     @property
     def words(self) -> Words:
         return Words(self.split.scenario)
 
-    def key(self, name: str) -> str:
-        return f"{name}_{workspace().id}_{self.split.boundary}"
-
     def amount(self, name: str) -> float:
         default = float(f"{AMOUNTS[name][1] * self.split.unit_cost(self.costs.plan):.6g}")
-        return workspace().views.get(self.key(name), default)
+        return entered(self.split, name, default)
 
     def ask(self, name: str) -> None:
         label, _, help = AMOUNTS[name]
@@ -46,7 +44,7 @@ class Negotiation:
             label,
             name,
             self.amount(name),
-            partial(workspace().views.__setitem__, self.key(name)),
+            partial(enter, self.split, name),
             min_value=0.0,
             step=1.0,
             format="%.2f",
@@ -54,8 +52,8 @@ class Negotiation:
             width=210,
         )
 
-    def fair_price(self) -> float:
-        return self.costs.shared_gain_price(self.amount("price"), self.current.service_time)
+    def fair_price(self, current: Terms) -> float:
+        return self.costs.shared_gain_price(self.amount("price"), current.service_time)
 
     def bargain(self) -> Bargain:
         return self.costs.bargain(*map(self.amount, list(AMOUNTS)[1:]))

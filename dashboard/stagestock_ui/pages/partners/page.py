@@ -5,8 +5,8 @@ import streamlit as st
 from stagestock import InputError
 from stagestock_ui.pages.partners import views
 from stagestock_ui.pages.partners.controls import chosen_negotiation
+from stagestock_ui.pages.partners.summary import recommendation, reconciliation
 from stagestock_ui.present.metrics import Metric
-from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
@@ -36,20 +36,19 @@ except InputError as error:
 
 best, now = negotiation.costs.best, negotiation.current
 with top:
-    promise = words.promise(best.service_time)
-    change = change_text(words, now.total, best.total)
-    text.answer(
-        f"The supplier should deliver {promise}. Together the two then pay {change} at {words.time(now.service_time)}."
-    )
+    text.answer(recommendation(negotiation))
     shares = [
         Metric(f"{side} pays", words.money(cost), "a year, at the best time", "For holding its own safety stock.")
         for side, cost in (("Supplier", best.supplier), ("Buyer", best.buyer))
     ]
     headline(result, shares)
+    with st.container():
+        if difference := reconciliation(negotiation, result.plan):
+            text.aside(difference)
     caveat = st.container()
 show_tab("partners_view", VIEWS, negotiation)
 text.notices(result.plan.notices)
 
-if best.service_time != now.service_time:
+if now and now.total > best.total:
     pinned = negotiation.split.pinned
     service_caveat(caveat, pinned(best.service_time), pinned(now.service_time), f"at {words.time(now.service_time)}")

@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock.analysis.partners import at_true_costs
+from stagestock.analysis.partners import Terms, at_true_costs
 from stagestock.analysis.phase_studies import restocked
 from stagestock.model.errors import listed
 from stagestock_ui.pages.partners.charts import boundary_costs
+from stagestock_ui.pages.partners.entries import enter, entered, kept_choice
 from stagestock_ui.pages.partners.negotiation import AMOUNTS, Negotiation
 from stagestock_ui.present.charts.style import ORANGE
 from stagestock_ui.present.charts.sweep import placement_map
@@ -15,9 +16,8 @@ from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.words import amount, file_stem, percent, share_of
 from stagestock_ui.reports.term_sheet import term_sheet
 from stagestock_ui.state.solving import plan_of
-from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import choice, view_slider
+from stagestock_ui.widgets.controls import slider
 from stagestock_ui.widgets.display import chart, download_button
 from stagestock_ui.widgets.network_view import network_view
 
@@ -26,7 +26,8 @@ FIRST_MARKUP = 25
 
 def service_time(negotiation: Negotiation) -> None:
     split, words, best = negotiation.split, negotiation.words, negotiation.costs.best
-    marked = {"Best": best, "Current": negotiation.current, "Worst": negotiation.costs.worst}
+    points = {"Best": best, "Current": negotiation.current, "Worst": negotiation.costs.worst}
+    marked = {name: terms for name, terms in points.items() if terms}
     chart(
         boundary_costs(negotiation.costs.terms, marked, negotiation.costs.terms[-1].service_time, words),
         "boundary_costs",
@@ -59,25 +60,19 @@ def service_time(negotiation: Negotiation) -> None:
 
 
 def prices(negotiation: Negotiation) -> None:
-    words, best, current = negotiation.words, negotiation.costs.best, negotiation.current
+    words = negotiation.words
     text.aside(
         f"{amount(negotiation.costs.volume)} units cross the boundary in a year. The amounts start as guesses from "
         f"the unit cost: enter the real ones."
     )
     st.subheader("Sharing the gain", anchor=False)
-    negotiation.ask("price")
-    text.metrics(
-        [
-            Metric(
-                "Price that shares the gain",
-                words.price(negotiation.fair_price()),
-                f"at {words.time(best.service_time)}",
-                "With it, both gain the same by moving from the current to the best service time.",
-            ),
-            Metric("Each side gains", words.money((current.total - best.total) / 2), "a year"),
-        ]
-    )
-    st.subheader("Bargaining from scratch (Nash)", anchor=False)
+    with st.container():
+        if negotiation.current:
+            _shared_gain(negotiation, negotiation.current)
+        else:
+            text.box("info", "Enter today's service time above, to see the gain and the price that shares it.")
+    st.subheader("Bargaining from scratch", anchor=False)
+    text.aside("Each side gains the same over its fallback, its profit with no deal. This is known as Nash bargaining.")
     with st.container(horizontal=True):
         for name in list(AMOUNTS)[1:]:
             negotiation.ask(name)
@@ -85,7 +80,10 @@ def prices(negotiation: Negotiation) -> None:
     text.metrics(
         [
             Metric(
-                "Nash price", words.price(bargain.price), "a unit", "Each side does equally better than its fallback."
+                "Bargained price",
+                words.price(bargain.price),
+                "a unit",
+                "Each side does equally better than its fallback.",
             ),
             Metric("Buyer's profit", words.money(bargain.buyer_profit), "a year"),
             Metric("Supplier's profit", words.money(bargain.supplier_profit), "a year"),
@@ -95,20 +93,36 @@ def prices(negotiation: Negotiation) -> None:
         text.box("warning", "There is no deal here: both do better by walking away.")
 
 
+def _shared_gain(negotiation: Negotiation, current: Terms) -> None:
+    words, best = negotiation.words, negotiation.costs.best
+    negotiation.ask("price")
+    text.metrics(
+        [
+            Metric(
+                "Price that shares the gain",
+                words.price(negotiation.fair_price(current)),
+                f"at {words.time(best.service_time)}",
+                "With it, both gain the same by moving from today's to the best service time.",
+            ),
+            Metric("Each side gains", words.money((current.total - best.total) / 2), "a year"),
+        ]
+    )
+
+
 def markup(negotiation: Negotiation) -> None:
     words, plan = negotiation.words, negotiation.costs.plan
-    share = (
-        view_slider(
-            "Markup on the supplier's cost",
-            "markup",
-            FIRST_MARKUP,
-            (0, 200, 5),
-            format="%d%%",
-            width=400,
-            help="The buyer values its stock at the price paid, so it looks dearer to hold than it is.",
-        )
-        / 100
+    points = entered(negotiation.split, "markup", FIRST_MARKUP)
+    slider(
+        "Markup on the supplier's cost",
+        "markup",
+        points,
+        partial(enter, negotiation.split, "markup"),
+        (0, 200, 5),
+        format="%d%%",
+        width=400,
+        help="The buyer values its stock at the price paid, so it looks dearer to hold than it is.",
     )
+    share = points / 100
     distorted = at_true_costs(plan_of(negotiation.split.with_markup(plan, share)), plan)
     extra = distorted.total_cost - plan.total_cost
     if extra > 1e-7 * plan.total_cost:
@@ -127,20 +141,17 @@ def markup(negotiation: Negotiation) -> None:
 
 def contract(negotiation: Negotiation) -> None:
     words, cost = negotiation.words, negotiation.split.unit_cost(negotiation.costs.plan)
-    offers = {
-        "Shares the gain": negotiation.fair_price(),
-        "Nash price": negotiation.bargain().price,
-        "Cost plus the markup": cost * (1 + workspace().views.get("markup", FIRST_MARKUP) / 100),
-    }
+    offers = {"Shares the gain": negotiation.fair_price(negotiation.current)} if negotiation.current else {}
+    offers["Bargained price"] = negotiation.bargain().price
+    offers["Cost plus the markup"] = cost * (1 + entered(negotiation.split, "markup", FIRST_MARKUP) / 100)
     price = offers[
-        choice(
+        kept_choice(
             "Price to agree",
             "offer",
             list(offers),
-            next(iter(offers)),
             st.segmented_control,
             required=True,
-            help="As worked out under Price and Markup.",
+            help="As worked out under Price and Markup. Sharing the gain needs today's service time.",
         )
     ]
     parts = [Metric("Due when ordered", words.price(min(price, cost)), "a unit")]
@@ -159,12 +170,12 @@ def contract(negotiation: Negotiation) -> None:
                 "A time of its own for each boundary stage costs less still. The sheet states those, where they last."
             )
         if negotiation.split.scenario.settings.uses_forecast:
-            text.aside("The sheet binds the buyer to share its forecast, and bounds orders against that.")
+            text.aside("The sheet binds the buyer to share its forecast, and limits how far orders may exceed that.")
     download_button(
         "Download the term sheet",
         partial(
             term_sheet, negotiation.split, negotiation.costs.plan, negotiation.costs.best, price, negotiation.parties
         ),
         f"{file_stem(negotiation.split.scenario.name)}-term-sheet.html",
-        "One page, with the demand bound. It prints to PDF.",
+        "One page, with the most that the buyer may order. It prints to PDF.",
     )

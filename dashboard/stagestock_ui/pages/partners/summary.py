@@ -1,0 +1,39 @@
+"""The sentences at the top of the Partners page."""
+
+from math import isclose
+
+from stagestock import Plan
+from stagestock.model.errors import listed
+from stagestock_ui.pages.partners.negotiation import Negotiation
+from stagestock_ui.present.narrative import change_text
+
+
+def recommendation(negotiation: Negotiation) -> str:
+    words, best, now = negotiation.words, negotiation.costs.best, negotiation.current
+    advice = f"The supplier should deliver {words.promise(best.service_time)}"
+    if now is None:
+        return f"{advice}. Enter today's service time to see what that would save."
+    if now.service_time == best.service_time:
+        return f"{advice}, as it does today."
+    change = change_text(words, now.total, best.total)
+    return f"{advice}. Together the two then pay {change} at today's {words.time(now.service_time)}."
+
+
+def reconciliation(negotiation: Negotiation, plan: Plan) -> str:
+    """Why the two companies' costs do not add up to that of the scenario's own `plan`; empty if they do."""
+    split, words, best, free = negotiation.split, negotiation.words, negotiation.costs.best, negotiation.costs.plan
+    if isclose(best.total, plan.total_cost, rel_tol=1e-7):
+        return ""
+    reasons = []
+    if split.held and not isclose(plan.total_cost, free.total_cost, rel_tol=1e-7):
+        reasons.append(f"that keeps what you pinned at {listed(split.held)}, which the best time replaces")
+    if not isclose(best.total, free.total_cost, rel_tol=1e-7):
+        if len(split.boundary) > 1:
+            reasons.append(f"they agree one time for the {len(split.boundary)} boundary stages, not one for each")
+        if split.moves_with_phases(free):
+            reasons.append("they agree one time for all phases, not one for each")
+    if not (plan.optimal and best.optimal):
+        reasons.append("the search ended before both plans were proven the best")
+    why = "; and ".join(reasons) or "the plan's own time at the boundary is not among those compared"
+    gap = f"{words.money(abs(best.total - plan.total_cost))} {'more' if best.total > plan.total_cost else 'less'}"
+    return f"Supplier and buyer add up to {words.money(best.total)}, {gap} than the yearly holding cost: {why}."
