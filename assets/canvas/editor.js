@@ -158,7 +158,30 @@ function listenForConnections(view) {
   });
 }
 
+// The form beside the canvas is Streamlit's. These listeners serve every canvas that the page will show.
+function guideFormFocus() {
+  if (window.stagestockFormFocus) return;
+  window.stagestockFormFocus = true;
+  const form = ".st-key-inspector";
+  // Each label's help icon is a tab stop. A rerun may redraw the icons, so they are taken out at each press.
+  const skipIcons = ({ key }) => {
+    if (key !== "Tab") return;
+    for (const icon of document.querySelectorAll(`${form} [data-testid=stTooltipIcon] button`)) icon.tabIndex = -1;
+  };
+  document.addEventListener("keydown", skipIcons, true);
+  // A field whose text is tidied, as 0,5 to 0.5, is replaced by a new one, which must inherit the focus.
+  let field = null;
+  document.addEventListener("focusin", ({ target }) => (field = target.matches(`${form} input`) ? target : null));
+  document.addEventListener("pointerdown", ({ target }) => (field = target === field ? field : null), true);
+  new MutationObserver(() => {
+    if (!field || field.isConnected || document.activeElement !== document.body) return;
+    const heir = [...document.querySelectorAll(`${form} input`)].find((input) => input.ariaLabel === field.ariaLabel);
+    heir?.focus({ preventScroll: true });
+  }).observe(document.body, { childList: true, subtree: true });
+}
+
 function prepareEditor(view) {
+  guideFormFocus();
   Object.assign(view, { client: Math.random().toString(36).slice(2), sent: 0, pending: [], mode: "move" });
   for (const mode of Object.keys(HINTS)) view.actions[mode] = () => setMode(view, mode);
   for (const kind of ["tidy", "undo", "redo"]) view.actions[kind] = () => send(view, { kind });

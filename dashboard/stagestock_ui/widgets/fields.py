@@ -9,7 +9,7 @@ from stagestock import Scenario, Settings
 from stagestock.io.own.rows import plain
 from stagestock.io.tables.cells import BadCell, CellReader
 from stagestock.io.tables.grid import Grid, ReadOptions
-from stagestock.model.columns import SETTINGS, Column
+from stagestock.model.columns import SETTINGS, STAGES, Column
 from stagestock.model.errors import refusal
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets.controls import synced
@@ -19,7 +19,12 @@ def label_of(column: Column, scenario: Scenario) -> str:
     settings = scenario.settings
     span = settings.period if settings.demand_periods == 1 else f"{settings.demand_periods:.3g} {settings.period}s"
     unit = {"time": f"{settings.period}s", "demand": f"per {span}", "rate": f"per {settings.period}"}
-    return f"{column.label} ({unit[column.measure]})" if column.measure in unit else column.label
+    if column in STAGES.columns:  # Elsewhere such a label already says so.
+        unit["units"] = "units"
+    if column.measure not in unit:
+        return column.label
+    opening = f"{column.label[:-1]}, " if column.label.endswith(")") else f"{column.label} ("
+    return f"{opening}{unit[column.measure]})"
 
 
 def as_typed(column: Column, value: Any) -> str:
@@ -35,6 +40,19 @@ def field(column: Column, key: str, value: Any, edit: Callable[[Scenario, Any], 
     label = label_of(column, space.scenario)
     if column.kind == "flag":
         synced(st.checkbox, label, key, value, lambda new: space.change(lambda s: edit(s, new)), help=column.help)
+        return
+
+    if column.kind == "choice":
+        synced(
+            st.selectbox,
+            label,
+            key,
+            value or "",
+            lambda new: space.change(lambda s: edit(s, new or None)),
+            options=["", *column.choices],
+            format_func=lambda option: option or "(blank)",
+            help=column.help,
+        )
         return
 
     def typed(scenario: Scenario, text: str) -> Scenario:
