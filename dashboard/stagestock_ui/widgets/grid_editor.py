@@ -11,13 +11,15 @@ import streamlit as st
 from stagestock import Fault, Scenario
 from stagestock.io.tables.cells import BadCell, CellReader
 from stagestock.io.tables.grid import Grid, ReadOptions
-from stagestock.model.columns import Column, Table
+from stagestock.model.columns import STAGES, Column, Table
 from stagestock.model.edits import with_records
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.fields import as_typed, label_of
+from stagestock_ui.widgets.fields import label_of
+from stagestock_ui.widgets.grid_draft import Draft, Row, cell_of
 
 HIDDEN = {"x", "y"}
+NO_EDITS: Mapping[str, Any] = {"edited_rows": {}, "deleted_rows": [], "added_rows": []}
 _versions = count()
 
 
@@ -26,13 +28,16 @@ class GridState:
     """The grid's input stays fixed while it is edited: feeding its output back would lose edits."""
 
     table: Table
-    start: Sequence[Any]
+    start: Sequence[Row]
     agreed: Sequence[Any]
     """The scenario's records when the grid last matched them."""
     only: Sequence[str] = ()
     """Show just these columns, with the rows and their names fixed."""
     key: str = field(default_factory=lambda: f"grid_{next(_versions)}")
-    seen: str = ""
+    seen: str = repr(NO_EDITS)
+    rows: Sequence[Row] = ()
+    """What the grid shows, with its edits."""
+    tried_on: Scenario | None = None
     faults: Sequence[Fault] = ()
     unread: list[Fault] = field(default_factory=list)
     """Cells that could not be read. They keep their old values, and do not hold up the others."""
@@ -48,11 +53,20 @@ class GridState:
         """What a new row must have before it counts. A stage may stay unfinished, with only its name."""
         return [c for c in self.columns if c.required and (c.kind == "name" or self.table.name != "stages")]
 
-    def records(self, delta: Mapping[str, Any]) -> list[Any]:
+    @property
+    def unsettled(self) -> bool:
+        """It shows something that the scenario has not taken."""
+        return bool(self.faults or self.unread or self.waiting)
+
+    def take(self, delta: Mapping[str, Any]) -> None:
         edited = {int(row): cells for row, cells in delta["edited_rows"].items()}
         deleted = set(delta["deleted_rows"])
-        rows = [(record, edited.get(row, {})) for row, record in enumerate(self.start) if row not in deleted]
-        rows += [(None, cells) for cells in delta["added_rows"]]
+        rows = [(record, {**cells, **edited.get(row, {})}) for row, (record, cells) in enumerate(self.start)]
+        kept: list[Row] = [row for number, row in enumerate(rows) if number not in deleted]
+        self.seen, self.rows = repr(delta), kept + [(None, cells) for cells in delta["added_rows"]]
+
+    def records(self) -> list[Any]:
+        rows = self.rows
         typed = [(self.table[name], cell) for _, cells in rows for name, cell in cells.items() if name != "_index"]
         reader = CellReader(Grid("", "", []), ReadOptions(), [pair for pair in typed if pair[0].numeric])
         records, self.unread, self.waiting = [], [], 0
@@ -84,24 +98,54 @@ class GridState:
         return replace(old, **values) if values else old
 
 
-def receive_edits(space: Workspace, table: Table) -> None:
-    grid: GridState | None = space.views.get(f"grid_{table.name}")
+def _slot(space: Workspace, table: Table, only: Sequence[str] = ()) -> str:
+    return f"grid_{space.id}_{table.name}_{only}"
+
+
+def _apply(space: Workspace, grid: GridState) -> None:
+    grid.faults = space.attempt(lambda scenario: with_records(scenario, grid.table.name, grid.records()))
+    grid.agreed, grid.tried_on = getattr(space.scenario, grid.table.name), space.scenario
+
+
+def _receive_edits(space: Workspace, slot: str) -> None:
+    grid: GridState | None = space.views.get(slot)
     delta = grid and st.session_state.get(grid.key)
     with space.lock:
-        if grid and delta and repr(delta) != grid.seen and getattr(space.scenario, table.name) is grid.agreed:
-            grid.seen = repr(delta)
-            grid.faults = space.attempt(lambda scenario: with_records(scenario, table.name, grid.records(delta)))
-            grid.agreed = getattr(space.scenario, table.name)
+        if grid and delta and repr(delta) != grid.seen and getattr(space.scenario, grid.table.name) is grid.agreed:
+            grid.take(delta)
+            _apply(space, grid)
+
+
+def _renewed(old: GridState | None, table: Table, records: Sequence[Any], only: Sequence[str]) -> GridState:
+    """Streamlit forgets the edits of a grid that is out of sight, so those still unsettled go into the new input."""
+    grid = GridState(table, [(record, {}) for record in records], records, only)
+    if old and old.unsettled:
+        grid.start = Draft.between(old.columns, old.agreed, old.rows).over(records)
+        grid.faults, grid.unread, grid.waiting = old.faults, old.unread, old.waiting
+    grid.rows = grid.start
+    grid.frame = pd.DataFrame({column.name: _cells(column, grid.start) for column in grid.columns})
+    return grid
+
+
+def held_faults(space: Workspace, table: Table) -> Sequence[Fault]:
+    """What keeps the edits in a table's grid from counting."""
+    grid: GridState | None = space.views.get(_slot(space, table))
+    return (grid.faults or grid.unread) if grid else ()
 
 
 def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequence[str] = ()) -> None:
-    receive_edits(space, table)
-    scenario: Scenario = space.scenario
-    records = getattr(scenario, table.name)
-    grid: GridState | None = space.views.get(f"grid_{table.name}")
-    if grid is None or grid.agreed is not records or grid.key not in st.session_state:
-        grid = space.views[f"grid_{table.name}"] = GridState(table, records, records, only)
-        grid.frame = pd.DataFrame({column.name: _cells(column, records) for column in grid.columns})
+    slot = _slot(space, table, only)
+    _receive_edits(space, slot)
+    with space.lock:
+        scenario: Scenario = space.scenario
+        records = getattr(scenario, table.name)
+        grid: GridState | None = space.views.get(slot)
+        if grid is None or grid.agreed is not records or grid.key not in st.session_state:
+            grid = space.views[slot] = _renewed(grid, table, records, only)
+        if grid.unsettled and grid.tried_on is not scenario:  # A change elsewhere may have mended it.
+            _apply(space, grid)
+    if space.scenario is not scenario:
+        st.rerun()
     config = {column.name: _config(column, label_of(column, scenario)) for column in grid.columns}
     st.data_editor(
         grid.frame,
@@ -112,14 +156,14 @@ def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequenc
         column_config=config,
         height=height,
         placeholder="",
-        on_change=receive_edits,
-        args=(space, table),
+        on_change=_receive_edits,
+        args=(space, slot),
     )
     with st.container():
         if grid.faults:
             text.box(
                 "error",
-                "Mend this before you leave the table, or its latest changes will not count:",
+                "The table's latest changes do not count until this is mended:",
                 list(map(str, grid.faults[:20])),
             )
         elif grid.unread:
@@ -129,19 +173,29 @@ def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequenc
         elif grid.waiting:
             needed = ", ".join(column.label for column in grid.needed)
             text.aside(f"A new row counts once it has: {needed}.")
+        if grid.unsettled:
+            st.button(
+                "Discard these changes",
+                key=f"discard_{table.name}",
+                help="Shows the table as the plan uses it.",
+                on_click=space.views.pop,
+                args=(slot, None),
+            )
 
 
-def _cells(column: Column, records: Sequence[Any]) -> pd.Series:
-    values = [getattr(record, column.field) for record in records]
-    if column.kind == "flag":
-        return pd.Series(values, dtype=bool)
-    # Numbers are edited as text, so that the one reader decides what 1,5 or 95% means.
-    return pd.Series([as_typed(column, value) for value in values], dtype="string")
+def _cells(column: Column, rows: Sequence[Row]) -> pd.Series:
+    cells = [cell_of(column, row) for row in rows]
+    if column.kind == "choice":
+        cells = [cell or None for cell in cells]
+    return pd.Series(cells, dtype=bool if column.kind == "flag" else "string")
 
 
 def _config(column: Column, label: str) -> Any:
     if column.kind == "flag":
         return st.column_config.CheckboxColumn(label, help=column.help)
+    if column.kind == "choice":
+        return st.column_config.SelectboxColumn(label, help=column.help, options=column.choices)
     if column.kind == "name":
-        return st.column_config.TextColumn(label, help=column.help, width=170)
+        # The stages table is several screens wide, so its names stay in sight.
+        return st.column_config.TextColumn(label, help=column.help, width=170, pinned=column is STAGES["stage"])
     return st.column_config.TextColumn(label, help=column.help, alignment="right" if column.numeric else "left")

@@ -16,7 +16,7 @@ from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
-from stagestock_ui.widgets.grid_editor import grid_editor
+from stagestock_ui.widgets.grid_editor import grid_editor, held_faults
 from stagestock_ui.widgets.headline import baseline_plan
 from stagestock_ui.widgets.upload import dropped_files
 
@@ -87,6 +87,11 @@ with top:
 small = shows_whole(scenario)
 views = [DRAW, TABLES, SAVED] if small else [TABLES, DRAW, SAVED]
 for view in open_tab("network_view_small" if small else "network_view_large", views):
+    with top:
+        for table in (STAGES, ARCS) if view != TABLES else ():
+            if held := held_faults(space, table):
+                waiting = f"Changes to the {table.name} do not count yet. Mend or discard them under Tables:"
+                text.box("warning", waiting, list(map(str, held[:3])))
     if view == DRAW:
         canvas(space, plan, faults)
     elif view == TABLES:
