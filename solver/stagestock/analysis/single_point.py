@@ -86,11 +86,16 @@ class StockingPoint:
         return self.expected + k * self.spread, np.exp(-(k**2) / 2)
 
 
+def lowest_correlation(streams: int) -> float:
+    """That so many demands can all have with each other."""
+    return -1 / max(streams - 1, 1)
+
+
 def pooled_std(stds: Sequence[float], correlation: float | Sequence[Sequence[float]] = 0.0) -> float:
     """√(Σσ_i² + 2Σρ_ij·σ_i·σ_j), for one correlation between all pairs or a matrix of them."""
     sigma = np.array(stds, dtype=np.float64)
     if isinstance(correlation, int | float):
-        lowest = -1 / max(len(sigma) - 1, 1)
+        lowest = lowest_correlation(len(sigma))
         if not lowest - 1e-12 <= correlation <= 1:
             message = f"No {len(sigma)} demands can all have a correlation of {correlation:g} with each other."
             raise refusal(message, f"Enter a correlation from {lowest:.3g} to 1.")
@@ -100,7 +105,8 @@ def pooled_std(stds: Sequence[float], correlation: float | Sequence[Sequence[flo
     if not sound or np.linalg.eigvalsh(matrix)[0] < -1e-9:
         raise refusal(
             "No demands can have these correlations.",
-            "Give a symmetric, positive semi-definite matrix with 1 on its diagonal.",
+            "Give a symmetric matrix with 1 on its diagonal, whose correlations do not contradict each other "
+            "(positive semi-definite).",
         )
     return math.sqrt(max(float(sigma @ matrix @ sigma), 0))
 

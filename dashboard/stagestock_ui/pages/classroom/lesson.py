@@ -11,6 +11,8 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import view_number, view_slider
 from stagestock_ui.widgets.display import chart
 
+LARGEST = 10**7
+
 
 @dataclass
 class Lesson:
@@ -27,7 +29,7 @@ class Lesson:
 
     def number(self, label: str, default: Any, help: str, step: Any = 1, low: Any = 0, **more: Any) -> Any:
         kind: Callable[[Any], Any] = type(default)
-        limits = {"min_value": kind(low), "max_value": kind(more.pop("high", 10**7)), "step": kind(step)}
+        limits = {"min_value": kind(low), "max_value": kind(more.pop("high", LARGEST)), "step": kind(step)}
         return view_number(
             label, f"{self.key}_{label}", default, help, **limits, format="%g" if kind is float else "%d"
         )

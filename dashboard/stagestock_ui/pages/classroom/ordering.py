@@ -35,8 +35,8 @@ def bullwhip() -> None:
     }
     alone, shared = (each[-1] for each in ratios.values())
     lesson.show(
-        f"The last stage's orders have {amount(alone)} times the variance of end demand. With demand "
-        f"shared, it is {amount(shared)} times.",
+        f"The last stage's orders have {amount(alone)} times the variance (squared deviation) of end demand. "
+        f"With demand shared, it is {amount(shared)} times.",
         charts.bullwhip(ratios, {name: (each / each[0]).tolist() for name, each in variances.items()}),
         [
             rf"\text{{one stage: }} 1 + \frac{{2L}}{{p}} + \frac{{2L^2}}{{p^2}} = 1 + "
@@ -69,11 +69,15 @@ def lost_sales() -> None:
         point = lesson.slider(
             "Reorder point", 246, (0, 1000, 1), "Order when stock plus orders outstanding is at or below this."
         )
-        mean = lesson.number("Weekly demand", 75, "The mean of a Poisson demand.", 5, 1, high=200)
+        mean = lesson.number(
+            "Weekly demand", 75, "Its mean. Customers come one by one, at random (Poisson).", 5, 1, high=200
+        )
         lead = lesson.number("Lead time in weeks", 2, "An order arrives at the start of the week after that.", high=4)
         shop = Shop(mean, lead, lost_sale_cost=lesson.number("Cost of a lost sale", 125, "For each unit not sold.", 5))
         if st.button(
-            "Find the best policy", type="primary", help="Searches on common random numbers, then checks on fresh ones."
+            "Find the best policy",
+            type="primary",
+            help="Tries each on the same simulated years, then checks on new ones.",
         ):
             views["shop_searched"] = shop
     costs, best = shop.costs(quantity, point, 2000), best_policy(shop) if views.get("shop_searched") == shop else None

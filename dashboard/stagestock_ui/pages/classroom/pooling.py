@@ -1,11 +1,12 @@
 """One formula, four uses: serving several demands from one stock."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import streamlit as st
 
-from stagestock.analysis.single_point import centralising_gain, pooled_std, pooled_stock
+from stagestock.analysis.single_point import centralising_gain, lowest_correlation, pooled_std, pooled_stock
 from stagestock_ui.pages.classroom.charts import curves
 from stagestock_ui.pages.classroom.lesson import Lesson, tex
 from stagestock_ui.present.words import amount
@@ -74,7 +75,9 @@ def pooling() -> None:
         )
         size = min(lesson.number(story.pool, story.per_pool, "How many share one stock.", low=1, high=200), count)
         std = lesson.number("Weekly deviation of each (σ)", story.std, "In units.", 10)
-        correlation = lesson.slider("Correlation (ρ)", 0.0, (-1.0, 1.0, 0.05), "1: the demands rise and fall together.")
+        lowest = math.ceil(lowest_correlation(count) * 20) / 20  # On a step of the slider.
+        help = "1: the demands rise and fall together. The more there are, the less they can all oppose each other."
+        correlation = lesson.slider("Correlation (ρ)", 0.0, (lowest, 1.0, 0.05), help)
         lead = lesson.number("Lead time in weeks (L)", story.lead_time, "From ordering to having the goods.")
         level = lesson.level(95.0)
     apart, pooled = (pooled_stock(count, each, std, lead, level, correlation) for each in (1, size))

@@ -56,20 +56,20 @@ def _two_stages() -> Iterator[Row]:
     }
     for row in csv.DictReader(io.StringIO(asset_text("papers/graves_willems_transition.csv"))):
         for name, (what, ours) in columns.items():
-            yield f"t = {row['t']}, {what}", float(row[name]), ours[29 + int(row["t"])]
+            yield f"Day {row['t']}, {what}", float(row[name]), ours[29 + int(row["t"])]
 
 
 def _penalties() -> Iterator[Row]:
     two = example("two_stages")
     for cost, printed in ((0.26, 0), (0.3, 0.3), (0.4, 4.0), (0.5, 11.1), (0.51, 12.0), (0.52, 0)):
         yield (
-            f"Penalty (%) at h₁ = {cost}",
+            f"Penalty (%) if stage 1's holding cost (h₁) is {cost}",
             printed,
             100 * transition_penalties(two.with_stage("Stage 1", holding_cost=cost), 9)[0],
         )
     for v, printed in ((30, 0), (40, 6.1), (50, 11.1), (60, 14.4), (70, 16.8)):
         yield (
-            f"Penalty (%) at v₂ = {v}",
+            f"Penalty (%) if phase 2's variability (v₂) is {v}",
             printed,
             100 * transition_penalties(with_variability(two, "Phase 2", v / 30), 9)[0],
         )
@@ -120,7 +120,7 @@ TIGHT = _one_stage("A bound is not a probability", 6, 40, 20, 45)
 def _figure_2() -> Iterator[Row]:
     curve = base_stock_curve(FIGURE_2, solve(FIGURE_2), "Stage")
     yield from (
-        (f"Base stock at τ = {tau}", None, stock)
+        (f"Base stock when the periods to cover (τ) are {tau}", None, stock)
         for tau, stock in zip(curve.taus, curve.limited, strict=True)
         if -2 < tau < 5
     )
@@ -182,13 +182,13 @@ def _figure_3() -> Iterator[Row]:
 def _not_a_probability() -> Iterator[Row]:
     [stage] = simulate(TIGHT, Trial(periods=2000)).stages
     yield "Safety stock", None, stage.planned_stock
-    yield "Periods short (%), as z = 2 suggests", None, 100 * (1 - (stage.target or 0))
+    yield "Periods short (%), as a safety factor (z) of 2 suggests", None, 100 * (1 - (stage.target or 0))
     yield "Periods short (%), simulated", None, 100 * (1 - stage.on_time.value)
 
 
 def _lecture() -> Iterator[Row]:
     point = StockingPoint(2500, 500, 2)
-    yield "Reorder point 6,000: flow time", 2.4, point.flow_time(1000, 10_000)
+    yield "Reorder point 6,000: weeks that a unit stays", 2.4, point.flow_time(1000, 10_000)
     yield "… service level (%)", 92.14, 100 * point.service_level(1000)
     yield "… shortage in a cycle", 25.13, point.shortage(1000)
     yield "… fill rate (%)", 99.75, 100 * point.fill_rate(1000, 10_000)
@@ -218,13 +218,15 @@ RESULTS = {
     "Two stages, day by day": Result(
         f"{LIFE_CYCLE}, Table 3",
         _two_stages,
-        "t = 0 is the last day of phase 1. The printed base stock of 1,826 is a slip: nothing changes after t = 10.",
+        "Day 0 is the last of phase 1, and base stock is the level that a stage orders up to. The printed 1,826 is a "
+        "slip: nothing changes after day 10.",
         "life_cycle",
         lambda: example("two_stages"),
     ),
     "Two stages, the penalty": Result(
         f"{LIFE_CYCLE}, Tables 4 and 5",
         _penalties,
+        "The penalty is the extra cost, during the change, of giving each phase its own plan. "
         "Two printed figures are 0.1 higher than the formulas give.",
         "life_cycle",
         lambda: example("two_stages"),
@@ -242,20 +244,23 @@ RESULTS = {
     "A capacity limit": Result(
         THESIS,
         _capacity,
-        "The printed figures fit τ ≥ 0 and fractional periods, so they differ by up to one point.",
+        "The printed figures allow fractional periods, and no promise longer than a stage's wait and lead time, so "
+        "they differ by up to one point.",
         "capacity",
         lambda: _chain().with_stage("Stage 3", capacity=45),
     ),
     "Base stock under a limit": Result(
         f"{THESIS}, Figure 2",
         _figure_2,
-        "The thesis draws this curve. From τ = 4 on, the limit changes nothing.",
+        "The thesis draws this curve of base stock, the level that a stage orders up to. From 4 periods to cover on, "
+        "the limit changes nothing.",
         "capacity",
         lambda: FIGURE_2,
     ),
     "Censored orders": Result(
         THESIS,
         _backlog,
+        "A stage that censors orders no more than its capacity, and the rest waits as a backlog. "
         "The thesis simulates the backlog and then uses a queueing estimate, which is too high.",
         "capacity",
         lambda: _chain().with_stage("Stage 1", capacity=45).with_settings(censor=True),
@@ -282,7 +287,8 @@ RESULTS = {
     "A bound is not a probability": Result(
         "Our own check",
         _not_a_probability,
-        "Under tight capacity, unbounded demand breaks the bound far more often than z suggests.",
+        "Under tight capacity, demand outruns what the stock was planned for far more often than the safety "
+        "factor suggests.",
         "simulate",
         lambda: TIGHT,
     ),

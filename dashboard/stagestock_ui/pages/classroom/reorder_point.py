@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from stagestock.analysis.single_point import StockingPoint
-from stagestock.model.errors import refusal
 from stagestock_ui.pages.classroom.charts import curves, saw_tooth_and_tail
-from stagestock_ui.pages.classroom.lesson import Lesson, tex
+from stagestock_ui.pages.classroom.lesson import LARGEST, Lesson, tex
 from stagestock_ui.present.words import amount, percent
 from stagestock_ui.widgets.controls import choice
 
 POINT, LEVEL, FILL = "A reorder point", "A service level", "A fill rate"
+FIRST_SAFETY_STOCK = 1000
+Z_GLOSS = "z is the number of deviations that the service level calls for."
 
 
 def _demand(lesson: Lesson, lead_time: int) -> StockingPoint:
@@ -31,33 +32,56 @@ def service_measures() -> None:
         quantity = lesson.number("Order quantity (Q)", 10_000, "Units in each order.", 500, 1)
     with target_slot:
         if given == POINT:
-            stock = (
-                lesson.number("Reorder point", 6000, "An order is placed when stock falls to this.", 100)
-                - point.expected
-            )
+            help = "An order is placed when stock falls to this. Until you set it, it follows the lead time's demand."
+            first = min(round(point.expected) + FIRST_SAFETY_STOCK, LARGEST)
+            stock = lesson.number("Reorder point", first, help, 100) - point.expected
         elif given == LEVEL:
             stock = point.stock_for_service_level(lesson.level(90.0))
         else:
             stock = point.stock_for_fill_rate(lesson.level(97.5, "Fill rate (%)"), quantity)
-    if stock < -quantity / 2:
-        raise refusal("So low a reorder point leaves the shelf empty most of the time.", "Raise it, or the target.")
-    level, fill = point.service_level(stock), point.fill_rate(stock, quantity)
+    stock = max(stock, -point.expected)  # A reorder point is not below zero.
+    figure = saw_tooth_and_tail(point, stock, quantity)
+    if stock < 0:
+        figure.update_traces(name="Lowest point: customers wait", selector={"name": "Safety stock"})
     lesson.show(
-        f"Reordering at {amount(point.expected + stock)} keeps {amount(stock)} units of safety stock. "
-        f"{percent(level)} of "
-        f"cycles have no shortage, {fill:.2%} of demand is met from stock, and a unit stays "
-        f"{amount(point.flow_time(stock, quantity))} weeks.",
-        saw_tooth_and_tail(point, stock, quantity),
-        [
-            rf"\text{{service level}} = \Phi\left(\frac{{ss}}{{\sigma\sqrt{{L}}}}\right) = "
-            rf"\Phi\left(\frac{{{tex(stock)}}}"
-            rf"{{{tex(point.spread)}}}\right) = {level:.4f}",
-            rf"\text{{fill rate}} = 1 - \frac{{\text{{shortage}}}}{{Q}} = 1 - \frac{{{tex(point.shortage(stock))}}}"
-            rf"{{{tex(quantity)}}} = {fill:.4f}",
-        ],
+        _outcome(point, stock, quantity),
+        figure,
+        _formulas(point, stock, quantity),
         "The service level counts cycles and the fill rate counts units, so with large orders the fill "
-        "rate is much higher.",
+        "rate is much higher. Φ is the normal curve's share below a value.",
     )
+
+
+def _outcome(point: StockingPoint, stock: float, quantity: float) -> str:
+    reordering = f"Reordering at {amount(point.expected + stock)}"
+    service = (
+        f"{percent(point.service_level(stock))} of order cycles have no shortage",
+        f"{point.fill_rate(stock, quantity):.2%} of demand is met from stock",
+    )
+    if stock < 0:
+        return (
+            f"{reordering} keeps no safety stock: it is {amount(-stock)} units short of the "
+            f"{amount(point.expected)} expected in the lead time. Then {service[0]}, and {service[1]}."
+        )
+    return (
+        f"{reordering} keeps {amount(stock)} units of safety stock. Then {service[0]}, {service[1]}, "
+        f"and a unit stays {amount(point.flow_time(stock, quantity))} weeks."
+    )
+
+
+def _formulas(point: StockingPoint, stock: float, quantity: float) -> list[str]:
+    level = r"\text{demand in the lead time is certain}"
+    if point.spread:
+        level = (
+            r"\Phi\left(\frac{\text{reorder point} - DL}{\sigma\sqrt{L}}\right) = "
+            rf"\Phi\left(\frac{{{tex(point.expected + stock)} - {tex(point.expected)}}}{{{tex(point.spread)}}}\right)"
+        )
+    chance, fill = point.service_level(stock), point.fill_rate(stock, quantity)
+    return [
+        r"\text{service level} = " + (f"{level} = {chance:.4f}" if point.spread else rf"{chance:g}\text{{: }}{level}"),
+        rf"\text{{fill rate}} = 1 - \frac{{\text{{shortage}}}}{{Q}} = "
+        rf"1 - \frac{{{tex(min(point.shortage(stock), quantity))}}}{{{tex(quantity)}}} = {fill:.4f}",
+    ]
 
 
 def lead_time() -> None:
@@ -82,11 +106,11 @@ def lead_time() -> None:
         f"{amount(fixed)}.",
         curves("Deviation of the lead time (weeks)", "Safety stock (units)", spreads, lines, point.lead_time_std),
         [
-            rf"ss = z\sqrt{{L\sigma^2 + D^2 s^2}} = "
+            rf"\text{{safety stock}} = z\sqrt{{L\sigma^2 + D^2 s^2}} = "
             rf"z\sqrt{{{point.lead_time} \cdot {tex(point.std)}^2 + {tex(point.demand)}^2"
             rf"\cdot {point.lead_time_std:g}^2}} = {tex(stock)}"
         ],
-        "A reliable lead time is often worth far more than a short one.",
+        f"A reliable lead time is often worth far more than a short one. {Z_GLOSS}",
     )
 
 
@@ -113,8 +137,8 @@ def review() -> None:
         f"the time would need {amount(least)}.",
         curves("Weeks between reviews", "Safety stock (units)", list(intervals), lines, periodic.review),
         [
-            rf"ss = z\,\sigma\sqrt{{L + R}} = z \cdot "
+            rf"\text{{safety stock}} = z\,\sigma\sqrt{{L + R}} = z \cdot "
             rf"{tex(periodic.std)}\sqrt{{{periodic.lead_time} + {periodic.review}}} = {tex(stock)}"
         ],
-        "Stock must last until the delivery after the next review, so looking less often costs stock.",
+        f"Stock must last until the delivery after the next review, so looking less often costs stock. {Z_GLOSS}",
     )
