@@ -152,7 +152,13 @@ class Split:
         times = service_times or dict.fromkeys(self.boundary, 0)
         stages = [s for s in stages_with_demand(self.scenario) if s.name not in self.supplier]
         stages += [
-            Stage(name, 0, cost_added=0, fixed_service_time=min(times[name] + max(spans), limits.PERIODS))
+            Stage(
+                name,
+                0,
+                cost_added=0,
+                distribution=self.scenario.stage(name).distribution,
+                fixed_service_time=min(times[name] + max(spans), limits.PERIODS),
+            )
             for name in self.boundary
         ]
         arcs = [arc for arc in self.scenario.arcs if arc.customer not in self.supplier]
@@ -165,7 +171,11 @@ class Split:
         network, tau, with_mean = network_of(bought), np.array(spans), not self.scenario.settings.uses_forecast
         phases: list[str | None] = [phase.name for phase in bought.phases] or [None]
         return [
-            (phase, name, with_mean * model.demand.mean[stage] * tau + model.bound(stage, 0 * tau + times[name], tau))
+            (
+                phase,
+                name,
+                with_mean * model.demand.mean[stage] * tau + model.above_mean(stage, 0 * tau + times[name], tau),
+            )
             for phase, model in zip(phases, stock_models(bought), strict=True)
             for name in self.boundary
             for stage in [np.full(len(tau), network.index[name])]

@@ -23,6 +23,7 @@ from stagestock import (
     timeline,
 )
 from stagestock.analysis.expected_service import expected_service
+from stagestock.analysis.partners import Split
 from stagestock.stock.cautions import with_gamma_where_lumpy
 from stagestock_ui.present.inventory_table import inventory_rows, parameter_rows
 from tests.features import one_stage_grid
@@ -168,3 +169,13 @@ def test_whole_inventory_and_the_new_levers():
     ]
     assert sweep(scenario, "review_period", [0, 16], stage="a").costs == pytest.approx([45, 75])
     assert [p.cycle_cost for p in sweep(scenario, "lot_size", [0, 400], stage="a").plans] == [75, 125]
+
+
+def test_the_contract_bounds_what_the_supplier_holds():
+    stages = [
+        Stage("b", 5, cost_added=1, fixed_service_time=0),
+        *one(10, 25, lot_size=200, distribution="gamma").stages,
+    ]
+    scenario = Scenario(stages, [Arc("b", "a")])
+    [(_, _, bounds)] = Split.at(scenario, ["b"]).demand_bounds([1, 5])
+    assert bounds[0] >= 200 and bounds[1] == pytest.approx(solve(scenario).stage("b").base_stock)
