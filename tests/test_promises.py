@@ -303,3 +303,9 @@ VERSION_2 = dataclasses.replace(
 def test_files_of_version_2_open_whole(ending):
     scenario = stagestock.load(FIXTURES / f"version_2.{ending}", allow_unfinished=True)
     assert (scenario, scenario.answers) == (VERSION_2, VERSION_2.answers)
+
+
+def test_a_database_with_version_2_opens_whole(tmp_path):
+    store, workspace = Store(Path(shutil.copy(FIXTURES / "version_2.sqlite", tmp_path))), "w" * 22
+    [entry] = store.entries(workspace)
+    assert (store.load(workspace, entry.id)[0], store.inputs(workspace, entry.id)) == (VERSION_2, {"price": 12.5})

@@ -49,6 +49,8 @@ def stock(simulated: SimulatedPlan) -> None:
     with st.container():
         if stocked := [stage for stage in stages if stage.planned_stock > 0]:
             chart(charts.stock(stocked), "simulated_stock")
+        else:
+            text.sentence("The plan holds no safety or cycle stock, so there is none to compare.")
     text.aside(
         "Simulated stock counts any queue and takes off shortfalls, as the plan's does. Both include cycle stock."
     )
