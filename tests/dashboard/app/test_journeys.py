@@ -72,4 +72,4 @@ def test_the_manager(visit, server, scheme):
     ink, paper = visitor.canvas("(view) => [view.theme.text, view.theme.background]")
     assert (int(ink[1:3], 16) > int(paper[1:3], 16)) == (scheme == "dark")
     next_step.click()
-    visitor.expect_text("A shorter lead time pays most at")
+    visitor.expect_text("Less variable demand at “City Germany” pays most")

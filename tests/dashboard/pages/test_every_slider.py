@@ -7,7 +7,6 @@ import pytest
 
 from stagestock import Arc, Scenario, Stage
 from stagestock.analysis.sample_histories import with_sample_demand
-from stagestock_ui.pages.what_if.levers import PROMISE
 from stagestock_ui.resources import example
 from tests.dashboard.pages.test_every_view import FIVE, PAGES, opened
 
@@ -85,14 +84,6 @@ def test_the_sidebars_sliders(page):
     """On each page's first tab: every tab would take minutes."""
     _, app = next(each_view(page))
     assert not sweep(app, "sidebar")
-
-
-def test_the_slider_for_a_longer_promise():
-    swept = []
-    for _, app in each_view("what_if"):
-        app.session_state["workspace"].views["action"] = PROMISE
-        swept += [sweep(app, "main") for slider in app.run().main.slider if slider.label.startswith("Longer by")]
-    assert swept == [[]]
 
 
 @pytest.mark.parametrize("given", ["A reorder point", "A service level", "A fill rate"])

@@ -63,7 +63,7 @@ def time_map(result: CurrentPlan, scope: Scope, selected: str) -> None:
 def costs(result: CurrentPlan, scope: Scope, _: str) -> None:
     totals = groups.totals_by(scope.network, result.plan, scope.way, scope.members)
     if not any(each.stocked for each in totals):
-        text.sentence("None of these stages holds safety stock.")
+        text.sentence("No stage here holds safety stock.")
         return
     shown, rest = groups.largest(
         scope.network, result.plan, [each for each in totals if each.stocked or each.cost], MOST_BARS

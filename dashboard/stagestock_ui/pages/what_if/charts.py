@@ -10,14 +10,14 @@ from stagestock_ui.present.improvement_table import size_text
 from stagestock_ui.present.words import Words
 
 MOST_BARS = 15
-SHORT_NAMES = {"lead_time": "lead time ", "lane_time": "transport ", "variability": "", "promise": "promise "}
+SHORT_NAMES = {"lead_time": "lead time", "lane_time": "transport", "variability": "demand", "promise": "promise"}
 COLOURS = {"lead_time": style.BLUE, "lane_time": style.GREY, "variability": style.GREEN, "promise": style.ORANGE}
 
 
 def savings(ranked: Sequence[Improvement], words: Words) -> go.Figure:
     ranked = ranked[:MOST_BARS]
-    names, values = [each.stage for each in ranked], [each.saving for each in ranked]
-    labels = [f"{words.money(each.saving)}: {SHORT_NAMES[each.lever]}{size_text(words, each)}" for each in ranked]
+    names, values = [f"{each.stage}: {SHORT_NAMES[each.lever]}" for each in ranked], [each.saving for each in ranked]
+    labels = [f"{words.money(each.saving)}: {size_text(words, each)}" for each in ranked]
     colours = [COLOURS[each.lever] for each in ranked]
     bars = style.row_bars("Saving", values, colours, names, text=list(map(style.plain, labels)))
     x = style.axis(words.in_money("Yearly saving"), range=[min([0, *values]), 2.1 * max([0, *values]) or 1])

@@ -11,7 +11,6 @@ import stagestock
 from stagestock.io.exports.template import exports_template
 from stagestock_ui.resources import COMPANY, example
 from tests.checker import solved
-from tests.solver.io.exports.fitted import as_normal
 
 SAMPLES = Path(__file__).parents[3] / "fixtures/exports"
 with (SAMPLES / "expected.csv").open(encoding="utf-8") as stream:
@@ -75,7 +74,7 @@ def test_adventureworks(data):
 def test_real_order_lines(data, tmp_path):
     """The Online Retail data set of Chen and others (UCI Machine Learning Repository, CC BY 4.0)."""
     scenario = stagestock.load(data / "online-retail/retail.zip")
-    plan = stagestock.solve(as_normal(scenario))
+    plan = stagestock.solve(scenario.with_settings(distribution="normal"))
     assert plan.optimal
     assert plan.stage("10125").demand_mean == pytest.approx(3.465, abs=5e-4)
     assert plan.stage("23843").demand_mean == 0  # 80,995 ordered, and cancelled.

@@ -14,7 +14,6 @@ from stagestock.io.load import read_files
 from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.io.tables.write import csv_bytes
 from tests.checker import Checker
-from tests.solver.io.exports.fitted import as_normal
 
 ITEM = ["Item", "Material", "Part No.", "SKU", "product_id", "ItemCode", "Article number"]
 LEAD = ["Lead time (days)", "LeadTimeDays", "lead time in days", "Replenishment lead time [d]"]
@@ -142,7 +141,7 @@ SHAPES = [
 
 
 def assert_same_plan(scenario, clean):
-    plan, expected = solve(as_normal(scenario)), solve(clean)
+    plan, expected = solve(scenario.with_settings(distribution="normal")), solve(clean)
     assert plan.total_cost == pytest.approx(expected.total_cost)
     for figure in ("demand_mean", "unit_value", "pipeline_stock"):
         assert {s.stage: getattr(s, figure) for s in plan.stages} == pytest.approx(
