@@ -16,7 +16,8 @@ class LeadTimes:
     """By inverting each distribution's table, which is many times quicker than drawing from a gamma."""
 
     def __init__(self, mean: Floats, std: Floats, longest: int) -> None:
-        pairs, self._kind = np.unique(np.column_stack([mean, std]), axis=0, return_inverse=True)
+        pairs, kind = np.unique(np.column_stack([mean, std]), axis=0, return_inverse=True)
+        self._kind = kind.ravel()  # NumPy 2.0.0 gives a column.
         laws = Spread(np.full(len(pairs), GAMMA), pairs[:, 0], pairs[:, 1] ** 2)
         width = int(min(laws.quantile(np.full(len(pairs), FAR_TAIL)).max(initial=0), longest)) + 2
         points = np.tile(np.arange(width + 1.0), len(pairs))
