@@ -20,7 +20,7 @@ from stagestock_ui.present.words import Words
 MODEL = (
     "The model is Graves and Willems's guaranteed-service model. Each stage keeps its promise while its demand stays "
     "within a bound set by the service level; demand beyond that is assumed to be met by expediting.",
-    "Only safety stock is costed. Cycle and pipeline stock are shown, but do not depend on the plan.",
+    "Only safety stock is costed. Cycle and pipeline stock do not depend on the plan.",
 )
 
 
@@ -35,7 +35,7 @@ class Report:
         """With tuned stock if the scenario asks for it. The baseline is then tuned alike, to compare like with like."""
         if baseline is None:
             return cls(scenario, chosen_plan(scenario, solve))
-        alike = baseline.with_settings(tuning=scenario.settings.tuning)
+        alike = baseline.with_settings(tuning=scenario.settings.tuning, tuning_demand=scenario.settings.tuning_demand)
         return cls(scenario, chosen_plan(scenario, solve), (baseline, chosen_plan(alike, solve)))
 
     def metrics(self) -> list[Metric]:

@@ -40,3 +40,9 @@ def test_so_does_a_report_with_too_much_of_everything(browser):
     baseline = scenario.with_stages({stage.name: {"lead_time": 9} for stage in stages})
     report = Report(scenario, stagestock.solve(scenario), (baseline, stagestock.solve(baseline)))
     assert pages(browser, report) == pytest.approx(3.5, abs=0.5)
+
+
+def test_a_baseline_is_tuned_on_the_same_demand():
+    plain = example("five_stages")
+    report = Report.chosen(plain.with_settings(tuning="placed", tuning_demand="gamma"), plain, stagestock.solve)
+    assert report.baseline[1].stages == report.plan.stages
