@@ -51,11 +51,11 @@ def tuning_verdict(words: Words, plan: TunedPlan) -> str:
     )
 
 
-def worse_service(cheaper: Delivery, rival: Delivery, rival_name: str) -> str:
+def worse_service(cheaper: Delivery, rival: Delivery, rival_name: str, saving: str = "that saving") -> str:
     if not cheaper.serves_worse_than(rival):
         return ""
     return (
-        f"Part of that saving is worse service. With no expediting, customers would get "
+        f"Part of {saving} is worse service. With no expediting, customers would get "
         f"{percent(cheaper.service.value)}, against {percent(rival.service.value)} {rival_name}."
     )
 

@@ -105,13 +105,17 @@ class Smoothing:
     cost: float
 
 
+def cap_levels(mean: float, std: float, ceiling: float, deviations: Sequence[float] = LEVELS) -> set[float]:
+    return {min(mean + float(f"{each * std:.3g}"), ceiling) for each in deviations}
+
+
 def best_level(scenario: Scenario, stage: str, solve: Solve) -> Smoothing | None:
     """The cheapest level at which one stage could censor its orders, never above its real capacity."""
     (mean, std), ceiling = peak_demand(scenario)[stage], scenario.stage(stage).capacity or np.inf
     costs: dict[float, float] = {}
 
     def attempt(deviations: Sequence[float]) -> None:
-        for level in {min(mean + float(f"{each * std:.3g}"), ceiling) for each in deviations} - set(costs):
+        for level in cap_levels(mean, std, ceiling, deviations) - set(costs):
             if (cost := cost_with(scenario, stage, level, True, solve)) is not None:
                 costs[level] = cost
 

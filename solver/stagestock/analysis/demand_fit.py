@@ -14,7 +14,7 @@ from stagestock.model.history import FEWEST_ENTRIES, History, clustering_of, com
 from stagestock.model.network import Floats, Ints
 from stagestock.model.scenario import PhaseDemand, Scenario
 from stagestock.stock.demand import service_level_for
-from stagestock.stock.phases import phase_lengths
+from stagestock.stock.phases import phase_numbers
 from stagestock.stock.usage import require_room
 
 FEWEST_IN_PHASE = 4
@@ -142,8 +142,7 @@ def fit_demand(scenario: Scenario) -> DemandFit:
 
 def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) -> ItemFit:
     known, step, moments = np.isfinite(series), history.step, history.moments
-    ends = np.cumsum(phase_lengths(scenario))
-    phase_of = np.searchsorted(ends, np.arange(len(series)) * step % ends[-1], side="right")
+    phase_of = phase_numbers(scenario, np.arange(len(series)) * step)
     # A change of level between phases is planned for, so it must not pass for lasting surprises.
     surprise, by_phase = series - np.nanmean(series), {}
     for number, phase in enumerate(scenario.phases):

@@ -194,11 +194,6 @@ def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, ...]
     return tuple(map(filled, stages))
 
 
-def with_demand_typed(scenario: Scenario) -> Scenario:
-    """The same model, with fitted demand written into the stages."""
-    return replace(scenario, stages=stages_with_demand(scenario))
-
-
 def common_correlation(surprises: Floats) -> float:
     """From each item's demand less its mean, by period, with NaN where that is not known."""
     surprises = np.nan_to_num(surprises)

@@ -19,7 +19,7 @@ from stagestock.simulation.demand import DemandSource, replayed_history, running
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.lead_times import LeadTimes
 from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
-from stagestock.simulation.setup import schedule_of
+from stagestock.simulation.setup import Schedule, schedule_of
 from stagestock.stock.demand import WHOLE
 from stagestock.stock.forecast_history import item_histories
 from stagestock.stock.usage import require_room
@@ -73,7 +73,8 @@ def simulate(
 
     `progress(done, total)` is called as replications finish.
     """
-    return Run(scenario, trial or Trial(), solver_for(solver, time_limit), time_limit).all(progress)
+    trial = trial or Trial()
+    return Run(schedule_of(scenario, trial.phase, solver_for(solver, time_limit), time_limit), trial).all(progress)
 
 
 def _memory(settings: Settings, trial: Trial) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -105,9 +106,8 @@ class Orders(NamedTuple):
 
 
 class Run:
-    def __init__(self, scenario: Scenario, trial: Trial, solve: Solve, time_limit: float = TIME_LIMIT) -> None:
-        self.trial = trial
-        self.schedule = schedule = schedule_of(scenario, trial.phase, solve, time_limit)
+    def __init__(self, schedule: Schedule, trial: Trial) -> None:
+        self.schedule, self.trial, scenario = schedule, trial, schedule.scenario
         self.network = network_of(schedule.scenario)
         self.notices = list(schedule.notices)
         self._uses_forecast = schedule.scenario.settings.uses_forecast

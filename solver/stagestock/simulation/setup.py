@@ -7,6 +7,7 @@ import numpy as np
 from stagestock.analysis.timeline import Transition
 from stagestock.model.errors import quoted, refusal
 from stagestock.model.network import Floats, Ints, network_of
+from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.optimize.problem import offsets
 from stagestock.planning import Solve
@@ -110,7 +111,11 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit:
             notices=(*transition.notices, *transition.limit_warnings(policy, "any constant service times"), note),
         )
     plan, at = solve(scenario), names.index(phase) if phase else 0
-    plan = plan.phases[at] if plan.phases else plan
+    return steady_schedule(scenario, plan.phases[at] if plan.phases else plan, at)
+
+
+def steady_schedule(scenario: Scenario, plan: Plan, phase_number: int) -> Schedule:
+    """`plan` is that phase's own."""
     rows = [plan.stage(name) for name in network_of(scenario).names]
     return Schedule(
         scenario=scenario,
@@ -118,7 +123,7 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit:
         service=np.array([row.service_time for row in rows]),
         base_stock=np.array([[row.base_stock] for row in rows]),
         safety_stock=np.array([[row.safety_stock] for row in rows]),
-        demands=[phase_demands(scenario)[at]],
+        demands=[phase_demands(scenario)[phase_number]],
         lengths=[1],
         cost=plan.total_cost,
         notices=plan.notices,

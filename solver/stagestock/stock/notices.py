@@ -9,7 +9,7 @@ from stagestock.model.errors import WarningText, listed
 from stagestock.model.network import ROUNDING_SLACK, Flags, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.stock.cautions import cautions
-from stagestock.stock.demand import base_demand, fill_targets, typed_demand
+from stagestock.stock.demand import base_demand, typed_demand
 from stagestock.stock.fit_notices import fit_notices
 from stagestock.stock.forecast_history import item_histories
 
@@ -36,7 +36,8 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
         for field, way in ROUNDED.items()
     ]
     has_level = given("service_level") | given("z")
-    by_fill_rate = ~np.isnan(fill_targets(network, settings))
+    typed = typed_demand(network, settings)
+    by_fill_rate = ~np.isnan(typed.item_fill)
     supplied = np.bincount(network.heads, minlength=network.size) > 0
     if settings.z is None and settings.service_level is None:
         cases += [
@@ -63,7 +64,7 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
             "The minimum order was rounded up to whole lots",
         ),
         (
-            base_demand(network, settings).item_std > typed_demand(network, settings).item_std,
+            typed.counted_in_units().item_std > typed.item_std,
             "Demand in whole units was taken as Poisson, with the root of its mean as its deviation,",
         ),
         (rounded_lane, f"The time on the way was rounded up to whole {settings.period}s"),

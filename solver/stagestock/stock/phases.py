@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stagestock.model.growth import growth_over
-from stagestock.model.network import network_of
+from stagestock.model.network import Ints, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import Demand, typed_demand, z_for
 
@@ -38,6 +38,12 @@ def phase_demands(scenario: Scenario) -> list[Demand]:
             demand.item_z[j] = z_for(row.service_level)
             demand.item_fill[j] = settings.fill_rate or np.nan
     return [demand.counted_in_units() for demand in list(demands.values()) or [base]]
+
+
+def phase_numbers(scenario: Scenario, periods: Ints) -> Ints:
+    """For periods of a history, counted from 0. It starts with the first phase, and goes round them again."""
+    ends = np.cumsum(phase_lengths(scenario))
+    return np.searchsorted(ends, periods % ends[-1], side="right")
 
 
 def phase_lengths(scenario: Scenario) -> list[int]:

@@ -22,9 +22,8 @@ ROUGH_BINS, ALL_BINS = 256, 2_000_000
 
 
 class Room(NamedTuple):
-    """For each stage's base stock."""
+    """For each stage's base stock, which is never below 0."""
 
-    low: Floats
     high: Floats
     scale: Floats
 
@@ -34,7 +33,7 @@ class Descent:
 
     def __init__(self, rig: Rig, room: Room) -> None:
         self._rig, self._room = rig, room
-        self.base = rig.base_stock.clip(room.low, room.high)
+        self.base = rig.base_stock.clip(0, room.high)
         network, cost = rig.network, rig.holding_cost
         self._by_waiting = network.total_into(cost[network.tails]) - cost
         self._last: Flags = ~rig.chain.has_customers[rig.items]
@@ -47,7 +46,7 @@ class Descent:
     def run(self, steps: int, tick: Callable[[], None]) -> None:
         rig, room, items = self._rig, self._room, self._rig.items
         mean, squares, served = 0 * self.base, 0 * self.base, []
-        moves = (room.scale * rig.chain.has_customers * (room.high > room.low)).astype(np.float64)
+        moves = (room.scale * rig.chain.has_customers * (room.high > 0)).astype(np.float64)
         settled = self.base[items]
         for step, path in enumerate(ahead(lambda number: rig.path(DESCENT, number), steps, threads=1), 1):
             trace = rig.play(path, self.base)
@@ -55,7 +54,7 @@ class Descent:
                 outcome = rig.outcome(path, trace, self.base)
                 served.append(np.where(rig.by_fill_rate, outcome.fill_rate, outcome.on_time))
             needed, prices = self._prices(trace)
-            gradient = rig.holding_cost + self.derivatives(path, trace, prices)
+            gradient = rig.holding_cost + self._derivatives(path, trace, prices)
             mean += (gradient - mean) * (1 - MOMENTUM)
             squares += (gradient**2 - squares) * (1 - MEMORY)
             direction = mean / (1 - MOMENTUM**step) / np.sqrt(squares / (1 - MEMORY**step) + 1e-300)
@@ -67,7 +66,7 @@ class Descent:
         each, together = self._variance.max(), np.var(np.mean(served, axis=1))
         self.runs_wanted = float(max(each / ITEM_ERROR**2, together / MEAN_ERROR**2))
 
-    def derivatives(self, path: passes.Path, trace: passes.Trace, by_need: Floats) -> Floats:
+    def _derivatives(self, path: passes.Path, trace: passes.Trace, by_need: Floats) -> Floats:
         self._pull = np.zeros(path.asked.shape) if self._pull is None else self._pull
         gradient = np.empty(len(self.base))
         passes.backward(self._rig.chain, path, trace, passes.Prices(self._by_waiting, by_need), self._pull, gradient)
@@ -91,7 +90,7 @@ class Descent:
         """One that also supplies other stages may hold more, for their sake."""
         items = self._rig.items
         self.base[items] = np.where(self._last, needed, np.maximum(needed, self.base[items]))
-        self.base = self.base.clip(self._room.low, self._room.high)
+        self.base = self.base.clip(0, self._room.high)
 
     def calibrate(self, runs: int, tick: Callable[[], None]) -> None:
         """Set the end items once more, on many runs."""

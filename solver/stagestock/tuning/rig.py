@@ -16,8 +16,8 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.simulation.demand import replayed_history
 from stagestock.simulation.run import Run, Trial
-from stagestock.simulation.setup import schedule_of
-from stagestock.stock.phases import phase_lengths
+from stagestock.simulation.setup import steady_schedule
+from stagestock.stock.phases import phase_numbers
 from stagestock.stock.values import holding_costs
 from stagestock.tuning import passes
 
@@ -40,12 +40,12 @@ class Rig:
     """`plan` is that of one phase, or of a scenario with none."""
 
     def __init__(self, scenario: Scenario, plan: Plan, demand: str, seed: int) -> None:
-        whole = replace(plan, phases=(plan,) * len(scenario.phases))
-        schedule = schedule_of(scenario, plan.phase, lambda _: whole, 0)
+        number = [each.name for each in scenario.phases].index(plan.phase) if plan.phase else 0
+        schedule = steady_schedule(scenario, plan, number)
         warm_up, resampled = schedule.warm_up(), demand == "history" and not scenario.settings.uses_forecast
         periods = max(min(PERIODS, MOST_CELLS // len(plan.stages)), 2 * warm_up)
         trial = Trial(periods=periods, seed=seed, demand="own" if resampled else demand, phase=plan.phase)
-        self.run = run = Run(scenario, trial, lambda _: whole)
+        self.run = run = Run(schedule, trial)
         self.network, self.demand, self.chain = run.network, schedule.demands[0], run.chain
         self.items = items = self.network.end_items
         self.base_stock = schedule.base_stock[:, 0].astype(np.float64)
@@ -136,11 +136,11 @@ def ahead(work: Callable[[int], Result], count: int, threads: int = THREADS) -> 
 
 
 def _in_phase(scenario: Scenario, history: Floats, phase: str | None) -> Floats:
-    """As for a fit, the history starts with the first phase and goes round."""
     if phase is None:
         return history
-    ends, number = np.cumsum(phase_lengths(scenario)), [each.name for each in scenario.phases].index(phase)
-    inside = np.searchsorted(ends, np.arange(history.shape[1]) % ends[-1], side="right") == number
+    inside = phase_numbers(scenario, np.arange(history.shape[1])) == [each.name for each in scenario.phases].index(
+        phase
+    )
     if inside.sum() < FEWEST_ENTRIES:
         raise refusal(f"Too little of the history falls in {quoted(phase)}.", "Tune on drawn demand instead.")
     return history[:, inside]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.analysis.capacity_studies import LEVELS, peak_demand
+from stagestock.analysis.capacity_studies import cap_levels, peak_demand
 from stagestock.model.errors import InputError
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
@@ -82,7 +82,7 @@ def caps_to_try(scenario: Scenario, stages: list[str], solve: Solve) -> Iterator
     """Levels for these stages that the model accepts, never above a real capacity."""
     for stage in stages:
         (mean, std), ceiling = peak_demand(scenario)[stage], scenario.stage(stage).capacity or np.inf
-        for level in sorted({min(mean + float(f"{each * std:.3g}"), ceiling) for each in LEVELS}):
+        for level in sorted(cap_levels(mean, std, ceiling)):
             try:
                 solve(Cap(stage, level).on(scenario))
             except InputError:

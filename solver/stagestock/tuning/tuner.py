@@ -193,7 +193,7 @@ def _room(model: StockModel, rig: Rig) -> Room:
     scale = np.maximum(demand.std * demand.exposure(rig.tau) ** 0.5, (base - expected) / np.maximum(demand.z, 1))
     most = np.maximum(expected + model.backlog + limits_of(network, slack=0), 0)
     pinned = np.array([stage.no_stock for stage in network.stages])
-    return Room(low=np.zeros(network.size), high=np.where(pinned, np.minimum(base, most), most), scale=scale)
+    return Room(high=np.where(pinned, np.minimum(base, most), most), scale=scale)
 
 
 def _stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StagePlan, ...]:

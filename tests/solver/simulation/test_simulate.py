@@ -11,6 +11,7 @@ from stagestock import Arc, DemandRecord, InputError, Phase, Scenario, Stage, Tr
 from stagestock.analysis.levers import LEVERS
 from stagestock.simulation import flows
 from stagestock.simulation.run import Run
+from stagestock.simulation.setup import schedule_of
 from stagestock_ui.resources import example
 from tests.checker import Checker, in_phase
 from tests.networks import five_stages, small_scenarios
@@ -152,7 +153,7 @@ def test_a_bound_is_not_a_probability():
 def test_units_are_conserved(expedite):
     chain = replace(five_stages(), arcs=[replace(arc, units=2) for arc in five_stages().arcs])
     chain = chain.with_stage("3", capacity=170).with_settings(z=0.2)
-    run = Run(chain, Trial(expedite=expedite, periods=50), solve)
+    run = Run(schedule_of(chain, None, solve, 60), Trial(expedite=expedite, periods=50))
     tallies = run.batch(np.random.default_rng(0), 30)
     received, made, shipped = tallies[[flows.RECEIVED, flows.MADE, flows.SHIPPED]]
     tight = [j for j in range(4) if run.chain.service[j] == run.chain.inbound[j + 1]]

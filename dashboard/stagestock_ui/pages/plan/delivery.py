@@ -78,10 +78,10 @@ def judge(result: CurrentPlan, show: Callable[[Metric], None], button_slot: Any,
                 on_click=lambda: workspace().set(tuning="placed"),
             )
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
-        caveat = worse_service(delivery, delivery_of(scenario, rival, "everywhere"), "with stock everywhere")
+        everywhere = delivery_of(scenario, rival, "everywhere")
     except InputError as error:
         show(service_metric(None, "cannot be simulated")._replace(help=str(error)))
         return
-    if caveat:
+    if caveat := worse_service(delivery, everywhere, "with stock everywhere", "the saving against stock everywhere"):
         with caveat_slot:
-            text.aside(caveat.replace("that saving", "the saving against stock everywhere"))
+            text.aside(caveat)
