@@ -18,6 +18,14 @@ class Estimate(NamedTuple):
     """Half the width of a 95% confidence interval over the replications; NaN if there was only one."""
 
 
+NOTABLE_MISS = 0.005
+
+
+def misses(achieved: Estimate, target: float) -> bool:
+    """By more than sampling explains, and by enough to matter."""
+    return achieved.value + 1.5 * float(np.nan_to_num(achieved.margin)) < target - min(NOTABLE_MISS, (1 - target) / 4)
+
+
 class Expediting(NamedTuple):
     """In one replication."""
 
@@ -51,11 +59,7 @@ class StageOutcome:
 
     @property
     def falls_short(self) -> bool:
-        """Below the target by more than sampling explains."""
-        return (
-            self.target is not None
-            and self.achieved.value + 1.5 * float(np.nan_to_num(self.achieved.margin)) < self.target - 0.002
-        )
+        return self.target is not None and misses(self.achieved, self.target)
 
     def to_dict(self) -> dict[str, Any]:
         margins = {

@@ -10,12 +10,11 @@ from stagestock.analysis.series import Steps
 from stagestock.model.network import Floats
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.simulation.results import Estimate, Moments
+from stagestock.simulation.results import NOTABLE_MISS, Estimate, Moments, misses
 from stagestock.stock.phases import phase_lengths
 from stagestock.tuning.rig import Rig
 
 QUICK_EFFORT = 100
-TOLERANCE = 0.005
 
 
 @dataclass(frozen=True)
@@ -27,11 +26,12 @@ class ItemService:
     """In the measure of the target."""
     on_time: float
     fill_rate: float
+    short_in_a_phase: bool = False
+    """The other figures are means over the phases, which can hide that."""
 
     @property
     def falls_short(self) -> bool:
-        """By more than sampling explains, and by enough to matter."""
-        return self.achieved.value + 1.5 * self.achieved.margin < self.target - min(TOLERANCE, (1 - self.target) / 4)
+        return self.short_in_a_phase or misses(self.achieved, self.target)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,11 +65,11 @@ class Delivery:
 
     @property
     def falls_short(self) -> bool:
-        return bool(self.short_items) or self.service.value + self.service.margin < self.target - TOLERANCE
+        return bool(self.short_items) or self.service.value + self.service.margin < self.target - NOTABLE_MISS
 
     def serves_worse_than(self, rival: "Delivery") -> bool:
         margin = float(np.hypot(self.service.margin, rival.service.margin))
-        return self.service.value < rival.service.value - max(margin, TOLERANCE)
+        return self.service.value < rival.service.value - max(margin, NOTABLE_MISS)
 
     def to_dict(self) -> dict[str, Any]:
         items = [
@@ -163,6 +163,7 @@ def over_phases(parts: list[Delivery], lengths: list[int]) -> Delivery:
             Estimate(*mean(item.achieved for item in same)),
             mean(item.on_time for item in same),
             mean(item.fill_rate for item in same),
+            any(item.falls_short for item in same),
         )
         for same in zip(*(part.items for part in parts), strict=True)
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stagestock import Arc, DemandRecord, InputError, Scenario, Stage, Trial, simulate, solve, tune
+from stagestock import Arc, DemandRecord, InputError, Phase, Scenario, Stage, Trial, simulate, solve, tune
 from stagestock.planning import stock_models
 from stagestock.tuning import passes, studies
 from stagestock.tuning.delivery import delivered
@@ -164,3 +164,15 @@ def test_parts_that_come_early_are_costed_apart():
     stages.append(Stage("end", 1, holding_cost=9, demand_mean=10, demand_std=2))
     scenario = Scenario(stages, [Arc("slow", "end"), Arc("quick", "end", 2)])
     assert delivered(scenario, solve(scenario)).early_cost == (5 - 2) * 2 * 10 * 3
+
+
+def test_a_phase_that_falls_short_is_not_averaged_away():
+    stage = Stage("a", 4, cost_added=1, demand_mean=50, demand_std=10)
+    scenario = Scenario([stage], phases=[Phase("brief", 1), Phase("long", 999)])
+    plan = solve(scenario)
+    brief, long = plan.phases
+    starved = replace(brief, stages=(replace(brief.stages[0], base_stock=200),))
+    delivery = delivered(scenario, replace(plan, phases=(starved, long)))
+    assert delivery.service.value == pytest.approx(0.95, abs=0.003)
+    assert delivery.short_items == ["a"]
+    assert not delivered(scenario, plan).short_items
