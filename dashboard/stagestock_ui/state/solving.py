@@ -12,7 +12,7 @@ from stagestock.analysis.series import in_turn
 from stagestock.optimize import Memory
 from stagestock.planning import Solver
 from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import cached
+from stagestock_ui.state.cache import cached, known
 
 QUICK_SECONDS = 5.0
 LONG_SECONDS = 60.0
@@ -23,6 +23,11 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _memory = Memory()
+
+
+def seconds_searched(scenario: Scenario) -> float:
+    """Once a longer search has been made, all that rests on the plan follows it."""
+    return LONG_SECONDS if known(("plan", LONG_SECONDS), scenario) else QUICK_SECONDS
 
 
 class ProgressBar:
@@ -51,7 +56,7 @@ class ProgressBar:
         return Solver(time_limit, searching, _memory)
 
     def plan(self, scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
-        plans = 1 + len(scenario.phases)
+        seconds, plans = max(seconds, seconds_searched(scenario)), 1 + len(scenario.phases)
         return cached(("plan", seconds), scenario, lambda: self.solver(seconds).solve(scenario), plans)
 
     def previewing(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:

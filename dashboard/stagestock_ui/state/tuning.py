@@ -6,11 +6,11 @@ from functools import partial
 from stagestock import Plan, Scenario, TunedPlan, tune
 from stagestock.tuning.delivery import Delivery, delivered
 from stagestock_ui.state.cache import cached, known
-from stagestock_ui.state.solving import ProgressBar, progress_bar
+from stagestock_ui.state.solving import ProgressBar, progress_bar, seconds_searched
 
 
-def _question(demand: str, spread: bool, effort: float = 1.0) -> Hashable:
-    return "tuned", demand, spread, effort
+def _question(scenario: Scenario, demand: str, spread: bool, effort: float = 1.0) -> Hashable:
+    return "tuned", demand, spread, effort, seconds_searched(scenario)
 
 
 def tuned_with(
@@ -18,7 +18,7 @@ def tuned_with(
 ) -> TunedPlan:
     progress = work.advance if effort == 1 else lambda *_: work.pulse()
     run = partial(tune, scenario, demand=demand, spread=spread, effort=effort, solver=work.plan, progress=progress)
-    return cached(_question(demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
+    return cached(_question(scenario, demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
 
 
 def tuned_plan(scenario: Scenario, demand: str, spread: bool) -> TunedPlan:
@@ -27,7 +27,7 @@ def tuned_plan(scenario: Scenario, demand: str, spread: bool) -> TunedPlan:
 
 
 def tuned_at_hand(scenario: Scenario, demand: str, spread: bool) -> TunedPlan | None:
-    return known(_question(demand, spread), scenario)
+    return known(_question(scenario, demand, spread), scenario)
 
 
 def chosen_tuning(scenario: Scenario) -> tuple[str, bool] | None:
@@ -43,10 +43,10 @@ def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str
     demand = demand or scenario.settings.tuning_demand
     with progress_bar("Simulating with no expediting") as work:
         run = partial(delivered, scenario, plan, demand=demand, progress=work.advance)
-        return cached(("delivery", name, demand, plan.phase), scenario, run)
+        return cached(("delivery", name, demand, plan.phase, plan.total_cost), scenario, run)
 
 
 def delivery_at_hand(scenario: Scenario, plan: Plan) -> Delivery | None:
     if isinstance(plan, TunedPlan):
         return plan.delivery
-    return known(("delivery", "model", scenario.settings.tuning_demand, plan.phase), scenario)
+    return known(("delivery", "model", scenario.settings.tuning_demand, plan.phase, plan.total_cost), scenario)

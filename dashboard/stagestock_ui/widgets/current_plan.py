@@ -10,7 +10,7 @@ from stagestock.model.edits import fresh_name
 from stagestock_ui.present.words import Words, percent
 from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example, page_path
 from stagestock_ui.state.cache import content_key
-from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of
+from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of, seconds_searched
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
@@ -79,7 +79,7 @@ def current_plan(space: Workspace) -> CurrentPlan:
             )
             st.button(
                 "Search for a minute",
-                disabled=longer,
+                disabled=seconds_searched(scenario) == LONG_SECONDS,
                 help="Tangled networks take longer to prove.",
                 on_click=lambda: setattr(space, "search_longer", content_key(scenario)),
             )

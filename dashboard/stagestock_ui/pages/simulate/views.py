@@ -29,7 +29,7 @@ def simulation_of(result: CurrentPlan, trial: Trial) -> Simulation:
     scenario, tuning = result.scenario, isinstance(result.plan, TunedPlan) and chosen_tuning(result.scenario)
     with progress_bar("Simulating replications") as work:
         run = partial(simulate, scenario, trial, solver=lambda _: result.plan, progress=work.advance)
-        return cached((trial, tuning), scenario, run, plans=trial.periods // 10)
+        return cached((trial, tuning, result.plan.total_cost), scenario, run, plans=trial.periods // 10)
 
 
 def service(simulated: SimulatedPlan) -> None:
