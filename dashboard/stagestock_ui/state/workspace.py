@@ -86,15 +86,16 @@ class Workspace:
                 self._save()
             self.saved.write_inputs(self.id, {key: value})
 
-    def open(self, scenario: Scenario) -> None:
-        """Start on another scenario. The present one stays among the saved ones."""
+    def open(self, scenario: Scenario, as_update: bool = False) -> None:
+        """Start on another scenario. The present one stays saved, and an update takes over its pages' inputs."""
         with self.lock:
-            entries = self.saved.entries()
+            entries, inputs = self.saved.entries(), self.saved.inputs(self.id) if as_update else {}
             for entry in entries:
                 if entry.name == scenario.name and self.read(entry, quietly=True) == scenario:
                     return self.switch(entry)
             self._step(new_id(), self._named(scenario, scenario.name))
             self._save()
+            self.saved.write_inputs(self.id, inputs)
 
     def switch(self, entry: Entry) -> None:
         with self.lock:
@@ -110,10 +111,11 @@ class Workspace:
                 self.messages.append(Message("error", text, str(error).splitlines()))
             return None
 
-    def keep_copy(self, scenario: Scenario, label: str) -> str:
+    def keep_copy(self, scenario: Scenario, label: str, original: str) -> str:
         """Save a copy beside the others, and return its id."""
         id = new_id()
         self.saved.write(id, self._named(scenario, f"{scenario.name[: limits.NAME_LENGTH - 40]} ({label})"))
+        self.saved.write_inputs(id, self.saved.inputs(original))
         return id
 
     def baseline_id(self) -> str | None:
@@ -136,7 +138,7 @@ class Workspace:
         with self.lock:
             self.untouched = False
             self._save()
-            self.set_baseline(self.keep_copy(self.scenario, "baseline"))
+            self.set_baseline(self.keep_copy(self.scenario, "baseline", self.id))
 
     def delete(self, entry: Entry) -> None:
         with self.lock:

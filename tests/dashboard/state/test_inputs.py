@@ -57,3 +57,13 @@ def test_a_database_of_version_1_takes_them_and_stays_version_1(path):
         assert db.execute("PRAGMA user_version").fetchall() == [(1,)]
         db.execute("UPDATE inputs SET json = '[{'")
     assert tab(path).recall("price") is None
+
+
+def test_a_copy_and_an_update_take_them_along(path):
+    space = tab(path)
+    space.remember("price", 7)
+    assert space.saved.inputs(space.keep_copy(space.scenario, "copy", space.id)) == {"price": 7}
+    space.open(space.scenario.with_settings(beta=0.6), as_update=True)
+    assert space.recall("price") == 7
+    space.open(example("two_stages"))
+    assert space.recall("price") is None

@@ -69,7 +69,7 @@ def test_two_tabs_never_overwrite_each_other(path):
 def test_copy_and_delete(path):
     space = tab(path)
     space.set(beta=0.6)
-    space.keep_copy(space.scenario, "copy")
+    space.keep_copy(space.scenario, "copy", space.id)
     space.delete(next(entry for entry in space.saved.entries() if entry.id == space.id))
     assert names(space) == [space.scenario.name] == ["E-bikes (copy)"]
     space.undo()

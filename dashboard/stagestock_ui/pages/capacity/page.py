@@ -36,7 +36,8 @@ if result.stale:
 elif limited:
     censored = " and orders capped to match" * scenario.settings.censor
     change = change_text(result.words, free.total_cost, plan.total_cost)
-    text.answer(f"With limited capacity at {listed(limited)}{censored}, safety stock costs {change} with no limit.")
+    stock = "safety stock" if scenario.settings.tuning == "none" else "the model's safety stock, before tuning,"
+    text.answer(f"With limited capacity at {listed(limited)}{censored}, {stock} costs {change} with no limit.")
 else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
 unlimited = Metric(

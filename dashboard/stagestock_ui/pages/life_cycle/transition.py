@@ -74,7 +74,10 @@ def transition(result: CurrentPlan) -> None:
         )
         for name, policy in timeline.policies.items()
     )
-    text.aside("These differ from the mean at the top of the page, since stock takes time to follow a change of phase.")
+    text.aside(
+        "These differ from the mean at the top of the page, since stock takes time to follow a change of phase. "
+        "All three count on shortfalls being expedited; Simulate plays only the constant one without that."
+    )
     _network_at_period(scenario, timeline)
 
 

@@ -83,7 +83,7 @@ def _is_clean(reading: Reading) -> bool:
 
 
 def _open(space: Workspace, reading: Reading, scenario: Scenario) -> None:
-    space.open(scenario)
+    space.open(scenario, as_update=bool(reading.changes))
     space.uploads += 1
     size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
     if reading.changes:

@@ -19,7 +19,7 @@ def saved_scenarios(space: Workspace) -> None:
 
     def duplicate(entry: Entry) -> None:
         if scenario := space.read(entry):
-            space.keep_copy(scenario, "copy")
+            space.keep_copy(scenario, "copy", entry.id)
 
     synced(
         st.text_input,

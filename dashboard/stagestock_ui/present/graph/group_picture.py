@@ -86,7 +86,7 @@ def _box(key: str, total: Total, words: Words, most: float) -> dict[str, Any]:
         "label": total.name,
         "detail": f"{amount(total.units)} units"
         if is_stage
-        else f"{counted(len(total.members), 'stage')}, {words.money(total.value)}",
+        else f"{counted(len(total.members), 'stage')}, worth {words.money(total.value)}",
         "more": yearly,
         "stacked": not is_stage,
         "faint": key.startswith((OUTSIDE, REST + "outside")),
