@@ -24,7 +24,7 @@ def service_metric(delivery: Delivery | None, note: str = "being simulated") -> 
     if delivery is None:
         return Metric("Service, no expediting", "…", note, help)
     short = len(delivery.short_items)
-    count = f"{'at least ' * (short < len(delivery.items))}{short:,} of {len(delivery.items):,}"
+    count = f"{short:,}{'+' * (short < len(delivery.items))} of {len(delivery.items):,}"
     verdict = f"⚠ {count} short" if short else "⚠ falls short" * delivery.falls_short
     help += f" It is good to ± {100 * delivery.service.margin:.1f} points. An item counts as short, in any one phase, "
     help += "only where this run is sure of it; longer runs on Simulate can find more."

@@ -32,6 +32,11 @@ class SplitCosts:
     def worst(self) -> Terms:
         return max(self.terms, key=lambda terms: terms.total)
 
+    @property
+    def cost_per_unit(self) -> float:
+        """Of both sides' safety stock at the best time, for each unit that crosses the boundary."""
+        return self.best.total / self.volume if self.volume else 0.0
+
     def at(self, service_time: int) -> Terms:
         for terms in self.terms:
             if terms.service_time == service_time:

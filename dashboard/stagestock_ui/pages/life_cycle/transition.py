@@ -9,7 +9,7 @@ import stagestock
 from stagestock import Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy, transition_penalties, with_variability
 from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE, plan_at
-from stagestock.model.errors import warnings_among
+from stagestock.model.errors import listed, warnings_among
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.metrics import Metric
@@ -148,8 +148,8 @@ def schedule(result: CurrentPlan) -> None:
                 "warning",
                 f"In {stretches_text(scenario, flagged.sum(axis=1) > 0)}, stock is planned to fall faster "
                 f"than demand uses "
-                "it, which would take a negative order. Real stock will stay above the plan for a while at:",
-                [names[j] for j in np.flatnonzero(flagged.any(axis=0))],
+                "it, which would take a negative order. Real stock will stay above the plan for a while at "
+                f"{listed([names[j] for j in np.flatnonzero(flagged.any(axis=0))], 6)}.",
             )
     table(schedule_rows(scenario, policy, [column]), height=300)
     downloads(

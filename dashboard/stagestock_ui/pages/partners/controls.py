@@ -98,7 +98,7 @@ def _telling_boundary(scenario: Scenario, options: list[str]) -> str:
     behind = cost_behind(scenario, plan)
     uneven = {name: abs(behind[name] - plan.total_cost / 2) for name in options}
     least = min(uneven.values())
-    fair = [name for name in options if uneven[name] <= least + plan.total_cost / 20]
+    fair = [name for name in options if uneven[name] <= least + (plan.total_cost / 2 - least) / 10]
     return fair[len(fair) // 2]
 
 

@@ -34,8 +34,10 @@ class Negotiation:
         return Words(self.split.scenario)
 
     def amount(self, name: str) -> float:
-        default = float(f"{AMOUNTS[name][1] * self.split.unit_cost(self.costs.plan):.6g}")
-        return entered(self.split, name, default)
+        guess = AMOUNTS[name][1] * self.split.unit_cost(self.costs.plan)
+        if name == "end_price":  # A guess that did not pay for the stock would show no deal.
+            guess += self.costs.cost_per_unit
+        return entered(self.split, name, float(f"{guess:.6g}"))
 
     def ask(self, name: str) -> None:
         label, _, help = AMOUNTS[name]

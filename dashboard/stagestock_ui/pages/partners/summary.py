@@ -36,4 +36,6 @@ def reconciliation(negotiation: Negotiation, plan: Plan) -> str:
         reasons.append("the search ended before both plans were proven the best")
     why = "; and ".join(reasons) or "the plan's own time at the boundary is not among those compared"
     gap = f"{words.money(abs(best.total - plan.total_cost))} {'more' if best.total > plan.total_cost else 'less'}"
-    return f"Supplier and buyer add up to {words.money(best.total)}, {gap} than the yearly holding cost: {why}."
+    return (
+        f"Supplier and buyer add up to {words.money(best.total)}, which is {gap} than the yearly holding cost: {why}."
+    )

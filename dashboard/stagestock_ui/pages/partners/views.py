@@ -142,7 +142,8 @@ def markup(negotiation: Negotiation) -> None:
 def contract(negotiation: Negotiation) -> None:
     words, cost = negotiation.words, negotiation.split.unit_cost(negotiation.costs.plan)
     offers = {"Shares the gain": negotiation.fair_price(negotiation.current)} if negotiation.current else {}
-    offers["Bargained price"] = negotiation.bargain().price
+    if (bargain := negotiation.bargain()).worthwhile:
+        offers["Bargained price"] = bargain.price
     offers["Cost plus the markup"] = cost * (1 + entered(negotiation.split, "markup", FIRST_MARKUP) / 100)
     price = offers[
         kept_choice(
@@ -151,7 +152,10 @@ def contract(negotiation: Negotiation) -> None:
             list(offers),
             st.segmented_control,
             required=True,
-            help="As worked out under Price and Markup. Sharing the gain needs today's service time.",
+            help=(
+                "As worked out under Price and Markup. Sharing the gain needs today's service time, and a "
+                "bargained price needs a deal that both prefer to none."
+            ),
         )
     ]
     parts = [Metric("Due when ordered", words.price(min(price, cost)), "a unit")]

@@ -60,6 +60,9 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None 
             hoverinfo="skip",
         ),
     ]
+    if instant := [row for row, stage in enumerate(stages) if not (stage.lead_time or stage.holds_stock)]:
+        spots = [ends[row] for row in instant], instant
+        traces.append(style.points("Takes no time", *spots, style.BLUE, size=6, hoverinfo="skip"))
     if any(lanes := [max(network.times_in[j], default=0) for j in order]):
         hovers = [f"{stage.stage}: {words.time(lane)} on the way" for stage, lane in zip(stages, lanes, strict=True)]
         starts = [end - stage.lead_time - lane for end, stage, lane in zip(ends, stages, lanes, strict=True)]

@@ -81,12 +81,11 @@ def _placed(network: Network, boxes: Sequence[Total]) -> tuple[dict[int, tuple[f
 def _box(key: str, total: Total, words: Words, most: float) -> dict[str, Any]:
     is_stage, yearly = not key.startswith((GROUP, OUTSIDE, REST)), f"{words.money(total.cost)} a year"
     count = f"{counted(len(total.members), 'stage')}, {total.stocked:,} with stock"
+    stock = f"worth {words.money(total.value)}" if total.stocked else "no stock"
     box: dict[str, Any] = {
         "id": key,
         "label": total.name,
-        "detail": f"{amount(total.units)} units"
-        if is_stage
-        else f"{counted(len(total.members), 'stage')}, worth {words.money(total.value)}",
+        "detail": f"{amount(total.units)} units" if is_stage else f"{counted(len(total.members), 'stage')}, {stock}",
         "more": yearly,
         "stacked": not is_stage,
         "faint": key.startswith((OUTSIDE, REST + "outside")),
