@@ -66,15 +66,20 @@ def _check_column(column: Column, values: list[Any]) -> Iterator[tuple[int, str,
             if type(None) in types and (column.may_be_blank or not column.required):
                 doubtful &= np.array([value is not None for value in values])
             suspects = np.flatnonzero(doubtful).tolist()
-    elif (
-        column.kind in ("name", "when")
-        and types in ({str}, {int})
-        and not any(complaint_about(column, v) for v in set(values))
-    ):
-        return
+    elif types - {type(None)} in ({str}, {int}, {bool}):
+        distinct = set(values)
+        if column.kind in ("name", "text") and str in types and _are_tidy([each for each in distinct if each]):
+            distinct &= {None, ""}
+        if not any(complaint_about(column, each) for each in distinct):
+            return
     for index in suspects:
         if complaint := complaint_about(column, values[index]):
             yield index, *complaint, column.numeric and values[index] is None
+
+
+def _are_tidy(texts: list[str]) -> bool:
+    fit = max(map(len, texts), default=0) <= limits.NAME_LENGTH
+    return fit and not UNPRINTABLE.search("".join(texts)) and list(map(str.strip, texts)) == texts
 
 
 def complaint_about(column: Column, value: Any) -> tuple[str, str] | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from stagestock.model.blocks import by_block
 from stagestock.model.cell_checks import check_cells, complaint_about
 from stagestock.model.columns import SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError
@@ -18,15 +19,15 @@ from stagestock.model.phase_checks import check_phases
 from stagestock.model.recent import recent
 from stagestock.model.scenario import Scenario
 
-FEW = 200
+FEW = 40
 
 
 def check(scenario: Scenario) -> list[Fault]:
     """The faults in a scenario's data; an empty list if it has none."""
-    faults = list(_cells(SETTINGS, (scenario.settings,)))
+    faults = [] if _are_sound(SETTINGS, [scenario.settings]) else check_cells(SETTINGS, [scenario.settings])
     faults += check_combinations(scenario)
     for name, table in TABLES.items():
-        faults += _cells(table, getattr(scenario, name))
+        faults += _cells(table, records) if (records := getattr(scenario, name)) else []
     if any(fault.index is None for fault in faults):  # Past a limit: looking further would be slow.
         return faults
     try:
@@ -48,13 +49,18 @@ def require_valid(scenario: Scenario) -> None:
         raise InputError(faults)
 
 
-@recent(128)
 def _cells(table: Table, records: Sequence[Any]) -> list[Fault]:
+    if len(records) <= table.most_rows and all(by_block(table, records, functools.partial(_are_sound, table))):
+        return []
+    return check_cells(table, records)
+
+
+def _are_sound(table: Table, records: Sequence[Any]) -> bool:
     # A variant of a small network shares most of its records with one that has been checked.
     with contextlib.suppress(TypeError):
-        if len(records) <= FEW and all(_is_sound(table, record) for record in records):
-            return []
-    return check_cells(table, records)
+        if len(records) <= FEW:
+            return all(_is_sound(table, record) for record in records)
+    return not check_cells(table, records)
 
 
 @functools.lru_cache(maxsize=2048)

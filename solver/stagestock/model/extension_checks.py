@@ -86,7 +86,8 @@ def check_capacities(scenario: Scenario) -> Iterator[Fault]:
     for row in scenario.phase_demand:
         if row.demand_mean is not None:
             mean[network.index[row.stage], phases[row.phase]] = row.demand_mean
-    for j in reversed(range(network.size)):
+    drawn_on = network.reach(np.flatnonzero(~np.isnan(capacity)).tolist(), upstream=False)
+    for j in sorted(drawn_on, reverse=True):
         if network.customers[j]:
             mean[j] += network.units_sent[j] @ mean[network.customers[j]]
     mean /= scenario.settings.demand_periods

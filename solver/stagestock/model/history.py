@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from stagestock.model.growth import growth_over
 from stagestock.model.patterns import SPANS, Patterns, patterns_of
 from stagestock.model.recent import recent, shared
-from stagestock.model.scenario import DemandRecord, Scenario, Stage
+from stagestock.model.scenario import DemandRecord, Scenario, Settings, Stage
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -155,7 +155,13 @@ def stages_with_demand(scenario: Scenario) -> Sequence[Stage]:
     """
     if not scenario.demand_history:
         return scenario.stages
-    history, settings = history_of(scenario), scenario.settings
+    return _with_demand(scenario.stages, scenario.demand_history, scenario.settings)
+
+
+@recent(16)
+def _with_demand(stages: Sequence[Stage], records: Sequence[DemandRecord], settings: Settings) -> Sequence[Stage]:
+    scenario = Scenario(stages, demand_history=records, settings=settings)
+    history = history_of(scenario)
     span = settings.demand_periods
     scales = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
     return _filled(scenario.stages, history, shared((*scales, *clustering_of(scenario).tolist())))

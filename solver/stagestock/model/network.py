@@ -1,93 +1,36 @@
 """A network as arrays, with stages numbered so that suppliers come first."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
-from operator import add, attrgetter
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
+from stagestock.model.blocks import by_block, names_of
 from stagestock.model.cell_checks import fault_at
-from stagestock.model.columns import STAGES
+from stagestock.model.columns import DISTRIBUTIONS, STAGES
 from stagestock.model.errors import Fault
 from stagestock.model.history import stages_with_demand
-from stagestock.model.recent import recent, shared
+from stagestock.model.links import ROUNDING_SLACK, UNBOUNDED, Links, rounded_up
+from stagestock.model.recent import recent
 from stagestock.model.scenario import Arc, Scenario, Stage
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-ROUNDING_SLACK = 1e-9
-
-
-def rounded_up(times: Floats) -> Ints:
-    return np.ceil(np.minimum(np.fmax(times, 0), 1e9) - ROUNDING_SLACK).astype(np.int64)
-
-
-class Links:
-    """How stages are joined, which outlasts changes to their figures.
-
-    Arcs to unknown stages are passed over, and stages on or after a cycle come last.
-    """
-
-    def __init__(self, names: Sequence[str], arcs: Sequence[Arc]) -> None:
-        row = {name: index for index, name in enumerate(names)}
-        known = [arc for arc in arcs if arc.supplier in row and arc.customer in row]
-        tails, heads = [row[arc.supplier] for arc in known], [row[arc.customer] for arc in known]
-        order, self.acyclic = _suppliers_first(len(names), tails, heads)
-        self.well_named = len(row) == len(names) and len(set(zip(tails, heads, strict=True))) == len(arcs)
-        """No name or arc is repeated, and no arc names an unknown stage."""
-
-        self.size = len(names)
-        self.row: Ints = np.array(order, dtype=np.int64)
-        """Each stage's position in the scenario."""
-        self.number: Ints = np.argsort(self.row)
-        """The reverse: `array[network.number]` is in the scenario's order."""
-        self.names = [names[index] for index in order]
-        self.index = {name: j for j, name in enumerate(self.names)}
-        self.tails: Ints = self.number[np.array(tails, dtype=np.int64)]
-        self.heads: Ints = self.number[np.array(heads, dtype=np.int64)]
-        self.units: Floats = np.array([arc.units for arc in known], dtype=np.float64)
-
-        self.arcs = known
-        self.typed_lane_time: Floats = np.array([arc.lead_time or 0 for arc in known], dtype=np.float64)
-        self.lane_time: Ints = rounded_up(self.typed_lane_time)
-        self.freight: Floats = np.array([arc.cost_added or 0 for arc in known], dtype=np.float64)
-        self.suppliers: list[list[int]] = [[] for _ in order]
-        self.customers: list[list[int]] = [[] for _ in order]
-        self.units_sent: list[list[float]] = [[] for _ in order]
-        """φ for each of a stage's customers."""
-        self.times_in: list[list[int]] = [[] for _ in order]
-        """The lane time from each of a stage's suppliers."""
-        self.times_out: list[list[int]] = [[] for _ in order]
-        """The lane time to each of its customers."""
-        arrays = self.tails, self.heads, self.units, self.lane_time
-        for tail, head, units, time in zip(*(array.tolist() for array in arrays), strict=True):
-            self.times_in[head].append(time)
-            self.times_out[tail].append(time)
-            self.suppliers[head].append(tail)
-            self.customers[tail].append(head)
-            self.units_sent[tail].append(units)
-
-    def inputs_ready(self, j: int, earliest: int, sent: Sequence[int]) -> int:
-        """When all of a stage's inputs are there, given when each stage sends its own."""
-        return max([earliest, *map(add, map(sent.__getitem__, self.suppliers[j]), self.times_in[j])])
-
-    def total_into(self, by_arc: NDArray) -> Floats:
-        """For each stage, the sum over its inputs of φ times a figure of the arc."""
-        return np.bincount(self.heads, self.units * by_arc, self.size).astype(np.float64)
-
 
 class Network(Links):
     """The links, with the stages' figures."""
 
     def __init__(self, stages: Sequence[Stage], arcs: Sequence[Arc]) -> None:
-        self.links = _links(shared(tuple(stage.name for stage in stages)), arcs)
+        self.links = _links(names_of(stages), arcs)
         vars(self).update(vars(self.links))
-        self.stages = [stages[index] for index in self.row.tolist()]
+        self.listed_stages = stages
+        """In the scenario's order."""
         self._columns: dict[str, Floats] = {}
+        self._labels: dict[str, NDArray[np.object_]] = {}
 
         self.lead_time = self.rounded_up("lead_time")
         self.review = self.rounded_up("review_period")
@@ -97,15 +40,46 @@ class Network(Links):
         self.is_end_item: Flags = ~np.isnan(self.column("demand_mean"))
         self.end_items: Ints = np.flatnonzero(self.is_end_item)
 
+    @cached_property
+    def stages(self) -> list[Stage]:
+        return list(map(self.listed_stages.__getitem__, self.row.tolist()))
+
+    def _gathered(self, field: str, kind: type) -> NDArray:
+        def read(block: Sequence[Stage]) -> NDArray:
+            return np.array(list(map(attrgetter(field), block)), dtype=kind)
+
+        parts = by_block((field, kind), self.listed_stages, read)
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts))[self.row]
+
     def column(self, field: str) -> Floats:
         """One numeric field of every stage, NaN where it is not given."""
         if field not in self._columns:
-            self._columns[field] = np.array(list(map(attrgetter(field), self.stages)), dtype=np.float64)
+            self._columns[field] = self._gathered(field, np.float64)
         return self._columns[field]
 
     def labels(self, field: str) -> NDArray[np.object_]:
         """One text field of every stage."""
-        return np.array(list(map(attrgetter(field), self.stages)), dtype=object)
+        if field not in self._labels:
+            self._labels[field] = self._gathered(field, object)
+        return self._labels[field]
+
+    @cached_property
+    def own_law(self) -> Ints:
+        """The place in `DISTRIBUTIONS` of each stage's own choice, or -1."""
+        places = {name: place for place, name in enumerate(DISTRIBUTIONS)}
+
+        def read(block: Sequence[Stage]) -> Ints:
+            return np.array([places.get(stage.distribution or "", -1) for stage in block], dtype=np.int64)
+
+        return np.concatenate(by_block("law", self.listed_stages, read))[self.row]
+
+    @cached_property
+    def no_stock(self) -> Flags:
+        return self._gathered("no_stock", np.bool_)
+
+    @cached_property
+    def pinned(self) -> Flags:
+        return self.no_stock | ~np.isnan(self.column("fixed_service_time"))
 
     def or_zero(self, field: str) -> Floats:
         return np.where(np.isnan(self.column(field)), 0.0, self.column(field))
@@ -132,10 +106,8 @@ class Network(Links):
 
     def cumulative_lead_time(self) -> Ints:
         """The longest path up to and including each stage, with the waits for a review."""
-        lead, total = self.cover_time.tolist(), self.outside_time.tolist()
-        for j in range(self.size):
-            total[j] = self.inputs_ready(j, total[j], total) + lead[j]
-        return np.array(total, dtype=np.int64)
+        unbounded = np.full(self.size, UNBOUNDED)
+        return self.whole.times(self.outside_time, self.cover_time, 0 * unbounded, unbounded)[1]
 
     def reach(self, start: Sequence[int], upstream: bool) -> set[int]:
         """These stages and all that they draw on, or all that draw on them."""
@@ -148,11 +120,11 @@ class Network(Links):
         return found
 
     def fault(self, j: int, column: str, message: str, remedy: str) -> Fault:
-        return replace(fault_at(STAGES, self.stages, j, column, message, remedy), index=int(self.row[j]))
+        return fault_at(STAGES, self.listed_stages, int(self.row[j]), column, message, remedy)
 
     def named(self, marked: Flags) -> list[str]:
         """The names of the marked stages, in the scenario's order."""
-        return [self.names[j] for j in self.number[marked[self.number]].tolist()]
+        return self.listed_names[marked[self.number]].tolist()
 
 
 @recent(16)
@@ -160,25 +132,10 @@ def _links(names: Sequence[str], arcs: Sequence[Arc]) -> Links:
     return Links(names, arcs)
 
 
-@recent(32)
+@recent(16)
 def _network(stages: Sequence[Stage], arcs: Sequence[Arc]) -> Network:
     return Network(stages, arcs)
 
 
 def network_of(scenario: Scenario) -> Network:
     return _network(stages_with_demand(scenario), scenario.arcs)
-
-
-def _suppliers_first(size: int, tails: list[int], heads: list[int]) -> tuple[list[int], bool]:
-    customers: list[list[int]] = [[] for _ in range(size)]
-    waiting = [0] * size
-    for tail, head in zip(tails, heads, strict=True):
-        customers[tail].append(head)
-        waiting[head] += 1
-    order = [j for j in range(size) if not waiting[j]]
-    for j in order:
-        for head in customers[j]:
-            waiting[head] -= 1
-            if not waiting[head]:
-                order.append(head)
-    return order + [j for j in range(size) if waiting[j]], len(order) == size

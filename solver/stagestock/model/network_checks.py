@@ -10,7 +10,7 @@ import numpy as np
 
 from stagestock.model import limits
 from stagestock.model.cell_checks import fault_at
-from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, Column, Table
+from stagestock.model.columns import ARCS, DEMAND_HISTORY, DISTRIBUTIONS, STAGES, Column, Table
 from stagestock.model.errors import Fault, quoted
 from stagestock.model.network import Network
 from stagestock.model.recent import recent
@@ -108,7 +108,8 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
 
     has_std = ~np.isnan(network.column("demand_std"))
     # Arcs attach to the last stage of a repeated name, which must not make the others look like ends.
-    is_last = np.array([not network.customers[network.index[name]] for name in network.names], dtype=bool)
+    named = slice(None) if network.well_named else [network.index[name] for name in network.names]
+    is_last = ~network.has_customers[named]
     for row in rows(is_last & ~network.is_end_item & ~has_std):
         message = f"{quoted(stages[row].name)} supplies no other stage and has no demand."
         remedy = "Enter its mean demand and deviation, or add an arc to the stage that it supplies."
@@ -116,7 +117,7 @@ def check_stages(network: Network, stages: Sequence[Stage]) -> Iterator[Fault]:
     for row in rows(has_std & ~network.is_end_item):
         message = f"{quoted(stages[row].name)} has a demand deviation but no mean demand."
         yield at(row, "demand_mean", message, "Enter the mean, or clear the deviation.", unfinished=True)
-    for row in rows(network.is_end_item & ~has_std & (network.labels("distribution") != "whole")):
+    for row in rows(network.is_end_item & ~has_std & (network.own_law != DISTRIBUTIONS.index("whole"))):
         message = f"{quoted(stages[row].name)} has demand but no deviation."
         yield at(row, "demand_std", message, "Enter it: 0 if demand never varies.", unfinished=True)
     promise = network.longest_promise()

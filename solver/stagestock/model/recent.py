@@ -1,4 +1,4 @@
-"""A small cache keyed by identity, for work on large frozen records that are slow to hash."""
+"""Small caches keyed by identity, for work on large frozen records that are slow to hash."""
 
 import functools
 import threading
@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+LARGE = 50_000
+"""With arguments of this many rows, `recent` keeps a quarter as many results."""
 
 
 @functools.lru_cache(maxsize=32)
@@ -33,10 +35,24 @@ def recent(entries: int) -> Callable[[Function], Function]:
             with lock:
                 # Holding the arguments stops their ids being reused.
                 known[key] = (arguments, result)
-                if len(known) > entries:
+                large = any(isinstance(each, tuple) and len(each) >= LARGE for each in arguments)
+                while len(known) > (max(entries // 4, 4) if large else entries):
                     known.popitem(last=False)
             return result
 
         return cast(Function, cached)
 
     return decorate
+
+
+def kept_with_it(function: Function) -> Function:
+    """Remember the result on the function's one argument, so that both are freed together."""
+    name = f"{function.__module__}.{function.__name__}"
+
+    @functools.wraps(function)
+    def cached(owner: Any) -> Any:
+        if name not in vars(owner):
+            vars(owner)[name] = function(owner)
+        return vars(owner)[name]
+
+    return cast(Function, cached)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
+from stagestock.model.blocks import names_of, rows_by_name
 from stagestock.model.errors import quoted, refusal, warnings_among
 from stagestock.model.recent import recent
 
@@ -215,10 +216,10 @@ class Scenario:
         return [stage.name for stage in self.stages if stage.demand_mean is not None or stage.name in sold]
 
     def stage(self, name: str) -> Stage:
-        for stage in self.stages:
-            if stage.name == name:
-                return stage
-        raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
+        names = names_of(self.stages)
+        if name not in (rows := rows_by_name(names)):
+            raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
+        return self.stages[rows[name] if len(rows) == len(names) else names.index(name)]
 
     def with_settings(self, **changes: Any) -> "Scenario":
         """A copy with other settings. Setting `z` clears `service_level`, and the other way round."""
@@ -230,9 +231,13 @@ class Scenario:
 
     def with_stages(self, changes: Mapping[str, Mapping[str, Any]]) -> "Scenario":
         """A copy with fields changed in several stages, given by name."""
-        for name in changes.keys() - {stage.name for stage in self.stages}:
+        rows, stages = rows_by_name(names_of(self.stages)), list(self.stages)
+        for name in changes:
             self.stage(name)  # Raises.
-        return replace(self, stages=[changed(s, changes[s.name]) if s.name in changes else s for s in self.stages])
+        for row in map(rows.__getitem__, changes) if len(rows) == len(stages) else range(len(stages)):
+            if stages[row].name in changes:
+                stages[row] = changed(stages[row], changes[stages[row].name])
+        return replace(self, stages=stages)
 
     def with_phase(self, name: str, /, **changes: Any) -> "Scenario":
         """A copy with some fields of one phase changed."""

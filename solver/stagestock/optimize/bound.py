@@ -6,7 +6,7 @@ Any messages give a valid bound, and these get there in far fewer sweeps and sli
 
 import numpy as np
 
-from stagestock.optimize.compiling import compiled
+from stagestock.compiling import compiled
 from stagestock.optimize.field import Field
 from stagestock.optimize.links import cheapest, condition, mark_live, send
 from stagestock.optimize.problem import Flags, Floats, Ints

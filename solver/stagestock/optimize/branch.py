@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.optimize.bound import Relaxation
-from stagestock.optimize.compiling import compiled
 from stagestock.optimize.field import Field
 from stagestock.optimize.improve import improve
 from stagestock.optimize.links import cheapest, price

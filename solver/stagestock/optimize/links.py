@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stagestock.optimize.compiling import compiled
+from stagestock.compiling import compiled
 from stagestock.optimize.field import NEVER, Field
 from stagestock.optimize.problem import Flags, Floats, Ints
 

@@ -1,6 +1,6 @@
 """Dropping values from a field."""
 
-from stagestock.optimize.compiling import compiled
+from stagestock.compiling import compiled
 from stagestock.optimize.field import Field
 from stagestock.optimize.problem import Flags
 

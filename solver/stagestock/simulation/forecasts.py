@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from stagestock.analysis.forecast_studies import accuracy
+from stagestock.compiling import compiled
 from stagestock.model.growth import impulse_weights
 from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario
-from stagestock.optimize.compiling import compiled
 from stagestock.simulation.demand import correlated
 from stagestock.stock.forecast_errors import horizon_correlation
 from stagestock.stock.forecast_history import item_histories

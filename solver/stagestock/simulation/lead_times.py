@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Floats, Ints
-from stagestock.optimize.compiling import compiled
 from stagestock.stock.demand import GAMMA
 from stagestock.stock.distributions import Spread
 

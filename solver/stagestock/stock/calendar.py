@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Floats, Ints
-from stagestock.optimize.compiling import compiled
 from stagestock.stock.model import StockModel
 from stagestock.stock.ranges import Ranges
 from stagestock.stock.tables import Layout, Lines
@@ -32,7 +32,7 @@ class Calendar:
         self._compact = compact = Layout(ranges, np.max([model.steady_from for model in models], axis=0))
         self.layout = Layout(ranges, ranges.service_high)
         """For `costs`: each S has its own line."""
-        self._line_starts, self._network = compact.line_starts(self.layout), ranges.network
+        self._line_starts, self._network = compact.line_starts(self.layout), models[0].network
         require_room(2.0 * (len(models) + 1) * compact.size)
         above, safety = np.zeros((2, len(models) + 1, compact.size))
         reach = max(self.layout.deepest, 1)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stagestock.model.network import Floats, Ints
+from stagestock.optimize.problem import offsets, runs
 from stagestock.stock.capacity import headroom_of
 from stagestock.stock.demand import Demand
 from stagestock.stock.usage import Usage, trace_usage
@@ -34,10 +35,12 @@ class Censoring:
         network, size = demand.network, demand.network.size
         self._demand, self._headroom = demand, headroom_of(demand)
         censors = ~np.isnan(self._headroom)
-        usage = trace_usage(network, network.is_end_item.tolist(), censors)
+        usage = trace_usage(network, network.is_end_item, censors)
         free = usage.item < size
         direct = Usage(usage.start, usage.item % size, usage.units * free)
         self._free_spread = direct.pooled(demand.item_z * demand.item_std, demand.pooling, demand.correlation)
+        self._stream_start = offsets(np.bincount(usage.stage[~free], minlength=size))
+        self._stream_source, self._stream_units = usage.item[~free] - size, usage.units[~free]
         self._streams: dict[int, list[tuple[int, float]]] = {}
         for j, k, units in zip(*(side[~free].tolist() for side in (usage.stage, usage.item, usage.units)), strict=True):
             self._streams.setdefault(j, []).append((k - size, units))
@@ -63,22 +66,31 @@ class Censoring:
 
     def share(self, stage: Ints, tau: Ints) -> Floats:
         """The bound under censoring, as a share of that without."""
-        periods, column = np.unique(np.maximum(tau, 0), return_inverse=True)
+        shares, at = np.ones(len(stage)), np.flatnonzero(self._stream_start[stage] < self._stream_start[stage + 1])
+        if not len(at):
+            return shares
+        stage, (periods, column) = stage[at], np.unique(np.maximum(tau[at], 0), return_inverse=True)
+        growth, spread = self._demand.exposure(periods) ** self._demand.beta, self._demand.spread
         stages, row = np.unique(stage, return_inverse=True)
-        growth = self._demand.exposure(periods) ** self._demand.beta
-        needed, waiting = set(stages.tolist()), stages.tolist()
+        needed: set[int] = set()
+        waiting = stages.tolist()
         while waiting:
             fresh = {k for k, _ in self._streams.get(waiting.pop(), ())} - needed
             needed |= fresh
             waiting += fresh
-        shares: dict[int, Floats] = {}
-        passed_on: dict[int, Floats] = {}
-        for j in sorted(needed, reverse=True):
-            added = self._free_spread[j] * growth + sum(u * passed_on[k] for k, u in self._streams.get(j, ()))
-            pooled = self._demand.spread[j] * growth
-            shares[j] = np.divide(added, pooled, out=np.ones(len(periods)), where=added < pooled)
-            passed_on[j] = np.fmin(self._headroom[j] * periods, np.minimum(added, pooled))
-        return np.array([shares[j] for j in stages.tolist()]).reshape(len(stages), len(periods))[row, column]
+        sources = np.array(sorted(needed))
+        passed_on = np.empty((len(sources), len(periods)))
+        for place, k in reversed(list(enumerate(sources.tolist()))):
+            inflow = sum(u * passed_on[np.searchsorted(sources, i)] for i, u in self._streams.get(k, ()))
+            own = np.minimum(self._free_spread[k] * growth + inflow, spread[k] * growth)
+            passed_on[place] = np.minimum(self._headroom[k] * periods, own)
+        counts = np.diff(self._stream_start)[stages]
+        entries = runs(self._stream_start[stages], counts)
+        inflows = self._stream_units[entries, None] * passed_on[np.searchsorted(sources, self._stream_source[entries])]
+        added = self._free_spread[stage] * growth[column] + np.add.reduceat(inflows, offsets(counts)[:-1])[row, column]
+        pooled = spread[stage] * growth[column]
+        shares[at] = np.divide(added, pooled, out=np.ones(len(at)), where=added < pooled)
+        return shares
 
 
 def censored_orders(demand: Floats, capacity: float) -> tuple[Floats, Floats]:

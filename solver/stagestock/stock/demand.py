@@ -10,6 +10,7 @@ import numpy as np
 from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.growth import Exposure, exposure_of, growth_over
 from stagestock.model.network import Floats, Ints, Network
+from stagestock.model.recent import kept_with_it
 from stagestock.model.scenario import Settings
 from stagestock.stock.usage import Usage, usage_of
 
@@ -110,12 +111,21 @@ def typed_demand(network: Network, settings: Settings) -> Demand:
 
 def safety_factors(network: Network, settings: Settings) -> Floats:
     """The override if there is one, else each end item's own z or service level, or 95%, with any shift."""
-    z = np.zeros(network.size)
-    for j in network.end_items.tolist():
-        source = settings if (settings.z, settings.service_level) != (None, None) else network.stages[j]
-        z[j] = z_for(source.service_level or DEFAULT_SERVICE_LEVEL) if source.z is None else source.z
-    if settings.z_shift and (settings.z, settings.service_level) == (None, None):
-        z = (z + settings.z_shift).clip(0, 8) * network.is_end_item
+    if settings.z is not None:
+        return np.where(network.is_end_item, float(settings.z), 0.0)
+    if settings.service_level is not None:
+        return np.where(network.is_end_item, z_for(settings.service_level), 0.0)
+    own = _own_factors(network)
+    return (own + settings.z_shift).clip(0, 8) * network.is_end_item if settings.z_shift else own.copy()
+
+
+@kept_with_it
+def _own_factors(network: Network) -> Floats:
+    z, blank = network.or_zero("z") * network.is_end_item, network.is_end_item & np.isnan(network.column("z"))
+    given = network.or_zero("service_level")[blank]
+    levels = np.unique(given)
+    factors = np.array([z_for(level or DEFAULT_SERVICE_LEVEL) for level in levels.tolist()])
+    z[blank] = factors[np.searchsorted(levels, given)]
     return z
 
 
@@ -126,7 +136,6 @@ def fill_targets(network: Network, settings: Settings) -> Floats:
 
 
 def _laws(network: Network, settings: Settings) -> Ints:
-    chosen = network.labels("distribution")
-    if settings.distribution:
-        chosen[network.is_end_item] = settings.distribution
-    return np.select([chosen == name for name in DISTRIBUTIONS], range(len(DISTRIBUTIONS)), -1).astype(np.int64)
+    if not settings.distribution:
+        return network.own_law
+    return np.where(network.is_end_item, DISTRIBUTIONS.index(settings.distribution), network.own_law)

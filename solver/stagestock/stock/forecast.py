@@ -4,29 +4,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Floats, Ints, Network
-from stagestock.model.recent import recent
-from stagestock.optimize.compiling import compiled
+from stagestock.model.recent import kept_with_it
 from stagestock.optimize.problem import offsets
 from stagestock.stock.demand import Demand
 from stagestock.stock.forecast_errors import ErrorCurves
 from stagestock.stock.usage import usage_of
 
 
-@recent(8)
+@kept_with_it
 def distances(network: Network) -> Ints:
     """d for each entry of the usage: the longest lead time after the stage to the item, less the item's promise."""
-    usage, promise, lead = usage_of(network), network.longest_promise(), network.cover_time.tolist()
-    spans = [slice(*pair) for pair in zip(usage.start[:-1].tolist(), usage.start[1:].tolist(), strict=True)]
+    usage, arcs = usage_of(network), network.arcs_out
     found = np.full(len(usage.item), np.iinfo(np.int64).min)
     own = np.flatnonzero(usage.item == usage.stage)
-    found[own] = -promise[usage.item[own]]
-    for j in reversed(range(network.size)):
-        items, mine = usage.item[spans[j]], found[spans[j]]
-        for k, lane in zip(network.customers[j], network.times_out[j], strict=True):
-            at = np.searchsorted(items, usage.item[spans[k]])
-            mine[at] = np.maximum(mine[at], found[spans[k]] + lead[k] + lane)
+    found[own] = -network.longest_promise()[usage.item[own]]
+    steps = (network.cover_time[network.heads] + network.lane_time)[arcs]
+    _longest(network.tails[arcs], network.heads[arcs], steps, usage.start, usage.item, found)
     return found
+
+
+@compiled
+def _longest(tails: Ints, heads: Ints, steps: Ints, start: Ints, item: Ints, found: Ints) -> None:
+    for arc in range(len(tails) - 1, -1, -1):
+        mine = start[tails[arc]]
+        for theirs in range(start[heads[arc]], start[heads[arc] + 1]):
+            while item[mine] < item[theirs]:
+                mine += 1
+            found[mine] = max(found[mine], found[theirs] + steps[arc])
 
 
 class Groups(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Flags, Floats, Ints
-from stagestock.optimize.compiling import compiled
 from stagestock.stock.demand import Demand
 from stagestock.stock.forecast import ForecastExcess, distances
 from stagestock.stock.forecast_errors import ErrorCurves

@@ -6,7 +6,8 @@ import numpy as np
 
 from stagestock.model.columns import STAGES
 from stagestock.model.errors import WarningText, listed
-from stagestock.model.network import ROUNDING_SLACK, Flags, network_of
+from stagestock.model.links import ROUNDING_SLACK
+from stagestock.model.network import Flags, network_of
 from stagestock.model.scenario import Scenario
 from stagestock.stock.cautions import cautions
 from stagestock.stock.demand import base_demand, typed_demand
@@ -53,7 +54,7 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     valued = given("cost_added") | given("unit_value")
     only_holding = given("holding_cost") & ~valued
     rounded_lane = network.total_into(abs(network.lane_time - network.typed_lane_time) > ROUNDING_SLACK) > 0
-    idle_inner = (network.column("demand_mean") == 0) & np.array(list(map(bool, network.customers)))
+    idle_inner = (network.column("demand_mean") == 0) & network.has_customers
     varying = network.column("lead_time_std") > 0
     cases += [
         (has_level & ~network.is_end_item, "Only end items have a service level, so it was ignored"),

@@ -1,12 +1,12 @@
 """The service times worth considering at each stage."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from stagestock.model.errors import Fault, InputError, counted
+from stagestock.model.links import UNBOUNDED, Part
 from stagestock.model.network import Flags, Floats, Ints, Network
 from stagestock.optimize import Solution
 
@@ -15,7 +15,8 @@ from stagestock.optimize import Solution
 class Ranges:
     """Inclusive ranges. SI here is the wait for inputs; a stage that delays its orders adds to it later."""
 
-    network: Network
+    part: Part
+    cover_time: Ints
     least_tau: Ints
     no_stock: Flags
     inbound_low: Ints
@@ -23,66 +24,50 @@ class Ranges:
     service_low: Ints
     service_high: Ints
 
+    def within(self, part: Part) -> "Ranges":
+        return Ranges(part, **{name: each[part.members] for name, each in vars(self).items() if name != "part"})
+
     def settle(self, wanted: Ints) -> tuple[Ints, Ints]:
         """The smallest SI that works with these service times, and S without idle waiting."""
-        inbound, service = (
-            self.inbound_low.tolist(),
-            wanted.clip(self.service_low, self.service_high).tolist(),
+        span = self.cover_time - self.least_tau
+        ready, service = self.part.times(
+            self.inbound_low, span, self.service_low, np.minimum(wanted, self.service_high)
         )
-        span, low = (self.network.cover_time - self.least_tau).tolist(), self.service_low.tolist()
-        for j in range(self.network.size):
-            ready = self.network.inputs_ready(j, inbound[j], service)
-            service[j] = max(low[j], min(service[j], ready + span[j]))
-            inbound[j] = max(ready, service[j] - span[j])
-        return np.array(inbound, dtype=np.int64), np.array(service, dtype=np.int64)
+        return np.maximum(ready, service - span), service
 
     def settled(self, solution: Solution, cost: Callable[[Ints, Ints], Floats]) -> tuple[Ints, Ints]:
         """A solution's times with no needless waiting. `cost` gives each stage's for arrays of SI and S."""
         inbound, service = self.settle(solution.service)
         if cost(inbound, service).sum() <= solution.cost * (1 + 1e-9) + 1e-12:
             return inbound, service
-        service, network = solution.service, self.network
-        inbound = np.maximum(self.inbound_low, service - network.cover_time + self.least_tau)
-        np.maximum.at(inbound, network.heads, service[network.tails] + network.lane_time)
+        service, part = solution.service, self.part
+        inbound = np.maximum(self.inbound_low, service - self.cover_time + self.least_tau)
+        np.maximum.at(inbound, part.heads, service[part.tails] + part.lane_time)
         waiting = np.maximum(solution.inbound, inbound)
         return np.where(cost(waiting, service) < cost(inbound, service) * (1 - 1e-9), waiting, inbound), service
 
 
 def ranges_of(network: Network, least_tau: Ints) -> Ranges:
-    lead, suppliers = network.cover_time.tolist(), network.suppliers
+    whole, lead, no_stock = network.whole, network.cover_time, network.no_stock
     pinned = network.rounded_down("fixed_service_time")
-    no_stock = [stage.no_stock for stage in network.stages]
-    ceiling = np.fmin(network.longest_promise(), pinned).tolist()
-
-    inbound_low, service_low = network.outside_time.tolist(), np.fmax(pinned, 0).astype(np.int64).tolist()
-    faults = []
-    for j in range(network.size):
-        inbound_low[j] = network.inputs_ready(j, inbound_low[j], service_low)
-        if no_stock[j]:
-            service_low[j] = max(service_low[j], inbound_low[j] + lead[j])
-            if service_low[j] > ceiling[j]:
-                faults.append(_cannot_make_to_order(network, j, service_low[j], ceiling[j]))
-    if faults:
-        raise InputError(faults)
-
-    for j in reversed(range(network.size)):
-        if no_stock[j] and ceiling[j] < math.inf:
-            for i, lane in zip(suppliers[j], network.times_in[j], strict=True):
-                ceiling[i] = min(ceiling[i], ceiling[j] - lead[j] - lane)
-
-    inbound_high, service_high = list(inbound_low), list(service_low)
-    span = (network.cover_time - least_tau).tolist()
-    for j in range(network.size):
-        inbound_high[j] = network.inputs_ready(j, inbound_high[j], service_high)
-        service_high[j] = max(service_low[j], int(min(ceiling[j], inbound_high[j] + span[j])))
+    ceiling = np.minimum(np.fmin(network.longest_promise(), pinned), UNBOUNDED).astype(np.int64)
+    floor = np.fmax(pinned, 0).astype(np.int64)
+    inbound_low, service_low = whole.times(network.outside_time, lead, floor, np.where(no_stock, UNBOUNDED, floor))
+    if late := np.flatnonzero(no_stock & (service_low > ceiling)).tolist():
+        raise InputError(_cannot_make_to_order(network, j, int(service_low[j]), int(ceiling[j])) for j in late)
+    for j in reversed(np.flatnonzero(no_stock).tolist()):
+        suppliers, lanes = whole.inputs(j)
+        ceiling[suppliers] = np.minimum(ceiling[suppliers], ceiling[j] - lead[j] - lanes)
+    inbound_high, service_high = whole.times(inbound_low, lead - least_tau, service_low, ceiling)
     return Ranges(
-        network=network,
+        part=whole,
+        cover_time=lead,
         least_tau=least_tau,
-        no_stock=np.array(no_stock, dtype=np.bool_),
-        inbound_low=np.array(inbound_low, dtype=np.int64),
-        inbound_high=np.array(inbound_high, dtype=np.int64),
-        service_low=np.array(service_low, dtype=np.int64),
-        service_high=np.array(service_high, dtype=np.int64),
+        no_stock=no_stock,
+        inbound_low=inbound_low,
+        inbound_high=inbound_high,
+        service_low=service_low,
+        service_high=service_high,
     )
 
 

@@ -11,7 +11,7 @@ from stagestock.stock.tables import Layout
 
 def limits_of(network: Network, slack: float = 1e-9) -> Floats:
     """With a little slack for rounding; infinite where there is none."""
-    return np.nan_to_num(network.column("max_safety_stock") * (1 + slack) + slack, nan=np.inf)
+    return np.fmin(network.column("max_safety_stock") * (1 + slack) + slack, np.inf)
 
 
 def penalised(layout: Layout, costs: Floats, over: Flags) -> Floats:
@@ -21,33 +21,36 @@ def penalised(layout: Layout, costs: Floats, over: Flags) -> Floats:
 
 
 def limited_costs(model: StockModel, layout: Layout) -> Floats:
-    limits = limits_of(model.network)
-    if np.isinf(limits).all():
+    if np.isnan(model.network.column("max_safety_stock")[layout.ranges.part.members]).all():
         return layout.costs(model.cost)
     stock = layout.costs(model.safety_stock)
     if not layout.falls(stock):  # Then the earliest times fit if any do, and no search is needed to refuse.
         earliest_that_fit(model, layout.ranges)
-    return penalised(layout, stock * layout.by_cell(model.holding_cost), stock > layout.by_cell(limits))
+    return penalised(
+        layout, stock * layout.by_cell(model.holding_cost), stock > layout.by_cell(limits_of(model.network))
+    )
 
 
 def earliest_that_fit(model: StockModel, ranges: Ranges) -> Ints:
     """Each stage's shortest service time within its limit. Raises `InputError` for those that have none."""
-    network, limits = model.network, limits_of(model.network)
-    service, faults = ranges.service_low.tolist(), []
-    for j in range(network.size) if np.isfinite(limits).any() else ():
-        done = network.inputs_ready(j, int(ranges.inbound_low[j]), service) + int(network.cover_time[j])
+    members, service, faults = ranges.part.members, ranges.service_low.copy(), []
+    limits = limits_of(model.network)[members]
+    for j in np.flatnonzero(np.isfinite(limits) | ranges.no_stock).tolist() if np.isfinite(limits).any() else ():
+        suppliers, lanes = ranges.part.inputs(j)
+        done = (service[suppliers] + lanes).max(initial=ranges.inbound_low[j]) + ranges.cover_time[j]
         if ranges.no_stock[j]:
-            service[j] = max(service[j], min(done, int(ranges.service_high[j])))
+            service[j] = max(service[j], min(done, ranges.service_high[j]))
         if np.isinf(limits[j]):
             continue
         options = np.arange(service[j], ranges.service_high[j] + 1)
-        stock = model.safety_stock(np.full(len(options), j), options, np.maximum(done - options, ranges.least_tau[j]))
+        taus = np.maximum(done - options, ranges.least_tau[j])
+        stock = model.safety_stock(np.full(len(options), members[j]), options, taus)
         if stock.min() > limits[j]:
-            faults.append(_no_room(network, j, float(stock.min())))
-        service[j] = int(options[(stock <= max(limits[j], stock.min())).argmax()])
+            faults.append(_no_room(model.network, members[j], float(stock.min())))
+        service[j] = options[(stock <= max(limits[j], stock.min())).argmax()]
     if faults:
         raise InputError(faults)
-    return np.array(service, dtype=np.int64)
+    return service
 
 
 def _no_room(network: Network, j: int, least: float) -> Fault:

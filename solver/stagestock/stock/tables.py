@@ -31,17 +31,20 @@ class Lines(NamedTuple):
 
 
 class Layout:
-    """Each S below a stage's `steady_from` gets a line of costs; all later ones share one line over τ."""
+    """Each S below a stage's `steady_from` gets a line of costs; all later ones share one line over τ.
+
+    What it is given by stage is numbered as in the whole network, and what it gives as in the ranges' part.
+    """
 
     def __init__(self, ranges: Ranges, steady_from: Ints) -> None:
         self.ranges = ranges
         low, high = ranges.service_low, ranges.service_high
         width = ranges.inbound_high - ranges.inbound_low + 1
-        own = steady_from.clip(low, high) - low
+        own = np.minimum(np.maximum(steady_from[ranges.part.members], low), high) - low
         sharing = high - low + 1 - own
         require_room(float((own + 1.0) @ width + sharing.sum()))
         require_room(float((high - low + 1.0) @ width) / PAIRS_PER_NUMBER)
-        require_room(2.0 * width[ranges.network.heads].sum())
+        require_room(2.0 * width[ranges.part.heads].sum())
 
         shared_line = offsets(own + 1)[1:] - 1
         self._stage = np.repeat(np.arange(len(low)), own + 1)
@@ -49,15 +52,16 @@ class Layout:
         self._service[shared_line] = high
         self._length = width[self._stage]
         self._length[shared_line] += sharing - 1
-        self._first_tau = (ranges.inbound_low + ranges.network.cover_time)[self._stage] - self._service
+        self._first_tau = (ranges.inbound_low + ranges.cover_time)[self._stage] - self._service
         self._start = offsets(self._length)
 
         stage, service = np.repeat(np.arange(len(low)), high - low + 1), runs(low, high - low + 1)
         line = np.minimum((shared_line - own - low)[stage] + service, shared_line[stage])
         self._rows = self._start[line] + self._service[line] - service
+        self._row_of_zero = offsets(high - low + 1)[:-1] - low
         self.size = int(self._start[-1])
         self.lines = Lines(stage=self._stage, service=self._service, first_tau=self._first_tau, start=self._start)
-        self.deepest = int((ranges.inbound_high + ranges.network.cover_time).max())
+        self.deepest = int((ranges.inbound_high + ranges.cover_time).max())
         """The most periods back that any stock can reach."""
 
     def cells(self, delaying: bool = True) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
@@ -78,22 +82,21 @@ class Layout:
     def costs(self, cost: StageCost) -> Floats:
         costs = np.empty(self.size)
         for where, stage, service, tau in self.cells():
-            costs[where] = cost(stage, service, tau)
+            costs[where] = cost(self.ranges.part.members[stage], service, tau)
         return costs
 
     def by_cell(self, by_stage: Floats) -> Floats:
-        return np.repeat(by_stage[self._stage], self._length)
+        return np.repeat(by_stage[self.ranges.part.members[self._stage]], self._length)
 
     def falls(self, costs: Floats) -> bool:
-        falling = costs[1:] < costs[:-1] * (1 - 1e-9)
+        falling = costs[1:] < costs[:-1]
         falling[self._start[1:-1] - 1] = False
-        return bool(falling.any())
+        at = np.flatnonzero(falling)
+        return bool((costs[at + 1] < costs[at] * (1 - 1e-9)).any())
 
     def position(self, inbound: Ints, service: Ints) -> Ints:
         """Among the costs, for arrays whose last axis is the stage."""
-        ranges = self.ranges
-        first = offsets(ranges.service_high - ranges.service_low + 1)[:-1]
-        return self._rows[first + service - ranges.service_low] + inbound - ranges.inbound_low
+        return self._rows[self._row_of_zero + service] + inbound - self.ranges.inbound_low
 
     def cost_of(self, costs: Floats) -> Callable[[Ints, Ints], Floats]:
         """Each stage's cost for given SI and S. An SI past its range only delays the orders of a pinned stage."""
@@ -101,14 +104,12 @@ class Layout:
 
     def line_starts(self, other: "Layout") -> Ints:
         """Where each line of another layout, for the same ranges, begins among these costs."""
-        ranges = self.ranges
-        first = offsets(ranges.service_high - ranges.service_low + 1)[:-1] - ranges.service_low
-        return self._rows[first[other.lines.stage] + other.lines.service]
+        return self._rows[self._row_of_zero[other.lines.stage] + other.lines.service]
 
     def problem(self, costs: Floats) -> Problem:
         if not costs.max() < LARGEST_COST:
             raise refusal("The costs are too large to compute with.", "Check the costs, demand and units.")
-        ranges, network = self.ranges, self.ranges.network
+        ranges, part = self.ranges, self.ranges.part
         falls, tied = self.falls(costs), None
         if falls or ranges.no_stock.any():
             # Where stock can fall as τ rises, waiting on purpose would pay. Real stages do not wait.
@@ -118,17 +119,17 @@ class Layout:
                     np.inf
                 )
         if falls:
-            alone = np.bincount(network.heads, minlength=network.size)[network.heads] == 1
-            tied = alone & (ranges.service_low[network.tails] + network.lane_time == ranges.inbound_low[network.heads])
+            alone = np.diff(part.first_in)[part.heads] == 1
+            tied = alone & (ranges.service_low[part.tails] + part.lane_time == ranges.inbound_low[part.heads])
         return Problem(
-            tails=network.tails,
-            heads=network.heads,
+            tails=part.tails,
+            heads=part.heads,
             inbound_low=ranges.inbound_low,
             inbound_high=ranges.inbound_high,
             service_low=ranges.service_low,
             service_high=ranges.service_high,
             rows=self._rows,
             costs=costs,
-            lags=network.lane_time,
+            lags=part.lane_time,
             tied=tied,
         )

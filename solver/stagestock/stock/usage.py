@@ -1,15 +1,15 @@
 """How many units of each stage go into one unit of each end item, summed over all paths."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model import limits
 from stagestock.model.errors import refusal
-from stagestock.model.network import Flags, Floats, Ints, Links, Network
-from stagestock.model.recent import recent, shared
-from stagestock.optimize.problem import offsets
+from stagestock.model.links import Links
+from stagestock.model.network import Flags, Floats, Ints, Network
+from stagestock.model.recent import kept_with_it, recent, shared
 
 
 class Usage(NamedTuple):
@@ -34,41 +34,67 @@ class Usage(NamedTuple):
         return powers ** (1 / pooling)
 
 
+@kept_with_it
 def usage_of(network: Network) -> Usage:
     return usage_into(network, network.is_end_item)
 
 
 def usage_into(network: Network, items: Flags) -> Usage:
     """With these stages as the items. They must include all that supply no other."""
-    return _usage(network.links, shared(tuple(items.tolist())))
+    return _usage(network.links, shared((items.tobytes(),)))
 
 
 @recent(8)
-def _usage(links: Links, is_end_item: Sequence[bool]) -> Usage:
-    return trace_usage(links, is_end_item, np.zeros(links.size, dtype=np.bool_))
+def _usage(links: Links, items: tuple[bytes]) -> Usage:
+    return trace_usage(links, np.frombuffer(items[0], dtype=np.bool_).copy(), np.zeros(links.size, dtype=np.bool_))
 
 
-def trace_usage(network: Links, is_end_item: Sequence[bool], stops: Flags) -> Usage:
+def trace_usage(network: Links, is_end_item: Flags, stops: Flags) -> Usage:
     """To its suppliers, a stage k marked in `stops` is itself an item, numbered `network.size + k`."""
-    items: list[Ints] = [np.empty(0, dtype=np.int64)] * network.size
-    units: list[Floats] = [np.empty(0)] * network.size
-    seen: dict[int, tuple[Ints, Floats]] = {}
-    entries = 0
-    for j in reversed(range(network.size)):
-        sent = zip(network.customers[j], network.units_sent[j], strict=True)
-        parts = [(seen[k][0], seen[k][1] if per_unit == 1 else per_unit * seen[k][1]) for k, per_unit in sent]
+    size, arcs, room = network.size, network.arcs_out, 8 * (network.size + len(network.tails))
+    while True:
+        usage = Usage(np.empty(size + 1, dtype=np.int64), np.empty(room, dtype=np.int64), np.empty(room))
+        place = np.full(2 * size, room)
+        if _trace(network.first_out, network.heads[arcs], network.units[arcs], is_end_item, stops, *usage, place):
+            break
+        require_room(2 * room + 1)
+        room = min(4 * room, limits.WORKING_NUMBERS // 2)
+    start, item, units = usage.start - usage.start[0], usage.item[usage.start[0] :], usage.units[usage.start[0] :]
+    order = np.argsort(np.repeat(np.arange(size) * 2 * size, np.diff(start)) + item, kind="stable")
+    return Usage(start, item[order], units[order])
+
+
+@compiled
+def _trace(
+    first: Ints,
+    customers: Ints,
+    per_unit: Floats,
+    is_end_item: Flags,
+    stops: Flags,
+    start: Ints,
+    item: Ints,
+    units: Floats,
+    place: Ints,
+) -> bool:
+    """Fills the arrays from their end. False if they are too short. `place` is where each item was last put."""
+    size, free = len(stops), len(item)
+    start[size] = free
+    for j in range(size - 1, -1, -1):
+        if free <= 2 * size:
+            return False
         if is_end_item[j]:
-            parts.append((np.array([j]), np.ones(1)))
-        if len(parts) == 1:
-            items[j], units[j] = parts[0]
-        else:
-            summed: Any = np.bincount(*(np.concatenate(side) for side in zip(*parts, strict=True)))
-            items[j] = np.flatnonzero(summed)
-            units[j] = summed[items[j]]
-        seen[j] = (np.array([network.size + j]), np.ones(1)) if stops[j] else (items[j], units[j])
-        entries += len(items[j])
-        require_room(2 * entries)
-    return Usage(offsets(np.array([len(part) for part in items])), np.concatenate(items), np.concatenate(units))
+            free -= 1
+            item[free], units[free], place[j] = j, 1.0, free
+        for arc in range(first[j], first[j + 1]):
+            k = customers[arc]
+            for entry in range(start[k], start[k] + 1 if stops[k] else start[k + 1]):
+                number = size + k if stops[k] else item[entry]
+                if place[number] >= start[j + 1]:
+                    free -= 1
+                    item[free], units[free], place[number] = number, 0.0, free
+                units[place[number]] += per_unit[arc] * (1.0 if stops[k] else units[entry])
+        start[j] = free
+    return True
 
 
 def require_room(numbers: float) -> None:

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from stagestock.model.network import Floats, Network
-from stagestock.model.recent import recent
+from stagestock.compiling import compiled
+from stagestock.model.network import Floats, Ints, Network
+from stagestock.model.recent import kept_with_it
 
 
-@recent(32)
+@kept_with_it
 def accumulated_value(network: Network) -> Floats:
     """V_j = cost added + Σ φ·(V_i + freight), unless the stage's value is given whole."""
-    value = (network.or_zero("cost_added") + network.total_into(network.freight)).tolist()
-    for j, stage in enumerate(network.stages):
-        value[j] = value[j] if stage.unit_value is None else float(stage.unit_value)
-        for k, units in zip(network.customers[j], network.units_sent[j], strict=True):
-            value[k] += units * value[j]
-    return np.array(value)
+    whole, arcs = network.column("unit_value"), network.arcs_out
+    value = np.where(np.isnan(whole), network.or_zero("cost_added") + network.total_into(network.freight), whole)
+    _pass_on(network.tails[arcs], network.heads[arcs], (network.units * np.isnan(whole)[network.heads])[arcs], value)
+    return value
+
+
+@compiled
+def _pass_on(tails: Ints, heads: Ints, units: Floats, value: Floats) -> None:
+    for arc in range(len(tails)):
+        value[heads[arc]] += units[arc] * value[tails[arc]]
 
 
 def holding_costs(network: Network, holding_rate: float) -> Floats:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Flags, Floats
-from stagestock.optimize.compiling import compiled
 
 COUNT, RISING, AMOUNT = range(3)
 

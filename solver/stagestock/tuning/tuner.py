@@ -184,7 +184,7 @@ def with_service_times(model: StockModel, plan: Plan, from_stock: Flags) -> Plan
 
 
 def spread_out(model: StockModel, plan: Plan) -> Plan:
-    return with_service_times(model, plan, np.array(list(map(bool, model.network.customers))))
+    return with_service_times(model, plan, model.network.has_customers)
 
 
 def _room(model: StockModel, rig: Rig) -> Room:
@@ -192,8 +192,7 @@ def _room(model: StockModel, rig: Rig) -> Room:
     expected = demand.mean * rig.tau
     scale = np.maximum(demand.std * demand.exposure(rig.tau) ** 0.5, (base - expected) / np.maximum(demand.z, 1))
     most = np.maximum(expected + model.backlog + limits_of(network, slack=0), 0)
-    pinned = np.array([stage.no_stock for stage in network.stages])
-    return Room(high=np.where(pinned, np.minimum(base, most), most), scale=scale)
+    return Room(high=np.where(network.no_stock, np.minimum(base, most), most), scale=scale)
 
 
 def _stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StagePlan, ...]:

@@ -86,7 +86,7 @@ def canvas(space: Workspace, plan: Plan | None, faults: Sequence[Fault]) -> None
         if arc:
             _arc_fields(arc)
         elif space.selected in network.index:
-            _stage_fields(space, scenario.stage(space.selected))
+            _stage_fields(space, scenario.stage(str(space.selected)))
         else:
             text.aside("Select a stage or an arc, and its fields appear here.")
 

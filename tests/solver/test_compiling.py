@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 
-from stagestock.optimize.compiling import compiled
+from stagestock.compiling import compiled
 
-HEAD = "from stagestock.optimize.compiling import compiled\n"
+HEAD = "from stagestock.compiling import compiled\n"
 
 
 def write_inner(folder, step):
