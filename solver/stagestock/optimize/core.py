@@ -8,7 +8,7 @@ from stagestock.optimize.field import Field
 from stagestock.optimize.improve import crossover, improve
 from stagestock.optimize.links import price
 from stagestock.optimize.problem import TOLERANCE, Ints
-from stagestock.optimize.prune import keep_only
+from stagestock.optimize.prune import keep_only, snap
 
 SWEEPS = 10
 STALL = 0.02
@@ -16,8 +16,8 @@ STALL = 0.02
 
 
 class Core:
-    def __init__(self, field: Field, variables: Ints, plan: Ints) -> None:
-        self.field = field
+    def __init__(self, field: Field, variables: Ints, plan: Ints, age: int) -> None:
+        self.field, self.age = field, age
         self.variables = variables
         """The core's variables, as the whole problem numbers them."""
         self.plan, self.cost = plan, price(field, plan)
@@ -36,7 +36,7 @@ class Core:
 
     def step(self) -> None:
         """Do a little work. How much never depends on the clock, so equal input gives an equal plan."""
-        self.steps += 1
+        self.steps, self.age = self.steps + 1, self.age + 1
         if self._stalls < 4:
             self._relax()
             return
@@ -45,6 +45,14 @@ class Core:
         self._branching.step()
         self.plan, self.cost = self._branching.plan, self._branching.cost
         self.lower_bound = max(self.lower_bound, self._branching.lower_bound)
+
+    def consider(self, plan: Ints) -> None:
+        """Take what is better in a plan that was found elsewhere."""
+        if not np.array_equal(plan, self.plan):
+            snap(self.field, plan)
+            self._offer(plan)
+            if self._branching:
+                self._branching.plan, self._branching.cost = self.plan, self.cost
 
     def _relax(self) -> None:
         gap = self.cost - self.lower_bound

@@ -127,7 +127,7 @@ def interleave(inbound: Ints, service: Ints) -> Ints:
 
 def _finite(costs: Floats, stages: int) -> Floats:
     """Price forbidden pairs above any plan that avoids them."""
-    forbidden = np.isinf(costs)
-    if not forbidden.any():
+    if costs.max() < np.inf:
         return costs
+    forbidden = np.isinf(costs)
     return np.where(forbidden, 2 * stages * costs[~forbidden].max(initial=0) or 1.0, costs)

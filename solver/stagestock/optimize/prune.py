@@ -2,7 +2,7 @@
 
 from stagestock.compiling import compiled
 from stagestock.optimize.field import Field
-from stagestock.optimize.problem import Flags
+from stagestock.optimize.problem import Flags, Ints
 
 
 @compiled
@@ -37,3 +37,17 @@ def keep_only(field: Field, keep: Flags) -> bool:
                 return False
             field.width[v] = kept
     return True
+
+
+@compiled
+def snap(field: Field, plan: Ints) -> None:
+    """Move a plan onto the values that are left: down where the arcs allow it, otherwise up."""
+    for v in range(len(plan)):
+        low = -1
+        for link in range(field.link_start[v], field.link_start[v + 1]):
+            if not field.is_stage[link] and field.neighbour[link] < v:
+                low = max(low, plan[field.neighbour[link]] + field.lag[link])
+        slot, last = field.start[v], field.start[v] + field.width[v] - 1
+        while slot < last and (field.values[slot] < low or field.values[slot + 1] <= plan[v]):
+            slot += 1
+        plan[v] = field.values[slot]

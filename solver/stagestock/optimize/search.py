@@ -1,16 +1,13 @@
 """The exact method: fold the trees, split what is left into cores, and close each core's gap."""
 
-import heapq
-import itertools
 import time
+from concurrent.futures import wait
 
-import numpy as np
-
-from stagestock.optimize.core import Core
-from stagestock.optimize.field import Field, build, extract, interleave
-from stagestock.optimize.links import components, mark_live
-from stagestock.optimize.problem import Ints, Problem, Progress, Solution
-from stagestock.optimize.trees import Folding
+from stagestock.optimize.field import build, interleave
+from stagestock.optimize.problem import TOLERANCE, Problem, Progress, Solution
+from stagestock.optimize.splitting import Search
+from stagestock.optimize.tangents import Tangents
+from stagestock.threads import PULSE_SECONDS, check_in, helpers
 
 REPORT_SECONDS = 0.2
 
@@ -22,19 +19,15 @@ def minimise(
 
     `start` is a plan for the same ranges and other costs. It is kept unless a cheaper one is found.
     """
-    began = reported = time.perf_counter()
-    if start is None:
-        search = _Search(build(problem), interleave(problem.inbound_low, problem.service_low))
-    else:
-        search = _Search(build(problem), interleave(start.inbound, start.service))
-    while search.queue:
-        now = time.perf_counter()
-        if now - began >= time_limit and search.all_started:
-            break
-        if progress and now - reported >= REPORT_SECONDS:
-            progress(search.cost, search.lower_bound)
-            reported = now
-        search.step()
+    began = time.perf_counter()
+    first = (problem.inbound_low, problem.service_low) if start is None else (start.inbound, start.service)
+    search = Search(build(problem), interleave(*first))
+    clock = _Clock(search, began + time_limit, progress)
+    while clock.allows_a_step():
+        if search.is_hard and problem.tied is None:
+            _with_tangents(problem, search, clock)
+        else:
+            search.step()
     plan = search.plan()
     inbound, service = plan[0::2].copy(), plan[1::2].copy()
     if problem.tied is not None:
@@ -44,60 +37,38 @@ def minimise(
     return Solution(inbound, service, cost, cost if optimal else min(cost, search.lower_bound), optimal)
 
 
-class _Search:
-    def __init__(self, field: Field, plan: Ints) -> None:
-        self.queue: list[tuple[float, int, Core]] = []
-        self._plan = plan
-        self._settled = 0.0
-        self._foldings: list[tuple[Folding, Ints]] = []
-        self._serial = itertools.count()
-        self._split(field, np.arange(field.size))
+class _Clock:
+    def __init__(self, search: Search, deadline: float, progress: Progress | None) -> None:
+        self._search, self.deadline, self._progress = search, deadline, progress
+        self._reported = time.perf_counter()
 
-    @property
-    def all_started(self) -> bool:
-        return self.queue[0][2].steps > 0
+    def report(self) -> None:
+        check_in()
+        if self._progress and time.perf_counter() - self._reported >= REPORT_SECONDS:
+            self._progress(self._search.cost, self._search.lower_bound)
+            self._reported = time.perf_counter()
 
-    @property
-    def cost(self) -> float:
-        return self._settled + sum(core.cost for *_, core in self.queue)
+    def allows_a_step(self) -> bool:
+        """Every core gets one, however late it is."""
+        if not self._search.queue or (time.perf_counter() >= self.deadline and self._search.all_started):
+            return False
+        self.report()
+        return True
 
-    @property
-    def lower_bound(self) -> float:
-        return self._settled + sum(core.lower_bound for *_, core in self.queue)
 
-    def step(self) -> None:
-        core = heapq.heappop(self.queue)[2]
-        core.step()
-        self._plan[core.variables] = core.plan
-        if core.proven:
-            self._settled += core.cost
-        elif core.shrunk:
-            self._split(core.field, core.variables)
-        else:
-            self._enqueue(core)
-
-    def plan(self) -> Ints:
-        for folding, variables in reversed(self._foldings):
-            part = self._plan[variables]
-            folding.unfold(part)
-            self._plan[variables] = part
-        return self._plan
-
-    def _enqueue(self, core: Core) -> None:
-        # New cores go first; then each gets steps in proportion to its gap.
-        turn = core.steps / (core.cost - core.lower_bound) if core.steps else 0.0
-        heapq.heappush(self.queue, (turn, next(self._serial), core))
-
-    def _split(self, field: Field, variables: Ints) -> None:
-        live = np.empty(len(field.mate), dtype=np.bool_)
-        mark_live(field, live)
-        folding = Folding(field, live)
-        self._settled += folding.cost
-        self._foldings.append((folding, variables))
-        if len(folding.core):
-            label = components(field, live)
-            members = folding.core[np.argsort(label[folding.core], kind="stable")]
-            for part in np.split(members, np.flatnonzero(np.diff(label[members])) + 1):
-                self._enqueue(Core(extract(field, part, live), variables[part], self._plan[variables[part]]))
-        # Unfolding needs no messages, and they are most of a field's memory.
-        folding.field = field._replace(messages=np.empty(0), earlier=np.empty(0))
+def _with_tangents(problem: Problem, search: Search, clock: _Clock) -> None:
+    """A second thread looks for better plans. The two meet after set amounts of work, and less often while it fails."""
+    field, failures = build(problem), 0
+    tangents = Tangents(problem, field, clock.deadline)
+    with helpers(1) as pool:
+        while clock.allows_a_step():
+            found = pool.submit(tangents.improved, search.plan().copy())
+            meeting = search.work + len(field.messages) * (1 + failures // 2)
+            while search.work < meeting and clock.allows_a_step():
+                search.step()
+            while search.queue and not wait([found], PULSE_SECONDS).done:
+                clock.report()
+            if search.queue:
+                before = search.cost
+                search.consider(found.result())
+                failures = 0 if search.cost < before * (1 - TOLERANCE) else failures + 1

@@ -7,15 +7,26 @@ from stagestock.optimize.branch import choose_split
 from stagestock.optimize.field import build
 from stagestock.optimize.improve import improve
 from stagestock.optimize.problem import Problem
-from stagestock.optimize.prune import keep_only
+from stagestock.optimize.prune import keep_only, snap
 from stagestock.optimize.search import minimise
+from stagestock.optimize.tangents import Tangents
+
+
+def _small_problem() -> Problem:
+    """Two suppliers that share two customers."""
+    low, high = np.zeros(4, dtype=np.int64), np.ones(4, dtype=np.int64)
+    tails, heads = np.array([0, 0, 1, 1]), np.array([2, 3, 2, 3])
+    return Problem(tails, heads, low, high, low, high, np.tile([1, 0], 4), np.arange(3.0), lags=low)
+
+
+def warm_up_tangents() -> None:
+    """The loops that only a hard network needs."""
+    field = build(problem := _small_problem())
+    snap(field, Tangents(problem, field, np.inf).improved(np.zeros(field.size, dtype=np.int64)))
 
 
 def warm_up() -> None:
-    """Run every loop once, on two suppliers that share two customers."""
-    low, high = np.zeros(4, dtype=np.int64), np.ones(4, dtype=np.int64)
-    tails, heads = np.array([0, 0, 1, 1]), np.array([2, 3, 2, 3])
-    problem = Problem(tails, heads, low, high, low, high, np.tile([1, 0], 4), np.arange(3.0), lags=low)
+    problem = _small_problem()
     minimise(problem, time_limit=0)
     field = build(problem)
     relaxation = Relaxation(field)

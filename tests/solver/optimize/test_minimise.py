@@ -9,7 +9,14 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from stagestock.optimize import Memory, Problem, branch, minimise
+from stagestock.optimize.field import build, interleave
+from stagestock.optimize.flow import Flow
+from stagestock.optimize.tangents import Tangents
 from stagestock.optimize.warm_up import warm_up
+from stagestock.planning import stock_models
+from stagestock.stock.ranges import ranges_of
+from stagestock.stock.tables import Layout
+from tests.networks import tangled
 
 
 def random_problem(seed, size, values, density, noise=1.0):
@@ -104,3 +111,33 @@ def test_only_rescaled_costs_are_answered_from_memory():
 def test_warming_up_readies_every_loop():
     warm_up()
     assert len(branch.choose_split.signatures) == len(branch.keep_only.signatures) == 1
+
+
+@given(st.integers(0, 10**6), st.integers(2, 12))
+def test_the_flow_matches_a_linear_programme_from_any_earlier_answer(seed, size):
+    rng = np.random.default_rng(seed)
+    low = rng.integers(0, 5, size)
+    high = low + rng.integers(0, 9, size)
+    lower, upper = np.array([rng.choice(size, 2, replace=False) for _ in range(2 * size)]).T
+    lag = low[upper] - low[lower] - rng.integers(0, 3, len(lower))
+    flow, rows = Flow(lower, upper, lag, low, high), np.eye(size)[upper] - np.eye(size)[lower]
+    for slopes in rng.normal(size=(3, size)):
+        values = flow.minimise(slopes)
+        assert (rows @ values >= lag).all() and (low <= values).all() and (values <= high).all()
+        best = milp(slopes, constraints=LinearConstraint(rows, lag), bounds=Bounds(low, high)).fun
+        assert slopes @ values == pytest.approx(best, abs=1e-7)
+
+
+def test_tangents_find_better_plans_than_the_first_steps_of_the_search():
+    [model] = stock_models(tangled(150, 3))
+    layout = Layout(ranges_of(model.network, model.least_tau), model.steady_from)
+    problem = layout.problem(layout.costs(model.cost))
+    early, field = minimise(problem, 0), build(problem)
+    plan = Tangents(problem, field, np.inf).improved(interleave(problem.inbound_low, problem.service_low))
+    assert (plan[1::2][problem.tails] <= plan[0::2][problem.heads]).all()
+    assert early.lower_bound < problem.stage_costs(plan[0::2], plan[1::2]).sum() < 0.99 * early.cost
+
+
+def test_two_threads_give_the_same_proven_plan_every_time():
+    problem, _ = random_problem(3, 30, 6, 0.2, noise=2)
+    assert len({minimise(problem, 60).service.tobytes() for _ in range(3)}) == 1

@@ -1,0 +1,86 @@
+"""A field with its trees folded away, and what is left split into cores that take turns."""
+
+import heapq
+import itertools
+
+import numpy as np
+
+from stagestock.optimize.core import Core
+from stagestock.optimize.field import Field, extract
+from stagestock.optimize.links import components, mark_live
+from stagestock.optimize.problem import Ints
+from stagestock.optimize.trees import Folding
+
+HARD_AFTER = 4
+"""Steps on one core, with those on the cores that it came from."""
+
+
+class Search:
+    def __init__(self, field: Field, plan: Ints) -> None:
+        self.queue: list[tuple[float, int, Core]] = []
+        self.work = 0
+        """A measure of the steps taken, for which the clock is no good: equal input must give an equal plan."""
+        self._plan = plan
+        self._settled = 0.0
+        self._foldings: list[tuple[Folding, Ints]] = []
+        self._serial = itertools.count()
+        self._split(field, np.arange(field.size), age=0)
+
+    @property
+    def all_started(self) -> bool:
+        return self.queue[0][2].steps > 0
+
+    @property
+    def is_hard(self) -> bool:
+        return self.all_started and self.queue[0][2].age >= HARD_AFTER
+
+    @property
+    def cost(self) -> float:
+        return self._settled + sum(core.cost for *_, core in self.queue)
+
+    @property
+    def lower_bound(self) -> float:
+        return self._settled + sum(core.lower_bound for *_, core in self.queue)
+
+    def step(self) -> None:
+        core = heapq.heappop(self.queue)[2]
+        core.step()
+        self.work += len(core.field.messages)
+        self._plan[core.variables] = core.plan
+        if core.proven:
+            self._settled += core.cost
+        elif core.shrunk:
+            self._split(core.field, core.variables, core.age)
+        else:
+            self._enqueue(core)
+
+    def consider(self, plan: Ints) -> None:
+        for *_, core in self.queue:
+            core.consider(plan[core.variables])
+            self._plan[core.variables] = core.plan
+
+    def plan(self) -> Ints:
+        for folding, variables in reversed(self._foldings):
+            part = self._plan[variables]
+            folding.unfold(part)
+            self._plan[variables] = part
+        return self._plan
+
+    def _enqueue(self, core: Core) -> None:
+        # New cores go first; then each gets steps in proportion to its gap.
+        turn = core.steps / (core.cost - core.lower_bound) if core.steps else 0.0
+        heapq.heappush(self.queue, (turn, next(self._serial), core))
+
+    def _split(self, field: Field, variables: Ints, age: int) -> None:
+        live = np.empty(len(field.mate), dtype=np.bool_)
+        mark_live(field, live)
+        folding = Folding(field, live)
+        self._settled += folding.cost
+        self._foldings.append((folding, variables))
+        if len(folding.core):
+            label = components(field, live)
+            members = folding.core[np.argsort(label[folding.core], kind="stable")]
+            for part in np.split(members, np.flatnonzero(np.diff(label[members])) + 1):
+                self._enqueue(Core(extract(field, part, live), variables[part], self._plan[variables[part]], age))
+        # Unfolding needs no messages, and they are most of a field's memory.
+        folding.field = field._replace(messages=np.empty(0), earlier=np.empty(0))
