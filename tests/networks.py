@@ -98,3 +98,25 @@ def tangled(size, arcs_per_stage=2, seed=0, longest=12):
     rng = random.Random(seed)
     pairs = {(rng.randrange(j), j) for j in range(2, size) for _ in range(arcs_per_stage)}
     return _scenario(size, pairs, rng, longest)
+
+
+def company(items, places=50, seed=0):
+    """Each item has a plant, a hub for every ten places, and shops."""
+    rng, stages, arcs, hubs = random.Random(seed), [], [], max(places // 10, 1)
+    for number in range(items):
+        item, group, value = f"Item {number}", f"Family {number % 40}", round(rng.uniform(2, 200), 2)
+        for place in range(places):
+            if place == 0:
+                location, time, fields = "Plant", rng.randint(10, 40), {"cost_added": value}
+            elif place <= hubs:
+                location, time, fields = f"Hub {place}", rng.randint(2, 8), {"cost_added": round(value / 20, 2)}
+            else:
+                mean = round(rng.uniform(1, 40), 1)
+                location, time = f"Shop {place - hubs}", rng.randint(1, 4)
+                fields = {"cost_added": round(value / 10, 2), "demand_mean": mean}
+                fields["demand_std"] = round(mean * rng.uniform(0.2, 0.9), 1)
+            stages.append(Stage(f"{item} @ {location}", time, item=item, location=location, group=group, **fields))
+            if place:
+                source = "Plant" if place <= hubs else f"Hub {place % hubs + 1}"
+                arcs.append(Arc(f"{item} @ {source}", stages[-1].name))
+    return Scenario(stages, arcs, name=f"{items:,} items")

@@ -2,8 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
-from operator import attrgetter
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,17 +10,17 @@ import numpy as np
 from stagestock.model.checks import require_valid
 from stagestock.model.errors import refusal
 from stagestock.model.network import Floats, Ints, Network
-from stagestock.model.plan import Plan, StagePlan
+from stagestock.model.plan import Columns, Plan
 from stagestock.model.scenario import Scenario
-from stagestock.optimize import Memory, Progress
+from stagestock.optimize import Progress
+from stagestock.placing import Recollection, best_times
 from stagestock.stock.forecast_errors import error_curves
 from stagestock.stock.model import StockModel
 from stagestock.stock.notices import assumptions
 from stagestock.stock.phases import phase_demands, phase_lengths
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.reservations import Placement, reservations
-from stagestock.stock.stock_limits import earliest_that_fit, limited_costs, limits_of
-from stagestock.stock.tables import Layout
+from stagestock.stock.stock_limits import earliest_that_fit, limits_of
 
 TIME_LIMIT = 60.0
 
@@ -43,11 +42,11 @@ class Solver:
     """Solves related scenarios, and skips the search for one whose costs are an earlier one's, rescaled."""
 
     def __init__(
-        self, time_limit: float = TIME_LIMIT, progress: Progress | None = None, memory: Memory | None = None
+        self, time_limit: float = TIME_LIMIT, progress: Progress | None = None, memory: Recollection | None = None
     ) -> None:
         if not time_limit >= 0:
             raise refusal(f"The time limit is {time_limit:g} seconds.", "Give 0 or more.")
-        self.time_limit, self.progress, self.memory = time_limit, progress, memory or Memory()
+        self.time_limit, self.progress, self.memory = time_limit, progress, memory or Recollection()
 
     def solve(self, scenario: Scenario) -> Plan:
         began = time.perf_counter()
@@ -55,39 +54,37 @@ class Solver:
         plans, placements = [], []
         for done, model in enumerate(models):
             seconds = (began + self.time_limit - time.perf_counter()) / (len(models) - done)
-            plan, placement = self._solve(model, seconds)
+            plan, placement = self._solve(model, (done, *_context(scenario)), seconds)
             plans.append(plan)
             placements.append(placement)
         notices = (*scenario.notices, *assumptions(scenario), *models[0].notices, *reservations(placements))
         if not scenario.phases:
-            return replace(plans[0], notices=notices, solve_seconds=time.perf_counter() - began)
-        phases = [replace(plan, phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]
-        return replace(mean_plan(phases, phase_lengths(scenario)), solve_seconds=time.perf_counter() - began)
+            return plans[0].changed(notices=notices, solve_seconds=time.perf_counter() - began)
+        phases = [plan.changed(phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]
+        return mean_plan(phases, phase_lengths(scenario)).changed(solve_seconds=time.perf_counter() - began)
 
-    def _solve(self, model: StockModel, seconds: float) -> tuple[Plan, Placement]:
-        began = time.perf_counter()
-        ranges = ranges_of(model.network, model.least_tau)
-        layout = Layout(ranges, model.steady_from)
-        with np.errstate(over="ignore", invalid="ignore"):  # The layout refuses what overflows.
-            problem = layout.problem(limited_costs(model, layout))
-        solution = self.memory.minimise(problem, began + seconds - time.perf_counter(), self.progress)
-        placement = Placement(model, *ranges.settled(solution, layout.cost_of(problem.costs)))
-        stages, proven = priced(*placement), solution.optimal
-        if any(
-            stage.safety_stock > most
-            for stage, most in zip(stages, limits_of(model.network)[model.network.number].tolist(), strict=True)
-        ):
+    def _solve(self, model: StockModel, context: tuple[Any, ...], seconds: float) -> tuple[Plan, Placement]:
+        began, network = time.perf_counter(), model.network
+        ranges = ranges_of(network, model.least_tau)
+        times = best_times(model, ranges, context, seconds, self.memory, self.progress)
+        placement = Placement(model, times.inbound, times.service)
+        columns, proven = priced(*placement), times.optimal
+        if (columns.safety_stock > limits_of(network)[network.number]).any():
             placement = Placement(model, *ranges.settle(earliest_that_fit(model, ranges)))  # Or raises.
-            stages, proven = priced(*placement), False
-        total = sum(stage.cost for stage in stages)
+            columns, proven = priced(*placement), False
+        total = float(columns.cost.sum())
         return Plan(
-            stages=stages,
+            stages=columns.as_stages(),
             total_cost=total,
-            lower_bound=total if proven else min(total, solution.lower_bound),
+            lower_bound=total if proven else min(total, times.lower_bound),
             optimal=proven,
             solve_seconds=time.perf_counter() - began,
             notices=(),
         ), placement
+
+
+def _context(scenario: Scenario) -> tuple[Any, ...]:
+    return scenario.settings, scenario.phases, scenario.phase_demand, scenario.demand_history, scenario.forecast_history
 
 
 def stock_models(scenario: Scenario) -> list[StockModel]:
@@ -98,7 +95,7 @@ def stock_models(scenario: Scenario) -> list[StockModel]:
         return [StockModel(demand, scenario.settings, curves) for demand in phase_demands(scenario)]
 
 
-def priced(model: StockModel, inbound: Ints, service: Ints) -> tuple[StagePlan, ...]:
+def priced(model: StockModel, inbound: Ints, service: Ints) -> Columns:
     """The stock and cost of given service times."""
     stage, tau = np.arange(len(service)), inbound + model.network.cover_time - service
     above_mean = model.above_mean(stage, service, tau)
@@ -124,10 +121,9 @@ def stage_plans(
     demand_mean: Floats,
     unit_value: Floats,
     holding_cost: Floats,
-) -> tuple[StagePlan, ...]:
-    """From arrays in the network's order to records in the scenario's."""
+) -> Columns:
+    """From arrays in the network's order to columns in the scenario's."""
     columns: dict[str, Any] = {
-        "stage": np.array(network.names, dtype=object),
         "inbound_service_time": service + tau - network.cover_time,
         "service_time": service,
         "net_replenishment_time": tau,
@@ -142,22 +138,23 @@ def stage_plans(
         "demand_mean": demand_mean,
         "unit_value": unit_value,
         "holding_cost": holding_cost,
-        **{name: network.labels(name) for name in ("item", "location", "group")},
     }
-    return tuple(map(StagePlan, *(columns[each.name][network.number].tolist() for each in fields(StagePlan))))
+    labels = {name: network.listed_labels(name) for name in ("item", "location", "group")}
+    return Columns(
+        stage=network.listed_names, **labels, **{name: each[network.number] for name, each in columns.items()}
+    )
 
 
 def mean_plan(plans: Sequence[AnyPlan], lengths: list[int]) -> AnyPlan:
     longest = plans[lengths.index(max(lengths))]
 
-    def column(name: str) -> list[Any]:
-        if name not in ("safety_stock", "base_stock", "cost", "pipeline_stock", "cycle_stock", "demand_mean"):
-            return list(map(attrgetter(name), longest.stages))
-        return np.average([list(map(attrgetter(name), plan.stages)) for plan in plans], 0, lengths).tolist()
-
+    means = {
+        name: np.average([getattr(plan.columns, name) for plan in plans], 0, lengths)
+        for name in ("safety_stock", "base_stock", "cost", "pipeline_stock", "cycle_stock", "demand_mean")
+    }
     return replace(
         longest,
-        stages=tuple(map(StagePlan, *(column(each.name) for each in fields(StagePlan)))),
+        stages=replace(longest.columns, **means).as_stages(),
         total_cost=float(np.average([plan.total_cost for plan in plans], weights=lengths)),
         lower_bound=float(np.average([plan.lower_bound for plan in plans], weights=lengths)),
         optimal=all(plan.optimal for plan in plans),

@@ -9,7 +9,7 @@ import streamlit as st
 
 from stagestock import Plan, Scenario
 from stagestock.analysis.series import in_turn
-from stagestock.optimize import Memory
+from stagestock.placing import Recollection
 from stagestock.planning import Solver
 from stagestock_ui.present.words import amount, percent, share_of
 from stagestock_ui.state.cache import cached, known
@@ -22,7 +22,7 @@ REDRAW_AFTER = 0.7
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_memory = Memory()
+_memory = Recollection()
 
 
 def seconds_searched(scenario: Scenario) -> float:

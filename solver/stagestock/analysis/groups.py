@@ -39,7 +39,7 @@ def labels_of(network: Network) -> dict[str, list[str]]:
     labels = {
         way: [f"Tier {tier}" for tier in tiers(network)]
         if way == TIER
-        else [label or f"No {way}" for label in network.labels(way).tolist()]
+        else [label or f"No {way}" for label in network.listed_labels(way)[network.row].tolist()]
         for way in WAYS
     }
     return {way: each for way, each in labels.items() if way == TIER or len(set(each)) > 1}

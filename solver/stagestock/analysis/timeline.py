@@ -280,7 +280,7 @@ def plan_at(scenario: Scenario, policy: Policy, period: int) -> Plan:
     """One period of a policy, as a plan."""
     network, row, rate = network_of(scenario), period - 1, scenario.settings.holding_rate
     phase = int(np.searchsorted(np.cumsum(phase_lengths(scenario)), period))
-    stages = stage_plans(
+    columns = stage_plans(
         network,
         service=policy.service_times[row, network.row],
         tau=policy.net_replenishment_times[row, network.row],
@@ -290,5 +290,5 @@ def plan_at(scenario: Scenario, policy: Policy, period: int) -> Plan:
         unit_value=unit_values(network, rate),
         holding_cost=holding_costs(network, rate),
     )
-    cost = sum(stage.cost for stage in stages)
+    stages, cost = columns.as_stages(), float(columns.cost.sum())
     return Plan(stages=stages, total_cost=cost, lower_bound=0.0, optimal=False, solve_seconds=0.0, notices=())

@@ -1,7 +1,7 @@
 """The largest input that is accepted."""
 
-STAGES = 25_000
-ARCS = 250_000
+STAGES = 300_000
+ARCS = 1_000_000
 EXPORT_ROWS = 1_000_000
 """In a company's table of items, suppliers or links, much of which may lead to no demand."""
 HISTORY_ROWS = 3_000_000

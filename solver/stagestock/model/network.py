@@ -49,16 +49,16 @@ class Network(Links):
             return np.array(list(map(attrgetter(field), block)), dtype=kind)
 
         parts = by_block((field, kind), self.listed_stages, read)
-        return (parts[0] if len(parts) == 1 else np.concatenate(parts))[self.row]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def column(self, field: str) -> Floats:
         """One numeric field of every stage, NaN where it is not given."""
         if field not in self._columns:
-            self._columns[field] = self._gathered(field, np.float64)
+            self._columns[field] = self._gathered(field, np.float64)[self.row]
         return self._columns[field]
 
-    def labels(self, field: str) -> NDArray[np.object_]:
-        """One text field of every stage."""
+    def listed_labels(self, field: str) -> NDArray[np.object_]:
+        """One text field of every stage, in the scenario's order."""
         if field not in self._labels:
             self._labels[field] = self._gathered(field, object)
         return self._labels[field]
@@ -75,7 +75,7 @@ class Network(Links):
 
     @cached_property
     def no_stock(self) -> Flags:
-        return self._gathered("no_stock", np.bool_)
+        return self._gathered("no_stock", np.bool_)[self.row]
 
     @cached_property
     def pinned(self) -> Flags:

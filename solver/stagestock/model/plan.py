@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, Self, cast
 
+import numpy as np
+from numpy.typing import NDArray
+
+from stagestock.model.blocks import rows_by_name
 from stagestock.model.errors import quoted, refusal, warnings_among
 from stagestock.model.frame import Frame, frame_of
+from stagestock.model.links import Floats, Ints
+from stagestock.model.recent import shared
 
+Texts = NDArray[np.object_]
+FEW_ROWS = 200
 JSON_KEYS = (
     "stage",
     "inbound_service_time",
@@ -69,6 +78,65 @@ class StagePlan:
         return self.safety_stock / self.demand_mean if self.demand_mean else None
 
 
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The fields of `StagePlan`, each for all stages."""
+
+    stage: Texts
+    inbound_service_time: Ints
+    service_time: Ints
+    net_replenishment_time: Ints
+    safety_stock: Floats
+    base_stock: Floats
+    cost: Floats
+    pipeline_stock: Floats
+    lead_time: Ints
+    demand_mean: Floats
+    unit_value: Floats
+    holding_cost: Floats
+    item: Texts
+    location: Texts
+    group: Texts
+    cycle_stock: Floats
+    order_quantity: Floats
+    review_period: Ints
+
+    @classmethod
+    def of(cls, stages: Sequence[StagePlan]) -> Columns:
+        kinds = {"Texts": object, "Ints": np.int64, "Floats": np.float64}
+        return cls(
+            *(np.array(list(map(attrgetter(each.name), stages)), dtype=kinds[str(each.type)]) for each in fields(cls))
+        )
+
+    def __len__(self) -> int:
+        return len(self.stage)
+
+    @property
+    def holds_stock(self) -> NDArray[np.bool_]:
+        return (self.safety_stock > 0) | (self.cost > 0)
+
+    def rows(self, at: Any = slice(None)) -> tuple[StagePlan, ...]:
+        return tuple(map(StagePlan, *(getattr(self, each.name)[at].tolist() for each in fields(self))))
+
+    def as_stages(self) -> tuple[StagePlan, ...]:
+        """To give to a `Plan`, which makes the records when they are first read."""
+        return cast(tuple[StagePlan, ...], self)
+
+
+class _Stages:
+    """Records take longer to make than a plan takes to find, and most plans are only totalled."""
+
+    def __set__(self, plan: Plan, stages: Any) -> None:
+        vars(plan)["columns" if isinstance(stages, Columns) else "stages"] = stages
+
+    def __get__(self, plan: Plan | None, _: type) -> Any:
+        if plan is None:
+            raise AttributeError("stages")
+        if "stages" not in vars(plan):
+            vars(plan)["stages"] = plan.columns.rows()
+        return vars(plan)["stages"]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """Service times and stock for every stage, in the scenario's order."""
@@ -98,25 +166,42 @@ class Plan:
 
     @property
     def stock_value(self) -> float:
-        return sum(stage.safety_stock * stage.unit_value for stage in self.stages)
+        return float((self.columns.safety_stock * self.columns.unit_value).sum())
 
     @property
     def cycle_cost(self) -> float:
         """Of holding the cycle stock for a year."""
-        return sum(stage.cycle_stock * stage.holding_cost for stage in self.stages)
+        return float((self.columns.cycle_stock * self.columns.holding_cost).sum())
 
     @property
     def stocked_stages(self) -> tuple[str, ...]:
-        return tuple(stage.stage for stage in self.stages if stage.holds_stock)
+        return tuple(self.columns.stage[self.columns.holds_stock].tolist())
 
     @cached_property
-    def _by_name(self) -> dict[str, StagePlan]:
-        return {stage.stage: stage for stage in self.stages}
+    def columns(self) -> Columns:
+        """The stages as arrays, which must not be changed."""
+        return Columns.of(self.stages)
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return rows_by_name(shared(tuple(self.columns.stage.tolist())))
+
+    @cached_property
+    def _read(self) -> dict[str, StagePlan]:
+        return {}
+
+    def changed(self, **changes: Any) -> Self:
+        """As `dataclasses.replace`, without making the records."""
+        return replace(self, stages=vars(self).get("stages") or self.columns.as_stages(), **changes)
 
     def stage(self, name: str) -> StagePlan:
-        if name not in self._by_name:
+        if name not in self._rows:
             raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
-        return self._by_name[name]
+        if "stages" in vars(self) or len(self._read) >= FEW_ROWS:
+            return self.stages[self._rows[name]]
+        if name not in self._read:
+            [self._read[name]] = self.columns.rows([self._rows[name]])
+        return self._read[name]
 
     def to_frame(self) -> Frame:
         """One row a stage, with the fields of `StagePlan` and the reorder point as columns."""
@@ -137,3 +222,6 @@ class Plan:
             "stages": [{key: getattr(stage, key) for key in keys} for stage in self.stages],
             **({"phases": [plan.to_dict(full) for plan in self.phases]} if self.phases else {}),
         }
+
+
+Plan.stages = _Stages()  # type: ignore[assignment]

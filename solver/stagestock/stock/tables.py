@@ -18,6 +18,8 @@ StageCost = Callable[[Ints, Ints, Ints], Floats]
 CHUNK = 2**16
 PAIRS_PER_NUMBER = 500
 """Pairs of service times take time even where they share memory. This holds one pass to seconds."""
+MOST_BATCHES = 20
+"""Of the largest size that memory allows."""
 LARGEST_COST = 1e100
 
 
@@ -28,6 +30,14 @@ class Lines(NamedTuple):
     service: Ints
     first_tau: Ints
     start: Ints
+
+
+def require_time(ranges: Ranges, steady_from: Ints) -> None:
+    """Batches take turns in memory, but their time adds up."""
+    low, high = ranges.service_low, ranges.service_high
+    width = ranges.inbound_high - ranges.inbound_low + 1.0
+    require_room(float((high - low + 1) @ width) / PAIRS_PER_NUMBER)
+    require_room(float((steady_from.clip(low, high) - low + 1) @ width + (high - low).sum()) / MOST_BATCHES)
 
 
 class Layout:

@@ -179,8 +179,8 @@ def with_service_times(model: StockModel, plan: Plan, from_stock: Flags) -> Plan
     """The marked stages serve from stock, and the others to order, as far as pins and promises allow."""
     ranges = ranges_of(model.network, np.zeros_like(model.least_tau))
     times = ranges.settle(np.where(from_stock, ranges.service_low, ranges.service_high))
-    stages = priced(model, *times)
-    return replace(plan, stages=stages, total_cost=sum(stage.cost for stage in stages), optimal=False)
+    columns = priced(model, *times)
+    return replace(plan, stages=columns.as_stages(), total_cost=float(columns.cost.sum()), optimal=False)
 
 
 def spread_out(model: StockModel, plan: Plan) -> Plan:

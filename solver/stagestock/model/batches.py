@@ -1,0 +1,31 @@
+"""A large network as batches of its connected parts, which can be solved apart."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from stagestock.model.links import Links, Part, grouped
+from stagestock.model.recent import kept_with_it
+
+BATCH = 4000
+"""Stages. Fewer would be mostly overhead; more would take memory, and make a pin slow."""
+
+
+@kept_with_it
+def batches_of(links: Links) -> list[Part]:
+    if links.size < 2 * BATCH:
+        return [links.whole]
+    from scipy.sparse import coo_array, csgraph  # Slow to import.
+
+    graph = coo_array((np.ones(len(links.tails)), (links.tails, links.heads)), shape=(links.size,) * 2)
+    part = csgraph.connected_components(graph.tocsr(), directed=False)[1]
+    sizes = np.bincount(part)
+    batch = np.unique((np.cumsum(sizes) - sizes) // BATCH, return_inverse=True)[1][part]
+    (stages, first), (arcs, first_arc) = (grouped(keys, batch.max() + 1) for keys in (batch, batch[links.tails]))
+    place = np.empty_like(stages)
+    place[stages] = np.arange(links.size) - first[batch[stages]]
+    return [
+        Part(stages[slice(*span)], place[links.tails[own]], place[links.heads[own]], links.lane_time[own])
+        for span, arc_span in zip(pairwise(first), pairwise(first_arc), strict=True)
+        for own in [arcs[slice(*arc_span)]]
+    ]
