@@ -3,9 +3,10 @@
 from stagestock.analysis.comparison import Comparison, compare
 from stagestock.analysis.demand_fit import DemandFit, fit_demand
 from stagestock.analysis.improvements import Ranking, rank_improvements
+from stagestock.analysis.policies import Policy, Timeline
 from stagestock.analysis.split_costs import SplitCosts, split_costs
 from stagestock.analysis.sweeps import Sweep, sweep
-from stagestock.analysis.timeline import Policy, Timeline, timeline
+from stagestock.analysis.timeline import timeline
 from stagestock.io.frames import from_frames, from_networkx, to_networkx
 from stagestock.io.load import load
 from stagestock.io.save import save

@@ -139,7 +139,7 @@ def stage_plans(
         "unit_value": unit_value,
         "holding_cost": holding_cost,
     }
-    labels = {name: network.listed_labels(name) for name in ("item", "location", "group")}
+    labels: dict[str, Any] = {name: network.listed_labels(name) for name in ("item", "location", "group")}
     return Columns(
         stage=network.listed_names, **labels, **{name: each[network.number] for name, each in columns.items()}
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy
-from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE
+from stagestock.analysis.policies import CONSTANT, PER_PERIOD, PER_PHASE
 from stagestock.model.columns import PER_YEAR
 from stagestock_ui.present.words import Words, percent
 

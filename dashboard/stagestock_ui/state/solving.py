@@ -1,7 +1,7 @@
 """Solving for a page: cached, with progress, and giving way when the user moves on."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ from stagestock import Plan, Scenario
 from stagestock.analysis.series import in_turn
 from stagestock.placing import Recollection
 from stagestock.planning import Solver
+from stagestock.threads import is_helper
 from stagestock_ui.present.words import amount, percent, share_of
 from stagestock_ui.state.cache import cached, known
 
@@ -61,7 +62,7 @@ class ProgressBar:
 
     def previewing(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:
         """A callback that draws the result so far, now and then, while the work takes long."""
-        drawn = time.perf_counter()
+        drawn = self._began + SHOW_AFTER - REDRAW_AFTER
 
         def preview(so_far: Any) -> None:
             nonlocal drawn
@@ -78,6 +79,13 @@ class ProgressBar:
         """Compute a result for each item. While that takes long, `draw` shows those so far."""
         return in_turn(items, compute, list, self.advance, self.previewing(draw))
 
+    def last_of(self, results: Iterable[Result], draw: Callable[[Result], None]) -> Result:
+        """Of ever more complete results. While they take long, `draw` shows the latest."""
+        preview = self.previewing(draw)
+        for result in results:
+            preview(result)
+        return result
+
     def hooks(self, draw: Callable[[Any], None], keep_plans: bool = True) -> dict[str, Any]:
         """The arguments that tie one of the library's longer questions to this bar."""
         solver = self.plan if keep_plans else self.solver().solve
@@ -85,7 +93,7 @@ class ProgressBar:
 
     def _show(self, share: float, text: str) -> None:
         now = time.perf_counter()
-        if now - self._began > SHOW_AFTER and now - self._shown > 0.15:
+        if not is_helper() and now - self._began > SHOW_AFTER and now - self._shown > 0.15:
             self.slot.progress(share, text)
             self._shown = now
 

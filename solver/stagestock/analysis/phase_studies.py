@@ -1,12 +1,11 @@
-"""Questions about phases: presets, the demand profile, fitted multipliers, and what moves the penalty."""
+"""Questions about phases: presets, the demand profile and fitted multipliers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stagestock.analysis.series import Steps
-from stagestock.analysis.timeline import CONSTANT, PER_PHASE, Timeline, timeline
+from stagestock.analysis.policies import CONSTANT, PER_PHASE, Timeline
 from stagestock.model.columns import DAYS
 from stagestock.model.growth import growth_over
 from stagestock.model.network import Floats, network_of
@@ -114,22 +113,6 @@ def fit_phases(scenario: Scenario) -> PhaseFit:
     rows = [replace(row, demand_std=std) for row, std in zip(rows, fitted.ravel().tolist(), strict=True)]
     multipliers = by_phase / by_phase[by_phase > 1e-12][0]
     return PhaseFit(items, multipliers, measured, fitted, replace(scenario, phase_demand=rows))
-
-
-def with_variability(scenario: Scenario, phase: str, multiplier: float) -> Scenario:
-    """Set a phase's variability multiplier. Its measured deviations change in the same proportion."""
-    before = next(each.std_multiplier for each in scenario.phases if each.name == phase) or 1.0
-    rows = [
-        replace(row, demand_std=row.demand_std * multiplier / before) if row.phase == phase and row.demand_std else row
-        for row in scenario.phase_demand
-    ]
-    return replace(scenario.with_phase(phase, std_multiplier=multiplier), phase_demand=rows)
-
-
-def transition_penalties(scenario: Scenario, time_limit: float, progress: Steps | None = None) -> tuple[float, float]:
-    """Of the per-phase and the constant policy, over the transition windows."""
-    result = timeline(scenario, time_limit=time_limit, progress=progress)
-    return result.penalty(PER_PHASE, transitions_only=True), result.penalty(CONSTANT, transitions_only=True)
 
 
 def better_simple_policy(result: Timeline) -> str:

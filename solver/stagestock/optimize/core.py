@@ -7,10 +7,13 @@ from stagestock.optimize.branch import Branching
 from stagestock.optimize.field import Field
 from stagestock.optimize.improve import crossover, improve
 from stagestock.optimize.links import price
-from stagestock.optimize.problem import TOLERANCE, Ints
+from stagestock.optimize.problem import TOLERANCE, Floats, Ints
 from stagestock.optimize.prune import keep_only, snap
 
-SWEEPS = 10
+Hints = dict[tuple[int, int], Floats]
+"""Each core's messages, from the search of a problem with the same ranges and much the same costs."""
+
+SWEEPS, SWEEPS_FROM_A_HINT = 10, 3
 STALL = 0.02
 """A step that closes less than this share of the gap has stalled."""
 
@@ -27,12 +30,24 @@ class Core:
         """So many values have gone that the core may now fold further, or fall apart."""
         self._relaxation = Relaxation(field)
         self._random = np.random.default_rng(0)
-        self._stalls = 0
+        self._stalls, self._sweeps = 0, SWEEPS
+        self._hints: Hints | None = None
         self._branching: Branching | None = None
 
     @property
     def proven(self) -> bool:
         return self.lower_bound >= self.cost * (1 - TOLERANCE)
+
+    @property
+    def _key(self) -> tuple[int, int]:
+        return int(self.variables[0]), len(self.field.messages)
+
+    def start_from(self, hints: Hints | None) -> None:
+        """Any messages give a valid bound. The first step leaves its own among the hints."""
+        self._hints = hints
+        if hints and self._key in hints:
+            self.field.messages[:] = self.field.earlier[:] = hints[self._key]
+            self._sweeps = SWEEPS_FROM_A_HINT
 
     def step(self) -> None:
         """Do a little work. How much never depends on the clock, so equal input gives an equal plan."""
@@ -56,7 +71,10 @@ class Core:
 
     def _relax(self) -> None:
         gap = self.cost - self.lower_bound
-        self.lower_bound = max(self.lower_bound, self._relaxation.sweep(SWEEPS, self.cost * (1 - TOLERANCE)))
+        self.lower_bound = max(self.lower_bound, self._relaxation.sweep(self._sweeps, self.cost * (1 - TOLERANCE)))
+        if self._hints is not None:
+            self._hints[self._key] = self.field.messages.copy()
+        self._hints, self._sweeps = None, SWEEPS
         plan = self._relaxation.decode()
         self._offer(plan)
         if self.proven:

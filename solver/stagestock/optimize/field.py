@@ -94,15 +94,20 @@ def build(problem: Problem) -> Field:
     )
 
 
-def extract(field: Field, variables: Ints, live: Flags) -> Field:
-    """The field of these (rising) variables and their live links, which must lead to no others."""
+def extract(field: Field, variables: Ints, live: Flags, place: Ints, silent: bool) -> Field:
+    """The field of these (rising) variables and their live links, which must lead to no others.
+
+    `place` is working room, as long as the field's variables and links together. A `silent` field has no messages yet.
+    """
     count = field.width[variables]
     slots = runs(field.start[variables], count)
     degree = field.link_start[variables + 1] - field.link_start[variables]
     links = runs(field.link_start[variables], degree)
     owner = np.repeat(np.arange(len(variables)), degree)[live[links]]
     links = links[live[links]]
-    letters = runs(field.inbox[links], count[owner])
+    inbox, link_place = offsets(count[owner]), place[field.size :]
+    place[variables], link_place[links] = np.arange(len(variables)), np.arange(len(links))
+    letters = None if silent else runs(field.inbox[links], count[owner])
     return Field(
         start=offsets(count),
         width=count,
@@ -111,13 +116,13 @@ def extract(field: Field, variables: Ints, live: Flags) -> Field:
         rows=field.rows[slots],
         costs=field.costs,
         link_start=offsets(np.bincount(owner, minlength=len(variables))),
-        neighbour=np.searchsorted(variables, field.neighbour[links]),
-        mate=np.searchsorted(links, field.mate[links]),
+        neighbour=place[field.neighbour[links]],
+        mate=link_place[field.mate[links]],
         is_stage=field.is_stage[links],
         lag=field.lag[links],
-        inbox=offsets(count[owner]),
-        messages=field.messages[letters],
-        earlier=field.earlier[letters],
+        inbox=inbox,
+        messages=np.zeros(inbox[-1]) if letters is None else field.messages[letters],
+        earlier=np.zeros(inbox[-1]) if letters is None else field.earlier[letters],
     )
 
 

@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import wait
 
+from stagestock.optimize.core import Hints
 from stagestock.optimize.field import build, interleave
 from stagestock.optimize.problem import TOLERANCE, Problem, Progress, Solution
 from stagestock.optimize.splitting import Search
@@ -13,15 +14,20 @@ REPORT_SECONDS = 0.2
 
 
 def minimise(
-    problem: Problem, time_limit: float, progress: Progress | None = None, start: Solution | None = None
+    problem: Problem,
+    time_limit: float,
+    progress: Progress | None = None,
+    start: Solution | None = None,
+    hints: Hints | None = None,
 ) -> Solution:
     """The cheapest plan or, once the time is up, the best so far with its bound.
 
     `start` is a plan for the same ranges and other costs. It is kept unless a cheaper one is found.
+    `hints` are used, and brought up to date.
     """
     began = time.perf_counter()
     first = (problem.inbound_low, problem.service_low) if start is None else (start.inbound, start.service)
-    search = Search(build(problem), interleave(*first))
+    search = Search(build(problem), interleave(*first), hints)
     clock = _Clock(search, began + time_limit, progress)
     while clock.allows_a_step():
         if search.is_hard and problem.tied is None:

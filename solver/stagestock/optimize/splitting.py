@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from stagestock.optimize.core import Core
+from stagestock.optimize.core import Core, Hints
 from stagestock.optimize.field import Field, extract
 from stagestock.optimize.links import components, mark_live
 from stagestock.optimize.problem import Ints
@@ -16,7 +16,7 @@ HARD_AFTER = 4
 
 
 class Search:
-    def __init__(self, field: Field, plan: Ints) -> None:
+    def __init__(self, field: Field, plan: Ints, hints: Hints | None = None) -> None:
         self.queue: list[tuple[float, int, Core]] = []
         self.work = 0
         """A measure of the steps taken, for which the clock is no good: equal input must give an equal plan."""
@@ -25,6 +25,8 @@ class Search:
         self._foldings: list[tuple[Folding, Ints]] = []
         self._serial = itertools.count()
         self._split(field, np.arange(field.size), age=0)
+        for *_, core in self.queue if hints is not None else ():
+            core.start_from(hints)
 
     @property
     def all_started(self) -> bool:
@@ -80,7 +82,9 @@ class Search:
         if len(folding.core):
             label = components(field, live)
             members = folding.core[np.argsort(label[folding.core], kind="stable")]
+            place = np.empty(field.size + len(live), dtype=np.int64)
             for part in np.split(members, np.flatnonzero(np.diff(label[members])) + 1):
-                self._enqueue(Core(extract(field, part, live), variables[part], self._plan[variables[part]], age))
+                own = extract(field, part, live, place, silent=not age)
+                self._enqueue(Core(own, variables[part], self._plan[variables[part]], age))
         # Unfolding needs no messages, and they are most of a field's memory.
         folding.field = field._replace(messages=np.empty(0), earlier=np.empty(0))

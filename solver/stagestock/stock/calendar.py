@@ -12,6 +12,9 @@ from stagestock.stock.ranges import Ranges
 from stagestock.stock.tables import Layout, Lines
 from stagestock.stock.usage import require_room
 
+SMALLEST_POWERED_BETA = 0.04
+"""Below it, the shares in `Powers` could underflow."""
+
 
 class Eras(NamedTuple):
     """Era 0 is the time before period 1, and era k is the k-th phase. The last goes on for ever."""
@@ -19,6 +22,13 @@ class Eras(NamedTuple):
     ends: Ints
     stock: Floats  # By era, and position in a layout.
     beta: float
+
+
+class Powers(NamedTuple):
+    """Each era's stock over `scale`, the largest of them, to the power of 1/β."""
+
+    scale: Floats
+    shares: Floats
 
 
 class Calendar:
@@ -33,7 +43,7 @@ class Calendar:
         self.layout = Layout(ranges, ranges.service_high)
         """For `costs`: each S has its own line."""
         self._line_starts, self._network = compact.line_starts(self.layout), models[0].network
-        require_room(2.0 * (len(models) + 1) * compact.size)
+        require_room(3.0 * (len(models) + 1) * compact.size)
         above, safety = np.zeros((2, len(models) + 1, compact.size))
         reach = max(self.layout.deepest, 1)
         for era, model in enumerate(models, 1):
@@ -47,34 +57,49 @@ class Calendar:
         running = 0.0 if launch else 1.0
         above[0], safety[0] = running * above[1], running * safety[1]
         self._above, self._safety = (Eras(self.ends, table, float(models[0].demand.beta)) for table in (above, safety))
+        scale = np.maximum(safety.max(axis=0), 1e-300)
+        self._powers = Powers(scale, (safety / scale) ** (1 / self._safety.beta))
+        self._era_by_period = np.searchsorted(self.ends, np.arange(self.horizon + 1))
         self.mean = np.array([running * models[0].demand.mean, *(model.demand.mean for model in models)])
         self._least_tau = np.array([models[0].least_tau, *(model.least_tau for model in models)])
 
     def era(self, periods: Ints) -> Ints:
-        return np.minimum(np.searchsorted(self.ends, periods), len(self.ends) - 1)
+        return self._era_by_period.take(periods, mode="clip")
+
+    def _blended(self, eras: Eras, periods: Ints, inbound: Ints, service: Ints) -> tuple[Ints, Floats]:
+        last = periods[:, None] - service
+        # In a phase with a shorter queue, a stage delays its orders further.
+        tau = np.maximum(inbound + self._network.cover_time - service, self._least_tau.take(self._cell(last)))
+        position = self._compact.position(np.minimum(inbound, self._compact.ranges.inbound_high), service)
+        stock = np.empty(tau.shape)
+        _blend_each(eras, position.ravel(), last.ravel(), tau.ravel(), stock.reshape(-1))
+        return tau, stock
+
+    def safety_stock(self, periods: Ints, inbound: Ints, service: Ints) -> Floats:
+        """By period and stage. SI and S have a row for each period."""
+        return self._blended(self._safety, periods, inbound, service)[1]
 
     def stock(self, periods: Ints, inbound: Ints, service: Ints) -> tuple[Ints, Floats, Floats]:
-        """τ, safety stock and base stock, by period and stage. SI and S have a row for each period."""
-        last, stage = periods[:, None] - service, np.arange(self._network.size)
-        # In a phase with a shorter queue, a stage delays its orders further.
-        tau = np.maximum(inbound + self._network.cover_time - service, self._least_tau[self.era(last), stage])
-        position = self._compact.position(np.minimum(inbound, self._compact.ranges.inbound_high), service)
-        safety, above = np.empty((2, *tau.shape))
-        for eras, stock in ((self._safety, safety), (self._above, above)):
-            _blend_each(eras, position.ravel(), last.ravel(), tau.ravel(), stock.reshape(-1))
+        """The same for τ, safety stock and base stock."""
+        last, (tau, above) = periods[:, None] - service, self._blended(self._above, periods, inbound, service)
         mean = self.demand_until(last) - self.demand_until(last - np.maximum(tau, 0))
-        return tau, safety, above + mean + np.minimum(tau, 0) * self.mean[self.era(last), stage]
+        base = above + mean + np.minimum(tau, 0) * self.mean.take(self._cell(last))
+        return tau, self.safety_stock(periods, inbound, service), base
 
     def demand_until(self, periods: Ints) -> Floats:
         """Mean demand from period 1 up to a period given for each stage; negative before period 0."""
-        era, stage = self.era(periods), np.arange(self.mean.shape[1])
+        at = self._cell(periods)
         by_end = np.cumsum(self.mean * np.diff(self.ends, prepend=0)[:, None], axis=0)
-        return by_end[era, stage] - (self.ends[era] - periods) * self.mean[era, stage]
+        return (by_end - self.ends[:, None] * self.mean).take(at) + periods * self.mean.take(at)
+
+    def _cell(self, periods: Ints) -> Ints:
+        """In a flattened table by era and stage."""
+        return self.era(periods) * self._network.size + np.arange(self._network.size)
 
     def costs(self, rate: Floats, period: int) -> Floats:
         """The cost of every pair of service times at one period, at each stage's rate for a unit."""
         costs = np.empty(self.layout.size)
-        _fill(self._safety, self.layout.lines, self._line_starts, rate, period, costs)
+        _fill(self._safety, self._powers, self.layout.lines, self._line_starts, rate, period, costs)
         return costs
 
 
@@ -111,7 +136,9 @@ def _blend_each(eras: Eras, position: Ints, last: Ints, tau: Ints, stock: Floats
 
 
 @compiled
-def _fill(eras: Eras, lines: Lines, line_starts: Ints, rate: Floats, period: int, costs: Floats) -> None:
+def _fill(
+    eras: Eras, powers: Powers, lines: Lines, line_starts: Ints, rate: Floats, period: int, costs: Floats
+) -> None:
     for line in range(len(lines.stage)):
         out, last = costs[lines.start[line] : lines.start[line + 1]], period - lines.service[line]
         newest, each, first = _era_of(eras.ends, last), rate[lines.stage[line]], lines.first_tau[line]
@@ -119,5 +146,33 @@ def _fill(eras: Eras, lines: Lines, line_starts: Ints, rate: Floats, period: int
         own = eras.stock[newest, line_starts[line] :]
         for k in range(within):
             out[k] = each * own[k]
-        for k in range(within, len(out)):
-            out[k] = each * _blend(eras, newest, line_starts[line] + k, last, first + k)
+        position, blended, shortest = line_starts[line] + within, out[within:], first + within
+        if eras.beta < SMALLEST_POWERED_BETA:
+            for k in range(len(blended)):
+                blended[k] = each * _blend(eras, newest, position + k, last, shortest + k)
+        elif len(blended):
+            _blend_line(eras, powers, newest, position, last, shortest, each, blended)
+
+
+@compiled
+def _blend_line(
+    eras: Eras, powers: Powers, newest: int, position: int, last: int, shortest: int, rate: float, out: Floats
+) -> None:
+    """As `_blend`, for a run of τ from `shortest` on, and era by era so that the loops vectorise."""
+    shares, covered = powers.shares[newest, position:], float(last - eras.ends[newest - 1])
+    for k in range(len(out)):
+        out[k] = covered * shares[k]
+    for era in range(newest - 1, -1, -1):
+        beyond, shares = float(shortest - last + eras.ends[era]), powers.shares[era, position:]
+        if beyond + len(out) <= 1:
+            break
+        length = float(eras.ends[era] - eras.ends[era - 1]) if era else 1e18
+        for k in range(len(out)):
+            out[k] += min(max(beyond + np.int32(k), 0.0), length) * shares[k]
+    scale = powers.scale[position:]
+    if eras.beta == 0.5:
+        for k in range(len(out)):
+            out[k] = rate * scale[k] * np.sqrt(out[k] / np.int32(shortest + k))
+    else:
+        for k in range(len(out)):
+            out[k] = rate * scale[k] * (out[k] / (shortest + k)) ** eras.beta

@@ -10,14 +10,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stagestock
-from stagestock import InputError, Phase, PhaseDemand, timeline
-from stagestock.analysis.phase_studies import fit_phases, moved_stages, transition_penalties, with_variability
+from stagestock import InputError, Phase, PhaseDemand, solve, timeline
+from stagestock.analysis.penalties import (
+    against_holding_cost,
+    against_variability,
+    transition_penalties,
+    with_variability,
+)
+from stagestock.analysis.phase_studies import fit_phases, moved_stages
 from stagestock.io.merge import merge_files
 from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.model.edits import rename_stage
 from stagestock_ui.resources import example
 from tests.checker import Checker, in_phase, solved
-from tests.networks import small_scenarios
+from tests.features import mixed
+from tests.networks import small_scenarios, tangled
 
 TWO, GOODS = example("two_stages"), example("consumer_goods")
 near = functools.partial(pytest.approx, abs=0.01)
@@ -156,3 +163,19 @@ def test_end_items_measured_in_every_phase_need_no_base_demand(tmp_path):
     blank = {row.stage: {"demand_mean": None, "demand_std": None} for row in GOODS.phase_demand}
     stagestock.save(GOODS.with_stages(blank), tmp_path / "goods")
     assert stagestock.load(tmp_path / "goods") == GOODS
+
+
+@pytest.mark.parametrize("feature", ["lanes", "capacity", "horizon", "varying times", "lots", "fill rate"])
+@pytest.mark.parametrize("ending", [{}, {"launch": True, "disposal_share": 0.1, "beta": 0.7}])
+def test_a_penalty_curve_is_that_of_a_timeline_at_each_value(feature, ending):
+    phases = [Phase("a", 30), Phase("b", 14, 0.9, 2.5), Phase("c", 12, 0.6, 0.7)]
+    scenario = mixed(replace(tangled(9, seed=4, longest=6), phases=phases), [feature]).with_settings(**ending)
+    stage = max(solve(scenario).stages[:5], key=lambda each: each.cost)
+    costs = (stage.holding_cost * np.linspace(0.1, 3, 7)).tolist()
+    *_, found = against_holding_cost(scenario, stage.stage, costs, 60)
+    wanted = [transition_penalties(scenario.with_stage(stage.stage, holding_cost=cost), 60) for cost in costs]
+    assert found.optimal and np.array(found.pairs) == pytest.approx(np.array(wanted), abs=1e-6)
+    assert np.ptp(wanted) > 1e-4
+    *_, found = against_variability(scenario, "b", [0.5, 3], 60)
+    wanted = [transition_penalties(with_variability(scenario, "b", value), 60) for value in (0.5, 3)]
+    assert np.array(found.pairs) == pytest.approx(np.array(wanted), abs=1e-6)

@@ -12,7 +12,8 @@ import numpy as np
 from stagestock import Scenario, Stage, Trial, simulate, solve, timeline
 from stagestock.analysis.capacity_studies import base_stock_curve
 from stagestock.analysis.partners import Split, at_true_costs
-from stagestock.analysis.phase_studies import fit_phases, transition_penalties, with_variability
+from stagestock.analysis.penalties import transition_penalties, with_variability
+from stagestock.analysis.phase_studies import fit_phases
 from stagestock.analysis.single_point import StockingPoint, pooled_stock
 from stagestock.simulation.lost_sales import Shop
 from stagestock.stock.censoring import censored_orders, mean_backlog

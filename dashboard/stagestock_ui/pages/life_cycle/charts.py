@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phase_studies import demand_profile
-from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE
+from stagestock.analysis.policies import CONSTANT, PER_PERIOD, PER_PHASE
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.timeline_table import POLICY_NAMES, holding_costs, stretches
 from stagestock_ui.present.words import Words

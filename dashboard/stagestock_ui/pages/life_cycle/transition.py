@@ -7,8 +7,9 @@ import streamlit as st
 
 import stagestock
 from stagestock import Scenario, Timeline
-from stagestock.analysis.phase_studies import better_simple_policy, transition_penalties, with_variability
-from stagestock.analysis.timeline import CONSTANT, PER_PERIOD, PER_PHASE, plan_at
+from stagestock.analysis.penalties import Penalties, against_holding_cost, against_variability
+from stagestock.analysis.phase_studies import better_simple_policy
+from stagestock.analysis.policies import CONSTANT, PER_PERIOD, PER_PHASE, plan_at
 from stagestock.model.errors import listed, warnings_among
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
@@ -25,7 +26,7 @@ from stagestock_ui.widgets.display import chart, downloads, table
 from stagestock_ui.widgets.network_view import network_view
 
 TOTALS, SIDE_BY_SIDE = "Total cost", "Policies side by side"
-MOST_STAGES = 4
+MOST_STAGES, FEW_STAGES = 4, 100
 HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
 
 
@@ -173,7 +174,6 @@ def penalty_curves(result: CurrentPlan) -> None:
                 "Stage", "penalty_stage", names, names[0], help="Its holding cost goes from half to 1.5 times."
             )
             now, title = result.plan.stage(name).holding_cost, words.in_money("Holding cost of one unit for a year")
-            # Fewer points where each takes longer.
             factors = np.linspace(0.5, 1.5, 51 if len(names) <= 3 else 11)
         else:
             names = [phase.name for phase in scenario.phases]
@@ -181,24 +181,26 @@ def penalty_curves(result: CurrentPlan) -> None:
                 "Phase", "penalty_phase", names, names[-1], help="Its variability goes from 0.6 to 1.4 times."
             )
             now, title = scenario.phases[names.index(name)].std_multiplier, "Variability multiplier"
-            factors = np.linspace(0.6, 1.4, 9)
+            factors = np.linspace(0.6, 1.4, 9 if len(scenario.stages) <= FEW_STAGES else 5)
     values = ((now or 1.0) * factors).round(10).tolist()
 
-    def penalties(value: float) -> tuple[float, float]:
-        varied = (
-            scenario.with_stage(name, holding_cost=value)
-            if lever == HOLDING
-            else with_variability(scenario, name, value)
-        )
-        compute = partial(transition_penalties, varied, LONG_SECONDS, lambda *_: work.pulse())
-        return cached("penalties", varied, compute, plans=0)
+    def draw(so_far: Penalties, key: str | None = None) -> None:
+        chart(charts.penalty_curve(title, values, so_far.pairs, now), key)
+        early = f" So far, from {percent(so_far.share_done)} of those periods." * (so_far.share_done < 1)
+        unproven = " Some plans are the best found in the time, not proven." * (not so_far.optimal)
+        text.aside(f"The extra cost, during transitions, over planning anew every period.{early}{unproven}")
 
     with progress_bar("Tracing the curve") as work:
-        found = work.each(values, penalties, lambda so_far: chart(charts.penalty_curve(title, values, so_far, now)))
-    chart(charts.penalty_curve(title, values, found, now), "penalty_curve")
-    text.aside("The extra cost, during transitions, over planning anew every period.")
+        against = against_holding_cost if lever == HOLDING else against_variability
+        found = cached(
+            ("penalties", lever, name),
+            scenario,
+            lambda: work.last_of(against(scenario, name, values, 2 * LONG_SECONDS, work.advance), draw),
+            plans=0,
+        )
+    draw(found, "penalty_curve")
     header = [title, *(f"{label} (% extra)" for label in list(POLICY_NAMES.values())[:2])]
     table(
-        [header, *([value, 100 * one, 100 * other] for value, (one, other) in zip(values, found, strict=True))],
+        [header, *([value, 100 * one, 100 * other] for value, (one, other) in zip(values, found.pairs, strict=True))],
         height=250,
     )
