@@ -34,7 +34,7 @@ def term_sheet(split: Split, plan: Plan, terms: Terms, price: float, parties: tu
         buyer=parties[1],
         goods=listed(split.boundary, 6),
         volume=sum(split.volumes(plan).values()),
-        bounds=[["Demand on", *map(words.time, SPANS)], *bounds[:MOST_BOUNDS]],
+        bounds=[["Units in any", *map(words.time, SPANS)], *bounds[:MOST_BOUNDS]],
         more_bounds=max(len(bounds) - MOST_BOUNDS, 0),
         forecast=split.scenario.settings.uses_forecast,
         service_time=words.promise(terms.service_time),
