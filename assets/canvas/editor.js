@@ -6,6 +6,7 @@ const HINTS = {
 };
 
 function send(view, edit) {
+  if (edit.kind !== "select") say(view);
   view.pending.push({ ...edit, number: ++view.sent });
   view.component.setStateValue("queue", { client: view.client, edits: [...view.pending] });
   refresh(view);
@@ -226,6 +227,10 @@ function outOfSight(view) {
 }
 
 function showEditor(view, picture) {
+  // A refusal is about names and arcs, so it lapses when a field or the sidebar's Undo changes those.
+  const shape = JSON.stringify([picture.stages.map((stage) => stage.id), picture.arcs.map((arc) => arc.slice(0, 2))]);
+  if (view.shape && shape !== view.shape && !view.pending.length) say(view);
+  view.shape = shape;
   if (picture.applied.client === view.client) {
     view.pending = view.pending.filter((edit) => edit.number > picture.applied.number);
   }

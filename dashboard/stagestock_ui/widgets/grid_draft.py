@@ -54,6 +54,11 @@ class Draft:
         rows: list[Row] = [(record, self.edited.get(names, {})) for record, names in named if names not in self.deleted]
         return rows + [(None, cells) for cells in self.added]
 
+    def yield_to(self, later: "Draft") -> None:
+        """A cell that has since been changed elsewhere keeps that newer value."""
+        for names, cells in later.edited.items():
+            self.edited[names] = {name: cell for name, cell in self.edited.get(names, {}).items() if name not in cells}
+
     def _names(self, row: Row) -> Names:
         return tuple(cell_of(column, row) for column in self.columns if column.kind == "name")
 

@@ -120,11 +120,24 @@ def _renewed(old: GridState | None, table: Table, records: Sequence[Any], only: 
     """Streamlit forgets the edits of a grid that is out of sight, so those still unsettled go into the new input."""
     grid = GridState(table, [(record, {}) for record in records], records, only)
     if old and old.unsettled:
-        grid.start = Draft.between(old.columns, old.agreed, old.rows).over(records)
+        draft = Draft.between(old.columns, old.agreed, old.rows)
+        draft.yield_to(Draft.between(old.columns, old.agreed, grid.start))
+        grid.start = draft.over(records)
         grid.faults, grid.unread, grid.waiting = old.faults, old.unread, old.waiting
     grid.rows = grid.start
     grid.frame = pd.DataFrame({column.name: _cells(column, grid.start) for column in grid.columns})
     return grid
+
+
+def retry_held(space: Workspace, table: Table) -> None:
+    """Try a grid's refused edits again, even while it is out of sight: a change elsewhere may have mended them."""
+    slot = _slot(space, table)
+    with space.lock:
+        grid: GridState | None = space.views.get(slot)
+        if grid and grid.unsettled and grid.tried_on is not space.scenario:
+            if grid.agreed is not (records := getattr(space.scenario, table.name)):
+                grid = space.views[slot] = _renewed(grid, table, records, ())
+            _apply(space, grid)
 
 
 def held_faults(space: Workspace, table: Table) -> Sequence[Fault]:

@@ -16,7 +16,7 @@ from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
-from stagestock_ui.widgets.grid_editor import grid_editor, held_faults
+from stagestock_ui.widgets.grid_editor import grid_editor, held_faults, retry_held
 from stagestock_ui.widgets.headline import baseline_plan
 from stagestock_ui.widgets.upload import dropped_files
 
@@ -24,6 +24,8 @@ DRAW, TABLES, SAVED = "Draw", "Tables", "Saved scenarios"
 
 space = workspace()
 receive_edits(space)
+for table in (STAGES, ARCS):
+    retry_held(space, table)
 scenario = space.scenario
 
 plan: Plan | None

@@ -97,3 +97,34 @@ def test_a_cycle_stays_until_it_is_discarded(visitor):
     visitor.click("Discard these changes")
     expect(message).to_have_count(0)
     assert visitor.scenario() == accepted
+
+
+@pytest.mark.parametrize(
+    ("typed", "x", "label", "mended"), [("soon", 250, "Lead time (days)", "55"), (None, 100, "Stage", "Mended")]
+)
+def test_the_reminder_goes_once_the_form_has_mended_the_fault(visitor, typed, x, label, mended):
+    visitor.go("Network")
+    first = visitor.scenario().stages[0].name
+    visitor.tab("Tables")
+    type_in_cell(visitor, 0 if typed else 1, typed or first, x=x)
+    visitor.tab("Draw")
+    reminder = visitor.page.get_by_text("do not count yet")
+    expect(reminder).to_be_visible()
+    visitor.page.mouse.click(*visitor.point_of(first))
+    visitor.settle()
+    visitor.type(label, mended)
+    expect(reminder).to_have_count(0)
+    one, two, *_ = visitor.scenario().stages
+    assert one.lead_time == 55 if typed else (one.name, two.name) == ("Mended", first)
+
+
+@pytest.mark.parametrize("undo", ["Undo the last edit", "Undo"])
+def test_the_canvas_drops_a_refusal_once_its_cause_is_undone(visitor, undo):
+    new_stage(visitor)
+    visitor.add_stage(0.8)
+    visitor.connect("Stage 1", "Stage 2")
+    visitor.connect("Stage 2", "Stage 1")
+    refusal = visitor.page.locator(".hint.refused")
+    expect(refusal).to_be_visible()
+    visitor.page.get_by_role("button", name=undo, exact=True).locator("visible=true").click()
+    expect(refusal).to_have_count(0)
