@@ -22,6 +22,7 @@ MODEL = (
     "within a bound set by the service level; demand beyond that is assumed to be met by expediting.",
     "Only safety stock is costed. Cycle and pipeline stock do not depend on the plan.",
 )
+TUNED = {"placed": "where the model puts it", "spread": "at any stage"}
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Report:
         always = ("holding_rate", "beta", "pooling", "period")
         used = [c for c in SETTINGS.columns if c.name in always or getattr(settings, c.name) != getattr(usual, c.name)]
         rows = [[column.label, shown_value(column, getattr(settings, column.name))] for column in used]
+        tuning = SETTINGS["tuning"].label
+        rows = [[label, TUNED[value] if label == tuning else value] for label, value in rows]
         if settings.z is None and settings.service_level is None:
             rows.insert(0, ["Service level", "each end item's own"])
         return [["Setting", "Value"], *rows]

@@ -13,7 +13,7 @@ from stagestock.model.network import network_of
 from stagestock.planning import Solver
 from stagestock.tuning.delivery import delivered
 from stagestock_ui.present.comparison_table import change_rows
-from stagestock_ui.present.delivery_table import delivery_text, weakest_rows
+from stagestock_ui.present.delivery_table import delivery_text, service_metric, weakest_rows
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.group_picture import group_picture
 from stagestock_ui.present.graph.layout import BOX_WIDTH
@@ -29,6 +29,7 @@ WIDTH, HEIGHT = 680, 330
 MOST_TOTALS, MOST_ROWS, MOST_NOTICES = 8, 5, 10
 LONGEST_CELL, LONGEST_NOTICE = 38, 300
 SECONDS_A_SOLVE = 0.5
+STAGE_TIMES = "A stage “takes” its own lead time, and “serves in” the time that it promises."
 
 Rows = list[list[Any]]
 
@@ -45,18 +46,23 @@ def report_page(report: Report) -> bytes:
         totals[each] = _short(total_rows(words, each or "stage", [*first, *filter(None, [rest])]), MOST_TOTALS + 1)
     totals[None] = [[row[0], *row[3:]] for row in totals[None]]
     picture = picture_of(scenario, plan) if whole else group_picture(scenario, plan, (), way)
+    legend = (
+        f"{picture['legend']} {STAGE_TIMES}" if whole else "Each group, with its stages, stock value and yearly cost."
+    )
     phases = [["Phase", words.yearly_cost, "Stages with stock"]]
+    service, metrics = _service(report), report.metrics()
+    # The savings must not stand at the top without the service that they buy. A tuned plan has it already.
+    if "metric" in service and not isinstance(plan, TunedPlan):
+        metrics.insert(1, service["metric"])
     return render(
         "report.html",
         title=f"Safety stock plan: {shortened(scenario.name, 80)}",
         decision=[*(today_text(words, today) if today else []), conclusion(scenario, plan)],
-        metrics=report.metrics(),
-        network=_drawing(
-            picture if whole else {**picture, "legend": "Each group, with its stages, stock value and yearly cost."}
-        ),
+        metrics=metrics,
+        network=_drawing({**picture, "legend": legend}),
         totals=totals.values(),
         phases=_short([*phases, *([p.phase, p.total_cost, len(p.stocked_stages)] for p in plan.phases)]),
-        service=_service(report),
+        service=service,
         moves=_next_moves(report),
         comparison=_comparison(report),
         settings="; ".join(f"{name}: {shortened(value, LONGEST_CELL)}" for name, value in report.setting_rows()[1:]),
@@ -81,7 +87,11 @@ def _service(report: Report) -> dict[str, Any]:
         )
     except InputError as error:
         return {"sentence": f"It could not be simulated. {shortened(str(error), LONGEST_NOTICE)}"}
-    return {"sentence": delivery_text(delivery, tuned), "weakest": _short(weakest_rows(delivery))}
+    return {
+        "sentence": delivery_text(delivery, tuned),
+        "weakest": _short(weakest_rows(delivery)),
+        "metric": service_metric(delivery),
+    }
 
 
 def _next_moves(report: Report) -> Rows:
@@ -115,9 +125,9 @@ def _drawing(picture: Picture) -> dict[str, Any]:
         (x, y), (_, next_y) = route[:2]
         arcs.append((f"M{x} {y}{curves}l-7 -3.5m7 3.5l-7 3.5", label, x + 32, (3 * y + next_y) / 4 - 3))
     xs, ys = [stage["x"] for stage in stages], [stage["y"] for stage in stages]
-    width, height = max(xs) - min(xs) + BOX_WIDTH + 34, max(ys) - min(ys) + 72
+    width, height = max(xs) - min(xs) + BOX_WIDTH + 34, max(ys) - min(ys) + 82
     return {
-        "box": f"{min(xs) - half - 4} {min(ys) - 38} {width} {height}",
+        "box": f"{min(xs) - half - 4} {min(ys) - 48} {width} {height}",
         "width": round(width * min(0.9, WIDTH / width, HEIGHT / height)),
         "arcs": arcs,
         "stages": [{**stage, "label": shortened(stage.get("label", stage["id"]), 17)} for stage in stages],

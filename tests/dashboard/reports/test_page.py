@@ -46,3 +46,9 @@ def test_a_baseline_is_tuned_on_the_same_demand():
     plain = example("five_stages")
     report = Report.chosen(plain.with_settings(tuning="placed", tuning_demand="gamma"), plain, stagestock.solve)
     assert report.baseline[1].stages == report.plan.stages
+
+
+@pytest.mark.parametrize("tuning", ["none", "placed"])
+def test_the_delivered_service_stands_once_among_the_top_figures(tuning):
+    report = Report.chosen(example("five_stages").with_settings(tuning=tuning), None, stagestock.solve)
+    assert report_page(report).decode().count('class="figure">Service, no expediting') == 1
