@@ -99,21 +99,21 @@ def lost_sales() -> None:
         f"{amount(low)} to {amount(high)}.",
         figure,
         [
-            rf"\text{{one year: }} {shop.holding_cost:g} \cdot {tex(sum(closing))} \text{{ held}} + "
+            rf"\text{{one sample year: }} {shop.holding_cost:g} \cdot {tex(sum(closing))} \text{{ held}} + "
             rf"{shop.order_cost:g} \cdot "
             rf"{sum(map(bool, ordered))} \text{{ orders}} + {shop.lost_sale_cost:g} \cdot {tex(sum(lost))} "
             rf"\text{{ lost}} = "
             rf"{tex(sum(week[-1] for week in weeks))}"
         ],
-        "One simulated year can flatter a policy. Compare policies on the same many years, and check the "
+        "One simulated year can be far from the average. Compare policies on the same many years, and check the "
         "winner on new ones.",
     )
     with lesson.below:
         if best:
             text.box(
                 "success",
-                f"Best found: order {best.quantity} at {best.point}, for {amount(best.cost)} ± "
-                f"{best.margin:.0f} a year.",
+                f"Best found: order {best.quantity} units at a reorder point of {best.point}, "
+                f"for {amount(best.cost)} ± {best.margin:.0f} a year.",
             )
         if view == WEEKS:
             header = ["Week", "Received", "Demand", "Lost", "Closing stock", "Ordered", "Cost"]

@@ -2,6 +2,7 @@
 
 import functools
 
+import pandas as pd
 import streamlit as st
 
 from stagestock import solve
@@ -16,7 +17,7 @@ from stagestock_ui.widgets.controls import choice
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.upload import dropped_files
 
-REAL_CHAINS = "Real company chains"
+REAL_CHAINS, OURS = "Real company chains", "Computed here"
 # Humair and Willems (2011), for the chains of Willems (2008).
 PUBLISHED_COSTS = {
     "02": 9_510_000,
@@ -35,11 +36,12 @@ def computed(name: str) -> list[Row]:
 
 
 def _side_by_side(rows: list[Row], theirs: str = "Printed") -> None:
-    body = [
-        [what, None if printed is None else float(printed), float(ours), None if printed is None else ours - printed]
-        for what, printed, ours in rows
-    ]
-    table([["Result", theirs, "Computed here", "Difference"], *body])
+    """Costs and percentages share a column, so all keep two decimals. The long descriptions get the width."""
+    frame = pd.DataFrame(rows, columns=["Result", theirs, OURS]).astype({theirs: float, OURS: float})
+    frame["Difference"] = (frame[OURS] - frame[theirs]).round(2) + 0.0  # Adding zero turns -0.00 into 0.00.
+    config = {title: st.column_config.NumberColumn(format="%,.2f", width=115) for title in frame.columns[1:]}
+    config["Result"] = st.column_config.TextColumn(width=540)
+    st.dataframe(frame, hide_index=True, column_config=config, placeholder="")
 
 
 def papers() -> None:

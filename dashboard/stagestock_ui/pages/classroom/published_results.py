@@ -104,7 +104,7 @@ def _capacity() -> Iterator[Row]:
             ("queued", limited),
             ("censored", limited.with_settings(censor=True, backlog="queueing")),
         ):
-            what = f"{label}; {row['capacity']} at stage {row['stage']}, {way} (% of no limit)"
+            what = f"{label}; limit {row['capacity']} at stage {row['stage']}, {way} (% of no limit)"
             yield what, float(row[f"printed_{way}_pct"]), 100 * solve(scenario).total_cost / free
 
 
@@ -130,11 +130,15 @@ def _figure_2() -> Iterator[Row]:
 def _backlog() -> Iterator[Row]:
     for capacity, printed in ((42, 88.5), (45, 29.6), (50, 10.6), (60, 2.5), (70, 0.7)):
         yield (
-            f"Mean backlog at {capacity}: simulated there, exact here",
+            f"Mean backlog at a capacity of {capacity}: simulated there, exact here",
             printed,
             mean_backlog(40, 20, capacity, "normal"),
         )
-        yield f"Mean backlog at {capacity}: the queueing estimate", None, mean_backlog(40, 20, capacity, "queueing")
+        yield (
+            f"Mean backlog at a capacity of {capacity}: the queueing estimate",
+            None,
+            mean_backlog(40, 20, capacity, "queueing"),
+        )
     demand = [6.0, 7, 9, 9, 7, 6, 6]
     for period, (order, printed) in enumerate(
         zip(censored_orders(np.array(demand), 8)[0], (6, 7, 8, 8, 8, 7, 6), strict=True)
@@ -215,6 +219,8 @@ def _grocer() -> Iterator[Row]:
 
 
 LIFE_CYCLE, THESIS = "Graves and Willems (2002)", "Schoenmeyr (2008)"
+FIVE_STAGES = "Five stages stand in a row, and stage 1 serves the customer."
+AGREE = "All agree to the printed precision."
 RESULTS = {
     "Two stages, day by day": Result(
         f"{LIFE_CYCLE}, Table 3",
@@ -245,6 +251,7 @@ RESULTS = {
     "A capacity limit": Result(
         THESIS,
         _capacity,
+        f"What a limit at one stage costs, if orders above it queue or are capped (censored). {FIVE_STAGES} "
         "The printed figures allow fractional periods, and no promise longer than a stage's wait and lead time, so "
         "they differ by up to one point.",
         "capacity",
@@ -261,7 +268,7 @@ RESULTS = {
     "Censored orders": Result(
         THESIS,
         _backlog,
-        "A stage that censors orders no more than its capacity, and the rest waits as a backlog. "
+        "With censoring, a stage orders no more than its capacity, and the rest waits as a backlog. "
         "The thesis simulates the backlog and then uses a queueing estimate, which is too high.",
         "capacity",
         lambda: _chain().with_stage("Stage 1", capacity=45).with_settings(censor=True),
@@ -269,13 +276,23 @@ RESULTS = {
     "Evolving forecasts": Result(
         THESIS,
         _forecasts,
-        "All agree to the printed precision.",
+        f"What safety stock costs with a forecast that sees so many periods ahead. {FIVE_STAGES} {AGREE}",
         "forecast",
         lambda: _chain().with_settings(forecast_horizon=50),
     ),
-    "The wrong service time": Result(THESIS, _boundary, "All agree to the printed precision.", "partners", _chain),
+    "The wrong service time": Result(
+        THESIS,
+        _boundary,
+        f"What two companies pay if they agree just any service time, or the worst. {FIVE_STAGES} {AGREE}",
+        "partners",
+        _chain,
+    ),
     "A markup": Result(
-        THESIS, _markup, "The markup follows stage 3. All agree to the printed precision.", "partners", _chain
+        THESIS,
+        _markup,
+        f"What the stock truly costs if a markup after stage 3 misleads the buyer. {FIVE_STAGES} {AGREE}",
+        "partners",
+        _chain,
     ),
     "Two companies": Result(
         f"{THESIS}, Figure 3",

@@ -99,7 +99,7 @@ def lead_time() -> None:
     spreads = np.linspace(0, 7, 29).tolist()
     lines = {
         name: [replace(point, lead_time=lead, lead_time_std=s).stock_for_service_level(level) for s in spreads]
-        for name, lead in (("This lead time", point.lead_time), ("Half of it", point.lead_time / 2))
+        for name, lead in (("This lead time", point.lead_time), ("Half the lead time", point.lead_time / 2))
     }
     lesson.show(
         f"This supplier calls for {amount(stock)} units of safety stock. A punctual one would call for "
