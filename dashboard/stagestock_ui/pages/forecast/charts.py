@@ -59,8 +59,10 @@ def demand_bound(item: ItemFit, z: float, step: int, words: Words) -> go.Figure:
         style.line("Fitted with β", spans * step, by_beta, style.ORANGE),
         style.line("Fitted with autocorrelation", spans * step, by_correlation, style.GREEN, "dash"),
     ]
-    y = style.axis("Demand bound above the mean (units)", rangemode="tozero")
-    return style.figure(traces, style.axis(words.in_time("Span")), y, 330, hovermode="x unified", margin={"t": 54})
+    y = style.axis("Surge to cover (units)", rangemode="tozero")
+    return style.figure(
+        traces, style.axis(words.in_time("Length of the stretch")), y, 330, hovermode="x unified", margin={"t": 54}
+    )
 
 
 def demand_history(series: Sequence[float] | np.ndarray, step: int, words: Words) -> go.Figure:

@@ -30,6 +30,16 @@ from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
 from stagestock_ui.widgets.upload import merge_upload
 
 GROWTH = {"Leave both as they are": None, "Also set β": "beta", "Also set the autocorrelation": "autocorrelation"}
+FIT_COLUMNS = {
+    "End item": "A stage with customers.",
+    "Mean": "Average demand, in units.",
+    "Deviation": "How far demand typically strays from its mean, in units.",
+    "β": "How fast uncertainty grows with time: 0.5 if periods are independent, more if surprises last.",
+    "Autocorrelation": "How much a busy period foretells another: 0 is not at all.",
+    "Missing periods": "Periods that are unknown, and left out of the fit.",
+    "Pattern": "Smooth: steady. Erratic: very unlike amounts. Intermittent: often nothing. Lumpy: both of those.",
+    "Distribution": "The shape that suits it: normal is the bell curve, gamma is skewed, and whole counts whole units.",
+}
 
 
 def _source(history: Table, layout: str, sample: Callable[[Scenario], Scenario]) -> bool:
@@ -137,8 +147,7 @@ def demand_history(result: CurrentPlan) -> None:
         help="Otherwise it is unknown, and left out of the fit.",
     )
     fit = cached("demand fit", scenario, lambda: fit_demand(scenario))
-    header = ["End item", "Mean", "Deviation", "β", "Autocorrelation", "Missing periods", "Pattern", "Distribution"]
-    table([header, *fit.to_frame().to_numpy().tolist()])
+    table([list(FIT_COLUMNS), *fit.to_frame().to_numpy().tolist()], list(FIT_COLUMNS.values()))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         # A correlation from one week to the next is not one from day to day.
         described = scenario.settings.forecast_source != "horizon"
@@ -147,7 +156,7 @@ def demand_history(result: CurrentPlan) -> None:
         help = "The forecast's own model or history already says how surprises last." if described else help
         growth = GROWTH[choice("β and autocorrelation", "growth", options, options[0], help=help, width=280)]
         together = len(fit.items) > 1 and view_switch(
-            f"Also set the correlation to {fit.correlation:.2f}", "fit_correlation", True, "Between the end items."
+            f"Also set the correlation to {fit.correlation:z.2f}", "fit_correlation", True, "Between the end items."
         )
         st.button(
             "Apply these figures",
@@ -170,5 +179,8 @@ def demand_history(result: CurrentPlan) -> None:
         chart(charts.demand_history(item.series, fit.step, words), "demand_history")
     with right:
         chart(charts.demand_bound(item, z, fit.step, words), "demand_bound")
+    text.aside(
+        "On the right is the demand bound: how far demand over a stretch may exceed its mean and still be covered."
+    )
     if by_phase := [[each.stage, phase, *pair] for each in fit.items for phase, pair in each.by_phase.items()]:
         table([["End item", "Phase", "Mean", "Deviation"], *by_phase])
