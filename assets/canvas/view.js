@@ -22,8 +22,10 @@ function fit(view) {
   if (!points.length) return view.network.moveTo({ position: { x: 0, y: 0 }, scale: 0.78 });
   const span = (axis) => [Math.min(...points.map((p) => p[axis])), Math.max(...points.map((p) => p[axis]))];
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
+  // The editor counts hidden neighbours at the sides of a neighbourhood.
+  const margin = view.component.data.whole === false ? 110 : 60;
   const scale = Math.min(
-    view.surface.clientWidth / (right - left + BOX.width + 60),
+    view.surface.clientWidth / (right - left + BOX.width + margin),
     view.surface.clientHeight / (bottom - top + BOX.height + 34),
     view.component.data.whole ? 0.9 : 1.15,
   );

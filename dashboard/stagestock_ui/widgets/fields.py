@@ -32,6 +32,8 @@ def as_typed(column: Column, value: Any) -> str:
         return ""
     if column.kind == "share" and float(f"{value:.6g}") == value:
         return f"{value * 100:.6g}%"
+    if isinstance(value, float) and not value.is_integer():
+        value = float(f"{value:.12g}")  # Spreadsheets leave noise in the last digits, as in 74.4599999999998.
     return "" if plain(value) is None else str(plain(value))
 
 

@@ -142,7 +142,7 @@ def files(review: Review, reading: Reading, roles: bool = True) -> None:
     with st.expander("What each file holds", expanded=not only_cells):
         for number, sheet in enumerate(reading.sheets, 1):
             with st.container(horizontal=True, vertical_alignment="center", key=f"file_{number}"):
-                text.sentence(sheet.grid.source)
+                text.sentence(f"File {number}: {sheet.grid.source}")
                 if roles:
                     label, help = f"File {number} holds", "What kind of table this is."
                     more = {"help": help, "width": 260, "label_visibility": "collapsed"}

@@ -70,7 +70,10 @@ def canvas(space: Workspace, plan: Plan | None, faults: Sequence[Fault]) -> None
     with left:
         component("editor", "editor")(key=KEY, data=data, on_queue_change=lambda: receive_edits(space))
         if members:
-            text.aside(f"{len(members)} of {network.size:,} stages. Click one to see its own neighbourhood.")
+            text.aside(
+                f"{len(members)} of {network.size:,} stages. Click one to see its own neighbourhood. "
+                "A number after “…” counts suppliers or customers that are not drawn."
+            )
     with right, st.container(key="inspector"):
         arc = next((arc for arc in scenario.arcs if (arc.supplier, arc.customer) == drawing.arc), None)
         if not whole:
