@@ -100,7 +100,7 @@ def test_a_cycle_stays_until_it_is_discarded(visitor):
 
 
 @pytest.mark.parametrize(
-    ("typed", "x", "label", "mended"), [("soon", 250, "Lead time (days)", "55"), (None, 100, "Stage", "Mended")]
+    ("typed", "x", "label", "mended"), [("soon", 250, "Lead time (days)", "57"), (None, 100, "Stage", "Mended")]
 )
 def test_the_reminder_goes_once_the_form_has_mended_the_fault(visitor, typed, x, label, mended):
     visitor.go("Network")
@@ -115,7 +115,7 @@ def test_the_reminder_goes_once_the_form_has_mended_the_fault(visitor, typed, x,
     visitor.type(label, mended)
     expect(reminder).to_have_count(0)
     one, two, *_ = visitor.scenario().stages
-    assert one.lead_time == 55 if typed else (one.name, two.name) == ("Mended", first)
+    assert one.lead_time == 57 if typed else (one.name, two.name) == ("Mended", first)
 
 
 @pytest.mark.parametrize("undo", ["Undo the last edit", "Undo"])
