@@ -210,7 +210,7 @@ class Transition:
         self, costs: Floats, seconds: float, start: Solution | None = None, hints: Hints | None = None
     ) -> tuple[Solution, Problem]:
         problem = self.calendar.layout.problem(costs)
-        return minimise(problem, seconds, start=start if problem.tied is None else None, hints=hints), problem
+        return minimise(problem, seconds, start=start, hints=hints), problem
 
     def best(
         self, costs: Floats, seconds: float, start: Solution | None = None, hints: Hints | None = None

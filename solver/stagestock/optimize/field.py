@@ -82,7 +82,7 @@ def build(problem: Problem) -> Field:
         values=runs(low, count),
         unary=np.zeros(start[-1]),
         rows=rows,
-        costs=_finite(problem.costs, len(stages)),
+        costs=problem.costs,
         link_start=offsets(np.bincount(owner, minlength=len(count))),
         neighbour=other[order],
         mate=position[(order + len(lower)) % len(order)],
@@ -128,11 +128,3 @@ def extract(field: Field, variables: Ints, live: Flags, place: Ints, silent: boo
 
 def interleave(inbound: Ints, service: Ints) -> Ints:
     return np.column_stack([inbound, service]).ravel().astype(np.int64)
-
-
-def _finite(costs: Floats, stages: int) -> Floats:
-    """Price forbidden pairs above any plan that avoids them."""
-    if costs.max() < np.inf:
-        return costs
-    forbidden = np.isinf(costs)
-    return np.where(forbidden, 2 * stages * costs[~forbidden].max(initial=0) or 1.0, costs)

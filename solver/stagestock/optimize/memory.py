@@ -43,7 +43,7 @@ def _proportional(one: Problem, other: Problem) -> bool:
     if len(one.costs) != len(other.costs):
         return False
     anchor = one.dearest
-    if not (0 < one.costs[anchor] < np.inf and 0 < other.costs[anchor] < np.inf):
+    if not (one.costs[anchor] > 0 and other.costs[anchor] > 0):
         return False
     ratio = other.costs[anchor] / one.costs[anchor]
     scaled = one.costs * ratio

@@ -27,7 +27,7 @@ class Problem:
 
     Each allowed S of each stage has a row of costs over SI, which starts at `costs[rows[k]]`. Rows may
     overlap, so a cost that depends on SI − S alone takes one line of memory, not a table.
-    Costs are not negative. An infinite cost forbids a pair; some plan must avoid them all.
+    Costs are finite and not negative. A pair is ruled out by a cost above that of any plan that avoids it.
     """
 
     tails: Ints
@@ -49,8 +49,8 @@ class Problem:
 
     @cached_property
     def dearest(self) -> int:
-        """The position of the largest finite cost."""
-        return int(np.where(np.isfinite(self.costs), self.costs, 0).argmax())
+        """The position of the largest cost."""
+        return int(self.costs.argmax())
 
     def stage_costs(self, inbound: Ints, service: Ints) -> Floats:
         return self.costs[self.rows[self.first_row + service - self.service_low] + inbound - self.inbound_low]

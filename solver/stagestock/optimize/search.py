@@ -2,10 +2,11 @@
 
 import time
 from concurrent.futures import wait
+from dataclasses import replace
 
 from stagestock.optimize.core import Hints
 from stagestock.optimize.field import build, interleave
-from stagestock.optimize.problem import TOLERANCE, Problem, Progress, Solution
+from stagestock.optimize.problem import TOLERANCE, Ints, Problem, Progress, Solution
 from stagestock.optimize.splitting import Search
 from stagestock.optimize.tangents import Tangents
 from stagestock.threads import PULSE_SECONDS, check_in, helpers
@@ -27,20 +28,32 @@ def minimise(
     """
     began = time.perf_counter()
     first = (problem.inbound_low, problem.service_low) if start is None else (start.inbound, start.service)
-    search = Search(build(problem), interleave(*first), hints)
+    search = Search(build(problem), _without_tied(problem, interleave(*first)), hints)
     clock = _Clock(search, began + time_limit, progress)
     while clock.allows_a_step():
-        if search.is_hard and problem.tied is None:
+        if search.is_hard:
             _with_tangents(problem, search, clock)
         else:
             search.step()
-    plan = search.plan()
+    plan = _with_tied(problem, search.plan())
     inbound, service = plan[0::2].copy(), plan[1::2].copy()
-    if problem.tied is not None:
-        inbound[problem.heads[problem.tied]] = (service[problem.tails] + problem.lags)[problem.tied]
     cost = float(problem.stage_costs(inbound, service).sum())
     optimal = not search.queue
     return Solution(inbound, service, cost, cost if optimal else min(cost, search.lower_bound), optimal)
+
+
+def _with_tied(problem: Problem, plan: Ints) -> Ints:
+    """A copy of the search's plan, with the SI that it leaves out."""
+    plan = plan.copy()
+    if problem.tied is not None:
+        plan[2 * problem.heads[problem.tied]] = (plan[2 * problem.tails + 1] + problem.lags)[problem.tied]
+    return plan
+
+
+def _without_tied(problem: Problem, plan: Ints) -> Ints:
+    if problem.tied is not None:
+        plan[2 * problem.heads[problem.tied]] = problem.inbound_low[problem.heads[problem.tied]]
+    return plan
 
 
 class _Clock:
@@ -64,11 +77,11 @@ class _Clock:
 
 def _with_tangents(problem: Problem, search: Search, clock: _Clock) -> None:
     """A second thread looks for better plans. The two meet after set amounts of work, and less often while it fails."""
-    field, failures = build(problem), 0
+    field, failures = build(replace(problem, tied=None)), 0
     tangents = Tangents(problem, field, clock.deadline)
     with helpers(1) as pool:
         while clock.allows_a_step():
-            found = pool.submit(tangents.improved, search.plan().copy())
+            found = pool.submit(tangents.improved, _with_tied(problem, search.plan()))
             meeting = search.work + len(field.messages) * (1 + failures // 2)
             while search.work < meeting and clock.allows_a_step():
                 search.step()
@@ -76,5 +89,5 @@ def _with_tangents(problem: Problem, search: Search, clock: _Clock) -> None:
                 clock.report()
             if search.queue:
                 before = search.cost
-                search.consider(found.result())
+                search.consider(_without_tied(problem, found.result()))
                 failures = 0 if search.cost < before * (1 - TOLERANCE) else failures + 1

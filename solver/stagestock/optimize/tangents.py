@@ -39,7 +39,7 @@ class Tangents:
         stages, self._start = np.arange(len(length)), offsets(length)
         stage, step = np.repeat(stages, length), runs(-falling, length)
         self._costs = problem.costs[problem.rows[problem.first_row[stage] + np.maximum(-step, 0)] + np.maximum(step, 0)]
-        self._costs = np.minimum(self._costs, 2 * price(field, low) + 1)
+        self._costs = np.minimum(self._costs, 2 * price(field, low) + 1)  # Pairs that are ruled out.
         # Below the knee, a shorter τ saves nothing.
         least = np.minimum.reduceat(self._costs, self._start[:-1])[stage]
         knee = np.minimum(np.maximum.reduceat(np.where(self._costs <= least, step, -(1 << 40)), self._start[:-1]), 0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.model.errors import refusal
-from stagestock.model.network import Floats, Ints
+from stagestock.model.network import Flags, Floats, Ints
 from stagestock.optimize.problem import Problem, offsets, runs
 from stagestock.stock.ranges import Ranges
 from stagestock.stock.usage import require_room
@@ -48,6 +48,7 @@ class Layout:
 
     def __init__(self, ranges: Ranges, steady_from: Ints) -> None:
         self.ranges = ranges
+        self._masks: dict[bool, Flags] = {}
         low, high = ranges.service_low, ranges.service_high
         width = ranges.inbound_high - ranges.inbound_low + 1
         own = np.minimum(np.maximum(steady_from[ranges.part.members], low), high) - low
@@ -116,18 +117,25 @@ class Layout:
         """Where each line of another layout, for the same ranges, begins among these costs."""
         return self._rows[self._row_of_zero[other.lines.stage] + other.lines.service]
 
+    def _ruled_out(self, falls: bool) -> Flags:
+        """Stock at a stage that may hold none. And where stock can fall as τ rises, waiting on purpose, which would
+        pay, but which real stages do not do.
+        """
+        if falls not in self._masks:
+            ranges, mask = self.ranges, np.empty(self.size, dtype=np.bool_)
+            free = falls & (ranges.service_high > ranges.service_low)
+            for where, stage, _, tau in self.cells(delaying=False):
+                mask[where] = (ranges.no_stock[stage] & (tau > 0)) | (free[stage] & (tau < ranges.least_tau[stage]))
+            self._masks[falls] = mask
+        return self._masks[falls]
+
     def problem(self, costs: Floats) -> Problem:
-        if not costs.max() < LARGEST_COST:
+        if not (largest := costs.max()) < LARGEST_COST:
             raise refusal("The costs are too large to compute with.", "Check the costs, demand and units.")
         ranges, part = self.ranges, self.ranges.part
         falls, tied = self.falls(costs), None
         if falls or ranges.no_stock.any():
-            # Where stock can fall as τ rises, waiting on purpose would pay. Real stages do not wait.
-            costs, free = costs.copy(), falls & (ranges.service_high > ranges.service_low)
-            for where, stage, _, tau in self.cells(delaying=False):
-                costs[where][(ranges.no_stock[stage] & (tau > 0)) | (free[stage] & (tau < ranges.least_tau[stage]))] = (
-                    np.inf
-                )
+            costs = np.where(self._ruled_out(falls), 2 * len(part.members) * largest or 1.0, costs)
         if falls:
             alone = np.diff(part.first_in)[part.heads] == 1
             tied = alone & (ranges.service_low[part.tails] + part.lane_time == ranges.inbound_low[part.heads])
