@@ -14,6 +14,9 @@ LEVER_NAMES = {
 }
 
 
+BASES = {True: "solving", False: "an estimate"}
+
+
 def size_text(words: Words, change: Improvement) -> str:
     if change.lever == "variability":
         span = f"deviation {amount(change.before)} to {amount(change.after)} units"
@@ -27,5 +30,10 @@ def size_text(words: Words, change: Improvement) -> str:
 
 
 def improvement_rows(words: Words, changes: Sequence[Improvement]) -> list[list[Any]]:
-    rows = ([each.stage, LEVER_NAMES[each.lever], size_text(words, each), each.saving] for each in changes)
-    return [["Stage", "Change", "Its size", words.in_money("Yearly saving")], *rows]
+    width = 4 if all(each.solved for each in changes) else 5
+    rows = (
+        [each.stage, LEVER_NAMES[each.lever], size_text(words, each), each.saving, BASES[each.solved]]
+        for each in changes
+    )
+    header = ["Stage", "Change", "Its size", words.in_money("Yearly saving"), "Found by"]
+    return [header[:width], *(row[:width] for row in rows)]

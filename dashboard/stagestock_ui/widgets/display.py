@@ -13,6 +13,7 @@ from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 
 CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+MOST_ROWS = 5000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -34,7 +35,7 @@ def chart(figure: Any, key: str | None = None, on_click: Callable[[int], None] |
 
 def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:
     """Rows under a header, sortable. `download` names the files that it can be saved as."""
-    header, *body = rows
+    header, body = rows[0], list(rows[1 : MOST_ROWS + 1])
     frame = pd.DataFrame(body, columns=header)
     config: dict[str, Any] = {}
     for position, title in enumerate(header):
@@ -44,21 +45,37 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
             largest = frame[title].abs().max()
             digits = 0 if largest >= 1000 else 1 if largest >= 100 else 2
             digits *= not (frame[title].dropna() % 1 == 0).all()
+            frame[title] = frame[title].mask(frame[title].between(-0.5 / 10**digits, 0), 0.0)  # Not "-0.00".
             config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
         elif frame[title].dtype.kind == "i" and position:
             config[title] = st.column_config.NumberColumn(help=help, format="%,d")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)
+    if len(rows) > MOST_ROWS + 1:
+        first_rows_note(len(rows) - 1)
     if download:
         downloads(download, lambda: rows, len(rows), "The table above, unrounded.")
+
+
+def long_table(rows: Callable[[int | None], Rows], count: int, download: str, helps: Sequence[str] = ()) -> None:
+    """`rows` makes the first so many, or all `count` for a download."""
+    table(list(rows(MOST_ROWS)), helps)
+    first_rows_note(count)
+    downloads(download, lambda: rows(None), count + 1, "The table above, unrounded.")
+
+
+def first_rows_note(count: int) -> None:
+    with st.container():
+        if count > MOST_ROWS:
+            text.aside(f"The first {MOST_ROWS:,} of {count:,} rows are shown. A download has them all.")
 
 
 def downloads(what: str, rows: Callable[[], Rows], count: int, help: str, label: str = "Download") -> None:
     """Buttons for a table of `count` rows, which is made only on a click."""
     stem = f"{file_stem(workspace().scenario.name)}-{what}"
     forms = {
-        "xlsx": ("Excel", lambda: table_workbook("Table", rows())),
+        "xlsx": ("Excel", lambda: table_workbook(what.replace("-", " ").capitalize()[:31], rows())),
         "csv": ("other tools (CSV)", lambda: csv_bytes(rows())),
     }
     with st.container(horizontal=True, vertical_alignment="center"):

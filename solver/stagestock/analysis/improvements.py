@@ -1,126 +1,28 @@
 """Where to act: improvements to single stages, ranked by their re-optimised saving."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
+import numpy as np
+
+from stagestock.analysis.estimates import time_savings, variability_savings
 from stagestock.analysis.levers import with_scaled_variability
-from stagestock.analysis.series import Steps, in_turn, solver_for
+from stagestock.analysis.series import Steps, solver_for
 from stagestock.model.errors import InputError, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
-from stagestock.model.history import stages_with_demand
-from stagestock.model.network import network_of
+from stagestock.model.links import ROUNDING_SLACK
+from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.planning import TIME_LIMIT, Solve
+from stagestock.planning import TIME_LIMIT, Solve, stock_models
+from stagestock.stock.phases import phase_lengths
+from stagestock.threads import ahead_if_slow
 
-ALL_UP_TO = 40
-SHORTLIST = 20
-
-
-class Action(NamedTuple):
-    stage: str
-    before: float
-    after: float
-    improve: Callable[[Scenario], Scenario]
-
-
-class Candidates(NamedTuple):
-    actions: list[Action]
-    out_of: int
-
-
-def _shortlist(estimated: list[tuple[float, Action]]) -> Candidates:
-    ranked = [action for _, action in sorted(estimated, key=lambda pair: -pair[0])]
-    return Candidates(ranked if len(ranked) <= ALL_UP_TO else ranked[:SHORTLIST], len(ranked))
-
-
-def _set(stage: str, field: str, before: float, after: float) -> Action:
-    return Action(stage, before, after, lambda scenario: scenario.with_stage(stage, **{field: after}))
-
-
-def _worth_of_a_period(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """Roughly what one period less saves, with the placement as it is: at the stage, or where it is waited for."""
-    network = network_of(scenario)
-    rows = [plan.stage(name) for name in network.names]
-    worth = [0.0] * network.size
-    for j, row in reversed(list(enumerate(rows))):
-        if row.net_replenishment_time > 0:
-            worth[j] = row.cost * scenario.settings.beta / row.net_replenishment_time
-        awaited = [
-            i
-            for i, lane in zip(network.suppliers[j], network.times_in[j], strict=True)
-            if rows[i].service_time + lane == row.inbound_service_time
-        ]
-        for i in awaited:
-            worth[i] += worth[j] / len(awaited)
-    return dict(zip(network.names, worth, strict=True))
-
-
-def _cut(periods: int, share: float) -> int:
-    return max(1, math.floor(share * periods + 0.5))
-
-
-def shorter_lead_times(scenario: Scenario, plan: Plan, share: float) -> Candidates:
-    """Each lead time is cut by this share, and by at least one period."""
-    worth, estimated = _worth_of_a_period(scenario, plan), []
-    for row in plan.stages:
-        if row.lead_time > 0:
-            cut = _cut(row.lead_time, share)
-            estimated.append((cut * worth[row.stage], _set(row.stage, "lead_time", row.lead_time, row.lead_time - cut)))
-    return _shortlist(estimated)
-
-
-def _with_faster_lanes(name: str, most: float, scenario: Scenario) -> Scenario:
-    arcs = [
-        replace(arc, lead_time=most) if arc.customer == name and (arc.lead_time or 0) > most else arc
-        for arc in scenario.arcs
-    ]
-    return replace(scenario, arcs=arcs)
-
-
-def faster_lanes(scenario: Scenario, plan: Plan, share: float) -> Candidates:
-    """As for lead times: no lane into a stage then takes longer than its longest did, less the cut."""
-    network, worth, estimated = network_of(scenario), _worth_of_a_period(scenario, plan), []
-
-    for name, lanes in zip(network.names, network.times_in, strict=True):
-        if longest := max(lanes, default=0):
-            after = longest - _cut(longest, share)
-            estimated.append(
-                (
-                    (longest - after) * worth[name],
-                    Action(name, longest, after, partial(_with_faster_lanes, name, after)),
-                )
-            )
-    return _shortlist(estimated)
-
-
-def less_variability(scenario: Scenario, plan: Plan, share: float) -> Candidates:
-    def action(name: str, std: float) -> Action:
-        return Action(name, std, std * (1 - share), lambda s: with_scaled_variability(s, {name}, 1 - share))
-
-    items = [(stage.name, stage.demand_std) for stage in stages_with_demand(scenario) if stage.demand_std is not None]
-    return _shortlist(
-        [(std * plan.stage(name).holding_cost + plan.stage(name).cost, action(name, std)) for name, std in items]
-    )
-
-
-def longer_promises(scenario: Scenario, plan: Plan, periods: float) -> Candidates:
-    worth = _worth_of_a_period(scenario, plan)
-    promises = {s.name: s.max_service_time or 0 for s in stages_with_demand(scenario) if s.demand_mean is not None}
-    return _shortlist(
-        [(worth[name], _set(name, "max_service_time", now, now + periods)) for name, now in promises.items()]
-    )
-
-
-FINDERS = {
-    "lead_time": shorter_lead_times,
-    "lane_time": faster_lanes,
-    "variability": less_variability,
-    "promise": longer_promises,
-}
+LEVERS = ("lead_time", "lane_time", "promise", "variability")
+EXACT = 20
+"""So many at the top of a ranking are solved in full."""
 
 
 class Improvement(NamedTuple):
@@ -132,16 +34,23 @@ class Improvement(NamedTuple):
     """In a year, if nothing else changes."""
     optimal: bool
     """The plans before and after are both proven."""
+    solved: bool = True
+    """Otherwise the saving is an estimate."""
 
 
 def improved(scenario: Scenario, change: Improvement) -> Scenario:
     if change.lever == "variability":
         return with_scaled_variability(scenario, {change.stage}, change.after / (change.before or 1))
     if change.lever == "lane_time":
-        return _with_faster_lanes(change.stage, change.after, scenario)
-    return scenario.with_stage(
-        change.stage, **{"max_service_time" if change.lever == "promise" else "lead_time": change.after}
-    )
+        arcs = [
+            replace(arc, lead_time=change.after)
+            if arc.customer == change.stage and (arc.lead_time or 0) > change.after
+            else arc
+            for arc in scenario.arcs
+        ]
+        return replace(scenario, arcs=arcs)
+    field = "max_service_time" if change.lever == "promise" else "lead_time"
+    return scenario.with_stage(change.stage, **{field: change.after})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,12 +58,47 @@ class Ranking:
     improvements: tuple[Improvement, ...]
     """The largest saving first. Savings do not add up."""
     tried: int
+    """The changes that were solved in full."""
     possible: int
-    """On a large network this exceeds `tried`: a quick estimate then chooses which to solve."""
 
     def to_frame(self) -> Frame:
         """A row for each improvement."""
         return frame_of(self.improvements, Improvement._fields)
+
+
+def _cuts(periods: Ints, share: float) -> Ints:
+    """By this share, and by at least one period."""
+    return np.minimum(np.maximum(np.floor(share * periods + 0.5), 1), periods).astype(np.int64)
+
+
+def _estimated(
+    scenario: Scenario, plan: Plan, levers: Sequence[str], share: float, longer_by: float, pulse: Callable[[], None]
+) -> list[Improvement]:
+    """Every change, the most promising first."""
+    network, lanes = network_of(scenario), np.zeros(len(scenario.stages), dtype=np.int64)
+    np.maximum.at(lanes, network.heads, network.lane_time)
+    lead, std, promise = network.lead_time, network.or_zero("demand_std"), network.or_zero("max_service_time")
+    cuts = [_cuts(lead, share), _cuts(lanes, share)]
+    later = (np.floor(promise + longer_by + ROUNDING_SLACK) - np.floor(promise + ROUNDING_SLACK)) * network.is_end_item
+    by_phase = [
+        [*time_savings(model, part, cuts, later.astype(np.int64), pulse), variability_savings(model, part, share)]
+        for model, part in zip(stock_models(scenario), plan.phases or [plan], strict=True)
+    ]
+    savings: Floats = np.average(by_phase, 0, phase_lengths(scenario))
+    changes = (
+        (lead > 0, lead, lead - cuts[0]),
+        (lanes > 0, lanes, lanes - cuts[1]),  # No lane into the stage then takes longer.
+        (network.is_end_item, promise, promise + longer_by),
+        (~np.isnan(network.column("demand_std")), std, std * (1 - share)),
+    )
+    found: list[Improvement] = []
+    for lever, saving, (possible, before, after) in zip(LEVERS, savings, changes, strict=True):
+        if lever in levers:
+            at = network.number[possible[network.number]]
+            saving[saving < 1e-9 * plan.total_cost / network.size] = 0
+            figures = (each[at].tolist() for each in (before, after, saving))
+            found += map(Improvement, network.named(possible), repeat(lever), *figures, repeat(False), repeat(False))
+    return sorted(found, key=lambda each: -each.saving)
 
 
 def rank_improvements(
@@ -171,31 +115,46 @@ def rank_improvements(
     """Which change at one stage would save most?
 
     `levers` are any of lead_time, lane_time and variability, each cut by the share `cut`, and promise, made `longer_by`
-    some periods. By default all are tried.
+    some periods. By default all are tried. Every change is estimated, and then solved in that order until the first
+    twenty are all solved.
     """
-    names = [levers] if isinstance(levers, str) else list(FINDERS if levers is None else levers)
+    names = [levers] if isinstance(levers, str) else list(LEVERS if levers is None else levers)
     for name in names:
-        if name not in FINDERS:
-            raise refusal(f"There is no improvement {quoted(name)}.", f"Give any of: {', '.join(FINDERS)}.")
+        if name not in LEVERS:
+            raise refusal(f"There is no improvement {quoted(name)}.", f"Give any of: {', '.join(LEVERS)}.")
     if not (0 < cut <= 1 and longer_by > 0):
         raise refusal("The size of the change is out of range.", "Give a cut from 0 to 1, and longer_by above 0.")
-    solve = solver_for(solver, time_limit)
+    solve, tried = solver_for(solver, time_limit), 0
     plan = solve(scenario)
-    found = {name: FINDERS[name](scenario, plan, longer_by if name == "promise" else cut) for name in names}
-    tried = [(name, action) for name, candidates in found.items() for action in candidates.actions]
-    possible = sum(candidates.out_of for candidates in found.values())
+    solved: list[Improvement] = []
 
-    def attempt(pair: tuple[str, Action]) -> Improvement | None:
-        lever, action = pair
+    def pulse() -> None:
+        if progress:
+            progress(tried, max(EXACT, tried + 1))
+
+    def attempt(change: Improvement) -> Improvement | None:
         try:
-            better = solve(action.improve(scenario))
+            better = solve(improved(scenario, change))
         except InputError:
             return None
-        saving, proven = plan.total_cost - better.total_cost, plan.optimal and better.optimal
-        return Improvement(action.stage, lever, action.before, action.after, saving, proven)
+        saving = plan.total_cost - better.total_cost
+        return change._replace(saving=saving, optimal=plan.optimal and better.optimal, solved=True)
 
-    def result(so_far: list[Improvement | None]) -> Ranking:
-        ranked = sorted(filter(None, so_far), key=lambda each: -each.saving)
-        return Ranking(improvements=tuple(ranked), tried=len(tried), possible=possible)
+    def ranking(most: int | None = None) -> Ranking:
+        # Solved savings go first among equals, which differ by rounding.
+        ranked = sorted([*solved, *waiting[tried:most]], key=lambda each: -each.saving - each.solved * slack)
+        return Ranking(improvements=tuple(ranked), tried=tried, possible=len(waiting))
 
-    return in_turn(tried, attempt, result, progress, preview)
+    waiting, slack = _estimated(scenario, plan, names, cut, longer_by, pulse), 1e-12 * plan.total_cost
+    for result in ahead_if_slow(attempt, waiting, pulse):
+        solved, tried = sorted([*solved, *filter(None, [result])], key=lambda each: -each.saving), tried + 1
+        if tried == len(waiting) or (
+            len(solved) >= EXACT and waiting[tried].saving <= solved[EXACT - 1].saving + slack
+        ):
+            break
+        pulse()
+        if preview:
+            preview(ranking(tried + EXACT))
+    if progress and tried:
+        progress(tried, tried)
+    return ranking()

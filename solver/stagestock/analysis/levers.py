@@ -36,10 +36,10 @@ class Lever:
 
 
 def with_scaled_variability(scenario: Scenario, items: Collection[str], factor: float) -> Scenario:
+    fitted = Scenario(stages_with_demand(scenario))
     changes = {
         s.name: {"demand_std": (s.demand_std or 0) * factor, "distribution": s.distribution}
-        for s in stages_with_demand(scenario)
-        if s.name in items
+        for s in map(fitted.stage, items)
     }
     rows = [
         replace(r, demand_std=r.demand_std * factor) if r.stage in items and r.demand_std else r

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from stagestock.planning import Solve, Solver
+from stagestock.threads import ahead_if_slow
 
 Item = TypeVar("Item")
 Point = TypeVar("Point")
@@ -25,12 +26,19 @@ def in_turn(
     progress: Steps | None,
     preview: Callable[[Result], None] | None,
 ) -> Result:
-    """The result of a point for each item. `preview` gets the result so far after each but the last."""
+    """The result of a point for each item. `preview` gets the result so far after each but the last.
+
+    Slow points are computed on two other threads.
+    """
     points: list[Point] = []
-    for item in items:
-        points.append(compute(item))
+
+    def report() -> None:
         if progress:
             progress(len(points), len(items))
+
+    for point in ahead_if_slow(compute, items, report):
+        points.append(point)
+        report()
         if preview and len(points) < len(items):
             preview(result(points))
     return result(points)

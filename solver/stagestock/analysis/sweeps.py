@@ -66,18 +66,17 @@ def sweep(
         )
     name = "" if stage is None else scenario.stage(stage).name
     tried = tuple(chosen.values(*chosen.span(scenario, name)) if values is None else map(float, values))
-    current, notices = chosen.now(scenario, name), []
+    current = chosen.now(scenario, name)
 
-    def plan_at(value: float) -> Plan | None:
+    def plan_at(value: float) -> Plan | str:
         try:
             return solve(chosen.apply(scenario, name, value))
         except InputError as error:
-            notices.append(f"There is no plan at {value:g}. {error.faults[0]}")
-            return None
+            return f"There is no plan at {value:g}. {error.faults[0]}"
 
-    def result(plans: list[Plan | None]) -> Sweep:
-        return Sweep(
-            lever=lever, stage=stage, values=tried, plans=tuple(plans), current=current, notices=tuple(notices)
-        )
+    def result(found: list[Plan | str]) -> Sweep:
+        plans = tuple(None if isinstance(each, str) else each for each in found)
+        notices = tuple(each for each in found if isinstance(each, str))
+        return Sweep(lever=lever, stage=stage, values=tried, plans=plans, current=current, notices=notices)
 
     return in_turn(tried, plan_at, result, progress, preview)

@@ -13,20 +13,9 @@ def improve(
     field: Field, plan: Ints, cost: float, random: np.random.Generator, patience: int, rounds: int
 ) -> tuple[Ints, float]:
     """Try up to `rounds` forests, stopping once `patience` in a row gain nothing."""
-    live = np.empty(len(field.mate), dtype=np.bool_)
-    mark_live(field, live)
-    owner = field.owner
-    links = np.flatnonzero(live & (owner < field.neighbour))
-    lower, upper, is_stage = owner[links], field.neighbour[links], field.is_stage[links]
-    work = np.empty((3, field.size), dtype=np.int64)
-    failures = 0
+    failures, links = 0, _live_links(field)
     for _ in range(rounds):
-        # A tight arc left out would freeze both its ends, so those enter the forest first.
-        slack = np.where(is_stage, -2, np.minimum(plan[upper] - plan[lower] - field.lag[links], 1))
-        order = links[np.argsort(slack + random.random(len(links)))]
-        forest, in_forest = field._replace(unary=field.unary.copy()), np.zeros_like(live)
-        _cut(forest, order, random.random(len(links)), plan, in_forest, work)
-        folding = Folding(forest, in_forest)
+        folding = Folding(*forest_of(field, plan, random, links))
         plan = np.empty_like(plan)
         folding.unfold(plan)
         failures = 0 if folding.cost < cost * (1 - TOLERANCE) else failures + 1
@@ -34,6 +23,24 @@ def improve(
         if failures >= patience:
             break
     return plan, cost
+
+
+def _live_links(field: Field) -> Ints:
+    """Each as listed at its lower end."""
+    live = np.empty(len(field.mate), dtype=np.bool_)
+    mark_live(field, live)
+    return np.flatnonzero(live & (field.owner < field.neighbour))
+
+
+def forest_of(field: Field, plan: Ints, random: np.random.Generator, links: Ints | None = None) -> tuple[Field, Flags]:
+    """The field with the values ruled out that could break an arc outside the forest, and the forest's links."""
+    links = _live_links(field) if links is None else links
+    gap = plan[field.neighbour[links]] - plan[field.neighbour[field.mate[links]]] - field.lag[links]
+    # A tight arc left out would freeze both its ends, so those enter the forest first.
+    order = links[np.argsort(np.where(field.is_stage[links], -2, np.minimum(gap, 1)) + random.random(len(links)))]
+    forest, in_forest = field._replace(unary=field.unary.copy()), np.zeros(len(field.mate), dtype=np.bool_)
+    _cut(forest, order, random.random(len(links)), plan, in_forest, np.empty((3, field.size), dtype=np.int64))
+    return forest, in_forest
 
 
 def crossover(field: Field, one: Ints, other: Ints) -> Ints:

@@ -17,15 +17,15 @@ class Folding:
     def __init__(self, field: Field, live: Flags) -> None:
         self.field = field
         self._scratch = field.scratch()[0]
-        degree, order, self._parent = np.empty((3, field.size), dtype=np.int64)
-        folded, self.cost = _fold(field, live, degree, order, self._parent, self._scratch)
+        degree, order, self.parent = np.empty((3, field.size), dtype=np.int64)
+        folded, self.cost = _fold(field, live, degree, order, self.parent, self._scratch)
         """`cost` is the optimum of the components that folded away whole."""
-        self._order = order[:folded]
+        self.order = order[:folded]
         self.core = np.flatnonzero(degree > 0)
 
     def unfold(self, plan: Ints) -> None:
         """Complete a plan that holds the core's values."""
-        _unfold(self.field, self._order, self._parent, plan, self._scratch)
+        _unfold(self.field, self.order, self.parent, plan, self._scratch)
 
 
 @compiled

@@ -47,10 +47,11 @@ class Ranges:
         return np.where(cost(waiting, service) < cost(inbound, service) * (1 - 1e-9), waiting, inbound), service
 
 
-def ranges_of(network: Network, least_tau: Ints) -> Ranges:
+def ranges_of(network: Network, least_tau: Ints, longer_by: Ints | int = 0) -> Ranges:
+    """`longer_by` is added to the promises."""
     whole, lead, no_stock = network.whole, network.cover_time, network.no_stock
     pinned = network.rounded_down("fixed_service_time")
-    ceiling = np.minimum(np.fmin(network.longest_promise(), pinned), UNBOUNDED).astype(np.int64)
+    ceiling = np.minimum(np.fmin(network.longest_promise() + longer_by, pinned), UNBOUNDED).astype(np.int64)
     floor = np.fmax(pinned, 0).astype(np.int64)
     inbound_low, service_low = whole.times(network.outside_time, lead, floor, np.where(no_stock, UNBOUNDED, floor))
     if late := np.flatnonzero(no_stock & (service_low > ceiling)).tolist():

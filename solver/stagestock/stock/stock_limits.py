@@ -20,11 +20,11 @@ def penalised(layout: Layout, costs: Floats, over: Flags) -> Floats:
     return costs + over * (2 * np.maximum.reduceat(costs, first_of_stage).sum() + 1)
 
 
-def limited_costs(model: StockModel, layout: Layout) -> Floats:
+def limited_costs(model: StockModel, layout: Layout, refuse: bool = True) -> Floats:
     if np.isnan(model.network.column("max_safety_stock")[layout.ranges.part.members]).all():
         return layout.costs(model.cost)
     stock = layout.costs(model.safety_stock)
-    if not layout.falls(stock):  # Then the earliest times fit if any do, and no search is needed to refuse.
+    if refuse and not layout.falls(stock):  # Then the earliest times fit if any do, and no search is needed to refuse.
         earliest_that_fit(model, layout.ranges)
     return penalised(
         layout, stock * layout.by_cell(model.holding_cost), stock > layout.by_cell(limits_of(model.network))

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -10,7 +11,8 @@ from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.model.edits import remove_stage
 from stagestock.planning import Solver
 from stagestock_ui.resources import example
-from tests.networks import bill_of_materials, five_stages
+from tests.features import FEATURES, mixed
+from tests.networks import bill_of_materials, company, five_stages
 
 BIKES = example("e_bikes")
 
@@ -56,12 +58,31 @@ def test_savings_by_hand():
     assert ranking["saving"].is_monotonic_decreasing
 
 
-def test_the_shortlist_holds_the_best_stage(monkeypatch):
-    network = bill_of_materials(120, seed=3)
-    shortlist = rank_improvements(network, "lead_time")
-    monkeypatch.setattr(improvements, "ALL_UP_TO", 999)
-    assert (shortlist.tried, shortlist.possible) == (improvements.SHORTLIST, 120)
-    assert rank_improvements(network, "lead_time").improvements[0] == shortlist.improvements[0]
+def savings_of(ranking):
+    return {(each.stage, each.lever): each.saving for each in ranking.improvements}
+
+
+def test_on_a_tree_the_estimates_for_times_are_exact(monkeypatch):
+    tree = company(2, 20).with_stage("Item 0 @ Hub 1", no_stock=True)
+    tree = replace(tree, arcs=[replace(arc, lead_time=3) for arc in tree.arcs])
+    levers = ["lead_time", "lane_time", "promise"]
+    quick = rank_improvements(tree, levers)
+    monkeypatch.setattr(improvements, "EXACT", 999)
+    full = rank_improvements(tree, levers)
+    assert quick.tried == 20 < full.tried == quick.possible == 40 + 38 + 34
+    assert savings_of(quick) == pytest.approx(savings_of(full), abs=1e-6)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_every_change_is_ranked_and_the_top_is_that_of_solving_all(monkeypatch, feature):
+    network = mixed(bill_of_materials(50, seed=3, shared=0.3), [feature])
+    monkeypatch.setattr(improvements, "EXACT", 10)
+    quick = rank_improvements(network)
+    monkeypatch.setattr(improvements, "EXACT", 999)
+    full = rank_improvements(network)
+    assert savings_of(quick).keys() == savings_of(full).keys() and quick.tried < full.tried
+    assert all(each.solved for each in quick.improvements[:10])
+    assert [each.saving for each in quick.improvements[:3]] == [each.saving for each in full.improvements[:3]]
 
 
 def test_networks_with_different_stages_compare():

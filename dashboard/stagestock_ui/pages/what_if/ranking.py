@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock import Ranking, rank_improvements
-from stagestock.analysis.improvements import Improvement, improved
+from stagestock import rank_improvements
+from stagestock.analysis.improvements import EXACT, improved
 from stagestock.model.errors import quoted
 from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.improvement_table import LEVER_NAMES, improvement_rows, size_text
@@ -15,12 +15,8 @@ from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import view_slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import chart, long_table
 from stagestock_ui.widgets.service_caveat import service_caveat
-
-
-def _in_order(rankings: list[Ranking]) -> list[Improvement]:
-    return sorted((each for ranking in rankings for each in ranking.improvements), key=lambda each: -each.saving)
 
 
 def where_to_act(result: CurrentPlan) -> None:
@@ -36,19 +32,15 @@ def where_to_act(result: CurrentPlan) -> None:
         help = "Added to one end item's longest promise."
         longer_by = view_slider(words.in_time("Lengthen a promise by"), "promise_step", 2, (1, 30, 1), help=help)
 
-    rankings: list[Ranking] = []
     with progress_bar("Trying each change") as work:
-        hooks = work.hooks(lambda so_far: chart(savings(_in_order([*rankings, so_far]), words)), keep_plans=False)
-        for lever in LEVER_NAMES:
-            search = partial(rank_improvements, scenario, lever, cut=cut, longer_by=longer_by, **hooks)
-            rankings.append(
-                cached(("improvements", lever, longer_by if lever == "promise" else cut), scenario, search, plans=0)
-            )
-    order = _in_order(rankings)
+        hooks = work.hooks(lambda so_far: chart(savings(so_far.improvements, words)), keep_plans=False)
+        search = partial(rank_improvements, scenario, cut=cut, longer_by=longer_by, **hooks)
+        ranking = cached(("improvements", cut, longer_by), scenario, search)
+    order = ranking.improvements
     if not order or order[0].saving <= 1e-7 * plan.total_cost:
         text.box("info", "No change of this size at any one stage saves anything.")
         return
-    best, tried, possible = order[0], sum(each.tried for each in rankings), sum(each.possible for each in rankings)
+    best = order[0]
     text.box(
         "success",
         f"{LEVER_NAMES[best.lever]} at {quoted(best.stage)} pays most: {size_text(words, best)} saves "
@@ -56,7 +48,12 @@ def where_to_act(result: CurrentPlan) -> None:
     )
     caveat = st.container()
     chart(savings(order, words), "savings")
-    shortlist = f" A quick estimate shortlisted these {tried} of {possible:,}; another could do better."
-    text.aside(f"The savings are for one change at a time, and do not add up.{shortlist * (tried < possible)}")
-    table(improvement_rows(words, order), download="where-to-act")
+    rest = f" {ranking.tried:,} were solved in full, the first {EXACT} among them. The others are estimates."
+    unproven = " Some plans are the best found in the time, so their savings are rough."
+    text.aside(
+        "The savings are for one change at a time, and do not add up."
+        + rest * (ranking.tried < ranking.possible)
+        + unproven * any(each.solved and not each.optimal for each in order[:EXACT])
+    )
+    long_table(lambda most: improvement_rows(words, order[:most]), len(order), "where-to-act")
     service_caveat(caveat, improved(scenario, best), scenario, "now")

@@ -1,0 +1,78 @@
+"""Quick estimates of what a change at one stage would save, for every stage at once. Stages are in network order."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from stagestock.model.batches import batches_of
+from stagestock.model.links import UNBOUNDED, Part
+from stagestock.model.network import Floats, Ints
+from stagestock.model.plan import Plan
+from stagestock.optimize.field import build, interleave
+from stagestock.optimize.links import price
+from stagestock.optimize.marginals import Marginals
+from stagestock.stock.model import StockModel
+from stagestock.stock.ranges import Ranges, ranges_of
+from stagestock.stock.stock_limits import limited_costs
+from stagestock.stock.tables import Layout
+from stagestock.threads import ahead_if_slow
+
+FORESTS = 4
+
+
+def time_savings(model: StockModel, plan: Plan, cuts: list[Ints], longer_by: Ints, pulse: Callable[[], None]) -> Floats:
+    """A row for each of the `cuts` in the stages' own times, and a last one for promises made longer.
+
+    The other stages' service times move to make the most of the change.
+    """
+    network = model.network
+    promise = np.minimum(network.longest_promise(), UNBOUNDED).astype(np.int64)
+    floor, wide = np.fmax(network.rounded_down("fixed_service_time"), 0), ranges_of(network, model.least_tau, longer_by)
+    # A stage that holds no stock can promise sooner once it is quicker.
+    lows = network.whole.times(network.outside_time, 0 * longer_by, *[floor.astype(np.int64)] * 2)
+    wide = replace(wide, inbound_low=lows[0], service_low=lows[1])
+    times = plan.columns.inbound_service_time[network.row], plan.columns.service_time[network.row]
+
+    def of_part(part: Part) -> Floats:
+        inbound, service, longest = (each[part.members] for each in (*times, promise))
+        return _savings(model, wide.within(part), inbound, service, longest, [cut[part.members] for cut in cuts])
+
+    batches, savings = batches_of(network.links), np.empty((len(cuts) + 1, network.size))
+    for part, found in zip(batches, ahead_if_slow(of_part, batches, pulse), strict=True):
+        savings[:, part.members] = found
+        pulse()
+    return savings
+
+
+def _savings(
+    model: StockModel, ranges: Ranges, inbound: Ints, service: Ints, promise: Ints, cuts: list[Ints]
+) -> Floats:
+    layouts = [
+        Layout(replace(ranges, cover_time=ranges.cover_time - cut), model.steady_from) for cut in (0 * service, *cuts)
+    ]
+    problem, *quicker = (layout.problem(limited_costs(model, layout, refuse=False)) for layout in layouts)
+    field, plan = build(replace(problem, tied=None)), interleave(np.minimum(inbound, ranges.inbound_high), service)
+    too_late = field.values > np.repeat(interleave(ranges.inbound_high, promise), field.width)
+    field.unary[:] = too_late * (2 * price(field, plan) + 1)
+    random, savings = np.random.default_rng(0), np.zeros((len(cuts) + 1, len(service)))
+    for _ in range(FORESTS):
+        marginals = Marginals(field, plan, random)
+        found = [*(marginals.savings(each.costs) for each in quicker), marginals.savings(problem.costs, field.unary)]
+        savings = np.maximum(savings, found)
+    return savings
+
+
+def variability_savings(model: StockModel, plan: Plan, share: float) -> Floats:
+    """If one end item's deviation were less by this share, with the placement as it is."""
+    network, demand, usage = model.network, model.demand, model.demand.usage
+    stock, cost = plan.columns.safety_stock[network.row], plan.columns.cost[network.row]
+    for_demand = 1 - np.minimum(model.lead_time_cover / np.maximum(stock, 1e-300), 1) ** 2
+    stage, weight = usage.stage, usage.units * (demand.item_z * demand.item_std)[usage.item]
+    spread = np.where(demand.spread > 0, demand.spread, 1)[stage]
+    lost = (weight / spread) ** demand.pooling * (1 - (1 - share) ** demand.pooling)
+    if demand.correlation:
+        total, less = usage.total(demand.item_z * demand.item_std)[stage], share * weight
+        lost = (1 - demand.correlation) * lost + demand.correlation * (2 * total - less) * less / spread**2
+    kept = 1 - for_demand[stage] * (1 - np.maximum(1 - lost, 0) ** (2 / demand.pooling))
+    return np.bincount(usage.item, cost[stage] * (1 - np.sqrt(kept)), network.size).astype(np.float64)
