@@ -63,11 +63,18 @@ def _savings(
     return savings
 
 
+def _share_for_demand(model: StockModel, plan: Plan) -> Floats:
+    """Of the square of each stage's stock. The rest is for a varying lead time."""
+    stock = plan.columns.safety_stock[model.network.row]
+    return (
+        1 - np.divide(model.lead_time_cover, stock, out=np.ones(len(stock)), where=model.lead_time_cover < stock) ** 2
+    )
+
+
 def variability_savings(model: StockModel, plan: Plan, share: float) -> Floats:
     """If one end item's deviation were less by this share, with the placement as it is."""
     network, demand, usage = model.network, model.demand, model.demand.usage
-    stock, cost = plan.columns.safety_stock[network.row], plan.columns.cost[network.row]
-    for_demand = 1 - np.minimum(model.lead_time_cover / np.maximum(stock, 1e-300), 1) ** 2
+    cost, for_demand = plan.columns.cost[network.row], _share_for_demand(model, plan)
     stage, weight = usage.stage, usage.units * (demand.item_z * demand.item_std)[usage.item]
     spread = np.where(demand.spread > 0, demand.spread, 1)[stage]
     lost = (weight / spread) ** demand.pooling * (1 - (1 - share) ** demand.pooling)
@@ -76,3 +83,27 @@ def variability_savings(model: StockModel, plan: Plan, share: float) -> Floats:
         lost = (1 - demand.correlation) * lost + demand.correlation * (2 * total - less) * less / spread**2
     kept = 1 - for_demand[stage] * (1 - np.maximum(1 - lost, 0) ** (2 / demand.pooling))
     return np.bincount(usage.item, cost[stage] * (1 - np.sqrt(kept)), network.size).astype(np.float64)
+
+
+def worth_of_a_period(model: StockModel, plan: Plan) -> tuple[Floats, Floats]:
+    """What a period to spare at a stage saves further down, and further up, if all that waits on it gets a share.
+
+    It tends to be too high, but sees what a forest cannot: a saving that needs several paths to move together.
+    """
+    network, columns = model.network, plan.columns
+    inbound, service, tau = (
+        each[network.row]
+        for each in (columns.inbound_service_time, columns.service_time, columns.net_replenishment_time)
+    )
+    own = np.where(tau > 0, columns.cost[network.row] * model.demand.beta / np.maximum(tau, 1), 0)
+    own *= _share_for_demand(model, plan)
+    arcs = network.arcs_out[(service[network.tails] + network.lane_time == inbound[network.heads])[network.arcs_out]]
+    tails, heads = network.tails[arcs], network.heads[arcs]
+    down, up = own.tolist(), own.tolist()
+    for i, k, ways in reversed(
+        list(zip(tails.tolist(), heads.tolist(), np.bincount(heads)[heads].tolist(), strict=True))
+    ):
+        down[i] += down[k] / ways * bool(service[i])
+    for i, k, ways in zip(tails.tolist(), heads.tolist(), np.bincount(tails)[tails].tolist(), strict=True):
+        up[k] += up[i] / ways * (not own[k])
+    return np.array(down), np.array(up)

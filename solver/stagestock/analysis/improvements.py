@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.analysis.estimates import time_savings, variability_savings
+from stagestock.analysis.estimates import time_savings, variability_savings, worth_of_a_period
 from stagestock.analysis.levers import with_scaled_variability
 from stagestock.analysis.series import Steps, solver_for
 from stagestock.model.errors import InputError, quoted, refusal
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.links import ROUNDING_SLACK
-from stagestock.model.network import Floats, Ints, network_of
+from stagestock.model.network import Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning import TIME_LIMIT, Solve, stock_models
@@ -73,32 +73,38 @@ def _cuts(periods: Ints, share: float) -> Ints:
 
 def _estimated(
     scenario: Scenario, plan: Plan, levers: Sequence[str], share: float, longer_by: float, pulse: Callable[[], None]
-) -> list[Improvement]:
-    """Every change, the most promising first."""
+) -> list[tuple[float, Improvement]]:
+    """Every change, with the most that may be hoped of it. The most promising come first."""
     network, lanes = network_of(scenario), np.zeros(len(scenario.stages), dtype=np.int64)
     np.maximum.at(lanes, network.heads, network.lane_time)
     lead, std, promise = network.lead_time, network.or_zero("demand_std"), network.or_zero("max_service_time")
     cuts = [_cuts(lead, share), _cuts(lanes, share)]
     later = (np.floor(promise + longer_by + ROUNDING_SLACK) - np.floor(promise + ROUNDING_SLACK)) * network.is_end_item
-    by_phase = [
-        [*time_savings(model, part, cuts, later.astype(np.int64), pulse), variability_savings(model, part, share)]
-        for model, part in zip(stock_models(scenario), plan.phases or [plan], strict=True)
-    ]
-    savings: Floats = np.average(by_phase, 0, phase_lengths(scenario))
+    by_phase = []
+    for model, part in zip(stock_models(scenario), plan.phases or [plan], strict=True):
+        sure = [
+            *time_savings(model, part, cuts, later.astype(np.int64), pulse),
+            variability_savings(model, part, share),
+        ]
+        down, up = worth_of_a_period(model, part)
+        hoped = [*(cut * np.maximum(down, up) for cut in cuts), later * up, sure[-1]]
+        by_phase.append(np.array([sure, np.maximum(sure, hoped)]))
+    savings, hopes = np.average(by_phase, 0, phase_lengths(scenario))
     changes = (
         (lead > 0, lead, lead - cuts[0]),
         (lanes > 0, lanes, lanes - cuts[1]),  # No lane into the stage then takes longer.
         (network.is_end_item, promise, promise + longer_by),
         (~np.isnan(network.column("demand_std")), std, std * (1 - share)),
     )
-    found: list[Improvement] = []
-    for lever, saving, (possible, before, after) in zip(LEVERS, savings, changes, strict=True):
+    found: list[tuple[float, Improvement]] = []
+    for lever, saving, hope, (possible, before, after) in zip(LEVERS, savings, hopes, changes, strict=True):
         if lever in levers:
             at = network.number[possible[network.number]]
             saving[saving < 1e-9 * plan.total_cost / network.size] = 0
             figures = (each[at].tolist() for each in (before, after, saving))
-            found += map(Improvement, network.named(possible), repeat(lever), *figures, repeat(False), repeat(False))
-    return sorted(found, key=lambda each: -each.saving)
+            rows = map(Improvement, network.named(possible), repeat(lever), *figures, repeat(False), repeat(False))
+            found += zip(hope[at].tolist(), rows, strict=True)
+    return sorted(found, key=lambda pair: -pair[0])
 
 
 def rank_improvements(
@@ -115,8 +121,8 @@ def rank_improvements(
     """Which change at one stage would save most?
 
     `levers` are any of lead_time, lane_time and variability, each cut by the share `cut`, and promise, made `longer_by`
-    some periods. By default all are tried. Every change is estimated, and then solved in that order until the first
-    twenty are all solved.
+    some periods. By default all are tried. Every change is estimated, and the most promising are solved until no other
+    looks able to enter the first twenty.
     """
     names = [levers] if isinstance(levers, str) else list(LEVERS if levers is None else levers)
     for name in names:
@@ -145,12 +151,11 @@ def rank_improvements(
         ranked = sorted([*solved, *waiting[tried:most]], key=lambda each: -each.saving - each.solved * slack)
         return Ranking(improvements=tuple(ranked), tried=tried, possible=len(waiting))
 
-    waiting, slack = _estimated(scenario, plan, names, cut, longer_by, pulse), 1e-12 * plan.total_cost
+    hopes, slack = _estimated(scenario, plan, names, cut, longer_by, pulse), 1e-12 * plan.total_cost
+    waiting = [change for _, change in hopes]
     for result in ahead_if_slow(attempt, waiting, pulse):
         solved, tried = sorted([*solved, *filter(None, [result])], key=lambda each: -each.saving), tried + 1
-        if tried == len(waiting) or (
-            len(solved) >= EXACT and waiting[tried].saving <= solved[EXACT - 1].saving + slack
-        ):
+        if tried == len(waiting) or (len(solved) >= EXACT and hopes[tried][0] <= solved[EXACT - 1].saving + slack):
             break
         pulse()
         if preview:

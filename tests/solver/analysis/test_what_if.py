@@ -69,7 +69,7 @@ def test_on_a_tree_the_estimates_for_times_are_exact(monkeypatch):
     quick = rank_improvements(tree, levers)
     monkeypatch.setattr(improvements, "EXACT", 999)
     full = rank_improvements(tree, levers)
-    assert quick.tried == 20 < full.tried == quick.possible == 40 + 38 + 34
+    assert 20 <= quick.tried < full.tried == quick.possible == 40 + 38 + 34
     assert savings_of(quick) == pytest.approx(savings_of(full), abs=1e-6)
 
 
