@@ -109,7 +109,7 @@ class Split:
             plan = solve(self.pinned(service_time))
         except InputError:
             return None
-        own = sum(stage.cost for stage in plan.stages if stage.stage in self.supplier)
+        own = float(plan.columns.cost[[name in self.supplier for name in plan.columns.stage]].sum())
         return Terms(service_time, max(plan.total_cost - own, 0.0), own, plan.optimal)
 
     def volumes(self, plan: Plan) -> dict[str, float]:

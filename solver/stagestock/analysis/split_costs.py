@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
+from stagestock.analysis.boundary_curve import BoundaryCurve
 from stagestock.analysis.partners import Bargain, Split, Terms, nash_bargain, shared_gain_price
 from stagestock.analysis.series import Steps, in_turn, solver_for
 from stagestock.model.checks import require_valid
@@ -95,10 +97,11 @@ def split_costs(
     plan = solve(split.pinned(None))
     volume = sum(split.volumes(plan).values())
 
-    def result(so_far: list[Terms | None]) -> SplitCosts:
-        return SplitCosts(boundary=tuple(split.boundary), terms=tuple(filter(None, so_far)), plan=plan, volume=volume)
+    def result(so_far: list[list[Terms]]) -> SplitCosts:
+        return SplitCosts(boundary=tuple(split.boundary), terms=tuple(chain(*so_far)), plan=plan, volume=volume)
 
-    costs = in_turn(split.service_times(), lambda time: split.terms(time, solve), result, progress, preview)
+    curve = BoundaryCurve(split, time_limit, solve)
+    costs = in_turn(curve.stretches, curve.terms, result, progress, preview)
     if not costs.terms:
         raise refusal("No service time at the boundary fits the pins of the other stages.", "Remove some pins.")
     return costs

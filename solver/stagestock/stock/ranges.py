@@ -49,19 +49,35 @@ class Ranges:
 
 def ranges_of(network: Network, least_tau: Ints, longer_by: Ints | int = 0) -> Ranges:
     """`longer_by` is added to the promises."""
-    whole, lead, no_stock = network.whole, network.cover_time, network.no_stock
-    pinned = network.rounded_down("fixed_service_time")
-    ceiling = np.minimum(np.fmin(network.longest_promise() + longer_by, pinned), UNBOUNDED).astype(np.int64)
-    floor = np.fmax(pinned, 0).astype(np.int64)
-    inbound_low, service_low = whole.times(network.outside_time, lead, floor, np.where(no_stock, UNBOUNDED, floor))
+    pins = network.rounded_down("fixed_service_time")
+    return _ranges(network, network.whole, least_tau, network.longest_promise() + longer_by, pins)
+
+
+def pinned_copies(network: Network, least_tau: Ints, stages: Ints, times: Ints) -> Ranges:
+    """The network once for each of the times, side by side, with these stages pinned to it."""
+    whole, shift = network.whole, np.repeat(np.arange(len(times)) * network.size, len(network.tails))
+    members, tails, heads, lanes = (
+        np.tile(each, len(times)) for each in (whole.members, whole.tails, whole.heads, whole.lane_time)
+    )
+    pins = np.tile(network.rounded_down("fixed_service_time"), (len(times), 1))
+    pins[:, stages] = times[:, None]
+    copies = Part(members, tails + shift, heads + shift, lanes)
+    return _ranges(network, copies, least_tau[members], network.longest_promise()[members], pins.ravel())
+
+
+def _ranges(network: Network, part: Part, least_tau: Ints, promises: Floats, pins: Floats) -> Ranges:
+    lead, no_stock = network.cover_time[part.members], network.no_stock[part.members]
+    outside = network.outside_time[part.members]
+    floor, ceiling = np.fmax(pins, 0).astype(np.int64), np.minimum(np.fmin(promises, pins), UNBOUNDED).astype(np.int64)
+    inbound_low, service_low = part.times(outside, lead, floor, np.where(no_stock, UNBOUNDED, floor))
     if late := np.flatnonzero(no_stock & (service_low > ceiling)).tolist():
-        raise InputError(_cannot_make_to_order(network, j, int(service_low[j]), int(ceiling[j])) for j in late)
+        raise InputError(_cannot_make_to_order(network, part.members[j], service_low[j], ceiling[j]) for j in late)
     for j in reversed(np.flatnonzero(no_stock).tolist()):
-        suppliers, lanes = whole.inputs(j)
+        suppliers, lanes = part.inputs(j)
         ceiling[suppliers] = np.minimum(ceiling[suppliers], ceiling[j] - lead[j] - lanes)
-    inbound_high, service_high = whole.times(inbound_low, lead - least_tau, service_low, ceiling)
+    inbound_high, service_high = part.times(inbound_low, lead - least_tau, service_low, ceiling)
     return Ranges(
-        part=whole,
+        part=part,
         cover_time=lead,
         least_tau=least_tau,
         no_stock=no_stock,

@@ -2,12 +2,15 @@
 
 import statistics
 
+import numpy as np
 import pytest
 
-from stagestock import Arc, InputError, Scenario, Stage, solve
+from stagestock import Arc, InputError, Scenario, Stage, solve, split_costs
 from stagestock.analysis.partners import Split, at_true_costs, nash_bargain, shared_gain_price
 from stagestock_ui.resources import example
 from tests import published
+from tests.features import FEATURES
+from tests.networks import tangled
 
 FOUR = Split.by_owner(example("four_stages"), "Supplier")
 
@@ -77,3 +80,14 @@ def test_a_limited_supplier_may_promise_more_than_its_lead_time():
     ]
     chain = Scenario(stages, [Arc("A", "B")])
     assert min(terms.total for terms in curve(Split.at(chain, ["A"]))) == pytest.approx(solve(chain).total_cost)
+
+
+@pytest.mark.parametrize("feature", [*FEATURES, "pin"])
+def test_the_curve_is_that_of_a_solve_at_each_time(feature):
+    network = tangled(10, seed=2, longest=5)
+    network = (
+        network.with_stage("s7", no_stock=True, max_service_time=9) if feature == "pin" else FEATURES[feature](network)
+    )
+    split, found = Split.at(network, ["s3"]), split_costs(network, "s3")
+    wanted = list(filter(None, (split.terms(time, solve) for time in split.service_times())))
+    assert np.array(found.terms) == pytest.approx(np.array(wanted)) and len(wanted) > 1

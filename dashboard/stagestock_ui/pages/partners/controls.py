@@ -15,7 +15,7 @@ from stagestock_ui.pages.partners.entries import BOUNDARY, enter, entered, kept_
 from stagestock_ui.pages.partners.negotiation import Negotiation
 from stagestock_ui.present.words import Words
 from stagestock_ui.state.cache import cached
-from stagestock_ui.state.solving import plan_of, progress_bar
+from stagestock_ui.state.solving import QUICK_SECONDS, plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import synced
@@ -49,7 +49,11 @@ def chosen_negotiation(scenario: Scenario) -> Negotiation:
     with progress_bar("Costing each service time") as work:
         hooks = work.hooks(lambda so_far: chart(boundary_costs(so_far.terms, {}, times[-1], words)), keep_plans=False)
         sides = {"owner": parties[0]} if way == BY_OWNER else {"boundary": split.boundary}
-        costs = cached(("boundary", split.supplier), scenario, partial(split_costs, scenario, **sides, **hooks))
+        costs = cached(
+            ("boundary", split.supplier),
+            scenario,
+            partial(split_costs, scenario, time_limit=QUICK_SECONDS, **sides, **hooks),
+        )
     with remarks:
         costs, current = _with_today(split, costs, now)
         if now is not None and current is None:
