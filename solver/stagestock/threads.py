@@ -34,7 +34,7 @@ def is_helper() -> bool:
 
 
 @contextmanager
-def helpers(count: int = THREADS) -> Iterator[ThreadPoolExecutor]:
+def helpers(count: int) -> Iterator[ThreadPoolExecutor]:
     """Leaving does not wait for work that is under way."""
     abandoned = threading.Event()
     pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_own, "abandoned", abandoned))
@@ -46,7 +46,10 @@ def helpers(count: int = THREADS) -> Iterator[ThreadPoolExecutor]:
 
 
 def ahead(
-    work: Callable[[Item], Result], items: Iterable[Item], pulse: Callable[[], Any] | None = None
+    work: Callable[[Item], Result],
+    items: Iterable[Item],
+    pulse: Callable[[], Any] | None = None,
+    threads: int = THREADS,
 ) -> Iterator[Result]:
     """`work` of each item in order, with the next ones under way. `pulse` is called while waiting, and may raise."""
     if is_helper():
@@ -60,11 +63,11 @@ def ahead(
             pulse()
         return future.result()
 
-    with helpers() as pool:
+    with helpers(threads) as pool:
         pending: deque[Future[Result]] = deque()
         for item in items:
             pending.append(pool.submit(work, item))
-            if len(pending) > THREADS:
+            if len(pending) > threads:
                 yield finished(pending.popleft())
         while pending:
             yield finished(pending.popleft())

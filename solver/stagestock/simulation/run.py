@@ -1,6 +1,6 @@
 """Simulating a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,11 +18,13 @@ from stagestock.simulation import flows
 from stagestock.simulation.demand import DemandSource, replayed_history, running_totals
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.lead_times import LeadTimes
-from stagestock.simulation.results import Estimate, Moments, Simulation, StageOutcome
+from stagestock.simulation.results import Estimate, Simulation, StageOutcome
 from stagestock.simulation.setup import Schedule, schedule_of
+from stagestock.simulation.tally import Played, Tally
 from stagestock.stock.demand import WHOLE
 from stagestock.stock.forecast_history import item_histories
 from stagestock.stock.usage import require_room
+from stagestock.threads import ahead_if_slow
 
 BATCH_NUMBERS = 30_000_000
 LARGEST_BATCH = 32
@@ -74,7 +76,8 @@ def simulate(
     `progress(done, total)` is called as replications finish.
     """
     trial = trial or Trial()
-    return Run(schedule_of(scenario, trial.phase, solver_for(solver, time_limit), time_limit), trial).all(progress)
+    run = Run(schedule_of(scenario, trial.phase, solver_for(solver, time_limit), time_limit), trial)
+    return run.all([trial.expedite], progress)[0]
 
 
 def _memory(settings: Settings, trial: Trial) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -134,8 +137,6 @@ class Run:
         if self._uses_forecast:
             self._forecasts = ForecastOrdering(schedule.scenario, schedule.inbound, schedule.service, self._length)
             require_room(self._forecasts.numbers)
-        size = self.network.size
-        self._totals = flows.Totals(series=np.zeros((size, 3, self.periods)), blame=np.zeros(size))
         self._negative_draws = 0
 
     def _over_time(self, table: Floats, at_rest: bool) -> Floats:
@@ -177,22 +178,21 @@ class Run:
         )
         return Orders(asked, ordered, head_start, self._leads.draw(random, self._length, size))
 
-    def batch(self, random: np.random.Generator, size: int) -> Floats:
-        """Play some replications. Returns their tallies, indexed [tally, stage, replication]."""
-        network, chain, shape = self.network, self.chain, (self.network.size, self._length, size)
-        orders = self.orders(random, size)
-        kept = (1, 1, 1) if self.trial.expedite else shape
+    def played(self, orders: Orders, expedite: bool) -> Played:
+        size, shape = self.network.size, orders.asked.shape
+        kept = (1, 1, 1) if expedite else shape
         batch = flows.Batch(
             **orders._asdict(),
-            delaying=not self.trial.expedite,
+            delaying=not expedite,
             warm_up=self.warm_up,
             served=np.empty(kept),
             cause=np.empty(kept, dtype=np.int32),
             scratch=np.empty((flows.SCRATCH, *shape[1:])),
-            tallies=np.zeros((network.size, flows.TALLIES, size)),
+            tallies=np.zeros((size, flows.TALLIES, shape[2])),
         )
-        flows.move_material(chain, batch, self._totals)
-        return batch.tallies.swapaxes(0, 1)
+        totals = flows.Totals(series=np.zeros((size, 3, self.periods)), blame=np.zeros(size))
+        flows.move_material(self.chain, batch, totals)
+        return Played(batch.tallies.swapaxes(0, 1), totals, expedite)
 
     def _order_cycles(self, random: np.random.Generator, size: int) -> tuple[Floats, Ints]:
         """Each replication meets each stage at a random point of its lot and of its review."""
@@ -208,26 +208,38 @@ class Run:
         chain = self.chain
         return bool((chain.lead_row >= 0).any() or chain.order_quantity.any() or (chain.review > 1).any())
 
-    def all(self, progress: Steps | None = None) -> Simulation:
-        trial, moments, late = self.trial, Moments(), np.zeros(self.network.size)
-        random, count = np.random.default_rng(trial.seed), trial.replications
+    def all(
+        self,
+        modes: Sequence[bool],
+        progress: Steps | None = None,
+        preview: Callable[[Callable[[], list[Simulation]]], None] | None = None,
+    ) -> list[Simulation]:
+        """With and without expediting, as `modes` asks, on the same demand. `preview` can ask for the results so
+        far.
+        """
+        random, count = np.random.default_rng(self.trial.seed), self.trial.replications
         if self.source.replayed.size and np.isfinite(self.source.replayed).all() and not self._has_chance_of_its_own():
             count = 1  # Nothing is left to chance.
         each = (4 * self.network.size + 4 * len(self.network.end_items)) * self._length
-        size = int(
-            np.clip(BATCH_NUMBERS // (each + (self._forecasts.numbers if self._forecasts else 0)), 1, LARGEST_BATCH)
-        )
-        for done in range(0, count, size):
-            tallies = self.batch(random, min(size, count - done))
-            due, unmet = tallies[flows.DUE_UNITS], tallies[flows.LATE_UNITS]
-            fill = 1 - np.divide(unmet, due, out=np.zeros_like(due), where=due > 0)
-            moments.add(np.array([tallies[flows.ON_TIME] / self.periods, fill, tallies[flows.STOCK] / self.periods]))
-            late += unmet.sum(axis=1)
-            if progress:
-                progress(min(done + size, count), count)
-        return self._result(moments, (late if trial.expedite else self._totals.blame) / count, count)
+        each += self._forecasts.numbers if self._forecasts else 0
+        size, tallies = int(np.clip(BATCH_NUMBERS // each, 1, LARGEST_BATCH)), {mode: Tally() for mode in modes}
+        # This thread draws the next orders while the others move the material.
+        drawn = (self.orders(random, min(size, count - done)) for done in range(0, count, size))
 
-    def _result(self, moments: Moments, caused: Floats, count: int) -> Simulation:
+        def results() -> list[Simulation]:
+            return list(map(self._result, tallies.values()))
+
+        for played in ahead_if_slow(lambda job: self.played(*job), ((one, mode) for one in drawn for mode in modes)):
+            tallies[played.expedite].add(played)
+            if played.expedite == modes[-1]:
+                if progress:
+                    progress(tallies[modes[-1]].count, count)
+                if preview and tallies[modes[-1]].count < count:
+                    preview(results)
+        return results()
+
+    def _result(self, tally: Tally) -> Simulation:
+        moments, caused, count = tally.moments, tally.caused / tally.count, tally.count
         network, (values, margins), targets = self.network, moments.estimates(), self.schedule.targets()
         planned = self.schedule.safety_stock[:, : self.periods].mean(axis=1)
         planned += network.cycle_stock(
@@ -244,7 +256,7 @@ class Run:
                     network.names[j], target, on_time, fill_rate, float(planned[j]), stock, float(caused[j]), by_fill
                 )
             )
-        total, squares, sample = self._totals.series[network.number].swapaxes(0, 1)
+        total, squares, sample = tally.series[network.number].swapaxes(0, 1)
         spread = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
         return Simulation(
             tuple(stages), total / count, spread, sample, self.schedule.cost, (*self.notices, *self._remarks(count))

@@ -7,9 +7,10 @@ import numpy as np
 
 from stagestock.model.network import Flags, Floats
 from stagestock.stock.demand import WHOLE
+from stagestock.threads import ahead
 from stagestock.tuning import passes
 from stagestock.tuning.needs import Needs
-from stagestock.tuning.rig import CALIBRATION, DESCENT, Rig, ahead
+from stagestock.tuning.rig import CALIBRATION, DESCENT, Rig
 
 LARGEST_STEP = 0.15
 """In deviations of the demand that a stock covers."""
@@ -48,7 +49,7 @@ class Descent:
         mean, squares, served = 0 * self.base, 0 * self.base, []
         moves = (room.scale * rig.chain.has_customers * (room.high > 0)).astype(np.float64)
         settled = self.base[items]
-        for step, path in enumerate(ahead(lambda number: rig.path(DESCENT, number), steps, threads=1), 1):
+        for step, path in enumerate(ahead(lambda number: rig.path(DESCENT, number), range(steps), threads=1), 1):
             trace = rig.play(path, self.base)
             if 2 * step > steps:
                 outcome = rig.outcome(path, trace, self.base)
@@ -103,7 +104,7 @@ class Descent:
     def _calibrate_once(self, runs: int, tick: Callable[[], None]) -> None:
         rig, (low, high) = self._rig, self._span
         needs = Needs(low, high + (high - low) / 4, int(np.clip(ALL_BINS // len(low), ROUGH_BINS, 4096)))
-        for trace in ahead(lambda number: rig.play(rig.path(CALIBRATION, number), self.base), runs):
+        for trace in ahead(lambda number: rig.play(rig.path(CALIBRATION, number), self.base), range(runs)):
             needs.add(trace.need, trace.due, rig.by_fill_rate)
             tick()
         # Where there are too few runs to be sure of an item, it errs on the safe side.

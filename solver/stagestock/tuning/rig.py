@@ -1,11 +1,9 @@
 """Long runs of one phase's service times, each on its own random numbers, for any base stocks."""
 
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +17,13 @@ from stagestock.simulation.run import Run, Trial
 from stagestock.simulation.setup import steady_schedule
 from stagestock.stock.phases import phase_numbers
 from stagestock.stock.values import holding_costs
+from stagestock.threads import ahead
 from stagestock.tuning import passes
 
 PERIODS = 3000
 MOST_CELLS = 12_000_000
-THREADS = 2
 DESCENT, CALIBRATION, JUDGEMENT = range(3)
 """Streams of random numbers."""
-
-Result = TypeVar("Result")
 
 
 class Outcome(NamedTuple):
@@ -109,7 +105,7 @@ class Rig:
             path = self.path(JUDGEMENT, number)
             return self.outcome(path, self.play(path, base), base)
 
-        return ahead(one, runs)
+        return ahead(one, range(runs))
 
     def early_cost(self) -> float:
         """Of the parts that reach a customer before its slowest input is due."""
@@ -121,18 +117,6 @@ class Rig:
     def runs_for(self, effort: float) -> int:
         """So many that the time taken grows with the root of the network's size."""
         return max(round(effort / (self.network.size + len(self.network.tails) / 8) ** 0.5), 4)
-
-
-def ahead(work: Callable[[int], Result], count: int, threads: int = THREADS) -> Iterator[Result]:
-    """`work(0)`, `work(1)`, … in order, with the next ones under way on other threads."""
-    with ThreadPoolExecutor(threads) as pool:
-        pending: deque[Future[Result]] = deque()
-        for number in range(count):
-            pending.append(pool.submit(work, number))
-            if len(pending) > threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
 
 
 def _in_phase(scenario: Scenario, history: Floats, phase: str | None) -> Floats:

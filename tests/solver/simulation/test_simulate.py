@@ -154,7 +154,7 @@ def test_units_are_conserved(expedite):
     chain = replace(five_stages(), arcs=[replace(arc, units=2) for arc in five_stages().arcs])
     chain = chain.with_stage("3", capacity=170).with_settings(z=0.2)
     run = Run(schedule_of(chain, None, solve, 60), Trial(expedite=expedite, periods=50))
-    tallies = run.batch(np.random.default_rng(0), 30)
+    tallies = run.played(run.orders(np.random.default_rng(0), 30), expedite).tallies
     received, made, shipped = tallies[[flows.RECEIVED, flows.MADE, flows.SHIPPED]]
     tight = [j for j in range(4) if run.chain.service[j] == run.chain.inbound[j + 1]]
     assert len(tight) >= 3

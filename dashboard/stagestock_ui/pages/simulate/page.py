@@ -1,7 +1,5 @@
 """Does the plan deliver?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from stagestock import InputError
@@ -30,7 +28,7 @@ trial = trial_controls(result.scenario)
 try:
     if tuning_chosen := chosen_tuning(result.scenario):
         result = result._replace(plan=tuned_plan(result.scenario, *tuning_chosen))
-    delayed, expedited = (views.simulation_of(result, replace(trial, expedite=mode)) for mode in (False, True))
+    delayed, expedited = views.simulations_of(result, trial, st.session_state.get("simulate_view"))
 except InputError as error:
     text.refused("This cannot be simulated.", error)
     st.stop()
@@ -39,5 +37,5 @@ simulation = expedited if trial.expedite else delayed
 with top:
     text.answer(both_verdicts(delayed, expedited, result.words, tuned=bool(tuning_chosen)))
     headline(result, beside_cost=service_metrics(delayed, expedited))
-show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, simulation))
+show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, [delayed, expedited]))
 text.notices(simulation.notices)

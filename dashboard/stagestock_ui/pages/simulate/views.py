@@ -1,17 +1,19 @@
 """The views of the Simulate page."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 
-from stagestock import Simulation, Trial, TunedPlan, simulate
+from stagestock import Simulation, Trial, TunedPlan
+from stagestock.simulation.run import Run
+from stagestock.simulation.setup import schedule_of
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.simulation_table import estimate_cells, service_rows
 from stagestock_ui.state.cache import cached
-from stagestock_ui.state.solving import progress_bar
+from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.state.tuning import chosen_tuning
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
@@ -22,14 +24,34 @@ from stagestock_ui.widgets.display import chart, table
 class SimulatedPlan(NamedTuple):
     result: CurrentPlan
     trial: Trial
-    simulation: Simulation
+    both: list[Simulation]
+    """With no expediting, and with it."""
+
+    @property
+    def simulation(self) -> Simulation:
+        return self.both[self.trial.expedite]
 
 
-def simulation_of(result: CurrentPlan, trial: Trial) -> Simulation:
+def simulations_of(result: CurrentPlan, trial: Trial, open_view: str | None) -> list[Simulation]:
+    """With no expediting, and with it."""
     scenario, tuning = result.scenario, isinstance(result.plan, TunedPlan) and chosen_tuning(result.scenario)
+
+    def draw(so_far: Callable[[], list[Simulation]]) -> None:
+        both = so_far()
+        text.aside("So far, from the first replications:")
+        if open_view == "Causes of delay":
+            _causes(both, passing=True)
+        else:
+            chart(charts.service(both[trial.expedite].end_items))
+
     with progress_bar("Simulating replications") as work:
-        run = partial(simulate, scenario, trial, solver=lambda _: result.plan, progress=work.advance)
-        return cached((trial, tuning, result.plan.total_cost), scenario, run, plans=trial.periods // 10)
+
+        def both() -> list[Simulation]:
+            run = Run(schedule_of(scenario, trial.phase, lambda _: result.plan, LONG_SECONDS), trial)
+            return run.all([False, True], work.advance, work.previewing(draw))
+
+        question = replace(trial, expedite=True), tuning, result.plan.total_cost
+        return cached(question, scenario, both, plans=trial.periods // 5)
 
 
 def service(simulated: SimulatedPlan) -> None:
@@ -75,10 +97,11 @@ def inventory(simulated: SimulatedPlan) -> None:
 
 
 def causes(simulated: SimulatedPlan) -> None:
-    with st.container():
-        delayed, expedited = [
-            simulation_of(simulated.result, replace(simulated.trial, expedite=mode)) for mode in (False, True)
-        ]
+    _causes(simulated.both)
+
+
+def _causes(both: list[Simulation], passing: bool = False) -> None:
+    delayed, expedited = both
     views = [("Units late for customers, by the stage at fault", delayed), ("Units expedited", expedited)]
     text.aside(
         "In one replication. With no expediting, a late unit is traced to the stage that ran out "
@@ -91,4 +114,4 @@ def causes(simulated: SimulatedPlan) -> None:
             )
             text.sentence(f"{title}:" if guilty else f"{title}: none.")
             if guilty:
-                chart(charts.causes(guilty, title), title)
+                chart(charts.causes(guilty, title), None if passing else title)
