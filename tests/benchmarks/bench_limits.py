@@ -44,14 +44,14 @@ def chain(count, lead_time):
 
 def many_arcs(path):
     path.mkdir()
-    (path / "stages.csv").write_text(HEADER + "".join(f"s{j},1,1,1,1,\n" for j in range(1002)))
-    (path / "arcs.csv").write_text("from,to\n" + "".join(f"s{i},s{501 + j}\n" for i in range(501) for j in range(501)))
+    (path / "stages.csv").write_text(HEADER + "".join(f"s{j},1,1,1,1,\n" for j in range(1550)))
+    (path / "arcs.csv").write_text("from,to\n" + "".join(f"s{i},s{775 + j}\n" for i in range(775) for j in range(775)))
 
 
 # The file's name, what makes it, and the words that its refusal must hold.
 CASES = {
-    "25,001 stages": ("a.csv", text(lambda: chain(25_001, 0)), "25,000"),
-    "251,001 arcs": ("a", many_arcs, "250,000"),
+    "300,001 stages": ("a.csv", text(lambda: chain(300_001, 0)), "300,000"),
+    "600,625 arcs": ("a", many_arcs, "600,000"),
     "2,010 periods of lead time": ("a.csv", text(lambda: chain(201, 10)), "2,000"),
     "a 401 MB file": ("a.csv", text(lambda: "x" * 401 * 2**20), "400 MB"),
     "45 MB of short rows": ("a.csv", text(lambda: HEADER + "a,1\n" * 11_000_000), "limit"),
@@ -60,7 +60,7 @@ CASES = {
         text(lambda: "Item,Date,Qty\n" + "a,2026-01-01,1\n" * 10_500_000),
         "10,000,000",
     ),
-    "a million stages": ("a.csv", text(lambda: HEADER + "a,1\n" * 1_000_000), "25,000"),
+    "a million stages": ("a.csv", text(lambda: HEADER + "a,1\n" * 1_000_000), "300,000"),
     "a workbook that unpacks to 3 GB": ("a.xlsx", lambda path: workbook(path, rows=30_000_000), "500 MB"),
     "the same, with its size understated": (
         "a.xlsx",

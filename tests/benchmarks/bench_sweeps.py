@@ -19,7 +19,7 @@ def sweep(name, stage, scenario):
 
 
 def cases(label, scenario, target, repeats):
-    stage = costliest(stagestock.solve(scenario))[0].stage
+    stage = costliest(stagestock.solve(scenario))[0]
     results = {name: timed(partial(sweep, name, stage), scenario, repeats) for name in LEVERS}
     slowest = max(results, key=results.get)
     seconds = results[slowest][0]

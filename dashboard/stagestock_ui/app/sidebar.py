@@ -1,5 +1,6 @@
 """The settings that are on every page."""
 
+import numpy as np
 import streamlit as st
 
 from stagestock import Settings
@@ -89,11 +90,11 @@ def _fill_rate(space: Workspace) -> None:
 def _service(space: Workspace) -> None:
     settings, network = space.scenario.settings, network_of(space.scenario)
     own, factors = (
-        sorted(safety_factors(network, each)[network.end_items].tolist()) or [z_for(DEFAULT_SERVICE_LEVEL)]
+        np.sort(safety_factors(network, each)[network.end_items]).tolist() or [z_for(DEFAULT_SERVICE_LEVEL)]
         for each in (Settings(), settings)
     )
     overridden = settings.z is not None or settings.service_level is not None
-    differ = own[-1] - own[0] > 0.005 or any(stage.fill_rate for stage in network.stages)
+    differ = own[-1] - own[0] > 0.005 or bool(network.or_zero("fill_rate").any())
     z = (
         settings.z
         if settings.z is not None

@@ -38,7 +38,7 @@ def against_the_model(words: Words, plan: TunedPlan) -> Metric:
     return Metric(
         "Against the model's plan",
         f"{words.money(abs(extra))} {'more' if extra > 0 else 'less'}",
-        f"a year; that serves {percent(model.service.value)}",
+        f"than all its stock's {words.money(model.whole_cost)}; it serves {percent(model.service.value)}",
         f"All the physical stock of the model's plan costs {words.money(model.whole_cost)} a year with no "
         f"expediting, early parts included.",
     )
@@ -48,7 +48,8 @@ def tuning_verdict(words: Words, plan: TunedPlan) -> str:
     tuned, model = plan.delivery, plan.model_delivery
     return (
         f"With no expediting, the tuned stock serves {percent(tuned.service.value)} where the model's plan serves "
-        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. With early parts, its stock costs "
+        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. Counting parts that "
+        f"arrive before their mates, its stock costs "
         f"{change_text(words, model.whole_cost, tuned.whole_cost)} the model's."
     )
 

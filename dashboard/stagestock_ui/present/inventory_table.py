@@ -1,6 +1,5 @@
 """Planning parameters, whole inventory and the end items' service, as tables."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.expected_service import expected_service
 from stagestock.analysis.parameters import planning_parameters, whole_inventory
 from stagestock.model.columns import DISTRIBUTIONS
-from stagestock.model.network import network_of
+from stagestock.model.network import Ints, network_of
 from stagestock.stock.demand import service_level_for
 from stagestock.stock.phases import phase_demands
 from stagestock_ui.present.delivery_table import item_rows
@@ -25,7 +24,7 @@ SERVICE_HELP = (
 )
 
 
-def parameter_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+def parameter_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
     words = Words(scenario)
 
     def beside(planned: float | None, today: float | None, digits: int | None = None) -> list[Any]:
@@ -53,28 +52,31 @@ def parameter_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
             row.promised_time,
             row.stage,
         ]
-        for row in planning_parameters(scenario, plan)
+        for row in planning_parameters(scenario, plan, only)
     )
     return [header, *rows]
 
 
-def inventory_rows(scenario: Scenario, plan: Plan, only: Collection[str] | None = None) -> list[list[Any]]:
+def inventory_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
     totals = whole_inventory(scenario, plan, only)
     rows = [[KIND_NAMES[kind], *figures] for kind, figures in totals.items()]
     together = [None if None in column else sum(column) for column in zip(*totals.values(), strict=True)]
     return [["Kind", "Units", Words(scenario).in_money("Value"), "Days of sales"], *rows, ["All inventory", *together]]
 
 
-def end_item_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+def end_item_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
     """Both measures of service for every end item, whichever was its target."""
+    network = network_of(scenario)
+    items = network.number if only is None else network.number[only]
+    items = items[network.is_end_item[items]]
     if isinstance(plan, TunedPlan):
-        return item_rows(plan)
-    network, demands, expected = network_of(scenario), phase_demands(scenario), expected_service(scenario, plan)
+        (header, *every), names = item_rows(plan), {network.names[j] for j in items}
+        return [header, *(row for row in every if row[0] in names)]
+    demands, expected = phase_demands(scenario), expected_service(scenario, plan, items)
     if plan.phase:
         demands = [demands[[phase.name for phase in scenario.phases].index(plan.phase)]]
     rows = []
-    for name in network.named(network.is_end_item):
-        j = network.index[name]
+    for j, name in zip(items.tolist(), expected, strict=True):
         targets = {
             f"service level {percent(service_level_for(each.item_z[j]))}"
             if np.isnan(each.item_fill[j])

@@ -7,6 +7,7 @@ from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.comparison import FromToday
 from stagestock.analysis.rules_of_thumb import RulesOfThumb
 from stagestock.model.errors import counted
+from stagestock.model.network import network_of
 from stagestock.tuning.tuner import LABEL
 from stagestock_ui.present.words import Words, percent, share_of
 
@@ -21,7 +22,7 @@ class Metric(NamedTuple):
 
 
 def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Metric]:
-    words, pins = Words(scenario), sum(stage.pinned for stage in scenario.stages)
+    words, pins = Words(scenario), int(network_of(scenario).pinned.sum())
     proof = "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most"
     meaning = "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less."
     if isinstance(plan, TunedPlan):
@@ -56,10 +57,10 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
         ),
         Metric(
             "Stages with stock",
-            f"{len(plan.stocked_stages):,}",
-            f"of {len(plan.stages):,}",
+            f"{plan.columns.holds_stock.sum():,}",
+            f"of {len(plan.columns):,}",
             "The others work to order.",
-            change(lambda each: len(each.stocked_stages), "{:,}".format),
+            change(lambda each: int(each.columns.holds_stock.sum()), "{:,}".format),
         ),
     ]
 

@@ -1,28 +1,37 @@
 """A plan in sentences, for pages and reports."""
 
-from stagestock import Plan, Scenario, StagePlan, TunedPlan
+import numpy as np
+
+from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.comparison import FromToday
 from stagestock.model.errors import counted, listed, quoted
+from stagestock.model.network import Ints
 from stagestock.tuning.tuner import LABEL
 from stagestock_ui.present.words import Words, amount, percent, share_of
 
 
-def costliest(plan: Plan) -> list[StagePlan]:
-    return sorted(plan.stages, key=lambda stage: -stage.cost)
+def costliest_first(plan: Plan, rows: Ints | None = None) -> Ints:
+    """Of these rows of the plan, or of all."""
+    rows = np.arange(len(plan.columns)) if rows is None else rows
+    return rows[np.argsort(-plan.columns.cost[rows], kind="stable")]
+
+
+def costliest(plan: Plan, most: int = 1) -> list[str]:
+    return plan.columns.stage[costliest_first(plan)[:most]].tolist()
 
 
 def conclusion(scenario: Scenario, plan: Plan) -> str:
-    stocked = [stage for stage in costliest(plan) if stage.holds_stock]
-    if not stocked:
+    stocked = costliest_first(plan, np.flatnonzero(plan.columns.holds_stock))
+    if not len(stocked):
         return "No stage needs safety stock: demand does not vary, or customers wait long enough."
     cost = f"for {Words(scenario).money(plan.total_cost)} a year"
     cost += f", {LABEL}" * isinstance(plan, TunedPlan)
-    names = listed([stage.stage for stage in stocked[:3]])
+    names = listed(plan.columns.stage[stocked[:3]].tolist())
     if len(stocked) <= 3:
         return f"Hold safety stock at {names}, {cost}."
-    share = percent(round(share_of(sum(stage.cost for stage in stocked[:3]), plan.total_cost), 2))
+    share = percent(round(share_of(plan.columns.cost[stocked[:3]].sum(), plan.total_cost), 2))
     return (
-        f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.stages), 'stage')}, {cost}. "
+        f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.columns), 'stage')}, {cost}. "
         f"The costliest are {names} ({share} together)."
     )
 

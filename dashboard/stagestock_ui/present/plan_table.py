@@ -1,11 +1,14 @@
 """A plan as the table that pages, files and the terminal show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
+
+import numpy as np
 
 from stagestock import Plan, Scenario
 from stagestock.analysis.groups import Total
 from stagestock.model.columns import DAYS
+from stagestock.model.network import Ints
 from stagestock_ui.present.words import Words
 
 HELP = (
@@ -23,10 +26,10 @@ HELP = (
 )
 
 
-def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
-    """The header, then the stages in the scenario's order."""
+def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
+    """The header, then the stages in the scenario's order, or `only` these rows."""
     words, days = Words(scenario), DAYS[scenario.settings.period]
-    labels = [name for name in ("item", "location", "group") if any(getattr(stage, name) for stage in plan.stages)]
+    labels = [name for name in ("item", "location", "group") if any(getattr(plan.columns, name))]
     header = [
         "Stage",
         "Safety stock",
@@ -54,20 +57,20 @@ def plan_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
                 stage.net_replenishment_time,
                 *(getattr(stage, name) for name in labels),
             ]
-            for stage in plan.stages
+            for stage in (plan.stages if only is None else plan.columns.rows(only))
         ),
     ]
 
 
-def phased_rows(scenario: Scenario, plan: Plan) -> list[list[Any]]:
+def phased_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
     """As `plan_rows`, but with a row for each phase and stage if there are phases."""
     if not plan.phases:
-        return plan_rows(scenario, plan)
-    header = ["Phase", *plan_rows(scenario, plan)[0]]
-    return [header, *([part.phase, *row] for part in plan.phases for row in plan_rows(scenario, part)[1:])]
+        return plan_rows(scenario, plan, only)
+    header = ["Phase", *plan_rows(scenario, plan, np.arange(0))[0]]
+    return [header, *([part.phase, *row] for part in plan.phases for row in plan_rows(scenario, part, only)[1:])]
 
 
-def total_rows(words: Words, way: str, totals: Sequence[Total]) -> list[list[Any]]:
+def total_rows(words: Words, way: str, totals: Iterable[Total]) -> list[list[Any]]:
     header = [
         way.capitalize(),
         "Stages",

@@ -22,7 +22,7 @@ def counts(scenario: Scenario) -> list[Metric]:
         Metric("Items", f"{len(items):,}") if items else None,
         Metric("Places", f"{len(places):,}") if places else None,
         Metric("Stages", f"{len(scenario.stages):,}", "each an item at a place" * bool(items and places)),
-        Metric("Links", f"{len(scenario.arcs):,}", "lanes, and lines of a bill of materials"),
+        Metric("Arcs", f"{len(scenario.arcs):,}", "lanes, and lines of a bill of materials"),
         Metric("Stages with demand", f"{len(scenario.end_items):,}", f"{sold:,} with a history" * bool(sold)),
     ]
     return list(filter(None, metrics))

@@ -42,7 +42,7 @@ def report_page(report: Report) -> bytes:
     whole = network.size <= focus.WHOLE_UP_TO
     totals = {}
     for each in dict.fromkeys([way, None]):
-        first, rest = groups.largest(network, plan, groups.totals_by(network, plan, each, everything), MOST_TOTALS)
+        first, rest = groups.totals_by(network, plan, each, everything).largest(MOST_TOTALS)
         totals[each] = _short(total_rows(words, each or "stage", [*first, *filter(None, [rest])]), MOST_TOTALS + 1)
     totals[None] = [[row[0], *row[3:]] for row in totals[None]]
     picture = picture_of(scenario, plan) if whole else group_picture(scenario, plan, (), way)

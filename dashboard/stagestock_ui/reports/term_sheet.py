@@ -1,5 +1,7 @@
 """A one-page contract between two companies: the demand bound, the service time and the price."""
 
+import numpy as np
+
 from stagestock import Plan
 from stagestock.analysis.partners import Split, Terms
 from stagestock.analysis.phase_studies import moved_stages
@@ -11,20 +13,23 @@ SPANS = (1, 2, 5, 10, 20, 50)
 MOST_BOUNDS = 16
 
 
+def states_own_times(plan: Plan, terms: Terms) -> bool:
+    """If they cost less, and do not differ from phase to phase, which one sheet could not state."""
+    return plan.total_cost < terms.total * (1 - 1e-6) and not moved_stages(plan.phases or [plan])
+
+
 def term_sheet(split: Split, plan: Plan, terms: Terms, price: float, parties: tuple[str, str]) -> bytes:
     """`plan` lets each boundary stage choose its own time, and `terms` gives them one. `parties` names the
     supplier, then the buyer.
     """
     words, cost = Words(split.scenario), split.unit_cost(plan)
     times, costs = dict.fromkeys(split.boundary, terms.service_time), (terms.supplier, terms.buyer)
-    # With phases, the free plan's service times differ from phase to phase, which one sheet cannot state.
-    own_times = plan.total_cost < terms.total * (1 - 1e-6) and not moved_stages(plan.phases or [plan])
-    if own_times:
+    if own_times := states_own_times(plan, terms):
         times = {name: plan.stage(name).service_time for name in split.boundary}
         supplier = sum(stage.cost for stage in plan.stages if stage.stage in split.supplier)
         costs = supplier, plan.total_cost - supplier
     bounds = [
-        [f"{name}, {phase}" if phase else name, *units.tolist()]
+        [f"{name}, {phase}" if phase else name, *np.floor(units + 1e-9).astype(int).tolist()]
         for phase, name, units in split.demand_bounds(SPANS, times)
     ]
     return render(
@@ -41,6 +46,7 @@ def term_sheet(split: Split, plan: Plan, terms: Terms, price: float, parties: tu
         own_times=[f"{name}: {words.promise(time)}" for name, time in times.items()] if own_times else [],
         saving=words.money(terms.total - plan.total_cost),
         price=words.price(price),
+        averaged=len(split.boundary) > 1,
         cost=words.price(cost),
         markup=words.price(price - cost) if price > cost * (1 + 1e-9) else "",
         costs=[["Company", words.yearly_cost], [parties[0], costs[0]], [parties[1], costs[1]]],

@@ -9,6 +9,7 @@ from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
 
 from stagestock import Scenario
+from stagestock.model.blocks import by_block
 from stagestock.model.columns import TABLES, Table
 from stagestock.model.recent import recent
 
@@ -22,10 +23,13 @@ _known: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 _lock = threading.Lock()
 
 
-@recent(256)
+@recent(64)
 def _digest(table: Table, records: Sequence[Any]) -> bytes:
-    values = list(map(attrgetter(*(column.field for column in table.columns)), records))
-    return hashlib.blake2b(repr(values).encode(errors="replace"), digest_size=16).digest()
+    def of_block(block: Sequence[Any]) -> bytes:
+        values = list(map(attrgetter(*(column.field for column in table.columns)), block))
+        return hashlib.blake2b(repr(values).encode(errors="replace"), digest_size=16).digest()
+
+    return b"".join(by_block("digest", records, of_block))
 
 
 def content_key(scenario: Scenario) -> Hashable:

@@ -42,7 +42,7 @@ class Workspace:
         self.selected: str | None = None
         self.last_good: tuple[Scenario, Plan] | None = None
         self.search_longer: Hashable = None
-        self.views: dict[str, Any] = {}
+        self.views: dict[Hashable, Any] = {}
         """Choices of what to look at, which are no part of the scenario."""
         self.shown: dict[str, Any] = {}
         """Each synced control's widget key, the value on which it last agreed with the scenario, and its range."""

@@ -1,6 +1,7 @@
 """Controls tied to the scenario or to a choice of view."""
 
 import secrets
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,9 +9,13 @@ import streamlit as st
 
 from stagestock import InputError
 from stagestock.model.columns import SETTINGS
-from stagestock_ui.state.workspace import workspace
+from stagestock.model.errors import quoted
+from stagestock_ui.state.cache import content_key
+from stagestock_ui.state.workspace import Message, workspace
 from stagestock_ui.widgets import text
 
+MOST_OPTIONS, FEW_OPTIONS = 25_000, 1000
+SLOW_SECONDS = 1.0
 GENERATIONS = 100
 """Streamlit remembers every widget key that it has seen, so a control's keys come round again."""
 
@@ -20,6 +25,8 @@ def synced(
 ) -> None:
     """A control that always shows `value`, and calls `apply` when the user changes it."""
     shown = workspace().shown
+    if len(more.get("options", ())) > MOST_OPTIONS:
+        apply, more = _with_few_options(value, apply, more)
     options = list(more.get("options", ()))
     shape = (options, *(more.get(name) for name in ("min_value", "max_value", "step")))
     live, agreed, last_shape = shown.get(key, (f"{key}_{secrets.token_hex(4)}__0", value, shape))
@@ -40,6 +47,29 @@ def synced(
         live = f"{key}__{(int(live.rpartition('__')[2]) + 1) % GENERATIONS}"
     shown[key] = (live, value, shape)
     widget(label, key=live, on_change=changed, args=(live,), **_starting_at(widget, value, options), **more)
+
+
+def _with_few_options(
+    value: Any, apply: Callable[[Any], Any], more: dict[str, Any]
+) -> tuple[Callable[[Any], Any], dict[str, Any]]:
+    """A list too long to send offers its first entries, and takes any other when that is typed in full."""
+    every = more["options"]
+
+    def as_list(chosen: Any) -> list[Any]:
+        return chosen if isinstance(chosen, list) else [chosen] * (chosen is not None)
+
+    def checked(new: Any) -> None:
+        if unknown := [each for each in as_list(new) if each not in every]:
+            workspace().messages.append(Message("error", f"There is no {quoted(unknown[0])}. Check the spelling."))
+        else:
+            apply(new)
+
+    help = (
+        f"{more.get('help', '')} The first {FEW_OPTIONS:,} are listed. For another, type its whole name "
+        f"and press Enter."
+    )
+    options = list(dict.fromkeys([*as_list(value), *every[:FEW_OPTIONS]]))
+    return checked, {**more, "options": options, "accept_new_options": True, "help": help}
 
 
 def _starting_at(widget: Callable[..., Any], value: Any, options: list[Any]) -> dict[str, Any]:
@@ -132,15 +162,26 @@ def view_number(label: str, key: str, default: Any, help: str, **more: Any) -> A
 
 
 def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
-    """Tabs of which only the visible one is computed: loop over this, and draw the label that it yields."""
-    views = workspace().views
-    if key not in st.session_state and views.get(key) in labels:
+    """Tabs of which only the visible one is computed: loop over this, and draw the label that it yields.
+
+    A page opens on its last tab, unless that was slow and would have to do its work again.
+    """
+    space, slow = workspace(), f"{key} was slow"
+    views, content = space.views, content_key(space.scenario)
+    if key not in st.session_state and views.get(key) in labels and views.get((slow, views[key]), content) == content:
         st.session_state[key] = views[key]
     for label, tab in zip(labels, st.tabs(labels, key=key, on_change="rerun"), strict=True):
         if tab.open:
-            views[key] = label
-            with tab:
-                yield label
+            views[key], began, finished_for = label, time.perf_counter(), None
+            try:
+                with tab:
+                    yield label
+                finished_for = content
+            finally:
+                if time.perf_counter() - began > SLOW_SECONDS:
+                    views[slow, label] = finished_for
+                elif finished_for and views.get((slow, label)) != content:
+                    views.pop((slow, label), None)
 
 
 def show_tab(key: str, views: Mapping[str, Callable[..., None]], *arguments: Any) -> None:

@@ -56,7 +56,8 @@ def current_plan(space: Workspace) -> CurrentPlan:
     scenario = space.scenario
     with st.container():
         try:
-            longer = space.search_longer == content_key(scenario)
+            # Asked for once: a search that was left must not start again on the next page.
+            longer, space.search_longer = space.search_longer == content_key(scenario), None
             plan = plan_of(scenario, LONG_SECONDS if longer else QUICK_SECONDS)
         except InputError as error:
             if space.last_good and scenario.stages:

@@ -15,9 +15,11 @@ from stagestock.model.columns import STAGES, Column, Table
 from stagestock.model.edits import with_records
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.controls import choice
 from stagestock_ui.widgets.fields import label_of
 from stagestock_ui.widgets.grid_draft import Draft, Row, cell_of
 
+WHOLE_UP_TO, PAGE = 25_000, 5000
 HIDDEN = {"x", "y"}
 NO_EDITS: Mapping[str, Any] = {"edited_rows": {}, "deleted_rows": [], "added_rows": []}
 _versions = count()
@@ -33,6 +35,8 @@ class GridState:
     """The scenario's records when the grid last matched them."""
     only: Sequence[str] = ()
     """Show just these columns, with the rows and their names fixed."""
+    skipped: tuple[int, int] = (0, 0)
+    """The rows of a long table before those shown, and after them."""
     key: str = field(default_factory=lambda: f"grid_{next(_versions)}")
     seen: str = repr(NO_EDITS)
     rows: Sequence[Row] = ()
@@ -47,6 +51,12 @@ class GridState:
     @property
     def columns(self) -> list[Column]:
         return [column for column in self.table.columns if column.name in (self.only or {column.name} - HIDDEN)]
+
+    def shown(self, records: Sequence[Any]) -> Sequence[Any]:
+        return records[self.skipped[0] : len(records) - self.skipped[1]]
+
+    def whole(self, records: Sequence[Any]) -> list[Any]:
+        return [*records[: self.skipped[0]], *self.records(), *records[len(records) - self.skipped[1] :]]
 
     @property
     def needed(self) -> list[Column]:
@@ -70,7 +80,7 @@ class GridState:
         typed = [(self.table[name], cell) for _, cells in rows for name, cell in cells.items() if name != "_index"]
         reader = CellReader(Grid("", "", []), ReadOptions(), [pair for pair in typed if pair[0].numeric])
         records, self.unread, self.waiting = [], [], 0
-        for number, (record, cells) in enumerate(rows, 1):
+        for number, (record, cells) in enumerate(rows, self.skipped[0] + 1):
             values = {}
             for column in self.columns if cells else ():
                 try:
@@ -103,7 +113,7 @@ def _slot(space: Workspace, table: Table, only: Sequence[str] = ()) -> str:
 
 
 def _apply(space: Workspace, grid: GridState) -> None:
-    grid.faults = space.attempt(lambda scenario: with_records(scenario, grid.table.name, grid.records()))
+    grid.faults = space.attempt(lambda scenario: with_records(scenario, grid.table.name, grid.whole(grid.agreed)))
     grid.agreed, grid.tried_on = getattr(space.scenario, grid.table.name), space.scenario
 
 
@@ -116,13 +126,15 @@ def _receive_edits(space: Workspace, slot: str) -> None:
             _apply(space, grid)
 
 
-def _renewed(old: GridState | None, table: Table, records: Sequence[Any], only: Sequence[str]) -> GridState:
+def _renewed(old: GridState | None, table: Table, records: Sequence[Any], only: Sequence[str], first: int) -> GridState:
     """Streamlit forgets the edits of a grid that is out of sight, so those still unsettled go into the new input."""
-    grid = GridState(table, [(record, {}) for record in records], records, only)
+    skipped = (first, max(len(records) - first - PAGE, 0)) if len(records) > WHOLE_UP_TO else (0, 0)
+    grid = GridState(table, [], records, only, skipped)
+    grid.start = [(record, {}) for record in grid.shown(records)]
     if old and old.unsettled:
-        draft = Draft.between(old.columns, old.agreed, old.rows)
-        draft.yield_to(Draft.between(old.columns, old.agreed, grid.start))
-        grid.start = draft.over(records)
+        draft = Draft.between(old.columns, old.shown(old.agreed), old.rows)
+        draft.yield_to(Draft.between(old.columns, old.shown(old.agreed), grid.start))
+        grid.start = draft.over(grid.shown(records))
         grid.faults, grid.unread, grid.waiting = old.faults, old.unread, old.waiting
     grid.rows = grid.start
     grid.frame = pd.DataFrame({column.name: _cells(column, grid.start) for column in grid.columns})
@@ -136,7 +148,7 @@ def retry_held(space: Workspace, table: Table) -> None:
         grid: GridState | None = space.views.get(slot)
         if grid and grid.unsettled and grid.tried_on is not space.scenario:
             if grid.agreed is not (records := getattr(space.scenario, table.name)):
-                grid = space.views[slot] = _renewed(grid, table, records, ())
+                grid = space.views[slot] = _renewed(grid, table, records, (), grid.skipped[0])
             _apply(space, grid)
 
 
@@ -146,15 +158,31 @@ def held_faults(space: Workspace, table: Table) -> Sequence[Fault]:
     return (grid.faults or grid.unread) if grid else ()
 
 
+def _chosen_page(space: Workspace, table: Table, slot: str) -> int:
+    """The first row to show."""
+    records, grid = getattr(space.scenario, table.name), space.views.get(slot)
+    if len(records) <= WHOLE_UP_TO:
+        return 0
+
+    def label(first: int) -> str:
+        return f"{first + 1:,} on: {getattr(records[first], table.columns[0].field)}"
+
+    help = f"A long table is shown {PAGE:,} rows at a time. Mend or discard your changes before you move on."
+    pages, held = range(0, len(records), PAGE), bool(grid and grid.unsettled)
+    return choice("Rows", f"{slot}_page", pages, 0, format_func=label, help=help, disabled=held, width=400)
+
+
 def grid_editor(space: Workspace, table: Table, height: int = 300, only: Sequence[str] = ()) -> None:
     slot = _slot(space, table, only)
     _receive_edits(space, slot)
+    with st.container():
+        first = _chosen_page(space, table, slot)
     with space.lock:
         scenario: Scenario = space.scenario
         records = getattr(scenario, table.name)
         grid: GridState | None = space.views.get(slot)
-        if grid is None or grid.agreed is not records or grid.key not in st.session_state:
-            grid = space.views[slot] = _renewed(grid, table, records, only)
+        if grid is None or grid.agreed is not records or grid.key not in st.session_state or grid.skipped[0] != first:
+            grid = space.views[slot] = _renewed(grid, table, records, only, first)
         if grid.unsettled and grid.tried_on is not scenario:  # A change elsewhere may have mended it.
             _apply(space, grid)
     if space.scenario is not scenario:

@@ -40,7 +40,9 @@ def chosen_part(
         if part == WHOLE:
             text.aside("Drag to move. Ctrl and the mouse wheel zoom.")
             return None
-        weight = [weights.get(name, 0) if weights else plan.stage(name).cost for name in network.names]
+        weight = (
+            [weights.get(name, 0) for name in network.names] if weights else plan.columns.cost[network.row].tolist()
+        )
         if part == COSTLIEST:
             members = focus.heaviest(network, weight)
             if (selected := workspace().selected) in network.index:

@@ -4,7 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from stagestock.analysis.series import solver_for
+from stagestock.model.blocks import names_of
 from stagestock.model.columns import (
     ARCS,
     DEMAND_HISTORY,
@@ -17,10 +20,12 @@ from stagestock.model.columns import (
     Table,
 )
 from stagestock.model.frame import Frame, frame_of
+from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning import TIME_LIMIT, Solve
 
+MOST_MOVES = 10
 APPEARED, GREW, SHRANK, VANISHED, SAME = "appeared", "grew", "shrank", "vanished", "same"
 
 
@@ -112,32 +117,34 @@ class FromToday(NamedTuple):
     cash_freed: float
     yearly_saving: float
     moves: list[Move]
-    """The largest by value first."""
+    """The few largest by value, in order."""
     unknown: int
     """The stages that hold stock in the plan and have no figure for today."""
     unknown_value: float
 
 
 def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
-    pairs = list(zip(scenario.stages, plan.stages, strict=True))
-    known = [(row, row.safety_stock - stage.current_stock) for stage, row in pairs if stage.current_stock is not None]
-    if not known:
+    network, columns = network_of(scenario), plan.columns
+    today = network.column("current_stock")[network.number]
+    if (blank := np.isnan(today)).all():
         return None
-    moves = [Move(row.stage, more, more * row.unit_value) for row, more in known if abs(more) > 1e-6]
-    unknown = [
-        row.safety_stock * row.unit_value for stage, row in pairs if stage.current_stock is None and row.safety_stock
-    ]
+    more = np.where(blank, 0, columns.safety_stock - today)
+    value, moved = more * columns.unit_value, np.flatnonzero(abs(more) > 1e-6)
+    largest = moved[np.argsort(-abs(value[moved]), kind="stable")[:MOST_MOVES]]
+    unknown = (columns.safety_stock * columns.unit_value)[blank & (columns.safety_stock != 0)]
     return FromToday(
-        cash_freed=-sum(move.value for move in moves),
-        yearly_saving=-sum(more * row.holding_cost for row, more in known),
-        moves=sorted(moves, key=lambda move: -abs(move.value)),
+        cash_freed=-float(value[moved].sum()),
+        yearly_saving=-float((more * columns.holding_cost).sum()),
+        moves=list(map(Move, *(each[largest].tolist() for each in (columns.stage, more, value)))),
         unknown=len(unknown),
-        unknown_value=sum(unknown),
+        unknown_value=float(unknown.sum()),
     )
 
 
 def are_related(one: Scenario, other: Scenario) -> bool:
     """They share half of their stages, and half of the arcs that either has between those."""
+    if names_of(one.stages) == names_of(other.stages) and one.arcs is other.arcs:
+        return True
     names = [{stage.name for stage in each.stages} for each in (one, other)]
     shared = names[0] & names[1]
     arcs = [

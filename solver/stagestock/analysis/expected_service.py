@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.model.network import Ints
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning import stock_models
@@ -17,25 +18,23 @@ class Service(NamedTuple):
     fill_rate: float
 
 
-def expected_service(scenario: Scenario, plan: Plan) -> dict[str, Service]:
-    """For each end item, with shortfalls upstream expedited. `plan` may be one phase's."""
+def expected_service(scenario: Scenario, plan: Plan, only: Ints | None = None) -> dict[str, Service]:
+    """For each end item, or `only` these, with shortfalls upstream expedited. `plan` may be one phase's."""
     models = stock_models(scenario)
     if plan.phase is not None:
         models = [models[[phase.name for phase in scenario.phases].index(plan.phase)]]
-    parts = [_service(model, part) for model, part in zip(models, plan.phases or [plan], strict=True)]
+    items = models[0].network.end_items if only is None else only
+    parts = [_service(model, part, items) for model, part in zip(models, plan.phases or [plan], strict=True)]
     figures = np.average(parts, 0, phase_lengths(scenario) if plan.phases else None)
     network = models[0].network
-    return {
-        network.names[j]: Service(*pair) for j, pair in zip(network.end_items.tolist(), figures.tolist(), strict=True)
-    }
+    return {network.names[j]: Service(*pair) for j, pair in zip(items.tolist(), figures.tolist(), strict=True)}
 
 
-def _service(model: StockModel, plan: Plan) -> np.ndarray:
-    stage = model.network.end_items
-    rows = [plan.stage(model.network.names[j]) for j in stage.tolist()]
-    service, tau = np.array([(row.service_time, row.net_replenishment_time) for row in rows]).T
+def _service(model: StockModel, plan: Plan, stage: Ints) -> np.ndarray:
+    columns, rows = plan.columns, model.network.row[stage]
+    service, tau = columns.service_time[rows], columns.net_replenishment_time[rows]
     # What is held against a queue or a biased forecast is used up by it.
-    spare = np.array([row.base_stock for row in rows]) - model.reserved(stage, service, tau)
+    spare = columns.base_stock[rows] - model.reserved(stage, service, tau)
     point = np.maximum(spare + model.demand.mean[stage] * np.maximum(-tau, 0), 0)
     cycle = model.rules.cycle(stage, service, np.maximum(tau, 0))
     return 1 - np.clip([cycle.end.losses(point + 1e-9).tail, cycle.unfilled(point)[0]], 0, 1).T

@@ -1,12 +1,17 @@
 """A plan's totals by group, location, item, owner or tier. Stages are numbered as in the network."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from stagestock.model.network import Network
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stagestock.model.blocks import values_of
+from stagestock.model.links import Links, grouped
+from stagestock.model.network import Floats, Ints, Network
 from stagestock.model.plan import Plan
-from stagestock.model.recent import recent
+from stagestock.model.recent import kept_with_it, recent
 
 TIER = "tier"
 WAYS = ("group", "location", "owner", TIER, "item")
@@ -17,70 +22,118 @@ Filter = tuple[tuple[str, str], ...]
 
 class Total(NamedTuple):
     name: str
-    members: list[int]
+    members: Ints
     stocked: int
     units: float
     value: float
     cost: float
 
 
-@recent(8)
-def tiers(network: Network) -> list[int]:
+class Labels(NamedTuple):
+    names: list[str]
+    code: Ints
+    """Each stage's place among them."""
+
+
+@kept_with_it
+def tiers(links: Links) -> Ints:
     """1 for a stage that supplies no other, and one more for each step upstream, by the longest way."""
-    tier = [1] * network.size
-    for j in reversed(range(network.size)):
-        tier[j] += max((tier[k] for k in network.customers[j]), default=0)
-    return tier
+    tier, arcs = [1] * links.size, links.arcs_out[::-1]
+    for tail, head in zip(links.tails[arcs].tolist(), links.heads[arcs].tolist(), strict=True):
+        tier[tail] = max(tier[tail], tier[head] + 1)
+    return np.array(tier, dtype=np.int64)
 
 
-@recent(8)
-def labels_of(network: Network) -> dict[str, list[str]]:
-    """Each stage's label, for each way that tells some stages apart. Tiers are always there."""
-    labels = {
-        way: [f"Tier {tier}" for tier in tiers(network)]
-        if way == TIER
-        else [label or f"No {way}" for label in network.listed_labels(way)[network.row].tolist()]
-        for way in WAYS
-    }
-    return {way: each for way, each in labels.items() if way == TIER or len(set(each)) > 1}
+@recent(16)
+def _coded(values: Sequence[str | None], way: str) -> Labels:
+    places: dict[str, int] = {}
+    code = {value: places.setdefault(value or f"No {way}", len(places)) for value in dict.fromkeys(values)}
+    return Labels(list(places), np.array(list(map(code.__getitem__, values)), dtype=np.int64))
 
 
-def members_of(network: Network, chosen: Filter) -> list[int]:
-    labels, members = labels_of(network), list(range(network.size))
+@kept_with_it
+def labels_of(network: Network) -> dict[str, Labels]:
+    """For each way that tells some stages apart. Tiers are always there."""
+    found, tier = {}, tiers(network.links)
+    for way in WAYS:
+        if way == TIER:
+            found[way] = Labels([f"Tier {each + 1}" for each in range(tier.max(initial=0))], tier - 1)
+        elif len((listed := _coded(values_of(network.listed_stages, way), way)).names) > 1:
+            found[way] = Labels(listed.names, listed.code[network.row])
+    return found
+
+
+def members_of(network: Network, chosen: Filter) -> Ints:
+    labels, members = labels_of(network), np.arange(network.size)
     for way, label in chosen:
-        members = [j for j in members if way in labels and labels[way][j] == label]
+        if way not in labels or label not in labels[way].names:
+            return members[:0]
+        members = members[labels[way].code[members] == labels[way].names.index(label)]
     return members
 
 
-def ways_to_split(network: Network, members: Sequence[int]) -> list[str]:
+def ways_to_split(network: Network, members: ArrayLike) -> list[str]:
     """Those that put these stages in several groups, and not each in its own."""
-    return [way for way, labels in labels_of(network).items() if 1 < len({labels[j] for j in members}) < len(members)]
+    at = np.asarray(members, dtype=np.int64)
+    counts = {way: np.count_nonzero(np.bincount(labels.code[at])) for way, labels in labels_of(network).items()}
+    return [way for way, count in counts.items() if 1 < count < len(at)]
 
 
-def total_of(network: Network, plan: Plan, name: str, members: Iterable[int]) -> Total:
-    members = list(members)
-    rows = [plan.stage(network.names[j]) for j in members]
-    return Total(
-        name=name,
-        members=members,
-        stocked=sum(row.holds_stock for row in rows),
-        units=sum(row.safety_stock for row in rows),
-        value=sum(row.safety_stock * row.unit_value for row in rows),
-        cost=sum(row.cost for row in rows),
+def _figures(network: Network, plan: Plan, members: Ints) -> Floats:
+    """Those of `Total`, with a column for each member."""
+    columns, rows = plan.columns, network.row[members]
+    stock = columns.safety_stock[rows]
+    return np.array([columns.holds_stock[rows], stock, stock * columns.unit_value[rows], columns.cost[rows]])
+
+
+def _total(name: str, members: Ints, figures: Floats) -> Total:
+    return Total(name, members, int(figures[0]), *figures[1:].tolist())
+
+
+def total_of(network: Network, plan: Plan, name: str, members: Ints) -> Total:
+    return _total(name, members, _figures(network, plan, members).sum(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Of some groups, the costliest first. There may be very many, so each is made when it is asked for."""
+
+    labels: Labels
+    members: Ints
+    figures: Floats
+    order: Ints
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def __iter__(self) -> Iterator[Total]:
+        members, first = grouped(self.labels.code[self.members], len(self.labels.names))
+        for code in self.order.tolist():
+            own = self.members[members[first[code] : first[code + 1]]]
+            yield _total(self.labels.names[code], own, self.figures[:, code])
+
+    def names(self, most: int) -> list[str]:
+        return [self.labels.names[code] for code in self.order[:most].tolist()]
+
+    def with_stock(self) -> "Totals":
+        return replace(self, order=self.order[self.figures[[0, -1]][:, self.order].any(axis=0)])
+
+    def largest(self, most: int) -> tuple[list[Total], Total | None]:
+        """At most so many lines: the first totals, and one for all the others."""
+        if len(self) <= most:
+            return list(self), None
+        others = self.order[most - 1 :]
+        members = self.members[np.isin(self.labels.code[self.members], others)]
+        rest = _total(f"The other {len(others):,}", members, self.figures[:, others].sum(axis=1))
+        return list(replace(self, order=self.order[: most - 1])), rest
+
+
+def totals_by(network: Network, plan: Plan, way: str | None, members: ArrayLike) -> Totals:
+    """With no way, each stage is a group."""
+    labels = labels_of(network)[way] if way else Labels(network.names, np.arange(network.size))
+    at = np.asarray(members, dtype=np.int64)
+    figures: Floats = np.array(
+        [np.bincount(labels.code[at], row, len(labels.names)) for row in _figures(network, plan, at)]
     )
-
-
-def totals_by(network: Network, plan: Plan, way: str | None, members: Sequence[int]) -> list[Total]:
-    """The costliest first. With no way, each stage is a group."""
-    labels, groups = labels_of(network)[way] if way else network.names, defaultdict(list)
-    for j in members:
-        groups[labels[j]].append(j)
-    return sorted((total_of(network, plan, *each) for each in groups.items()), key=lambda total: -total.cost)
-
-
-def largest(network: Network, plan: Plan, totals: Sequence[Total], most: int) -> tuple[list[Total], Total | None]:
-    """At most so many lines: the first of these totals, and one for all the others."""
-    if len(totals) <= most:
-        return list(totals), None
-    rest = (j for total in totals[most - 1 :] for j in total.members)
-    return list(totals[: most - 1]), total_of(network, plan, f"The other {len(totals) - most + 1:,}", rest)
+    present = np.flatnonzero(np.bincount(labels.code[at]))
+    return Totals(labels, at, figures, present[np.argsort(-figures[-1, present], kind="stable")])

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath, PurePosixPath
 from typing import TypeVar
 
-from stagestock.io.own.json_format import read_json
+from stagestock.io.own.json_format import read_json, require_few_values
 from stagestock.io.tables.grid import File, Grid, ReadOptions
 from stagestock.io.tables.parquet import read_parquet
 from stagestock.io.tables.sheets import read_sheets
@@ -87,7 +87,8 @@ def _grids(file: File, options: ReadOptions, outermost: bool) -> list[Grid]:
         raise refusal("The file is empty.", "Save it again, with its header and rows.", file.name)
     notices = guess_warning(file.name, guesses) * (CODE_PAGE not in options.answers)
     if first[0] == "{" or file.name.lower().endswith(".json"):
-        _require_size(file.name, len(file.content), limits.WORKBOOK_BYTES)
+        _require_size(file.name, len(file.content), limits.SCENARIO_FILE_BYTES)
+        require_few_values(file.name, text)
         return read_json(file.name, text, notices)
     return [replace(read_delimited(file.name, text), notices=notices, encodings=guesses)]
 

@@ -1,7 +1,7 @@
 """The largest input that is accepted."""
 
 STAGES = 300_000
-ARCS = 1_000_000
+ARCS = 600_000
 EXPORT_ROWS = 1_000_000
 """In a company's table of items, suppliers or links, much of which may lead to no demand."""
 HISTORY_ROWS = 3_000_000
@@ -15,7 +15,8 @@ HORIZON = 5_000
 NAME_LENGTH = 200
 FILE_BYTES = 400 * 2**20
 WORKBOOK_BYTES = 100 * 2**20
-"""Of a workbook or a scenario file, which must be read whole."""
+SCENARIO_FILE_BYTES = 200 * 2**20
+"""These two must be read whole."""
 UNPACKED_BYTES = 500 * 2**20
 CELLS = 20_000_000
 """In one table, blank ones included. Order lines in a CSV or Parquet file are not held whole, and do not count."""

@@ -197,7 +197,7 @@ class Plan:
     def stage(self, name: str) -> StagePlan:
         if name not in self._rows:
             raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
-        if "stages" in vars(self) or len(self._read) >= FEW_ROWS:
+        if "stages" in vars(self) or len(self._read) >= max(FEW_ROWS, len(self._rows) // 10):
             return self.stages[self._rows[name]]
         if name not in self._read:
             [self._read[name]] = self.columns.rows([self._rows[name]])

@@ -122,7 +122,12 @@ class Run:
             self.periods = min(history.shape[1], self.periods) if schedule.is_timeline else history.shape[1]
         self.warm_up = schedule.warm_up()
         self._length = 1 + self.warm_up + self.periods
-        require_room(3.0 * self.network.size * self._length)
+        if 3.0 * self.network.size * self._length > limits.WORKING_NUMBERS:
+            raise refusal(
+                f"To simulate {self.network.size:,} stages for {self._length:,} periods, warm-up included, takes more "
+                f"than the limit of {limits.WORKING_NUMBERS:,} working numbers.",
+                "Split the network, for example by product family, or take fewer or longer periods.",
+            )
 
         at_rest = schedule.is_timeline and scenario.settings.launch
         self.chain = schedule.chain(self._over_time(schedule.base_stock, at_rest))

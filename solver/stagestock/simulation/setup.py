@@ -116,13 +116,13 @@ def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit:
 
 def steady_schedule(scenario: Scenario, plan: Plan, phase_number: int) -> Schedule:
     """`plan` is that phase's own."""
-    rows = [plan.stage(name) for name in network_of(scenario).names]
+    columns, rows = plan.columns, network_of(scenario).row
     return Schedule(
         scenario=scenario,
-        inbound=np.array([row.inbound_service_time for row in rows]),
-        service=np.array([row.service_time for row in rows]),
-        base_stock=np.array([[row.base_stock] for row in rows]),
-        safety_stock=np.array([[row.safety_stock] for row in rows]),
+        inbound=columns.inbound_service_time[rows],
+        service=columns.service_time[rows],
+        base_stock=columns.base_stock[rows, None],
+        safety_stock=columns.safety_stock[rows, None],
         demands=[phase_demands(scenario)[phase_number]],
         lengths=[1],
         cost=plan.total_cost,

@@ -39,7 +39,7 @@ class Rig:
         number = [each.name for each in scenario.phases].index(plan.phase) if plan.phase else 0
         schedule = steady_schedule(scenario, plan, number)
         warm_up, resampled = schedule.warm_up(), demand == "history" and not scenario.settings.uses_forecast
-        periods = max(min(PERIODS, MOST_CELLS // len(plan.stages)), 2 * warm_up)
+        periods = max(min(PERIODS, MOST_CELLS // len(plan.columns)), 2 * warm_up)
         trial = Trial(periods=periods, seed=seed, demand="own" if resampled else demand, phase=plan.phase)
         self.run = run = Run(schedule, trial)
         self.network, self.demand, self.chain = run.network, schedule.demands[0], run.chain

@@ -157,7 +157,8 @@ class Tuner:
         if delivery.early_cost:
             yield (
                 f"As in the model, the cost leaves out parts that by plan reach a stage before its other inputs: "
-                f"{delivery.early_cost:,.0f} a year. A stage that runs those down shows a cost below 0."
+                f"{settings.currency}{delivery.early_cost:,.0f} a year. A stage that runs those down "
+                f"shows a cost below 0."
             )
         if self.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
             yield WarningText(

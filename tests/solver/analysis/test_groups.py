@@ -23,7 +23,7 @@ def test_totals_by_each_way_and_within_a_filter():
         ("No location", pytest.approx(15 * 3**0.5)),
         ("B", 10),
     ]
-    first, rest = groups.largest(network, plan, totals, 2)
+    first, rest = totals.largest(2)
     assert (rest.name, first[0].cost + rest.cost) == ("The other 2", pytest.approx(plan.total_cost))
     assert [network.names[j] for j in groups.members_of(network, (("tier", "Tier 1"), ("location", "B")))] == ["B1"]
 

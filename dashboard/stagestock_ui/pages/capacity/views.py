@@ -83,7 +83,7 @@ def cost_curve(result: CurrentPlan, name: str) -> None:
 
 def heat_map(result: CurrentPlan, name: str) -> None:
     scenario, peaks = result.scenario, studies.peak_demand(result.scenario)
-    shown = list(dict.fromkeys([name, *(stage.stage for stage in costliest(result.plan))]))[:MAP_ROWS]
+    shown = list(dict.fromkeys([name, *costliest(result.plan, MAP_ROWS)]))[:MAP_ROWS]
     stages = [stage.name for stage in scenario.stages if stage.name in shown]
     free = studies.without_limits(scenario)
     with progress_bar("Trying each stage as the bottleneck") as work:

@@ -129,7 +129,7 @@ def schedule(result: CurrentPlan) -> None:
     names, labels = [stage.name for stage in scenario.stages], {label: key for key, label in POLICY_NAMES.items()}
     left, right = st.columns(2)
     with left:
-        name = choice("Stage", "schedule_stage", names, costliest(result.plan)[0].stage, help="Whose schedule to show.")
+        name = choice("Stage", "schedule_stage", names, costliest(result.plan)[0], help="Whose schedule to show.")
     with right:
         label = choice(
             "Policy",

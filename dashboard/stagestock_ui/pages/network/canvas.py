@@ -41,7 +41,7 @@ def canvas(space: Workspace, plan: Plan | None, faults: Sequence[Fault]) -> None
     network, whole = network_of(scenario), shows_whole(scenario)
     members = None
     if not whole:
-        weight = [plan.stage(name).cost if plan else 0 for name in network.names]
+        weight = plan.columns.cost[network.row].tolist() if plan else [0] * network.size
         centre = network.index.get(space.selected or "", weight.index(max(weight)))
         space.selected, members = network.names[centre], focus.around(network, centre, weight)
     marks = {

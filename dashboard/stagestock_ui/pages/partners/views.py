@@ -14,7 +14,7 @@ from stagestock_ui.present.charts.style import ORANGE
 from stagestock_ui.present.charts.sweep import placement_map
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.words import amount, file_stem, percent, share_of
-from stagestock_ui.reports.term_sheet import term_sheet
+from stagestock_ui.reports.term_sheet import states_own_times, term_sheet
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import slider
@@ -158,20 +158,23 @@ def contract(negotiation: Negotiation) -> None:
             ),
         )
     ]
+    costs = negotiation.costs
+    own_times = states_own_times(costs.plan, costs.best)
     parts = [Metric("Due when ordered", words.price(min(price, cost)), "a unit")]
     if price > cost * (1 + 1e-9):
         parts.append(Metric("Due when the end customer is served", words.price(price - cost), "a unit: the markup"))
     text.metrics(
         [
-            Metric("Service time", words.time(negotiation.costs.best.service_time)),
+            Metric("Service time", "One for each good" if own_times else words.time(costs.best.service_time)),
             Metric("Price", words.price(price), "a unit"),
             *parts,
         ]
     )
     with st.container():
-        if negotiation.costs.plan.total_cost < negotiation.costs.best.total * (1 - 1e-6):
+        if own_times:
             text.aside(
-                "A time of its own for each boundary stage costs less still. The sheet states those, where they last."
+                f"The sheet gives each good its own service time, for {words.money(costs.plan.total_cost)} a year in "
+                f"all. The figures at the top are for one shared time, at {words.money(costs.best.total)}."
             )
         if negotiation.split.scenario.settings.uses_forecast:
             text.aside("The sheet binds the buyer to share its forecast, and limits how far orders may exceed that.")

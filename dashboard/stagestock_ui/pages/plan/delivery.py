@@ -70,17 +70,21 @@ def judge(result: CurrentPlan, show: Callable[[Metric], None], button_slot: Any,
     try:
         delivery = delivery_of(scenario, plan)
         show(service_metric(delivery))
-        if delivery.falls_short:
-            button_slot.button(
-                "Tune the stock",
-                type="primary",
-                help="Finds the stock that delivers the promise with no expediting, by simulation.",
-                on_click=lambda: workspace().set(tuning="placed"),
-            )
+        button_slot.button(
+            "Tune the stock",
+            type="primary" if delivery.falls_short else "secondary",
+            help="Finds, by simulation, the least stock that delivers the promise with no expediting. Where the plan "
+            "serves better than it promised, that saves stock.",
+            on_click=lambda: workspace().set(tuning="placed"),
+        )
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
         everywhere = delivery_of(scenario, rival, "everywhere")
     except InputError as error:
-        show(service_metric(None, "cannot be simulated")._replace(help=str(error)))
+        show(
+            service_metric(
+                None, "too large to simulate" if "working numbers" in str(error) else "cannot be simulated"
+            )._replace(help=str(error))
+        )
         return
     if caveat := worse_service(delivery, everywhere, "with stock everywhere", "the saving against stock everywhere"):
         with caveat_slot:

@@ -10,7 +10,7 @@ from stagestock_ui.pages.plan.scope import scope_controls
 from stagestock_ui.pages.plan.stage_pin import stage_pin
 from stagestock_ui.present.delivery_table import against_the_model, service_metric
 from stagestock_ui.present.metrics import cash_metric
-from stagestock_ui.present.narrative import conclusion, costliest, today_text
+from stagestock_ui.present.narrative import conclusion, costliest_first, today_text
 from stagestock_ui.state.tuning import delivery_at_hand
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -48,11 +48,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     report_buttons(overall)
 
 scope = scope_controls(scenario, plan)
-selected = (
-    space.selected
-    if space.selected in scope.names
-    else next(s.stage for s in costliest(plan) if s.stage in scope.names)
-)
+selected = str(space.selected) if space.selected in scope else plan.columns.stage[costliest_first(plan, scope.rows)[0]]
 show_tab("plan_view", pictures.VIEWS, result, scope, selected)
 
 with st.container(border=True):

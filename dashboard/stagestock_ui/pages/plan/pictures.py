@@ -18,6 +18,7 @@ from stagestock_ui.widgets.network_component import show_picture
 from stagestock_ui.widgets.network_view import network_view
 
 MOST_BARS, MOST_ON_THE_MAP = 20, 30
+MOST_DRAWN = 25_000
 
 
 def network(result: CurrentPlan, scope: Scope, selected: str) -> None:
@@ -39,21 +40,22 @@ def network(result: CurrentPlan, scope: Scope, selected: str) -> None:
             network_view(scenario, plan, "plan_network", selected=selected)
     download_button(
         "The network as an interactive page",
-        lambda: network_page(scenario, plan, scope.names if scope.chosen else None).html,
+        lambda: network_page(scenario, plan, plan.columns.stage[scope.rows].tolist() if scope.chosen else None).html,
         f"{file_stem(scenario.name)}-network.html",
-        "One file that opens offline, with every stage that the filter lets through.",
+        f"One file that opens offline, with every stage that the filter lets through, up to {MOST_DRAWN:,}.",
+        disabled=len(scope.members) > MOST_DRAWN,
         type="tertiary",
     )
 
 
 def time_map(result: CurrentPlan, scope: Scope, selected: str) -> None:
-    net, members = scope.network, scope.members
+    net, members = scope.network, scope.members.tolist()
     if len(members) > focus.WHOLE_UP_TO:
-        weight = [result.plan.stage(name).cost for name in net.names]
+        weight = result.plan.columns.cost[net.row].tolist()
         part = (
             sorted(members, key=lambda j: -weight[j])[:MOST_ON_THE_MAP] if scope.chosen else focus.heaviest(net, weight)
         )
-        members = sorted({*part, *[net.index[selected]] * (selected in scope.names)})
+        members = sorted({*part, *[net.index[selected]] * (selected in scope)})
     chart(lead_time_map(result.scenario, result.plan, members), "lead_time_map")
     with st.container():
         if len(members) < len(scope.members):
@@ -62,12 +64,10 @@ def time_map(result: CurrentPlan, scope: Scope, selected: str) -> None:
 
 def costs(result: CurrentPlan, scope: Scope, _: str) -> None:
     totals = groups.totals_by(scope.network, result.plan, scope.way, scope.members)
-    if not any(each.stocked for each in totals):
+    if not len(totals.with_stock()):
         text.sentence("No stage here holds safety stock.")
         return
-    shown, rest = groups.largest(
-        scope.network, result.plan, [each for each in totals if each.stocked or each.cost], MOST_BARS
-    )
+    shown, rest = totals.with_stock().largest(MOST_BARS)
 
     def clicked(row: int) -> None:
         if row < len(shown):

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import streamlit as st
 
 from stagestock import Plan, Scenario
 from stagestock.analysis import groups
 from stagestock.model.errors import counted
-from stagestock.model.network import Network, network_of
+from stagestock.model.network import Ints, Network, network_of
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.words import Words, percent, share_of
 from stagestock_ui.state.workspace import workspace
@@ -17,20 +18,23 @@ from stagestock_ui.widgets.controls import choice, synced
 
 FILTER, SEEN = "plan_filter", "plan_filter_saw"
 STAGE = "Stage"
-MOST_OPTIONS = 2000
 
 
 @dataclass(frozen=True)
 class Scope:
     network: Network
     chosen: groups.Filter
-    members: list[int]
+    members: Ints
     way: str | None
     """What the members are grouped by, or None for single stages."""
 
     @cached_property
-    def names(self) -> set[str]:
-        return {self.network.names[j] for j in self.members}
+    def rows(self) -> Ints:
+        """The members' places in the scenario and its plans, in order."""
+        return np.sort(self.network.row[self.members]) if self.chosen else np.arange(self.network.size)
+
+    def __contains__(self, name: str | None) -> bool:
+        return name in self.network.index and self.network.index[name] in self.members
 
     def open(self, name: str) -> None:
         """Narrow to one of the groups shown, or select one of the stages."""
@@ -51,8 +55,8 @@ def scope_controls(scenario: Scenario, plan: Plan) -> Scope:
     chosen = chosen if made_for == space.id else ()
     members, picked = groups.members_of(network, chosen), network.index.get(space.selected or "")
     newly_picked = space.views.get(SEEN) != space.selected and picked is not None
-    if not members or (newly_picked and picked not in members):
-        chosen, members = (), list(range(network.size))
+    if not len(members) or (newly_picked and picked not in members):
+        chosen, members = (), np.arange(network.size)
     space.views |= {FILTER: (space.id, chosen), SEEN: space.selected}
 
     ways = [way.capitalize() for way in groups.ways_to_split(network, members)]
@@ -64,7 +68,7 @@ def scope_controls(scenario: Scenario, plan: Plan) -> Scope:
         way = choice("Group by", f"plan_way_{space.id}_{chosen}", [*ways, STAGE], default, help=help, width=150)
         scope = Scope(network, chosen, members, None if way == STAGE else way.lower())
         if scope.way:
-            names = [total.name for total in groups.totals_by(network, plan, scope.way, members)][:MOST_OPTIONS]
+            names = groups.totals_by(network, plan, scope.way, members).names(network.size)
             help = "Narrows the picture, the charts, the tables and their downloads. So does a click on a group."
             synced(
                 st.selectbox,

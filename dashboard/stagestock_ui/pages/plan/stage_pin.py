@@ -6,6 +6,8 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Stage
 from stagestock.model import limits
+from stagestock.model.blocks import names_of
+from stagestock.model.network import network_of
 from stagestock_ui.present.narrative import explanation
 from stagestock_ui.present.words import percent, share_of
 from stagestock_ui.state.solving import plan_of
@@ -19,7 +21,8 @@ UNPINNED: dict[str, Any] = {"fixed_service_time": None, "no_stock": False}
 
 
 def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str) -> None:
-    names = [stage.stage for stage in shown_plan.stages]
+    names = names_of(result.scenario.stages)
+    network = network_of(space.scenario)
     left, right = st.columns([1, 2], vertical_alignment="bottom")
     with left:
         help = "Pick a stage here, or click it in the network."
@@ -32,22 +35,22 @@ def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str
             options=names,
             help=help,
         )
-    stage = next((stage for stage in space.scenario.stages if stage.name == name), None)
+    stage = space.scenario.stage(name) if name in network.index else None
     if stage:
         with right:
             _controls(space, stage, shown_plan.stage(name).service_time, result.words.in_time("Service time"))
     text.sentence(explanation(result.scenario, shown_plan, name))
-    pinned = [each for each in space.scenario.stages if each.pinned]
+    pinned = network.named(network.pinned)
     with st.container():
         if stage and stage.no_stock and shown_plan.stage(name).safety_stock:
             text.aside("It works to order, but a varying lead time or a queue still calls for this buffer.")
-    if stage in pinned and not result.stale:
+    if stage and stage.pinned and not result.stale:
         _price(result, name)
     if pinned:
         st.button(
             f"Remove all pins ({len(pinned):,})",
             help="Let the optimiser choose at every stage again.",
-            on_click=lambda: space.change(lambda scenario: scenario.with_stages({s.name: UNPINNED for s in pinned})),
+            on_click=lambda: space.change(lambda scenario: scenario.with_stages(dict.fromkeys(pinned, UNPINNED))),
         )
 
 

@@ -10,7 +10,7 @@ from stagestock import Simulation, Trial, TunedPlan
 from stagestock.simulation.run import Run
 from stagestock.simulation.setup import schedule_of
 from stagestock_ui.pages.simulate import charts
-from stagestock_ui.present.narrative import costliest
+from stagestock_ui.present.narrative import costliest, costliest_first
 from stagestock_ui.present.simulation_table import estimate_cells, service_rows
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
@@ -66,8 +66,7 @@ def service(simulated: SimulatedPlan) -> None:
 
 
 def stock(simulated: SimulatedPlan) -> None:
-    rank = {stage.stage: place for place, stage in enumerate(costliest(simulated.result.plan))}
-    stages = sorted(simulated.simulation.stages, key=lambda stage: rank[stage.stage])
+    stages = [simulated.simulation.stages[row] for row in costliest_first(simulated.result.plan)]
     with st.container():
         if stocked := [stage for stage in stages if stage.planned_stock > 0]:
             chart(charts.stock(stocked), "simulated_stock")
@@ -89,7 +88,7 @@ def inventory(simulated: SimulatedPlan) -> None:
         "Stage",
         "simulated_stage",
         names,
-        costliest(simulated.result.plan)[0].stage,
+        costliest(simulated.result.plan)[0],
         help="Whose inventory to show.",
         width=300,
     )

@@ -30,7 +30,7 @@ def cost_curves(result: CurrentPlan) -> None:
                 "Stage",
                 "lever_stage",
                 names,
-                costliest(result.plan)[0].stage,
+                costliest(result.plan)[0],
                 help="Its cost is the first that is given of the holding cost, the unit value and the cost added.",
             )
         values = lever.values(*_span(lever, result, stage))

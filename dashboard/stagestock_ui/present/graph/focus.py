@@ -1,5 +1,6 @@
 """The part of a large network that is worth drawing."""
 
+import heapq
 from collections.abc import Sequence
 
 from stagestock.model.network import Network
@@ -13,7 +14,7 @@ NEIGHBOURS = 8
 def heaviest(network: Network, weight: Sequence[float]) -> list[int]:
     """The heaviest stages, each on a path from a raw part to an end item."""
     chosen: set[int] = set()
-    for j in sorted(range(network.size), key=lambda j: -weight[j])[:NEIGHBOURS]:
+    for j in heapq.nlargest(NEIGHBOURS, range(network.size), key=weight.__getitem__):
         path = [j]
         while network.customers[path[-1]] and len(path) < NEIGHBOURS:
             path.append(max(network.customers[path[-1]], key=lambda k: (k in chosen, weight[k])))

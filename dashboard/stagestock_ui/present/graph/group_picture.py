@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from stagestock import Arc, Plan, Scenario, Stage
-from stagestock.analysis.groups import Filter, Total, labels_of, largest, members_of, tiers, total_of, totals_by
+from stagestock.analysis.groups import Filter, Total, labels_of, members_of, tiers, total_of, totals_by
 from stagestock.model.errors import counted
 from stagestock.model.network import Network, network_of
 from stagestock_ui.present.graph.layout import filling, layered
@@ -27,16 +26,14 @@ def group_picture(
     """The chosen stages, grouped this way. Their neighbours stay in view, as the groups that were passed over."""
     network, words = network_of(scenario), Words(scenario)
     members = members_of(network, chosen)
-    inside, rest = largest(network, plan, totals_by(network, plan, way, members), MOST_INSIDE)
+    inside, rest = totals_by(network, plan, way, members).largest(MOST_INSIDE)
     boxes = {(GROUP if way else "") + total.name: total for total in inside} | ({REST + "inside": rest} if rest else {})
     if chosen:
-        near = {k for j in members for k in (*network.suppliers[j], *network.customers[j])} - set(members)
-        first_way = chosen[0][0]
-        touched = {labels_of(network)[first_way][k] for k in near}
-        others = [
-            j for j in sorted({*range(network.size)} - set(members)) if labels_of(network)[first_way][j] in touched
-        ]
-        outside, rest = largest(network, plan, totals_by(network, plan, first_way, others), MOST_OUTSIDE)
+        first_way, within = chosen[0][0], np.isin(np.arange(network.size), members)
+        code, crossing = labels_of(network)[first_way].code, within[network.tails] != within[network.heads]
+        near = np.where(within[network.tails], network.heads, network.tails)[crossing]
+        others = np.flatnonzero(~within & np.isin(code, code[near]))
+        outside, rest = totals_by(network, plan, first_way, others).largest(MOST_OUTSIDE)
         boxes |= {OUTSIDE + total.name: total for total in outside} | ({REST + "outside": rest} if rest else {})
     if selected in network.index and selected not in boxes:
         boxes = _with_own_box(network, plan, boxes, network.index[selected])
@@ -57,21 +54,24 @@ def group_picture(
 
 def _with_own_box(network: Network, plan: Plan, boxes: dict[str, Total], j: int) -> dict[str, Total]:
     without = {
-        key: total_of(network, plan, total.name, (k for k in total.members if k != j)) if j in total.members else total
+        key: total_of(network, plan, total.name, total.members[total.members != j]) if j in total.members else total
         for key, total in boxes.items()
     }
     name = network.names[j]
-    return {key: total for key, total in without.items() if total.members} | {name: total_of(network, plan, name, [j])}
+    return {key: total for key, total in without.items() if len(total.members)} | {
+        name: total_of(network, plan, name, np.array([j]))
+    }
 
 
 def _placed(network: Network, boxes: Sequence[Total]) -> tuple[dict[int, tuple[float, float]], list[tuple[int, int]]]:
     """Groups can supply each other, so only the arcs that lead towards the customers shape the layout."""
-    box, tier = np.full(network.size, -1), tiers(network)
+    box, tier = np.full(network.size, -1), tiers(network.links)
     for at, total in enumerate(boxes):
         box[total.members] = at
-    pairs = np.unique(np.column_stack([box[network.tails], box[network.heads]]), axis=0).tolist()
-    arcs = [(i, k) for i, k in pairs if i != k and min(i, k) >= 0]
-    depth = [(fmean(tier[j] for j in total.members), -at) for at, total in enumerate(boxes)]
+    joined = np.zeros((len(boxes) + 1,) * 2, dtype=np.bool_)
+    joined[box[network.tails], box[network.heads]] = True
+    arcs = [(i, k) for i, k in np.argwhere(joined[:-1, :-1]).tolist() if i != k]
+    depth = [(tier[total.members].mean(), -at) for at, total in enumerate(boxes)]
     forward = [Arc(str(i), str(k)) for i, k in arcs if depth[i] > depth[k]]
     small = Network([Stage(str(at)) for at in range(len(boxes))], forward)
     positions = filling(layered(small, range(small.size)), TALL_ROW)

@@ -26,7 +26,7 @@ def picture_of(
     network, words = network_of(scenario), Words(scenario)
     positions = whole_layout(network) if members is None else filling(layered(network, members))
     slot = {j: position for position, j in enumerate(positions)}
-    largest = max((stage.cost for stage in plan.stages), default=0) if plan else 0
+    largest = float(plan.columns.cost.max(initial=0)) if plan else 0
     stages = []
     for j, (x, y) in positions.items():
         stage = network.stages[j]

@@ -10,13 +10,14 @@ from typing import Any
 from stagestock.io.own.rows import NAME_SETTING, answer_rows, plain, record_rows, setting_values
 from stagestock.io.tables.grid import Grid
 from stagestock.model import limits
+from stagestock.model.blocks import by_block
 from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
 from stagestock.model.errors import Fault, InputError, WarningText, listed, quoted, refusal
 from stagestock.model.scenario import DemandRecord, Scenario
 
 FORMAT_VERSION = 2
-MOST_VALUES = 13_000_000
+MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
 RESTORE = "Correct it, or save the scenario again."
@@ -58,10 +59,22 @@ def table_json(table: Table, records: Sequence[Any]) -> str:
     """One row a line, so that the file reads and compares well."""
     if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
         return json.dumps(history_columns(records), ensure_ascii=False, separators=(",", ":"))
-    header, *rows = record_rows(table, records)
-    encode = json.JSONEncoder(ensure_ascii=False).encode
-    lines = (encode({key: cell for key, cell in zip(header, row, strict=True) if cell is not None}) for row in rows)
-    return "[\n  " + ",\n  ".join(lines) + "\n ]" if rows else "[]"
+
+    def of_block(block: Sequence[Any]) -> str:
+        header, *rows = record_rows(table, block)
+        encode = json.JSONEncoder(ensure_ascii=False).encode
+        cells = ({key: cell for key, cell in zip(header, row, strict=True) if cell is not None} for row in rows)
+        return ",\n  ".join(map(encode, cells))
+
+    return "[\n  " + ",\n  ".join(by_block("json", records, of_block)) + "\n ]" if records else "[]"
+
+
+def require_few_values(name: str, text: str) -> None:
+    """Before parsing, which would take the memory."""
+    objects = text.count("{")
+    if objects > MOST_OBJECTS or text.count(",") + 4 * objects > MOST_VALUES:
+        message = f"The file is past the limit of {MOST_OBJECTS:,} rows or {MOST_VALUES:,} values."
+        raise refusal(message, "Split the data.", name)
 
 
 def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
@@ -100,8 +113,6 @@ def _parsed(name: str, text: str) -> Any:
             raise refusal(f"The key {quoted(key)} is given twice in one object.", "Keep one.", name)
         return result
 
-    if text.count(",") + 4 * text.count("{") > MOST_VALUES:
-        raise refusal(f"The file is past the limit of {MOST_VALUES:,} values.", "Split the data.", name)
     try:
         return json.loads(text, object_pairs_hook=unique, parse_int=float)
     except json.JSONDecodeError as error:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 from stagestock.io.own.roles import SUPPLIERS
 from stagestock.io.tables.cells import BadCell
@@ -18,9 +19,12 @@ class Names:
 
     def __init__(self, names: Iterable[str | None]) -> None:
         self.known = {name for name in names if name}
-        alike = Counter(map(loose, self.known))
-        self._by_loose = {loose(name): name for name in self.known if alike[loose(name)] == 1}
         self._respelled: dict[str, None] = {}
+
+    @cached_property
+    def _by_loose(self) -> dict[str, str]:
+        alike = Counter(map(loose, self.known))
+        return {loose(name): name for name in self.known if alike[loose(name)] == 1}
 
     def resolve(self, name: str) -> str:
         if name is None or name in self.known or loose(name) not in self._by_loose:

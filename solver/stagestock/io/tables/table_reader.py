@@ -214,6 +214,8 @@ class ReadTable:
         ignored = False
         for index, number in enumerate(self.rows):
             row = self.grid.rows[number]
+            if len(row) <= width and not unnamed:
+                continue
             if self.grid.delimiter and not all(map(is_blank, row[len(self.headers) :])):
                 self.fault(
                     index, None, "The row has more cells than the header.", stray_cell_remedy(self.grid.delimiter)
@@ -228,9 +230,15 @@ class ReadTable:
         if all(map(is_blank, cells)):
             return [None] * len(cells)
         in_percent = name in self.units and self.units[name].percent and column.takes_percent
+        texts: dict[str, Any] = {}  # Most cells of a long table repeat.
         for index, cell in enumerate(cells):
             try:
-                values.append(self.reader.read(column, cell, in_percent))
+                if not isinstance(cell, str):
+                    values.append(self.reader.read(column, cell, in_percent))
+                elif cell in texts:
+                    values.append(texts[cell])
+                else:
+                    values.append(texts.setdefault(cell, self.reader.read(column, cell, in_percent)))
             except BadCell as bad:
                 self.fault(index, name, *bad.args)
                 values.append(None)
