@@ -56,7 +56,7 @@ def best_times(
     """`context` is all that the model rests on, besides the network."""
     deadline, network = time.perf_counter() + seconds, model.network
     if len(batches := batches_of(network.links)) == 1:
-        return times_within(model, ranges, deadline, memory.minimise, progress)
+        return times_within(model, ranges, deadline, memory, progress)
     require_time(ranges, model.steady_from)
     context = network.links, *context
     stages = [list(map(network.listed_stages.__getitem__, network.row[part.members].tolist())) for part in batches]
@@ -85,12 +85,12 @@ def best_times(
 
 
 def times_within(
-    model: StockModel, ranges: Ranges, deadline: float, search: Any = minimise, progress: Progress | None = None
+    model: StockModel, ranges: Ranges, deadline: float, memory: Memory | None = None, progress: Progress | None = None
 ) -> Times:
     layout = Layout(ranges, model.steady_from)
     with np.errstate(over="ignore", invalid="ignore"):  # The layout refuses what overflows.
         problem = layout.problem(limited_costs(model, layout))
-    solution = search(problem, deadline - time.perf_counter(), progress)
+    solution = (memory.minimise if memory else minimise)(problem, deadline - time.perf_counter(), progress)
     inbound, service = ranges.settled(solution, layout.cost_of(problem.costs))
     return Times(inbound, service, solution.cost, solution.lower_bound, solution.optimal)
 

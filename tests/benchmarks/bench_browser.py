@@ -24,11 +24,12 @@ STOPWATCH = """() => { window.repainted = new Promise((done) => {
     addEventListener("pointerup", (event) => (released = event.timeStamp), { capture: true, once: true });
     const giveUp = setTimeout(() => ran || done(null), 2000);
     new MutationObserver((_, observer) => {
-        if (app.dataset.testScriptState !== "notRunning") return void (ran = true);
+        ran ||= app.dataset.testScriptState !== "notRunning";
+        if (!ran || !(app.dataset.testScriptState === "notRunning" || app.querySelector(".all-else-sent"))) return;
         observer.disconnect();
         clearTimeout(giveUp);
         requestAnimationFrame(() => requestAnimationFrame(() => done(performance.now() - released)));
-    }).observe(app, { attributeFilter: ["data-test-script-state"] });
+    }).observe(app, { attributeFilter: ["data-test-script-state"], childList: true, subtree: true });
 }); }"""
 
 

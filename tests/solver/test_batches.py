@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from stagestock import InputError, Phase, placing, solve
+from stagestock import InputError, Phase, placing, rank_improvements, solve, split_costs
 from stagestock.model import batches
 from stagestock.model.network import network_of
 from stagestock.planning import Solver
@@ -78,3 +79,15 @@ def test_an_edit_in_any_block_is_seen():
         assert solve(edited).stage(name).lead_time == 77
         with pytest.raises(InputError, match=name):
             solve(scenario.with_stage(name, lead_time=-1))
+
+
+def test_partners_in_one_batch_of_many(monkeypatch):
+    whole = split_costs(company(6, 10), "Item 3 @ Hub 1").terms
+    monkeypatch.setattr(batches, "BATCH", 10)
+    assert np.array(split_costs(company(6, 10), "Item 3 @ Hub 1").terms) == pytest.approx(np.array(whole))
+
+
+def test_a_ranking_over_batches(monkeypatch):
+    whole = rank_improvements(company(6, 10)).to_frame()
+    monkeypatch.setattr(batches, "BATCH", 10)
+    assert rank_improvements(company(6, 10)).to_frame()["saving"].tolist() == pytest.approx(whole["saving"].tolist())

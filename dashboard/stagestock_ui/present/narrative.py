@@ -10,29 +10,33 @@ from stagestock.tuning.tuner import LABEL
 from stagestock_ui.present.words import Words, amount, percent, share_of
 
 
-def costliest_first(plan: Plan, rows: Ints | None = None) -> Ints:
-    """Of these rows of the plan, or of all."""
+def costliest_first(plan: Plan, rows: Ints | None = None, most: int | None = None) -> Ints:
+    """The first `most` of these rows of the plan, or of all."""
     rows = np.arange(len(plan.columns)) if rows is None else rows
-    return rows[np.argsort(-plan.columns.cost[rows], kind="stable")]
+    costs = plan.columns.cost[rows]
+    if most and most < len(rows):
+        rows = rows[costs >= np.partition(costs, -most)[-most]]
+    return rows[np.argsort(-plan.columns.cost[rows], kind="stable")[:most]]
 
 
 def costliest(plan: Plan, most: int = 1) -> list[str]:
-    return plan.columns.stage[costliest_first(plan)[:most]].tolist()
+    return plan.columns.stage[costliest_first(plan, most=most)].tolist()
 
 
 def conclusion(scenario: Scenario, plan: Plan) -> str:
-    stocked = costliest_first(plan, np.flatnonzero(plan.columns.holds_stock))
+    stocked = np.flatnonzero(plan.columns.holds_stock)
+    first = costliest_first(plan, stocked, 3)
     if not len(stocked):
         return "No stage needs safety stock: demand does not vary, or customers wait long enough."
     cost = f"for {Words(scenario).money(plan.total_cost)} a year"
     cost += f", {LABEL}" * isinstance(plan, TunedPlan)
-    names = listed(plan.columns.stage[stocked[:3]].tolist())
+    names = listed(plan.columns.stage[first].tolist())
     if len(stocked) <= 3:
         return f"Hold safety stock at {names}, {cost}."
-    share = percent(round(share_of(plan.columns.cost[stocked[:3]].sum(), plan.total_cost), 2))
+    share = share_of(plan.columns.cost[first].sum(), plan.total_cost)
     return (
         f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.columns), 'stage')}, {cost}. "
-        f"The costliest are {names} ({share} together)."
+        f"The costliest are {names} ({percent(round(share, 2) or share)} together)."
     )
 
 

@@ -57,6 +57,13 @@ class Words:
             digits = f"{size:.2f}" if 0.1 <= size < 99.95 else amount(size)
         return self._with_currency(value, digits, signed)
 
+    def short_money(self, value: float) -> str:
+        """For where there is little room."""
+        for size, letter in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+            if abs(value) >= max(size, 1e4):
+                return self._with_currency(value, amount(abs(value) / size) + letter, signed=False)
+        return self.money(value)
+
     def price(self, value: float) -> str:
         """For one unit, where the small change matters."""
         return self._with_currency(value, f"{abs(value):,.{2 if abs(value) >= 10 else 4}f}", signed=False)

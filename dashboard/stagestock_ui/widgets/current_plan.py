@@ -34,7 +34,7 @@ class CurrentPlan(NamedTuple):
             if not self.plan.phases:
                 return self
             plans = {str(plan.phase): plan for plan in self.plan.phases}
-            first = max(plans, key=lambda name: sum(stage.demand_mean for stage in plans[name].stages))
+            first = max(plans, key=lambda name: plans[name].columns.demand_mean.sum())
             if overall:
                 first = fresh_name(ALL_PHASES, plans)
                 plans = {first: self.plan, **plans}

@@ -58,9 +58,11 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
         downloads(download, lambda: rows, len(rows), "The table above, unrounded.")
 
 
-def long_table(rows: Callable[[int | None], Rows], count: int, download: str, helps: Sequence[str] = ()) -> None:
+def long_table(
+    rows: Callable[[int | None], Rows], count: int, download: str, helps: Sequence[str] = (), **more: Any
+) -> None:
     """`rows` makes the first so many, or all `count` for a download."""
-    table(list(rows(MOST_ROWS)), helps)
+    table(list(rows(MOST_ROWS)), helps, **more)
     first_rows_note(count)
     downloads(download, lambda: rows(None), count + 1, "The table above, unrounded.")
 

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from stagestock.analysis.partners import Split, Terms
+from stagestock.model.batches import part_around
 from stagestock.model.errors import InputError
+from stagestock.model.plan import Plan
 from stagestock.placing import times_within
 from stagestock.planning import Solve, stock_models
 from stagestock.stock.phases import phase_lengths
@@ -17,7 +19,8 @@ STAGES_AT_ONCE = 3000
 
 
 class BoundaryCurve:
-    def __init__(self, split: Split, time_limit: float, solve: Solve) -> None:
+    def __init__(self, split: Split, plan: Plan, time_limit: float, solve: Solve) -> None:
+        """`plan` has the boundary free."""
         self._split, self._time_limit, self._solve, times = split, time_limit, solve, split.service_times()
         # A forecast's error curves reach as far as the longest pin.
         self._models = stock_models(split.pinned(times[-1]))
@@ -25,7 +28,12 @@ class BoundaryCurve:
         self._boundary = np.array([network.index[name] for name in split.boundary])
         self._is_supplier = np.isin(np.arange(network.size), [network.index[name] for name in split.supplier])
         self._limited = not np.isnan(network.column("max_safety_stock")).all()
-        step = max(STAGES_AT_ONCE // network.size, 1)
+        self._part = part_around(network.links, self._boundary)
+        elsewhere = plan.columns.cost[network.row]
+        elsewhere[self._part.members] = 0
+        self._elsewhere = elsewhere[~self._is_supplier].sum(), elsewhere[self._is_supplier].sum()
+        self._proven_elsewhere = plan.optimal or len(self._part.members) == network.size
+        step = max(STAGES_AT_ONCE // len(self._part.members), 1)
         self.stretches = [times[first : first + step] for first in range(0, len(times), step)]
 
     def terms(self, times: Sequence[int]) -> list[Terms]:
@@ -36,13 +44,14 @@ class BoundaryCurve:
         return list(filter(None, (self._split.terms(each, self._solve) for each in times)))
 
     def _together(self, times: np.ndarray) -> list[Terms]:
-        costs, optimal = [], True
+        costs, optimal = [], self._proven_elsewhere
         for model in self._models:
-            ranges = pinned_copies(model.network, model.least_tau, self._boundary, times)
+            ranges = pinned_copies(model.network, self._part, model.least_tau, self._boundary, times)
             found = times_within(model, ranges, time.perf_counter() + self._time_limit / len(self._models))
             tau = found.inbound + ranges.cover_time - found.service
             costs.append(model.cost(ranges.part.members, found.service, tau).reshape(len(times), -1))
             optimal &= found.optimal
         mean = np.average(costs, 0, phase_lengths(self._split.scenario))
-        buyer, supplier = (mean[:, side].sum(axis=1).tolist() for side in (~self._is_supplier, self._is_supplier))
+        own = self._is_supplier[self._part.members]
+        buyer, supplier = (mean @ np.column_stack([~own, own]) + self._elsewhere).T.tolist()
         return list(map(Terms, times.tolist(), buyer, supplier, [optimal] * len(times)))

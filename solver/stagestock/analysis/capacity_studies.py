@@ -85,7 +85,7 @@ def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCur
 def cost_behind(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """The cost at and upstream of each stage, with a shared part's split among its customers."""
     network = network_of(scenario)
-    behind = [plan.stage(name).cost for name in network.names]
+    behind = plan.columns.cost[network.row].tolist()
     for j, customers in enumerate(network.customers):
         for k in customers:
             behind[k] += behind[j] / len(customers)

@@ -40,7 +40,7 @@ def cost_by_distance(scenario: Scenario, plan: Plan) -> tuple[Ints, Floats]:
     usage = usage_of(network)
     reach = distances(network) + network.longest_promise()[usage.item].astype(np.int64)
     steps, place = np.unique(np.maximum.reduceat(reach, usage.start[:-1]), return_inverse=True)
-    return steps, np.cumsum(np.bincount(place, [plan.stage(name).cost for name in network.names]))
+    return steps, np.cumsum(np.bincount(place, plan.columns.cost[network.row]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -71,14 +71,13 @@ def measured_rows(scenario: Scenario) -> list[PhaseDemand]:
 
 def moved_stages(plans: Sequence[Plan]) -> list[str]:
     """The stages whose service time is not the same in all these plans."""
-    by_stage = zip(*(plan.stages for plan in plans), strict=True)
-    return [rows[0].stage for rows in by_stage if len({row.service_time for row in rows}) > 1]
+    return plans[0].columns.stage[np.ptp([plan.columns.service_time for plan in plans], axis=0) > 0].tolist()
 
 
 def restocked(plans: Sequence[Plan]) -> list[str]:
     """The stages that hold stock in some of these plans but not in all."""
-    stocked = [set(plan.stocked_stages) for plan in plans]
-    return sorted(set.union(*stocked) - set.intersection(*stocked))
+    stocked = np.array([plan.columns.holds_stock for plan in plans])
+    return sorted(plans[0].columns.stage[stocked.any(axis=0) & ~stocked.all(axis=0)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -100,7 +100,7 @@ def split_costs(
     def result(so_far: list[list[Terms]]) -> SplitCosts:
         return SplitCosts(boundary=tuple(split.boundary), terms=tuple(chain(*so_far)), plan=plan, volume=volume)
 
-    curve = BoundaryCurve(split, time_limit, solve)
+    curve = BoundaryCurve(split, plan, time_limit, solve)
     costs = in_turn(curve.stretches, curve.terms, result, progress, preview)
     if not costs.terms:
         raise refusal("No service time at the boundary fits the pins of the other stages.", "Remove some pins.")

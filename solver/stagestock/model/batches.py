@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from stagestock.model.links import Links, Part, grouped
+from stagestock.model.links import Ints, Links, Part, grouped
 from stagestock.model.recent import kept_with_it
 
 BATCH = 4000
@@ -12,13 +12,28 @@ BATCH = 4000
 
 
 @kept_with_it
-def batches_of(links: Links) -> list[Part]:
-    if links.size < 2 * BATCH:
-        return [links.whole]
+def _connected(links: Links) -> Ints:
+    """A number for each stage, shared by all that arcs join it to."""
     from scipy.sparse import coo_array, csgraph  # Slow to import.
 
     graph = coo_array((np.ones(len(links.tails)), (links.tails, links.heads)), shape=(links.size,) * 2)
-    part = csgraph.connected_components(graph.tocsr(), directed=False)[1]
+    return csgraph.connected_components(graph.tocsr(), directed=False)[1]
+
+
+def part_around(links: Links, stages: Ints) -> Part:
+    """All that a change at these stages can affect. A small network is taken whole."""
+    if links.size < 2 * BATCH:
+        return links.whole
+    inside = np.isin(_connected(links), _connected(links)[stages])
+    place, arcs = np.cumsum(inside) - 1, inside[links.tails]
+    return Part(np.flatnonzero(inside), place[links.tails[arcs]], place[links.heads[arcs]], links.lane_time[arcs])
+
+
+@kept_with_it
+def batches_of(links: Links) -> list[Part]:
+    if links.size < 2 * BATCH:
+        return [links.whole]
+    part = _connected(links)
     sizes = np.bincount(part)
     batch = np.unique((np.cumsum(sizes) - sizes) // BATCH, return_inverse=True)[1][part]
     (stages, first), (arcs, first_arc) = (grouped(keys, batch.max() + 1) for keys in (batch, batch[links.tails]))

@@ -26,7 +26,7 @@ _in_use: WeakValueDictionary[bytes, Block] = WeakValueDictionary()
 @recent(64)
 def blocks_of(records: Sequence[Any]) -> list[Block]:
     """Tables that hold the very same frozen records in the same rows share their blocks."""
-    size, ids = max(SMALLEST, 4 * math.isqrt(len(records))), array("Q", map(id, records))
+    size, ids = max(SMALLEST, 2 * math.isqrt(len(records))), array("Q", map(id, records))
     blocks = []
     for first in range(0, max(len(records), 1), size):
         key = ids[first : first + size].tobytes()

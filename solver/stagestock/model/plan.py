@@ -183,7 +183,8 @@ class Plan:
         return Columns.of(self.stages)
 
     @cached_property
-    def _rows(self) -> dict[str, int]:
+    def rows(self) -> dict[str, int]:
+        """Each stage's position, by its name."""
         return rows_by_name(shared(tuple(self.columns.stage.tolist())))
 
     @cached_property
@@ -195,12 +196,12 @@ class Plan:
         return replace(self, stages=vars(self).get("stages") or self.columns.as_stages(), **changes)
 
     def stage(self, name: str) -> StagePlan:
-        if name not in self._rows:
+        if name not in self.rows:
             raise refusal(f"There is no stage {quoted(name)}.", "Check the spelling.")
-        if "stages" in vars(self) or len(self._read) >= max(FEW_ROWS, len(self._rows) // 10):
-            return self.stages[self._rows[name]]
+        if "stages" in vars(self) or len(self._read) >= max(FEW_ROWS, len(self.rows) // 10):
+            return self.stages[self.rows[name]]
         if name not in self._read:
-            [self._read[name]] = self.columns.rows([self._rows[name]])
+            [self._read[name]] = self.columns.rows([self.rows[name]])
         return self._read[name]
 
     def to_frame(self) -> Frame:

@@ -53,14 +53,14 @@ def ranges_of(network: Network, least_tau: Ints, longer_by: Ints | int = 0) -> R
     return _ranges(network, network.whole, least_tau, network.longest_promise() + longer_by, pins)
 
 
-def pinned_copies(network: Network, least_tau: Ints, stages: Ints, times: Ints) -> Ranges:
-    """The network once for each of the times, side by side, with these stages pinned to it."""
-    whole, shift = network.whole, np.repeat(np.arange(len(times)) * network.size, len(network.tails))
+def pinned_copies(network: Network, part: Part, least_tau: Ints, stages: Ints, times: Ints) -> Ranges:
+    """A part of the network once for each of the times, side by side, with these stages pinned to it."""
+    shift = np.repeat(np.arange(len(times)) * len(part.members), len(part.tails))
     members, tails, heads, lanes = (
-        np.tile(each, len(times)) for each in (whole.members, whole.tails, whole.heads, whole.lane_time)
+        np.tile(each, len(times)) for each in (part.members, part.tails, part.heads, part.lane_time)
     )
-    pins = np.tile(network.rounded_down("fixed_service_time"), (len(times), 1))
-    pins[:, stages] = times[:, None]
+    pins = np.tile(network.rounded_down("fixed_service_time")[part.members], (len(times), 1))
+    pins[:, np.searchsorted(part.members, stages)] = times[:, None]
     copies = Part(members, tails + shift, heads + shift, lanes)
     return _ranges(network, copies, least_tau[members], network.longest_promise()[members], pins.ravel())
 

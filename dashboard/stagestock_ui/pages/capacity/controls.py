@@ -1,5 +1,6 @@
 """Setting a stage's capacity, and how it orders."""
 
+import numpy as np
 import streamlit as st
 
 from stagestock import Scenario
@@ -28,10 +29,9 @@ def capacity_controls(space: Workspace, result: CurrentPlan) -> str:
     capacities = {stage.name: stage.capacity for stage in space.scenario.stages}
     names = [stage.name for stage in result.scenario.stages]
     # A limit shows most where there is little stock to absorb it, and stock is dear.
-    telling = max(
-        result.plan.stages, key=lambda stage: (not stage.safety_stock, stage.holding_cost * stage.demand_mean)
-    )
-    first = next((name for name in names if capacities.get(name)), telling.stage)
+    columns = result.plan.columns
+    telling = np.lexsort((-columns.holding_cost * columns.demand_mean, columns.safety_stock > 0))[0]
+    first = next((name for name in names if capacities.get(name)), names[telling])
     left, middle, right = st.columns([1, 1.4, 1.3], gap="small")
     with left:
         name = choice(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from stagestock.analysis.phase_studies import PRESETS, fit_phases, measured_rows, moved_stages, with_preset
@@ -18,7 +19,7 @@ from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, setting_switch, slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import chart, long_table, table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.upload import merge_upload
 
@@ -76,12 +77,17 @@ def by_phase(result: CurrentPlan) -> None:
     with st.container(key="wide_columns"):
         stock, demand = st.columns(2) if len(plan.phases) <= SIDE_BY_SIDE else (st.container(), st.container())
     with stock, st.container(gap=None):
-        among = ", at the costliest stages" * (len(plan.stages) > MOST_ROWS)
+        among = ", at the costliest stages" * (len(plan.columns) > MOST_ROWS)
         text.aside(f"Safety stock in units{among}. More orange costs more.")
         chart(compact_placement_map([str(part.phase) for part in plan.phases], plan.phases), "stock_by_phase")
     with demand:
         chart(profile(scenario), "profile")
-    table(phased_rows(scenario, plan), download="phases", height=300)
+    long_table(
+        lambda most: phased_rows(scenario, plan, np.arange(len(plan.columns))[: most and most // len(plan.phases)]),
+        len(plan.columns) * len(plan.phases),
+        "phases",
+        height=300,
+    )
 
 
 def define_phases(result: CurrentPlan) -> None:

@@ -48,7 +48,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     report_buttons(overall)
 
 scope = scope_controls(scenario, plan)
-selected = str(space.selected) if space.selected in scope else plan.columns.stage[costliest_first(plan, scope.rows)[0]]
+selected = (
+    str(space.selected) if space.selected in scope else plan.columns.stage[costliest_first(plan, scope.rows, 1)[0]]
+)
 show_tab("plan_view", pictures.VIEWS, result, scope, selected)
 
 with st.container(border=True):

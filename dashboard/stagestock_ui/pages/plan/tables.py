@@ -23,7 +23,7 @@ def _named(what: str, scope: Scope) -> str:
 
 def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
     space = workspace()
-    order = costliest_first(shown.plan, scope.rows)[:MOST_ROWS]
+    order = costliest_first(shown.plan, scope.rows, MOST_ROWS)
     if space.selected in scope:
         chosen = scope.network.row[scope.network.index[str(space.selected)]]
         order = np.append(chosen, order[order != chosen])[:MOST_ROWS]

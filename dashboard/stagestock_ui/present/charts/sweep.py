@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from stagestock import Plan, Sweep
 from stagestock.analysis.phase_studies import restocked
 from stagestock.model.errors import listed
 from stagestock_ui.present.charts import style
+from stagestock_ui.present.narrative import costliest_first
 from stagestock_ui.present.words import Words, amount
 
 MOST_ROWS = 14
@@ -43,8 +45,12 @@ def cost_curve(title: str, sweep: Sweep, words: Words, **axis: Any) -> go.Figure
 def _costliest_names(plans: Sequence[Plan]) -> list[str]:
     """The stages that ever hold stock, in the scenario's order, or the costliest of them."""
     most: dict[str, float] = {}
-    for stage in (stage for plan in plans for stage in plan.stages):
-        most[stage.stage] = max(most.get(stage.stage, 0), stage.cost)
+    for plan in plans:
+        rows = np.sort(costliest_first(plan, most=MOST_ROWS + 1))
+        for name, cost in zip(plan.columns.stage[rows], plan.columns.cost[rows].tolist(), strict=True):
+            most[name] = max(most.get(name, 0), cost)
+    first = plans[0].rows
+    most = {name: most[name] for name in sorted(most, key=lambda name: first.get(name, len(first)))}
     kept = set(sorted(most, key=lambda name: -most[name])[:MOST_ROWS])
     return [name for name in most if name in kept and (most[name] or len(most) <= MOST_ROWS)] or list(most)[:MOST_ROWS]
 
@@ -71,7 +77,7 @@ def side_by_side(plans: Mapping[str, Plan], words: Words) -> go.Figure:
     names = _costliest_names(list(plans.values()))
     traces = []
     for (label, plan), colour in zip(plans.items(), (style.GREY, *style.SERIES), strict=False):
-        costs = {stage.stage: stage.cost for stage in plan.stages}
+        costs = dict(zip(plan.columns.stage.tolist(), plan.columns.cost.tolist(), strict=True))
         values = [costs.get(name, 0.0) for name in names]
         hovers = [f"{name}, {label}: {words.money(cost)}" for name, cost in zip(names, values, strict=True)]
         traces.append(style.row_bars(label, values, colour, hovers))

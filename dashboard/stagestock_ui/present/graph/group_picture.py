@@ -81,7 +81,7 @@ def _placed(network: Network, boxes: Sequence[Total]) -> tuple[dict[int, tuple[f
 def _box(key: str, total: Total, words: Words, most: float) -> dict[str, Any]:
     is_stage, yearly = not key.startswith((GROUP, OUTSIDE, REST)), f"{words.money(total.cost)} a year"
     count = f"{counted(len(total.members), 'stage')}, {total.stocked:,} with stock"
-    stock = f"worth {words.money(total.value)}" if total.stocked else "no stock"
+    stock = f"worth {words.short_money(total.value)}" if total.stocked else "no stock"
     box: dict[str, Any] = {
         "id": key,
         "label": total.name,
@@ -90,7 +90,11 @@ def _box(key: str, total: Total, words: Words, most: float) -> dict[str, Any]:
         "stacked": not is_stage,
         "faint": key.startswith((OUTSIDE, REST + "outside")),
         "tip": "\n".join(
-            [total.name, *[count] * (not is_stage), f"Safety stock {amount(total.units)} units, {yearly}"]
+            [
+                total.name,
+                *[count] * (not is_stage),
+                f"Safety stock {amount(total.units)} units, worth {words.money(total.value)}, {yearly}",
+            ]
         ),
     }
     if total.cost > 0:
