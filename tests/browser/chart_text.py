@@ -1,7 +1,5 @@
 """Finding chart text that a reader could not read."""
 
-from playwright.sync_api import expect
-
 FAULTS = """(chart) => {
     const frame = chart.getBoundingClientRect(), faults = [];
     const texts = [...chart.querySelectorAll(".main-svg text")]
@@ -42,10 +40,8 @@ FAULTS = """(chart) => {
 
 def chart_faults(page):
     """What is clipped, overlapping or repeated in the charts on show."""
-    # Until Plotly itself has loaded, a grey box stands in for each chart.
-    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
     page.wait_for_function(
-        """() => [...document.querySelectorAll("[data-testid=stPlotlyChart]")]
+        """() => [...document.querySelectorAll(".chart")]
             .every((chart) => !chart.checkVisibility() || chart.querySelector(".xaxislayer-above text"))"""
     )
     charts = page.locator(".js-plotly-plot").locator("visible=true")

@@ -13,11 +13,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
+from importlib import metadata
 from typing import Any
 
 import stagestock
 from stagestock.model.errors import quoted, refusal
-from stagestock.optimize.warm_up import warm_up
+from stagestock.optimize.warm_up import warm_up, warm_up_tangents
 from stagestock.tuning import tuner
 from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, example
 from stagestock_ui.state import serving
@@ -38,7 +39,18 @@ def launch(host: str, port: int | None, browser: bool, allowed_hosts: Sequence[s
     serving.keep_offline()
     if host in serving.LOOPBACK and not (allowed_hosts or base_path):
         serving.private_port = port
-    st.App(str(ENTRY_SCRIPT)).run(config=config)
+    st.App(str(ENTRY_SCRIPT), routes=[_plotly_route(base_path)]).run(config=config)
+
+
+def _plotly_route(base_path: str) -> Any:
+    from starlette.responses import FileResponse
+    from starlette.routing import Route
+
+    # The version in its name lets a browser keep it for good.
+    serving.plotly_address = f"{'/' * bool(base_path)}{base_path}/plotly-{metadata.version('plotly')}.js"
+    script = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    headers = {"Cache-Control": "public, max-age=31536000, immutable"}
+    return Route(serving.plotly_address, lambda _: FileResponse(str(script), 200, headers, "text/javascript"))
 
 
 def _has_a_screen() -> bool:
@@ -67,6 +79,8 @@ def _prepare() -> None:
     two = example("two_stages")
     stagestock.solve(two.with_settings(forecast_horizon=5))
     stagestock.simulate(two, stagestock.Trial(replications=2))
+    stagestock.rank_improvements(two)
+    warm_up_tangents()
     # The collector then passes over the libraries' objects, which would stall one slider move in a few.
     gc.freeze()
 

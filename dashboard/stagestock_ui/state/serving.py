@@ -8,6 +8,8 @@ FORWARDING = ("forwarded", "via", "x-forwarded-", "x-real-ip", "x-original-", "c
 
 private_port: int | None = None
 """Set by the launcher, when it listens on this machine alone and expects no proxy."""
+plotly_address: str | None = None
+"""Set by the launcher, which serves Plotly's script there."""
 
 
 def is_the_owner(headers: Mapping[str, str]) -> bool:

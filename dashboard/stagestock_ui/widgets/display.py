@@ -1,6 +1,5 @@
-"""Charts, tables and downloads on a page."""
+"""Tables and downloads on a page."""
 
-import secrets
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,25 +11,8 @@ from stagestock_ui.present.words import file_stem
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 
-CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 MOST_ROWS = 5000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-
-
-def chart(figure: Any, key: str | None = None, on_click: Callable[[int], None] | None = None) -> None:
-    """With no key it is a passing preview, of which a run may draw several. `on_click` gets a point's number."""
-    key = key or secrets.token_hex(4)
-    if on_click is None:
-        st.plotly_chart(figure, key=key, config=CHART_CONFIG, height=figure.layout.height)
-        return
-
-    def clicked() -> None:
-        if points := st.session_state[key].selection.points:
-            on_click(points[0]["point_index"])
-
-    st.plotly_chart(
-        figure, key=key, config=CHART_CONFIG, height=figure.layout.height, on_select=clicked, selection_mode="points"
-    )
 
 
 def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:

@@ -20,8 +20,9 @@ from stagestock_ui.state.cache import content_key
 from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.current_plan import CurrentPlan, example_button
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.network_view import network_view
 
 UTILISATIONS = (0.7, 0.8, 0.9, 0.95, 0.98)

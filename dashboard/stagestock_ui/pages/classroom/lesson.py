@@ -8,8 +8,8 @@ import streamlit as st
 
 from stagestock_ui.present.words import amount
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import view_number, view_slider
-from stagestock_ui.widgets.display import chart
 
 LARGEST = 10**7
 

@@ -23,9 +23,10 @@ from stagestock_ui.present.words import percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, setting_slider, synced, view_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, download_button, table
+from stagestock_ui.widgets.display import download_button, table
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
 from stagestock_ui.widgets.upload import merge_upload
 

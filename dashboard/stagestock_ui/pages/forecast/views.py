@@ -5,9 +5,9 @@ from stagestock_ui.pages.forecast import charts
 from stagestock_ui.present.charts.sweep import cost_curve, placement_map
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle, horizons
 
 

@@ -17,9 +17,10 @@ from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, setting_switch, slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, long_table, table
+from stagestock_ui.widgets.display import long_table, table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.upload import merge_upload
 

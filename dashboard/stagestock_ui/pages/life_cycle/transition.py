@@ -20,9 +20,10 @@ from stagestock_ui.present.words import Words, percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, view_slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, downloads, table
+from stagestock_ui.widgets.display import downloads, table
 from stagestock_ui.widgets.network_view import network_view
 
 TOTALS, SIDE_BY_SIDE = "Total cost", "Policies side by side"

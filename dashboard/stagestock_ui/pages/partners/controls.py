@@ -18,8 +18,8 @@ from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import QUICK_SECONDS, plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import synced
-from stagestock_ui.widgets.display import chart
 
 BY_OWNER, BY_BOUNDARY = "The owner column", "A boundary"
 

@@ -17,8 +17,9 @@ from stagestock_ui.present.words import amount, file_stem, percent, share_of
 from stagestock_ui.reports.term_sheet import states_own_times, term_sheet
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import slider
-from stagestock_ui.widgets.display import chart, download_button
+from stagestock_ui.widgets.display import download_button
 from stagestock_ui.widgets.network_view import network_view
 
 FIRST_MARKUP = 25

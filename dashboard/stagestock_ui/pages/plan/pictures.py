@@ -12,8 +12,9 @@ from stagestock_ui.present.words import file_stem
 from stagestock_ui.reports.interactive import network_page
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, download_button, table
+from stagestock_ui.widgets.display import download_button, table
 from stagestock_ui.widgets.network_component import show_picture
 from stagestock_ui.widgets.network_view import network_view
 

@@ -15,7 +15,8 @@ from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand, tuned_plan, tuned_with
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.chart import chart
+from stagestock_ui.widgets.display import table
 
 UNASKED_UP_TO = 60
 """Stages, times phases. More take seconds, and wait for a click."""

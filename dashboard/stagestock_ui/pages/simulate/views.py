@@ -16,9 +16,10 @@ from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.state.tuning import chosen_tuning
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import table
 
 
 class SimulatedPlan(NamedTuple):

@@ -20,9 +20,10 @@ from stagestock_ui.present.words import Words, amount
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.network_view import network_view
 from stagestock_ui.widgets.upload import table_upload

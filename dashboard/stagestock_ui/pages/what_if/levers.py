@@ -12,9 +12,10 @@ from stagestock_ui.present.narrative import costliest
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, table
+from stagestock_ui.widgets.display import table
 
 
 def cost_curves(result: CurrentPlan) -> None:

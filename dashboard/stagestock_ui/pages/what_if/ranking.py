@@ -13,9 +13,10 @@ from stagestock_ui.present.words import percent, share_of
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import view_slider
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import chart, long_table
+from stagestock_ui.widgets.display import long_table
 from stagestock_ui.widgets.service_caveat import service_caveat
 
 

@@ -23,7 +23,7 @@ HEAT = [[0, "#F3EFE7"], [1, ORANGE]]
 NUMBER, PERCENT = ",.10~r", ",.6~%"
 """Ticks with separators and no trailing zeros, and digits enough that neighbours never read the same."""
 STANDOFF = 18
-"""From an axis title to its tick labels. Streamlit's theme moves the labels 8 pixels into this gap."""
+"""From an axis title to its tick labels. A theme moves the labels up to 8 pixels into this gap."""
 
 Trace = dict[str, Any]
 

@@ -1,0 +1,52 @@
+"""A chart on a page."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+import plotly.io
+import streamlit as st
+
+from stagestock_ui.resources import asset_text
+from stagestock_ui.state import serving
+
+CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+
+
+def chart(figure: Any, key: str | None = None, on_click: Callable[[int], None] | None = None) -> None:
+    """With no key it is a passing preview, of which a run may draw several. `on_click` gets a point's number."""
+    key = key or secrets.token_hex(4)
+    if serving.plotly_address:
+        _in_place(figure, key.replace("__", "_ _"), on_click)  # A component's key may hold no double underscore.
+    else:
+        _built_anew(figure, key, on_click)
+
+
+def _in_place(figure: Any, key: str, on_click: Callable[[int], None] | None) -> None:
+    def clicked() -> None:
+        if on_click and (point := st.session_state[key].get("clicked")) is not None:
+            on_click(point)
+
+    content = figure.to_dict()
+    content["layout"].pop("template", None)
+    data = {
+        "figure": plotly.io.to_json(content, validate=False),
+        "height": content["layout"]["height"],
+        "library": serving.plotly_address,
+        "clickable": bool(on_click),
+    }
+    component = st.components.v2.component(
+        "stagestock_chart", html='<div class="chart"></div>', js=asset_text("chart.js"), isolate_styles=False
+    )
+    component(key=key, data=data, on_clicked_change=clicked)
+
+
+def _built_anew(figure: Any, key: str, on_click: Callable[[int], None] | None) -> None:
+    """Under `streamlit run`, nothing serves Plotly's script."""
+
+    def clicked() -> None:
+        if on_click and (points := st.session_state[key].selection.points):
+            on_click(points[0]["point_index"])
+
+    selecting: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
+    st.plotly_chart(figure, key=key, config=CONFIG, height=figure.layout.height, **selecting)
