@@ -56,7 +56,7 @@ def best_times(
     """`context` is all that the model rests on, besides the network."""
     deadline, network = time.perf_counter() + seconds, model.network
     if len(batches := batches_of(network.links)) == 1:
-        return times_within(model, ranges, deadline, memory, progress)
+        return _times(model, ranges, deadline, memory, progress)
     require_time(ranges, model.steady_from)
     context = network.links, *context
     stages = [list(map(network.listed_stages.__getitem__, network.row[part.members].tolist())) for part in batches]
@@ -74,7 +74,7 @@ def best_times(
         def solve(place: int, left: list[int] = left, most: float = most) -> Times:
             now = time.perf_counter()
             share = (deadline - now) * min(THREADS / (len(left) - place), 1)
-            return times_within(model, ranges.within(batches[left[place]]), now + min(share, most))
+            return _times(model, ranges.within(batches[left[place]]), now + min(share, most))
 
         for k, times in zip(left, ahead(solve, range(len(left)), report), strict=True):
             found[k] = _better(found.get(k, times), times)
@@ -84,7 +84,7 @@ def best_times(
     return _joined(batches, solved.times, network.size)
 
 
-def times_within(
+def _times(
     model: StockModel, ranges: Ranges, deadline: float, memory: Memory | None = None, progress: Progress | None = None
 ) -> Times:
     layout = Layout(ranges, model.steady_from)

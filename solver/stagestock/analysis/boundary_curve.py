@@ -1,7 +1,6 @@
 """Each side's cost at many service times of the boundary, found in one search over copies of the network."""
 
 import contextlib
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,10 +9,11 @@ from stagestock.analysis.partners import Split, Terms
 from stagestock.model.batches import part_around
 from stagestock.model.errors import InputError
 from stagestock.model.plan import Plan
-from stagestock.placing import times_within
+from stagestock.optimize import minimise
 from stagestock.planning import Solve, stock_models
 from stagestock.stock.phases import phase_lengths
 from stagestock.stock.ranges import pinned_copies
+from stagestock.stock.tables import Layout
 
 STAGES_AT_ONCE = 3000
 
@@ -47,9 +47,13 @@ class BoundaryCurve:
         costs, optimal = [], self._proven_elsewhere
         for model in self._models:
             ranges = pinned_copies(model.network, self._part, model.least_tau, self._boundary, times)
-            found = times_within(model, ranges, time.perf_counter() + self._time_limit / len(self._models))
-            tau = found.inbound + ranges.cover_time - found.service
-            costs.append(model.cost(ranges.part.members, found.service, tau).reshape(len(times), -1))
+            layout, shared = Layout(ranges, model.steady_from), Layout(ranges.spanning(self._part), model.steady_from)
+            problem = layout.problem(layout.costs(shared.looking_up(shared.costs(model.cost))))
+            found = minimise(problem, self._time_limit / len(self._models))
+            inbound, service = ranges.settled(found, layout.cost_of(problem.costs))
+            costs.append(
+                model.cost(ranges.part.members, service, inbound + ranges.cover_time - service).reshape(len(times), -1)
+            )
             optimal &= found.optimal
         mean = np.average(costs, 0, phase_lengths(self._split.scenario))
         own = self._is_supplier[self._part.members]

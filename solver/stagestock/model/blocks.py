@@ -34,13 +34,17 @@ def blocks_of(records: Sequence[Any]) -> list[Block]:
     return blocks
 
 
-def by_block(question: Hashable, records: Sequence[Any], compute: Callable[[Sequence[Any]], Result]) -> list[Result]:
-    """`compute` of each block's records. A block remembers the answer to each question."""
-    blocks = blocks_of(records)
-    for block in blocks:
-        if question not in block.results:
-            block.results[question] = compute(block.records)
-    return [block.results[question] for block in blocks]
+def by_block(
+    question: Hashable, records: Sequence[Any], compute: Callable[[Sequence[Any]], Result], given: Any = None
+) -> list[Result]:
+    """`compute` of each block's records. A block remembers its answer to each question, for the last `given` object."""
+    answers = []
+    for block in blocks_of(records):
+        known = block.results.get(question)
+        if known is None or known[0] is not given:
+            known = block.results[question] = given, compute(block.records)
+        answers.append(known[1])
+    return answers
 
 
 def values_of(records: Sequence[Any], field: str) -> tuple[Any, ...]:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from stagestock.model.blocks import by_block
 from stagestock.model.growth import growth_over
 from stagestock.model.patterns import SPANS, Patterns, patterns_of
 from stagestock.model.recent import recent, shared
@@ -164,7 +166,7 @@ def _with_demand(stages: Sequence[Stage], records: Sequence[DemandRecord], setti
     history = history_of(scenario)
     span = settings.demand_periods
     scales = span / history.step, growth_over(settings, span) / growth_over(settings, history.step)
-    return _filled(scenario.stages, history, shared((*scales, *clustering_of(scenario).tolist())))
+    return _filled(stages, _fitted(history, shared((*scales, *clustering_of(scenario).tolist()))))
 
 
 def clustering_of(scenario: Scenario) -> Floats:
@@ -177,15 +179,16 @@ def clustering_of(scenario: Scenario) -> Floats:
 
 
 @recent(16)
-def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, ...]) -> Sequence[Stage]:
+def _fitted(history: History, scales: tuple[float, ...]) -> dict[str, tuple[float, float, str]]:
     means, stds = (
         (history.moments.mean * scales[0]).tolist(),
         (history.moments.std * scales[2:] * scales[1]).tolist(),
     )
-    fitted = dict(
-        zip(history.names, zip(means, stds, history.patterns.distribution.tolist(), strict=True), strict=True)
-    )
+    return dict(zip(history.names, zip(means, stds, history.patterns.distribution.tolist(), strict=True), strict=True))
 
+
+@recent(16)
+def _filled(stages: Sequence[Stage], fitted: dict[str, tuple[float, float, str]]) -> Sequence[Stage]:
     def filled(stage: Stage) -> Stage:
         if stage.name not in fitted or None not in (stage.demand_mean, stage.demand_std):
             return stage
@@ -197,7 +200,7 @@ def _filled(stages: Sequence[Stage], history: History, scales: tuple[float, ...]
             distribution=stage.distribution or (distribution if stage.demand_std is None else None),
         )
 
-    return tuple(map(filled, stages))
+    return tuple(chain(*by_block("fitted", stages, lambda block: list(map(filled, block)), fitted)))
 
 
 def common_correlation(surprises: Floats) -> float:

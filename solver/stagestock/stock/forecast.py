@@ -12,6 +12,8 @@ from stagestock.stock.demand import Demand
 from stagestock.stock.forecast_errors import ErrorCurves
 from stagestock.stock.usage import usage_of
 
+MOST_ROOTS = 1_000_000
+
 
 @kept_with_it
 def distances(network: Network) -> Ints:
@@ -44,6 +46,7 @@ class Groups(NamedTuple):
     weight: Floats  # Σ w^α.
     plain_weight: Floats  # Σ w.
     errors: Floats  # G, by curve and L.
+    roots: Floats  # The exposure to half the power, by curve, start and τ, filled in as it is needed. It may be empty.
     power: float
     pooling: float
     correlation: float
@@ -58,6 +61,7 @@ class ForecastExcess:
         keys, group = np.unique(
             (usage.stage * span + distance - low) * count + curves.row[usage.item], return_inverse=True
         )
+        side = curves.errors.shape[1] // 2
         weights = usage.units * (demand.item_z * demand.item_std)[usage.item]
         self._groups = groups = Groups(
             first=offsets(np.bincount(keys // (count * span))),
@@ -66,6 +70,7 @@ class ForecastExcess:
             weight=np.bincount(group, weights**demand.pooling).astype(np.float64),
             plain_weight=np.bincount(group, weights).astype(np.float64),
             errors=curves.errors,
+            roots=np.zeros((count, side, side) if count * side**2 <= MOST_ROOTS else (0, 0, 0)),
             power=float(demand.beta * demand.pooling),
             pooling=float(demand.pooling),
             correlation=demand.correlation,
@@ -81,13 +86,20 @@ class ForecastExcess:
 
 @compiled
 def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: float, stock: Floats) -> None:
+    roots, remembering = groups.roots, len(groups.roots) > 0 and extra == 0
     for cell in range(len(stage)):
         total = together = 0.0
-        for group in range(groups.first[stage[cell]], groups.first[stage[cell] + 1]):
-            start, errors = max(service[cell] + groups.distance[group], 0), groups.errors[groups.curve[group]]
-            exposure = max(errors[start + max(tau[cell], 0)] - errors[start], 0.0) + extra
-            total += groups.weight[group] * (exposure if groups.power == 1 else exposure**groups.power)
-            if groups.correlation:
-                together += groups.plain_weight[group] * exposure ** (groups.power / 2)
+        span = max(tau[cell], 0)
+        for group in range(groups.first[stage[cell]], groups.first[stage[cell] + 1] if span or extra else 0):
+            start, curve = max(service[cell] + groups.distance[group], 0), groups.curve[group]
+            known = remembering and start < roots.shape[1] and span < roots.shape[2]
+            root = roots[curve, start, span] if known else 0.0
+            if root == 0:
+                exposure = max(groups.errors[curve, start + span] - groups.errors[curve, start], 0.0) + extra
+                root = np.sqrt(exposure) if groups.power == 1 else exposure ** (groups.power / 2)
+                if known:
+                    roots[curve, start, span] = root
+            total += groups.weight[group] * root * root
+            together += groups.plain_weight[group] * root
         total = max(total + groups.correlation * (together**2 - total), 0.0)
         stock[cell] = np.sqrt(total) if groups.pooling == 2 else total ** (1 / groups.pooling)

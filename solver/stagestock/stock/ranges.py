@@ -27,6 +27,11 @@ class Ranges:
     def within(self, part: Part) -> "Ranges":
         return Ranges(part, **{name: each[part.members] for name, each in vars(self).items() if name != "part"})
 
+    def spanning(self, part: Part) -> "Ranges":
+        """For ranges of several copies of this part, one set that holds them all."""
+        copies = {name: each.reshape(-1, len(part.members)) for name, each in vars(self).items() if name != "part"}
+        return Ranges(part, **{name: each.min(0) if "low" in name else each.max(0) for name, each in copies.items()})
+
     def settle(self, wanted: Ints) -> tuple[Ints, Ints]:
         """The smallest SI that works with these service times, and S without idle waiting."""
         span = self.cover_time - self.least_tau

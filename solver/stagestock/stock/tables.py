@@ -113,6 +113,17 @@ class Layout:
         """Each stage's cost for given SI and S. An SI past its range only delays the orders of a pinned stage."""
         return lambda inbound, service: costs[self.position(np.minimum(inbound, self.ranges.inbound_high), service)]
 
+    def looking_up(self, costs: Floats) -> StageCost:
+        """These costs in place of working them out again, for times that lie within the ranges."""
+        ranges = self.ranges
+
+        def cost(stage: Ints, service: Ints, tau: Ints) -> Floats:
+            own = np.searchsorted(ranges.part.members, stage)
+            inbound = np.minimum(tau + service - ranges.cover_time[own], ranges.inbound_high[own])
+            return costs[self._rows[self._row_of_zero[own] + service] + inbound - ranges.inbound_low[own]]
+
+        return cost
+
     def line_starts(self, other: "Layout") -> Ints:
         """Where each line of another layout, for the same ranges, begins among these costs."""
         return self._rows[self._row_of_zero[other.lines.stage] + other.lines.service]
