@@ -108,6 +108,7 @@ SHARED_FLAGS = (
 SHARED_FLAGS += " answer previous save"
 SHARED_FLAGS += " correlation disposal-share"
 SHARED_FLAGS += " fill-rate distribution"
+SHARED_FLAGS += " separately"
 FLAGS = {
     "": "port host no-browser",
     "solve": f"{SHARED_FLAGS} json",

@@ -18,6 +18,7 @@ from stagestock.model.cell_checks import check_cells
 from stagestock.model.columns import SETTINGS
 from stagestock.model.errors import quoted, refusal
 from stagestock_ui.cli.output import unwritable
+from stagestock_ui.cli.several import WRITTEN, Separately, one_by_one
 
 
 def _setting(name: str, default: str = "") -> Any:
@@ -106,13 +107,20 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     shared = inspect.signature(scenario_from).parameters
     _, *own = inspect.signature(command).parameters.values()
 
-    @functools.wraps(command)
-    def run(**given: Any) -> None:
-        for flag in ("output", "save", "parameters"):
-            _protect(given["path"], given.get(flag), f"--{flag}")
+    def on_one(given: dict[str, Any], inputs: list[Path]) -> None:
+        for flag in WRITTEN:
+            _protect(inputs, given.get(flag), f"--{flag}")
         command(scenario_from(**{name: given.pop(name) for name in shared}), **given)
 
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*shared.values(), *own)]
+    @functools.wraps(command)
+    def run(separately: bool, **given: Any) -> None:
+        if separately:
+            one_by_one(functools.partial(on_one, inputs=given["path"]), given)
+        else:
+            on_one(given, given["path"])
+
+    switch = inspect.Parameter("separately", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Separately)
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*shared.values(), switch, *own)]
     run.__dict__["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run

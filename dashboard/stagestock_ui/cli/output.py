@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from stagestock.model.errors import WarningText, refusal
 from stagestock_ui.present.words import amount
 
 Rows = Sequence[Sequence[Any]]
+current_network: ContextVar[str] = ContextVar("current_network", default="")
+"""Its path, while a command goes through several."""
 
 
 def prepare_streams() -> None:
@@ -72,7 +75,8 @@ def emit(result: Mapping[str, Any], rows: Rows, summary: str, output: Path | Non
     if output:
         write_table(output, "Plan", rows, {".json": lambda: as_json(result).encode()})
     if print_json:
-        print(as_json(result))
+        network = current_network.get()
+        print(json.dumps({"network": network, **result}, allow_nan=False) if network else as_json(result), flush=True)
         return
     print(summary if output else f"{as_text(rows)}\n\n{summary}")
     for notice in result["notices"]:

@@ -17,6 +17,9 @@ def shared(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
+_forgetters: list[Callable[[], None]] = [shared.cache_clear]
+
+
 def recent(entries: int) -> Callable[[Function], Function]:
     """Remember the results for the last few argument objects, which must never change."""
 
@@ -40,9 +43,16 @@ def recent(entries: int) -> Callable[[Function], Function]:
                     known.popitem(last=False)
             return result
 
+        _forgetters.append(known.clear)
         return cast(Function, cached)
 
     return decorate
+
+
+def forget_all() -> None:
+    """Between unrelated large networks, when no other thread is at work."""
+    for forget in _forgetters:
+        forget()
 
 
 def kept_with_it(function: Function) -> Function:

@@ -164,3 +164,21 @@ def test_tuning_and_planning_parameters(tmp_path):
         assert points == [math.ceil(stage["reorder_point"] - 1e-6) for stage in result["stages"]]
     assert written["chosen"][1] == written["tuned"][1] != written["model"][1]
     assert (written["tuned"][0]["optimal"], written["tuned"][0]["method"]) == (False, "tuned by simulation")
+
+
+def test_several_networks_in_one_run(run, tmp_path):
+    (bad := tmp_path / "bad.csv").write_text("stage,lead_time\nA,-1\n")
+    stagestock.save(stagestock.load(FIVE).with_settings(z=1), twin := tmp_path / "Five_Stages.xlsx")
+    code, out, err = run("solve", FIVE, bad, twin, "--separately", "--json", "--parameters", tmp_path / "p.csv")
+    lines = list(map(json.loads, out.splitlines()))
+    assert [(each["network"], round(each["total_cost"])) for each in lines] == [(FIVE, 39355), (str(twin), 19677)]
+    assert code == 2 and "bad.csv was refused" in err and "1 of the 3 networks" in err
+    assert sorted(path.name for path in tmp_path.glob("p*.csv")) == ["p-Five_Stages 2.csv", "p-five_stages.csv"]
+
+
+def test_several_networks_do_not_write_over_each_other(run, tmp_path):
+    for name in ("a.json", "x-a.json"):
+        stagestock.save(stagestock.load(FIVE), tmp_path / name)
+    code, _, err = run("solve", *sorted(tmp_path.iterdir()), "--separately", "--output", tmp_path / "x.json")
+    assert code == 2 and "write over the input" in err
+    assert stagestock.load(tmp_path / "x-a.json") == stagestock.load(FIVE)
