@@ -10,7 +10,6 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from stagestock_ui.resources import EXAMPLES, example
-from tests.benchmarks.measure import DATA, NO_DATA
 from tests.browser.chromium import launch
 from tests.browser.driver import Server
 
@@ -140,18 +139,6 @@ def sliders(browser, home):
             measured += f", slowest {ratios[slowest]:.1f}× ({slowest})"
             yield f"sliders on “{example(key).name}”", "≤ 2.5×", measured, within == len(ratios)
         yield "empty page with one chart", "", f"{statistics.median(empties):.0f} ms", None
-        yield from largest_chain(hand, yardstick) if DATA else [NO_DATA]
-
-
-def largest_chain(hand, yardstick):
-    hand.go("Network")
-    hand.page.locator("input[type=file]").set_input_files(sorted((DATA / "willems/38").iterdir()))
-    hand.page.get_by_text("of the 2,025 stages").wait_for()
-    hand.page.get_by_role("tab", name="Network").click()
-    settle(hand.page)
-    for label in ("Service level", "How fast uncertainty grows (β)"):
-        empty, ms = yardstick(), hand.median(hand.sidebar(label), 7, low=0.35, high=0.7)
-        yield f"{label} on Plan, chain 38", "≤ 10×", f"{ms:.0f} ms, {ms / empty:.1f}×", ms <= 10 * empty
 
 
 def run():

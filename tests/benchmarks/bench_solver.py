@@ -2,8 +2,9 @@ from functools import partial
 
 import stagestock
 from stagestock import solve
+from stagestock.optimize.warm_up import warm_up_tangents
 from tests.benchmarks.measure import DATA, NO_DATA, alone, references, timed
-from tests.networks import assembly_tree, bill_of_materials
+from tests.networks import assembly_tree, bill_of_materials, tangled
 
 
 def large_bill(size):
@@ -31,7 +32,7 @@ def proven_cases(label, prefixes, slowest_target, total_target=None):
 
 def run():
     if DATA:
-        yield from proven_cases("38 real chains", "willems", 1, 5)
+        yield from proven_cases("38 real chains", "willems", 1, 0.6)
         yield from proven_cases("tangled, 12 and 30 stages", ("tangled/012", "tangled/030"), 2)
         for name, scenario, optimum in references("tangled/100"):
             seconds, plan = timed(partial(solve, time_limit=2), scenario)
@@ -49,6 +50,15 @@ def run():
         yield NO_DATA
     seconds, plan = timed(solve, assembly_tree(3866))
     yield "3,866-stage assembly tree", "≤ 0.3 s", f"{seconds:.3f} s", plan.optimal and seconds <= 0.3
+    warm_up_tangents()
+    for name, scenario, wanted in (
+        ("400 stages with three random suppliers each", tangled(400, 3), 1.080e9),
+        ("2,000-stage bill of materials, 40% shared", bill_of_materials(2000, 1, 0.4), 14_874_107),
+    ):
+        for limit in (1.9, 60):
+            seconds, plan = timed(partial(solve, time_limit=limit), scenario, 1)
+            measured = f"{plan.total_cost:,.0f} after {seconds:.1f} s, gap {plan.gap:.1%}"
+            yield name, f"≤ {wanted:,.0f}", measured, plan.total_cost <= wanted
     for size in (2000, 5000, 10_000, 20_000):
         (seconds, gap), peak = alone(large_bill, size)
         measured = f"{f'gap {gap:.3%}' if gap else 'proven'} at {seconds:.1f} s, {peak:.2f} GB"
