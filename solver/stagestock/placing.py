@@ -2,13 +2,14 @@
 
 import time
 from collections import deque
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stagestock.model.batches import batches_of
 from stagestock.model.links import Part
-from stagestock.model.network import Ints
+from stagestock.model.network import Floats, Ints
 from stagestock.optimize import Memory, Progress, minimise
 from stagestock.stock.model import StockModel
 from stagestock.stock.ranges import Ranges
@@ -62,9 +63,16 @@ def best_times(
     stages = [list(map(network.listed_stages.__getitem__, network.row[part.members].tolist())) for part in batches]
     found = _remembered(memory, context, stages)
 
+    @cache
+    def unsolved() -> list[float]:
+        """Each batch's cost if its stages serve as soon as they can."""
+        costs = _earliest_costs(model, ranges)
+        return [float(costs[part.members].sum()) for part in batches]
+
     def report() -> None:
-        if progress:  # Of the batches so far.
-            progress(sum(each.cost for each in found.values()), sum(each.lower_bound for each in found.values()))
+        if progress:
+            cost = sum(found[k].cost if k in found else unsolved()[k] for k in range(len(batches)))
+            progress(cost, sum(each.lower_bound for each in found.values()))
 
     for most in (FIRST_SECONDS, np.inf):
         left = [k for k in range(len(batches)) if k not in found or not found[k].optimal]
@@ -93,6 +101,11 @@ def _times(
     solution = (memory.minimise if memory else minimise)(problem, deadline - time.perf_counter(), progress)
     inbound, service = ranges.settled(solution, layout.cost_of(problem.costs))
     return Times(inbound, service, solution.cost, solution.lower_bound, solution.optimal)
+
+
+def _earliest_costs(model: StockModel, ranges: Ranges) -> Floats:
+    inbound, service = ranges.settle(ranges.service_low)
+    return model.cost(ranges.part.members, service, inbound + ranges.cover_time - service)
 
 
 def _remembered(memory: Recollection, context: tuple[Any, ...], stages: list[list[Any]]) -> dict[int, Times]:

@@ -11,7 +11,7 @@ from stagestock import Plan, Scenario
 from stagestock.analysis.series import in_turn
 from stagestock.placing import Recollection
 from stagestock.planning import Solver
-from stagestock.threads import is_helper
+from stagestock.threads import ahead, is_helper
 from stagestock_ui.present.words import amount, percent, share_of
 from stagestock_ui.state.cache import cached, known
 
@@ -78,6 +78,16 @@ class ProgressBar:
     ) -> list[Result]:
         """Compute a result for each item. While that takes long, `draw` shows those so far."""
         return in_turn(items, compute, list, self.advance, self.previewing(draw))
+
+    def wait_for(self, compute: Callable[[], Result]) -> Result:
+        """For work that reports no progress. It runs on another thread, so that the user can leave."""
+
+        def waiting() -> None:
+            seconds = time.perf_counter() - self._began
+            self._show(seconds / (seconds + QUICK_SECONDS), f"{self.task}: {seconds:.0f} s so far")
+
+        [result] = ahead(lambda _: compute(), [None], waiting)
+        return result
 
     def last_of(self, results: Iterable[Result], draw: Callable[[Result], None]) -> Result:
         """Of ever more complete results. While they take long, `draw` shows the latest."""

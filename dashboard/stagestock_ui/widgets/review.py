@@ -16,6 +16,7 @@ from stagestock.io.tables.sheets import ChainNeededError
 from stagestock.model.columns import DAYS
 from stagestock.model.edits import fresh_name
 from stagestock_ui.present.reading_table import UNUSED, column_rows, faulty_row, meaning_of
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice, synced
@@ -48,8 +49,9 @@ class Review:
             own = {name: self.answers.get(name) for name in (*DOUBTS, "chain")}
             answers = {key: answer for key, answer in self.answers.items() if key not in own}
             try:
-                with st.spinner("Reading the files"):
-                    self._last = key, read(ReadOptions(**own, answers=answers))  # type: ignore[arg-type]
+                options = ReadOptions(**own, answers=answers)  # type: ignore[arg-type]
+                with progress_bar("Reading the files") as work:
+                    self._last = key, work.wait_for(lambda: read(options))
             except ChainNeededError as several:
                 self.chains, self._last = several.chains, (key, Reading(None, []))
             except InputError as error:

@@ -109,7 +109,7 @@ def test_a_bad_cell_is_shown_without_the_column_menus(visitor, tmp_path):
 def test_real_exports_then_next_months(visitor, data, tmp_path):
     folder = shutil.copytree(data / "adventureworks", tmp_path / "exports", copy_function=shutil.copyfile)
     visitor.open_files(*folder.iterdir())
-    expect(visitor.figure("Links")).to_contain_text("2,383")
+    expect(visitor.figure("Arcs")).to_contain_text("2,383")
     expect(visitor.page.get_by_role("button", name="Open and plan")).to_be_disabled()
     questions = visitor.page.get_by_role("combobox", name="Answer")
     assert 1 <= questions.count() <= 5

@@ -100,3 +100,12 @@ def test_one_filter_for_the_picture_the_bars_and_the_download(visitor, data):
     visitor.tab("Network")
     visitor.pick("Stage", min(made))
     assert min(made) in visitor.canvas("(view) => [...view.stages.keys()]")
+
+
+def test_a_chart_is_updated_in_place(visitor):
+    visitor.tab("Where the money is")
+    plot = visitor.page.locator(".js-plotly-plot")
+    before = plot.evaluate("(plot) => (plot.marked = true) && plot.textContent")
+    visitor.slide("Holding rate", 2)
+    expect(plot).not_to_have_text(before)
+    assert plot.evaluate("(plot) => plot.marked")

@@ -1,0 +1,69 @@
+"""Work that takes a while, and networks too large to list."""
+
+import pytest
+
+from stagestock_ui.pages.plan import tables
+from stagestock_ui.resources import example
+from stagestock_ui.state import solving
+from stagestock_ui.state.cache import content_key
+from stagestock_ui.widgets import controls, display, grid_editor
+from tests.dashboard.pages.test_every_view import opened
+from tests.networks import company
+
+
+def shown(app):
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+@pytest.mark.parametrize(
+    ("slow", "changed", "wanted"), [(1, 1, "Base stock"), (1, 0, "Smoothing"), (0, 1, "Smoothing")]
+)
+def test_a_slow_tab_is_not_reopened_to_start_again(monkeypatch, slow, changed, wanted):
+    monkeypatch.setattr(controls, "SLOW_SECONDS", 0 if slow else 999)
+    app = opened(example("five_stages")).switch_page("../pages/capacity/page.py").run()
+    app.session_state["capacity_view"] = "Smoothing"
+    app.run().switch_page("../pages/classroom/page.py").run()
+    if changed:
+        app.session_state["workspace"].set(beta=0.6)
+    app.switch_page("../pages/capacity/page.py").run()
+    assert app.session_state["workspace"].views["capacity_view"] == wanted
+
+
+def test_a_longer_search_is_asked_for_once_and_then_followed():
+    app = opened(example("five_stages").with_settings(beta=0.617))
+    space = app.session_state["workspace"]
+    assert solving.seconds_searched(space.scenario) == solving.QUICK_SECONDS
+    space.search_longer = content_key(space.scenario)
+    app.run()
+    assert space.search_longer is None and solving.seconds_searched(space.scenario) == solving.LONG_SECONDS
+
+
+def test_a_long_list_takes_a_typed_name(monkeypatch):
+    monkeypatch.setattr(controls, "MOST_OPTIONS", 20)
+    monkeypatch.setattr(controls, "FEW_OPTIONS", 5)
+    applied = []
+    apply, more = controls._with_few_options("s9", applied.append, {"options": [f"s{k}" for k in range(30)]})
+    apply("s29")
+    assert (more["options"], applied) == (["s9", "s0", "s1", "s2", "s3", "s4"], ["s29"])
+    app = opened(company(6, 10)).run()
+    assert len(next(each for each in app.selectbox if each.label == "Stage").options) <= 6
+
+
+def test_a_long_table_says_that_it_is_cut(monkeypatch):
+    for module in (display, tables):
+        monkeypatch.setattr(module, "MOST_ROWS", 25)
+    app = opened(company(6, 10)).run()
+    assert len(app.dataframe[-1].value) == 25 and "The first 25 of 60 rows" in shown(app)
+
+
+def test_an_edit_on_a_later_page_of_a_grid_keeps_the_other_rows(monkeypatch):
+    monkeypatch.setattr(grid_editor, "WHOLE_UP_TO", 30)
+    monkeypatch.setattr(grid_editor, "PAGE", 25)
+    app = opened(scenario := company(7, 10)).switch_page("../pages/network/page.py").run()
+    next(each for each in app.selectbox if each.label == "Rows").set_value(25).run()
+    space = app.session_state["workspace"]
+    grid = space.views[grid_editor._slot(space, grid_editor.STAGES)]
+    assert len(grid.frame) == 25
+    grid.take({**grid_editor.NO_EDITS, "edited_rows": {2: {"lead_time": "55"}}})
+    grid_editor._apply(space, grid)
+    assert space.scenario == scenario.with_stage(scenario.stages[27].name, lead_time=55)

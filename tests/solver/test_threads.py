@@ -1,0 +1,40 @@
+import threading
+
+import pytest
+
+from stagestock import threads
+
+
+def test_results_come_in_order_from_other_threads():
+    second_done = threading.Event()
+
+    def work(number):
+        assert number or second_done.wait(10)
+        second_done.set()
+        return number, threads.is_helper()
+
+    assert list(threads.ahead(work, range(5))) == [(number, True) for number in range(5)]
+
+
+def test_leaving_stops_the_work_under_way():
+    stopped = threading.Event()
+
+    def endless(_):
+        try:
+            while True:
+                threads.check_in()
+        finally:
+            stopped.set()
+
+    def leave():
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        list(threads.ahead(endless, range(100), leave))
+    assert stopped.wait(10)
+
+
+def test_only_slow_work_moves_to_other_threads(monkeypatch):
+    for threshold, wanted in ((60, [False] * 3), (-1, [False, True, True])):
+        monkeypatch.setattr(threads, "WORTH_A_THREAD", threshold)
+        assert list(threads.ahead_if_slow(lambda _: threads.is_helper(), range(3))) == wanted
