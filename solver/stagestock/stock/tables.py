@@ -57,7 +57,7 @@ class Layout:
         require_room(float((high - low + 1.0) @ width) / PAIRS_PER_NUMBER)
         require_room(2.0 * width[ranges.part.heads].sum())
 
-        shared_line = offsets(own + 1)[1:] - 1
+        self._shared_line = shared_line = offsets(own + 1)[1:] - 1
         self._stage = np.repeat(np.arange(len(low)), own + 1)
         self._service = runs(low, own + 1)
         self._service[shared_line] = high
@@ -116,11 +116,13 @@ class Layout:
     def looking_up(self, costs: Floats) -> StageCost:
         """These costs in place of working them out again, for times that lie within the ranges."""
         ranges = self.ranges
+        line_of_zero = np.append(0, self._shared_line[:-1] + 1) - ranges.service_low
 
         def cost(stage: Ints, service: Ints, tau: Ints) -> Floats:
             own = np.searchsorted(ranges.part.members, stage)
-            inbound = np.minimum(tau + service - ranges.cover_time[own], ranges.inbound_high[own])
-            return costs[self._rows[self._row_of_zero[own] + service] + inbound - ranges.inbound_low[own]]
+            line = np.minimum(line_of_zero[own] + service, self._shared_line[own])
+            # A delay can take τ past the end of a line, where all costs are those of the least τ.
+            return costs[self._start[line] + np.minimum(tau - self._first_tau[line], self._length[line] - 1)]
 
         return cost
 

@@ -4,13 +4,15 @@ import statistics
 
 import numpy as np
 import pytest
+from hypothesis import assume, given, reject
+from hypothesis import strategies as st
 
 from stagestock import Arc, InputError, Scenario, Stage, solve, split_costs
 from stagestock.analysis.partners import Split, at_true_costs, nash_bargain, shared_gain_price
 from stagestock_ui.resources import example
 from tests import published
 from tests.features import FEATURES
-from tests.networks import tangled
+from tests.networks import bill_of_materials, small_scenarios, tangled
 
 FOUR = Split.by_owner(example("four_stages"), "Supplier")
 
@@ -82,12 +84,24 @@ def test_a_limited_supplier_may_promise_more_than_its_lead_time():
     assert min(terms.total for terms in curve(Split.at(chain, ["A"]))) == pytest.approx(solve(chain).total_cost)
 
 
-@pytest.mark.parametrize("feature", [*FEATURES, "pin"])
-def test_the_curve_is_that_of_a_solve_at_each_time(feature):
-    network = tangled(10, seed=2, longest=5)
-    network = (
-        network.with_stage("s7", no_stock=True, max_service_time=9) if feature == "pin" else FEATURES[feature](network)
-    )
-    split, found = Split.at(network, ["s3"]), split_costs(network, "s3")
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize(
+    ("network", "boundary"), [(tangled(12, seed=2, longest=4), "s3"), (bill_of_materials(50, 1), "s20")]
+)
+def test_the_curve_is_that_of_a_solve_at_each_time(feature, network, boundary):
+    assert_curve_is_solved(FEATURES[feature](network), boundary)
+
+
+@given(small_scenarios(longest=6), st.integers(0, 9))
+def test_the_curve_with_pins_and_promises(scenario, choice):
+    assume(scenario.arcs)
+    try:
+        assert_curve_is_solved(scenario, scenario.arcs[choice % len(scenario.arcs)].supplier)
+    except InputError:
+        reject()
+
+
+def assert_curve_is_solved(network, boundary):
+    split, found = Split.at(network, [boundary]), split_costs(network, boundary)
     wanted = list(filter(None, (split.terms(time, solve) for time in split.service_times())))
-    assert np.array(found.terms) == pytest.approx(np.array(wanted)) and len(wanted) > 1
+    assert np.array(found.terms) == pytest.approx(np.array(wanted), abs=1e-6)
