@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -41,6 +42,8 @@ class ProgressBar:
         self.task, self.slot, self.preview = task, st.empty(), st.empty()
         self._began = self._shown = time.perf_counter()
         self._share, self._count = 0.0, ""
+        self._drawn = self._began + SHOW_AFTER - REDRAW_AFTER
+        self._undrawn: Callable[[], None] | None = None
 
     def advance(self, done: float, total: float) -> None:
         self._share, self._count = min(share_of(done, total), 1.0), f": {done:,.0f} of {total:,.0f}"
@@ -48,6 +51,7 @@ class ProgressBar:
 
     def pulse(self) -> None:
         self._show(self._share, self.task + self._count)
+        self._redraw()
 
     def solver(self, time_limit: float = QUICK_SECONDS) -> Solver:
         def searching(best: float, bound: float) -> None:
@@ -62,16 +66,19 @@ class ProgressBar:
 
     def previewing(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:
         """A callback that draws the result so far, now and then, while the work takes long."""
-        drawn = self._began + SHOW_AFTER - REDRAW_AFTER
 
         def preview(so_far: Any) -> None:
-            nonlocal drawn
-            if time.perf_counter() - drawn > REDRAW_AFTER:
-                with self.preview.container():
-                    draw(so_far)
-                drawn = time.perf_counter()
+            self._undrawn = partial(draw, so_far)
+            self._redraw()
 
         return preview
+
+    def _redraw(self) -> None:
+        if self._undrawn and not is_helper() and time.perf_counter() - self._drawn > REDRAW_AFTER:
+            draw, self._undrawn = self._undrawn, None
+            with self.preview.container():
+                draw()
+            self._drawn = time.perf_counter()
 
     def each(
         self, items: Sequence[Item], compute: Callable[[Item], Result], draw: Callable[[list[Result]], None]

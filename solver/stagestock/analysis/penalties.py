@@ -13,7 +13,7 @@ from stagestock.analysis.timeline import RUN, Transition, in_runs, timeline
 from stagestock.model.columns import PER_YEAR
 from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.scenario import Scenario
-from stagestock.optimize import Solution
+from stagestock.optimize import Solution, minimise
 from stagestock.optimize.core import Hints
 from stagestock.optimize.problem import TOLERANCE
 from stagestock.planning import Solver
@@ -184,12 +184,14 @@ class _HoldingCosts:
 
         def period(row: int) -> Floats:
             costs, scale = self._transition.costs_at(row + 1), self._scale_in(row)
-            own = costs[self._cells].copy()
+            problem = self._transition.calendar.layout.problem(costs)
+            own = problem.costs[self._cells].copy()
+            allowed_pairs = own == costs[self._cells]
 
             def best_at(at: int) -> Choice:
-                costs[self._cells] = own * scale[at]
+                problem.costs[self._cells] = np.where(allowed_pairs, own * scale[at], own)
                 allowed = (deadline - time.perf_counter()) * min(1, 5 / len(self._rows))
-                last[0] = best = self._transition.search(costs, allowed, last[0], hints)[0]
+                last[0] = best = minimise(problem, allowed, start=last[0], hints=hints)
                 self._optimal &= best.optimal
                 return Choice(best.cost + own[self._cell_of(best)] * (scale - scale[at]), None)
 

@@ -18,7 +18,7 @@ from stagestock.model.errors import WarningText, listed, refusal
 from stagestock.model.network import Flags, Floats, Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.optimize import Problem, Solution, minimise
+from stagestock.optimize import Solution, minimise
 from stagestock.optimize.core import Hints
 from stagestock.optimize.problem import TOLERANCE
 from stagestock.planning import TIME_LIMIT, Solver, stock_models
@@ -141,15 +141,23 @@ class Transition:
             self._constant = self._policy(np.tile(inbound, always), np.tile(service, always), best.optimal)
         return self._constant
 
+    def unfolding(self, progress: Steps | None = None) -> Iterator[Timeline]:
+        """With one policy more each time, the quickest first."""
+        yield self._first
+        yield self.partial(progress and (lambda _, total: progress(0, total)))
+        yield self.complete(progress)
+
     def partial(self, progress: Steps | None = None) -> Timeline:
+        constant = self.constant(progress)
+        notices = (*self._first.notices, *self.limit_warnings(constant, "any constant service times"))
+        return replace(self._first, policies={PER_PHASE: self.per_phase, CONSTANT: constant}, notices=notices)
+
+    @cached_property
+    def _first(self) -> Timeline:
         return Timeline(
-            policies={PER_PHASE: self.per_phase, CONSTANT: self.constant(progress)},
+            policies={PER_PHASE: self.per_phase},
             in_transition=self.moving,
-            notices=(
-                *self.notices,
-                *self.limit_warnings(self.per_phase, "each phase's own plan"),
-                *self.limit_warnings(self.constant(), "any constant service times"),
-            ),
+            notices=(*self.notices, *self.limit_warnings(self.per_phase, "each phase's own plan")),
             stages=tuple(stage.name for stage in self._scenario.stages),
             phases=tuple(self._scenario.phases[era - 1].name for era in self.era.tolist()),
         )
@@ -206,17 +214,12 @@ class Transition:
             stages = listed(self._network.named(over[self._network.row]))
             yield WarningText(f"With {name}, safety stock goes over its limit for a time at {stages}.")
 
-    def search(
-        self, costs: Floats, seconds: float, start: Solution | None = None, hints: Hints | None = None
-    ) -> tuple[Solution, Problem]:
-        problem = self.calendar.layout.problem(costs)
-        return minimise(problem, seconds, start=start, hints=hints), problem
-
     def best(
         self, costs: Floats, seconds: float, start: Solution | None = None, hints: Hints | None = None
     ) -> tuple[Solution, Ints, Ints]:
         """With its SI and S, less any needless waiting."""
-        best, problem = self.search(costs, seconds, start, hints)
+        problem = self.calendar.layout.problem(costs)
+        best = minimise(problem, seconds, start=start, hints=hints)
         return best, *self._ranges.settled(best, self.calendar.layout.cost_of(problem.costs))
 
     def optima(self, rows: list[int], progress: Steps | None) -> Iterator[tuple[Solution, Ints, Ints]]:

@@ -24,7 +24,7 @@ from stagestock.simulation.tally import Played, Tally
 from stagestock.stock.demand import WHOLE
 from stagestock.stock.forecast_history import item_histories
 from stagestock.stock.usage import require_room
-from stagestock.threads import ahead_if_slow
+from stagestock.threads import ahead, ahead_if_slow
 
 BATCH_NUMBERS = 30_000_000
 LARGEST_BATCH = 32
@@ -234,7 +234,8 @@ class Run:
         def results() -> list[Simulation]:
             return list(map(self._result, tallies.values()))
 
-        for played in ahead_if_slow(lambda job: self.played(*job), ((one, mode) for one in drawn for mode in modes)):
+        in_order = ahead if size * each > BATCH_NUMBERS // 10 else ahead_if_slow
+        for played in in_order(lambda job: self.played(*job), ((one, mode) for one in drawn for mode in modes)):
             tallies[played.expedite].add(played)
             if played.expedite == modes[-1]:
                 if progress:

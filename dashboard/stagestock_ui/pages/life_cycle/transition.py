@@ -1,15 +1,13 @@
 """What happens between phases: costs, schedules and penalty curves."""
 
-from functools import partial
-
 import numpy as np
 import streamlit as st
 
-import stagestock
 from stagestock import Scenario, Timeline
 from stagestock.analysis.penalties import Penalties, against_holding_cost, against_variability
 from stagestock.analysis.phase_studies import better_simple_policy
 from stagestock.analysis.policies import CONSTANT, PER_PERIOD, PER_PHASE, plan_at
+from stagestock.analysis.timeline import Transition
 from stagestock.model.errors import listed, warnings_among
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
@@ -33,10 +31,11 @@ HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
 
 def timeline_of(scenario: Scenario) -> Timeline:
     with progress_bar("Finding each period's best plan") as work:
-        preview = work.previewing(lambda quick: chart(charts.cost_over_time(scenario, quick)))
-        compute = partial(
-            stagestock.timeline, scenario, time_limit=2 * LONG_SECONDS, progress=work.advance, preview=preview
-        )
+
+        def compute() -> Timeline:
+            steps = Transition(scenario, 2 * LONG_SECONDS).unfolding(work.advance)
+            return work.last_of(steps, lambda so_far: chart(charts.cost_over_time(scenario, so_far)))
+
         return cached("timeline", scenario, compute, plans=int(sum(p.periods for p in scenario.phases)) // 4)
 
 

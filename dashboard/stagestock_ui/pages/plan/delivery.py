@@ -12,11 +12,11 @@ from stagestock_ui.present.delivery_table import service_metric, worse_service
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.resources import page_path
 from stagestock_ui.state.cache import cached
-from stagestock_ui.state.tuning import chosen_tuning, delivery_at_hand, delivery_of, tuned_at_hand, tuned_plan
+from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand, tuned_plan
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.service_caveat import let_the_page_paint
+from stagestock_ui.widgets.service_caveat import after_painting
 
 
 def with_chosen_tuning(result: CurrentPlan) -> CurrentPlan:
@@ -68,10 +68,9 @@ def judge(result: CurrentPlan, show: Callable[[Metric], None], button_slot: Any,
     scenario, plan = result.scenario, result.plan
     if result.stale or isinstance(plan, TunedPlan):
         return
-    if delivery_at_hand(scenario, plan) is None:
-        let_the_page_paint()
     try:
-        delivery = delivery_of(scenario, plan)
+        with after_painting(scenario, plan):
+            delivery = delivery_of(scenario, plan)
         show(service_metric(delivery))
         button_slot.button(
             "Tune the stock",
