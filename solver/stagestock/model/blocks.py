@@ -8,6 +8,9 @@ from operator import attrgetter
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
+import numpy as np
+from numpy.typing import NDArray
+
 from stagestock.model.recent import recent, shared
 
 Result = TypeVar("Result")
@@ -62,3 +65,11 @@ def names_of(records: Sequence[Any]) -> tuple[str, ...]:
 def rows_by_name(names: Sequence[str]) -> dict[str, int]:
     """The last row of each name."""
     return dict(zip(names, range(len(names)), strict=True))
+
+
+def field_array(records: Sequence[Any], field: str, kind: type) -> NDArray:
+    """One field of every record, which must not be changed."""
+    parts: list[NDArray] = by_block(
+        (field, kind), records, lambda block: np.array(list(map(attrgetter(field), block)), dtype=kind)
+    )
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)

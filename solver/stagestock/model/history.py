@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stagestock.model.blocks import by_block
+from stagestock.model.blocks import by_block, field_array, names_of, rows_by_name
 from stagestock.model.growth import growth_over
 from stagestock.model.patterns import SPANS, Patterns, patterns_of
 from stagestock.model.recent import recent, shared
@@ -169,12 +169,24 @@ def _with_demand(stages: Sequence[Stage], records: Sequence[DemandRecord], setti
     return _filled(stages, _fitted(history, shared((*scales, *clustering_of(scenario).tolist()))))
 
 
+def typed(scenario: Scenario, field: str, kind: type) -> NDArray:
+    """A field of the stages, for each item of the history. It is blank for an item that is no stage."""
+    rows = _rows(history_of(scenario), names_of(scenario.stages))
+    return np.append(field_array(scenario.stages, field, kind), np.array([None], dtype=kind))[rows]
+
+
+@recent(8)
+def _rows(history: History, names: Sequence[str]) -> Ints:
+    rows = rows_by_name(names)
+    return np.array([rows.get(name, -1) for name in history.names], dtype=np.int64)
+
+
 def clustering_of(scenario: Scenario) -> Floats:
     """For each item of the history, how much more its sums vary than the settings allow for. 1 if it is normal."""
     history, settings = history_of(scenario), scenario.settings
     growth = [growth_over(settings, span * history.step) / growth_over(settings, history.step) for span in SPANS]
-    chosen = {stage.name: settings.distribution or stage.distribution for stage in scenario.stages}
-    skewed = np.array([chosen.get(name) != "normal" for name in history.names], dtype=np.bool_)
+    chosen = typed(scenario, "distribution", object)
+    skewed = (np.full(len(chosen), settings.distribution) if settings.distribution else chosen) != "normal"
     return (history.patterns.span_ratio * skewed[:, None] / growth).max(axis=1, initial=1.0)
 
 

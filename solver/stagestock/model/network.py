@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stagestock.model.blocks import by_block, names_of
+from stagestock.model.blocks import by_block, field_array, names_of
 from stagestock.model.cell_checks import fault_at
 from stagestock.model.columns import DISTRIBUTIONS, STAGES
 from stagestock.model.errors import Fault
@@ -44,23 +43,16 @@ class Network(Links):
     def stages(self) -> list[Stage]:
         return list(map(self.listed_stages.__getitem__, self.row.tolist()))
 
-    def _gathered(self, field: str, kind: type) -> NDArray:
-        def read(block: Sequence[Stage]) -> NDArray:
-            return np.array(list(map(attrgetter(field), block)), dtype=kind)
-
-        parts = by_block((field, kind), self.listed_stages, read)
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
     def column(self, field: str) -> Floats:
         """One numeric field of every stage, NaN where it is not given."""
         if field not in self._columns:
-            self._columns[field] = self._gathered(field, np.float64)[self.row]
+            self._columns[field] = field_array(self.listed_stages, field, np.float64)[self.row]
         return self._columns[field]
 
     def listed_labels(self, field: str) -> NDArray[np.object_]:
         """One text field of every stage, in the scenario's order."""
         if field not in self._labels:
-            self._labels[field] = self._gathered(field, object)
+            self._labels[field] = field_array(self.listed_stages, field, object)
         return self._labels[field]
 
     @cached_property
@@ -75,7 +67,7 @@ class Network(Links):
 
     @cached_property
     def no_stock(self) -> Flags:
-        return self._gathered("no_stock", np.bool_)[self.row]
+        return field_array(self.listed_stages, "no_stock", np.bool_)[self.row]
 
     @cached_property
     def pinned(self) -> Flags:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from stagestock.model import limits
+from stagestock.model.blocks import names_of
 from stagestock.model.cell_checks import fault_at
 from stagestock.model.columns import ARCS, DEMAND_HISTORY, DISTRIBUTIONS, STAGES, Column, Table
 from stagestock.model.errors import Fault, quoted
@@ -47,6 +48,12 @@ def reference_faults(scenario: Scenario, table: Table) -> Iterator[Fault]:
     """Rows of demand must name known phases, and stages that are end items. Each name is reported once."""
     records = getattr(scenario, table.name)
     for column in table.columns if records else ():
+        if (
+            table is DEMAND_HISTORY
+            and column.refers_to
+            and _all_known(_first_rows(records, column), names_of(scenario.stages))
+        ):
+            continue
         if column.refers_to:
             known = {record.name: record for record in getattr(scenario, column.refers_to)}
             end_items = {None, *scenario.end_items}
@@ -59,6 +66,11 @@ def reference_faults(scenario: Scenario, table: Table) -> Iterator[Fault]:
                     message = f"{quoted(name)} has no mean demand in the stages table, so it is not an end item."
                     remedy = "Give it demand there, or delete its rows here."
                     yield fault_at(table, records, index, column.name, message, remedy, unfinished=True)
+
+
+@recent(8)
+def _all_known(wanted: Collection[str], names: Sequence[str]) -> bool:
+    return set(wanted) <= set(names)
 
 
 @recent(32)

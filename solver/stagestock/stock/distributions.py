@@ -7,6 +7,7 @@ import numpy as np
 
 from stagestock.model.network import Flags, Floats, Ints
 from stagestock.stock.demand import GAMMA, NORMAL, WHOLE
+from stagestock.stock.gamma_quantiles import gamma_quantiles
 
 NEARLY_NORMAL = 1e9
 """Past this shape, gamma and whole units lose precision and differ from the normal by nothing that matters."""
@@ -42,24 +43,32 @@ class Spread(NamedTuple):
 
     def quantile(self, z: Floats) -> Floats:
         """At the level Φ(z)."""
-        from scipy.special import gammainccinv, ndtr
+        from scipy.special import ndtr
 
         point = self.mean + z * np.sqrt(self.variance)
         for law, at in self._by_law():
-            mean, variance, tail = self.mean[at], self.variance[at], ndtr(-z[at])
+            mean, variance = self.mean[at], self.variance[at]
             if law == GAMMA:
-                point[at] = gammainccinv(mean**2 / variance, tail) * variance / mean
+                point[at] = gamma_quantiles(mean**2 / variance, z[at]) * variance / mean
             elif law == WHOLE:
-                point[at] = _whole_quantile(mean, variance, tail, point[at])
+                skew = (z[at] ** 2 - 1) / 6 * np.minimum(2 * np.maximum(variance / mean, 1) - 1, 3 * np.sqrt(variance))
+                point[at] = _whole_quantile(mean, variance, ndtr(-z[at]), point[at] + skew - 0.5)
         return point
 
 
 def least_whole(enough: Callable[[Ints, Floats], Flags], low: Floats, guess: Floats) -> Floats:
-    """The least whole number from `low` on that is enough, by doubling from a guess and then halving."""
+    """The least whole number from `low` on that is enough, by ever longer steps from a guess and then halving."""
     low, high = low.copy(), np.maximum(np.ceil(guess), low)
-    open_ = np.arange(len(low))
-    while len(open_ := open_[~enough(open_, high[open_]) & (high[open_] < 1e15)]):
-        low[open_], high[open_] = high[open_] + 1, 2 * high[open_] + 1
+    fits = enough(np.arange(len(low)), high)
+    open_, step = np.flatnonzero(~fits), 1
+    while len(open_ := open_[high[open_] < 1e15]):
+        low[open_], high[open_], step = high[open_] + 1, high[open_] + step, 2 * step
+        open_ = open_[~enough(open_, high[open_])]
+    open_, step = np.flatnonzero(fits), 1
+    while len(open_ := open_[high[open_] - step >= low[open_]]):
+        lower, step = high[open_] - step, 2 * step
+        fits = enough(open_, lower)
+        high[open_[fits]], low[open_[~fits]], open_ = lower[fits], lower[~fits] + 1, open_[fits]
     while len(open_ := np.flatnonzero((low < high) & (high < 1e15))):
         middle = (low[open_] + high[open_]) // 2
         fits = enough(open_, middle)

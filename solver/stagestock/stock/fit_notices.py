@@ -1,12 +1,14 @@
 """What a solve takes from the demand history, and where the history casts doubt on typed figures."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
+from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.errors import WarningText, counted, listed, quoted
 from stagestock.model.growth import growth_over
-from stagestock.model.history import FEWEST_ENTRIES, clustering_of, history_of
+from stagestock.model.history import FEWEST_ENTRIES, clustering_of, history_of, typed
 from stagestock.model.network import Flags
 from stagestock.model.patterns import PATTERNS
 from stagestock.model.scenario import Scenario
@@ -15,14 +17,11 @@ from stagestock.model.scenario import Scenario
 def fit_notices(scenario: Scenario) -> Iterator[str]:
     history, settings = history_of(scenario), scenario.settings
     entries, mean, std, bias = history.moments
-    stages = {stage.name: stage for stage in scenario.stages}
-    typed_mean, typed_std = (
-        np.array([getattr(stages[name], field) for name in history.names], dtype=np.float64)
-        for field in ("demand_mean", "demand_std")
-    )
+    typed_mean, typed_std = (typed(scenario, field, np.float64) for field in ("demand_mean", "demand_std"))
+    every_name = np.array(history.names, dtype=object)
 
     def names(marked: Flags) -> list[str]:
-        return [history.names[at] for at in np.flatnonzero(marked)]
+        return every_name[marked].tolist()
 
     fitted, enough = np.isnan(typed_mean + typed_std), entries >= FEWEST_ENTRIES
     if fitted.any():
@@ -30,10 +29,11 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
         yield f"Demand was fitted from the history at {listed(names(fitted))}. Periods with no row {missing}."
     if fitted.any() and history.step > 1:
         yield f"Each entry of the history was taken as the total of {counted(history.step, settings.period)}."
-    chosen = np.isnan(typed_std) & np.array([stages[name].distribution is None for name in history.names], dtype=bool)
+    chosen = np.isnan(typed_std) & ~typed(scenario, "distribution", object).astype(bool)
     patterns, chosen = history.patterns, chosen & enough & np.isnan(bias) & (settings.distribution is None)
-    for pattern, distribution in sorted(set(zip(patterns.pattern[chosen], patterns.distribution[chosen], strict=True))):
-        alike = names(chosen & (patterns.pattern == pattern) & (patterns.distribution == distribution))
+    for pattern, distribution in product(sorted(PATTERNS), sorted(DISTRIBUTIONS)):
+        if not (alike := names(chosen & (patterns.pattern == pattern) & (patterns.distribution == distribution))):
+            continue
         yield (
             f"Demand is {pattern} at {listed(alike)}: it {PATTERNS[pattern]}. The distribution was taken as "
             f"{distribution}{' units' * (distribution == 'whole')}."

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from stagestock import (
     Arc,
@@ -25,6 +26,8 @@ from stagestock import (
 from stagestock.analysis.expected_service import expected_service
 from stagestock.analysis.partners import Split
 from stagestock.stock.cautions import with_gamma_where_lumpy
+from stagestock.stock.demand import GAMMA, WHOLE
+from stagestock.stock.distributions import Spread
 from stagestock_ui.present.inventory_table import inventory_rows, parameter_rows
 from tests.features import one_stage_grid
 from tests.networks import five_stages, small_scenarios
@@ -179,3 +182,18 @@ def test_the_contract_bounds_what_the_supplier_holds():
     scenario = Scenario(stages, [Arc("b", "a")])
     [(_, _, bounds)] = Split.at(scenario, ["b"]).demand_bounds([1, 5])
     assert bounds[0] >= 200 and bounds[1] == pytest.approx(solve(scenario).stage("b").base_stock)
+
+
+@pytest.mark.parametrize("z", [0, 1.645, 3.5, 8])
+def test_many_quantiles_at_once_are_those_of_scipy(z):
+    rng = np.random.default_rng(0)
+    mean = np.exp(rng.uniform(-4, 7, 5000))
+    variance = mean * np.exp(rng.uniform(0.01, 6, 5000))
+    tail, every = stats.norm.sf(z), np.ones(5000, dtype=int)
+    found = Spread(GAMMA * every, mean, variance).quantile(z * every)
+    assert abs((found - stats.gamma.isf(tail, mean**2 / variance, scale=variance / mean)) / variance**0.5).max() < 1e-8
+    found, law = (
+        Spread(WHOLE * every, mean, variance).quantile(z * every),
+        stats.nbinom(mean**2 / (variance - mean), mean / variance),
+    )
+    assert (law.sf(found) <= tail * (1 + 1e-9)).all() and (law.sf(found - 1) > tail * (1 - 1e-9)).all()
