@@ -13,7 +13,7 @@ SUMMARY_HELP = (
     "Each is played with no expediting.",
     "The mean over the end items.",
     "Half the width of a 95% confidence interval.",
-    "Below their target by more than sampling explains.",
+    "Below their target by more than this run's sampling explains. Other runs can find more.",
     "The cost of all stock on hand, with the parts that wait for a late mate.",
     "Also with the parts that by plan arrive before a stage's other inputs. Compare plans by this.",
 )
@@ -22,7 +22,7 @@ SUMMARY_HELP = (
 def service_metric(delivery: Delivery | None, note: str = "being simulated") -> Metric:
     help = "What customers would get if no shortfall were expedited: the mean over the end items, by simulation."
     if delivery is None:
-        return Metric("Service, no expediting", "…", note, help)
+        return Metric("Service, no expediting", "…" if note == "being simulated" else "–", note, help)
     short = len(delivery.short_items)
     count = f"{short:,}{'+' * (short < len(delivery.items))} of {len(delivery.items):,}"
     verdict = f"⚠ {count} short" if short else "⚠ falls short" * delivery.falls_short
@@ -95,7 +95,7 @@ def summary_rows(words: Words, plans: dict[str, Delivery]) -> list[list[Any]]:
         "Plan",
         "Service (%)",
         "± service",
-        "End items short",
+        "Items surely short",
         *map(words.in_money, ("Physical stock, a year", "With early parts")),
     ]
     rows = (

@@ -165,7 +165,7 @@ def _chosen_page(space: Workspace, table: Table, slot: str) -> int:
         return 0
 
     def label(first: int) -> str:
-        return f"{first + 1:,} on: {getattr(records[first], table.columns[0].field)}"
+        return f"From row {first + 1:,}: {getattr(records[first], table.columns[0].field)}"
 
     help = f"A long table is shown {PAGE:,} rows at a time. Mend or discard your changes before you move on."
     pages, held = range(0, len(records), PAGE), bool(grid and grid.unsettled)
