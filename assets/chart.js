@@ -1,7 +1,9 @@
 // A Plotly chart that is drawn once and then updated. Streamlit's own is built anew whenever a figure changes.
 function loadPlotly(address) {
   return (window.stagestockPlotly ??= new Promise((done, fail) => {
-    const script = Object.assign(document.createElement("script"), { src: address });
+    // From the address that was loaded, as Streamlit's own scripts are: it may since have lost its last slash.
+    const src = new URL(address, performance.getEntriesByType("navigation")[0]?.name ?? location.href);
+    const script = Object.assign(document.createElement("script"), { src });
     script.onload = () => done(window.Plotly);
     script.onerror = () => fail((window.stagestockPlotly = null));
     document.head.append(script);

@@ -47,10 +47,11 @@ def _plotly_route(base_path: str) -> Any:
     from starlette.routing import Route
 
     # The version in its name lets a browser keep it for good.
-    serving.plotly_address = f"{'/' * bool(base_path)}{base_path}/plotly-{metadata.version('plotly')}.js"
+    serving.plotly_address = f"plotly-{metadata.version('plotly')}.js"
     script = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
     headers = {"Cache-Control": "public, max-age=31536000, immutable"}
-    return Route(serving.plotly_address, lambda _: FileResponse(str(script), 200, headers, "text/javascript"))
+    path = f"{'/' * bool(base_path)}{base_path}/{serving.plotly_address}"
+    return Route(path, lambda _: FileResponse(str(script), 200, headers, "text/javascript"))
 
 
 def _has_a_screen() -> bool:

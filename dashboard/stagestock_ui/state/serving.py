@@ -9,7 +9,7 @@ FORWARDING = ("forwarded", "via", "x-forwarded-", "x-real-ip", "x-original-", "c
 private_port: int | None = None
 """Set by the launcher, when it listens on this machine alone and expects no proxy."""
 plotly_address: str | None = None
-"""Set by the launcher, which serves Plotly's script there."""
+"""Set by the launcher, which serves Plotly's script there. It is relative, since a proxy may add a sub-path."""
 
 
 def is_the_owner(headers: Mapping[str, str]) -> bool:

@@ -113,3 +113,5 @@ def test_a_proxy_with_its_own_name_and_a_sub_path(visit, tmp_path, strip_path):
         visitor.upload(tmp_path / "one.csv")
         visitor.expect_cost("6,000")
         assert b"A,600" in visitor.download("CSV")
+        visitor.tab("Lead-time map")
+        expect(visitor.page.locator(".chart")).to_contain_text("Cumulative lead time", timeout=15_000)
