@@ -54,4 +54,4 @@ def one_by_one(run: Callable[[dict[str, Any]], None], given: dict[str, Any]) -> 
 
 
 def _named(file: Path, name: str) -> Path:
-    return file.with_name(f"{file.stem}-{name}{file.suffix}")
+    return file.parent / f"{file.stem}-{name}{file.suffix}"

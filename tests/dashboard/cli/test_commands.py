@@ -182,3 +182,8 @@ def test_several_networks_do_not_write_over_each_other(run, tmp_path):
     code, _, err = run("solve", *sorted(tmp_path.iterdir()), "--separately", "--output", tmp_path / "x.json")
     assert code == 2 and "write over the input" in err
     assert stagestock.load(tmp_path / "x-a.json") == stagestock.load(FIVE)
+
+
+def test_several_networks_and_an_output_with_no_name(run):
+    code, _, err = run("solve", FIVE, "--separately", "--output", ".")
+    assert code == 2 and "The ending names no format" in err
