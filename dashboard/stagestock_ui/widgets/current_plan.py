@@ -16,6 +16,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
 
 ALL_PHASES = "Mean of all phases"
+UNPINNED: dict[str, Any] = {"fixed_service_time": None, "no_stock": False}
 
 
 class CurrentPlan(NamedTuple):
@@ -87,9 +88,18 @@ def current_plan(space: Workspace) -> CurrentPlan:
     return CurrentPlan(scenario, plan, stale=False)
 
 
+def rival_plan(scenario: Scenario, name: str) -> Plan | None:
+    """The plan to compare with. A limit on stock may allow the current plan and rule this one out."""
+    try:
+        return plan_of(scenario)
+    except InputError as error:
+        text.box("info", f"{name} there would be no plan, so there is nothing to compare.", str(error).splitlines())
+        return None
+
+
 def _simplified(scenario: Scenario) -> CurrentPlan | None:
     """After a refresh there is no last good plan, yet the controls that mend the fault need one."""
-    cleared = {"capacity": None, "no_stock": False, "fixed_service_time": None}
+    cleared = {"capacity": None, **UNPINNED}
     scenario = with_horizon(scenario.with_stages({stage.name: cleared for stage in scenario.stages}), 0)
     try:
         return CurrentPlan(scenario, plan_of(scenario), stale=True)

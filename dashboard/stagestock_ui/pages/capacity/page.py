@@ -8,11 +8,10 @@ from stagestock_ui.pages.capacity import views
 from stagestock_ui.pages.capacity.controls import capacity_controls
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
-from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import current_plan
+from stagestock_ui.widgets.current_plan import current_plan, rival_plan
 from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.service_caveat import service_caveat
 
@@ -29,10 +28,14 @@ result = current_plan(space)
 scenario, plan = result.scenario, result.plan
 limited = [stage.name for stage in scenario.stages if stage.capacity]
 with st.container():
-    free = plan_of(without_limits(scenario))
+    free = rival_plan(without_limits(scenario), "With no limits on capacity")
 
 if result.stale:
     text.answer("There is no plan until the fault above is mended.")
+elif free is None:
+    text.answer(
+        f"With limited capacity at {listed(limited)}, the plan costs {result.words.money(plan.total_cost)} a year."
+    )
 elif limited:
     censored = " and orders capped to match" * scenario.settings.censor
     change = change_text(result.words, free.total_cost, plan.total_cost)
@@ -40,15 +43,13 @@ elif limited:
     text.answer(f"With limited capacity at {listed(limited)}{censored}, {stock} costs {change} with no limit.")
 else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
-unlimited = Metric(
-    "With no limits", result.words.money(free.total_cost), "a year", "The optimum if no stage had a limit."
-)
-headline(result, [unlimited])
+help = "The optimum if no stage had a limit."
+headline(result, [Metric("With no limits", result.words.money(free.total_cost), "a year", help)] if free else [])
 caveat = st.container()
 with st.container(border=True):
     name = capacity_controls(space, result)
 show_tab("capacity_view", VIEWS, result, name)
 text.notices(plan.notices)
 
-if plan.total_cost < free.total_cost and not result.stale:
+if free and plan.total_cost < free.total_cost and not result.stale:
     service_caveat(caveat, scenario, without_limits(scenario), "with no limit")

@@ -7,11 +7,10 @@ from stagestock_ui.pages.forecast import histories, views
 from stagestock_ui.pages.forecast.controls import forecast_controls
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
-from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import current_plan
+from stagestock_ui.widgets.current_plan import current_plan, rival_plan
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
 from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.service_caveat import service_caveat
@@ -27,12 +26,14 @@ VIEWS = {
 space = workspace()
 result = current_plan(space)
 scenario, plan, words = result.scenario, result.plan, result.words
+drifts = scenario.settings.forecast_source == "arima" and scenario.settings.arima_differences
 with st.container():
-    drifts = scenario.settings.forecast_source == "arima" and scenario.settings.arima_differences
-    blind = None if drifts else plan_of(without_forecast(scenario))
+    blind = None if drifts else rival_plan(without_forecast(scenario), "With no forecast")
 
-if blind is None:
+if drifts:
     text.answer("This demand drifts, so it cannot be planned for without a forecast, and there is nothing to compare.")
+elif blind is None:
+    text.answer(f"With this forecast, the plan costs {words.money(plan.total_cost)} a year.")
 elif scenario.settings.uses_forecast:
     which = {
         "horizon": f"a forecast that sees {words.time(scenario.settings.forecast_horizon)} ahead",

@@ -14,10 +14,9 @@ from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import synced
-from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.current_plan import UNPINNED, CurrentPlan
 
 FREE, HOLD, NONE, TIME = "Best choice", "Hold stock here", "Hold none", "Set service time"
-UNPINNED: dict[str, Any] = {"fixed_service_time": None, "no_stock": False}
 
 
 def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str) -> None:
