@@ -16,13 +16,13 @@ from stagestock_ui.present.charts.comparison import waterfall
 from stagestock_ui.present.charts.sweep import side_by_side
 from stagestock_ui.present.comparison_table import change_rows, difference_rows
 from stagestock_ui.present.narrative import change_text
-from stagestock_ui.present.words import Words, amount
+from stagestock_ui.present.words import amount
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, synced
-from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.current_plan import UNPINNED, CurrentPlan
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.network_view import network_view
@@ -143,7 +143,7 @@ def today(result: CurrentPlan) -> None:
                 "Enter or upload the safety stock that each stage holds today, to see what the plan would save."
             )
         else:
-            _today_against_plan(changes, blank, words)
+            _today_against_plan(result, changes, blank)
     left, right = st.columns(2)
     with left:
         grid_editor(space, STAGES, only=("stage", "current_stock"))
@@ -155,12 +155,22 @@ def today(result: CurrentPlan) -> None:
         table(change_rows(changes, "today", "plan", words), download="today")
 
 
-def _today_against_plan(changes: Sequence[StageChange], blank: int, words: Words) -> None:
+def _least_possible(scenario: Scenario) -> float:
+    """Today's stock need not follow the pins, and may beat a plan that is not proven."""
+    pins = {stage.name: UNPINNED for stage in scenario.stages if stage.pinned}
+    try:
+        return plan_of(scenario.with_stages(pins) if pins else scenario).lower_bound
+    except InputError:
+        return 0.0
+
+
+def _today_against_plan(result: CurrentPlan, changes: Sequence[StageChange], blank: int) -> None:
+    words = result.words
     now, planned = sum(change.cost_before for change in changes), sum(change.cost_after for change in changes)
     text.sentence(
         f"Today's safety stock costs {words.money(now)} a year. The plan costs {change_text(words, now, planned)} that."
     )
-    if now < planned * (1 - 1e-7):
+    if now < planned * (1 - 1e-7) and now < _least_possible(result.scenario) * (1 - 1e-7):
         text.box(
             "warning",
             "Today's stock costs less than the optimum, so it cannot keep these promises at this service level.",
