@@ -37,7 +37,7 @@ def open_files(space: Workspace, files: list[File], previous: Scenario | None) -
                 return reading
         return read_files(files, options)
 
-    reading = review.reading(files, read, also=previous and space.id)
+    reading = review.reading(files, read, also=previous)
     scenario = reading.scenario
     if scenario and not reading.faults and (reading.changes or _is_clean(reading)) and not review.was_shown:
         _open(space, reading, scenario)
