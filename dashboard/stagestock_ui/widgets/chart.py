@@ -1,5 +1,6 @@
 """A chart on a page."""
 
+import re
 import secrets
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +18,7 @@ def chart(figure: Any, key: str | None = None, on_click: Callable[[int], None] |
     """With no key it is a passing preview, of which a run may draw several. `on_click` gets a point's number."""
     key = key or secrets.token_hex(4)
     if serving.plotly_address:
-        _in_place(figure, key.replace("__", "_ _"), on_click)  # A component's key may hold no double underscore.
+        _in_place(figure, re.sub("_(?=_)", "_ ", key), on_click)  # A component's key may hold no double underscore.
     else:
         _built_anew(figure, key, on_click)
 

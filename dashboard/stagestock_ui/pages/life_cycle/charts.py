@@ -12,7 +12,7 @@ from stagestock.analysis.phase_studies import demand_profile
 from stagestock.analysis.policies import CONSTANT, PER_PERIOD, PER_PHASE
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.timeline_table import POLICY_NAMES, holding_costs, stretches
-from stagestock_ui.present.words import Words
+from stagestock_ui.present.words import Words, shortened
 
 LOOKS = {PER_PHASE: (style.BLUE, "solid"), CONSTANT: (style.ORANGE, "dash"), PER_PERIOD: (style.GREEN, "dot")}
 
@@ -97,10 +97,11 @@ def cost_over_time(scenario: Scenario, result: Timeline) -> go.Figure:
 def stage_costs(scenario: Scenario, policy: Policy, rates: Mapping[int, float], top: float, windows: Any) -> go.Figure:
     """Graves and Willems's Figure 1. `rates` has the holding cost of each stage to draw."""
     periods = np.arange(1, len(policy.costs) + 1)
-    costs = {style.short(scenario.stages[j].name, 16): rate * policy.safety_stock[:, j] for j, rate in rates.items()}
     traces = [style.line("Total", periods, holding_costs(scenario, policy), style.GREY, "dash")]
-    for (name, line), colour in zip(costs.items(), style.SERIES, strict=False):
-        traces.append({**style.line("", periods, line, colour), "name": name})
+    for (j, rate), colour in zip(rates.items(), style.SERIES, strict=False):
+        traces.append(
+            style.line(shortened(scenario.stages[j].name, 16), periods, rate * policy.safety_stock[:, j], colour)
+        )
     return _over_time(
         scenario, traces, style.axis(Words(scenario).yearly_cost, range=[0, 1.05 * top or 1]), windows, 320
     )
