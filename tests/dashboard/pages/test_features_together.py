@@ -1,0 +1,85 @@
+"""Where one feature meets another."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import stagestock
+from stagestock import Arc, Scenario, Stage
+from stagestock.analysis.phase_studies import with_preset
+from stagestock.model.edits import with_records
+from stagestock_ui.pages.life_cycle.charts import stage_costs
+from stagestock_ui.resources import example
+from stagestock_ui.state import serving
+from stagestock_ui.widgets.review import Review
+from tests.dashboard.pages.test_every_view import opened
+from tests.dashboard.pages.test_long_work import shown
+
+FIVE = example("five_stages")
+TWO = Scenario(
+    [
+        Stage("Part", 9, holding_cost=1, fixed_service_time=0),
+        Stage("Shop", 4, holding_cost=2, demand_mean=40, demand_std=20),
+    ],
+    [Arc("Part", "Shop")],
+)
+
+
+@pytest.mark.parametrize(
+    ("page", "scenario"),
+    [
+        ("forecast", TWO.with_settings(forecast_horizon=30)),
+        ("capacity", TWO.with_stage("Shop", capacity=44).with_settings(censor=True)),
+    ],
+)
+def test_a_limit_on_stock_that_only_this_plan_fits(page: str, scenario: Scenario) -> None:
+    limit = stagestock.solve(scenario).stage("Part").safety_stock + 1
+    app = opened(scenario.with_stage("Part", max_safety_stock=limit)).switch_page(f"../pages/{page}/page.py").run()
+    assert not app.exception
+    assert "No plan fits this limit" in shown(app) and app.main.slider
+
+
+@pytest.mark.parametrize(("pinned", "share", "warned"), [(False, 0.5, True), (True, 0.5, True), (True, 1, False)])
+def test_todays_stock_is_not_called_too_low_because_of_a_pin(pinned: bool, share: float, warned: bool) -> None:
+    today = {each.stage: {"current_stock": share * each.safety_stock} for each in stagestock.solve(FIVE).stages}
+    scenario = FIVE.with_stages(today).with_stage("Stage 2", fixed_service_time=0 if pinned else None)
+    app = opened(scenario).switch_page("../pages/what_if/page.py")
+    app.session_state["what_if_view"] = "Today's stock"
+    assert "The plan costs" in shown(app.run())
+    assert ("cannot keep these promises" in shown(app)) == warned
+
+
+def test_a_group_with_underscores_in_its_name_has_its_chart(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(serving, "plotly_address", "plotly.js")
+    app = opened(FIVE.with_stages({"Stage 1": {"group": "a___b"}})).run()
+    space = app.session_state["workspace"]
+    space.views["plan_filter"] = space.id, (("group", "a___b"),)
+    app.session_state["plan_view"] = "Where the money is"
+    assert not app.run().exception
+    assert "Click a bar" in shown(app)
+
+
+def test_stages_whose_names_shorten_alike_each_have_a_line() -> None:
+    stages = [replace(stage, name=f"Distribution centre {k} for Europe") for k, stage in enumerate(FIVE.stages)]
+    scenario = with_preset(with_records(FIVE, "stages", stages), "Two phases")
+    policy = stagestock.timeline(scenario).policies["constant"]
+    assert len(stage_costs(scenario, policy, {0: 1.0, 4: 1.0}, 1.0, None).data) == 3
+
+
+def test_a_slider_moved_while_an_export_is_reviewed_counts() -> None:
+    folder = Path(__file__).parents[2] / "fixtures/exports/rolled-up-cost"
+    files = [(path.name, path.read_bytes(), "text/csv") for path in sorted(folder.iterdir())]
+    app = opened(FIVE).switch_page("../pages/network/page.py").run()
+    app.file_uploader[0].set_value(files).run()
+    app.main.selectbox[0].select_index(0).run()
+    next(each for each in app.button if each.label == "Open and plan").click().run()
+    space = app.session_state["workspace"]
+    app.switch_page("../pages/network/page.py").run()
+    app.file_uploader[0].set_value(files)
+    space.views["review"] = Review(f"network_{space.uploads}", was_shown=True)  # As if a question had been asked.
+    app.run()
+    space.set(beta=0.7)
+    app.run()
+    next(each for each in app.button if each.label == "Open and plan").click().run()
+    assert space.scenario.settings.beta == 0.7
