@@ -28,8 +28,14 @@ _memory = Recollection()
 
 
 def seconds_searched(scenario: Scenario) -> float:
-    """Once a longer search has been made, all that rests on the plan follows it."""
+    """Once a longer search has been made, its plan replaces the quick one."""
     return LONG_SECONDS if known(("plan", LONG_SECONDS), scenario) else QUICK_SECONDS
+
+
+def kept_plan(scenario: Scenario, seconds: float = QUICK_SECONDS, solver: Callable[[float], Solver] = Solver) -> Plan:
+    """The plan that the pages show. By default it draws nothing, so that a download can ask for it."""
+    seconds, plans = max(seconds, seconds_searched(scenario)), 1 + len(scenario.phases)
+    return cached(("plan", seconds), scenario, lambda: solver(seconds).solve(scenario), plans)
 
 
 class ProgressBar:
@@ -61,8 +67,7 @@ class ProgressBar:
         return Solver(time_limit, searching, _memory)
 
     def plan(self, scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
-        seconds, plans = max(seconds, seconds_searched(scenario)), 1 + len(scenario.phases)
-        return cached(("plan", seconds), scenario, lambda: self.solver(seconds).solve(scenario), plans)
+        return kept_plan(scenario, seconds, self.solver)
 
     def previewing(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:
         """A callback that draws the result so far, now and then, while the work takes long."""

@@ -1,24 +1,29 @@
 """The report's download buttons."""
 
-from stagestock import TunedPlan
-from stagestock.planning import Solver
+from functools import partial
+
+from stagestock import Plan, Scenario, TunedPlan
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.page import report_page
 from stagestock_ui.reports.workbook import report_workbook
-from stagestock_ui.state.solving import QUICK_SECONDS
+from stagestock_ui.state.solving import kept_plan
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import download_button
 from stagestock_ui.widgets.headline import baseline_plan
 
 
-def report_buttons(result: CurrentPlan) -> None:
-    scenario, baseline, name = result.scenario, baseline_plan(), f"{file_stem(result.scenario.name)}-report"
+def report_of(result: CurrentPlan, baseline: tuple[Scenario, Plan] | None) -> Report:
+    scenario = result.scenario
+    if scenario.settings.tuning == "none" or (isinstance(result.plan, TunedPlan) and not baseline):
+        return Report(scenario, result.plan, baseline)
+    return Report.chosen(scenario, baseline[0] if baseline else None, kept_plan)
 
-    def report() -> Report:
-        if scenario.settings.tuning == "none" or (isinstance(result.plan, TunedPlan) and not baseline):
-            return Report(scenario, result.plan, baseline)
-        return Report.chosen(scenario, baseline[0] if baseline else None, Solver(QUICK_SECONDS).solve)
+
+def report_buttons(result: CurrentPlan) -> None:
+    baseline, name = baseline_plan(), f"{file_stem(result.scenario.name)}-report"
+
+    report = partial(report_of, result, baseline)
 
     help = "One file with the conclusion, pictures and tables. It opens offline in any browser, and prints to PDF."
     download_button("Report", lambda: report_page(report()), f"{name}.html", help, disabled=result.stale)

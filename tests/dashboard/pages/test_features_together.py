@@ -12,6 +12,10 @@ from stagestock.model.edits import with_records
 from stagestock_ui.pages.life_cycle.charts import stage_costs
 from stagestock_ui.resources import example
 from stagestock_ui.state import serving
+from stagestock_ui.state.cache import cached
+from stagestock_ui.state.solving import LONG_SECONDS
+from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.report_buttons import report_of
 from stagestock_ui.widgets.review import Review
 from tests.dashboard.pages.test_every_view import opened
 from tests.dashboard.pages.test_long_work import shown
@@ -83,3 +87,11 @@ def test_a_slider_moved_while_an_export_is_reviewed_counts() -> None:
     app.run()
     next(each for each in app.button if each.label == "Open and plan").click().run()
     assert space.scenario.settings.beta == 0.7
+
+
+def test_a_tuned_report_follows_the_longer_search() -> None:
+    scenario = FIVE.with_settings(beta=0.523, tuning="placed")
+    other = stagestock.solve(scenario.with_stage("Stage 2", fixed_service_time=7))  # Stands for a better plan.
+    cached(("plan", LONG_SECONDS), scenario, lambda: other)
+    report = report_of(CurrentPlan(scenario, other, stale=False), None)
+    assert report.plan.stage("Stage 2").service_time == 7
