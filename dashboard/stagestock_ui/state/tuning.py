@@ -36,6 +36,10 @@ def chosen_tuning(scenario: Scenario) -> tuple[str, bool] | None:
     return None if settings.tuning == "none" else (settings.tuning_demand, settings.tuning == "spread")
 
 
+def _delivery_question(plan: Plan, name: str, demand: str) -> Hashable:
+    return "delivery", name, demand, plan.phase, plan.total_cost
+
+
 def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str = "") -> Delivery:
     """`name` tells apart the plans of one scenario."""
     if isinstance(plan, TunedPlan):
@@ -43,10 +47,10 @@ def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str
     demand = demand or scenario.settings.tuning_demand
     with progress_bar("Simulating with no expediting") as work:
         run = partial(delivered, scenario, plan, demand=demand, progress=work.advance)
-        return cached(("delivery", name, demand, plan.phase, plan.total_cost), scenario, run)
+        return cached(_delivery_question(plan, name, demand), scenario, run)
 
 
 def delivery_at_hand(scenario: Scenario, plan: Plan) -> Delivery | None:
     if isinstance(plan, TunedPlan):
         return plan.delivery
-    return known(("delivery", "model", scenario.settings.tuning_demand, plan.phase, plan.total_cost), scenario)
+    return known(_delivery_question(plan, "model", scenario.settings.tuning_demand), scenario)

@@ -9,6 +9,8 @@ import streamlit as st
 from stagestock_ui.present.graph.picture import Picture
 from stagestock_ui.resources import asset_text, vis_network
 
+USUAL_WIDTH = 930
+
 
 def load_drawing_library() -> None:
     """A component of its own, with no data, so that the browser is sent it once and needs no address for it."""
@@ -40,9 +42,9 @@ def show_picture(
     component("picture", "frame")(key=key, data=data, on_clicked_change=clicked)
 
 
-def fitting_height(picture: Picture, width: int = 930) -> int:
+def fitting_height(picture: Picture) -> int:
     def span(axis: str) -> float:
         places = [stage[axis] for stage in picture["stages"]] or [0]
         return max(places) - min(places)
 
-    return int(min(max((span("y") + 90) * min(1.15, width / (span("x") + 190)), 130), 560))
+    return int(min(max((span("y") + 90) * min(1.15, USUAL_WIDTH / (span("x") + 190)), 130), 560))

@@ -166,10 +166,11 @@ def _columns(review: Review, sheet: Sheet, number: int) -> None:
     with right:
         first = next((name for name, at in positions.items() if meaning_of(sheet, at) == UNUSED), next(iter(positions)))
         label = f"Correct a column of file {number}"
-        position = positions[choice(label, f"{review.name}_{sheet.key}", list(positions), first, help="Pick it here.")]
+        key = f"{review.name}_{sheet.key}"
+        name = choice(label, key, list(positions), first, help="Pick it here.")
+        workspace().views[key], position = name, positions[name]  # It stays chosen once it has a meaning.
         meanings = {IGNORE: UNUSED} | {column.name: column.label for column in ROLES[sheet.role].columns}
         now = sheet.guesses[position].meaning if position in sheet.guesses else IGNORE
-        workspace().views[f"{review.name}_{sheet.key}"] = list(positions)[list(positions.values()).index(position)]
         _select(
             review,
             f"Its meaning in file {number}",

@@ -37,21 +37,20 @@ def saw_tooth_and_tail(point: StockingPoint, stock: float, quantity: float) -> g
 
 
 def curves(
-    x_title: str, y_title: str, x: Sequence[float], lines: Mapping[str, Sequence[float]], now: float | None
+    x_title: str, y_title: str, x: Sequence[float], lines: Mapping[str, Sequence[float]], now: float
 ) -> go.Figure:
     looks = zip(lines.items(), style.SERIES, ("solid", "dash", "dot"), strict=False)
     traces = [
         style.line(name, x, y, colour, dash, mode="lines+markers" if len(x) < 12 else "lines")
         for (name, y), colour, dash in looks
     ]
-    marker = {} if now is None else style.marker_line(now, "now")
     return style.figure(
         traces,
         style.axis(x_title, dtick=1 if len(x) < 15 else None),
         style.axis(y_title, rangemode="tozero"),
         HEIGHT,
         hovermode="x unified",
-        **marker,
+        **style.marker_line(now, "now"),
     )
 
 

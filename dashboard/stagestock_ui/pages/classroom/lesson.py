@@ -27,9 +27,9 @@ class Lesson:
         self.inputs = left.container(gap="xsmall")
         self.below = right.container()
 
-    def number(self, label: str, default: Any, help: str, step: Any = 1, low: Any = 0, **more: Any) -> Any:
+    def number(self, label: str, default: Any, help: str, step: Any = 1, low: Any = 0, high: Any = LARGEST) -> Any:
         kind: Callable[[Any], Any] = type(default)
-        limits = {"min_value": kind(low), "max_value": kind(more.pop("high", LARGEST)), "step": kind(step)}
+        limits = {"min_value": kind(low), "max_value": kind(high), "step": kind(step)}
         return view_number(
             label, f"{self.key}_{label}", default, help, **limits, format="%g" if kind is float else "%d"
         )

@@ -33,9 +33,9 @@ except InputError as error:
     text.refused("This cannot be simulated.", error)
     st.stop()
 
-simulation = expedited if trial.expedite else delayed
+simulated = views.SimulatedPlan(result, trial, [delayed, expedited])
 with top:
     text.answer(both_verdicts(delayed, expedited, result.words, tuned=bool(tuning_chosen)))
     headline(result, beside_cost=service_metrics(delayed, expedited))
-show_tab("simulate_view", VIEWS, views.SimulatedPlan(result, trial, [delayed, expedited]))
-text.notices(simulation.notices)
+show_tab("simulate_view", VIEWS, simulated)
+text.notices(simulated.simulation.notices)

@@ -25,11 +25,11 @@ def cost_bars(words: Words, totals: Sequence[Total], rest: Total | None) -> go.F
     return style.figure([bars], x, style.rows_axis([total.name for total in shown]), style.rows_height(len(shown), 24))
 
 
-def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int] | None = None) -> go.Figure:
+def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int]) -> go.Figure:
     """Each stage ends at its cumulative lead time. Its stock covers from SI + T before that to S before."""
     network, words = network_of(scenario), Words(scenario)
     ends = network.cumulative_lead_time().tolist()
-    order = sorted(members or range(network.size), key=lambda j: (ends[j] - network.lead_time[j], ends[j]))
+    order = sorted(members, key=lambda j: (ends[j] - network.lead_time[j], ends[j]))
     stages, ends = [plan.stage(network.names[j]) for j in order], [ends[j] for j in order]
     covered = [max(stage.net_replenishment_time, 0) for stage in stages]
     stocked = [row for row, stage in enumerate(stages) if stage.holds_stock]
