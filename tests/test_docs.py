@@ -54,7 +54,17 @@ def test_every_column_and_export_is_documented():
     assert not [name for name in stagestock.__all__ if f"`{name}" not in library]
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_the_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))]
-    assert links
-    assert not [link for page, link in links if not (page.parent / link).exists()]
+    links = [
+        (page.parent / (path or page.name), anchor)
+        for page in PAGES
+        for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8"))
+    ]
+    assert any(anchor for _, anchor in links)
+    assert not [path for path, _ in links if not path.exists()]
+    assert not [(path.name, anchor) for path, anchor in links if anchor and anchor not in anchors(path)]

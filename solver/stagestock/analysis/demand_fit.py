@@ -8,6 +8,7 @@ import numpy as np
 
 from stagestock.model.checks import check
 from stagestock.model.errors import InputError, counted, listed, quoted, refusal
+from stagestock.model.extension_checks import lowest_correlation
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.growth import Exposure, growth_over
 from stagestock.model.history import FEWEST_ENTRIES, History, clustering_of, common_correlation, history_of
@@ -67,7 +68,7 @@ class DemandFit:
         `growth`, "beta" or "autocorrelation", sets that too, unless an ARIMA model or a forecast history says it.
         """
         if correlation:
-            lowest = math.ceil(-1000 / max(len(scenario.end_items) - 1, 1)) / 1000
+            lowest = math.ceil(round(1000 * lowest_correlation(len(scenario.end_items)), 9)) / 1000
             scenario = scenario.with_settings(correlation=max(round(self.correlation, 3), lowest), pooling=2.0)
         if growth not in (None, "beta", "autocorrelation"):
             raise refusal(f"{quoted(growth)} is not a choice.", "Give beta or autocorrelation, or leave it out.")

@@ -77,8 +77,7 @@ class Split:
     @property
     def held(self) -> list[str]:
         """The boundary stages whose service time the scenario does not leave free."""
-        stages = map(self.scenario.stage, self.boundary)
-        return [stage.name for stage in stages if stage.fixed_service_time is not None or stage.no_stock]
+        return [name for name in self.boundary if self.scenario.stage(name).pinned]
 
     def pinned_time(self, plan: Plan) -> int | None:
         """The one time to which the scenario pins the whole boundary, as its `plan` rounds it."""

@@ -8,6 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from stagestock.model.errors import refusal
+from stagestock.model.extension_checks import lowest_correlation
 from stagestock.model.network import Floats
 
 NORMAL = NormalDist()
@@ -84,11 +85,6 @@ class StockingPoint:
         """Of demand over the time covered, with its peak at 1."""
         k = np.linspace(-4, 4, 241)
         return self.expected + k * self.spread, np.exp(-(k**2) / 2)
-
-
-def lowest_correlation(streams: int) -> float:
-    """That so many demands can all have with each other."""
-    return -1 / max(streams - 1, 1)
 
 
 def pooled_std(stds: Sequence[float], correlation: float | Sequence[Sequence[float]] = 0.0) -> float:

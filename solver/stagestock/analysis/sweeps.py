@@ -53,8 +53,8 @@ def sweep(
 ) -> Sweep:
     """How does the cost change with one input? The whole plan is optimised anew at each value.
 
-    `lever` is service_level, promise, beta, pooling, holding_rate, variability or forecast_horizon; or, with a
-    `stage`, lead_time, cost, capacity, lot_size or review_period.
+    `lever` is service_level, promise, beta, pooling, holding_rate, fill_rate, variability or forecast_horizon; or,
+    with a `stage`, lead_time, cost, capacity, lot_size or review_period.
     By default there are some twenty `values`, over a usual range.
     """
     chosen, solve = lever_named(lever), solver_for(solver, time_limit)

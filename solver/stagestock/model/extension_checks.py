@@ -18,6 +18,11 @@ NOT_WITH_FORECAST = {
 }
 
 
+def lowest_correlation(streams: int) -> float:
+    """That so many demands can all have with each other."""
+    return -1 / max(streams - 1, 1)
+
+
 def check_combinations(scenario: Scenario) -> Iterator[Fault]:
     settings = scenario.settings
     if settings.z is not None and settings.service_level is not None:
@@ -38,7 +43,7 @@ def check_combinations(scenario: Scenario) -> Iterator[Fault]:
         yield fault_at(SETTINGS, [settings], 0, "correlation", *words)
     if isinstance(settings.correlation, float | int) and settings.correlation < 0:
         items = len(scenario.end_items)
-        if settings.correlation < (lowest := -1 / max(items - 1, 1)) - 1e-12:
+        if settings.correlation < (lowest := lowest_correlation(items)) - 1e-12:
             message = f"No {items:,} end items can all have a correlation of {settings.correlation:g} with each other."
             yield fault_at(
                 SETTINGS, [settings], 0, "correlation", message, f"Enter {lowest:.3g} or more.", unfinished=True
