@@ -109,7 +109,9 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     def on_one(given: dict[str, Any], inputs: list[Path]) -> None:
         for flag in WRITTEN:
-            _protect(inputs, given.get(flag), f"--{flag}")
+            # A saved scenario may replace the previous one, and a report its baseline.
+            other = given.get("baseline" if flag == "save" else "previous")
+            _protect([*inputs, *filter(None, [other])], given.get(flag), f"--{flag}")
         command(scenario_from(**{name: given.pop(name) for name in shared}), **given)
 
     @functools.wraps(command)

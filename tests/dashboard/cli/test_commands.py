@@ -187,3 +187,11 @@ def test_several_networks_do_not_write_over_each_other(run, tmp_path):
 def test_several_networks_and_an_output_with_no_name(run):
     code, _, err = run("solve", FIVE, "--separately", "--output", ".")
     assert code == 2 and "The ending names no format" in err
+
+
+def test_a_result_does_not_replace_the_previous_scenario(run, tmp_path):
+    stagestock.save(stagestock.load(FIVE), previous := tmp_path / "previous.json")
+    code, _, err = run("solve", FIVE, "--previous", previous, "--output", previous)
+    assert code == 2 and "write over the input" in err
+    assert run("solve", FIVE, "--previous", previous, "--save", previous)[0] == 0
+    assert stagestock.load(previous) == stagestock.load(FIVE)
