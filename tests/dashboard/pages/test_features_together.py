@@ -95,3 +95,12 @@ def test_a_tuned_report_follows_the_longer_search() -> None:
     cached(("plan", LONG_SECONDS), scenario, lambda: other)
     report = report_of(CurrentPlan(scenario, other, stale=False), None)
     assert report.plan.stage("Stage 2").service_time == 7
+
+
+def test_a_pin_on_an_unproven_plan_is_priced_as_a_range() -> None:
+    free = FIVE.with_settings(beta=0.524)
+    pinned = free.with_stage("Stage 2", fixed_service_time=0)
+    cached(("plan", LONG_SECONDS), free, lambda: stagestock.solve(free).changed(optimal=False, lower_bound=0.0))
+    app = opened(pinned)
+    app.session_state["workspace"].selected = "Stage 2"
+    assert f"and ${stagestock.solve(pinned).total_cost:,.0f} a year: the plans are not both" in shown(app.run())

@@ -98,12 +98,16 @@ def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> 
 
 def _price(result: CurrentPlan, name: str) -> None:
     try:
-        free = plan_of(result.scenario.with_stage(name, **UNPINNED)).total_cost
+        free = plan_of(result.scenario.with_stage(name, **UNPINNED))
     except InputError:
         return
-    extra = result.plan.total_cost - free
-    if extra > 1e-7 * free:
-        more = f"{result.words.money(extra)} a year ({percent(share_of(extra, free), signed=True)})"
+    extra = result.plan.total_cost - free.total_cost
+    if not (result.plan.optimal and free.optimal):
+        bounds = result.plan.lower_bound - free.total_cost, result.plan.total_cost - free.lower_bound
+        least, most = (result.words.money(max(each, 0)) for each in bounds)
+        text.box("info", f"This pin costs between {least} and {most} a year: the plans are not both proven optimal.")
+    elif extra > 1e-7 * free.total_cost:
+        more = f"{result.words.money(extra)} a year ({percent(share_of(extra, free.total_cost), signed=True)})"
         text.box("warning", f"This pin costs {more} over the best choice.")
     else:
         text.box("success", "This pin costs nothing: it is as good as the best choice.")
