@@ -85,6 +85,12 @@ class ForecastExcess:
 
 
 @compiled
+def _error(errors: Floats, lead: int) -> float:
+    last = len(errors) - 1
+    return errors[lead] if lead <= last else errors[last] + (lead - last) * (errors[last] - errors[last - 1])
+
+
+@compiled
 def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: float, stock: Floats) -> None:
     roots, remembering = groups.roots, len(groups.roots) > 0 and extra == 0
     for cell in range(len(stage)):
@@ -95,7 +101,8 @@ def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: float, s
             known = remembering and start < roots.shape[1] and span < roots.shape[2]
             root = roots[curve, start, span] if known else 0.0
             if root == 0:
-                exposure = max(groups.errors[curve, start + span] - groups.errors[curve, start], 0.0) + extra
+                exposure = max(_error(groups.errors[curve], start + span) - _error(groups.errors[curve], start), 0.0)
+                exposure += extra
                 root = np.sqrt(exposure) if groups.power == 1 else exposure ** (groups.power / 2)
                 if known:
                     roots[curve, start, span] = root

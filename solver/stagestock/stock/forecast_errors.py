@@ -14,7 +14,7 @@ from stagestock.stock.forecast_history import ItemHistory, item_histories
 
 class ErrorCurves(NamedTuple):
     errors: Floats
-    """Rows of G(0), G(1), …, long enough for any service times."""
+    """Rows of G(0), G(1), …, which go on as straight lines."""
     row: Ints
     """Each end item's row."""
     orders: Exposure | None = Exposure()
@@ -37,6 +37,8 @@ def error_curves(scenario: Scenario) -> ErrorCurves | None:
     promises = np.nan_to_num([network.column("fixed_service_time"), network.column("max_service_time")])
     # Twice the longest window, as a line of costs shared by several S is priced at the largest.
     length = 2 * int(network.cumulative_lead_time().max() + promises.max() + 1)
+    if not np.isnan(network.column("capacity")).all():  # A queue can make a window of any length.
+        length = max(length, _longest_bend(scenario) + 1)
     row, histories = np.zeros(network.size, dtype=np.int64), None
     if settings.forecast_source == "horizon":
         steps = [horizon_steps(settings.forecast_horizon, length)]
@@ -49,6 +51,16 @@ def error_curves(scenario: Scenario) -> ErrorCurves | None:
             row[network.index[name]] = len(steps)
             steps.append(np.concatenate([np.diff(history.error_curve), np.ones(length)])[:length])
     return ErrorCurves(np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0))), row, _order_variance(settings), histories)
+
+
+def _longest_bend(scenario: Scenario) -> int:
+    """The lead past which the forecast tells nothing more."""
+    settings = scenario.settings
+    if settings.forecast_source == "horizon":
+        return int(settings.forecast_horizon)
+    if settings.forecast_source == "arima":
+        return len(lasting_weights(settings.arima_ar, settings.arima_ma))
+    return max((each.forecast.shape[1] for each in item_histories(scenario.forecast_history).values()), default=0)
 
 
 def _order_variance(settings: Settings) -> Exposure | None:

@@ -48,6 +48,21 @@ def test_a_short_horizon_is_never_dearer_under_a_limit():
     assert (np.diff(costs) <= 1e-6).all()
 
 
+@pytest.mark.parametrize(
+    "forecast", [{"forecast_horizon": 3}, {"forecast_horizon": 20.5}, ARIMA, {"forecast_source": "history"}]
+)
+def test_a_forecast_covers_a_queue_that_is_longer_than_all_lead_times(forecast):
+    stages = [Stage("a", 1, cost_added=50, capacity=10.2), Stage("b", 1, cost_added=1, demand_mean=10, demand_std=10)]
+    tight = with_sample_forecasts(Scenario(stages, [Arc("a", "b")]), 400, 12).with_settings(**forecast)
+    # A promise that never binds has the forecast's errors worked out that far.
+    plan, expected = solve(tight), solve(tight.with_stage("a", max_service_time=1000))
+    assert plan.total_cost == pytest.approx(expected.total_cost)
+    waits = np.arange(200)
+    [model], [roomy] = map(stock_models, (tight, tight.with_stage("a", max_service_time=1000)))
+    for at in ((0 * waits, waits, 0 * waits + 2), (0 * waits + 1, 0 * waits, waits)):
+        assert model.safety_stock(*at) == pytest.approx(roomy.safety_stock(*at))
+
+
 def test_a_queue_under_arima_is_that_of_the_same_autocorrelation():
     tight = ONE.with_stage("a", capacity=105)
     assert stock(tight.with_settings(**ARIMA)) == pytest.approx(460, abs=2)
