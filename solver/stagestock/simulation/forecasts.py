@@ -78,7 +78,8 @@ def _explode(scenario: Scenario, inbound: Ints, service: Ints) -> tuple[Ints, Fl
 
     def needed(j: int, horizon: int) -> Terms:
         """All that stage j must have delivered `horizon` periods from now."""
-        total: Terms = defaultdict(float, {(item_row[j], horizon - int(service[j]), 0): 1} if j in item_row else {})
+        lead = max(horizon - int(service[j]), 0)  # Where a promise leaves time for a queue, orders still go at once.
+        total: Terms = defaultdict(float, {(item_row[j], lead, 0): 1} if j in item_row else {})
         for k, units, lane in zip(network.customers[j], network.units_sent[j], network.times_out[j], strict=True):
             shift = horizon + lane - int(inbound[k])
             for (item, ahead, age), weight in terms[k].items():

@@ -136,6 +136,13 @@ def test_each_stocked_stage_achieves_95_percent(changes):
         assert not result.stages[-1].falls_short
 
 
+def test_an_end_item_that_promises_time_for_its_queue_orders_what_it_is_asked():
+    scenario = ONE.with_stage("Shop", capacity=101, max_service_time=8).with_settings(forecast_horizon=10)
+    assert solve(scenario).stage("Shop").net_replenishment_time == -2
+    orders = Run(schedule_of(scenario, None, solve, 10), Trial()).orders(np.random.default_rng(0), 2)
+    assert np.allclose(orders.ordered, orders.asked)
+
+
 def test_the_forecast_formula_is_safe_on_a_network_with_shared_parts():
     result = simulate(BIKES.with_settings(forecast_horizon=30, service_level=0.95), Trial(replications=150))
     assert min(stage.on_time.value + 2 * stage.on_time.margin for stage in result.stages) >= 0.95
