@@ -19,10 +19,10 @@ def amplification(stages: int, lead_time: int, window: int, shared: bool) -> lis
     return ratios
 
 
-def simulated_orders(stages: int, lead_time: int, window: int, shared: bool, periods: int, seed: int = 0) -> Floats:
+def simulated_orders(stages: int, lead_time: int, window: int, shared: bool, periods: int) -> Floats:
     """End demand and then each stage's orders, as distances from the mean."""
     start = (stages + 1) * window
-    rows = [np.random.default_rng(seed).standard_normal(start + periods)]
+    rows = [np.random.default_rng(0).standard_normal(start + periods)]
     for _ in range(stages):
         seen = rows[0] if shared else rows[-1]
         target = lead_time * np.convolve(seen, np.ones(window) / window)[: len(seen)]

@@ -9,9 +9,9 @@ from stagestock.model.errors import quoted, refusal
 from stagestock.model.network import Floats, Ints, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.optimize.problem import offsets
 from stagestock.planning import Solve
 from stagestock.simulation.flows import UNLIMITED, Chain
+from stagestock.stock.capacity import headroom_of
 from stagestock.stock.demand import Demand, service_level_for
 from stagestock.stock.phases import phase_demands, phase_lengths
 
@@ -52,7 +52,7 @@ class Schedule:
     def warm_up(self) -> int:
         """Long enough for the pipelines to fill and for queues to settle."""
         network, demand = network_of(self.scenario), self.demands[0]
-        headroom = network.column("capacity") - demand.mean
+        headroom = headroom_of(demand)
         settling = min(np.nan_to_num(8 * (demand.std / headroom) ** 2).max(), LONGEST_SETTLING)
         filling = (
             max((self.inbound + network.cover_time).max(), self.service.max()) + network.cumulative_lead_time().max()
@@ -63,12 +63,12 @@ class Schedule:
 
     def chain(self, base_stock: Floats) -> Chain:
         network, settings = network_of(self.scenario), self.scenario.settings
-        arcs = np.argsort(network.heads, kind="stable")
+        arcs = network.whole.arcs_in
         tails, heads = network.tails[arcs], network.heads[arcs]
         varying = (network.column("lead_time_std") > 0) & (network.lead_time > 0) & (not settings.fixed_lead_times)
         capacity = np.nan_to_num(network.column("capacity"), nan=UNLIMITED)
         return Chain(
-            first_arc=offsets(np.bincount(heads, minlength=network.size)),
+            first_arc=network.whole.first_in,
             supplier=tails,
             units=network.units[arcs],
             lane_time=network.lane_time[arcs],
@@ -84,7 +84,7 @@ class Schedule:
             order_quantity=network.order_quantity,
             mean=self.demands[0].mean,
             is_end_item=network.is_end_item,
-            has_customers=np.bincount(tails, minlength=network.size) > 0,
+            has_customers=network.has_customers,
             base_stock=base_stock,
         )
 

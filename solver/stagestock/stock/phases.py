@@ -1,4 +1,4 @@
-"""Demand in life-cycle phases: within each."""
+"""Demand within each life-cycle phase."""
 
 from dataclasses import replace
 

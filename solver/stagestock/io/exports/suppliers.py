@@ -73,13 +73,15 @@ class Suppliers:
         general = self.by_name.get(loose(row.value("supplier") or "?"))
         return total_time(general) if total_time(row) is None and general else total_time(row)
 
+    def _has_cost(self, key: Key) -> bool:
+        return any(self._catalogue.value(key, name) for name in ("cost", "unit_value", "cost_added"))
+
     def _price(self, row: Origin, key: Key, who: str) -> float | None:
         if row.value("price") is None:
             return None
         bought, stocked = row.value("unit"), self._catalogue.value(key, "unit")
         size = conversion(bought, stocked or "each") if bought else 1.0
-        has_cost = any(self._catalogue.value(key, name) for name in ("cost", "unit_value", "cost_added"))
-        if (size is None or (size != 1 and not stocked)) and not has_cost:
+        if (size is None or (size != 1 and not stocked)) and not self._has_cost(key):
             self._log.warn_of(
                 "The supplier's price is for another unit, such as a carton, and was taken as for one, at {}.", who
             )
@@ -97,9 +99,8 @@ class Suppliers:
         if sum(named) == 1:
             return list(map(float, named)), False
         known = [time for time in times if time is not None]
-        has_cost = any(self._catalogue.value(key, name) for name in ("cost", "unit_value", "cost_added"))
         answer = "longest"
-        if len(set(known)) > 1 or (len(set(prices) - {None}) > 1 and not has_cost):
+        if len(set(known)) > 1 or (len(set(prices) - {None}) > 1 and not self._has_cost(key)):
             text = (
                 f"Some items, such as {quoted(who)}, have several suppliers with different lead times or "
                 f"prices. Which should count?"

@@ -38,7 +38,7 @@ OUR_RESULTS = ({"safetystock", "daysofcover"}, {"periodsontime", "promised"})
 
 
 def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]:
-    filled = [grid for grid in grids if not all(is_blank(cell) for row in grid.rows for cell in row)]
+    filled = _filled(grids)
     sheets = [Sheet(grid, _header_row(grid, options)) for grid in filled if not _is_our_result(grid, filled)]
     for sheet in sheets:
         sheet.role = _role_by_headers(sheet, options)
@@ -55,7 +55,7 @@ def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]
 
 def history_sheets(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]:
     """The demand histories among some tables. Failing any, the first is taken for one."""
-    filled = [grid for grid in grids if not all(is_blank(cell) for row in grid.rows for cell in row)]
+    filled = _filled(grids)
     if not filled:
         raise refusal("There is no table in it.", "Save it again, with its header and rows.", grids[0].source)
     sheets = [Sheet(grid, _header_row(grid, options)) for grid in filled]
@@ -64,6 +64,10 @@ def history_sheets(grids: Sequence[Grid], options: ReadOptions, log: Log) -> lis
         sheet.role = "history"
     settle_columns(sheets, options, log)
     return sheets
+
+
+def _filled(grids: Sequence[Grid]) -> list[Grid]:
+    return [grid for grid in grids if not all(is_blank(cell) for row in grid.rows for cell in row)]
 
 
 def _is_our_result(grid: Grid, grids: Sequence[Grid]) -> bool:
