@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Flags, Floats, Ints
 from stagestock.stock.demand import GAMMA, NORMAL, WHOLE
 from stagestock.stock.gamma_quantiles import gamma_quantiles
 
 NEARLY_NORMAL = 1e9
 """Past this shape, gamma and whole units lose precision and differ from the normal by nothing that matters."""
+MOST_SUMMED, LEAST_SUMMED_TAIL = 300, 1e-5
+"""Within these, adding up the chances of 0, 1, 2 … units is precise, and quicker than SciPy's tail."""
 
 
 class Losses(NamedTuple):
@@ -77,7 +80,27 @@ def least_whole(enough: Callable[[Ints, Floats], Flags], low: Floats, guess: Flo
 
 
 def _whole_quantile(mean: Floats, variance: Floats, tail: Floats, guess: Floats) -> Floats:
-    return least_whole(lambda k, r: _tail(mean[k], variance[k], r, 0) <= tail[k], 0 * mean, guess)
+    points = np.where((np.maximum(mean, guess) < MOST_SUMMED) & (tail > LEAST_SUMMED_TAIL), 0.0, -1.0)
+    _sum_chances(mean, variance, tail, points)
+    at = np.flatnonzero(points < 0)
+    points[at] = least_whole(lambda k, r: _tail(mean[at[k]], variance[at[k]], r, 0) <= tail[at[k]], 0.0 * at, guess[at])
+    return points
+
+
+@compiled
+def _sum_chances(mean: Floats, variance: Floats, tail: Floats, points: Floats) -> None:
+    """Fill in the points that are 0. One that proves too large is left at -1."""
+    for i in range(len(points)):
+        if points[i] < 0:
+            continue
+        q = 1 - mean[i] / variance[i] if variance[i] > mean[i] * (1 + 1e-7) else 0.0
+        rate = mean[i] * (1 - q)
+        chance = np.exp(rate / q * np.log1p(-q) if q else -rate)
+        units, beyond = 0, 1 - chance
+        while beyond > tail[i] and units < MOST_SUMMED:
+            chance *= (rate + units * q) / (units + 1)
+            units, beyond = units + 1, beyond - chance
+        points[i] = units if beyond <= tail[i] else -1
 
 
 def _normal(mean: Floats, variance: Floats, point: Floats) -> Losses:

@@ -197,3 +197,5 @@ def test_many_quantiles_at_once_are_those_of_scipy(z):
         stats.nbinom(mean**2 / (variance - mean), mean / variance),
     )
     assert (law.sf(found) <= tail * (1 + 1e-9)).all() and (law.sf(found - 1) > tail * (1 - 1e-9)).all()
+    found, law = Spread(WHOLE * every, mean, mean).quantile(z * every), stats.poisson(mean)
+    assert (law.sf(found) <= tail * (1 + 1e-9)).all() and (law.sf(found - 1) > tail * (1 - 1e-9)).all()
