@@ -49,7 +49,7 @@ def where_to_act(result: CurrentPlan) -> None:
     )
     caveat = st.container()
     chart(savings(order, words), "savings")
-    rest = f" {ranking.tried:,} were solved in full, the first {EXACT} among them. The others are estimates."
+    rest = f" At least the first {EXACT} were solved in full. The rest are estimates, which can miss a saving."
     unproven = " Some plans are the best found in the time, so their savings are rough."
     text.aside(
         "The savings are for one change at a time, and do not add up."
