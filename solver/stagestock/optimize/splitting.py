@@ -13,6 +13,8 @@ from stagestock.optimize.trees import Folding
 
 HARD_AFTER = 4
 """Steps on one core, with those on the cores that it came from."""
+HARD_WORK = 1_000_000
+"""A tenth of a second or more. A search that ends sooner would only be held up by a second thread."""
 
 
 class Search:
@@ -34,7 +36,7 @@ class Search:
 
     @property
     def is_hard(self) -> bool:
-        return self.all_started and self.queue[0][2].age >= HARD_AFTER
+        return self.all_started and self.work >= HARD_WORK and self.queue[0][2].age >= HARD_AFTER
 
     @property
     def cost(self) -> float:

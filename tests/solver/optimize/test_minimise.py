@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from stagestock.optimize import Memory, Problem, branch, minimise
+from stagestock.optimize import Memory, Problem, branch, minimise, splitting
 from stagestock.optimize.field import build, interleave
 from stagestock.optimize.flow import Flow
 from stagestock.optimize.tangents import Tangents
@@ -17,6 +17,11 @@ from stagestock.planning import stock_models
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.tables import Layout
 from tests.networks import tangled
+
+
+@pytest.fixture(autouse=True)
+def tangents_on_small_problems(monkeypatch):
+    monkeypatch.setattr(splitting, "HARD_WORK", 0)
 
 
 def random_problem(seed, size, values, density, noise=1.0):
