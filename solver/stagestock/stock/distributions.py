@@ -82,8 +82,8 @@ def least_whole(enough: Callable[[Ints, Floats], Flags], low: Floats, guess: Flo
 def _whole_quantile(mean: Floats, variance: Floats, tail: Floats, guess: Floats) -> Floats:
     points = np.where((np.maximum(mean, guess) < MOST_SUMMED) & (tail > LEAST_SUMMED_TAIL), 0.0, -1.0)
     _sum_chances(mean, variance, tail, points)
-    at = np.flatnonzero(points < 0)
-    points[at] = least_whole(lambda k, r: _tail(mean[at[k]], variance[at[k]], r, 0) <= tail[at[k]], 0.0 * at, guess[at])
+    low = np.zeros(len(at := np.flatnonzero(points < 0)))
+    points[at] = least_whole(lambda k, r: _tail(mean[at[k]], variance[at[k]], r, 0) <= tail[at[k]], low, guess[at])
     return points
 
 
