@@ -1,5 +1,6 @@
 """A plan as the table that pages, files and the terminal show."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -24,6 +25,14 @@ HELP = (
     "The time that its stock must cover, or net replenishment time (τ): waiting, lead time and review, "
     "less its promise.",
 )
+AFTER_COVER = (
+    "base_stock",
+    "cycle_stock",
+    "pipeline_stock",
+    "service_time",
+    "inbound_service_time",
+    "net_replenishment_time",
+)
 
 
 def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
@@ -41,25 +50,13 @@ def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[
         *map(words.in_time, ("Service time", "Inputs in", "Time at risk")),
         *(name.capitalize() for name in labels),
     ]
-    return [
-        header,
-        *(
-            [
-                stage.stage,
-                stage.safety_stock,
-                stage.cost,
-                None if stage.periods_of_cover is None else stage.periods_of_cover * days,
-                stage.base_stock,
-                stage.cycle_stock,
-                stage.pipeline_stock,
-                stage.service_time,
-                stage.inbound_service_time,
-                stage.net_replenishment_time,
-                *(getattr(stage, name) for name in labels),
-            ]
-            for stage in (plan.stages if only is None else plan.columns.rows(only))
-        ),
-    ]
+    columns, rows = plan.columns, slice(None) if only is None else only
+    before, after = (
+        [getattr(columns, name)[rows].tolist() for name in names]
+        for names in (("stage", "safety_stock", "cost"), (*AFTER_COVER, *labels))
+    )
+    cover = [None if math.isnan(each) else each * days for each in columns.periods_of_cover[rows].tolist()]
+    return [header, *map(list, zip(*before, cover, *after, strict=True))]
 
 
 def phased_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:

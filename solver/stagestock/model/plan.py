@@ -115,6 +115,11 @@ class Columns:
     def holds_stock(self) -> NDArray[np.bool_]:
         return (self.safety_stock > 0) | (self.cost > 0)
 
+    @property
+    def periods_of_cover(self) -> Floats:
+        """NaN where there is no demand."""
+        return self.safety_stock / np.where(self.demand_mean != 0, self.demand_mean, np.nan)
+
     def rows(self, at: Any = slice(None)) -> tuple[StagePlan, ...]:
         return tuple(map(StagePlan, *(getattr(self, each.name)[at].tolist() for each in fields(self))))
 
