@@ -31,6 +31,8 @@ SCHEMA = (
 # Added to any file that lacks it. A release that does not know it passes it by, so the version stays.
 INPUTS = """CREATE TABLE IF NOT EXISTS inputs (workspace TEXT NOT NULL, scenario TEXT NOT NULL, key TEXT NOT NULL,
             json TEXT NOT NULL, PRIMARY KEY (workspace, scenario, key))"""
+# Unlike REPLACE, an update that keeps the length writes only the pages that differ.
+WRITE_PART = "INSERT INTO parts VALUES (?, ?, ?) ON CONFLICT (scenario, key) DO UPDATE SET json = excluded.json"
 
 
 class StoreError(Exception):
@@ -121,16 +123,16 @@ class Store:
 
     def save(self, workspace: str, id: str, scenario: Scenario, revision: int, stored: Scenario | None) -> int:
         """Write over `revision`, whose content is `stored` if that is known. Returns the new revision."""
-        parts: Mapping[str, str] = json_parts(scenario, stored)
+        parts: Mapping[str, str] = json_parts(scenario, stored, padded=True)
         with self._transaction("IMMEDIATE") as db:
             row = db.execute("SELECT workspace, revision FROM scenarios WHERE id = ?", [id]).fetchone()
             if row is None:
-                parts = json_parts(scenario) if stored else parts
+                parts = json_parts(scenario, padded=True) if stored else parts
             elif row != (workspace, revision):
                 raise ConflictError
             entry = Entry(id, workspace, scenario.name, len(scenario.stages), revision + 1, time.time())
             db.execute("REPLACE INTO scenarios VALUES (?, ?, ?, ?, ?, ?)", entry)
-            db.executemany("REPLACE INTO parts VALUES (?, ?, ?)", [(id, *part) for part in parts.items()])
+            db.executemany(WRITE_PART, [(id, *part) for part in parts.items()])
         return revision + 1
 
     def delete(self, workspace: str, id: str) -> None:

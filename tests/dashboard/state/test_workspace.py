@@ -11,6 +11,7 @@ from stagestock_ui.resources import example
 from stagestock_ui.state.saved_scenarios import SavedScenarios
 from stagestock_ui.state.store import Store, StoreError, default_store
 from stagestock_ui.state.workspace import Workspace
+from tests.networks import company
 
 
 @pytest.fixture
@@ -136,3 +137,12 @@ def test_a_copy_of_the_one_file_holds_every_save(path, shared_with_an_older_serv
         for beta in (0.6, 0.7):
             space.set(beta=beta)
             assert tab(shutil.copy(path, path.with_name(f"{beta}.sqlite")), space).scenario.settings.beta == beta
+
+
+def test_an_edit_to_a_long_table_changes_little_of_the_file(path):
+    store, scenario = Store(path), company(200)
+    revision, before = store.save("w", "a", scenario, 0, None), path.read_bytes()
+    edited = scenario.with_stage(scenario.stages[0].name, no_stock=True)
+    store.save("w", "a", edited, revision, scenario)
+    assert Store(path).load("w", "a")[0] == edited
+    assert sum(old != new for old, new in zip(before, path.read_bytes(), strict=True)) < len(before) / 20

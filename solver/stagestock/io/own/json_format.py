@@ -20,6 +20,7 @@ FORMAT_VERSION = 2
 MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
+PADDED_FROM, PADDING = 10_000, 1024
 RESTORE = "Correct it, or save the scenario again."
 
 
@@ -34,8 +35,11 @@ def to_json(scenario: Scenario) -> str:
     return join_parts(json_parts(scenario))
 
 
-def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> dict[str, str]:
-    """The JSON text under each key, less the tables that another scenario shares."""
+def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None, padded: bool = False) -> dict[str, str]:
+    """The JSON text under each key, less the tables that another scenario shares.
+
+    In a `padded` long table, spaces after each block of rows let most edits leave the other blocks where they are.
+    """
     head = {
         "format_version": FORMAT_VERSION,
         "name": scenario.name,
@@ -47,7 +51,7 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> di
     parts = {key: json.dumps(value, ensure_ascii=False) for key, value in head.items()}
     for name, table in TABLES.items():
         if getattr(scenario, name) is not getattr(unchanged_from, name, None):
-            parts[name] = table_json(table, getattr(scenario, name))
+            parts[name] = table_json(table, getattr(scenario, name), padded)
     return parts
 
 
@@ -55,7 +59,7 @@ def join_parts(parts: Mapping[str, str]) -> str:
     return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items() if text not in ("[]", "{}")) + "\n}\n"
 
 
-def table_json(table: Table, records: Sequence[Any]) -> str:
+def table_json(table: Table, records: Sequence[Any], padded: bool) -> str:
     """One row a line, so that the file reads and compares well."""
     if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
         return json.dumps(history_columns(records), ensure_ascii=False, separators=(",", ":"))
@@ -66,7 +70,10 @@ def table_json(table: Table, records: Sequence[Any]) -> str:
         cells = ({key: cell for key, cell in zip(header, row, strict=True) if cell is not None} for row in rows)
         return ",\n  ".join(map(encode, cells))
 
-    return "[\n  " + ",\n  ".join(by_block("json", records, of_block)) + "\n ]" if records else "[]"
+    unit, pieces = PADDING if padded and len(records) >= PADDED_FROM else 1, ["[\n  "]
+    for text in by_block("json", records, of_block) if records else ():
+        pieces += [text, " " * (-len(text) % unit), ",\n  "]
+    return "".join([*pieces[:-1], "\n ]"]) if records else "[]"
 
 
 def require_few_values(name: str, text: str) -> None:
