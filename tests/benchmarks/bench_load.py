@@ -34,22 +34,25 @@ class Client:
         self.query, self.sliders, self.text, self.errors = query, {}, "", 0
 
     def run(self, **moved):
-        """Move sliders, by key, and return the seconds until the page is complete."""
+        """Move sliders, by key, and return the seconds until all but the delivered service has been sent."""
         request = BackMsg()
         request.rerun_script.query_string = self.query
         for key, value in moved.items():
             request.rerun_script.widget_states.widgets.add(id=self.sliders[key]).double_array_value.data.append(value)
-        began, self.text = time.perf_counter(), ""
+        began, drawn, self.text = time.perf_counter(), None, ""
         self.socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(self.socket.recv(timeout=60))
             element = message.delta.new_element
             self.sliders[element.slider.id.rpartition("-")[2].partition("__")[0][:-9]] = element.slider.id
             self.text += element.html.body
+            if drawn is None and 'class="all-else-sent"' in element.html.body:
+                drawn = time.perf_counter() - began
             self.errors += element.HasField("exception")
             self.query = message.page_info_changed.query_string or self.query
             if message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                return time.perf_counter() - began
+                self.whole = time.perf_counter() - began
+                return drawn or self.whole
 
     @property
     def cost(self):
@@ -68,9 +71,8 @@ def student(server, number):
     start = time.perf_counter() + rng.uniform(2, 2 + PAUSE)
     for move, beta in enumerate(rng.sample(range(30, 90), SECONDS // PAUSE)):
         time.sleep(max(0, start + move * PAUSE - time.perf_counter()))
-        seen.append(
-            (client.run(beta=beta / 100), client.cost, {"beta": beta / 100, "holding_rate": (40 + number) / 100})
-        )
+        own = {"beta": beta / 100, "holding_rate": (40 + number) / 100}
+        seen.append(((client.run(beta=beta / 100), client.whole), client.cost, own))
     client.socket.close()
     return seen, client.errors
 
@@ -81,16 +83,13 @@ def classroom(server):
         results = list(pool.map(student, [server] * VISITORS, range(VISITORS)))
     moves = [move for seen, _ in results for move in seen]
     wrong = sum(cost != Words(BIKES).money(solve(BIKES.with_settings(**own)).total_cost) for _, cost, own in moves)
-    errors, times = sum(errors for _, errors in results), sorted(1000 * seconds for seconds, *_ in moves)
+    errors = sum(errors for _, errors in results)
     measured = f"{len(moves)} moves, {errors} errors, {wrong} wrong costs"
     yield f"{VISITORS} visitors for {SECONDS} s", "no error, no mix-up", measured, not errors and not wrong
-    yield (
-        "… server's time for a move",
-        "",
-        f"median {statistics.median(times):.0f} ms, 95% within {times[len(times) * 95 // 100]:.0f} ms, "
-        f"most {times[-1]:.0f} ms",
-        None,
-    )
+    for place, case in enumerate(("… server's time for a move", "… until delivered service is in too")):
+        times = sorted(1000 * seconds[place] for seconds, *_ in moves)
+        measured = f"median {statistics.median(times):.0f} ms, 95% within {times[len(times) * 95 // 100]:.0f} ms"
+        yield case, "", f"{measured}, most {times[-1]:.0f} ms", None
     yield "… server's memory", "", f"{before:.0f} MB before, {megabytes(server):.0f} MB after", None
 
 

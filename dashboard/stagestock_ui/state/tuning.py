@@ -1,12 +1,29 @@
 """Tuned plans and delivered service for a page: cached, with progress, and giving way to the user."""
 
-from collections.abc import Hashable
+import threading
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from stagestock import Plan, Scenario, TunedPlan, tune
+from stagestock.threads import PULSE_SECONDS
 from stagestock.tuning.delivery import Delivery, delivered
 from stagestock_ui.state.cache import cached, known
 from stagestock_ui.state.solving import ProgressBar, progress_bar, seconds_searched
+from stagestock_ui.state.workspace import workspace
+
+_simulating = threading.Lock()
+
+
+@contextmanager
+def _in_its_turn() -> Iterator[None]:
+    """One visitor's plan is simulated at a time, or a room full of them would hold up each other's pages."""
+    while not _simulating.acquire(timeout=PULSE_SECONDS):
+        workspace()  # Reading the session lets Streamlit abandon this run for a newer one.
+    try:
+        yield
+    finally:
+        _simulating.release()
 
 
 def _question(scenario: Scenario, demand: str, spread: bool, effort: float = 1.0) -> Hashable:
@@ -46,7 +63,11 @@ def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str
         return plan.delivery
     demand = demand or scenario.settings.tuning_demand
     with progress_bar("Simulating with no expediting") as work:
-        run = partial(delivered, scenario, plan, demand=demand, progress=work.advance)
+
+        def run() -> Delivery:
+            with _in_its_turn():
+                return delivered(scenario, plan, demand=demand, progress=work.advance)
+
         return cached(_delivery_question(plan, name, demand), scenario, run)
 
 

@@ -1,10 +1,12 @@
 """Work that takes a while, and networks too large to list."""
 
+import threading
+
 import pytest
 
 from stagestock_ui.pages.plan import tables
 from stagestock_ui.resources import example
-from stagestock_ui.state import solving
+from stagestock_ui.state import solving, tuning
 from stagestock_ui.state.cache import content_key
 from stagestock_ui.widgets import controls, display, grid_editor
 from tests.dashboard.pages.test_every_view import opened
@@ -36,6 +38,22 @@ def test_a_longer_search_is_asked_for_once_and_then_followed():
     space.search_longer = content_key(space.scenario)
     app.run()
     assert space.search_longer is None and solving.seconds_searched(space.scenario) == solving.LONG_SECONDS
+
+
+def test_a_simulation_waits_for_another_visitors(monkeypatch):
+    events, simulate, visitor = [], tuning.delivered, tuning.workspace
+    monkeypatch.setattr(tuning, "_simulating", lock := threading.Lock())
+
+    def waiting():
+        events.append("waits")
+        lock.release()  # The other visitor is done.
+        return visitor()
+
+    monkeypatch.setattr(tuning, "workspace", waiting)
+    monkeypatch.setattr(tuning, "delivered", lambda *given, **more: events.append("runs") or simulate(*given, **more))
+    lock.acquire()
+    assert not opened(example("five_stages").with_settings(beta=0.619)).run().exception
+    assert events[:2] == ["waits", "runs"] and not lock.locked()
 
 
 def test_a_long_list_takes_a_typed_name(monkeypatch):
