@@ -23,13 +23,13 @@ PAGES = {
 
 # On a narrow screen the sidebar covers the page. Streamlit shuts it only if the browser calls itself a phone.
 CLOSE_SIDEBAR = """export default function () {
-  const close = ({ target }) => {
-    if (innerWidth <= 768 && target.closest("[data-testid=stSidebarNavLink]")) {
-      setTimeout(() => document.querySelector("[data-testid=stSidebarCollapseButton] [aria-expanded=true]")?.click());
-    }
-  };
-  document.addEventListener("click", close);
-  return () => document.removeEventListener("click", close);
+  const button = "[data-testid=stSidebarCollapseButton] [aria-expanded=true]";
+  const close = () => innerWidth <= 768 && setTimeout(() => document.querySelector(button)?.click());
+  const clicked = ({ target }) => target.closest("[data-testid=stSidebarNavLink]") && close();
+  // On a slow line, a page can be chosen before this script arrives.
+  if (new URL(performance.getEntriesByType("navigation")[0].name).pathname !== location.pathname) close();
+  document.addEventListener("click", clicked);
+  return () => document.removeEventListener("click", clicked);
 }"""
 
 keep_offline()

@@ -73,3 +73,14 @@ def test_on_a_phone_neither_the_sidebar_nor_the_logo_covers_the_page(visit, serv
     assert page.locator("h1").bounding_box()["y"] >= header.bounding_box()["height"] - 1
     # The page scrolls under the header, which must hide it.
     expect(header).not_to_have_css("background-color", "rgba(0, 0, 0, 0)")
+
+
+def test_the_sidebar_closes_if_a_page_is_chosen_while_scripts_still_load(visit, server):
+    visitor, held = visit(server.url, viewport=PHONE), []
+    visitor.page.route("**/BidiComponent*", lambda route: held.append(route))
+    visitor.page.reload()
+    visitor.page.get_by_test_id("stExpandSidebarButton").click()
+    visitor.go("Capacity")
+    assert held
+    visitor.page.unroute("**/BidiComponent*")
+    expect(visitor.page.get_by_test_id("stSidebarNav")).not_to_be_in_viewport()
