@@ -79,6 +79,7 @@ def _prepare() -> None:
     time.sleep(QUIET_SECONDS)
     two = example("two_stages")
     stagestock.solve(two.with_settings(forecast_horizon=5))
+    stagestock.solve(two.with_settings(distribution="whole"))
     stagestock.simulate(two, stagestock.Trial(replications=2))
     stagestock.rank_improvements(two)
     warm_up_tangents()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from stagestock import Plan, Scenario, TunedPlan
-from stagestock.analysis.comparison import FromToday
+from stagestock.analysis.comparison import FromToday, same_cost
 from stagestock.analysis.rules_of_thumb import RulesOfThumb
 from stagestock.model.errors import counted
 from stagestock.model.network import network_of
@@ -36,7 +36,7 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
         if baseline is None:
             return ""
         before, after = measure(baseline), measure(plan)
-        if abs(after - before) <= 1e-7 * before:
+        if same_cost(before, after):
             return "as in the baseline"
         return f"{'▲' if after > before else '▼'} {show(abs(after - before))} against the baseline"
 
@@ -67,7 +67,7 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
 
 def saving_metrics(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Metric]:
     def difference(cost: float) -> str:
-        if abs(cost - plan.total_cost) <= 1e-7 * cost:
+        if same_cost(cost, plan.total_cost):
             return "The same"
         return f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost < cost else 'more'}"
 

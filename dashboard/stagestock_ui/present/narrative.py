@@ -3,7 +3,7 @@
 import numpy as np
 
 from stagestock import Plan, Scenario, TunedPlan
-from stagestock.analysis.comparison import FromToday
+from stagestock.analysis.comparison import FromToday, same_cost
 from stagestock.model.errors import counted, listed, quoted
 from stagestock.model.network import Ints
 from stagestock.tuning.tuner import LABEL
@@ -63,7 +63,7 @@ def today_text(words: Words, today: FromToday) -> list[str]:
 
 def change_text(words: Words, before: float, after: float) -> str:
     """As in "costs … with no limit"."""
-    if abs(after - before) <= 1e-7 * before:
+    if same_cost(before, after):
         return "the same as"
     share = f" ({percent(abs(after - before) / before)})" if before else ""
     return f"{words.money(abs(after - before))} a year {'more' if after > before else 'less'}{share} than"

@@ -9,6 +9,7 @@ from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phase_studies import better_simple_policy
 from stagestock.analysis.policies import CONSTANT, PER_PERIOD, PER_PHASE
 from stagestock.model.columns import PER_YEAR
+from stagestock.optimize.problem import TOLERANCE
 from stagestock_ui.present.words import Words, percent
 
 POLICY_NAMES = {
@@ -36,7 +37,7 @@ def holding_costs(scenario: Scenario, policy: Policy) -> np.ndarray:
 def cost_rows(scenario: Scenario, result: Timeline, stages: Sequence[int] = ()) -> list[list[Any]]:
     """The policies side by side, period by period, with the base stocks of some stages."""
     own, constant = (result.policies[name].costs for name in (PER_PHASE, CONSTANT))
-    same = np.isclose(own, constant, rtol=1e-7)
+    same = np.isclose(own, constant, rtol=TOLERANCE)
     columns: dict[str, Any] = {
         scenario.settings.period.capitalize(): range(1, len(own) + 1),
         "Phase": result.phases,
@@ -88,7 +89,7 @@ def recommendation(scenario: Scenario, result: Timeline) -> str:
         PER_PHASE: "Switch to each phase's own plan as it begins",
     }
     cost, penalty = f"{Words(scenario).money(result.policies[best].mean_cost)} a year", result.penalty(best)
-    versus = "as little as" if penalty < 1e-7 else f"{percent(penalty)} more than"
+    versus = "as little as" if penalty < TOLERANCE else f"{percent(penalty)} more than"
     loss = result.policies[best].write_off
     cost += f" (with {Words(scenario).money(loss)} written off at the end)" * bool(loss)
     return f"{advice[best]}: it costs {cost}, {versus} planning anew every {scenario.settings.period}."

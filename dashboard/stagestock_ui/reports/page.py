@@ -9,6 +9,7 @@ from typing import Any
 from stagestock import InputError, TunedPlan, rank_improvements
 from stagestock.analysis import groups
 from stagestock.analysis.comparison import from_today, stage_changes
+from stagestock.analysis.improvements import is_worthwhile
 from stagestock.model.network import network_of
 from stagestock.planning import Solver
 from stagestock.tuning.delivery import delivered
@@ -97,7 +98,7 @@ def _service(report: Report) -> dict[str, Any]:
 def _next_moves(report: Report) -> Rows:
     ranking = rank_improvements(report.scenario, solver=Solver(SECONDS_A_SOLVE).solve)
     # The difference between two searches that were cut short is no saving.
-    worth = [each for each in ranking.improvements if each.optimal and each.saving > 1e-7 * report.plan.total_cost]
+    worth = [each for each in ranking.improvements if each.optimal and is_worthwhile(each, report.plan)]
     return _short(improvement_rows(Words(report.scenario), worth[:MOST_ROWS]))
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
 from stagestock.analysis.forecast_studies import with_horizon
+from stagestock.analysis.pins import UNPINNED
 from stagestock.model.edits import fresh_name
 from stagestock_ui.present.words import Words, percent
 from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example, page_path
@@ -16,7 +17,6 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
 
 ALL_PHASES = "Mean of all phases"
-UNPINNED: dict[str, Any] = {"fixed_service_time": None, "no_stock": False}
 
 
 class CurrentPlan(NamedTuple):

@@ -23,10 +23,20 @@ from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
+from stagestock.optimize.problem import TOLERANCE
 from stagestock.planning import TIME_LIMIT, Solve
 
 MOST_MOVES = 10
 APPEARED, GREW, SHRANK, VANISHED, SAME = "appeared", "grew", "shrank", "vanished", "same"
+
+
+def costs_more(cost: float, other: float) -> bool:
+    """By more than a proof can tell apart."""
+    return cost - other > TOLERANCE * abs(other)
+
+
+def same_cost(cost: float, other: float) -> bool:
+    return not (costs_more(cost, other) or costs_more(other, cost))
 
 
 class Difference(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.analysis.comparison import costs_more
 from stagestock.analysis.estimates import time_savings, variability_savings, worth_of_a_period
 from stagestock.analysis.levers import with_scaled_variability
 from stagestock.analysis.series import Steps, solver_for
@@ -36,6 +37,10 @@ class Improvement(NamedTuple):
     """The plans before and after are both proven."""
     solved: bool = True
     """Otherwise the saving is an estimate."""
+
+
+def is_worthwhile(change: Improvement, plan: Plan) -> bool:
+    return costs_more(plan.total_cost, plan.total_cost - change.saving)
 
 
 def improved(scenario: Scenario, change: Improvement) -> Scenario:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.analysis.pins import UNPINNED
 from stagestock.model import limits
 from stagestock.model.columns import PER_YEAR
 from stagestock.model.errors import InputError, listed, quoted, refusal
@@ -99,7 +100,7 @@ class Split:
 
     def pinned(self, service_time: int | None) -> Scenario:
         """None leaves each boundary stage free to choose its own."""
-        pin = {"fixed_service_time": service_time, "no_stock": False}
+        pin = {**UNPINNED, "fixed_service_time": service_time}
         return self.scenario.with_stages(dict.fromkeys(self.boundary, pin))
 
     def terms(self, service_time: int, solve: Solve) -> Terms | None:

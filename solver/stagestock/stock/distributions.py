@@ -12,6 +12,8 @@ from stagestock.stock.gamma_quantiles import gamma_quantiles
 
 NEARLY_NORMAL = 1e9
 """Past this shape, gamma and whole units lose precision and differ from the normal by nothing that matters."""
+POISSON_UP_TO = 1 + 1e-7
+"""Variance over mean. Above this, whole units are negative binomial."""
 MOST_SUMMED, LEAST_SUMMED_TAIL = 300, 1e-5
 """Within these, adding up the chances of 0, 1, 2 … units is precise, and quicker than SciPy's tail."""
 
@@ -93,7 +95,7 @@ def _sum_chances(mean: Floats, variance: Floats, tail: Floats, points: Floats) -
     for i in range(len(points)):
         if points[i] < 0:
             continue
-        q = 1 - mean[i] / variance[i] if variance[i] > mean[i] * (1 + 1e-7) else 0.0
+        q = 1 - mean[i] / variance[i] if variance[i] > mean[i] * POISSON_UP_TO else 0.0
         rate = mean[i] * (1 - q)
         chance = np.exp(rate / q * np.log1p(-q) if q else -rate)
         units, beyond = 0, 1 - chance
@@ -132,7 +134,7 @@ def _tail(mean: Floats, variance: Floats, r: Floats, more: int) -> Floats:
     """P(D > r) for the Poisson, or for the negative binomial with its size raised by `more`."""
     from scipy.special import betainc, gammainc
 
-    tail, over = np.ones(len(r)), variance > mean * (1 + 1e-7)
+    tail, over = np.ones(len(r)), variance > mean * POISSON_UP_TO
     at = (r >= 0) & ~over
     tail[at] = gammainc(r[at] + 1, mean[at])
     at = (r >= 0) & over

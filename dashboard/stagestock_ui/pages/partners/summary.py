@@ -1,8 +1,7 @@
 """The sentences at the top of the Partners page."""
 
-from math import isclose
-
 from stagestock import Plan
+from stagestock.analysis.comparison import same_cost
 from stagestock.model.errors import listed
 from stagestock_ui.pages.partners.negotiation import Negotiation
 from stagestock_ui.present.narrative import change_text
@@ -22,12 +21,12 @@ def recommendation(negotiation: Negotiation) -> str:
 def reconciliation(negotiation: Negotiation, plan: Plan) -> str:
     """Why the two companies' costs do not add up to that of the scenario's own `plan`; empty if they do."""
     split, words, best, free = negotiation.split, negotiation.words, negotiation.costs.best, negotiation.costs.plan
-    if isclose(best.total, plan.total_cost, rel_tol=1e-7):
+    if same_cost(best.total, plan.total_cost):
         return ""
     reasons = []
-    if split.held and not isclose(plan.total_cost, free.total_cost, rel_tol=1e-7):
+    if split.held and not same_cost(plan.total_cost, free.total_cost):
         reasons.append(f"that keeps what you pinned at {listed(split.held)}, which the best time replaces")
-    if not isclose(best.total, free.total_cost, rel_tol=1e-7):
+    if not same_cost(best.total, free.total_cost):
         if len(split.boundary) > 1:
             reasons.append(f"they agree one time for the {len(split.boundary)} boundary stages, not one for each")
         if split.moves_with_phases(free):

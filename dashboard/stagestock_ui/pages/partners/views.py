@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from stagestock.analysis.comparison import costs_more
 from stagestock.analysis.partners import Terms, at_true_costs
 from stagestock.analysis.phase_studies import restocked
 from stagestock.model.errors import listed
@@ -126,7 +127,7 @@ def markup(negotiation: Negotiation) -> None:
     share = points / 100
     distorted = at_true_costs(plan_of(negotiation.split.with_markup(plan, share)), plan)
     extra = distorted.total_cost - plan.total_cost
-    if extra > 1e-7 * plan.total_cost:
+    if costs_more(distorted.total_cost, plan.total_cost):
         moved = restocked([plan, distorted])
         text.box(
             "warning",

@@ -4,7 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import InputError, Plan, Stage
+from stagestock import Plan, Stage
+from stagestock.analysis.pins import UNPINNED, pin_price, without_pins
 from stagestock.model import limits
 from stagestock.model.blocks import names_of
 from stagestock.model.network import network_of
@@ -14,7 +15,7 @@ from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import synced
-from stagestock_ui.widgets.current_plan import UNPINNED, CurrentPlan
+from stagestock_ui.widgets.current_plan import CurrentPlan
 
 FREE, HOLD, NONE, TIME = "Best choice", "Hold stock here", "Hold none", "Set service time"
 
@@ -39,17 +40,17 @@ def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str
         with right:
             _controls(space, stage, shown_plan.stage(name).service_time, result.words.in_time("Service time"))
     text.sentence(explanation(result.scenario, shown_plan, name))
-    pinned = network.named(network.pinned)
+    pins = network.pinned.sum()
     with st.container():
         if stage and stage.no_stock and shown_plan.stage(name).safety_stock:
             text.aside("It works to order, but a varying lead time or a queue still calls for this buffer.")
     if stage and stage.pinned and not result.stale:
         _price(result, name)
-    if pinned:
+    if pins:
         st.button(
-            f"Remove all pins ({len(pinned):,})",
+            f"Remove all pins ({pins:,})",
             help="Let the optimiser choose at every stage again.",
-            on_click=lambda: space.change(lambda scenario: scenario.with_stages(dict.fromkeys(pinned, UNPINNED))),
+            on_click=lambda: space.change(without_pins),
         )
 
 
@@ -97,17 +98,13 @@ def _controls(space: Workspace, stage: Stage, service_time: int, label: str) -> 
 
 
 def _price(result: CurrentPlan, name: str) -> None:
-    try:
-        free = plan_of(result.scenario.with_stage(name, **UNPINNED))
-    except InputError:
+    if (price := pin_price(result.scenario, result.plan, name, plan_of)) is None:
         return
-    extra = result.plan.total_cost - free.total_cost
-    if not (result.plan.optimal and free.optimal):
-        bounds = result.plan.lower_bound - free.total_cost, result.plan.total_cost - free.lower_bound
-        least, most = (result.words.money(max(each, 0)) for each in bounds)
+    least, most = map(result.words.money, (price.least, price.most))
+    if not price.proven:
         text.box("info", f"This pin costs between {least} and {most} a year: the plans are not both proven optimal.")
-    elif extra > 1e-7 * free.total_cost:
-        more = f"{result.words.money(extra)} a year ({percent(share_of(extra, free.total_cost), signed=True)})"
-        text.box("warning", f"This pin costs {more} over the best choice.")
+    elif price.most:
+        share = percent(share_of(price.most, price.cost_without), signed=True)
+        text.box("warning", f"This pin costs {most} a year ({share}) over the best choice.")
     else:
         text.box("success", "This pin costs nothing: it is as good as the best choice.")

@@ -7,6 +7,7 @@ import streamlit as st
 from stagestock import InputError, Plan, Scenario, compare
 from stagestock.analysis import comparison
 from stagestock.analysis.comparison import StageChange
+from stagestock.analysis.pins import too_cheap_to_serve
 from stagestock.io.current_stock import read_current_stock
 from stagestock.model.columns import STAGES
 from stagestock.model.edits import fresh_name
@@ -22,7 +23,7 @@ from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, synced
-from stagestock_ui.widgets.current_plan import UNPINNED, CurrentPlan
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.network_view import network_view
@@ -155,22 +156,13 @@ def today(result: CurrentPlan) -> None:
         table(change_rows(changes, "today", "plan", words), download="today")
 
 
-def _least_possible(scenario: Scenario) -> float:
-    """Today's stock need not follow the pins, and may beat a plan that is not proven."""
-    pins = {stage.name: UNPINNED for stage in scenario.stages if stage.pinned}
-    try:
-        return plan_of(scenario.with_stages(pins) if pins else scenario).lower_bound
-    except InputError:
-        return 0.0
-
-
 def _today_against_plan(result: CurrentPlan, changes: Sequence[StageChange], blank: int) -> None:
     words = result.words
     now, planned = sum(change.cost_before for change in changes), sum(change.cost_after for change in changes)
     text.sentence(
         f"Today's safety stock costs {words.money(now)} a year. The plan costs {change_text(words, now, planned)} that."
     )
-    if now < planned * (1 - 1e-7) and now < _least_possible(result.scenario) * (1 - 1e-7):
+    if too_cheap_to_serve(now, result.scenario, result.plan, plan_of):
         text.box(
             "warning",
             "Today's stock costs less than the optimum, so it cannot keep these promises at this service level.",

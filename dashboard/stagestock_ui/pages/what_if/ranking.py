@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from stagestock import rank_improvements
-from stagestock.analysis.improvements import EXACT, improved
+from stagestock.analysis.improvements import EXACT, improved, is_worthwhile
 from stagestock.model.errors import quoted
 from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.improvement_table import LEVER_NAMES, improvement_rows, size_text
@@ -38,7 +38,7 @@ def where_to_act(result: CurrentPlan) -> None:
         search = partial(rank_improvements, scenario, cut=cut, longer_by=longer_by, **hooks)
         ranking = cached(("improvements", cut, longer_by), scenario, search)
     order = ranking.improvements
-    if not order or order[0].saving <= 1e-7 * plan.total_cost:
+    if not order or not is_worthwhile(order[0], plan):
         text.box("info", "No change of this size at any one stage saves anything.")
         return
     best = order[0]

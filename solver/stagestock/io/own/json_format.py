@@ -61,6 +61,8 @@ def join_parts(parts: Mapping[str, str]) -> str:
 
 def table_json(table: Table, records: Sequence[Any], padded: bool) -> str:
     """One row a line, so that the file reads and compares well."""
+    if not records:
+        return "[]"
     if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
         return json.dumps(history_columns(records), ensure_ascii=False, separators=(",", ":"))
 
@@ -71,9 +73,9 @@ def table_json(table: Table, records: Sequence[Any], padded: bool) -> str:
         return ",\n  ".join(map(encode, cells))
 
     unit, pieces = PADDING if padded and len(records) >= PADDED_FROM else 1, ["[\n  "]
-    for text in by_block("json", records, of_block) if records else ():
+    for text in by_block("json", records, of_block):
         pieces += [text, " " * (-len(text) % unit), ",\n  "]
-    return "".join([*pieces[:-1], "\n ]"]) if records else "[]"
+    return "".join([*pieces[:-1], "\n ]"])
 
 
 def require_few_values(name: str, text: str) -> None:
