@@ -13,11 +13,11 @@ from stagestock.compiling import compiled
 from stagestock.model.network import Floats, Ints
 
 UNLIMITED = 1e200
-TALLIES = 9
-ON_TIME, LATE_UNITS, DUE_UNITS, STOCK, RECEIVED, STARTED, MADE, SHIPPED, REACHED = range(TALLIES)
+TALLIES = 8
+ON_TIME, LATE_UNITS, DUE_UNITS, STOCK, RECEIVED, STARTED, MADE, SHIPPED = range(TALLIES)
 SUM, SQUARES, SAMPLE = range(3)
-SCRATCH = 5
-READY, CULPRIT, MISSING, ARRIVING, NET = range(SCRATCH)
+SCRATCH = 3
+MISSING, ARRIVING, NET = range(SCRATCH)
 
 
 class Chain(NamedTuple):
@@ -52,9 +52,12 @@ class Batch(NamedTuple):
     leads: NDArray[np.int32]  # The drawn lead times.
     delaying: bool  # Shortfalls are not expedited.
     warm_up: int
-    served: Floats  # The order date that a stage has reached. Unused when shortfalls are expedited, as is `cause`.
+    # The next four run periods and replications together, and are unused when shortfalls are expedited.
+    served: Floats  # The order date that each stage has reached.
     cause: NDArray[np.int32]  # The stage to blame if that is late.
-    scratch: Floats
+    ready: Floats  # The same two for the inputs of one stage.
+    culprit: NDArray[np.int32]
+    scratch: Floats  # [MISSING or ARRIVING or NET, period], for one stage and replication.
     tallies: Floats  # [stage, tally, replication]
 
 
@@ -104,73 +107,65 @@ def _save_up(chain: Chain, j: int, orders: Floats, head_start: float, first_revi
 
 @compiled
 def move_material(chain: Chain, batch: Batch, totals: Totals) -> None:
-    for j in range(len(batch.asked)):
+    stages, _, runs = batch.asked.shape
+    for j in range(stages):
         if batch.delaying:
             _await_suppliers(chain, j, batch)
-        _make(chain, j, batch)
-        _count(chain, j, batch, totals.series[j])
-        if batch.delaying:
-            _ship_late(chain, j, batch, totals.blame)
+        for r in range(runs):
+            _make(chain, j, r, batch)
+            _count(chain, j, r, batch, totals.series[j])
+            if batch.delaying:
+                _ship_late(chain, j, r, batch, totals.blame)
 
 
 @compiled
 def _await_suppliers(chain: Chain, j: int, batch: Batch) -> None:
     """The order date up to which every input is here, and who holds that back."""
-    served, cause, scratch = batch.served, batch.cause, batch.scratch
-    ready, culprit = scratch[READY], scratch[CULPRIT]
-    periods, runs = ready.shape
+    ready, culprit, (_, periods, runs) = batch.ready, batch.culprit, batch.asked.shape
     for t in range(periods):
         for r in range(runs):
-            ready[t, r], culprit[t, r] = t - chain.inbound[j], j
+            ready[t * runs + r], culprit[t * runs + r] = t - chain.inbound[j], j
     for arc in range(chain.first_arc[j], chain.first_arc[j + 1]):
-        dates, causes, wait = served[chain.supplier[arc]], cause[chain.supplier[arc]], chain.wait[arc]
-        for t in range(chain.lane_time[arc], periods):
-            sent = t - chain.lane_time[arc]
-            for r in range(runs):
-                later = dates[sent, r] - wait < ready[t, r]
-                culprit[t, r] = causes[sent, r] if later else culprit[t, r]
-                ready[t, r] = min(ready[t, r], dates[sent, r] - wait)
+        dates, causes, wait = batch.served[chain.supplier[arc]], batch.cause[chain.supplier[arc]], chain.wait[arc]
+        here, blamed = ready[chain.lane_time[arc] * runs :], culprit[chain.lane_time[arc] * runs :]
+        for at in range(len(here)):
+            date, cause, earlier = dates[at] - wait, causes[at], blamed[at]
+            blamed[at] = cause if date < here[at] else earlier
+            here[at] = min(here[at], date)
 
 
 @compiled
-def _make(chain: Chain, j: int, batch: Batch) -> None:
+def _make(chain: Chain, j: int, r: int, batch: Batch) -> None:
     """Start the work whose inputs are here, as far as capacity allows, and finish it a lead time later."""
-    asked, ordered, tally, scratch = batch.asked[j], batch.ordered[j], batch.tallies[j], batch.scratch
-    leads, delaying, warm_up, head_start = batch.leads, batch.delaying, batch.warm_up, batch.head_start[j]
-    ready, missing, arriving, net = scratch[READY], scratch[MISSING], scratch[ARRIVING], scratch[NET]
-    received, started, made, stock = tally[RECEIVED], tally[STARTED], tally[MADE], tally[STOCK]
-    periods, runs = asked.shape
-    capacity, lead, row = chain.capacity[j], chain.lead[j], chain.lead_row[j]
+    asked, ordered, tally, ready = batch.asked[j, :, r], batch.ordered[j, :, r], batch.tallies[j, :, r], batch.ready
+    missing, arriving, net = batch.scratch[MISSING], batch.scratch[ARRIVING], batch.scratch[NET]
+    capacity, row, inbound, service = chain.capacity[j], chain.lead_row[j], chain.inbound[j], chain.service[j]
+    base, head_start, lead, (_, periods, runs) = (
+        chain.base_stock[j],
+        batch.head_start[j, r],
+        chain.lead[j],
+        batch.asked.shape,
+    )
     for t in range(periods):
-        for r in range(runs):
-            arriving[t, r] = 0.0
+        arriving[t] = 0.0
+    received = started = made = stock = 0.0
     for t in range(periods):
-        expected = ordered[max(t - chain.inbound[j], 0)]
-        for r in range(runs):
-            received[r] = expected[r]
-        for r in range(runs if delaying else 0):
-            if ready[t, r] < t - chain.inbound[j]:
-                date = max(ready[t, r], 0.0)
-                whole = int(date)
-                received[r] = ordered[whole, r] + (date - whole) * (ordered[whole + 1, r] - ordered[whole, r])
-            missing[t, r] = expected[r] - received[r]
-        if row >= 0:
-            for r in range(runs):
-                if t + leads[row, t, r] < periods:
-                    arriving[t + leads[row, t, r], r] += min(received[r] - started[r], capacity)
-        elif t + lead < periods:
-            finishing = arriving[t + lead]
-            for r in range(runs):
-                finishing[r] = min(received[r] - started[r], capacity)
-        due, base, counts = asked[max(t - chain.service[j], 0)], chain.base_stock[j, t], t > warm_up
-        for r in range(runs):
-            started[r] = min(received[r], started[r] + capacity)
-            made[r] += arriving[t, r]
-        for r in range(runs):
-            net[t, r] = base + head_start[r] + made[r] - due[r]
-            stock[r] += counts * (net[t, r] + received[r] - started[r])
-    for r in range(runs):
-        tally[SHIPPED, r] = 0.0 if delaying else asked[max(periods - 1 - chain.service[j], 0), r]
+        received = expected = ordered[max(t - inbound, 0)]
+        if batch.delaying and ready[t * runs + r] < t - inbound:
+            date = max(ready[t * runs + r], 0.0)
+            whole = int(date)
+            received = ordered[whole] + (date - whole) * (ordered[whole + 1] - ordered[whole])
+        missing[t] = expected - received
+        finished = t + (batch.leads[row, t, r] if row >= 0 else lead)
+        if finished < periods:
+            arriving[finished] += min(received - started, capacity)
+        started = min(received, started + capacity)
+        made += arriving[t]
+        net[t] = level = base[t] + head_start + made - asked[max(t - service, 0)]
+        if t > batch.warm_up:
+            stock += level + received - started
+    tally[RECEIVED], tally[STARTED], tally[MADE], tally[STOCK] = received, started, made, stock
+    tally[SHIPPED] = asked[max(periods - 1 - service, 0)]
 
 
 @compiled
@@ -180,49 +175,44 @@ def _shortfall(net: float, due: float) -> float:
 
 
 @compiled
-def _count(chain: Chain, j: int, batch: Batch, series: Floats) -> None:
-    asked, tally, net, warm_up = batch.asked[j], batch.tallies[j], batch.scratch[NET], batch.warm_up
-    on_time, late, units = tally[ON_TIME], tally[LATE_UNITS], tally[DUE_UNITS]
-    periods, runs = asked.shape
-    for t in range(warm_up + 1, periods):
-        due, before, level = asked[max(t - chain.service[j], 0)], asked[max(t - chain.service[j] - 1, 0)], net[t]
-        for r in range(runs):
-            short = _shortfall(level[r], due[r])
-            on_time[r] += short == 0
-            late[r] += min(short, due[r] - before[r])
-            units[r] += due[r] - before[r]
-        total = squares = 0.0
-        for r in range(runs):
-            total += level[r]
-            squares += level[r] * level[r]
-        series[SUM, t - warm_up - 1] += total
-        series[SQUARES, t - warm_up - 1] += squares
-        series[SAMPLE, t - warm_up - 1] = level[0]
+def _count(chain: Chain, j: int, r: int, batch: Batch, series: Floats) -> None:
+    asked, tally, first = batch.asked[j, :, r], batch.tallies[j, :, r], batch.warm_up + 1
+    net, service = batch.scratch[NET, first:], chain.service[j]
+    on_time, late, units, before = 0, 0.0, 0.0, asked[max(first - service - 1, 0)]
+    for t in range(len(net)):
+        due = asked[max(first + t - service, 0)]
+        short = _shortfall(net[t], due)
+        on_time += short == 0
+        late += min(short, due - before)
+        units, before = units + (due - before), due
+    tally[ON_TIME], tally[LATE_UNITS], tally[DUE_UNITS] = on_time, late, units
+    total, squares = series[SUM], series[SQUARES]
+    for t in range(len(net)):
+        total[t] += net[t]
+        squares[t] += net[t] * net[t]
+    for t in range(len(net) if r == 0 else 0):
+        series[SAMPLE, t] = net[t]
 
 
 @compiled
-def _ship_late(chain: Chain, j: int, batch: Batch, blame: Floats) -> None:
-    asked, served, cause, tally = batch.asked[j], batch.served[j], batch.cause[j], batch.tallies[j]
-    scratch, warm_up = batch.scratch, batch.warm_up
-    culprit, missing, net = scratch[CULPRIT], scratch[MISSING], scratch[NET]
-    shipped, reached = tally[SHIPPED], tally[REACHED]
-    periods, runs = asked.shape
+def _ship_late(chain: Chain, j: int, r: int, batch: Batch, blame: Floats) -> None:
+    asked, served, cause = batch.asked[j, :, r], batch.served[j], batch.cause[j]
+    missing, net, (_, periods, runs) = batch.scratch[MISSING], batch.scratch[NET], batch.asked.shape
+    service, lead, shipped, reached = chain.service[j], chain.lead[j], 0.0, 0
     for t in range(periods):
-        latest, begun = t - chain.service[j], max(t - chain.lead[j], 0)
-        due = asked[max(latest, 0)]
-        for r in range(runs):
-            short = _shortfall(net[t, r], due[r])
-            shipped[r] = max(shipped[r], due[r] - short)
-            served[t, r], cause[t, r] = latest, j
-            if shipped[r] >= due[r]:
-                reached[r] = max(latest, 0)
-                continue
-            date = int(reached[r])
-            while asked[date + 1, r] <= shipped[r]:
-                date += 1
-            reached[r] = date
-            served[t, r] = date + (shipped[r] - asked[date, r]) / (asked[date + 1, r] - asked[date, r])
-            if missing[begun, r] >= short:  # With its inputs on time, the stage would have coped.
-                cause[t, r] = int(culprit[begun, r])
-            if chain.is_end_item[j] and t > warm_up:
-                blame[cause[t, r]] += min(short, due[r] - asked[latest - 1, r])
+        at, latest, due = t * runs + r, t - service, asked[max(t - service, 0)]
+        short = _shortfall(net[t], due)
+        shipped = max(shipped, due - short)
+        served[at], cause[at] = latest, j
+        if shipped >= due:
+            reached = max(latest, 0)
+            continue
+        while asked[reached + 1] <= shipped:
+            reached += 1
+        served[at] = reached + (shipped - asked[reached]) / (asked[reached + 1] - asked[reached])
+        begun = max(t - lead, 0)
+        if missing[begun] >= short:  # With its inputs on time, the stage would have coped.
+            cause[at] = batch.culprit[begun * runs + r]
+        if chain.is_end_item[j] and t > batch.warm_up:
+            blame[cause[at]] += min(short, due - asked[latest - 1])
+    batch.tallies[j, SHIPPED, r] = shipped

@@ -185,14 +185,16 @@ class Run:
 
     def played(self, orders: Orders, expedite: bool) -> Played:
         size, shape = self.network.size, orders.asked.shape
-        kept = (1, 1, 1) if expedite else shape
+        kept = (1, 1) if expedite else (size, shape[1] * shape[2])
         batch = flows.Batch(
             **orders._asdict(),
             delaying=not expedite,
             warm_up=self.warm_up,
             served=np.empty(kept),
             cause=np.empty(kept, dtype=np.int32),
-            scratch=np.empty((flows.SCRATCH, *shape[1:])),
+            ready=np.empty(kept[1]),
+            culprit=np.empty(kept[1], dtype=np.int32),
+            scratch=np.empty((flows.SCRATCH, shape[1])),
             tallies=np.zeros((size, flows.TALLIES, shape[2])),
         )
         totals = flows.Totals(series=np.zeros((size, 3, self.periods)), blame=np.zeros(size))
