@@ -13,8 +13,9 @@ Result = TypeVar("Result")
 
 THREADS = 2
 PULSE_SECONDS = 0.1
-WORTH_A_THREAD = 0.012
-"""Seconds. Shorter pieces of work are mostly Python, and two threads would only take turns."""
+WORTH_A_THREAD = 0.025
+"""Seconds of processor time, so that a busy machine does not count. Shorter pieces of work are mostly Python, and
+two threads would only take turns."""
 
 _own = threading.local()
 
@@ -80,9 +81,9 @@ def ahead_if_slow(
     remaining = iter(items)
     for item in remaining:
         check_in()
-        began = time.perf_counter()
+        began = time.thread_time()
         result = work(item)
-        slow = time.perf_counter() - began > WORTH_A_THREAD
+        slow = time.thread_time() - began > WORTH_A_THREAD
         yield result
         if slow:
             yield from ahead(work, remaining, pulse)

@@ -26,11 +26,14 @@ from stagestock_ui.state import serving
 QUIET_SECONDS = 3
 START_SECONDS = 120
 FIRST_PORT = 8501
+SWITCH_SECONDS = 0.0005
+"""A thread that returns from a compiled loop waits this long for Python's lock. The usual 5 ms is a small solve."""
 
 
 def launch(host: str, port: int | None, browser: bool, allowed_hosts: Sequence[str] = (), base_path: str = "") -> None:
     port, base_path = _free_port(host, port), base_path.strip("/")
     config = server_config(host, port, allowed_hosts, base_path)
+    sys.setswitchinterval(SWITCH_SECONDS)
     threading.Thread(target=_prepare, daemon=True).start()
     if browser and _has_a_screen():
         threading.Thread(target=_open_browser, args=(host, port, base_path), daemon=True).start()
