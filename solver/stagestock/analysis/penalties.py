@@ -97,7 +97,7 @@ def _part_of(progress: Steps | None, done: int, total: int) -> Steps | None:
 def against_variability(
     scenario: Scenario, phase: str, values: Sequence[float], time_limit: float, progress: Steps | None = None
 ) -> Iterator[Penalties]:
-    """For variability multipliers of one phase. Each result has one more value."""
+    """For variability multipliers of one phase. Each result is more complete than the one before."""
     varied = [with_variability(scenario, phase, value) for value in values]
     if not np.isnan(network_of(scenario).column("max_safety_stock")).all():
         yield from _one_by_one(varied, time_limit, progress)
@@ -108,20 +108,31 @@ def against_variability(
     for each in varied:
         transition, pulse = Transition(each, time_limit), _part_of(progress, len(pairs), len(varied))
         rows, touched = np.flatnonzero(transition.moving), transition.depends_on(era)
+        constant, *times = transition.best(transition.total_costs(), time_limit / 4)
+        simple = np.zeros((2, transition.calendar.horizon))
+        for costs, policy in zip(simple, (transition.phase_times(transition.plan), times), strict=True):
+            costs[rows] = (transition.stock_in(rows, *policy) * transition.rates(rows)).sum(axis=1)
+        optimal &= constant.optimal and transition.plan.optimal
         # Periods that the phase does not touch keep their optimum, unless a queue changes the ranges.
         least = known.setdefault(transition.calendar.layout.ranges.least_tau.tobytes(), {})
-        wanted = [row for row in rows.tolist() if row not in least or touched[row]]
-        for row, (best, *_) in zip(wanted, transition.optima(wanted, pulse), strict=True):
+        wanted = [row for row in rows[_fair_order(len(rows))].tolist() if row not in least or touched[row]]
+        for done, (row, (best, *_)) in enumerate(zip(wanted, transition.optima(wanted, pulse), strict=True), 1):
             least[row], optimal = best.cost, optimal and best.optimal
-        constant, *times = transition.best(transition.total_costs(pulse), time_limit / 4)
-        own, fixed = (
-            float((transition.stock_in(rows, *policy) * transition.rates(rows)).sum())
-            for policy in (transition.phase_times(transition.plan), times)
-        )
-        best_total = sum(least[row] for row in rows.tolist())
-        pairs.append((extra_share(own, best_total), extra_share(fixed, best_total)))
-        optimal &= constant.optimal and transition.plan.optimal
+            if not pairs and done % RUN == 0 and done < len(wanted):
+                yield Penalties([_extra_shares(simple, least)], optimal, done / len(wanted))
+        pairs.append(_extra_shares(simple, least))
         yield Penalties(list(pairs), optimal)
+
+
+def _extra_shares(simple: Floats, least: dict[int, float]) -> tuple[float, float]:
+    """Of the two simple policies, over the periods whose least cost is known."""
+    own, fixed = (extra_share(cost, sum(least.values())) for cost in simple[:, list(least)].sum(axis=1).tolist())
+    return own, fixed
+
+
+def _fair_order(count: int) -> Ints:
+    """Runs from all over the horizon come first, so that an early result is a fair sample."""
+    return np.argsort(np.arange(count) // RUN * 0.618 % 1, kind="stable")
 
 
 class _HoldingCosts:
@@ -143,11 +154,11 @@ class _HoldingCosts:
     def _scale_in(self, row: int) -> Floats:
         return self._last_scale if row == self._transition.calendar.horizon - 1 else self._scale
 
-    def _simple_policies(self, progress: Steps | None) -> list[Floats]:
+    def _simple_policies(self) -> list[Floats]:
         """The costs of each, by value and period in transition."""
         transition, solver, count = self._transition, Solver(self._seconds / 4), len(self._values)
-        total = transition.total_costs(_part_of(progress, 0, len(self._rows)))
-        in_the_last = transition.costs_at(transition.calendar.horizon)[self._cells]
+        total = transition.total_costs()
+        in_the_last = next(transition.costs_in([transition.calendar.horizon - 1]))[self._cells]
         own = np.outer(self._scale, total[self._cells] - in_the_last) + np.outer(self._last_scale, in_the_last)
 
         def phase_plans(at: int) -> Choice:
@@ -182,9 +193,8 @@ class _HoldingCosts:
         last: list[Solution | None] = [None]
         hints: Hints = {}
 
-        def period(row: int) -> Floats:
-            costs, scale = self._transition.costs_at(row + 1), self._scale_in(row)
-            problem = self._transition.calendar.layout.problem(costs)
+        def period(row: int, costs: Floats) -> Floats:
+            problem, scale = self._transition.calendar.layout.problem(costs), self._scale_in(row)
             own = problem.costs[self._cells].copy()
             allowed_pairs = own == costs[self._cells]
 
@@ -195,14 +205,15 @@ class _HoldingCosts:
                 self._optimal &= best.optimal
                 return Choice(best.cost + own[self._cell_of(best)] * (scale - scale[at]), None)
 
-            return np.min([choice.costs for choice in lowest_lines(len(scale), best_at)], axis=0)
+            choices = lowest_lines(len(scale), best_at)
+            problem.costs[self._cells] = own  # The next period's costs may be made from these.
+            return np.min([choice.costs for choice in choices], axis=0)
 
-        return np.array([period(row) for row in run])
+        return np.array(list(map(period, run, self._transition.costs_in(run))))
 
     def penalties(self, progress: Steps | None) -> Iterator[Penalties]:
-        simple, deadline = self._simple_policies(progress), time.perf_counter() + self._seconds
-        # Runs from all over the horizon come first, so that an early result is a fair sample.
-        order = np.argsort(np.arange(len(self._rows)) // RUN * 0.618 % 1, kind="stable")
+        simple, deadline = self._simple_policies(), time.perf_counter() + self._seconds
+        order = _fair_order(len(self._rows))
         least, done = np.zeros(len(self._values)), 0
         runs = in_runs(lambda run: self._least(run, deadline), self._rows[order].tolist(), progress)
         for part in runs if len(order) else [np.zeros((0, len(least)))]:

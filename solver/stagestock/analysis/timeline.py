@@ -1,8 +1,6 @@
 """Finding the three policies for moving through the phases."""
 
-import functools
 import itertools
-import operator
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -48,7 +46,7 @@ def timeline(
     `preview` with a timeline of the two quick policies while the third is being found.
     """
     transition = Transition(scenario, time_limit)
-    quick = transition.partial(progress and (lambda _, total: progress(0, total)))
+    quick = transition.partial()
 
     def advance(done: int, total: int) -> None:
         if progress:
@@ -114,28 +112,18 @@ class Transition:
     def per_phase(self) -> Policy:
         return self._policy(*self.phase_times(self.plan), self.plan.optimal)
 
-    @cached_property
-    def _unlike_rows(self) -> tuple[Ints, Ints]:
-        """The first of each kind, and their number. Steady periods of one phase all have the same costs."""
-        return np.unique(np.where(self._unsteady, -self._periods, self.era), return_index=True, return_counts=True)[1:]
-
-    def total_costs(self, progress: Steps | None = None) -> Floats:
+    def total_costs(self) -> Floats:
         """Of every pair of service times, over all periods."""
-        firsts, counts = self._unlike_rows
-        weight = dict(zip(firsts.tolist(), counts.tolist(), strict=True))
+        total = self.calendar.total_costs(self._holding)
+        if self._disposal.any():
+            total += self.calendar.costs(self._last_rate() - self._holding, self.calendar.horizon)
+        return total
 
-        def summed(rows: list[int]) -> Floats:
-            total = np.zeros(self.calendar.layout.size)
-            for row in rows:
-                check_in()
-                total += self.costs_at(row + 1, weight[row])
-            return total
-
-        return functools.reduce(operator.iadd, in_runs(summed, firsts.tolist(), progress))
-
-    def constant(self, progress: Steps | None = None) -> Policy:
+    def constant(self) -> Policy:
         if self._constant is None:
-            costs = self._within_limits(self.total_costs(progress), self._unlike_rows[0] + 1)
+            # Steady periods of one phase all have the same stock.
+            unlike = np.unique(np.where(self._unsteady, -self._periods, self.era), return_index=True)[1]
+            costs = self._within_limits(self.total_costs(), unlike + 1)
             best, inbound, service = self.best(costs, self._time_limit / 4)
             always = len(self._periods), 1
             self._constant = self._policy(np.tile(inbound, always), np.tile(service, always), best.optimal)
@@ -144,11 +132,11 @@ class Transition:
     def unfolding(self, progress: Steps | None = None) -> Iterator[Timeline]:
         """With one policy more each time, the quickest first."""
         yield self._first
-        yield self.partial(progress and (lambda _, total: progress(0, total)))
+        yield self.partial()
         yield self.complete(progress)
 
-    def partial(self, progress: Steps | None = None) -> Timeline:
-        constant = self.constant(progress)
+    def partial(self) -> Timeline:
+        constant = self.constant()
         notices = (*self._first.notices, *self.limit_warnings(constant, "any constant service times"))
         return replace(self._first, policies={PER_PHASE: self.per_phase, CONSTANT: constant}, notices=notices)
 
@@ -193,9 +181,16 @@ class Transition:
         """A write-off falls in one period, whose cost is given as a rate for a year."""
         return self._holding + self._disposal * PER_YEAR[self._scenario.settings.period]
 
-    def costs_at(self, period: int, times: int = 1) -> Floats:
-        rate = self._last_rate() if period == self.calendar.horizon else self._holding
-        return self.calendar.costs(times * rate, period)
+    def costs_in(self, rows: list[int]) -> Iterator[Floats]:
+        """Of every pair of service times, in periods counted from 0. Each is worked out from the one before."""
+        costs = None
+        for before, row in itertools.pairwise([-1, *rows]):
+            check_in()
+            if row == self.calendar.horizon - 1:
+                yield self.calendar.costs(self._last_rate(), row + 1)
+                costs = None
+            else:
+                yield (costs := self.calendar.costs(self._holding, row + 1, costs if row == before + 1 else None))
 
     def _within_limits(self, costs: Floats, periods: Iterable[int]) -> Floats:
         layout, limits = self.calendar.layout, limits_of(self._network)
@@ -229,11 +224,12 @@ class Transition:
         def solved(run: list[int]) -> list[tuple[Solution, Ints, Ints]]:
             found: list[tuple[Solution, Ints, Ints]] = []
             hints: Hints = {}
-            for row in run:
+            for row, costs in zip(run, self.costs_in(run), strict=True):
                 # One hard period may use several periods' share of the time.
                 allowed = (deadline - time.perf_counter()) * min(1, 5 / (len(rows) - rows.index(row)))
-                costs = self._within_limits(self.costs_at(row + 1), [row + 1])
-                found.append(self.best(costs, allowed, found[-1][0] if found else None, hints))
+                found.append(
+                    self.best(self._within_limits(costs, [row + 1]), allowed, found[-1][0] if found else None, hints)
+                )
             return found
 
         return itertools.chain.from_iterable(in_runs(solved, rows, progress))

@@ -55,7 +55,8 @@ class Field(NamedTuple):
         return np.empty((3, int(self.width.max())))
 
 
-def build(problem: Problem) -> Field:
+def build(problem: Problem, messages: bool = True) -> Field:
+    """Room for `messages` is most of a field's memory, and folding needs none."""
     stages = np.arange(len(problem.inbound_low))
     low = interleave(problem.inbound_low, problem.service_low)
     count = interleave(problem.inbound_high, problem.service_high) - low + 1
@@ -89,8 +90,8 @@ def build(problem: Problem) -> Field:
         is_stage=order % len(lower) < len(stages),
         lag=np.concatenate([0 * stages, problem.lags[~tied]])[order % len(lower)],
         inbox=inbox,
-        messages=np.zeros(inbox[-1]),
-        earlier=np.zeros(inbox[-1]),
+        messages=np.zeros(inbox[-1] * messages),
+        earlier=np.zeros(inbox[-1] * messages),
     )
 
 

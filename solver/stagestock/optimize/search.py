@@ -28,7 +28,7 @@ def minimise(
     """
     began = time.perf_counter()
     first = (problem.inbound_low, problem.service_low) if start is None else (start.inbound, start.service)
-    search = Search(build(problem), _without_tied(problem, interleave(*first)), hints)
+    search = Search(build(problem, messages=False), _without_tied(problem, interleave(*first)), hints)
     clock = _Clock(search, began + time_limit, progress)
     while clock.allows_a_step():
         if search.is_hard:

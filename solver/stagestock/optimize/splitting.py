@@ -88,5 +88,5 @@ class Search:
             for part in np.split(members, np.flatnonzero(np.diff(label[members])) + 1):
                 own = extract(field, part, live, place, silent=not age)
                 self._enqueue(Core(own, variables[part], self._plan[variables[part]], age))
-        # Unfolding needs no messages, and they are most of a field's memory.
+        # Unfolding needs no messages.
         folding.field = field._replace(messages=np.empty(0), earlier=np.empty(0))

@@ -96,10 +96,20 @@ class Calendar:
         """In a flattened table by era and stage."""
         return self.era(periods) * self._network.size + np.arange(self._network.size)
 
-    def costs(self, rate: Floats, period: int) -> Floats:
-        """The cost of every pair of service times at one period, at each stage's rate for a unit."""
-        costs = np.empty(self.layout.size)
-        _fill(self._safety, self._powers, self.layout.lines, self._line_starts, rate, period, costs)
+    def costs(self, rate: Floats, period: int, before: Floats | None = None) -> Floats:
+        """The cost of every pair of service times at one period, at each stage's rate for a unit.
+
+        It is quicker with the costs of the period `before`, at the same rates.
+        """
+        costs, before = np.empty(self.layout.size), np.empty(0) if before is None else before
+        _fill(self._safety, self._powers, self.layout.lines, self._line_starts, rate, period, before, costs)
+        return costs
+
+    def total_costs(self, rate: Floats) -> Floats:
+        """The sum of `costs` over all periods."""
+        costs, compact = np.zeros(self.layout.size), self._compact.lines
+        work = np.empty((2, np.diff(compact.start).max()))
+        _fill_totals(self._safety, self._powers, compact, self.layout.lines, self._line_starts, rate, work, costs)
         return costs
 
 
@@ -137,21 +147,70 @@ def _blend_each(eras: Eras, position: Ints, last: Ints, tau: Ints, stock: Floats
 
 @compiled
 def _fill(
-    eras: Eras, powers: Powers, lines: Lines, line_starts: Ints, rate: Floats, period: int, costs: Floats
+    eras: Eras, powers: Powers, lines: Lines, starts: Ints, rate: Floats, period: int, before: Floats, costs: Floats
 ) -> None:
-    for line in range(len(lines.stage)):
-        out, last = costs[lines.start[line] : lines.start[line + 1]], period - lines.service[line]
-        newest, each, first = _era_of(eras.ends, last), rate[lines.stage[line]], lines.first_tau[line]
-        within = len(out) if newest == 0 else min(max(last - eras.ends[newest - 1] - first + 1, 0), len(out))
-        own = eras.stock[newest, line_starts[line] :]
-        for k in range(within):
-            out[k] = each * own[k]
-        position, blended, shortest = line_starts[line] + within, out[within:], first + within
-        if eras.beta < SMALLEST_POWERED_BETA:
-            for k in range(len(blended)):
-                blended[k] = each * _blend(eras, newest, position + k, last, shortest + k)
-        elif len(blended):
-            _blend_line(eras, powers, newest, position, last, shortest, each, blended)
+    first = 0
+    while first < len(starts):
+        out, each, end = costs[lines.start[first] : lines.start[first + 1]], rate[lines.stage[first]], first + 1
+        _fill_line(eras, powers, starts[first], period - lines.service[first], lines.first_tau[first], each, out)
+        while len(before) and end < len(starts) and starts[end] == starts[end - 1] - 1:
+            end += 1
+        # With an S that was one less, the period before covered the very same periods. Only the least SI is new.
+        earlier, later = before[lines.start[first] :], costs[lines.start[first + 1] + 1 : lines.start[end]]
+        for k in range(len(later)):
+            later[k] = earlier[k]
+        for line in range(first + 1, end):
+            last, tau = period - lines.service[line], lines.first_tau[line]
+            costs[lines.start[line]] = each * _blend(eras, _era_of(eras.ends, last), starts[line], last, tau)
+        first = end
+
+
+@compiled
+def _fill_totals(
+    eras: Eras, powers: Powers, compact: Lines, lines: Lines, starts: Ints, rate: Floats, work: Floats, costs: Floats
+) -> None:
+    """The S that share a compact line differ only in where their periods begin and end, so one running sum serves."""
+    horizon, first_line = eras.ends[-1], 0
+    for shared in range(len(compact.stage)):
+        position, length = compact.start[shared], compact.start[shared + 1] - compact.start[shared]
+        one, running, shortest = work[0, :length], work[1, :length], compact.first_tau[shared]
+        low, high = lines.service[first_line], compact.service[shared]
+        for k in range(length):
+            running[k] = 0.0
+        last = 1 - high
+        while last <= horizon - low:
+            steady = _fill_line(eras, powers, position, last, shortest, rate[compact.stage[shared]], one)
+            repeats = 0
+            if steady and -low < last < horizon - high:
+                repeats = min(eras.ends[_era_of(eras.ends, last)], horizon - high) - last
+            for k in range(length):
+                running[k] += (1 + repeats) * one[k]
+            last += repeats
+            for service, sign in ((-last, -1.0), (horizon - last, 1.0)):
+                if low <= service <= high:
+                    line = first_line + service - low
+                    out, so_far = costs[lines.start[line] : lines.start[line + 1]], running[starts[line] - position :]
+                    for k in range(len(out)):
+                        out[k] += sign * so_far[k]
+            last += 1
+        first_line += high - low + 1
+
+
+@compiled
+def _fill_line(eras: Eras, powers: Powers, position: int, last: int, shortest: int, rate: float, out: Floats) -> bool:
+    """For a run of τ from `shortest` on, all ending at the period `last`. True if they all lie in one era."""
+    newest = _era_of(eras.ends, last)
+    within = len(out) if newest == 0 else min(max(last - eras.ends[newest - 1] - shortest + 1, 0), len(out))
+    own = eras.stock[newest, position:]
+    for k in range(within):
+        out[k] = rate * own[k]
+    position, blended, shortest = position + within, out[within:], shortest + within
+    if eras.beta < SMALLEST_POWERED_BETA:
+        for k in range(len(blended)):
+            blended[k] = rate * _blend(eras, newest, position + k, last, shortest + k)
+    elif len(blended):
+        _blend_line(eras, powers, newest, position, last, shortest, rate, blended)
+    return len(blended) == 0
 
 
 @compiled

@@ -18,6 +18,7 @@ from stagestock.analysis.penalties import (
     with_variability,
 )
 from stagestock.analysis.phase_studies import fit_phases, moved_stages
+from stagestock.analysis.timeline import Transition
 from stagestock.io.merge import merge_files
 from stagestock.io.tables.grid import File, ReadOptions
 from stagestock.model.edits import rename_stage
@@ -179,3 +180,15 @@ def test_a_penalty_curve_is_that_of_a_timeline_at_each_value(feature, ending):
     *_, found = against_variability(scenario, "b", [0.5, 3], 60)
     wanted = [transition_penalties(with_variability(scenario, "b", value), 60) for value in (0.5, 3)]
     assert np.array(found.pairs) == pytest.approx(np.array(wanted), abs=1e-6)
+
+
+@pytest.mark.parametrize("feature", ["lanes", "capacity", "horizon", "lots"])
+@pytest.mark.parametrize("ending", [{}, {"launch": True, "disposal_share": 0.1, "beta": 0.7}, {"beta": 0.02}])
+@pytest.mark.parametrize("lengths", [(90, 3, 70), (2, 1, 2)])
+def test_the_short_cuts_give_the_costs_of_each_period_on_its_own(feature, ending, lengths):
+    phases = map(Phase, "abc", lengths, (1, 0.9, 0.6), (1, 2.5, 0.7))
+    scenario = mixed(replace(tangled(9, seed=4, longest=6), phases=phases), [feature]).with_settings(**ending)
+    transition, rows = Transition(scenario), list(range(sum(lengths)))
+    alone = np.array([next(transition.costs_in([row])) for row in rows])
+    np.testing.assert_allclose(list(transition.costs_in(rows)), alone, rtol=1e-12)
+    np.testing.assert_allclose(transition.total_costs(), alone.sum(axis=0), rtol=1e-11)
