@@ -19,8 +19,9 @@ STALL = 0.02
 
 
 class Core:
-    def __init__(self, field: Field, variables: Ints, plan: Ints, age: int) -> None:
-        self.field, self.age = field, age
+    def __init__(self, field: Field, variables: Ints, plan: Ints, age: int, parts: int = 1) -> None:
+        """Several unconnected `parts` take one step together, and each is held to the full tolerance."""
+        self.field, self.age, self._parts = field, age, parts
         self.variables = variables
         """The core's variables, as the whole problem numbers them."""
         self.plan, self.cost = plan, price(field, plan)
@@ -36,7 +37,11 @@ class Core:
 
     @property
     def proven(self) -> bool:
-        return self.lower_bound >= self.cost * (1 - TOLERANCE)
+        return self.lower_bound >= self._enough
+
+    @property
+    def _enough(self) -> float:
+        return self.cost * (1 - TOLERANCE / self._parts)
 
     @property
     def _key(self) -> tuple[int, int]:
@@ -71,7 +76,7 @@ class Core:
 
     def _relax(self) -> None:
         gap = self.cost - self.lower_bound
-        self.lower_bound = max(self.lower_bound, self._relaxation.sweep(self._sweeps, self.cost * (1 - TOLERANCE)))
+        self.lower_bound = max(self.lower_bound, self._relaxation.sweep(self._sweeps, self._enough))
         if self._hints is not None:
             self._hints[self._key] = self.field.messages.copy()
         self._hints, self._sweeps = None, SWEEPS
@@ -95,4 +100,4 @@ class Core:
         keep = self._relaxation.excess < self.cost - self._relaxation.floor
         keep |= field.values == np.repeat(self.plan, np.diff(field.start))
         keep_only(field, keep)
-        self.shrunk = field.width.sum() < 0.7 * len(field.values)
+        self.shrunk = self._parts > 1 or field.width.sum() < 0.7 * len(field.values)

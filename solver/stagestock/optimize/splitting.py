@@ -15,6 +15,15 @@ HARD_AFTER = 4
 """Steps on one core, with those on the cores that it came from."""
 HARD_WORK = 1_000_000
 """A tenth of a second or more. A search that ends sooner would only be held up by a second thread."""
+SMALL, BUNDLE = 2000, 20_000
+"""In values. Setting up a small core takes longer than its first step, which mostly proves it."""
+
+
+def _bundles(label: Ints, width: Ints) -> Ints:
+    """For each variable, the core that it starts in: its component's own, or one that small components share."""
+    values = np.bincount(label, width).astype(np.int64)
+    small = values <= SMALL
+    return np.where(small, len(values) + np.cumsum(values * small) // BUNDLE, np.arange(len(values)))[label]
 
 
 class Search:
@@ -83,10 +92,11 @@ class Search:
         self._foldings.append((folding, variables))
         if len(folding.core):
             label = components(field, live)
-            members = folding.core[np.argsort(label[folding.core], kind="stable")]
+            bundle = label[folding.core] if age else _bundles(label[folding.core], field.width[folding.core])
+            order = np.argsort(bundle, kind="stable")
             place = np.empty(field.size + len(live), dtype=np.int64)
-            for part in np.split(members, np.flatnonzero(np.diff(label[members])) + 1):
-                own = extract(field, part, live, place, silent=not age)
-                self._enqueue(Core(own, variables[part], self._plan[variables[part]], age))
+            for part in np.split(folding.core[order], np.flatnonzero(np.diff(bundle[order])) + 1):
+                own, parts = extract(field, part, live, place, silent=not age), len(np.unique(label[part]))
+                self._enqueue(Core(own, variables[part], self._plan[variables[part]], age, parts))
         # Unfolding needs no messages.
         folding.field = field._replace(messages=np.empty(0), earlier=np.empty(0))

@@ -146,3 +146,17 @@ def test_tangents_find_better_plans_than_the_first_steps_of_the_search():
 def test_two_threads_give_the_same_proven_plan_every_time():
     problem, _ = random_problem(3, 30, 6, 0.2, noise=2)
     assert len({minimise(problem, 60).service.tobytes() for _ in range(3)}) == 1
+
+
+def test_many_small_networks_side_by_side_each_get_their_own_optimum():
+    problems, tables = zip(*(random_problem(seed, 7, 4, 0.6, noise=2) for seed in range(60)), strict=True)
+    tails, heads = (
+        np.concatenate([getattr(p, end) + 7 * k for k, p in enumerate(problems)]) for end in ("tails", "heads")
+    )
+    low, high, whole = np.zeros(420, dtype=int), np.full(420, 3), np.concatenate(tables)
+    problem = Problem(tails, heads, low, high, low, high, np.arange(420 * 4) * 4, whole.ravel(), lags=0 * tails)
+    wanted = list(map(by_enumeration, problems, tables))
+    solution, early = minimise(problem, 60), minimise(problem, 0)
+    assert_sound(problem, whole, solution)
+    assert solution.optimal and early.lower_bound <= sum(wanted) + 1e-9
+    assert problem.stage_costs(solution.inbound, solution.service).reshape(60, 7).sum(axis=1) == pytest.approx(wanted)
