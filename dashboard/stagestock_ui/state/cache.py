@@ -5,7 +5,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from stagestock import Scenario
@@ -20,6 +20,7 @@ STAGE_ROWS = 150_000
 Result = TypeVar("Result")
 
 _known: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_rows_held = 0
 _lock = threading.Lock()
 
 
@@ -47,6 +48,7 @@ def known(question: Hashable, scenario: Scenario) -> Any:
 
 def cached(question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1) -> Result:
     """The answer to a question about a scenario. `plans` is about how many plans the answer holds."""
+    global _rows_held
     key = (question, content_key(scenario))
     with _lock:
         if key in _known:
@@ -54,8 +56,9 @@ def cached(question: Hashable, scenario: Scenario, compute: Callable[[], Result]
             return _known[key][0]
     result = compute()
     with _lock:
-        _known[key] = (result, plans * len(scenario.stages))
-        rows = sum(map(itemgetter(1), _known.values()))
-        while len(_known) > ENTRIES or (len(_known) > 8 and rows > STAGE_ROWS):
-            rows -= _known.popitem(last=False)[1][1]
+        rows = plans * len(scenario.stages)
+        _rows_held += rows - _known.pop(key, (None, 0))[1]  # Another visitor may have got there first.
+        _known[key] = (result, rows)
+        while len(_known) > ENTRIES or (len(_known) > 8 and _rows_held > STAGE_ROWS):
+            _rows_held -= _known.popitem(last=False)[1][1]
     return result

@@ -19,12 +19,12 @@ from stagestock.model.phase_checks import check_phases
 from stagestock.model.recent import recent
 from stagestock.model.scenario import Scenario
 
-FEW = 40
+FEW = 300
 
 
 def check(scenario: Scenario) -> list[Fault]:
     """The faults in a scenario's data; an empty list if it has none."""
-    faults = [] if _are_sound(SETTINGS, [scenario.settings]) else check_cells(SETTINGS, [scenario.settings])
+    faults = [] if _are_sound(SETTINGS, True, [scenario.settings]) else check_cells(SETTINGS, [scenario.settings])
     faults += check_combinations(scenario)
     for name, table in TABLES.items():
         faults += _cells(table, records) if (records := getattr(scenario, name)) else []
@@ -50,15 +50,16 @@ def require_valid(scenario: Scenario) -> None:
 
 
 def _cells(table: Table, records: Sequence[Any]) -> list[Fault]:
-    if len(records) <= table.most_rows and all(by_block(table, records, functools.partial(_are_sound, table))):
+    are_sound = functools.partial(_are_sound, table, len(records) <= FEW)
+    if len(records) <= table.most_rows and all(by_block(table, records, are_sound)):
         return []
     return check_cells(table, records)
 
 
-def _are_sound(table: Table, records: Sequence[Any]) -> bool:
+def _are_sound(table: Table, one_by_one: bool, records: Sequence[Any]) -> bool:
     # A variant of a small network shares most of its records with one that has been checked.
     with contextlib.suppress(TypeError):
-        if len(records) <= FEW:
+        if one_by_one:
             return all(_is_sound(table, record) for record in records)
     return not check_cells(table, records)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
@@ -20,6 +20,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 FEWEST_ENTRIES = 12
+FEW_STAGES = 500
 CELLS_AT_ONCE = 200_000
 USUAL_SPANS = (90, 30, 7)
 """In a history by day, entries this far apart are totals for quarters, months or weeks."""
@@ -199,18 +200,27 @@ def _fitted(history: History, scales: tuple[float, ...]) -> dict[str, tuple[floa
     return dict(zip(history.names, zip(means, stds, history.patterns.distribution.tolist(), strict=True), strict=True))
 
 
+def _with_figures(stage: Stage, mean: float, std: float, distribution: str) -> Stage:
+    return replace(
+        stage,
+        demand_mean=mean if stage.demand_mean is None else stage.demand_mean,
+        demand_std=std if stage.demand_std is None else stage.demand_std,
+        distribution=stage.distribution or (distribution if stage.demand_std is None else None),
+    )
+
+
+_with_remembered_figures = lru_cache(maxsize=4 * FEW_STAGES, typed=True)(_with_figures)
+
+
 @recent(16)
 def _filled(stages: Sequence[Stage], fitted: dict[str, tuple[float, float, str]]) -> Sequence[Stage]:
+    # The variants of a small network share most of their records.
+    fill = _with_remembered_figures if len(stages) <= FEW_STAGES else _with_figures
+
     def filled(stage: Stage) -> Stage:
         if stage.name not in fitted or None not in (stage.demand_mean, stage.demand_std):
             return stage
-        mean, std, distribution = fitted[stage.name]
-        return replace(
-            stage,
-            demand_mean=mean if stage.demand_mean is None else stage.demand_mean,
-            demand_std=std if stage.demand_std is None else stage.demand_std,
-            distribution=stage.distribution or (distribution if stage.demand_std is None else None),
-        )
+        return fill(stage, *fitted[stage.name])
 
     return tuple(chain(*by_block("fitted", stages, lambda block: list(map(filled, block)), fitted)))
 

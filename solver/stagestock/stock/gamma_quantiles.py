@@ -22,6 +22,7 @@ def gamma_quantiles(shape: Floats, z: Floats) -> Floats:
         for common in levels[counts >= WORTH_A_TABLE].tolist():
             table = _table(common)
             at = np.flatnonzero((level == common) & (place >= 1) & (place < len(table) - 2))
+            _fill_in(table, common, place[at])
             points[at], exact[at] = np.maximum(shape[at] + np.sqrt(shape[at]) * _cubic(table, place[at]), 0), False
     points[exact] = _exact(shape[exact], z[exact])
     return points
@@ -35,9 +36,15 @@ def _exact(shape: Floats, z: Floats | float) -> Floats:
 
 @functools.lru_cache(maxsize=64)
 def _table(z: float) -> Floats:
-    """In deviations above the mean."""
-    shape = np.exp(LOW + STEP * np.arange(round((HIGH - LOW) / STEP)))
-    return (_exact(shape, z) - shape) / np.sqrt(shape)
+    """In deviations above the mean; NaN until an entry is first needed."""
+    return np.full(round((HIGH - LOW) / STEP), np.nan)
+
+
+def _fill_in(table: Floats, z: float, place: Floats) -> None:
+    first, last = int(place.min(initial=len(table))) - 1, int(place.max(initial=0)) + 2
+    at = first + np.flatnonzero(np.isnan(table[first : last + 1]))
+    shape = np.exp(LOW + STEP * at)
+    table[at] = (_exact(shape, z) - shape) / np.sqrt(shape)
 
 
 def _cubic(table: Floats, place: Floats) -> Floats:
