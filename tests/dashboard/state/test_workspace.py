@@ -1,3 +1,4 @@
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -5,6 +6,7 @@ from contextlib import closing
 import pytest
 
 from stagestock import Scenario, Stage
+from stagestock.io.own.json_format import json_parts
 from stagestock.model.edits import add_stage
 from stagestock_ui.pages.network.canvas_edits import CanvasEdits
 from stagestock_ui.resources import example
@@ -146,3 +148,25 @@ def test_an_edit_to_a_long_table_changes_little_of_the_file(path):
     store.save("w", "a", edited, revision, scenario)
     assert Store(path).load("w", "a")[0] == edited
     assert sum(old != new for old, new in zip(before, path.read_bytes(), strict=True)) < len(before) / 20
+
+
+@pytest.mark.parametrize("padded", [True, False], ids=["as saved now", "as a release saved it"])
+def test_edits_to_a_long_table_are_all_kept(path, padded):
+    store, scenario = Store(path), company(200)
+    first, middle, last = (scenario.stages[row].name for row in (0, 5000, -1))
+    scenario = scenario.with_stage(first, owner="Müller & Söhne 株式会社")
+    revision = store.save("w", "a", scenario, 0, None)
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("UPDATE parts SET json = ? WHERE key = 'stages'", [json_parts(scenario, padded=padded)["stages"]])
+    for changes in (
+        {middle: {"no_stock": True}, last: {"lead_time": 3.5}},
+        {middle: {"owner": "Åke"}},
+        {stage.name: {"owner": "A name that outgrows the padding"} for stage in scenario.stages[300:400]},
+        {last: {"lead_time": 4}},
+    ):
+        before, scenario = scenario, scenario.with_stages(changes)
+        revision = store.save("w", "a", scenario, revision, before)
+        assert json.loads(dict(store._db.execute("SELECT key, json FROM parts"))["stages"]) == json.loads(
+            json_parts(scenario)["stages"]
+        )
+    assert Store(path).load("w", "a")[0] == scenario

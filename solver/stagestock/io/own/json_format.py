@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from stagestock.io.own.rows import NAME_SETTING, answer_rows, plain, record_rows, setting_values
 from stagestock.io.tables.grid import Grid
@@ -21,6 +21,7 @@ MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
 PADDED_FROM, PADDING = 10_000, 1024
+OPENING, SEPARATOR = "[\n  ", ",\n  "
 RESTORE = "Correct it, or save the scenario again."
 
 
@@ -65,17 +66,40 @@ def table_json(table: Table, records: Sequence[Any], padded: bool) -> str:
         return "[]"
     if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
         return json.dumps(history_columns(records), ensure_ascii=False, separators=(",", ":"))
+    blocks = _block_texts(table, records)
+    return OPENING + SEPARATOR.join(map(_padded, blocks) if padded and len(records) >= PADDED_FROM else blocks) + "\n ]"
 
+
+def _block_texts(table: Table, records: Sequence[Any]) -> list[str]:
     def of_block(block: Sequence[Any]) -> str:
         header, *rows = record_rows(table, block)
         encode = json.JSONEncoder(ensure_ascii=False).encode
         cells = ({key: cell for key, cell in zip(header, row, strict=True) if cell is not None} for row in rows)
-        return ",\n  ".join(map(encode, cells))
+        return SEPARATOR.join(map(encode, cells))
 
-    unit, pieces = PADDING if padded and len(records) >= PADDED_FROM else 1, ["[\n  "]
-    for text in by_block("json", records, of_block):
-        pieces += [text, " " * (-len(text) % unit), ",\n  "]
-    return "".join([*pieces[:-1], "\n ]"])
+    return by_block("json", records, of_block)
+
+
+def _padded(text: str) -> str:
+    return text + " " * (-len(text) % PADDING)
+
+
+class Patch(NamedTuple):
+    offset: int
+    old: bytes
+    new: bytes
+
+
+def table_patches(table: Table, before: Sequence[Any], after: Sequence[Any]) -> list[Patch]:
+    """What turns one padded table into the other, in UTF-8. Empty unless every block can stay where it is."""
+    if before is after or table is DEMAND_HISTORY or not len(before) == len(after) >= PADDED_FROM:
+        return []
+    patches, offset = [], len(OPENING)
+    for texts in zip(_block_texts(table, before), _block_texts(table, after), strict=True):
+        if texts[0] != texts[1]:
+            patches.append(Patch(offset, *(_padded(text).encode() for text in texts)))
+        offset += len(_padded(texts[0]).encode()) + len(SEPARATOR)
+    return patches if all(len(patch.old) == len(patch.new) for patch in patches) else []
 
 
 def require_few_values(name: str, text: str) -> None:
