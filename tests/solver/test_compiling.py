@@ -37,13 +37,13 @@ def loops(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize(("ending", "kept"), [("nbi", 0), ("nbc", 0), ("nb?", 100)])
-def test_a_damaged_cache_is_compiled_again_and_mended(loops, ending, kept):
-    files = list(loops.glob(f"cache/**/*.{ending}"))
-    assert files
-    for file in files:
-        file.write_bytes(file.read_bytes()[:kept])
-    assert [run(loops), run(loops)] == [(2, 0), (2, 1)]
+def test_a_damaged_cache_is_compiled_again_and_mended(loops):
+    for ending, kept in (("nbi", 0), ("nbc", 0), ("nb?", 100)):
+        files = list(loops.glob(f"cache/**/*.{ending}"))
+        assert files
+        for file in files:
+            file.write_bytes(file.read_bytes()[:kept])
+        assert [run(loops), run(loops)] == [(2, 0), (2, 1)], ending
 
 
 def test_a_change_to_a_called_loop_renews_its_callers(loops):

@@ -17,13 +17,13 @@ def test_the_analyst(visitor, data):
     visitor.click("Keep as the baseline")
 
     visitor.go("Plan")
-    visitor.slide("Service level", 30)
-    raised = solved(chain.with_settings(service_level=0.98))
+    visitor.slide("Service level", 2)
+    raised = solved(chain.with_settings(service_level=0.952))
     visitor.expect_cost(f"{raised.total_cost:,.0f}")
     name = next(stage.stage for stage in raised.stages if stage.service_time > 20)
     visitor.pick("Stage", name)
     visitor.page.get_by_text("Hold stock here").click()
-    pinned = solved(chain.with_settings(service_level=0.98).with_stage(name, fixed_service_time=0))
+    pinned = solved(chain.with_settings(service_level=0.952).with_stage(name, fixed_service_time=0))
     visitor.expect_text(f"This pin costs {pinned.total_cost - raised.total_cost:,.0f} a year")
 
     visitor.go("What-if")
@@ -56,8 +56,8 @@ def test_the_lecturer(visitor):
     visitor.page.get_by_text("Limit this stage").click()
     visitor.expect_text("With limited capacity at “Stage 2”")
     visitor.go("Forecast")
-    visitor.slide("Forecast horizon", 10)
-    expect(visitor.page.locator(".answer")).to_contain_text("sees 10 days ahead")
+    visitor.slide("Forecast horizon", 4)
+    expect(visitor.page.locator(".answer")).to_contain_text("sees 4 days ahead")
     expect(visitor.page.locator(".answer")).to_contain_text("a year less")
 
 

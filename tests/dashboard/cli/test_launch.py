@@ -86,18 +86,18 @@ def test_streamlit_run(visit, tmp_path):
     assert not list(home.iterdir())
 
 
-@pytest.mark.parametrize("way", [{}, {"announce": False}, {"announce": False, "keep_host": False}])
-def test_only_a_direct_visitor_is_offered_recent_work(visit, server, way):
+def test_only_a_direct_visitor_is_offered_recent_work(visit, server):
     leave_some_work(visit, server.url)
     visit(server.url).expect_text(OFFER)
-    with proxy(server.port, **way) as port:
-        visitor = visit(f"http://127.0.0.1:{port}{PATH}/")
-        visitor.expect_text("This is an example")
-        expect(visitor.page.get_by_text(OFFER)).to_have_count(0)
-        visitor.go("Network")
-        visitor.tab("Saved scenarios")
-        visitor.expect_text("Nothing is saved yet")
-        expect(visitor.page.get_by_text("Other recent work")).to_have_count(0)
+    for way in ({}, {"announce": False}, {"announce": False, "keep_host": False}):
+        with proxy(server.port, **way) as port:
+            visitor = visit(f"http://127.0.0.1:{port}{PATH}/")
+            visitor.expect_text("This is an example")
+            expect(visitor.page.get_by_text(OFFER)).to_have_count(0)
+            visitor.go("Network")
+            visitor.tab("Saved scenarios")
+            visitor.expect_text("Nothing is saved yet")
+            expect(visitor.page.get_by_text("Other recent work")).to_have_count(0)
 
 
 @pytest.mark.parametrize("strip_path", [True, False])

@@ -10,6 +10,8 @@ from stagestock.analysis.sample_histories import with_sample_demand
 from stagestock_ui.resources import example
 from tests.dashboard.pages.test_every_view import FIVE, PAGES, opened
 
+pytestmark = pytest.mark.usefixtures("rough_tuning")
+
 VIEW_KEYS = {**PAGES, "classroom": "lesson"}
 SHOPS = [Stage(name, 2, cost_added=5, demand_mean=40, demand_std=10) for name in "AB"]
 TWO_SHOPS = Scenario([Stage("Plant", 6, cost_added=9), *SHOPS], [Arc("Plant", "A"), Arc("Plant", "B")])
@@ -67,7 +69,6 @@ def sweep(app, area):
 
 def each_view(page, scenario=None):
     app = opened(scenario or SCENARIOS.get(page, FIVE))
-    app.session_state["workspace"].views["replications"] = 2
     app.switch_page(f"../pages/{page}/page.py").run()
     for label in [tab.label for tab in app.tabs]:
         app.session_state[VIEW_KEYS[page]] = label

@@ -13,6 +13,8 @@ from stagestock.analysis.phase_studies import with_preset
 from stagestock.analysis.sample_histories import with_sample_demand, with_sample_forecasts
 from stagestock_ui.resources import ENTRY_SCRIPT, EXAMPLES, example
 
+pytestmark = pytest.mark.usefixtures("rough_tuning")
+
 PAGES = {
     "plan": "plan_view",
     "network": "network_view_small",
@@ -68,7 +70,7 @@ def opened(scenario, baseline=None):
         space.open(baseline)
         space.keep_as_baseline()
     space.open(scenario)
-    space.last_good = None
+    space.last_good, space.views["replications"] = None, 4
     return app
 
 
@@ -104,7 +106,6 @@ def test_every_table_of_the_plan(name):
 
 def test_the_largest_real_chain_on_every_page(data):
     app = opened(stagestock.load(data / "willems/38"))
-    app.session_state["workspace"].views["replications"] = 2
     for page in PAGES:
         app.switch_page(f"../pages/{page}/page.py").run()
         assert not app.exception, page

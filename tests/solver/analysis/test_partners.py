@@ -28,9 +28,9 @@ def test_figure_3():
     assert best.total == pytest.approx(solve(FOUR.scenario).total_cost)
 
 
-def test_published_boundary_times(data):
+def test_published_boundary_times():
     averages = []
-    for row, chain in published.rows(data, "boundary"):
+    for row, chain in published.rows("boundary"):
         optimum = solve(chain).total_cost
         costs = [100 * terms.total / optimum for terms in curve(Split.at(chain, [row["boundary_stage"]]))]
         averages.append(statistics.mean(costs))
@@ -40,8 +40,8 @@ def test_published_boundary_times(data):
     assert statistics.mean(averages) == pytest.approx(108.6, abs=0.05)
 
 
-def test_published_markups(data):
-    for row, chain in published.rows(data, "markup"):
+def test_published_markups():
+    for row, chain in published.rows("markup"):
         plan = solve(chain)
         distorted = solve(Split.at(chain, ["3"]).with_markup(plan, float(row["markup_pct"]) / 100))
         ratio = 100 * at_true_costs(distorted, plan).total_cost / plan.total_cost

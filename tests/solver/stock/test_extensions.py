@@ -62,8 +62,8 @@ def test_neutral_settings_give_the_plain_model(scenario):
         assert solve(each).total_cost == pytest.approx(plain)
 
 
-def test_published_capacities(data):
-    for row, chain in published.rows(data, "capacity"):
+def test_published_capacities():
+    for row, chain in published.rows("capacity"):
         limited = chain.with_stage(row["stage"], capacity=float(row["capacity"]))
         cases = {
             "no_limit": chain,
@@ -75,8 +75,8 @@ def test_published_capacities(data):
             assert solve(scenario).total_cost == pytest.approx(float(row[column]), abs=0.01), (row, column)
 
 
-def test_published_forecasts(data):
-    for row, chain in published.rows(data, "forecast"):
+def test_published_forecasts():
+    for row, chain in published.rows("forecast"):
         plan = solve(chain.with_settings(forecast_horizon=int(row["horizon"])))
         assert plan.total_cost == pytest.approx(float(row["cost"]), abs=0.01), row
         assert " ".join(plan.stocked_stages) == row["printed_stocked_stages"], row

@@ -28,8 +28,8 @@ def test_the_largest_real_chain(visitor, data):
     chain = stagestock.load(data / "willems/38")
     visitor.open_files(data / "willems/38/stages.csv", data / "willems/38/arcs.csv")
     visitor.expect_cost(f"{solved(chain).total_cost:,.0f}")
-    visitor.slide("How fast uncertainty grows", 5)
-    visitor.expect_cost(f"{solved(chain.with_settings(beta=0.55)).total_cost:,.0f}")
+    visitor.slide("How fast uncertainty grows", 1)
+    visitor.expect_cost(f"{solved(chain.with_settings(beta=0.51)).total_cost:,.0f}")
     expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
     groups = visitor.canvas(
         "(view) => [...view.stages.values()].map((box) => `${box.label}: ${box.detail.split(',')[0]}`)"
@@ -62,13 +62,13 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
 
 
 def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
-    visitor.slide("Forecast horizon", 15)
+    visitor.slide("Forecast horizon", 3)
     visitor.go("Network")
     visitor.page.mouse.click(*visitor.point_of("Control chip"))
     visitor.settle()
     visitor.type("Lead time (days)", 400)
     visitor.go("Forecast")
-    visitor.expect_text("sees 15 days ahead")
+    visitor.expect_text("sees 3 days ahead")
 
 
 def test_tuning_is_kept_and_redone(visitor):
@@ -77,7 +77,7 @@ def test_tuning_is_kept_and_redone(visitor):
     before = visitor.figure("Yearly holding cost").inner_text()
     visitor.page.reload()
     expect(visitor.figure("Yearly holding cost")).to_have_text(before, use_inner_text=True)
-    visitor.slide("Holding rate (a year)", 5)
+    visitor.slide("Holding rate (a year)", 1)
     visitor.expect_text("Tuned by simulation")
     expect(visitor.figure("Yearly holding cost")).not_to_have_text(before, use_inner_text=True)
     assert b"tuned by simulation" in visitor.download("Report")
