@@ -108,7 +108,7 @@ def against_variability(
     for each in varied:
         transition, pulse = Transition(each, time_limit), _part_of(progress, len(pairs), len(varied))
         rows, touched = np.flatnonzero(transition.moving), transition.depends_on(era)
-        constant, *times = transition.best(transition.total_costs(), time_limit / 4)
+        constant, *times = transition.best(transition.total_costs(pulse), time_limit / 4)
         simple = np.zeros((2, transition.calendar.horizon))
         for costs, policy in zip(simple, (transition.phase_times(transition.plan), times), strict=True):
             costs[rows] = (transition.stock_in(rows, *policy) * transition.rates(rows)).sum(axis=1)
@@ -154,10 +154,10 @@ class _HoldingCosts:
     def _scale_in(self, row: int) -> Floats:
         return self._last_scale if row == self._transition.calendar.horizon - 1 else self._scale
 
-    def _simple_policies(self) -> list[Floats]:
+    def _simple_policies(self, progress: Steps | None) -> list[Floats]:
         """The costs of each, by value and period in transition."""
         transition, solver, count = self._transition, Solver(self._seconds / 4), len(self._values)
-        total = transition.total_costs()
+        total = transition.total_costs(_part_of(progress, 0, len(self._rows)))
         in_the_last = next(transition.costs_in([transition.calendar.horizon - 1]))[self._cells]
         own = np.outer(self._scale, total[self._cells] - in_the_last) + np.outer(self._last_scale, in_the_last)
 
@@ -212,7 +212,7 @@ class _HoldingCosts:
         return np.array(list(map(period, run, self._transition.costs_in(run))))
 
     def penalties(self, progress: Steps | None) -> Iterator[Penalties]:
-        simple, deadline = self._simple_policies(), time.perf_counter() + self._seconds
+        simple, deadline = self._simple_policies(progress), time.perf_counter() + self._seconds
         order = _fair_order(len(self._rows))
         least, done = np.zeros(len(self._values)), 0
         runs = in_runs(lambda run: self._least(run, deadline), self._rows[order].tolist(), progress)

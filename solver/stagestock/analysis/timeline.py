@@ -46,7 +46,7 @@ def timeline(
     `preview` with a timeline of the two quick policies while the third is being found.
     """
     transition = Transition(scenario, time_limit)
-    quick = transition.partial()
+    quick = transition.partial(progress)
 
     def advance(done: int, total: int) -> None:
         if progress:
@@ -112,18 +112,18 @@ class Transition:
     def per_phase(self) -> Policy:
         return self._policy(*self.phase_times(self.plan), self.plan.optimal)
 
-    def total_costs(self) -> Floats:
+    def total_costs(self, progress: Steps | None = None) -> Floats:
         """Of every pair of service times, over all periods."""
-        total = self.calendar.total_costs(self._holding)
+        total = self.calendar.total_costs(self._holding, progress and (lambda: progress(0, len(self._periods))))
         if self._disposal.any():
             total += self.calendar.costs(self._last_rate() - self._holding, self.calendar.horizon)
         return total
 
-    def constant(self) -> Policy:
+    def constant(self, progress: Steps | None = None) -> Policy:
         if self._constant is None:
             # Steady periods of one phase all have the same stock.
             unlike = np.unique(np.where(self._unsteady, -self._periods, self.era), return_index=True)[1]
-            costs = self._within_limits(self.total_costs(), unlike + 1)
+            costs = self._within_limits(self.total_costs(progress), unlike + 1)
             best, inbound, service = self.best(costs, self._time_limit / 4)
             always = len(self._periods), 1
             self._constant = self._policy(np.tile(inbound, always), np.tile(service, always), best.optimal)
@@ -132,11 +132,11 @@ class Transition:
     def unfolding(self, progress: Steps | None = None) -> Iterator[Timeline]:
         """With one policy more each time, the quickest first."""
         yield self._first
-        yield self.partial()
+        yield self.partial(progress)
         yield self.complete(progress)
 
-    def partial(self) -> Timeline:
-        constant = self.constant()
+    def partial(self, progress: Steps | None = None) -> Timeline:
+        constant = self.constant(progress)
         notices = (*self._first.notices, *self.limit_warnings(constant, "any constant service times"))
         return replace(self._first, policies={PER_PHASE: self.per_phase, CONSTANT: constant}, notices=notices)
 

@@ -1,16 +1,19 @@
 """Stock across the boundaries of phases: each phase's own stock, blended over the periods that it covers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from stagestock.compiling import compiled
 from stagestock.model.network import Floats, Ints
+from stagestock.optimize.problem import offsets
 from stagestock.stock.model import StockModel
 from stagestock.stock.ranges import Ranges
-from stagestock.stock.tables import Layout, Lines
+from stagestock.stock.tables import CHUNK, Layout, Lines
 from stagestock.stock.usage import require_room
+from stagestock.threads import ahead_if_slow
 
 SMALLEST_POWERED_BETA = 0.04
 """Below it, the shares in `Powers` could underflow."""
@@ -105,11 +108,20 @@ class Calendar:
         _fill(self._safety, self._powers, self.layout.lines, self._line_starts, rate, period, before, costs)
         return costs
 
-    def total_costs(self, rate: Floats) -> Floats:
-        """The sum of `costs` over all periods."""
+    def total_costs(self, rate: Floats, pulse: Callable[[], None] | None = None) -> Floats:
+        """The sum of `costs` over all periods. `pulse` is called now and then, and may raise."""
         costs, compact = np.zeros(self.layout.size), self._compact.lines
-        work = np.empty((2, np.diff(compact.start).max()))
-        _fill_totals(self._safety, self._powers, compact, self.layout.lines, self._line_starts, rate, work, costs)
+        sharing = np.bincount(np.searchsorted(compact.start, self._line_starts, side="right") - 1)
+        tables = self._safety, self._powers, compact, self.layout.lines, self._line_starts
+        first_lines, longest = offsets(sharing), np.diff(compact.start).max()
+        cuts = np.unique(np.searchsorted(compact.start, [*range(0, self._compact.size, CHUNK), self._compact.size]))
+
+        def fill(span: tuple[int, int]) -> None:
+            _fill_totals(*tables, rate, *span, first_lines[span[0]], np.empty((2, longest)), costs)
+
+        for _ in ahead_if_slow(fill, pairwise(cuts.tolist()), pulse):
+            if pulse:
+                pulse()
         return costs
 
 
@@ -167,11 +179,21 @@ def _fill(
 
 @compiled
 def _fill_totals(
-    eras: Eras, powers: Powers, compact: Lines, lines: Lines, starts: Ints, rate: Floats, work: Floats, costs: Floats
+    eras: Eras,
+    powers: Powers,
+    compact: Lines,
+    lines: Lines,
+    starts: Ints,
+    rate: Floats,
+    first: int,
+    end: int,
+    first_line: int,
+    work: Floats,
+    costs: Floats,
 ) -> None:
     """The S that share a compact line differ only in where their periods begin and end, so one running sum serves."""
-    horizon, first_line = eras.ends[-1], 0
-    for shared in range(len(compact.stage)):
+    horizon = eras.ends[-1]
+    for shared in range(first, end):
         position, length = compact.start[shared], compact.start[shared + 1] - compact.start[shared]
         one, running, shortest = work[0, :length], work[1, :length], compact.first_tau[shared]
         low, high = lines.service[first_line], compact.service[shared]
