@@ -292,3 +292,8 @@ def test_a_merged_cell_in_an_old_workbook(load):
 )
 def test_years_of_two_digits(written, year):
     assert readings(written)["dmy"].year == year
+
+
+def test_a_total_under_a_single_row_is_kept_with_a_warning(load):
+    scenario = load("stage,lead_time,cost_added,demand_mean,demand_std\nA,2,5,10,3\nTotal,2,5,10,3\n")
+    assert len(scenario.stages) == 2 and "row 3 repeats the only row above it" in scenario.warnings[0]

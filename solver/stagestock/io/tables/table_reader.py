@@ -15,7 +15,7 @@ from stagestock.io.tables.headers import SYNONYM, Match, find_header
 from stagestock.io.tables.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.cell_checks import too_many_rows
 from stagestock.model.columns import DAYS, FORECAST_HISTORY, Table
-from stagestock.model.errors import Fault, InputError, counted, listed, quoted
+from stagestock.model.errors import Fault, InputError, WarningText, counted, listed, quoted
 
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
 
@@ -158,14 +158,19 @@ class ReadTable:
         return [match._replace(unit=f"{match.unit} {units.get(match.position, '')}".strip()) for match in matches]
 
     def _drop_total_row(self) -> None:
-        last = {name: values[-1] for name, values in self.values.items() if len(values) > 2 and values[-1] is not None}
+        last = {name: values[-1] for name, values in self.values.items() if len(values) > 1 and values[-1] is not None}
         sums = [
             (last[name], sum(filter(None, self.values[name][:-1])))
             for name in self.units
             if name in last and self.table[name].kind != "share"
         ]
         titled = any(str(value).lower().rstrip(":") in TOTALS for value in last.values())
-        if titled and sums and not self.faults and all(math.isclose(*pair, rel_tol=1e-3) for pair in sums):
+        if not (titled and sums and not self.faults and all(math.isclose(*pair, rel_tol=1e-3) for pair in sums)):
+            return
+        if len(self.rows) == 2:  # A saved scenario may hold two such rows, and must open whole.
+            doubt = "repeats the only row above it, and was kept. If it is a row of totals, delete it."
+            self.notices.append(WarningText(f"{self.grid.place(self.rows[-1])} {doubt}"))
+        else:
             self.notices.append(f"{self.grid.place(self.rows.pop())} was left out: it is a row of totals.")
             for values in self.values.values():
                 values.pop()
