@@ -20,6 +20,8 @@ QUICK_SECONDS = 5.0
 LONG_SECONDS = 60.0
 SHOW_AFTER = 0.3
 REDRAW_AFTER = 0.7
+SLOWEST_REDRAW = 3.0
+"""Each picture so far takes time from the work, so they come ever less often, up to this."""
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -79,7 +81,8 @@ class ProgressBar:
         return preview
 
     def _redraw(self) -> None:
-        if self._undrawn and not is_helper() and time.perf_counter() - self._drawn > REDRAW_AFTER:
+        pause = min(max(self._drawn - self._began, REDRAW_AFTER), SLOWEST_REDRAW)
+        if self._undrawn and not is_helper() and time.perf_counter() - self._drawn > pause:
             draw, self._undrawn = self._undrawn, None
             with self.preview.container():
                 draw()
