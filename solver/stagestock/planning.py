@@ -147,11 +147,9 @@ def stage_plans(
 
 def mean_plan(plans: Sequence[AnyPlan], lengths: list[int]) -> AnyPlan:
     longest = plans[lengths.index(max(lengths))]
-
-    means = {
-        name: np.average([getattr(plan.columns, name) for plan in plans], 0, lengths)
-        for name in ("safety_stock", "base_stock", "cost", "pipeline_stock", "cycle_stock", "demand_mean")
-    }
+    names = "safety_stock", "base_stock", "cost", "pipeline_stock", "cycle_stock", "demand_mean"
+    figures = [[getattr(plan.columns, name) for name in names] for plan in plans]
+    means = dict(zip(names, np.average(figures, 0, lengths), strict=True))
     return replace(
         longest,
         stages=replace(longest.columns, **means).as_stages(),

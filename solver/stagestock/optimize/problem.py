@@ -68,11 +68,11 @@ class Solution:
 def offsets(sizes: Ints) -> Ints:
     """Where each of several runs starts when laid end to end, then where the last one ends."""
     starts = np.zeros(len(sizes) + 1, dtype=np.int64)
-    np.cumsum(sizes, out=starts[1:])
+    sizes.cumsum(out=starts[1:])
     return starts
 
 
 def runs(firsts: Ints, sizes: Ints) -> Ints:
     """`range(first, first + size)` for each pair, laid end to end."""
     starts = offsets(sizes)
-    return np.repeat(firsts - starts[:-1], sizes) + np.arange(starts[-1])
+    return (firsts - starts[:-1]).repeat(sizes) + np.arange(starts[-1])
