@@ -64,7 +64,7 @@ def _with_own_box(network: Network, plan: Plan, boxes: dict[str, Total], j: int)
 
 
 def _placed(network: Network, boxes: Sequence[Total]) -> tuple[dict[int, tuple[float, float]], list[tuple[int, int]]]:
-    """Groups can supply each other, so only the arcs that lead towards the customers shape the layout."""
+    """Where groups supply each other, only the arcs that lead towards the customers shape the layout."""
     box, tier = np.full(network.size, -1), tiers(network.links)
     for at, total in enumerate(boxes):
         box[total.members] = at
@@ -72,7 +72,8 @@ def _placed(network: Network, boxes: Sequence[Total]) -> tuple[dict[int, tuple[f
     joined[box[network.tails], box[network.heads]] = True
     arcs = [(i, k) for i, k in np.argwhere(joined[:-1, :-1]).tolist() if i != k]
     depth = [(tier[total.members].mean(), -at) for at, total in enumerate(boxes)]
-    forward = [Arc(str(i), str(k)) for i, k in arcs if depth[i] > depth[k]]
+    reaches = np.linalg.matrix_power(joined[:-1, :-1] | np.eye(len(boxes), dtype=np.bool_), len(boxes))
+    forward = [Arc(str(i), str(k)) for i, k in arcs if not reaches[k, i] or depth[i] > depth[k]]
     small = Network([Stage(str(at)) for at in range(len(boxes))], forward)
     positions = filling(layered(small, range(small.size)), TALL_ROW)
     return {int(small.names[j]): place for j, place in positions.items()}, arcs
