@@ -19,6 +19,9 @@ from stagestock.optimize.problem import TOLERANCE
 from stagestock.planning import Solver
 from stagestock.stock.values import unit_values
 
+SAMPLE = 3 * RUN
+"""Periods. One run lies within one transition, and can be far from the whole."""
+
 
 def with_variability(scenario: Scenario, phase: str, multiplier: float) -> Scenario:
     """Set a phase's variability multiplier. Its measured deviations change in the same proportion."""
@@ -118,7 +121,7 @@ def against_variability(
         wanted = [row for row in rows[_fair_order(len(rows))].tolist() if row not in least or touched[row]]
         for done, (row, (best, *_)) in enumerate(zip(wanted, transition.optima(wanted, pulse), strict=True), 1):
             least[row], optimal = best.cost, optimal and best.optimal
-            if not pairs and done % RUN == 0 and done < len(wanted):
+            if not pairs and done % SAMPLE == 0 and done < len(wanted):
                 yield Penalties([_extra_shares(simple, least)], optimal, done / len(wanted))
         pairs.append(_extra_shares(simple, least))
         yield Penalties(list(pairs), optimal)
