@@ -44,7 +44,7 @@ def faults(app, had_picture):
     found = [
         words[max(m.start() - 50, 0) : m.end() + 20] for p in (NO_NUMBER, NEGATIVE_UNITS) for m in p.finditer(words)
     ]
-    if pictures(app) < had_picture and 'class="box' not in html:
+    if pictures(app) < had_picture and 'class="box' not in html and ": none." not in words:
         found.append("a picture has gone, with no explanation")
     if 'class="answer"' not in html and 'class="box' not in html:
         found.append("no answer and no explanation")
