@@ -120,7 +120,8 @@ class Visitor:
         self.settle()
 
     def open_files(self, *paths):
-        self.go("Network")
+        if "/network" not in self.page.url:
+            self.go("Network")
         self.upload(*paths)
 
     def download(self, name):

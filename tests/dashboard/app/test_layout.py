@@ -10,17 +10,9 @@ PRESET = "Launch, ramp, peak and end of life"
 PHONE = {"width": 390, "height": 844}
 
 
-def faults_of(visitor, views):
-    return {view: faults for view in views if (faults := chart_faults(visitor.page))}
-
-
-def test_chart_text_is_legible_in_every_view(visitor):
-    assert not faults_of(visitor, visitor.every_view())
-
-
-def test_chart_text_is_legible_with_phases_in_a_narrow_window(visit, server):
-    visitor = visit(server.url, viewport={"width": 1024, "height": 768})
-    visitor.go("Life cycle")
+def test_chart_text_is_legible_in_every_view(visit, server):
+    """With phases and in a narrow window, which leaves the least room."""
+    visitor = visit(f"{server.url}/life_cycle", viewport={"width": 1024, "height": 768})
     visitor.click(PRESET)
 
     def views():
@@ -30,7 +22,7 @@ def test_chart_text_is_legible_with_phases_in_a_narrow_window(visit, server):
         visitor.click("Policies side by side", "radio")
         yield "Policies side by side"
 
-    assert not faults_of(visitor, views())
+    assert not {view: faults for view in views() if (faults := chart_faults(visitor.page))}
 
 
 @pytest.mark.parametrize(
@@ -54,8 +46,8 @@ def test_each_kind_of_fault_is_noticed(browser, spoil, fault):
     assert any(fault in each for each in faults) if fault else not faults
 
 
-def test_the_stock_by_phase_is_above_the_fold(visitor):
-    visitor.go("Life cycle")
+def test_the_stock_by_phase_is_above_the_fold(visit, server):
+    visitor = visit(f"{server.url}/life_cycle")
     visitor.click(PRESET)
     for key in ("stock_by_phase", "profile"):
         expect(visitor.page.locator(f".st-key-{key} .js-plotly-plot")).to_be_in_viewport(ratio=1)

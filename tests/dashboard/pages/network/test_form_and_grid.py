@@ -10,7 +10,6 @@ def figures(visitor):
 
 
 def new_stage(visitor):
-    visitor.go("Network")
     visitor.click("New network")
     visitor.add_stage(0.5)
     visitor.page.get_by_role("textbox", name="Stage", exact=True).click(click_count=3)
@@ -58,7 +57,6 @@ def test_a_field_whose_text_is_tidied_keeps_the_focus(visitor):
 
 
 def test_a_repeated_name_stays_until_it_is_mended(visitor):
-    visitor.go("Network")
     before = visitor.scenario()
     visitor.tab("Tables")
     type_in_cell(visitor, 1, before.stages[0].name)
@@ -82,7 +80,6 @@ def test_a_repeated_name_stays_until_it_is_mended(visitor):
 
 
 def test_a_cycle_stays_until_it_is_discarded(visitor):
-    visitor.go("Network")
     before = visitor.scenario()
     visitor.tab("Tables")
     first = before.arcs[0]
@@ -103,7 +100,6 @@ def test_a_cycle_stays_until_it_is_discarded(visitor):
     ("typed", "x", "label", "mended"), [("soon", 250, "Lead time (days)", "57"), (None, 100, "Stage", "Mended")]
 )
 def test_the_reminder_goes_once_the_form_has_mended_the_fault(visitor, typed, x, label, mended):
-    visitor.go("Network")
     first = visitor.scenario().stages[0].name
     visitor.tab("Tables")
     type_in_cell(visitor, 0 if typed else 1, typed or first, x=x)

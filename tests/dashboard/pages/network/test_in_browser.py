@@ -10,7 +10,6 @@ DEMAND = {"Mean demand (per day)": 10, "Demand deviation (per day)": 100}
 
 
 def test_draw_three_stages_and_two_arcs(visitor):
-    visitor.go("Network")
     visitor.click("New network")
     visitor.add_stage(0.2, **{LEAD: 4, COST: 100})
     visitor.add_stage(0.5, **{LEAD: 3, COST: "0,5"})
@@ -49,7 +48,6 @@ def test_draw_three_stages_and_two_arcs(visitor):
 
 
 def test_a_burst_of_clicks_adds_every_stage(visitor):
-    visitor.go("Network")
     visitor.click("New network")
     visitor.page.locator(".surface").scroll_into_view_if_needed()
     box = visitor.page.locator(".surface").bounding_box()
@@ -60,7 +58,6 @@ def test_a_burst_of_clicks_adds_every_stage(visitor):
 
 def test_ten_quick_grid_edits_and_a_paste_all_stick(visitor):
     visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    visitor.go("Network")
     visitor.tab("Tables")
     visitor.click_cell(250, 0)
     for value in range(101, 111):
@@ -134,8 +131,7 @@ def test_real_exports_then_next_months(visitor, data, tmp_path):
 
 def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(visit, tmp_path):
     with Server(tmp_path) as server:
-        visitor = visit(server.url)
-        visitor.go("Network")
+        visitor = visit(f"{server.url}/network")
         visitor.click("New network")
         visitor.add_stage(0.5, **{"Stage": "Half done"})
         visitor.slide("How fast uncertainty grows", 3)
@@ -158,8 +154,7 @@ def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(visit, tmp_pat
 
 def test_two_visitors_to_a_room_do_not_meet(visit, tmp_path):
     with Server(tmp_path, "--host", "0.0.0.0") as server:
-        first = visit(server.url)
-        first.go("Network")
+        first = visit(f"{server.url}/network")
         first.tab("Saved scenarios")
         first.type("Name of this scenario", "Secret plan")
         first.expect_text("Secret plan · 30 stages")

@@ -67,8 +67,8 @@ def test_one_time_for_all_phases_explains_the_sum():
     assert "one time for all phases" in shown(partners(scenario))
 
 
-def test_entries_outlive_a_refresh(visitor):
-    visitor.go("Partners")
+def test_entries_outlive_a_refresh(visit, server):
+    visitor = visit(f"{server.url}/partners")
     entries = {"Today's service time (days)": "3", "Price today, a unit": "77.00", "Buyer's fallback profit": "900.00"}
     visitor.click("A boundary", "radio")
     visitor.pick("The supplier's last stages", "Battery pack")

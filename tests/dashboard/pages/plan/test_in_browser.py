@@ -24,8 +24,8 @@ def test_upload_then_move_a_slider(visitor, tmp_path):
     assert b"B,840" in visitor.download("CSV")
 
 
-def test_the_largest_real_chain(visitor, data):
-    chain = stagestock.load(data / "willems/38")
+def test_the_largest_real_chain(visit, server, data):
+    visitor, chain = visit(f"{server.url}/network"), stagestock.load(data / "willems/38")
     visitor.open_files(data / "willems/38/stages.csv", data / "willems/38/arcs.csv")
     visitor.expect_cost(f"{solved(chain).total_cost:,.0f}")
     visitor.slide("How fast uncertainty grows", 1)

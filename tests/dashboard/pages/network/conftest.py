@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def visitor(visit, server):
+    return visit(f"{server.url}/network")
