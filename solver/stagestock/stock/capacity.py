@@ -8,7 +8,7 @@ from stagestock.model.errors import InputError
 from stagestock.model.growth import Exposure
 from stagestock.model.network import Floats, Ints, Network
 from stagestock.stock.demand import Demand, Excess
-from stagestock.stock.forecast import ForecastExcess
+from stagestock.stock.forecast import ForecastExcess, Runs
 from stagestock.stock.usage import require_room
 
 # The lengths of a run of high demand that are tried: every one at first, then in steps of 0.2%,
@@ -67,7 +67,7 @@ class ForecastQueue:
     """With a forecast: the most, over n, of X(e + V(n)) − (c − μ)·n. Up to τ = 0, the queue of V alone."""
 
     def __init__(self, demand: Demand, excess: ForecastExcess, orders: Exposure | None) -> None:
-        self._excess, self._headroom = excess, headroom_of(demand)
+        self._excess, headroom = excess, headroom_of(demand)
         if orders is None:
             raise InputError(
                 demand.network.fault(
@@ -76,30 +76,22 @@ class ForecastQueue:
                     "Demand that drifts, as with an ARIMA difference, outgrows any capacity in the end.",
                     "Clear the capacity, or use a model with no differences.",
                 )
-                for j in np.flatnonzero(~np.isnan(self._headroom)).tolist()
+                for j in np.flatnonzero(~np.isnan(headroom)).tolist()
             )
         alone = replace(demand, exposure=orders)
-        self._queue, self._orders = Queue(alone, alone.excess), orders(RUNS)
+        self._queue, variances = Queue(alone, alone.excess), orders(RUNS)
         self.least_tau = self._queue.least_tau
-        slopes = np.diff(self._orders) / np.diff(RUNS)
-        self._concave = demand.beta * demand.pooling <= 1 and (np.diff(slopes) <= 1e-7 * slopes.max()).all()
+        slopes = np.diff(variances) / np.diff(RUNS)
+        concave = demand.beta * demand.pooling <= 1 and (np.diff(slopes) <= 1e-7 * slopes.max()).all()
         # Past this n, X grows by less than the headroom in a period, whatever e is.
         spread = demand.usage.pooled(demand.item_z * demand.item_std, demand.pooling, max(demand.correlation, 0))
-        steepness = np.nan_to_num(demand.beta * spread * slopes.max() ** demand.beta / self._headroom)
+        steepness = np.nan_to_num(demand.beta * spread * slopes.max() ** demand.beta / headroom)
         with np.errstate(over="ignore"):
-            self._longest = np.minimum(np.ceil(steepness ** (1 / max(1 - demand.beta, 1e-9))), RUNS[-1])
+            longest = np.minimum(np.ceil(steepness ** (1 / max(1 - demand.beta, 1e-9))), RUNS[-1])
+        self._runs = Runs(RUNS, variances, headroom, longest, bool(concave))
 
     def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
-        stock, at = self._excess(stage, service, tau), np.flatnonzero(tau > 0)
-        for run, variance in zip(RUNS[1:].tolist(), self._orders[1:].tolist(), strict=True):
-            at = at[self._longest[stage[at]] >= run]
-            if not len(at):
-                break
-            longer = self._excess(stage[at], service[at], tau[at], variance) - self._headroom[stage[at]] * run
-            rising = longer > stock[at]
-            stock[at[rising]] = longer[rising]
-            at = at[rising] if self._concave else at
-        early = np.flatnonzero(tau <= 0)
+        stock, early = self._excess.after_runs(self._runs, stage, service, tau), np.flatnonzero(tau <= 0)
         stock[early] = self._queue(stage[early], service[early], tau[early])
         return stock
 

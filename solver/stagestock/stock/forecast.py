@@ -52,6 +52,16 @@ class Groups(NamedTuple):
     correlation: float
 
 
+class Runs(NamedTuple):
+    """Runs of high demand that a capacity must work off, from a length of 0 up."""
+
+    length: Ints
+    variance: Floats
+    headroom: Floats  # By stage.
+    longest: Floats  # That is worth trying, by stage.
+    concave: bool  # The first peak is then the only one.
+
+
 class ForecastExcess:
     """X for the exposure G(start + τ) − G(start), where start = max(0, S + d)."""
 
@@ -77,10 +87,15 @@ class ForecastExcess:
         )
         self.steady_from: Ints = curves.straight_from - groups.distance[groups.first[:-1]]
 
-    def __call__(self, stage: Ints, service: Ints, tau: Ints, extra: float = 0.0) -> Floats:
-        """`extra` is added to every exposure."""
+    def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         stock = np.empty(len(stage))
-        _pool(self._groups, stage, service, tau, extra, stock)
+        _pool(self._groups, stage, service, tau, stock)
+        return stock
+
+    def after_runs(self, runs: Runs, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """The most, over the runs, of X with the run's variance added, less what the stage catches up meanwhile."""
+        stock = self(stage, service, tau)
+        _raise_for_runs(self._groups, runs, stage, service, tau, stock)
         return stock
 
 
@@ -91,22 +106,40 @@ def _error(errors: Floats, lead: int) -> float:
 
 
 @compiled
-def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, extra: float, stock: Floats) -> None:
-    roots, remembering = groups.roots, len(groups.roots) > 0 and extra == 0
+def _pooled(groups: Groups, stage: int, service: int, span: int, extra: float) -> float:
+    """`extra` is added to every exposure."""
+    roots, total, together = groups.roots, 0.0, 0.0
+    for group in range(groups.first[stage], groups.first[stage + 1]):
+        start, curve = max(service + groups.distance[group], 0), groups.curve[group]
+        known = extra == 0 and start < roots.shape[1] and span < roots.shape[2]
+        root = roots[curve, start, span] if known else 0.0
+        if root == 0:
+            exposure = max(_error(groups.errors[curve], start + span) - _error(groups.errors[curve], start), 0.0)
+            exposure += extra
+            root = np.sqrt(exposure) if groups.power == 1 else exposure ** (groups.power / 2)
+            if known:
+                roots[curve, start, span] = root
+        total += groups.weight[group] * root * root
+        together += groups.plain_weight[group] * root
+    total = max(total + groups.correlation * (together**2 - total), 0.0)
+    return np.sqrt(total) if groups.pooling == 2 else total ** (1 / groups.pooling)
+
+
+@compiled
+def _pool(groups: Groups, stage: Ints, service: Ints, tau: Ints, stock: Floats) -> None:
     for cell in range(len(stage)):
-        total = together = 0.0
-        span = max(tau[cell], 0)
-        for group in range(groups.first[stage[cell]], groups.first[stage[cell] + 1] if span or extra else 0):
-            start, curve = max(service[cell] + groups.distance[group], 0), groups.curve[group]
-            known = remembering and start < roots.shape[1] and span < roots.shape[2]
-            root = roots[curve, start, span] if known else 0.0
-            if root == 0:
-                exposure = max(_error(groups.errors[curve], start + span) - _error(groups.errors[curve], start), 0.0)
-                exposure += extra
-                root = np.sqrt(exposure) if groups.power == 1 else exposure ** (groups.power / 2)
-                if known:
-                    roots[curve, start, span] = root
-            total += groups.weight[group] * root * root
-            together += groups.plain_weight[group] * root
-        total = max(total + groups.correlation * (together**2 - total), 0.0)
-        stock[cell] = np.sqrt(total) if groups.pooling == 2 else total ** (1 / groups.pooling)
+        stock[cell] = _pooled(groups, stage[cell], service[cell], tau[cell], 0.0) if tau[cell] > 0 else 0.0
+
+
+@compiled
+def _raise_for_runs(groups: Groups, runs: Runs, stage: Ints, service: Ints, tau: Ints, stock: Floats) -> None:
+    for cell in range(len(stage)):
+        j = stage[cell]
+        for k in range(1, len(runs.length) if tau[cell] > 0 else 0):
+            if runs.length[k] > runs.longest[j]:
+                break
+            longer = _pooled(groups, j, service[cell], tau[cell], runs.variance[k]) - runs.headroom[j] * runs.length[k]
+            if longer > stock[cell]:
+                stock[cell] = longer
+            elif runs.concave:
+                break

@@ -38,7 +38,8 @@ class StockModel:
         self._censoring: Censoring | None = None
         self._queue: Queue | ForecastQueue | None = None
         self._queued_on: Excess = self.bound
-        if np.isnan(self.network.column("capacity")).all():
+        self._limited = ~np.isnan(self.network.column("capacity"))
+        if not self._limited.any():
             return
         if curves is not None and surprise.forecast:
             self._queue, self._queued_on = ForecastQueue(demand, surprise.forecast, curves.orders), surprise.forecast
@@ -76,7 +77,11 @@ class StockModel:
 
     def queue_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats | float:
         """What a capacity adds."""
-        return self._queue(stage, service, tau) - self._queued_on(stage, service, tau) if self._queue else 0.0
+        if not self._queue or not len(at := np.flatnonzero(self._limited[stage])):
+            return 0.0
+        stock, limited = np.zeros(len(stage)), (stage[at], service[at], tau[at])
+        stock[at] = self._queue(*limited) - self._queued_on(*limited)
+        return stock
 
     def reserved(self, stage: Ints, service: Ints, tau: Ints) -> Floats | float:
         """The stock for a queue and for forecasts that run low."""
@@ -87,23 +92,23 @@ class StockModel:
         at = stage, service, tau
         if self.has_rules:
             return self._under_rules(*at)
-        stock = (
-            self._queue(*at)
-            if self._queue and self._queued_on == self.bound
-            else self.bound(*at) + self.queue_stock(*at)
-        )
+        stock = self.bound(*at) + self.queue_stock(*at)
         return np.hypot(stock, self.lead_time_cover[stage]) if self.lead_time_cover.any() else stock
 
     def _under_rules(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         at, rules, mean = (stage, service, tau), self.rules, self.demand.mean[stage] * tau
         normal, bias = self._surprises(*at)
         stock = rules.above_mean(*at, normal) + bias + self.queue_stock(*at)
-        if self._queue:  # Even with no stock to cover, a customer's batch takes time to make.
+        if (
+            self._queue and self._limited[stage].any()
+        ):  # Even with no stock to cover, a customer's batch takes time to make.
             made_in_time = self.network.column("capacity")[stage] * (1 - np.minimum(tau, 0))
             stock = np.fmax(stock, rules.batching.largest_order[stage] - made_in_time - mean)
         cover = self.lead_time_cover[stage] * ~rules.by_fill_rate[stage]
-        stock = np.where(cover > 0, np.hypot(np.maximum(stock, 0), cover), stock)
-        return np.where(self.demand.law[stage] == WHOLE, np.ceil(mean + stock - 1e-7) - mean, stock)
+        late, whole = np.flatnonzero(cover > 0), np.flatnonzero(self.demand.law[stage] == WHOLE)
+        stock[late] = np.hypot(np.maximum(stock[late], 0), cover[late])
+        stock[whole] = np.ceil(mean[whole] + stock[whole] - 1e-7) - mean[whole]
+        return stock
 
     def safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """The mean stock, with any queue and less any backlog."""

@@ -15,7 +15,8 @@ from stagestock.stock.usage import require_room
 StageCost = Callable[[Ints, Ints, Ints], Floats]
 """Costs for parallel arrays of stage, S and τ."""
 
-CHUNK = 2**16
+CHUNK = 2**14
+"""Costs at a time. Larger working arrays leave the cache, and are handed back to the system between uses."""
 PAIRS_PER_NUMBER = 500
 """Pairs of service times take time even where they share memory. This holds one pass to seconds."""
 MOST_BATCHES = 20
