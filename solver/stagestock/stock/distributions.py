@@ -34,9 +34,11 @@ class Spread(NamedTuple):
     def at(self, where: np.ndarray) -> "Spread":
         return Spread(self.law[where], self.mean[where], self.variance[where])
 
-    def _by_law(self) -> list[tuple[int, Ints]]:
+    def _by_law(self) -> list[tuple[int, Ints | slice]]:
         spread = np.where(self.law == WHOLE, np.maximum(self.variance, self.mean), self.variance)
         law = np.where((self.mean > 0) & (self.mean**2 < NEARLY_NORMAL * spread), self.law, NORMAL)
+        if len(law) and (law == law[0]).all():
+            return [(int(law[0]), slice(None))]
         return [(kind, at) for kind in (NORMAL, GAMMA, WHOLE) if len(at := np.flatnonzero(law == kind))]
 
     def losses(self, point: Floats) -> Losses:

@@ -4,28 +4,35 @@ import functools
 
 import numpy as np
 
+from stagestock.compiling import compiled
 from stagestock.model.network import Floats
 
 LOW, HIGH, STEP = -9.0, 13.0, 0.004
 """A table over the logarithm of the shape. Its cubics are good to a billionth of a deviation."""
-WORTH_A_TABLE = 2000
+WORTH_A_TABLE = 1000
 DIGITS = 11
 """Of z. Pooling leaves rounding errors in what is one level."""
 
 
 def gamma_quantiles(shape: Floats, z: Floats) -> Floats:
     """At the level Φ(z), for a scale of 1."""
-    points, exact = np.empty(len(shape)), np.ones(len(shape), dtype=np.bool_)
-    if len(shape) >= WORTH_A_TABLE:
+    points = np.full(len(shape), -1.0)
+    if len(shape) >= WORTH_A_TABLE and np.isfinite(shape).all():
         place, level = (np.log(shape) - LOW) / STEP, z.round(DIGITS)
-        levels, counts = np.unique(level, return_counts=True)
-        for common in levels[counts >= WORTH_A_TABLE].tolist():
+        for common in _common(level):
             table = _table(common)
-            at = np.flatnonzero((level == common) & (place >= 1) & (place < len(table) - 2))
-            _fill_in(table, common, place[at])
-            points[at], exact[at] = np.maximum(shape[at] + np.sqrt(shape[at]) * _cubic(table, place[at]), 0), False
-    points[exact] = _exact(shape[exact], z[exact])
+            _fill_in(table, common, place[level == common])
+            _look_up(table, common, level, place, shape, points)
+    left = np.flatnonzero(points < 0)
+    points[left] = _exact(shape[left], z[left])
     return points
+
+
+def _common(level: Floats) -> list[float]:
+    if (level == level[0]).all():
+        return level[:1].tolist()
+    levels, counts = np.unique(level, return_counts=True)
+    return levels[counts >= WORTH_A_TABLE].tolist()
 
 
 def _exact(shape: Floats, z: Floats | float) -> Floats:
@@ -41,14 +48,20 @@ def _table(z: float) -> Floats:
 
 
 def _fill_in(table: Floats, z: float, place: Floats) -> None:
+    place = place[(place >= 1) & (place < len(table) - 2)]
     first, last = int(place.min(initial=len(table))) - 1, int(place.max(initial=0)) + 2
     at = first + np.flatnonzero(np.isnan(table[first : last + 1]))
     shape = np.exp(LOW + STEP * at)
     table[at] = (_exact(shape, z) - shape) / np.sqrt(shape)
 
 
-def _cubic(table: Floats, place: Floats) -> Floats:
-    """Through the four nearest entries (Lagrange)."""
-    at = place.astype(np.int64)
-    t, (before, left, right, after) = place - at, (table[at + shift] for shift in (-1, 0, 1, 2))
-    return t * (t - 1) * (after * (t + 1) - before * (t - 2)) / 6 + (t + 1) * (t - 2) * (left * (t - 1) - right * t) / 2
+@compiled
+def _look_up(table: Floats, z: float, level: Floats, place: Floats, shape: Floats, points: Floats) -> None:
+    """The points at this level that the table reaches, by a cubic through the four nearest entries (Lagrange)."""
+    for i in range(len(points)):
+        if level[i] == z and 1 <= place[i] < len(table) - 2:
+            at = int(place[i])
+            t = place[i] - at
+            outer = t * (t - 1) * (table[at + 2] * (t + 1) - table[at - 1] * (t - 2)) / 6
+            inner = (t + 1) * (t - 2) * (table[at] * (t - 1) - table[at + 1] * t) / 2
+            points[i] = max(shape[i] + np.sqrt(shape[i]) * (outer + inner), 0.0)

@@ -56,13 +56,15 @@ class OrderingRules:
         z = np.divide(normal, deviation, out=demand.z[stage], where=deviation > 0)
         spread = self._spread(stage, tau, deviation**2)
         least = np.where(spread.law == WHOLE, np.floor(spread.mean + 1e-9), spread.mean)
-        point = np.maximum(np.maximum(spread.quantile(z), least), batching.largest_order[stage])
-        # Stock that is most of the way to covering one more large order is made up to it.
-        order = batching.largest_order[stage]
-        point = np.maximum(point, order * np.ceil(point / np.where(order > 0, order, np.inf) - 0.5))
+        point = np.maximum(spread.quantile(z), least)
+        # Stock covers the largest order. If it is most of the way to covering one more, it is made up to that.
+        at = np.flatnonzero(batching.largest_order[stage] > 0)
+        order = batching.largest_order[stage[at]]
+        point[at] = np.maximum(point[at], order * np.maximum(np.ceil(point[at] / order - 0.5), 1))
 
         # With one customer, demand comes in whole reviews and whole lots, and part of one is of no use.
-        at = np.flatnonzero((batching.grain[stage] > 0) | (batching.beat[stage] > 1))
+        if not len(at := np.flatnonzero((batching.grain[stage] > 0) | (batching.beat[stage] > 1))):
+            return point
         stage, grain = stage[at], batching.grain[stage[at]]
         periods = -(-tau[at] // batching.beat[stage]) * batching.beat[stage]
         variance = self._deviation(stage, service[at], periods) ** 2 + grain**2 / 12
