@@ -97,6 +97,18 @@ def test_a_tuned_report_follows_the_longer_search() -> None:
     assert report.plan.stage("Stage 2").service_time == 7
 
 
+def test_a_refused_pin_is_not_described_as_in_force() -> None:
+    shop = FIVE.end_items[0]
+    app = opened(FIVE)
+    space = app.session_state["workspace"]
+    space.selected = shop
+    app.run()
+    space.change(lambda scenario: scenario.with_stage(shop, no_stock=True))
+    page = shown(app.run())
+    assert "Without stock it needs" in page and "The top of the page says what to change" in page
+    assert "It works to order, but" not in page
+
+
 def test_a_pin_on_an_unproven_plan_is_priced_as_a_range() -> None:
     free = FIVE.with_settings(beta=0.524)
     pinned = free.with_stage("Stage 2", fixed_service_time=0)

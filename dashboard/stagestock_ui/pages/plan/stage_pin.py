@@ -42,7 +42,9 @@ def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str
     text.sentence(explanation(result.scenario, shown_plan, name))
     pins = network.pinned.sum()
     with st.container():
-        if stage and stage.no_stock and shown_plan.stage(name).safety_stock:
+        if stage and stage.pinned and result.stale:
+            text.box("warning", "This is the last plan that could be solved. The top of the page says what to change.")
+        elif stage and stage.no_stock and shown_plan.stage(name).safety_stock:
             text.aside("It works to order, but a varying lead time or a queue still calls for this buffer.")
     if stage and stage.pinned and not result.stale:
         _price(result, name)
