@@ -114,7 +114,7 @@ def against_variability(
         constant, *times = transition.best(transition.total_costs(pulse), time_limit / 4)
         simple = np.zeros((2, transition.calendar.horizon))
         for costs, policy in zip(simple, (transition.phase_times(transition.plan), times), strict=True):
-            costs[rows] = (transition.stock_in(rows, *policy) * transition.rates(rows)).sum(axis=1)
+            costs[rows] = transition.stage_costs(rows, *policy).sum(axis=1)
         optimal &= constant.optimal and transition.plan.optimal
         # Periods that the phase does not touch keep their optimum, unless a queue changes the ranges.
         least = known.setdefault(transition.calendar.layout.ranges.least_tau.tobytes(), {})
@@ -187,7 +187,7 @@ class _HoldingCosts:
         return int(layout.position(solution.inbound, solution.service)[self._j] - self._cells.start)
 
     def _costs_of(self, inbound: Ints, service: Ints) -> Floats:
-        costs = self._transition.stock_in(self._rows, inbound, service) * self._transition.rates(self._rows)
+        costs = self._transition.stage_costs(self._rows, inbound, service)
         scales = np.array([self._scale_in(row) for row in self._rows.tolist()]).reshape(-1, len(self._values)).T
         return costs.sum(axis=1) + costs[:, self._j] * (scales - 1)
 

@@ -167,15 +167,12 @@ class Transition:
         """The periods in which some stock may cover this phase, counted from 1."""
         return (self._oldest <= era) & (era <= self.era)
 
-    def stock_in(self, rows: Ints, inbound: Ints, service: Ints) -> Floats:
-        """Safety stock in some periods, counted from 0. SI and S have a row for every period, or are constant."""
+    def stage_costs(self, rows: Ints, inbound: Ints, service: Ints) -> Floats:
+        """By period, counted from 0, and stage. SI and S have a row for every period, or are constant."""
         shape = len(self._periods), self._network.size
-        return self.calendar.safety_stock(
-            rows + 1, *(np.broadcast_to(each, shape)[rows] for each in (inbound, service))
-        )
-
-    def rates(self, rows: Ints) -> Floats:
-        return np.where((rows == self.calendar.horizon - 1)[:, None], self._last_rate(), self._holding)
+        times = (np.broadcast_to(each, shape)[rows] for each in (inbound, service))
+        rates = np.where((rows == self.calendar.horizon - 1)[:, None], self._last_rate(), self._holding)
+        return self.calendar.safety_stock(rows + 1, *times) * rates
 
     def _last_rate(self) -> Floats:
         """A write-off falls in one period, whose cost is given as a rate for a year."""

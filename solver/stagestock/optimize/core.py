@@ -20,7 +20,7 @@ STALL = 0.02
 
 class Core:
     def __init__(self, field: Field, variables: Ints, plan: Ints, age: int, parts: int = 1) -> None:
-        """Several unconnected `parts` take one step together, and each is held to the full tolerance."""
+        """Several unconnected `parts` take one step together. Their gap is measured against their mean cost."""
         self.field, self.age, self._parts = field, age, parts
         self.variables = variables
         """The core's variables, as the whole problem numbers them."""

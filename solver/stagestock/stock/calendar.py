@@ -1,7 +1,6 @@
 """Stock across the boundaries of phases: each phase's own stock, blended over the periods that it covers."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from stagestock.model.network import Floats, Ints
 from stagestock.optimize.problem import offsets
 from stagestock.stock.model import StockModel
 from stagestock.stock.ranges import Ranges
-from stagestock.stock.tables import CHUNK, Layout, Lines
+from stagestock.stock.tables import Layout, Lines
 from stagestock.stock.usage import require_room
 from stagestock.threads import ahead_if_slow
 
@@ -32,6 +31,15 @@ class Powers(NamedTuple):
 
     scale: Floats
     shares: Floats
+
+
+class Layouts(NamedTuple):
+    """The lines of the eras' stock, and those of a period's costs, where each S has its own."""
+
+    compact: Lines
+    lines: Lines
+    starts: Ints  # Of each of the `lines`, in the eras' stock.
+    first_lines: Ints  # Among those that share each compact line.
 
 
 class Calendar:
@@ -112,14 +120,13 @@ class Calendar:
         """The sum of `costs` over all periods. `pulse` is called now and then, and may raise."""
         costs, compact = np.zeros(self.layout.size), self._compact.lines
         sharing = np.bincount(np.searchsorted(compact.start, self._line_starts, side="right") - 1)
-        tables = self._safety, self._powers, compact, self.layout.lines, self._line_starts
-        first_lines, longest = offsets(sharing), np.diff(compact.start).max()
-        cuts = np.unique(np.searchsorted(compact.start, [*range(0, self._compact.size, CHUNK), self._compact.size]))
+        layouts = Layouts(compact, self.layout.lines, self._line_starts, offsets(sharing))
+        longest = np.diff(compact.start).max()
 
-        def fill(span: tuple[int, int]) -> None:
-            _fill_totals(*tables, rate, *span, first_lines[span[0]], np.empty((2, longest)), costs)
+        def fill(stretch: tuple[int, int]) -> None:
+            _fill_totals(self._safety, self._powers, layouts, rate, stretch, np.empty((2, longest)), costs)
 
-        for _ in ahead_if_slow(fill, pairwise(cuts.tolist()), pulse):
+        for _ in ahead_if_slow(fill, self._compact.stretches(), pulse):
             if pulse:
                 pulse()
         return costs
@@ -179,21 +186,12 @@ def _fill(
 
 @compiled
 def _fill_totals(
-    eras: Eras,
-    powers: Powers,
-    compact: Lines,
-    lines: Lines,
-    starts: Ints,
-    rate: Floats,
-    first: int,
-    end: int,
-    first_line: int,
-    work: Floats,
-    costs: Floats,
+    eras: Eras, powers: Powers, layouts: Layouts, rate: Floats, stretch: tuple[int, int], work: Floats, costs: Floats
 ) -> None:
     """The S that share a compact line differ only in where their periods begin and end, so one running sum serves."""
-    horizon = eras.ends[-1]
-    for shared in range(first, end):
+    horizon, (compact, lines, starts, first_lines) = eras.ends[-1], layouts
+    for shared in range(stretch[0], stretch[1]):
+        first_line = first_lines[shared]
         position, length = compact.start[shared], compact.start[shared + 1] - compact.start[shared]
         one, running, shortest = work[0, :length], work[1, :length], compact.first_tau[shared]
         low, high = lines.service[first_line], compact.service[shared]
@@ -215,7 +213,6 @@ def _fill_totals(
                     for k in range(len(out)):
                         out[k] += sign * so_far[k]
             last += 1
-        first_line += high - low + 1
 
 
 @compiled

@@ -76,10 +76,13 @@ class Layout:
         self.deepest = int((ranges.inbound_high + ranges.cover_time).max())
         """The most periods back that any stock can reach."""
 
+    def stretches(self) -> Iterator[tuple[int, int]]:
+        """The lines in ranges, of about `CHUNK` costs each."""
+        return pairwise(dict.fromkeys(np.searchsorted(self._start, [*range(0, self.size, CHUNK), self.size]).tolist()))
+
     def cells(self, delaying: bool = True) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
-        """The stage, S and τ of every cost, a stretch at a time to keep memory low."""
-        cuts = dict.fromkeys(np.searchsorted(self._start, [*range(0, self.size, CHUNK), self.size]).tolist())
-        for first, end in pairwise(cuts):
+        """The stage, S and τ of every cost, a stretch at a time."""
+        for first, end in self.stretches():
             length = self._length[first:end]
             stage = np.repeat(self._stage[first:end], length)
             tau = runs(self._first_tau[first:end], length)

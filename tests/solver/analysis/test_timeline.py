@@ -186,7 +186,7 @@ def test_a_penalty_curve_is_that_of_a_timeline_at_each_value(feature, ending):
 @pytest.mark.parametrize("ending", [{}, {"launch": True, "disposal_share": 0.1, "beta": 0.7}, {"beta": 0.02}])
 @pytest.mark.parametrize("lengths", [(90, 3, 70), (2, 1, 2)])
 def test_the_short_cuts_give_the_costs_of_each_period_on_its_own(monkeypatch, feature, ending, lengths):
-    monkeypatch.setattr("stagestock.stock.calendar.CHUNK", 50)
+    monkeypatch.setattr("stagestock.stock.tables.CHUNK", 50)
     phases = map(Phase, "abc", lengths, (1, 0.9, 0.6), (1, 2.5, 0.7))
     scenario = mixed(replace(tangled(9, seed=4, longest=6), phases=phases), [feature]).with_settings(**ending)
     transition, rows = Transition(scenario), list(range(sum(lengths)))
