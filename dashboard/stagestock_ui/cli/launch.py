@@ -38,11 +38,14 @@ def launch(host: str, port: int | None, browser: bool, allowed_hosts: Sequence[s
     if browser and _has_a_screen():
         threading.Thread(target=_open_browser, args=(host, port, base_path), daemon=True).start()
     import streamlit as st
+    from starlette.middleware import Middleware
+
+    from stagestock_ui.cli.bursts import in_bursts
 
     serving.keep_offline()
     if host in serving.LOOPBACK and not (allowed_hosts or base_path):
         serving.private_port = port
-    st.App(str(ENTRY_SCRIPT), routes=[_plotly_route(base_path)]).run(config=config)
+    st.App(str(ENTRY_SCRIPT), routes=[_plotly_route(base_path)], middleware=[Middleware(in_bursts)]).run(config=config)
 
 
 def _plotly_route(base_path: str) -> Any:

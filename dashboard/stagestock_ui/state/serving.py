@@ -5,6 +5,8 @@ from urllib.parse import urlsplit
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 FORWARDING = ("forwarded", "via", "x-forwarded-", "x-real-ip", "x-original-", "cf-connecting-ip")
+ALL_ELSE_SENT = "all-else-sent"
+"""The class of a mark on a page that is whole, but for what takes a simulation."""
 
 private_port: int | None = None
 """Set by the launcher, when it listens on this machine alone and expects no proxy."""

@@ -9,6 +9,7 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario
 from stagestock_ui.present.delivery_table import worse_service
+from stagestock_ui.state.serving import ALL_ELSE_SENT
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.tuning import delivery_at_hand, delivery_of
 from stagestock_ui.widgets import text
@@ -20,11 +21,11 @@ PAINTING_SECONDS = 0.15
 def after_painting(scenario: Scenario, plan: Plan) -> Iterator[None]:
     """For simulating a plan, which would take both cores from the browser. A quick next move also skips it.
 
-    The mark tells the browser benchmark that all else has been sent.
+    The mark tells the server, and the browser benchmark, that the rest of the page is whole.
     """
     slot = st.empty()
     if delivery_at_hand(scenario, plan) is None:
-        slot.html('<span class="all-else-sent"></span>')
+        slot.html(f'<span class="{ALL_ELSE_SENT}"></span>')
         time.sleep(PAINTING_SECONDS)
     try:
         yield
