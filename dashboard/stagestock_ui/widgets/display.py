@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from stagestock.io.tables.write import Rows, csv_bytes, past_excel, table_workbook
+from stagestock.model.network import Floats
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -20,16 +22,15 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
     header, body = rows[0], list(rows[1 : MOST_ROWS + 1])
     frame = pd.DataFrame(body, columns=header)
     config: dict[str, Any] = {}
-    for position, title in enumerate(header):
+    for position, (title, kind) in enumerate(zip(header, frame.dtypes, strict=True)):
         help = helps[position] if position < len(helps) else None
-        if frame[title].dtype.kind == "f":
-            # Whole units for large amounts; small ones keep their decimals.
-            largest = frame[title].abs().max()
-            digits = 0 if largest >= 1000 else 1 if largest >= 100 else 2
-            digits *= not (frame[title].dropna() % 1 == 0).all()
-            frame[title] = frame[title].mask(frame[title].between(-0.5 / 10**digits, 0), 0.0)  # Not "-0.00".
+        if kind.kind == "f":
+            values = frame[title].to_numpy()  # Pandas's own arithmetic would take a tenth of a slider move.
+            digits = _decimals(values[~np.isnan(values)])
+            if (minus_zero := np.signbit(values) & (values >= -0.5 / 10**digits)).any():
+                frame[title] = np.where(minus_zero, 0.0, values)
             config[title] = st.column_config.NumberColumn(help=help, format=f"%,.{digits}f")
-        elif frame[title].dtype.kind == "i" and position:
+        elif kind.kind == "i" and position:
             config[title] = st.column_config.NumberColumn(help=help, format="%,d")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)
@@ -38,6 +39,12 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
         first_rows_note(len(rows) - 1)
     if download:
         downloads(download, lambda: rows, len(rows), "The table above, unrounded.")
+
+
+def _decimals(values: Floats) -> int:
+    """Whole units for large amounts; small ones keep their decimals."""
+    largest = abs(values).max(initial=0)
+    return 0 if largest >= 1000 or (values == values.round()).all() else 1 if largest >= 100 else 2
 
 
 def long_table(
