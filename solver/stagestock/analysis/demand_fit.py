@@ -1,7 +1,6 @@
 """Mean, deviation, β and autocorrelation, estimated from a history of demand."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,8 +13,7 @@ from stagestock.model.frame import Frame, frame_of
 from stagestock.model.growth import Exposure, growth_over
 from stagestock.model.history import FEWEST_ENTRIES, History, clustering_of, common_correlation, history_of
 from stagestock.model.network import Floats, Ints
-from stagestock.model.recent import recent
-from stagestock.model.scenario import Phase, PhaseDemand, Scenario
+from stagestock.model.scenario import PhaseDemand, Scenario
 from stagestock.stock.demand import service_level_for
 from stagestock.stock.phases import phase_numbers
 from stagestock.stock.usage import require_room
@@ -116,7 +114,7 @@ def fit_demand(scenario: Scenario) -> DemandFit:
     if not scenario.demand_history or not (history := history_of(scenario)).names:
         raise refusal("There is no demand history.", "Add a table with the columns stage, period and quantity.")
     require_room(2.0 * len(history.names) * history.slots)
-    items = list(_item_fits(history, scenario.phases))
+    items = [_fit_item(scenario, history, row, series) for row, series in enumerate(history.series())]
     step, notices = history.step, []
     if step > 1:
         period = scenario.settings.period
@@ -143,18 +141,12 @@ def fit_demand(scenario: Scenario) -> DemandFit:
     return DemandFit(items, step, notices, common_correlation(np.array([item.surprise for item in items])))
 
 
-@recent(2)
-def _item_fits(history: History, phases: Sequence[Phase]) -> list[ItemFit]:
-    """No slider changes them."""
-    phase_of = phase_numbers(Scenario(phases=phases), np.arange(history.slots) * history.step)
-    return [_fit_item(history, row, series, phases, phase_of) for row, series in enumerate(history.series())]
-
-
-def _fit_item(history: History, row: int, series: Floats, phases: Sequence[Phase], phase_of: Ints) -> ItemFit:
-    known, moments = np.isfinite(series), history.moments
+def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) -> ItemFit:
+    known, step, moments = np.isfinite(series), history.step, history.moments
+    phase_of = phase_numbers(scenario, np.arange(len(series)) * step)
     # A change of level between phases is planned for, so it must not pass for lasting surprises.
     surprise, by_phase = series - np.nanmean(series), {}
-    for number, phase in enumerate(phases):
+    for number, phase in enumerate(scenario.phases):
         inside = known & (phase_of == number)
         if inside.sum() >= FEWEST_IN_PHASE:
             by_phase[phase.name] = (float(series[inside].mean()), float(series[inside].std(ddof=1)))

@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock import Scenario, fit_demand
+from stagestock import Scenario, Settings, fit_demand
 from stagestock.analysis.forecast_studies import accuracy, with_horizon
 from stagestock.analysis.sample_histories import GENERATED, with_sample_demand, with_sample_forecasts, without_label
 from stagestock.io.own.rows import record_rows
@@ -147,7 +147,9 @@ def demand_history(result: CurrentPlan) -> None:
         lambda zero: space.set(missing_periods="zero" if zero else "unknown"),
         help="Otherwise it is unknown, and left out of the fit.",
     )
-    fit = cached("demand fit", scenario, lambda: fit_demand(scenario))
+    # No slider changes the fit.
+    reading = Settings(period=scenario.settings.period, missing_periods=scenario.settings.missing_periods)
+    fit = cached("demand fit", replace(scenario, settings=reading), lambda: fit_demand(scenario))
     table([list(FIT_COLUMNS), *fit.to_frame().to_numpy().tolist()], list(FIT_COLUMNS.values()))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         # A correlation from one week to the next is not one from day to day.
