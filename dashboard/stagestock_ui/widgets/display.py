@@ -25,7 +25,7 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
     for position, (title, kind) in enumerate(zip(header, frame.dtypes, strict=True)):
         help = helps[position] if position < len(helps) else None
         if kind.kind == "f":
-            values = frame[title].to_numpy()  # Pandas's own arithmetic would take a tenth of a slider move.
+            values = frame[title].to_numpy()  # Pandas's own arithmetic is slow on small tables.
             digits = _decimals(values[~np.isnan(values)])
             if (minus_zero := np.signbit(values) & (values >= -0.5 / 10**digits)).any():
                 frame[title] = np.where(minus_zero, 0.0, values)

@@ -17,8 +17,8 @@ DIGITS = 11
 def gamma_quantiles(shape: Floats, z: Floats) -> Floats:
     """At the level Φ(z), for a scale of 1."""
     points = np.full(len(shape), -1.0)
-    if len(shape) >= WORTH_A_TABLE and np.isfinite(shape).all():
-        place, level = (np.log(shape) - LOW) / STEP, z.round(DIGITS)
+    if len(shape) >= WORTH_A_TABLE:
+        place, level = (np.log(np.maximum(shape, 1e-300)) - LOW) / STEP, z.round(DIGITS)
         for common in _common(level):
             table = _table(common)
             _fill_in(table, common, place[level == common])

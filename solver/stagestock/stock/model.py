@@ -99,9 +99,7 @@ class StockModel:
         at, rules, mean = (stage, service, tau), self.rules, self.demand.mean[stage] * tau
         normal, bias = self._surprises(*at)
         stock = rules.above_mean(*at, normal) + bias + self.queue_stock(*at)
-        if (
-            self._queue and self._limited[stage].any()
-        ):  # Even with no stock to cover, a customer's batch takes time to make.
+        if self._queue:  # Even with no stock to cover, a customer's batch takes time to make.
             made_in_time = self.network.column("capacity")[stage] * (1 - np.minimum(tau, 0))
             stock = np.fmax(stock, rules.batching.largest_order[stage] - made_in_time - mean)
         cover = self.lead_time_cover[stage] * ~rules.by_fill_rate[stage]
