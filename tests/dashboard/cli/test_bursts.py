@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -36,7 +37,8 @@ def arrivals(messages, fail=False):
         await asyncio.sleep(0.01)
         counts.append(len(sent))
 
-    asyncio.run(bursts.in_bursts(app)({"type": "websocket"}, None, send))
+    with ThreadPoolExecutor(1) as pool:  # Playwright may have a loop running on this thread.
+        pool.submit(asyncio.run, bursts.in_bursts(app)({"type": "websocket"}, None, send)).result()
     assert not errors
     return counts, sent
 
