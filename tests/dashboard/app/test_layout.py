@@ -74,5 +74,7 @@ def test_the_sidebar_closes_if_a_page_is_chosen_while_scripts_still_load(visit, 
     visitor.page.get_by_test_id("stExpandSidebarButton").click()
     visitor.go("Capacity")
     assert held
+    for route in held:  # Older versions of Playwright do not let them go on `unroute`.
+        route.continue_()
     visitor.page.unroute("**/BidiComponent*")
     expect(visitor.page.get_by_test_id("stSidebarNav")).not_to_be_in_viewport()
