@@ -57,6 +57,15 @@ class Part:
         _fill_times(self.first_in, self._suppliers, self._lanes, span, low, ready, sent)
         return ready, sent
 
+    def inputs_ready(self, earliest: Ints, service: Ints | None = None) -> Ints:
+        """Return when each stage's slowest input arrives, and not before `earliest`.
+
+        `service` gives the suppliers' service times. By default they all ship from stock.
+        """
+        ready = earliest.copy()
+        np.maximum.at(ready, self.heads, self.lane_time + (0 if service is None else service[self.tails]))
+        return ready
+
     def arcs_upstream(self) -> list[tuple[int, int, int]]:
         """Return each arc's position, supplier and customer. A stage's arcs to its customers come before its inputs."""
         arcs = np.argsort(-self.tails, kind="stable")

@@ -30,9 +30,8 @@ def cautions(plan: Plan, parameters: StageParameters) -> Iterator[Caution]:
         "Ordered on demand: it ships nothing from stock.",
         "The reorder point is 0 at {}. Set the method to make to order, or some systems will never order.",
     )
-    is_measured = inputs.measured | (parameters.order_quantity % 1 > 0) | (parameters.multiple % 1 > 0)
     yield Caution(
-        (parameters.decimals > 0) & ~is_measured & ~stockless,
+        (parameters.decimals > 0) & ~parameters.is_measured & ~stockless,
         "Not rounded, since it may be a weight or a volume.",
         "The small quantities at {} keep their decimals, since they may be weights or volumes. If they are counted in "
         "whole units, set their distribution to whole.",

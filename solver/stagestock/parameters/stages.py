@@ -33,6 +33,8 @@ class StageParameters(NamedTuple):
     order_quantity: Floats
     multiple: Floats
     decimals: Ints
+    is_measured: Flags
+    """Whether the stage's history or its lots have fractions, so that it is known not to be counted in whole units."""
 
 
 def inputs_of(plan: Plan) -> PlanInputs:
@@ -45,23 +47,23 @@ def inputs_of(plan: Plan) -> PlanInputs:
 def stage_parameters(plan: Plan) -> StageParameters:
     """Return the parameters of one phase's plan, or of a plan with no phases."""
     inputs, columns = inputs_of(plan), plan.columns
-    row, network = inputs.row, inputs.network
+    row = inputs.row
     point, safety, quantity = columns.base_stock[row], columns.safety_stock[row], columns.order_quantity[row]
     multiple = np.nan_to_num(inputs.lot_size)
     lead, review, promised, covered = (
         np.round(times[row] * inputs.period_days).astype(np.int64)
         for times in (columns.lead_time, columns.review_period, columns.service_time, columns.net_replenishment_time)
     )
-    on_the_way = inputs.outside_time.copy()
-    np.maximum.at(on_the_way, network.heads, network.lane_time)
+    on_the_way = inputs.network.inputs_ready(inputs.outside_time)
     held = np.maximum(safety + columns.cycle_stock[row], point / 50)
-    decimals = _decimals(inputs, held, fractional=(quantity % 1 > 0) | (multiple % 1 > 0))
+    is_measured = inputs.measured | (quantity % 1 > 0) | (multiple % 1 > 0)
+    decimals = _decimals(inputs, held, is_measured)
 
     def rounded_up(units: Floats) -> Floats:
         return np.maximum(np.ceil(units * 10.0**decimals - 1e-6), 0) / 10.0**decimals
 
-    # Some systems never reorder at a reorder point of 0. A stage that serves from its lots gets the least above that.
     daily_mean = columns.demand_mean[row] / inputs.period_days
+    # Some systems never reorder at a reorder point of 0. A stage that serves from its lots gets the least above that.
     point = np.maximum(rounded_up(point), 10.0**-decimals * ((quantity > 0) & (covered > 0) & (daily_mean > 0)))
     undershoot = np.minimum(_largest_undershoot(inputs, daily_mean, review), multiple)
     in_single_lots = (multiple > 0) & (quantity <= multiple * (1 + 1e-9))
@@ -78,17 +80,18 @@ def stage_parameters(plan: Plan) -> StageParameters:
         order_quantity=quantity,
         multiple=multiple,
         decimals=decimals,
+        is_measured=is_measured,
     )
 
 
-def _decimals(inputs: PlanInputs, held: Floats, fractional: Flags) -> Ints:
+def _decimals(inputs: PlanInputs, held: Floats, is_measured: Flags) -> Ints:
     """Return 0 for stages that are counted in whole units, and for the others enough for three or four digits."""
     network = inputs.network
     counted = (inputs.counted | ~inputs.is_end_item).tolist()
     whole_usage = (inputs.units % 1 == 0).tolist()
     for arc, supplier, customer in network.arcs_upstream():
         counted[supplier] = counted[supplier] and counted[customer] and whole_usage[arc]
-    whole = (np.array(counted) | (held >= WHOLE_FROM) | (held <= 0)) & ~(fractional | inputs.measured)
+    whole = (np.array(counted) | (held >= WHOLE_FROM) | (held <= 0)) & ~is_measured
     return np.where(whole, 0, np.clip(2 - np.floor(np.log10(np.maximum(held, 1e-9))), 2, 9)).astype(np.int64)
 
 

@@ -75,12 +75,13 @@ def parameter_rows(
 
 def parameter_warnings(plan: Plan) -> list[str]:
     """Return the warnings that go with a plan's parameters, each naming its stages."""
-    number, warnings = np.argsort(inputs_of(plan).row), []
+    number = np.argsort(inputs_of(plan).row)
+    warnings: list[str] = []
     by_phase = [list(cautions(phase, stage_parameters(phase))) for phase in plan.phases or (plan,)]
     for same in zip(*by_phase, strict=True):
         if (marked := np.logical_or.reduce([caution.stages for caution in same])).any():
             warnings.append(WarningText(same[0].warning.format(listed(plan.columns.stage[marked[number]].tolist(), 8))))
-    return list(warnings)
+    return warnings
 
 
 def _own_columns(plan: Plan, parameters: StageParameters) -> dict[str, list[Any]]:

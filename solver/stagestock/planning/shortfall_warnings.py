@@ -102,8 +102,7 @@ def _queue_misses_target(placement: Placement) -> Flags:
 def _orders_early(placement: Placement) -> Flags:
     """Mark the stages that hold stock over a longer SI than their slowest input needs."""
     model, network = placement.model, placement.model.network
-    ready = network.outside_time.copy()
-    np.maximum.at(ready, network.heads, placement.service[network.tails] + network.lane_time)
+    ready = network.whole.inputs_ready(network.outside_time, placement.service)
     return (placement.inbound > ready) & (placement.tau > np.maximum(model.least_tau, 0))
 
 

@@ -185,7 +185,7 @@ def summarise_delivery(simulator: Simulator, batches: Iterable[tuple[engine.Meas
         figures = {"on_time": on_time.value, "fill_rate": fill_rate.value, "service_level": level.value}
         items.append(ItemService(network.names[j], target, by_fill_rate, achieved, short_in_a_phase=False, **figures))
     holding_cost = holding_costs(network, schedule.scenario.settings.holding_rate)
-    customer = np.repeat(np.arange(network.size), np.diff(chain.first_arc))
+    customer = chain.customer
     periods_early = chain.inbound[customer] - chain.service[chain.supplier] - chain.lane_time - chain.order_delay
     return Delivery(
         items=tuple(items),

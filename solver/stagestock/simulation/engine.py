@@ -61,6 +61,11 @@ class Chain(NamedTuple):
     orders_in_cycles: Flags  # Whether a lot or a review makes its order cycles longer than one period.
     reviews_at_night: bool  # A review then sees that day's demand. In the model, it opens the period and does not.
 
+    @property
+    def customer(self) -> Ints:
+        """The stage that each arc supplies."""
+        return np.repeat(np.arange(len(self.first_arc) - 1), np.diff(self.first_arc))
+
 
 class Orders(NamedTuple):
     """Everything that chance decides in a batch of replications. None of it depends on the base stocks."""

@@ -58,9 +58,9 @@ class Ranges:
         if cost(inbound, service).sum() <= solution.cost * (1 + 1e-9) + 1e-12:
             return inbound, service
         # Shortening the times cost more, so keep every S, and keep a longer SI only where it is cheaper.
-        service, part = solution.service, self.part
-        inbound = np.maximum(self.inbound_low, service - self.cover_time + self.least_tau)
-        np.maximum.at(inbound, part.heads, service[part.tails] + part.lane_time)
+        service = solution.service
+        earliest = np.maximum(self.inbound_low, service - self.cover_time + self.least_tau)
+        inbound = self.part.inputs_ready(earliest, service)
         waiting = np.maximum(solution.inbound, inbound)
         return np.where(cost(waiting, service) < cost(inbound, service) * (1 - 1e-9), waiting, inbound), service
 

@@ -140,8 +140,7 @@ class Descent:
         An ERP system fills one night's orders whole and in a fixed order, so some customer always is last.
         """
         chain = self._runs.chain
-        customer = np.repeat(np.arange(len(chain.mean_demand)), np.diff(chain.first_arc))
-        taken, supplied = chain.units * chain.mean_demand[customer], chain.mean_demand[chain.supplier]
+        taken, supplied = chain.units * chain.mean_demand[chain.customer], chain.mean_demand[chain.supplier]
         shared = (taken > 0) & (taken < supplied * (1 - 1e-9))
         share = np.divide(taken, supplied, out=np.ones(len(taken)), where=shared)
         return chain._replace(share_if_last=share) if shared.any() else None

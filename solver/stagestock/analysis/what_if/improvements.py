@@ -106,8 +106,7 @@ def _estimate_all(
     """
     planned, plan = with_plan(as_planned, scenario, plan)
     steps, scenario, network = steps_per_period(scenario, planned), planned, network_of(planned)
-    lanes = np.zeros(network.size, dtype=np.int64)  # The time of each stage's slowest inbound lane.
-    np.maximum.at(lanes, network.heads, network.lane_time)
+    lanes = network.whole.inputs_ready(np.zeros(network.size, dtype=np.int64))  # Each stage's slowest inbound lane.
     lead, std, promise = network.lead_time, end_item_demand(scenario).std, network.or_zero("max_service_time")
     cuts = [_cuts(lead, share), _cuts(lanes, share)]
     extra_promise = (
