@@ -307,6 +307,10 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("missing_periods", "Periods with no history row",
            "zero: nothing was sold in them. unknown: they are left out of the fit.", "choice",
            choices=("zero", "unknown")),
+    Column("outlook", "Demand to plan for",
+           "fitted: a forecast from the history, with its trend and season. average: the history's mean, all year.",
+           "choice", choices=("average", "fitted")),
+    Column("history_start", "History starts on", "The date on which period 1 of the demand history begins.", "text"),
 ))
 # fmt: on
 

@@ -278,6 +278,11 @@ class Settings:
         or tuned stock that any stage may hold. `solve` always gives the model's plan.
     tuning_demand : str, default "own"
         The kind of demand to tune on, as in `Trial`.
+    outlook : {"average", "fitted"}, default "average"
+        Whether demand from the history is planned as its average, or as a forecast that changes by date. Files whose
+        history has dates are read as "fitted".
+    history_start : str, optional
+        The date on which period 1 of the demand history begins, as in "2026-01-05".
     """
 
     holding_rate: float = 0.25
@@ -309,6 +314,8 @@ class Settings:
     tuning_demand: str = "own"
     aligned_reviews: bool = False
     """Whether all stages review on the same night, so that a supplier can pass its customers' orders on at once."""
+    outlook: str = "average"
+    history_start: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("arima_ar", "arima_ma"):
