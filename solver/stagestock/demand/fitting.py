@@ -12,7 +12,7 @@ import numpy as np
 from stagestock.aliases import Floats, Ints
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.growth import growth_over
-from stagestock.demand.history import History, history_of
+from stagestock.demand.history import history_of, stage_numbers
 from stagestock.demand.patterns import SPANS
 from stagestock.demand.weekdays import WEEK
 from stagestock.model.columns import DISTRIBUTIONS, NORMAL
@@ -98,14 +98,3 @@ def clustering_of(scenario: Scenario) -> Floats:
     else:
         skewed = network_of(scenario).own_distribution[stage_numbers(scenario)] != NORMAL
     return (history.patterns.span_ratio * skewed[:, None] / growth).max(axis=1, initial=1.0)
-
-
-def stage_numbers(scenario: Scenario) -> Ints:
-    """Return the network's number for each item of the history, or -1 for an item that is not a stage."""
-    return _positions_among(history_of(scenario), network_of(scenario).names)
-
-
-@cached_on_first_argument
-def _positions_among(history: History, names: Sequence[str]) -> Ints:
-    positions = dict(zip(names, range(len(names)), strict=True))
-    return np.array([positions.get(name, -1) for name in history.names], dtype=np.int64)

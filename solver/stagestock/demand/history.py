@@ -17,6 +17,8 @@ from stagestock.aliases import Flags, Floats, Ints
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.patterns import SPANS, Patterns, patterns_of
 from stagestock.demand.weekdays import WEEK, WeekdayPatterns, weekday_patterns
+from stagestock.model.network import network_of
+from stagestock.model.outlook_rules import wants_outlook
 from stagestock.model.scenario import DailyScenario, DemandRecord, Scenario
 
 FEWEST_ENTRIES = 12
@@ -24,7 +26,7 @@ FEWEST_ENTRIES = 12
 CELLS_AT_ONCE = 200_000
 """How many entries are classified at a time, to limit memory."""
 USUAL_SPANS = (90, 30, 7)
-"""In a history by day, entries this far spacing are totals for quarters, months or weeks."""
+"""In a history by day, entries this far apart are totals for quarters, months or weeks."""
 
 
 class Moments(NamedTuple):
@@ -35,6 +37,15 @@ class Moments(NamedTuple):
     std: Floats
     bias: Floats
     """The mean of forecast less actual, for an item whose `std` is its forecast's error. Otherwise it is NaN."""
+
+
+class FutureForecasts(NamedTuple):
+    """The planner's forecasts for the time after the history, as parallel arrays."""
+
+    item: Ints
+    entry: Ints
+    """The slot, counted from 0 for the first after the history."""
+    quantity: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +69,16 @@ class History:
     """True if a slot with no record had no demand, and False if its demand is not known."""
     is_daily: bool
     """Whether each slot is one day."""
+    future: FutureForecasts
+
+    @cached_property
+    def since_launch(self) -> "History":
+        """The history without the records before each item's first sale. One that never sold keeps its last record."""
+        sales_so_far = np.cumsum(self.quantity > 0)
+        first_rows = np.searchsorted(self.item, np.arange(len(self.names)))
+        kept = sales_so_far > np.append(0, sales_so_far)[first_rows][self.item]
+        kept[np.append(first_rows[1:], len(kept)) - 1] = True
+        return replace(self, **{name: getattr(self, name)[kept] for name in ("item", "slot", "quantity", "forecast")})
 
     @cached_property
     def first_slot(self) -> Ints:
@@ -66,12 +87,17 @@ class History:
 
     def series(self, items: slice = slice(None)) -> Floats:
         """Return demand as a dense array [item, slot]. It is NaN in a gap, and before an item's first record."""
+        missing = (np.arange(self.slots) >= self.first_slot[items, None]) & self.missing_is_zero
+        return self._filled_in(np.where(missing, 0.0, np.nan), items, self.quantity)
+
+    def past_forecasts(self, items: slice) -> Floats:
+        """Return the planner's forecasts in the shape of `series`, with NaN where there is none."""
+        return self._filled_in(np.full((len(self.first_slot[items]), self.slots), np.nan), items, self.forecast)
+
+    def _filled_in(self, table: Floats, items: slice, values: Floats) -> Floats:
         first, end, _ = items.indices(len(self.names))
-        table = np.full((end - first, self.slots), np.nan)
         rows = slice(*np.searchsorted(self.item, [first, end]))
-        if self.missing_is_zero:
-            table[np.arange(self.slots) >= self.first_slot[items, None]] = 0.0
-        table[self.item[rows] - first, self.slot[rows]] = self.quantity[rows]
+        table[self.item[rows] - first, self.slot[rows]] = values[rows]
         return table
 
     @cached_property
@@ -150,12 +176,26 @@ class History:
 
 
 def history_of(scenario: Scenario) -> History:
-    """Return the scenario's demand history as arrays."""
-    settings = scenario.settings
-    missing_is_zero = settings.missing_periods == "zero"
-    if isinstance(scenario, DailyScenario):
-        return _counted_in_days(_history(scenario.demand_history, missing_is_zero, False), scenario.days_per_period)
-    return _history(scenario.demand_history, missing_is_zero, settings.period == "day")
+    """Return the scenario's demand history as arrays. With the outlook, each item's begins with its first sale."""
+    history = typed_history(scenario).since_launch if wants_outlook(scenario) else typed_history(scenario)
+    return _counted_in_days(history, scenario.days_per_period) if isinstance(scenario, DailyScenario) else history
+
+
+def typed_history(scenario: Scenario) -> History:
+    """Return the whole history in the periods in which it was given, even if the scenario has been restated in days."""
+    in_days = scenario.settings.period == "day" and not isinstance(scenario, DailyScenario)
+    return _history(scenario.demand_history, scenario.settings.missing_periods == "zero", in_days)
+
+
+def stage_numbers(scenario: Scenario) -> Ints:
+    """Return the network's number for each item of the history, or -1 for an item that is not a stage."""
+    return _positions_among(typed_history(scenario), network_of(scenario).names)
+
+
+@cached_on_first_argument
+def _positions_among(history: History, names: Sequence[str]) -> Ints:
+    positions = dict(zip(names, range(len(names)), strict=True))
+    return np.array([positions.get(name, -1) for name in history.names], dtype=np.int64)
 
 
 @cached_on_first_argument
@@ -172,11 +212,13 @@ def _history(records: Sequence[DemandRecord], missing_is_zero: bool, in_days: bo
     known = ~np.isnan(quantities)
     number = {name: n for n, name in enumerate(dict.fromkeys(np.array(stage, dtype=object)[known].tolist()))}
     items = np.array([number.get(name, -1) for name in stage], dtype=np.int64)
-    # Forecasts for the periods after the last actual are no part of the history.
-    kept = (items >= 0) & (periods <= periods[known].max(initial=periods.min(initial=0)))
+    forecasts, last = np.array(forecast, dtype=np.float64), periods[known].max(initial=periods.min(initial=0))
+    # Forecasts for the periods after the last actual are kept apart from the history.
+    kept, later = (items >= 0) & (periods <= last), (items >= 0) & (periods > last) & ~np.isnan(forecasts)
+    later_items, later_periods = items[later], periods[later]
     items, periods = items[kept], periods[kept]
     first = int(periods.min()) if len(periods) else 0
-    spacing = int(np.gcd.reduce(periods - first))
+    spacing = int(np.gcd.reduce(periods - first) or np.gcd.reduce(later_periods - first))
     step = spacing or 1
     if missing_is_zero:  # Sales every second day, say, then have zeros between them, and are not two-day totals.
         step = next((span for span in USUAL_SPANS if in_days and spacing and spacing % span == 0), 1)
@@ -192,13 +234,14 @@ def _history(records: Sequence[DemandRecord], missing_is_zero: bool, in_days: bo
         item=keys // slots,
         slot=keys % slots,
         quantity=totals(quantities),
-        forecast=totals(np.array(forecast, dtype=np.float64)),
+        forecast=totals(forecasts),
         step=step,
         first_period=first,
         slots=slots,
         repeats=len(row) - len(keys),
         missing_is_zero=missing_is_zero,
         is_daily=in_days and step == 1,
+        future=FutureForecasts(later_items, (later_periods - last - 1) // step, forecasts[later]),
     )
 
 

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from stagestock.aliases import Flags
-from stagestock.demand.fitting import clustering_of, entry_scales, stage_numbers
-from stagestock.demand.history import FEWEST_ENTRIES, history_of
+from stagestock.demand.fitting import clustering_of, entry_scales
+from stagestock.demand.history import FEWEST_ENTRIES, history_of, stage_numbers
 from stagestock.demand.patterns import PATTERNS
 from stagestock.errors import WarningText, counted, listed, quoted
 from stagestock.model.columns import DISTRIBUTIONS

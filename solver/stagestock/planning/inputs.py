@@ -3,8 +3,7 @@
 import numpy as np
 
 from stagestock.days import whole_period_warnings
-from stagestock.demand.fitting import stage_numbers
-from stagestock.demand.history import history_of
+from stagestock.demand.history import history_of, stage_numbers
 from stagestock.model.columns import DAYS, WHOLE
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan_inputs import PlanInputs

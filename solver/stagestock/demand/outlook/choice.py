@@ -1,0 +1,61 @@
+"""A scenario's outlook, and which of its end items are planned on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.aliases import Ints
+from stagestock.caching import cached_on_first_argument
+from stagestock.demand.history import History, stage_numbers, typed_history
+from stagestock.demand.outlook.fit import AVERAGE, Forecast, fit_outlook
+from stagestock.demand.outlook.sales import sales_of
+from stagestock.model.columns import DAYS, DISTRIBUTIONS
+from stagestock.model.network import Network, network_of
+from stagestock.model.outlook_rules import wants_outlook
+from stagestock.model.scenario import DailyScenario, Scenario
+
+
+class OutlookInUse(NamedTuple):
+    """A forecast, and the end items whose mean demand comes from it."""
+
+    forecast: Forecast
+    items: Ints
+    """Their rows in the forecast."""
+    stages: Ints
+    """Their numbers in the network."""
+    bucket_periods: float
+    """How many of the scenario's periods make one bucket."""
+
+
+def forecast_of(scenario: Scenario) -> Forecast:
+    """Return the outlook of the scenario's history, whether or not it is planned on. No setting refits it."""
+    history = typed_history(scenario).since_launch
+    days = scenario.days_per_period if isinstance(scenario, DailyScenario) else int(DAYS[scenario.settings.period])
+    groups = np.append(_group_numbers(network_of(scenario)), -1)[stage_numbers(scenario)]
+    return _fitted(history, history.step * days, groups.tobytes())
+
+
+def outlook_in_use(scenario: Scenario) -> OutlookInUse | None:
+    """Return the outlook that the scenario plans on, or None if every end item's demand is the same all year."""
+    if not wants_outlook(scenario):
+        return None
+    stages = stage_numbers(scenario)
+    if not (blank := np.isnan(network_of(scenario).column("demand_mean")[stages]) & (stages >= 0)).any():
+        return None
+    forecast = forecast_of(scenario)
+    if not len(items := np.flatnonzero(blank & (forecast.basis != AVERAGE))):
+        return None
+    return OutlookInUse(forecast, items, stages[items], forecast.buckets.days / DAYS[scenario.settings.period])
+
+
+@cached_on_first_argument
+def _group_numbers(network: Network) -> Ints:
+    numbers: dict[str | None, int] = {None: -1}
+    groups = network.listed_stages.values("group")
+    return np.array([numbers.setdefault(group or None, len(numbers) - 1) for group in groups])[network.row]
+
+
+@cached_on_first_argument
+def _fitted(history: History, entry_days: int, groups: bytes) -> Forecast:
+    distribution = (history.patterns.distribution[:, None] == DISTRIBUTIONS).argmax(axis=1)
+    return fit_outlook(sales_of(history, entry_days, np.frombuffer(groups, dtype=np.int64), distribution))

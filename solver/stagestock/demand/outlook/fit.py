@@ -1,0 +1,197 @@
+"""Fitting the outlook to a table of sales."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.aliases import Flags, Floats, Ints
+from stagestock.demand.history import FEWEST_ENTRIES
+from stagestock.demand.outlook import accuracy, levels
+from stagestock.demand.outlook.accuracy import FEWEST_BUCKETS, FLOOR_SHARE, VARIANCE_POWER, ErrorSums
+from stagestock.demand.outlook.calibration import CHECKED_Z, safety_factor_raises
+from stagestock.demand.outlook.sales import YEARS_AHEAD, Buckets, Sales, ratio
+from stagestock.demand.outlook.seasons import Seasons
+from stagestock.threads import ahead_if_slow
+
+BASES = FITTED, OWN, AVERAGE, DEAD = "fitted", "own forecast", "average", "dead"
+"""What an item's demand to come rests on. An item with too little history keeps its average."""
+SAMPLE_ITEMS = 2000
+"""What all items share is fitted on at most this many, evenly spread."""
+ITEMS_AT_ONCE = 250
+DEAD_AFTER_WEEKS, DEAD_CHANCE = 26, 0.001
+"""An item is dead if it has not sold for so long, and chance would hardly explain that at its earlier pace."""
+
+
+class OwnAccuracy(NamedTuple):
+    """How the planner's past forecasts of one bucket did. Each array is by item, and is a total over those buckets."""
+
+    buckets: Floats
+    demand: Floats
+    excess: Floats
+    """Of the forecast less the demand."""
+    error: Floats
+    """Of the absolute errors."""
+    our_error: Floats
+    """Of the absolute errors that the outlook would have made, one bucket ahead."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Each item's demand to come, and its uncertainty. The first axis of each array is the item."""
+
+    sales: Sales
+    basis: np.ndarray
+    """One of `BASES`."""
+    mean: Floats
+    """By bucket from today on."""
+    floor: Floats
+    curves: Floats
+    """See `accuracy.growth_curves`. A window's variance is its curve times the mean of `scale` over its buckets."""
+    past_errors: np.ndarray
+    """By recent origin: the weighted errors over `JUDGED_WEEKS`, or 0. They show how items move together."""
+    past_windows: float
+    """How many separate windows those are worth."""
+    size: Ints
+    raises: Floats
+    """See `calibration.safety_factor_raises`, whose rows `size` gives."""
+    own_accuracy: OwnAccuracy
+    has_season: bool
+
+    @property
+    def buckets(self) -> Buckets:
+        return self.sales.buckets
+
+    def scale(self, items: Ints | slice = slice(None)) -> Floats:
+        """Return [item, bucket]: how the variance changes with the date."""
+        return (self.mean[items] + self.floor[items, None]) ** VARIANCE_POWER
+
+    def raise_in_z(self, items: Ints, z: Floats) -> Floats:
+        """Return what to add to these items' safety factors, for the service that each stands for to hold."""
+        by_class = np.array([np.interp(z, CHECKED_Z, raises) for raises in self.raises])
+        return by_class[self.size[items], np.arange(len(items))]
+
+
+class Measured(NamedTuple):
+    """What one pass over some items finds."""
+
+    future: Floats
+    sums: Floats
+    """[item, field of `ErrorSums`, measured length]. `own_sums` has the same for the planner's forecasts."""
+    own_sums: Floats
+    own_accuracy: Floats
+    past_errors: np.ndarray
+
+
+def fit_outlook(sales: Sales) -> Forecast:
+    """Forecast every item, and measure the errors that the same method would have made in the past."""
+    demand, buckets = sales.demand, sales.buckets
+    (items, past), seen = demand.shape, (~np.isnan(demand)).sum(axis=1).astype(np.float64)
+    usual, has_own = ratio(np.nansum(demand, axis=1), seen), np.zeros(items, dtype=np.bool_)
+    if sales.own_future is not None and sales.own_share is not None:
+        has_own = sales.own_share.any(axis=1)
+        own_usual = ratio((sales.own_future * sales.own_share).sum(axis=1), sales.own_share.sum(axis=1))
+        usual = np.where(has_own & (seen < FEWEST_BUCKETS), own_usual, usual)
+    seasons, size, lengths = Seasons(sales), accuracy.size_classes(usual), accuracy.measured_lengths(sales)
+    weights, raises = _fit_what_is_shared(sales, seasons, usual, size)
+
+    def measure(first: int) -> Measured:
+        return _measure(sales, slice(first, first + ITEMS_AT_ONCE), seasons, weights, lengths)
+
+    found = Measured(*map(np.concatenate, zip(*ahead_if_slow(measure, range(0, items, ITEMS_AT_ONCE)), strict=True)))
+    own_accuracy = OwnAccuracy(*found.own_accuracy.T)
+    by_own_errors = has_own & (own_accuracy.buckets >= FEWEST_BUCKETS)
+    ratios = _error_ratios(found, by_own_errors, usual, size)
+    is_known = ~np.isnan(ratios[:, 0]) & ((past >= FEWEST_ENTRIES) | by_own_errors)
+    # With no errors to go by, a bucket's deviation is taken to be as large as its demand.
+    cautious = usual ** (2 - VARIANCE_POWER) / (1 + FLOOR_SHARE) ** VARIANCE_POWER
+    ratios[~is_known] = np.nan
+    ratios[~is_known, 0] = cautious[~is_known]
+
+    is_short = ~is_known | (seen < FEWEST_BUCKETS)
+    is_dead = _is_dead(sales)
+    basis = np.select([has_own, is_dead, is_short], [OWN, DEAD, AVERAGE], FITTED)
+    mean = np.where(is_short[:, None], usual[:, None], found.future) * ~is_dead[:, None]
+    if sales.own_future is not None and sales.own_share is not None:
+        mean += sales.own_share * (sales.own_future - mean)
+    window_weights = accuracy.error_weights(sales, buckets.count(levels.JUDGED_WEEKS))
+    return Forecast(
+        sales=sales,
+        basis=basis,
+        mean=mean,
+        floor=FLOOR_SHARE * usual * (basis != DEAD),
+        curves=accuracy.growth_curves(ratios, lengths, seen),
+        past_errors=found.past_errors,
+        past_windows=window_weights.sum() ** 2 / (window_weights**2).sum() / buckets.count(levels.JUDGED_WEEKS),
+        size=size,
+        raises=raises,
+        own_accuracy=own_accuracy,
+        has_season=seasons.found,
+    )
+
+
+def _fit_what_is_shared(sales: Sales, seasons: Seasons, usual: Floats, size: Ints) -> tuple[Floats, Floats]:
+    """Return the candidates' weights and the raises in z, from a sample of the items."""
+    chosen = np.unique(np.linspace(0, len(usual) - 1, SAMPLE_ITEMS).round().astype(np.int64))
+    sample = Sales(sales.demand[chosen], sales.buckets, sales.group[chosen], sales.distribution[chosen])
+    found = levels.candidates(sample.demand, seasons.indices(chosen), sales.buckets)
+    weights, length = levels.shared_weights(found, sample), sales.buckets.count(levels.JUDGED_WEEKS)
+    forecast = levels.combine(found, sample.demand, weights, sales.buckets).windows(length)
+    error = _errors(sample.demand, forecast, length, sales.buckets)
+    return weights, safety_factor_raises(sample, forecast, error, length, usual[chosen], size[chosen])
+
+
+def _errors(demand: Floats, forecast: Floats, length: int, buckets: Buckets) -> Floats:
+    """Return the demand less the forecast of each window, or NaN where the window does not count."""
+    return np.where(levels.can_forecast(demand, buckets), levels.window_totals(demand, length) - forecast, np.nan)
+
+
+def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, lengths: list[int]) -> Measured:
+    demand, buckets = sales.demand[items], sales.buckets
+    combined = levels.combine(levels.candidates(demand, seasons.indices(items), buckets), demand, weights, buckets)
+    sums, own_sums = np.zeros((2, len(demand), len(ErrorSums._fields), len(lengths)))
+    own_accuracy = np.zeros((len(demand), len(OwnAccuracy._fields)))
+    if sales.own_past is not None:
+        own_accuracy = _own_accuracy(demand, sales.own_past[items], combined.windows(1)[:, :-1], buckets)
+    # Forecasts that run high leave stock over, which is no risk. So that bias is taken out of their errors.
+    high_by = np.maximum(ratio(own_accuracy[:, 2:3], own_accuracy[:, :1]), 0)
+    for column, length in enumerate(lengths):
+        forecast, counts = combined.windows(length), accuracy.error_weights(sales, length)
+        error, scale = _errors(demand, forecast, length, buckets), accuracy.error_scale(forecast, demand, length)
+        sums[..., column] = np.transpose(accuracy.error_sums(error, scale, counts, length))
+        if sales.own_past is not None:
+            forecast = levels.window_totals(np.maximum(sales.own_past[items], 0), length)
+            error = levels.window_totals(demand, length) - forecast + high_by * length
+            scale = accuracy.error_scale(np.nan_to_num(forecast), demand, length)
+            counts = levels.origin_weights(sales, length, accuracy.ERRORS_HALF_LIFE, first_year=1)
+            own_sums[..., column] = np.transpose(accuracy.error_sums(error, scale, counts, length))
+    length = buckets.count(levels.JUDGED_WEEKS)
+    errors = np.nan_to_num(_errors(demand, combined.windows(length), length, buckets))
+    errors = (errors * np.sqrt(accuracy.error_weights(sales, length)))[:, -2 * buckets.year :]
+    return Measured(combined.future(YEARS_AHEAD * buckets.year), sums, own_sums, own_accuracy, errors.astype(np.float32))
+
+
+def _own_accuracy(demand: Floats, own: Floats, ours: Floats, buckets: Buckets) -> Floats:
+    """Return [item, field of `OwnAccuracy`], over the buckets for which both forecasts and the demand are known."""
+    paired = ~np.isnan(demand + own) & levels.can_forecast(demand, buckets)[:, :-1]
+    terms = paired, demand, own - demand, abs(own - demand), abs(ours - demand)
+    return np.transpose([np.where(paired, each, 0).sum(axis=1) for each in terms])
+
+
+def _error_ratios(found: Measured, by_own_errors: Flags, usual: Floats, size: Ints) -> Floats:
+    """Return φ by item and length. The marked items are judged by the errors of the planner's forecasts."""
+    ours, own = (ErrorSums(*each.transpose(1, 0, 2)) for each in (found.sums, found.own_sums))
+    of_ours, of_own = (accuracy.shrunk_ratios(each, accuracy.class_ratios(each, usual, size)) for each in (ours, own))
+    return np.where(by_own_errors[:, None], of_own, of_ours)
+
+
+def _is_dead(sales: Sales) -> Flags:
+    """Mark the items that have stopped selling. One that has come back from half as long a pause is not dead."""
+    pause, longest, sold, known = np.zeros((4, len(sales.demand)))
+    for demand in sales.demand.T:
+        longest = np.where(demand > 0, np.maximum(longest, pause), longest)
+        pause = np.where(demand > 0, 0, pause + (demand == 0))
+        sold, known = sold + (demand > 0), known + ~np.isnan(demand)
+    pace = sold / (known - pause + 2)  # Two idle buckets are added, so that one lone sale does not look like a habit.
+    is_long = (pause >= sales.buckets.count(DEAD_AFTER_WEEKS)) & (pause > 2 * longest)
+    return is_long & (sold >= FEWEST_BUCKETS) & ((1 - pace) ** pause < DEAD_CHANCE)
