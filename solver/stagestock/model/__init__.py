@@ -18,6 +18,7 @@ from stagestock.model.columns import (
     Column,
     Table,
 )
+from stagestock.model.dates import date_of, period_of
 from stagestock.model.edits import (
     add_stage,
     duplicate_stage,
@@ -29,5 +30,6 @@ from stagestock.model.edits import (
     with_records,
 )
 from stagestock.model.network import Network, network_of
+from stagestock.model.phases import phase_starts
 from stagestock.model.records import Records, as_records
 from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, service_level_for, z_for

@@ -7,12 +7,14 @@ from typing import Any, Literal
 from stagestock import limits
 from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Settings, Stage
 
-Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "numbers"]
-"""What a cell holds. A "share" is shown as a percentage, and a "when" is a date or a period number."""
+Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "date", "numbers"]
+"""What a cell holds. A "share" is shown as a percentage, a "when" is a date or a period number, and a "date" is kept
+as text such as 2026-01-31."""
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
 """What a number measures, which decides the units that it is read and shown in."""
 
 CORRELATIONS = ("autocorrelation", "correlation")
+MULTIPLIERS = ("mean_multiplier", "std_multiplier", "demand_factor", "deviation_factor")
 DISTRIBUTIONS = ("normal", "gamma", "whole")
 NORMAL, GAMMA, WHOLE = range(len(DISTRIBUTIONS))
 DEMAND_KINDS = ("own", "normal", "poisson", "gamma", "whole", "autocorrelated", "history")
@@ -62,7 +64,7 @@ class Column:
     @property
     def takes_percent(self) -> bool:
         """Whether a value may be typed with a percent sign."""
-        return self.kind == "share" or self.name in ("units", "mean_multiplier", "std_multiplier", *CORRELATIONS)
+        return self.kind == "share" or self.name in ("units", *MULTIPLIERS, *CORRELATIONS)
 
     def allows(self, value: Any) -> Any:
         """Return whether a number, or each of an array of them, is in range."""
@@ -185,6 +187,10 @@ STAGES = Table("stages", "Stages", Stage, (
            measure="units", synonyms="current safety stock, safety stock today, today's stock"),
     Column("current_reorder_point", "Today's reorder point", "The reorder point in use today, to compare with.",
            measure="units", synonyms="reorder point, rop, reorder level"),
+    Column("demand_factor", "Demand factor",
+           "Scales this end item's mean demand, whether it is typed, averaged or forecast. Blank: 1.", high=999),
+    Column("deviation_factor", "Deviation factor", "Scales the deviation of this end item's demand. Blank: 1.",
+           high=999),
     Column("owner", "Owner", "The company that runs the stage.", "text", synonyms="company"),
     Column("item", "Item", "The part or product, as your own systems name it.", "text"),
     Column("location", "Location", "The plant, warehouse or shop.", "text"),
@@ -220,6 +226,8 @@ PHASES = Table("phases", "Phases", Phase, (
     Column("std_multiplier", "Variability multiplier", "Scales each end item's demand deviation. Blank: 1.", high=999,
            synonyms="deviation multiplier, std factor"),
     _service_level("Replaces every other service level during this phase."),
+    Column("start", "Starts on", "The phase's first day, as in 2026-11-02. One phase's date is enough.", "date",
+           synonyms="start date, starts, begins, from, from date, valid from, first day"),
 ), limits.PHASES, "phase, life cycle, seasons")
 
 PHASE_DEMAND = Table("phase_demand", "Demand by phase", PhaseDemand, (
@@ -239,7 +247,7 @@ DEMAND_HISTORY = Table("demand_history", "Demand history", DemandRecord, (
     END_ITEM,
     Column("period", "Period", "A date, or a period number.", "when", required=True, synonyms=WHEN_SYNONYMS),
     replace(QUANTITY, help="Units in that period. Blank: not known.", may_be_blank=True),
-    Column("forecast", "Forecast", "What was forecast for that period. The deviation is then the forecast's error.",
+    Column("forecast", "Forecast", "Your own forecast for that period. For a period to come, leave the quantity blank.",
            measure="units", low=-limits.NUMBER),
 ), limits.HISTORY_ROWS, "history, sales, sales history")
 
@@ -310,7 +318,7 @@ SETTINGS = Table("settings", "Settings", Settings, (
     Column("outlook", "Demand to plan for",
            "fitted: a forecast from the history, with its trend and season. average: the history's mean, all year.",
            "choice", choices=("average", "fitted")),
-    Column("history_start", "History starts on", "The date on which period 1 of the demand history begins.", "text"),
+    Column("history_start", "History starts on", "The date on which period 1 of the demand history begins.", "date"),
 ))
 # fmt: on
 

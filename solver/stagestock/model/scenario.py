@@ -68,6 +68,8 @@ class Stage:
         A limit on the safety stock, in units.
     current_reorder_point : float, optional
         The reorder point in use today, for comparison with the plan.
+    demand_factor, deviation_factor : float, optional
+        They scale an end item's mean demand and its deviation, whether typed, averaged or forecast. None means 1.
     x, y : float, optional
         The stage's position in the drawing, from the left and from the top.
     """
@@ -100,6 +102,8 @@ class Stage:
     distribution: str | None = None
     max_safety_stock: float | None = None
     current_reorder_point: float | None = None
+    demand_factor: float | None = None
+    deviation_factor: float | None = None
     x: float | None = None
     y: float | None = None
 
@@ -147,6 +151,8 @@ class Phase:
         They scale the mean and the deviation of each end item's demand, except where `PhaseDemand` gives the figure.
     service_level : float, optional
         It replaces the stages' and the settings' service levels during the phase.
+    start : str, optional
+        The phase's first day, as in "2026-11-02". One phase's date is enough, since the others follow from the lengths.
     """
 
     name: str
@@ -154,6 +160,7 @@ class Phase:
     mean_multiplier: float = 1.0
     std_multiplier: float = 1.0
     service_level: float | None = None
+    start: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -179,7 +186,7 @@ class PhaseDemand:
 
 @dataclass(frozen=True, slots=True)
 class DemandRecord:
-    """What an end item sold in one past period.
+    """What an end item sold in one past period, or what is forecast for a period to come.
 
     Parameters
     ----------
@@ -188,7 +195,7 @@ class DemandRecord:
     period : int
         The number of the period. Records of the same item and period are added up.
     quantity : float or None
-        The units sold. None marks a gap, for which demand is not known.
+        The units sold. None marks a gap, for which demand is not known, or a period that is still to come.
     forecast : float, optional
         What was forecast for the period. With enough forecasts, the fitted deviation is that of their error.
     """
@@ -415,10 +422,17 @@ class Scenario:
         return replace(self, stages=stages)
 
     def with_phase(self, name: str, /, **changes: Any) -> "Scenario":
-        """Return a copy with some fields of one phase changed."""
+        """Return a copy with some fields of one phase changed.
+
+        A new length or start moves the other phases, so only one date is kept: the new start, or else the first.
+        """
         if all(phase.name != name for phase in self.phases):
             raise refusal(f"There is no phase {quoted(name)}.", "Check the spelling.", code=FaultCode.UNKNOWN_NAME)
-        return replace(self, phases=[replace(p, **changes) if p.name == name else p for p in self.phases])
+        phases = [replace(p, **changes) if p.name == name else p for p in self.phases]
+        if changes.keys() & {"periods", "start"}:
+            dated = changes.get("name", name) if changes.get("start") else next((p.name for p in phases if p.start), "")
+            phases = [p if p.name == dated else replace(p, start=None) for p in phases]
+        return replace(self, phases=phases)
 
 
 @dataclass(frozen=True, kw_only=True)

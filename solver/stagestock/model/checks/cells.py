@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any
@@ -88,6 +89,13 @@ def _are_tidy(texts: list[str]) -> bool:
     return fit and not UNPRINTABLE.search("".join(texts)) and list(map(str.strip, texts)) == texts
 
 
+def _is_iso_date(value: Any) -> bool:
+    try:
+        return date.fromisoformat(value).isoformat() == value
+    except (TypeError, ValueError):
+        return False
+
+
 def value_problem(column: Column, value: Any) -> tuple[str, str] | None:
     """Return a message and a remedy if the column does not allow the value, and otherwise None."""
     if value is None:
@@ -104,6 +112,8 @@ def value_problem(column: Column, value: Any) -> tuple[str, str] | None:
             return f"{column.show(float(value))} is {what}.", f"Enter {column.range_text}."
     elif column.kind == "when" and not (isinstance(value, Integral) and abs(int(value)) < 1e9):
         return f"{quoted(value)} is not a period number.", "Enter a whole number."
+    elif column.kind == "date" and not _is_iso_date(value):
+        return f"{quoted(value)} is not a date written as text.", "Write the year, month and day, as in 2026-01-31."
     elif column.kind == "numbers":
         if len(value) > MOST_TERMS or not all(isinstance(term, Real) and abs(float(term)) <= 100 for term in value):
             return "These are not usable coefficients.", f"Enter up to {MOST_TERMS} numbers between -100 and 100."
