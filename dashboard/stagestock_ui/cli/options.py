@@ -45,6 +45,7 @@ def load_scenario(
     z: Annotated[str | None, _setting("z")] = None,
     fill_rate: Annotated[str | None, _setting("fill_rate")] = None,
     distribution: Annotated[str | None, _setting("distribution")] = None,
+    outlook: Annotated[str | None, _setting("outlook", "fitted if the history has dates")] = None,
     forecast_horizon: Annotated[str | None, _setting("forecast_horizon")] = None,
     autocorrelation: Annotated[str | None, _setting("autocorrelation")] = None,
     correlation: Annotated[str | None, _setting("correlation")] = None,

@@ -30,7 +30,7 @@ def counts(scenario: Scenario) -> list[Metric]:
 def meaning_of(sheet: Sheet, position: int) -> str:
     """Return the label of what the column at this position was read as."""
     if position in sheet.periods or position in sheet.items_across:
-        return f"One {'period' if sheet.periods else 'item'}'s demand"
+        return f"One {'period' if sheet.periods else 'item'}'s {'forecast' if sheet.holds_forecast else 'demand'}"
     return ROLES[sheet.role][sheet.guesses[position].meaning].label if position in sheet.guesses else UNUSED
 
 

@@ -159,7 +159,7 @@ def files(review: Review, reading: Reading, roles: bool = True) -> None:
                 text.sentence(f"File {number}: {sheet.grid.source}")
                 if roles:
                     more = {"help": "What kind of table this is.", "width": 260, "label_visibility": "collapsed"}
-                    _select(review, f"File {number} holds", sheet.key, ROLE_LABELS, sheet.role or IGNORE, **more)
+                    _select(review, f"File {number} holds", sheet.key, ROLE_LABELS, sheet.choice, **more)
             if sheet.role in ROLES:
                 _column_controls(review, sheet, number)
 

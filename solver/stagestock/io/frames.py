@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from stagestock.errors import FaultCode, listed, refusal
-from stagestock.io.erp.roles import ROLES
+from stagestock.io.erp.roles import FORECAST, ROLES
 from stagestock.io.formats.grid import Grid, ReadOptions
 from stagestock.io.native.rows import record_rows, setting_values
 from stagestock.io.reading import read_grids, read_native
@@ -36,14 +36,15 @@ def from_frames(
     arcs : DataFrame, optional
         A row for each link, with the columns ``from``, ``to`` and, optionally, ``units``.
     settings : Settings, optional
-        The scenario's settings.
+        The scenario's settings. They are used as given, so pass ``outlook="fitted"`` to plan on a forecast. Without
+        them, a history that has dates is fitted.
     name : str, optional
         The scenario's name.
     answers : mapping of str to str, optional
         Answers to the questions that the tables raise, by the key of each question.
     **tables : DataFrame
         Further tables by name, such as ``phases`` or ``demand_history``, or a company's ``bom``, ``lanes``,
-        ``suppliers`` and ``history``.
+        ``suppliers``, ``history`` and ``forecast``.
 
     Returns
     -------
@@ -65,8 +66,10 @@ def from_frames(
     >>> stagestock.from_frames(stages, arcs).arcs[0].units
     2.0
     """
-    if unknown := sorted(tables.keys() - TABLES.keys() - ROLES.keys()):
-        raise refusal(f"There is no table {listed(unknown)}.", f"Use one of: {', '.join({**TABLES, **ROLES})}.")
+    if unknown := sorted(tables.keys() - {*TABLES, *ROLES, FORECAST}):
+        raise refusal(
+            f"There is no table {listed(unknown)}.", f"Use one of: {', '.join({**TABLES, **ROLES})}, {FORECAST}."
+        )
     grids = []
     for title, frame in {STAGES.name: stages, ARCS.name: arcs, **tables}.items():
         if frame is not None:

@@ -132,7 +132,10 @@ def _is_native(sheet: Sheet) -> bool:
         return False
     if sheet.role == "history":
         periods = (text for position in sheet.positions("period") for text in sheet.texts(position))
-        return sheet.has("item") and all(text.lstrip("-").isdecimal() and len(text) < 5 for text in periods)
+        has_sales = sheet.has("quantity") and not sheet.holds_forecast
+        return (
+            has_sales and sheet.has("item") and all(text.lstrip("-").isdecimal() and len(text) < 5 for text in periods)
+        )
     return sheet.role != "items" or (sheet.has("stage") and sheet.has("lead_time"))
 
 

@@ -15,7 +15,7 @@ from stagestock.validation import check
 
 FROM_THE_FILES = {"name", "lead_time", "cost_added", "unit_value", "demand_mean", "demand_std", "item", "location"}
 """The stage fields that only the new files can give. Any other field that they lack keeps its earlier value."""
-TIME_SETTINGS = ("period", "demand_periods", "missing_periods")
+TIME_SETTINGS = ("period", "demand_periods", "missing_periods", "history_start")
 """The settings that say how the files' figures are to be read, and so are never taken from the earlier scenario."""
 ALTERNATIVE_FIELD = {"service_level": "z", "z": "service_level", "holding_cost": "holding_rate"}
 """A field is not kept if the new files give its alternative, which the kept value would compete with."""
@@ -67,6 +67,8 @@ def refreshed(reading: Reading, previous: Scenario) -> Reading:
             tables[title] = getattr(fresh, title) or [replace(row, stage=new_name[row.stage]) for row in rows]
     settings = {f.name: getattr(previous.settings, f.name) for f in fields(Settings) if f.name not in TIME_SETTINGS}
     settings["currency"] = fresh.settings.currency or previous.settings.currency
+    if not previous.demand_history:  # With no history, there was no choice of outlook to keep.
+        del settings["outlook"]
     scenario = replace(
         fresh,
         stages=list(map(carried, fresh.stages)),

@@ -1,6 +1,7 @@
 """Writing a scenario in any of the forms that `load` reads."""
 
 from pathlib import Path
+from typing import Any
 
 from stagestock.errors import InputError, refusal
 from stagestock.io.formats.write import Workbook, csv_bytes, zip_bytes
@@ -75,7 +76,11 @@ def save(scenario: Scenario, path: PathLike) -> None:
 
 def add_scenario(book: Workbook, scenario: Scenario) -> None:
     """Add a sheet to the workbook for each of the scenario's tables."""
-    for name, rows in scenario_rows(scenario).items():
+    _add_tables(book, scenario_rows(scenario))
+
+
+def _add_tables(book: Workbook, tables: dict[str, list[list[Any]]]) -> None:
+    for name, rows in tables.items():
         # Text format stops Excel from turning a name such as 007 into a number as it is typed.
         names = {column.name for column in READABLE_TABLES[name].columns if column.kind == "name"}
         book.add(name, rows, [{"num_format": "@"} if header in names else {} for header in rows[0]])
@@ -91,7 +96,10 @@ def workbook_bytes(scenario: Scenario) -> bytes:
 def template_bytes() -> bytes:
     """Return the workbook that users fill in: a small example, and a sheet that explains every column."""
     book = Workbook()
-    add_scenario(book, TEMPLATE)
+    tables = scenario_rows(TEMPLATE)
+    # The outlook is left blank, so that a history with dates is fitted if the user adds one.
+    tables[SETTINGS.name] = [[name, None if name == "outlook" else value] for name, value in tables[SETTINGS.name]]
+    _add_tables(book, tables)
     rows = [["Sheet", "Column or setting", "Needed", "Meaning"]]
     rows.append(["", "", "", "Replace the example rows with your own. Add any column or sheet below by its name."])
     for table in (*(READABLE_TABLES[name] for name in TABLES), SETTINGS):

@@ -139,7 +139,7 @@ REFUSED = {
     "a character here is not": text().replace("NA", "Bügel").encode() + b"\xff",
     "not a table": b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)),
     "damaged": b"PK\x03\x04 cut short",
-    "up to 2": json.dumps({"format_version": 3}),
+    "up to 3": json.dumps({"format_version": 4}),
     "given twice": '{"format_version": 1, "name": "a", "name": "b"}',
     "line 1, column": '{"format_version": 1,',
     "nested": '{"a":' * 100_000,

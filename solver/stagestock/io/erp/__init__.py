@@ -14,7 +14,8 @@
    read what supplies what.
 6. `build.structure` walks upstream from the demand to find the stages and arcs.
 7. `build.stages`, `build.order_sizes` and `build.costs` work out the figures of each stage.
-8. `sales.history` totals the order lines by stage and period.
+8. `sales.history` totals the order lines by stage and period. `sales.ending` finds the last complete period,
+   `sales.stock_outs` corrects for stock-outs, and `sales.forecasts` adds the planner's own forecast.
 9. `build.faults` checks the scenario, and traces each fault to the cell that it came from.
 
 Every step writes its questions, faults, warnings and notes to one `log.Log`. An open question does not stop the

@@ -11,6 +11,8 @@ from stagestock.model.columns import ARCS, STAGES, Column, Table
 
 IGNORE = "ignore"
 """The role of a table, or the meaning of a column, that is left out."""
+FORECAST = "forecast"
+"""The answer which says that a table has the layout of a history, but holds the planner's forecast."""
 REPEATABLE = {"extra_time", "status", "code"}
 """Meanings that several columns of one table may have."""
 ORDER_SIZES = ("min_order", "lot_size", "fixed_lot")
@@ -134,6 +136,9 @@ HISTORY_COLUMNS = (
     Column("quantity", "Quantity", "", measure="units", low=-limits.NUMBER),
     Column("returns", "Quantity returned", "", measure="units", low=-limits.NUMBER),
     Column("forecast", "Forecast", "", measure="units", low=-limits.NUMBER),
+    Column("lost_sales", "Lost sales", "", measure="units", low=-limits.NUMBER),
+    _text("in_stock", "In stock (yes or no)"),
+    _text("out_of_stock", "Out of stock (yes or no)"),
     _text("status", "Status or kind of line"),
 )
 HISTORY = Table("history", "Orders or sales", dict, HISTORY_COLUMNS, limits.ORDER_LINES)

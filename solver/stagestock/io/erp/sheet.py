@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from stagestock.io.erp.roles import REPEATABLE, ROLES
+from stagestock.io.erp.roles import FORECAST, IGNORE, REPEATABLE, ROLES
 from stagestock.io.erp.vocabulary import BY_EVIDENCE, CHOSEN, OWN, Guess
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
@@ -44,6 +44,8 @@ class Sheet:
     masked: list[str] = field(default_factory=list)
     """The headers of those extra columns that must be hidden from the reader of our own format, which would use them.
     """
+    holds_forecast: bool = False
+    """Whether every figure of this history is the planner's forecast, so that none is a sale."""
     lacks_a_column: bool = False
     """Whether a required column was reported as missing."""
     overruled: bool = False
@@ -61,6 +63,11 @@ class Sheet:
             r"\d{4,}(?:[-_. ]\d\d?){0,2}|\(\d+\)|\.(?:csv|tsv|txt|parquet|xls[xm]?|ods)\b", "", self.grid.source
         )
         return "file:" + "-".join(re.findall(r"[^\W_]+", undated.lower()))[:100]
+
+    @property
+    def choice(self) -> str:
+        """What the table holds, as the answer under `key` would say it."""
+        return FORECAST if self.holds_forecast else self.role or IGNORE
 
     def column_key(self, position: int) -> str:
         """Return the key of the answer that sets a column's meaning. A repeated header gets a number."""

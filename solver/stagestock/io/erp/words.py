@@ -42,7 +42,7 @@ _SPELLINGS = """
     mean avg average expected mu mittelwert
     demand demands bedarf nachfrage demande demanda requirement requirements
     sales sale sold absatz verkauf ventes ventas
-    forecast fcst fc prognose prediction predicted
+    forecast forecasts forecasted fcst fc prognose prediction predicted prevision previsions pronostico
     actual actuals
     supplier vendor vendors lieferant lifnr fournisseur proveedor
     from origin orig source src von sending sender upstream predecessor supplying sourced supplied
@@ -50,8 +50,8 @@ _SPELLINGS = """
     date datum fecha dt timestamp datetime
     order orders ordered
     valid validity effective effectivity eff
-    end until through thru expiry expiration expires expire discontinued discontinue obsolete disable
-    start begin
+    end ending until through thru expiry expiration expires expire discontinued discontinue obsolete disable
+    start begin beginning starting commencing
     scrap waste wastage loss shrinkage ausschuss
     base basis basic
     group family category class classification segment type kind warengruppe subcategory

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import date
 from functools import cache
 from typing import Any
 
 from stagestock.errors import FaultCode, quoted
-from stagestock.io.formats.dates import When, date_order, readings
+from stagestock.io.formats.dates import When, date_order, from_excel_serial, readings
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.formats.numbers import CURRENCY, NOT_GIVEN, ParsedNumber, from_percent, parse_number
 from stagestock.model.checks.cells import tidy_name
@@ -79,6 +80,8 @@ class CellReader:
             return self._number(column, cell, in_percent)
         if column.kind == "when":
             return self._date_or_period(cell)
+        if column.kind == "date":
+            return self._date(cell).isoformat()
         text = tidy_name(re.sub(r"[\r\n]+", ";", as_text(cell)) if column.name == "suppliers" else as_text(cell))
         if column.kind == "numbers":
             # A comma with no space after it is a decimal mark, unless the text has points for that.
@@ -96,6 +99,13 @@ class CellReader:
 
     def _note(self, text: str) -> None:
         self.notices[f"{self.grid.source}: {text}"] = None
+
+    def _date(self, cell: Any) -> date:
+        """Return a cell's date, or raise `BadCell`."""
+        day = from_excel_serial(self._date_or_period(cell)) if self._date_readings(cell) else None
+        if not isinstance(day, date):
+            raise BadCell(f"{quoted(cell)} is not a date.", "Write the year, month and day, as in 2026-01-31.")
+        return day
 
     def _date_or_period(self, cell: Any) -> When:
         """Return a cell's date or period number. Raise `BadCell` if it has none, or if day and month are in doubt."""

@@ -1,17 +1,19 @@
 """Parsing dates as people write them, and numbering them in periods."""
 
+import math
 import re
 import statistics
 from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from dateutil import parser
 
 from stagestock.io.formats.grid import as_text
 from stagestock.model.columns import DAYS
+from stagestock.model.dates import date_after, time_between
 
 When = int | date
 """A period number or a date."""
@@ -135,17 +137,43 @@ def spacing_of(dates: Iterable[date]) -> str:
     return "week" if weekdays.count(usual) >= 0.8 * len(ordered) and len(set(weeks)) == len(weeks) else "day"
 
 
-def period_numbers(dates: Iterable[date], period: str) -> dict[date, int]:
-    """Return the number of each date's period, counting the earliest as 1."""
+class Calendar(NamedTuple):
+    """How a history's dates are numbered. An entry is the day, week or month that one figure of the history covers."""
+
+    start: date
+    """The first day of period 1."""
+    unit: str
+    """The length of an entry."""
+    step: int
+    """The scenario's periods in an entry."""
+
+    def number(self, day: date, spacing: str = "day") -> int:
+        """Return the period of the entry that holds a day. A weekly total goes to the week that starts nearest."""
+        entries = time_between(self.start, day, self.unit)
+        return 1 + self.step * (round(entries) if spacing == self.unit == "week" else math.floor(entries))
+
+    def first_day(self, number: int) -> date:
+        """Return the day on which the entry with this period number begins."""
+        return date_after(self.start, (number - 1) // self.step, self.unit)
+
+
+def calendar_of(dates: Iterable[date], period: str) -> Calendar:
+    """Return the calendar whose period 1 holds the earliest of the dates."""
     ordered = sorted(set(dates))
     first, spacing = ordered[0], spacing_of(ordered)
     unit = max(spacing, period, key=DAYS.__getitem__)
     if unit == "month":
-        counts = [12 * (day.year - first.year) + day.month - first.month for day in ordered]
-    elif spacing == "week":
-        weekday = statistics.mode(day.toordinal() % 7 for day in ordered)
-        counts = [(day.toordinal() - weekday + 3) // 7 for day in ordered]
-    else:  # Days, or calendar weeks from Monday.
-        counts = [(day.toordinal() - 1) // int(DAYS[unit]) for day in ordered]
-    step = int(DAYS[unit] / DAYS[period])
-    return {day: 1 + (count - counts[0]) * step for day, count in zip(ordered, counts, strict=True)}
+        first = first.replace(day=1)
+    elif spacing == "week":  # A holiday may have moved the first date off the usual weekday.
+        usual = statistics.mode(day.weekday() for day in ordered)
+        first = date_after(first, (usual - first.weekday() + 3) % 7 - 3, "day")
+    elif unit == "week":
+        first -= timedelta(first.weekday())
+    return Calendar(first, unit, int(DAYS[unit] / DAYS[period]))
+
+
+def period_numbers(dates: Iterable[date], period: str) -> dict[date, int]:
+    """Return the number of each date's period, counting the earliest as 1."""
+    ordered = sorted(set(dates))
+    calendar, spacing = calendar_of(ordered, period), spacing_of(ordered)
+    return {day: calendar.number(day, spacing) for day in ordered}

@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from stagestock.io.formats.grid import Grid, as_text, is_blank
@@ -82,6 +82,12 @@ def match_header(table: Table, cell: Any, position: int, chosen: Mapping[str, st
         if found := _vocabulary(table).get(alphanumeric_key(name)):
             return Match(position, header, found[0], unit, found[1])
     return None
+
+
+def missing_columns(table: Table, found: Collection[str]) -> list[Column]:
+    """Return the required columns that are not among those found. A start and an end stand in for a phase's length."""
+    spared = "periods" if "start" in found and "end" in found else None
+    return [column for column in table.columns if column.required and column.name not in (*found, spared)]
 
 
 def find_header(grid: Grid, table: Table, chosen: Mapping[str, str]) -> tuple[int, list[Match]]:

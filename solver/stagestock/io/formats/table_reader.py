@@ -10,9 +10,9 @@ from typing import Any
 from stagestock.errors import Fault, FaultCode, InputError, WarningText, counted, listed, quoted
 from stagestock.io.formats.cells import BadCell, CellReader
 from stagestock.io.formats.columns import stray_cell_remedy
-from stagestock.io.formats.dates import from_excel_serial, period_numbers, spacing_of
+from stagestock.io.formats.dates import calendar_of, from_excel_serial, period_numbers, spacing_of
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.formats.headers import SYNONYM, Match, find_header
+from stagestock.io.formats.headers import SYNONYM, Match, find_header, missing_columns
 from stagestock.io.formats.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.checks.cells import too_many_rows
 from stagestock.model.columns import DAYS, FORECAST_HISTORY, Table
@@ -65,7 +65,10 @@ class ParsedTable:
         raw = {name: self.cells(match.position) for name, match in self.matches.items()}
         numbers = ((self.matches[name].column, cell) for name in self.units for cell in dict.fromkeys(raw[name]))
         self._date_columns = [name for name in raw if table[name].kind == "when"]
-        self.reader = CellReader(grid, options, numbers, {cell for name in self._date_columns for cell in raw[name]})
+        dates = {cell for name in raw if table[name].kind in ("when", "date") for cell in raw[name]}
+        self.reader = CellReader(grid, options, numbers, dates)
+        self.first_day: date | None = None
+        """The day on which period 1 begins, once `convert` has turned dates into period numbers."""
         self.values = {name: self._read(name, cells) for name, cells in raw.items()}
         self.notices += self.reader.notices
         self._drop_total_row()
@@ -122,7 +125,7 @@ class ParsedTable:
         spacing = spacing_of(dates)
         if (spacing, period) == ("month", "week"):
             self.fault(None, self._date_columns[-1], *MONTHS_IN_WEEKS, code=FaultCode.CONFLICT)
-        numbers = period_numbers(dates, period)
+        numbers, self.first_day = period_numbers(dates, period), calendar_of(dates, period).start
         caveat = f" The first and last {period} may be incomplete." if DAYS[spacing] < DAYS[period] else ""
         self._note(f"dates were numbered in {period}s, with {min(dates)} as 1.{caveat}")
         for name in self._date_columns:
@@ -209,11 +212,10 @@ class ParsedTable:
     def _report_headers(self) -> None:
         """Record a fault for each missing required column, and note the headers that were ignored or guessed."""
         found = f" Not recognised: {listed(self.unknown, 8)}." if self.unknown else ""
-        for column in self.table.columns if not self.faults else ():
-            if column.required and column.name not in self.matches:
-                remedy = f"Add it with the header {quoted(column.name)}, or say which column it is (--column)."
-                message = f"The column {quoted(column.label)} is missing.{found}"
-                self.fault(None, None, message, remedy, code=FaultCode.MISSING)
+        for column in missing_columns(self.table, self.matches) if not self.faults else ():
+            remedy = f"Add it with the header {quoted(column.name)}, or say which column it is (--column)."
+            message = f"The column {quoted(column.label)} is missing.{found}"
+            self.fault(None, None, message, remedy, code=FaultCode.MISSING)
         if self.unknown:
             self._note(f"ignored the columns {listed(self.unknown, 6)}.")
         guessed = sorted(match for match in self.matches.values() if match.rank == SYNONYM)

@@ -10,11 +10,12 @@ from stagestock.io.formats.grid import Grid, ReadOptions
 from stagestock.io.formats.table_reader import ParsedTable
 from stagestock.io.formats.units import Unit, periods_in
 from stagestock.io.native.json_format import ReadyHistory
+from stagestock.io.native.phase_dates import settle_phase_dates
 from stagestock.io.native.references import Names, supplier_arcs
 from stagestock.io.native.roles import READABLE_TABLES, SUPPLIERS
 from stagestock.io.native.rows import NAME_SETTING
 from stagestock.io.native.settings_reader import ParsedSettings
-from stagestock.model.columns import ARCS, DAYS, PHASE_DEMAND, SETTINGS, STAGES
+from stagestock.model.columns import ARCS, DAYS, DEMAND_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
 from stagestock.model.scenario import PhaseDemand, Scenario, Settings
 from stagestock.validation import check
 
@@ -42,6 +43,9 @@ def assemble(roles: Mapping[str, Grid], name: str, options: ReadOptions) -> tupl
     notices += apply_units(list(read.values()), given)
     if stated:
         stated.check_units(given.get("period", Settings().period))
+    if DEMAND_HISTORY.name in read and (first_day := read[DEMAND_HISTORY.name].first_day):
+        given["history_start"] = first_day.isoformat()
+        given.setdefault("outlook", "fitted")
 
     names = Names(stages.values["stage"])
     inline_arcs = supplier_arcs(stages, names, stages.values["stage"])
@@ -162,6 +166,8 @@ def apply_units(tables: list[ParsedTable], given: dict[str, Any]) -> list[str]:
     period = given["period"] if given.get("period") in DAYS else Settings().period
     for table in tables:
         table.convert(period)
+        if table.table.name == PHASES.name:
+            settle_phase_dates(table, period)
     notices = _settle_demand_periods(tables, given, period)
     _settle_currency(tables, given)
     return notices

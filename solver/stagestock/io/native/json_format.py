@@ -10,13 +10,14 @@ from typing import Any
 from stagestock import limits
 from stagestock.errors import Fault, FaultCode, InputError, WarningText, listed, quoted, refusal
 from stagestock.io.formats.grid import Grid
+from stagestock.io.formats.headers import match_header
 from stagestock.io.native.rows import NAME_SETTING, answer_rows, plain, record_rows, setting_values
 from stagestock.model.checks.cells import too_many_rows
 from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
 from stagestock.model.records import as_records
 from stagestock.model.scenario import DemandRecord, Scenario
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
@@ -90,7 +91,8 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
     document = _validate(name, _parse(name, text))
     if document.model_extra:
         notices += (f"{name}: ignored {listed(list(document.model_extra))}.",)
-    settings = [["setting", "value"], [NAME_SETTING, document.name], *map(list, document.settings.items())]
+    stated = _migrated_settings(document.settings, document.format_version)
+    settings = [["setting", "value"], [NAME_SETTING, document.name], *map(list, stated.items())]
     settings += answer_rows(document.answers)
     notices += tuple(WarningText(text) if text in document.warnings else text for text in document.notices)
     version = document.format_version
@@ -115,6 +117,17 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
             rows = [header, *([record.get(key) for key in header] for record in records)]
             grids.append(Grid(f"{name}, {table.name}", table.name, rows, first_row=0))
     return grids
+
+
+def _migrated_settings(settings: dict[str, Any], version: int) -> dict[str, Any]:
+    """Return a file's settings as the current version would state them.
+
+    Before version 3 every history was planned on its average, even one with dates, and such a file keeps its figures.
+    """
+    states_outlook = any(
+        (match := match_header(SETTINGS, key, 0, {})) and match.column.name == "outlook" for key in settings
+    )
+    return settings if version >= 3 or states_outlook else {**settings, "outlook": "average"}
 
 
 def _parse(name: str, text: str) -> Any:

@@ -49,7 +49,7 @@ _tables: dict[str, Any] = {name: (JsonRows, []) for name in TABLES} | {"demand_h
 Document = pydantic.create_model(
     "Document",
     __config__=pydantic.ConfigDict(extra="allow"),
-    format_version=(Annotated[int, pydantic.Field(ge=1, le=2)], ...),
+    format_version=(Annotated[int, pydantic.Field(ge=1, le=3)], ...),
     name=(JsonCell, None),
     settings=(dict[str, JsonCell], {}),
     notices=(Annotated[list[str], FAIL_FAST], []),

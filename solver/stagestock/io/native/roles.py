@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from stagestock.io.formats.grid import Grid, ReadOptions
-from stagestock.io.formats.headers import alphanumeric_key, find_header
+from stagestock.io.formats.headers import alphanumeric_key, find_header, missing_columns
 from stagestock.io.native.settings_reader import SETTING_PAIRS
-from stagestock.model.columns import ARCS, STAGES, TABLES, Column, Table
+from stagestock.model.columns import ARCS, PHASES, STAGES, TABLES, Column, Table
 
 SUPPLIERS = Column(
     "suppliers",
@@ -16,12 +16,20 @@ SUPPLIERS = Column(
     "text",
     synonyms="supplied by, inputs, predecessors, components",
 )
+PHASE_END = Column(
+    "end",
+    "Ends on",
+    "The phase's last day. With a start, it takes the place of the length.",
+    "date",
+    synonyms="end date, ends, to, to date, until, valid to, last day",
+)
 READABLE_TABLES = {
     **TABLES,
     STAGES.name: replace(STAGES, columns=(*STAGES.columns, SUPPLIERS)),
+    PHASES.name: replace(PHASES, columns=(*PHASES.columns, PHASE_END)),
     SETTING_PAIRS.name: SETTING_PAIRS,
 }
-"""Each table as a file may hold it: the stages may have a `suppliers` column, and the settings are pairs."""
+"""Each table as a file may hold it: stages may have `suppliers`, phases an `end`, and the settings are pairs."""
 WILLEMS_SHEETS = {"SD": STAGES.name, "LL": ARCS.name}
 """The table that each sheet holds in Willems's data set, by the ending of a name such as 07_SD."""
 REPORT_SHEETS = {
@@ -62,7 +70,7 @@ def role_of(grid: Grid, options: ReadOptions, among: Collection[str] = tuple(REA
 
     def columns_found(table: Table) -> int:
         found = {match.column.name for match in find_header(grid, table, options.columns)[1]}
-        return len(found) if all(column.name in found for column in table.columns if column.required) else 0
+        return 0 if missing_columns(table, found) else len(found)
 
     by_name = named(grid)
     if by_name in among and by_name and columns_found(READABLE_TABLES[by_name]):

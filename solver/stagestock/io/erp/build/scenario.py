@@ -22,7 +22,7 @@ from stagestock.io.erp.log import Log, Origin
 from stagestock.io.erp.recognise.lifecycle import retired_cells
 from stagestock.io.erp.recognise.meanings import report_missing
 from stagestock.io.erp.roles import LEAD_TIMES
-from stagestock.io.erp.sales.history import demand_records, sold_keys
+from stagestock.io.erp.sales.history import read_history, sold_keys
 from stagestock.io.erp.sales.order_lines import Key, read_order_lines
 from stagestock.io.erp.sales.placeholders import warn_of_nines
 from stagestock.io.erp.sheet import Export, Sheet
@@ -36,7 +36,7 @@ from stagestock.io.native.settings_reader import ParsedSettings
 from stagestock.model.checks.network import SUGGESTIONS, unknown_name
 from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
 from stagestock.model.network import network_of
-from stagestock.model.scenario import Arc, Scenario, Settings
+from stagestock.model.scenario import Arc, DemandRecord, Scenario, Settings
 from stagestock.stock.values import accumulated_value
 
 TABLE_ROLES = ("items", "bom", "lanes", "arcs", "suppliers")
@@ -97,9 +97,8 @@ class Builder:
         records[STAGES.name] = [stage_record(key, names[key], own, structure.catalogue) for key, own in facts.items()]
         records[ARCS.name] = [_arc(link, names[link.supplier], names[key]) for key, link in links]
         if self._histories:
-            records["demand_history"] = demand_records(
-                self._histories, lambda key: names.get(sold.get(key, ("", ""))), period, log
-            )
+            stages = {written: names.get(key) for written, key in sold.items()}
+            records["demand_history"] = self._history(stages, period)
         log.notices += take_base_demand_from_phases(records)
         scenario = self._with_holding_rates(Scenario(**records, name=name), facts)
         self.scenario = replace(scenario, settings=Settings(**self.stated))
@@ -111,6 +110,18 @@ class Builder:
         if self.tables and not any(table.sheet.has(*LEAD_TIMES) for table in self.tables):
             report_missing(self.tables[0].sheet, "lead_time", log)
         log.faults += placing.faults(self.scenario)
+
+    def _history(self, stages: Mapping[Key, str | None], period: str) -> list[DemandRecord]:
+        """Return the demand history, and add the settings that its dates imply to those that are stated."""
+        missing_is_zero = self.stated.get("missing_periods") != "unknown"
+        history = read_history(self._histories, stages.get, period, self._log, missing_is_zero=missing_is_zero)
+        if history.dated and history.records:
+            self.stated.setdefault("outlook", "fitted")
+        if history.start and history.records:
+            if self.stated.get("history_start", history.start) != history.start:
+                self._log.note(f"The history's own dates replace the setting history_start with {history.start}.")
+            self.stated["history_start"] = history.start
+        return history.records
 
     def _structure(self) -> Structure:
         """Read the items, bills of materials, lanes and suppliers into a structure that has no stages yet."""

@@ -28,7 +28,15 @@ DEMAND = ("demand_mean", "demand_std", "demand_cv", "demand_variance")
 # An item's figures that describe making or buying it, and so hold only where it enters the network.
 SOURCE_TIMES = {*LEAD_TIMES, "inbound_service_time", "fixed_service_time"}
 AT_THE_SOURCE = {*SOURCE_TIMES, *COSTS, *ORDER_SIZES, "lead_time_std", "capacity", "price", "no_stock", "review_period"}
-AT_END_ITEMS = {"service_level", "z", "max_service_time", "fill_rate", "distribution"}
+AT_END_ITEMS = {
+    "service_level",
+    "z",
+    "max_service_time",
+    "fill_rate",
+    "distribution",
+    "demand_factor",
+    "deviation_factor",
+}
 """Figures of an item or a location that apply only at the stages that have demand."""
 STOCK_LEVELS = {
     "current_stock": "Today's safety stock",

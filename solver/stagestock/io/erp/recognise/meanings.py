@@ -9,9 +9,10 @@ from itertools import groupby
 
 from stagestock.errors import FaultCode, listed, quoted
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.recognise import evidence, history_columns
+from stagestock.io.erp.recognise import evidence, forecasts, history_columns
 from stagestock.io.erp.recognise.ordering_columns import settle_ordering_columns
 from stagestock.io.erp.recognise.own_format import set_extras_aside
+from stagestock.io.erp.recognise.stock_outs import find_stock_out_columns
 from stagestock.io.erp.roles import COSTS, IGNORE, REPEATABLE, ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.sheet import Sheet
@@ -48,6 +49,8 @@ def guess_columns(sheet: Sheet, options: ReadOptions) -> None:
         if found:
             sheet.guesses[position] = found._replace(meaning=renamed.get(found.meaning, found.meaning))
     evidence.find_batches(sheet)
+    if sheet.role == "history":
+        forecasts.find_forecast_dates(sheet)
     if sheet.role == "bom" and not sheet.has("parent", "level", "component"):
         _find_product_and_material(sheet)
     if sheet.role == "bom" and not sheet.has("parent", "level"):
@@ -152,10 +155,15 @@ def _find_base_quantity(sheet: Sheet) -> None:
 
 def _interpret_history(sheet: Sheet, log: Log) -> None:
     """Settle which columns of a demand history give the dates and the units sold."""
+    forecasts.find_version_columns(sheet)
+    if sheet.key not in log.used:  # Otherwise the user has said what the table holds.
+        sheet.holds_forecast = forecasts.holds_only_forecasts(sheet)
     if sheet.periods:
         for position in sheet.positions("period", "quantity", "amount", "forecast", "cancelled"):
             del sheet.guesses[position]
         return
+    if sheet.holds_forecast and sheet.has("forecast"):
+        _rename(sheet, "amount", IGNORE)
     if sheet.has("year") and not sheet.has("period"):
         _rename(sheet, "year", "period")
     history_columns.prefer_finer_dates(sheet, log)
@@ -165,10 +173,7 @@ def _interpret_history(sheet: Sheet, log: Log) -> None:
     evidence.ask_about_mixed_units(sheet, log)
     _tell_money_from_units(sheet, log)
     history_columns.settle_cancellations(sheet, log)
-    if not sheet.has("quantity"):
-        for position in sheet.positions("forecast"):
-            text = "The table has a forecast and no actual demand. Should the forecast stand in for demand?"
-            log.ask_meaning(sheet, position, text, {"quantity": "Yes: it will show too little variation", IGNORE: "No"})
+    find_stock_out_columns(sheet, log)
 
 
 def _tell_money_from_units(sheet: Sheet, log: Log) -> None:
@@ -343,7 +348,7 @@ def _require_columns(sheet: Sheet, log: Log) -> None:
         "lanes": [("from",), ("to",)],
         "arcs": [("from",), ("to",)],
         "suppliers": [("item", "supplier")],
-        "history": [("period",)] if sheet.items_across else [("period",), ("quantity",)],
+        "history": [("period",)] if sheet.items_across else [("period",), ("quantity", "forecast")],
     }
     if sheet.role == "history" and sheet.periods:
         return

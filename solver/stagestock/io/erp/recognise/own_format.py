@@ -24,7 +24,7 @@ from stagestock.model.columns import ARCS, STAGES, Table
 
 # Files that were written before these columns existed may use their headers for something else.
 LATER_COLUMNS = {"review_period", "lot_size", "min_order", "fill_rate", "distribution", "max_safety_stock"}
-LATER_COLUMNS |= {"current_reorder_point", "unit_value"}
+LATER_COLUMNS |= {"current_reorder_point", "unit_value", "demand_factor", "deviation_factor"}
 LABELS = {"item", "location", "group", "description", "code", "supplier", "unit"}
 
 

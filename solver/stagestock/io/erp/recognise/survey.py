@@ -9,21 +9,23 @@ from collections.abc import Sequence
 from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise.evidence import is_own_stage_table
+from stagestock.io.erp.recognise.forecasts import is_titled_forecast, tells_forecasts_apart
 from stagestock.io.erp.recognise.meanings import guess_columns, overlap, settle_columns
-from stagestock.io.erp.roles import COSTS, IGNORE, LEAD_TIMES, ORDER_SIZES, ROLES
+from stagestock.io.erp.roles import COSTS, FORECAST, IGNORE, LEAD_TIMES, ORDER_SIZES, ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.vocabulary import OWN, guess
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.formats.headers import ROWS_SEARCHED, alphanumeric_key, find_header
+from stagestock.io.formats.headers import ROWS_SEARCHED, alphanumeric_key, find_header, missing_columns
 from stagestock.io.native import roles as own
-from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS
+from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
 
 FURTHER_TABLES = (SETTINGS.name, PHASE_DEMAND.name, PHASES.name, FORECAST_HISTORY.name)
 """Tables of our own format that may come with the exports."""
 ROLE_LABELS = {
     **{name: table.label for name, table in ROLES.items()},
+    FORECAST: "Your own forecast of demand",
     **{name: own.READABLE_TABLES[name].label for name in FURTHER_TABLES},
     IGNORE: "Leave it out",
 }
@@ -57,7 +59,8 @@ def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]
     superseded = _drop_rival_tables(sheets, log)
     for sheet in sheets:
         if answer := log.given(sheet.key, ROLE_LABELS):
-            sheet.role = "" if answer == IGNORE else answer
+            sheet.role = {IGNORE: "", FORECAST: "history"}.get(answer, answer)
+            sheet.holds_forecast = answer == FORECAST
     unanswered = [sheet for sheet in sheets if sheet.key not in log.used and sheet not in superseded]
     _assign_remaining_roles([sheet for sheet in unanswered if not sheet.role], sheets, options, log)
     for sheet in unanswered:
@@ -130,8 +133,10 @@ def _further_table(grid: Grid, options: ReadOptions) -> str:
     for name in FURTHER_TABLES:
         table = own.READABLE_TABLES[name]
         found = {match.column.name for match in find_header(grid, table, options.columns)[1]}
-        if all(column.name in found for column in table.columns if column.required):
-            plain = name == FORECAST_HISTORY.name and named != name and not _has_snapshots(grid, options)
+        if not missing_columns(table, found):
+            plain = name == FORECAST_HISTORY.name and not _is_forecast_history(grid, options)
+            # An item, too, may have a phase and two dates.
+            plain |= name == PHASES.name and "periods" not in found and _names_items(grid)
             if not plain and (name != SETTINGS.name or _names_a_setting(grid)):
                 return name
     return ""
@@ -148,10 +153,19 @@ def _names_a_setting(grid: Grid) -> bool:
     return max(map(len, grid.rows)) <= 3 and any(cell and cell in known for cell in cells)
 
 
-def _has_snapshots(grid: Grid, options: ReadOptions) -> bool:
-    """Return whether a column says when a forecast was made. "Created" and "Origin" also occur in order lines."""
-    matches = find_header(grid, FORECAST_HISTORY, options.columns)[1]
-    return any(m.column.name == "made_on" and not re.match("(?i)created|origin", m.header) for m in matches)
+def _names_items(grid: Grid) -> bool:
+    return any(match.column.name == "stage" for match in find_header(grid, STAGES, {})[1])
+
+
+def _is_forecast_history(grid: Grid, options: ReadOptions) -> bool:
+    """Return whether the table has our name for past forecasts, or a column that says when each was made.
+
+    "Created" and "Origin" also occur in order lines, so they count only in a table that is named for forecasts.
+    """
+    made_on = [m.header for m in find_header(grid, FORECAST_HISTORY, options.columns)[1] if m.column.name == "made_on"]
+    if own.named(grid) == FORECAST_HISTORY.name:
+        return bool(made_on) or "history" in grid.title.lower()
+    return any(not re.match("(?i)created|origin", header) for header in made_on)
 
 
 def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
@@ -300,7 +314,13 @@ def _assign_remaining_roles(spare: list[Sheet], sheets: Sequence[Sheet], options
 
 
 def _ask_if_history_is_demand(sheet: Sheet, options: ReadOptions, log: Log) -> None:
-    if sheet.role != "history" or re.search("(?i)sales", sheet.grid.title):
+    if sheet.role != "history" or is_titled_forecast(sheet):
+        return
+    if re.search("(?i)sales", sheet.grid.title) and not re.search("(?i)budget", sheet.grid.title):
+        return
+    if re.search("(?i)forecast|budget", sheet.grid.title) and tells_forecasts_apart(
+        _read_as(sheet, "history", options)
+    ):
         return
     if _read_as(sheet, "suppliers", options).has("supplier") or _titled(sheet, "not demand"):
         _ask_role(sheet, "These dated quantities may be purchases, stock or plans, and not demand. What are they?", log)
@@ -308,6 +328,6 @@ def _ask_if_history_is_demand(sheet: Sheet, options: ReadOptions, log: Log) -> N
 
 def _ask_role(sheet: Sheet, text: str, log: Log) -> None:
     """Ask what a table holds, and leave it out meanwhile. `survey` applies the answer on the next reading."""
-    choices = {role: ROLE_LABELS[role] for role in (IGNORE, *([sheet.role] if sheet.role else ROLES))}
+    choices = {role: ROLE_LABELS[role] for role in (IGNORE, *([sheet.role] if sheet.role else ROLES), FORECAST)}
     log.ask(sheet.key, text, choices, sheet.grid.source)
     sheet.role = ""

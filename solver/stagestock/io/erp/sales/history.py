@@ -1,13 +1,13 @@
 """Total order lines by stage and period into a demand history, with returns set against what was sold.
 
-The private functions pass along a pandas frame with a row for each line, and the columns `stage` (a number, or -1 if
-unknown), `period` (as in `OrderLines`), `quantity`, `forecast` and later `slot`, which is the scenario's period from 1.
+The private functions pass along a pandas frame with a row for each line of sales, and the columns `stage` (a number, or
+-1 if unknown), `period` (as in `OrderLines`), `quantity`, later `slot`, which is the scenario's period from 1, and
+`out_of_stock` if any table has such a flag.
 """
 
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,13 +15,14 @@ from stagestock import limits
 from stagestock.aliases import Floats, Ints
 from stagestock.errors import FaultCode, InputError, counted, listed
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.sales.ending import last_real_slot
+from stagestock.io.erp.sales.forecasts import forecasts_by_slot, forecasts_in, numbering_without_sales, with_forecasts
+from stagestock.io.erp.sales.numbering import Numbering, number_lines
 from stagestock.io.erp.sales.order_lines import NO_PERIOD, Key, OrderLines
 from stagestock.io.erp.sales.placeholders import check_order_lines
-from stagestock.io.erp.sales.wide import UNDATED_YEAR
-from stagestock.io.formats.dates import period_numbers
-from stagestock.io.formats.table_reader import MONTHS_IN_WEEKS
+from stagestock.io.erp.sales.stock_outs import leave_gaps
 from stagestock.model.checks.cells import too_many_rows
-from stagestock.model.columns import DAYS, DEMAND_HISTORY
+from stagestock.model.columns import DEMAND_HISTORY
 from stagestock.model.scenario import DemandRecord
 
 RETURNS = {
@@ -31,52 +32,126 @@ RETURNS = {
 BLANKS = {"gap": "Not known: leave those periods out", "zero": "Nothing was sold"}
 
 
+class ReadHistory(NamedTuple):
+    """A demand history as it was read."""
+
+    records: list[DemandRecord]
+    dated: bool = False
+    """Whether the files gave dates, or at least the names of months."""
+    start: str | None = None
+    """The day on which period 1 begins, as `Settings.history_start` holds it."""
+
+
+class Sales(NamedTuple):
+    """What was sold, without any forecast."""
+
+    totals: Any
+    """A frame with the `quantity` of each `stage` and `slot` that has lines."""
+    last: int
+    """The last slot of the history."""
+    numbering: Numbering
+
+
 def sold_keys(tables: Sequence[OrderLines]) -> list[Key]:
-    """Return the items and locations that have any quantity, or all of a table's if it has unreadable cells."""
-    used = (np.unique(lines.key[lines.wanted & ~np.isnan(lines.quantity)]).tolist() for lines in tables)
-    found = [lines.keys[at] for lines, codes in zip(tables, used, strict=True) for at in codes]
+    """Return the items and locations that have a quantity or a forecast, or all of a table's if it has bad cells."""
+    rows = (lines.wanted & (~np.isnan(lines.quantity) | (lines.forecast > 0)) for lines in tables)
+    found = [lines.keys[at] for lines, used in zip(tables, rows, strict=True) for at in np.unique(lines.key[used])]
     unread = [key for lines in tables if any(each[1] for each in lines.unread) for key in lines.keys if any(key)]
     return list(dict.fromkeys([*found, *unread]))
 
 
-def demand_records(
-    tables: Sequence[OrderLines], stage_of: Callable[[Key], str | None], period: str, log: Log
-) -> list[DemandRecord]:
-    """Return a record for each stage and period that has lines. `stage_of` gives None for an unknown item."""
+def read_history(
+    tables: Sequence[OrderLines],
+    stage_of: Callable[[Key], str | None],
+    period: str,
+    log: Log,
+    *,
+    missing_is_zero: bool = True,
+    earlier: tuple[Sales, Sequence[str]] | None = None,
+) -> ReadHistory:
+    """Return a record for each stage and period that has lines. `stage_of` gives None for an unknown item.
+
+    `earlier` holds the sales that a scenario already has, and the names of their stages. They are kept if the tables
+    hold nothing but forecasts.
+    """
     import pandas as pd  # Slow to import, and clean tables do without it.
 
-    if len({lines.dated for lines in tables}) > 1:
+    kinds = {lines.dated for lines in tables} | ({bool(earlier[0].numbering.calendar)} if earlier else set())
+    if len(kinds) > 1:
         message = "Some of these tables give dates, and others give period numbers."
         remedy = "Use dates in all of them, or period numbers in all of them."
+        if earlier:
+            message = "This forecast cannot be lined up with the scenario's history: only one of them has dates."
+            remedy = "Upload the sales and the forecast together, both with dates."
         log.fault(listed([lines.grid.source for lines in tables]), message, remedy, code=FaultCode.CONFLICT)
-        return []
-    number: dict[str, int] = {}
-    parts = []
+        return ReadHistory([])
+    number = {name: at for at, name in enumerate(earlier[1])} if earlier else {}
+    stages = []
     for lines in tables:
         check_order_lines(lines, log)
-        stages = [stage_of(key) for key in lines.keys]
-        stage = np.array([-1 if name is None else number.setdefault(name, len(number)) for name in stages])[lines.key]
+        names = [stage_of(key) for key in lines.keys]
+        stage = np.array([-1 if name is None else number.setdefault(name, len(number)) for name in names])[lines.key]
         lines.report_faults(lines.wanted & (stage >= 0), log)
         _report_unknown(lines, stage, log)
-        rows = lines.wanted & (lines.period != NO_PERIOD)
-        columns = {"stage": stage, "period": lines.period, "quantity": lines.quantity, "forecast": lines.forecast}
-        parts.append(pd.DataFrame({name: values[rows] for name, values in columns.items()}, copy=False))
-    _ask_about_overlap(tables, parts, log)
+        stages.append(stage)
+    forecasts = forecasts_in(tables, stages)
+    source = " and ".join(forecast.lines.grid.source for forecast in forecasts[:3])
+    sales = earlier[0] if earlier else None
+    if not forecasts or any((abs(lines.quantity[lines.wanted]) > 0).any() for lines in tables):
+        sales = _sales(tables, stages, list(number), period, log)
+    alone = sales is None
+    if sales is None and forecasts:
+        log.warn(
+            f"{source} holds a forecast, and no table holds past sales, so the forecast's errors cannot be measured. "
+            "Add the sales if there are any. If these figures are past sales, call their column “Actual”."
+        )
+        sales = Sales(
+            pd.DataFrame(columns=["stage", "slot", "quantity"]), 1, numbering_without_sales(forecasts, period)
+        )
+    if sales is None or (earlier and not forecasts):
+        return ReadHistory([])
+    totals = _run_to_the_end(sales.totals, sales.last).assign(forecast=np.nan)
+    if forecasts:
+        planned = forecasts_by_slot(forecasts, sales.numbering, period, alone, log)
+        totals = with_forecasts(totals.drop(columns="forecast"), planned, sales.last, missing_is_zero, source, log)
+    if len(totals) > limits.HISTORY_ROWS:
+        raise InputError([too_many_rows(DEMAND_HISTORY, len(totals), tables[0].grid.source)])
+    start = sales.numbering.start
+    return ReadHistory(_records(totals, list(number)), tables[0].dated, start.isoformat() if start else None)
+
+
+def _sales(
+    tables: Sequence[OrderLines], stages: Sequence[Ints], names: Sequence[str], period: str, log: Log
+) -> Sales | None:
+    """Return the total sold for each stage and slot, or None if no line has a quantity."""
+    import pandas as pd
+
+    flagged = any(lines.out_of_stock.any() for lines in tables)
+    parts, selling, with_forecast = [], [], []
+    for lines, stage in zip(tables, stages, strict=True):
+        if (rows := lines.wanted & (lines.period != NO_PERIOD) & ~lines.planned).any():
+            columns: dict[str, Any] = {"stage": stage, "period": lines.period, "quantity": lines.quantity}
+            columns |= {"out_of_stock": lines.out_of_stock} if flagged else {}
+            parts.append(pd.DataFrame({name: values[rows] for name, values in columns.items()}, copy=False))
+            selling.append(lines)
+            with_forecast.append(lines.forecast[rows] > 0)
+    if not any(part["quantity"].notna().any() for part in parts):
+        return None
+    _ask_about_overlap(selling, parts, log)
     frame = pd.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]
-    source = " and ".join(lines.grid.source for lines in tables[:3])
-    if not frame["quantity"].notna().any():
-        return []
-    slots = _slots(tables, frame, period, source, log)
-    last = int(slots[frame["quantity"].notna().to_numpy()].max())
-    frame = frame.assign(slot=slots)[(frame["stage"].to_numpy() >= 0) & (slots > 0) & (slots <= last)]
+    source = " and ".join(lines.grid.source for lines in selling[:3])
+    slots, numbering = number_lines(selling, frame["period"].to_numpy(), period, source, log)
+    frame = frame.assign(slot=slots)
+    last = last_real_slot(frame, numbering, np.unique(slots[np.concatenate(with_forecast)]), source, log)
+    frame = frame[(frame["stage"].to_numpy() >= 0) & (slots > 0) & (slots <= last)]
     frame = _with_blanks(_as_sales(frame, source, log), source, log)
     netting = _cancel_returns(frame, source, log)
-    totals = frame.groupby(["stage", "slot"], sort=True)[["quantity", "forecast"]].sum(min_count=1).reset_index()
-    if len(totals) > limits.HISTORY_ROWS:
-        raise InputError([too_many_rows(DEMAND_HISTORY, len(totals), source)])
+    totals = frame.groupby(["stage", "slot"], sort=True)[["quantity"]].sum(min_count=1).reset_index()
     if netting:
         totals["quantity"] = _netted(totals)
-    return _records(totals, list(number), last)
+    if flagged:
+        leave_gaps(totals, frame, names, source, log)
+    return Sales(totals, last, numbering)
 
 
 def _report_unknown(lines: OrderLines, stage: Ints, log: Log) -> None:
@@ -103,49 +178,6 @@ def _ask_about_overlap(tables: Sequence[OrderLines], parts: Sequence[Any], log: 
         log.ask("overlap", f"{text} If they hold the same orders, leave one of the files out.", choices)
 
 
-def _slots(tables: Sequence[OrderLines], frame: Any, period: str, source: str, log: Log) -> Ints:
-    """Return each line's period in the scenario, counted from 1, or 0 if that period is left out."""
-    spacings = {lines.spacing or period for lines in tables}
-    spacing = max(spacings, key=lambda unit: DAYS.get(unit, 0))
-    distinct = np.sort(frame["period"].unique())
-    if len(spacings) > 1 and len(distinct) > 1 and all(len(np.unique(lines.period)) > 3 for lines in tables):
-        message = "Some tables hold totals for longer periods than the others."
-        log.fault(source, message, "Use periods of the same length in all of them.", code=FaultCode.CONFLICT)
-    if (spacing, period) == ("month", "week"):
-        log.fault(source, *MONTHS_IN_WEEKS, code=FaultCode.CONFLICT)
-    if not tables[0].dated:
-        if spacing not in DAYS or (DAYS[spacing] % DAYS[period] and spacing != "month"):
-            message = f"These are {spacing}s, and the period is a {period}."
-            log.fault(source, message, f"Give {period}s, or dates.", code=FaultCode.CONFLICT)
-        step = max(int(DAYS.get(spacing, 1) / DAYS[period]), 1)
-        if step > 1:
-            log.note(f"{source}: each {spacing} was counted as {step} {period}s.")
-        return 1 + (frame["period"].to_numpy() - min(distinct[0], 1)) * step
-    dates = list(map(date.fromordinal, distinct.tolist()))
-    numbers = period_numbers(dates, period)
-    if dates[0].year != UNDATED_YEAR:
-        kind = "orders" if spacing == "day" else f"totals for each {spacing}"
-        log.note(f"{source}: {kind} from {dates[0]} to {dates[-1]}. Dates were numbered in {period}s from 1.")
-    if DAYS[spacing] < DAYS[period] and spacing == "day" and numbers[dates[-1]] > 4:
-        numbers = _without_part_periods(numbers, period, source, log)
-    return np.array([numbers[day] for day in dates], dtype=np.int64)[np.searchsorted(distinct, frame["period"])]
-
-
-def _without_part_periods(numbers: dict[date, int], period: str, source: str, log: Log) -> dict[date, int]:
-    """Renumber as 0 a first or last period that the dates cover only in part, since it would look like a slump."""
-    first, last = min(numbers), max(numbers)
-    if period == "week":
-        starts_late = first.weekday() > 0
-        ends_early = last.weekday() < max(day.weekday() for day in numbers)
-    else:
-        starts_late = first.day > 3
-        ends_early = (last + timedelta(3)).month == last.month
-    partial = {numbers[day] for day, part in ((first, starts_late), (last, ends_early)) if part}
-    if partial:
-        log.leave_out(f"{source}: left out {counted(len(partial), period)} at its ends, which it covers only in part.")
-    return {day: 0 if number in partial else number for day, number in numbers.items()}
-
-
 def _as_sales(frame: Any, source: str, log: Log) -> Any:
     """Return the frame with sales as positive quantities. A stock ledger writes them as negative."""
     if (frame["quantity"] < 0).sum() <= (frame["quantity"] > 0).sum():
@@ -164,6 +196,8 @@ def _with_blanks(frame: Any, source: str, log: Log) -> Any:
     if not frame["quantity"].isna().any():
         return frame
     known = frame.groupby(["stage", "slot"])["quantity"].transform("count") > 0
+    if "out_of_stock" in frame:  # Such a blank is explained, and becomes a gap in any case.
+        known |= frame["out_of_stock"]
     if blanks := int((~known).sum()):
         text = f"The quantity is blank for {counted(blanks, 'period')} of the history. What does a blank mean?"
         if log.ask("blanks", text, BLANKS, source, default="gap") == "zero":
@@ -217,14 +251,21 @@ def _netted(totals: Any) -> Any:
     return kept.groupby(stage).diff().fillna(kept).round(9).where(totals["quantity"].notna())
 
 
-def _records(totals: Any, names: Sequence[str], last: int) -> list[DemandRecord]:
+def _run_to_the_end(totals: Any, last: int) -> Any:
+    """Return the totals with a 0 in the last slot if none has a figure there, since every history runs to that slot."""
+    import pandas as pd
+
+    known = totals[totals["quantity"].notna()]
+    silent = known[~known["stage"].isin(totals.loc[totals["slot"] == last, "stage"])]
+    if not len(silent) or known["slot"].max() == last:
+        return totals
+    return pd.concat([totals, silent.iloc[-1:].assign(slot=last, quantity=0.0)], ignore_index=True)
+
+
+def _records(totals: Any, names: Sequence[str]) -> list[DemandRecord]:
     def cells(name: str) -> Any:
         column = totals[name]
         return repeat(None) if column.isna().all() else column.astype(object).where(column.notna(), None).tolist()
 
     stages = list(map(names.__getitem__, totals["stage"].tolist()))
-    records = list(map(DemandRecord, stages, totals["slot"].tolist(), cells("quantity"), cells("forecast")))
-    known = totals[totals["quantity"].notna()]
-    if len(known) and known["slot"].max() < last:  # Every item's history runs to the file's last date.
-        records.append(DemandRecord(names[known["stage"].iloc[-1]], last, 0.0))
-    return records
+    return list(map(DemandRecord, stages, totals["slot"].tolist(), cells("quantity"), cells("forecast")))

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from stagestock.aliases import Flags, Floats, Ints
 from stagestock.errors import FaultCode, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.roles import HISTORY
-from stagestock.io.erp.sales.line_kinds import apply_status
+from stagestock.io.erp.sales.line_kinds import Figures, apply_status
+from stagestock.io.erp.sales.stock_outs import add_lost_sales, is_stock_out
 from stagestock.io.erp.sales.wide import MONTHS, to_long_format
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.words import parse_header
@@ -33,6 +35,7 @@ Key = tuple[str, str]
 NO_PERIOD = np.iinfo(np.int64).min
 """The period of a line whose date could not be read."""
 FAULTS_SHOWN = 20
+WEEK_ENDING = re.compile(r"(?i)(week|period)[ _-]?end")
 
 
 @dataclass(eq=False)
@@ -47,11 +50,17 @@ class OrderLines:
     period: Ints
     """Each line's date as an ordinal if `dated`, and otherwise its period number."""
     quantity: Floats
-    """The units sold, less any returned or cancelled on the same line. A blank is NaN."""
+    """The units sold, with any that were lost, less any returned or cancelled on the same line. A blank is NaN."""
     forecast: Floats
+    planned: Flags
+    """Whether each line is part of a forecast only, so that its blank quantity is no gap in the sales."""
+    out_of_stock: Flags
+    """Whether each line is flagged as out of stock, and does not say how much was lost."""
     dated: bool
     spacing: str | None
     """The "day", "week" or "month" that one period stands for, or None if the periods are the scenario's own."""
+    named_unit: str | None
+    """The unit of time that the header of the periods names, if any."""
     wanted: Flags
     """Whether each line is used. Blank rows, repeated headers, totals and cancelled lines are not."""
     unread: list[tuple[FactorizedColumn, dict[int, BadCell], str]]
@@ -87,7 +96,7 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     headers = {name: as_text(grid.rows[header_row][each[0]]) for name, each in positions.items() if each}
     size = len(columns["period"].codes)
     unread = []
-    numeric = [name for name in ("quantity", "returns", "cancelled", "forecast", "year", "day") if name in columns]
+    numeric = [column.name for column in HISTORY.columns if column.numeric and column.name in columns]
     numbers = [(HISTORY[name], cell) for name in numeric for cell in columns[name].cells]
     reader = CellReader(grid, options, numbers, columns["period"].cells)
 
@@ -118,14 +127,18 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     forecast = amounts("forecast")
     if "cancelled" in columns:  # No more can be cancelled than was ordered.
         quantity -= np.sign(quantity) * np.minimum(abs(np.nan_to_num(amounts("cancelled"))), abs(quantity))
+    if sheet.holds_forecast:
+        forecast, quantity = np.where(np.isnan(forecast), quantity, forecast), np.full(size, np.nan)
+    figures = Figures(quantity, forecast, amounts("lost_sales"), np.full(size, sheet.holds_forecast))
     when = columns["period"]
     blank = when.mapped([is_blank(cell) for cell in when.cells], bool)
-    wanted = ~(blank & np.isnan(quantity)) & ~when.mapped([cell == headers["period"] for cell in when.cells], bool)
+    empty = np.isnan(quantity) & np.isnan(forecast) if sheet.holds_forecast else np.isnan(quantity)
+    wanted = ~(blank & empty) & ~when.mapped([cell == headers["period"] for cell in when.cells], bool)
     if "item" in columns or "location" in columns:
         wanted &= np.array([any(each) for each in keys])[key]
     else:
         wanted &= ~when.mapped([as_text(cell).lower().startswith(("total", "sum")) for cell in when.cells], bool)
-    unit = _unit_named(headers["period"], when.cells)
+    unit = named_unit = _unit_named(headers["period"], when.cells)
     periods = read("period", lambda cell: _period(reader, cell, headers["period"], "year" in columns))
     years = np.nan_to_num(amounts("year")).astype(np.int64) if "year" in columns else None
     days = np.nan_to_num(amounts("day")).astype(np.int64) if "day" in columns else np.ones(size, dtype=np.int64)
@@ -133,16 +146,51 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
         when, periods, years, days, unit, lambda row: grid.place(header_row + row, headers["period"]), log
     )
     for position in positions.get("status", ()):
-        wanted &= apply_status(coded[position], grid, as_text(grid.rows[header_row][position]), quantity, forecast, log)
+        wanted &= apply_status(coded[position], grid, as_text(grid.rows[header_row][position]), figures, log)
+    out_of_stock = np.zeros(size, dtype=bool)
+    for name in sorted({"in_stock", "out_of_stock"} & columns.keys()):
+        out_of_stock |= columns[name].mapped(read(name, partial(is_stock_out, yes_means_out=name != "in_stock")), bool)
+    out_of_stock &= ~add_lost_sales(quantity, figures.lost, wanted & ~figures.planned, grid.source, log)
+    planned = figures.planned | _awaiting_sales(key, period, quantity, forecast, wanted)
     if dated:
-        unit = spacing_of(map(date.fromordinal, np.unique(period[wanted & (period != NO_PERIOD)]).tolist()))
+        timed = wanted & (period != NO_PERIOD)
+        sales = timed & ~planned
+        unit = spacing_of(map(date.fromordinal, np.unique(period[sales if sales.any() else timed]).tolist()))
+        if unit == "week" and WEEK_ENDING.search(headers["period"]):
+            period = np.where(period == NO_PERIOD, period, np.maximum(period - 6, 1))
+            log.note(
+                f"{grid.place(None, headers['period'])} gives each week's last day, so weeks start six days before."
+            )
     if grid.merged and len(repeats := np.flatnonzero(wanted[1:] & (quantity[1:] == quantity[:-1]))):
         log.warn(
             f"{grid.place(header_row + 2 + int(repeats[0]), headers['quantity'])} repeats the row above, in a sheet "
             "with merged cells. A merged quantity counts once for each of its rows: unmerge any that is a total."
         )
     log.notices += [*sheet.grid.notices, *reader.notices]
-    return OrderLines(grid, keys, key, period, quantity, forecast, dated, unit, wanted, unread, header_row)
+    return OrderLines(
+        grid,
+        keys,
+        key,
+        period,
+        quantity,
+        forecast,
+        planned,
+        out_of_stock,
+        dated,
+        unit,
+        named_unit,
+        wanted,
+        unread,
+        header_row,
+    )
+
+
+def _awaiting_sales(key: Ints, period: Ints, quantity: Floats, forecast: Floats, wanted: Flags) -> Flags:
+    """Return the lines of a table with forecasts that lie after its last sales, or whose item has no sales yet."""
+    if np.isnan(forecast).all():
+        return np.zeros(len(key), dtype=bool)
+    sold = wanted & ~np.isnan(quantity)
+    return ~sold & ((period > period[sold].max(initial=NO_PERIOD)) | ~np.isin(key, key[sold]))
 
 
 def _continue_orders(coded: dict[int, FactorizedColumn], positions: dict[str, list[int]]) -> None:

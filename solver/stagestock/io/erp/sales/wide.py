@@ -38,11 +38,25 @@ MONTHS = _OTHER_LANGUAGES | {
 MEASURE = re.compile(
     r"(?i)^(sales|demand|qty|quantity|usage|actuals?|units)[ _:-]+|[ _:-]+(sales|demand|qty|quantity|units)$"
 )
+FORECAST_WORD = re.compile(r"(?i)^(forecast|fcst|fc|plan)[ _:-]+|[ _:(-]+(forecast|fcst|fc|plan|f)\)?$")
+"""Marks a period's column as a forecast, as in "Jan 2027 (F)"."""
+ACTUAL_WORD = re.compile(r"(?i)^act[ _:-]+|[ _:(-]+(actuals?|act|a)\)?$")
+
+
+def lacks_year(day: date) -> bool:
+    """Return whether a date stands for a month that was named without its year."""
+    return UNDATED_YEAR - 1 <= day.year < UNDATED_YEAR + 30
+
+
+def _is_forecast(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(FORECAST_WORD.search(cell.strip()))
 
 
 def _bare(cell: Any) -> Any:
     """Return a header without a word such as "Sales" before or after its period."""
-    return MEASURE.sub("", cell.strip()).rstrip(".") if isinstance(cell, str) else cell
+    if not isinstance(cell, str):
+        return cell
+    return MEASURE.sub("", ACTUAL_WORD.sub("", FORECAST_WORD.sub("", cell.strip()))).rstrip(".")
 
 
 def period_columns(header: Sequence[Any]) -> list[int]:
@@ -80,8 +94,10 @@ def _period_cells(header: Sequence[Any], positions: Sequence[int]) -> list[Any]:
         return cells
     months = [MONTHS[cell.lower()] for cell in cells]
     year, dates = UNDATED_YEAR, [date(UNDATED_YEAR, months[0], 1)]
-    for earlier, later in pairwise(months):
-        year += later <= earlier
+    planned = [_is_forecast(header[position]) for position in positions]
+    for (earlier, later), kinds in zip(pairwise(months), pairwise(planned), strict=True):
+        # A month's forecast may stand beside its actual.
+        year += later < earlier or (later == earlier and kinds[0] == kinds[1])
         dates.append(date(year, later, 1))
     return dates
 
@@ -94,16 +110,21 @@ def to_long_format(sheet: Sheet) -> tuple[Grid, dict[str, list[int]]]:
     labels = _period_cells(header, across) if sheet.periods else [header[position] for position in across]
     meanings = ("stage", "item", "location", "status", "year")
     kept = sheet.positions(*meanings) if sheet.periods else sheet.positions(*meanings, "period")
-    rows: list[list[Any]] = [[*(header[position] for position in kept), turned, "quantity"]]
+    added = [turned, "quantity"]
+    marks: list[list[str]] = [[] for _ in across]
+    if sheet.periods and any(_is_forecast(header[position]) for position in across):
+        added.append("status")
+        marks = [["forecast" if _is_forecast(header[position]) else "actual"] for position in across]
+    rows: list[list[Any]] = [[*(header[position] for position in kept), *added]]
     origins: list[tuple[int, str]] = []
     for number in range(sheet.header_row + 1, len(grid.rows)):
         row = [*grid.rows[number], *[None] * (len(header) - len(grid.rows[number]))]
         if row != header and not all(is_blank(row[position]) for position in across):
             keys = [row[position] for position in kept]
-            rows += ([*keys, label, row[position]] for label, position in zip(labels, across, strict=True))
+            rows += ([*keys, label, row[at], *mark] for label, at, mark in zip(labels, across, marks, strict=True))
             origins += ((number, sheet.headers[position]) for position in across)
     positions: dict[str, list[int]] = {}
-    for position, meaning in enumerate([*(sheet.guesses[at].meaning for at in kept), turned, "quantity"]):
+    for position, meaning in enumerate([*(sheet.guesses[at].meaning for at in kept), *added]):
         positions.setdefault(meaning, []).append(position)
     if "stage" in positions:
         positions["item"] = positions.pop("stage")
