@@ -26,7 +26,7 @@ SIGNATURES = {
     "Fault": "* message remedy table index column place unfinished question code",
     "ForecastRecord": "stage made_on for_period quantity",
     "InputError": "faults",
-    "Phase": "name periods mean_multiplier std_multiplier service_level",
+    "Phase": "name periods mean_multiplier std_multiplier service_level start",
     "PhaseDemand": "phase stage demand_mean demand_std service_level",
     "Plan": "* stages total_cost lower_bound optimal solve_seconds notices phases phase",
     "Policy": "service_times net_replenishment_times safety_stock base_stock negative_order costs optimal write_off",
@@ -36,13 +36,13 @@ SIGNATURES = {
     "Settings": "* holding_rate beta pooling service_level z autocorrelation censor backlog forecast_source "
     "forecast_horizon arima_ar arima_differences arima_ma fixed_lead_times launch period currency "
     "demand_periods missing_periods correlation no_forecast disposal_share fill_rate distribution "
-    "tuning tuning_demand z_shift aligned_reviews",
+    "tuning tuning_demand z_shift aligned_reviews outlook history_start",
     "Simulation": "stages inventory_mean inventory_std inventory_sample planned_cost notices service_margin",
     "SplitCosts": "* boundary terms plan volume",
     "Stage": "name lead_time * cost_added holding_cost demand_mean demand_std service_level z max_service_time "
     "fixed_service_time inbound_service_time no_stock capacity lead_time_std current_stock owner x y "
     "unit_value item location group review_period lot_size min_order fill_rate distribution "
-    "max_safety_stock current_reorder_point",
+    "max_safety_stock current_reorder_point demand_factor deviation_factor",
     "StagePlan": "stage inbound_service_time service_time net_replenishment_time safety_stock base_stock cost "
     "pipeline_stock lead_time demand_mean unit_value holding_cost item location group cycle_stock "
     "order_quantity review_period",
@@ -86,7 +86,7 @@ MEMBERS = {
 SHARED_FLAGS = (
     "holding-rate beta pooling service-level z forecast-horizon autocorrelation censor backlog fixed-lead-times "
     "launch chain period decimal encoding date-order column time-limit output answer previous save correlation "
-    "disposal-share fill-rate distribution separately aligned-reviews"
+    "disposal-share fill-rate distribution separately aligned-reviews outlook"
 )
 # The flags of each command. The empty name is the dashboard.
 FLAGS = {
@@ -295,3 +295,24 @@ def test_a_database_with_version_2_opens_whole(tmp_path):
     store, workspace = Store(Path(shutil.copy(FIXTURES / "version_2.sqlite", tmp_path))), "w" * 22
     [entry] = store.entries(workspace)
     assert (store.load(workspace, entry.id)[0], store.inputs(workspace, entry.id)) == (VERSION_2, {"price": 12.5})
+
+
+# Every column and setting that format version 3 adds, and a forecast for periods to come.
+VERSION_3 = dataclasses.replace(
+    VERSION_2.with_stage("Shop", demand_factor=1.25, deviation_factor=0.5)
+    .with_phase("Launch", start="2026-11-02")
+    .with_settings(outlook="fitted", history_start="2026-01-05"),
+    demand_history=[*VERSION_2.demand_history, *(stagestock.DemandRecord("Shop", t, None, 110.5) for t in (3, 4))],
+    name="Version 3",
+)
+
+
+@pytest.mark.parametrize("ending", ["json", "xlsx", "zip"])
+def test_files_of_version_3_open_whole(ending):
+    assert stagestock.load(FIXTURES / f"version_3.{ending}", allow_unfinished=True) == VERSION_3
+
+
+def test_a_database_with_version_3_opens_whole(tmp_path):
+    store, workspace = Store(Path(shutil.copy(FIXTURES / "version_3.sqlite", tmp_path))), "w" * 22
+    [entry] = store.entries(workspace)
+    assert store.load(workspace, entry.id)[0] == VERSION_3
