@@ -16,6 +16,7 @@ from stagestock import limits
 from stagestock.aliases import Floats
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.fitting import end_item_demand
+from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.errors import WarningText
 from stagestock.model.columns import DAYS, NORMAL
 from stagestock.model.links import ROUNDING_SLACK
@@ -107,7 +108,8 @@ def _days_matter(scenario: Scenario) -> bool:
     """Return whether a plan in days could differ from one in whole periods.
 
     With concave costs it cannot, for the best service times are then sums of lead times. Forecasts, stock limits and
-    skewed demand can make a time between whole periods the best.
+    skewed demand can make a time between whole periods the best. The outlook measures its errors over whole periods,
+    and so cannot tell whether it is.
     """
     settings = scenario.settings
     if settings.period == "day":
@@ -115,6 +117,8 @@ def _days_matter(scenario: Scenario) -> bool:
     limited = not np.isnan(network_of(scenario).column("max_safety_stock")).all()
     if _needs_days(scenario) or settings.uses_forecast or limited:
         return True
+    if outlook_in_use(scenario):
+        return False
     skewed = settings.distribution not in (None, "normal") or (end_item_demand(scenario).distribution > NORMAL).any()
     return bool(skewed and scenario.arcs)
 

@@ -10,7 +10,7 @@ from stagestock.demand.growth import exposure_of
 from stagestock.errors import Fault, FaultCode, InputError, quoted
 from stagestock.model.checks.scenario import check_tables
 from stagestock.model.network import network_of
-from stagestock.model.scenario import DailyScenario, Scenario
+from stagestock.model.scenario import CheckedScenario, Scenario
 
 
 def check(scenario: Scenario) -> list[Fault]:
@@ -49,7 +49,7 @@ def check(scenario: Scenario) -> list[Fault]:
 
 def require_valid(scenario: Scenario) -> None:
     """Raise `InputError` if the scenario has any faults."""
-    if not isinstance(scenario, DailyScenario) and (faults := check(scenario)):
+    if not isinstance(scenario, CheckedScenario) and (faults := check(scenario)):
         raise InputError(faults)
 
 

@@ -2,3 +2,4 @@
 
 from stagestock.demand.estimation import ItemFit
 from stagestock.demand.forecast_history import item_histories
+from stagestock.demand.outlook.choice import outlook_in_use

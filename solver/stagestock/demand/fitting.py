@@ -3,21 +3,23 @@
 Planning reads demand from `end_item_demand` alone, and never from the stages' own fields.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
-from stagestock.caching import cached_on_first_argument
 from stagestock.demand.growth import growth_over
 from stagestock.demand.history import history_of, stage_numbers
+from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.demand.patterns import SPANS
 from stagestock.demand.weekdays import WEEK
 from stagestock.model.columns import DISTRIBUTIONS, NORMAL
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario, Settings, Stage
+
+FACTORS = ("demand_factor", "deviation_factor")
 
 
 class EndItemDemand(NamedTuple):
@@ -33,7 +35,20 @@ class EndItemDemand(NamedTuple):
 
 
 def end_item_demand(scenario: Scenario) -> EndItemDemand:
-    """Return the demand to plan for. Typed figures win, and the history fills in those that are blank.
+    """Return the demand to plan for, with each stage's factors applied. Under the outlook it is the year's mean."""
+    network, demand = network_of(scenario), _typed_or_averaged(scenario)
+    if outlook := outlook_in_use(scenario):
+        mean_scale, std_scale = entry_scales(scenario.settings, outlook.bucket_periods)
+        forecast, year = outlook.forecast, outlook.forecast.buckets.year
+        demand.mean[outlook.stages] = forecast.mean[outlook.items, :year].mean(axis=1) * mean_scale
+        blank = np.isnan(network.column("demand_std")[outlook.stages])
+        demand.std[outlook.stages[blank]] = forecast.usual_deviation[outlook.items[blank]] * std_scale
+    mean_factor, std_factor = (np.nan_to_num(network.column(name), nan=1) for name in FACTORS)
+    return demand._replace(mean=demand.mean * mean_factor, std=demand.std * std_factor)
+
+
+def _typed_or_averaged(scenario: Scenario) -> EndItemDemand:
+    """Return the typed figures, with those that are blank filled in by the history's averages.
 
     A fitted deviation brings its fitted distribution with it, unless the stage names its own. A pattern over the
     weekdays comes with the fitted mean. Beside a typed mean, it counts towards the fitted deviation.
@@ -63,7 +78,7 @@ def end_item_demand(scenario: Scenario) -> EndItemDemand:
 
 
 def with_demand_filled_in(scenario: Scenario, stages: Iterable[Stage]) -> list[Stage]:
-    """Return some of the scenario's stages with their fitted demand written into their blank fields."""
+    """Return some of the scenario's stages with the demand that is planned for written into their fields."""
     network, demand = network_of(scenario), end_item_demand(scenario)
 
     def filled(stage: Stage) -> Stage:
@@ -71,14 +86,13 @@ def with_demand_filled_in(scenario: Scenario, stages: Iterable[Stage]) -> list[S
         if not network.has_history[j]:
             return stage
         distribution = DISTRIBUTIONS[demand.distribution[j]] if demand.distribution[j] >= 0 else None
-        return replace(
-            stage, demand_mean=float(demand.mean[j]), demand_std=float(demand.std[j]), distribution=distribution
-        )
+        figures = {"demand_mean": float(demand.mean[j]), "demand_std": float(demand.std[j]), **dict.fromkeys(FACTORS)}
+        return replace(stage, **figures, distribution=distribution)  # type: ignore[arg-type]
 
     return list(map(filled, stages))
 
 
-def entry_scales(settings: Settings, step: int) -> tuple[float, float]:
+def entry_scales(settings: Settings, step: float) -> tuple[float, float]:
     """Return the factors that convert a mean and a deviation over `step` periods to the stages table's span."""
     span = settings.demand_periods
     return span / step, growth_over(settings, span) / growth_over(settings, step)

@@ -8,6 +8,8 @@ import numpy as np
 from stagestock.aliases import Flags
 from stagestock.demand.fitting import clustering_of, entry_scales
 from stagestock.demand.history import FEWEST_ENTRIES, history_of, stage_numbers
+from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.demand.outlook.notices import outlook_notices
 from stagestock.demand.patterns import PATTERNS
 from stagestock.errors import WarningText, counted, listed, quoted
 from stagestock.model.columns import DISTRIBUTIONS
@@ -27,9 +29,13 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
         return every_name[marked].tolist()
 
     fitted, enough = np.isnan(typed_mean + typed_std), entries >= FEWEST_ENTRIES
+    averaged_std = np.isnan(typed_std)
+    if outlook := outlook_in_use(scenario):
+        averaged_std[outlook.items] = False
     if fitted.any():
         missing = "had no demand" if history.missing_is_zero else "were left out"
         yield f"Demand was fitted from the history at {listed(names(fitted))}. Periods with no row {missing}."
+    yield from outlook_notices(scenario)
     if fitted.any() and history.step > 1:
         yield f"Each entry of the history was taken as the total of {counted(history.step, settings.period)}."
     if by_weekday := names(np.isnan(typed_mean) & history.weekdays.found):
@@ -45,16 +51,16 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
             meaning = PATTERNS[pattern]
             yield f"Demand is {pattern} at {listed(alike)}: it {meaning}. The distribution was taken as {taken}."
     clustering = clustering_of(scenario)
-    if clustered := names(np.isnan(typed_std) & (clustering > 1)):
+    if clustered := names(averaged_std & (clustering > 1)):
         yield (
             f"Busy periods come in runs at {listed(clustered)}, so the deviation was raised to match longer stretches."
         )
-    if short := names(np.isnan(typed_std) & ~enough):
+    if short := names(averaged_std & ~enough):
         yield WarningText(
             f"The history of {listed(short)} has fewer than {FEWEST_ENTRIES} periods. To be cautious, the deviation "
             "was taken as no less than the mean."
         )
-    with_forecast = np.isnan(typed_std) & ~np.isnan(bias)
+    with_forecast = averaged_std & ~np.isnan(bias)
     if with_forecast.any():
         yield f"The deviation is the forecast's error at {listed(names(with_forecast))}."
     noise = 3 * std / np.sqrt(np.maximum(entries, 1))  # Three standard errors of the mean.

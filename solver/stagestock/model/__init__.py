@@ -18,6 +18,7 @@ from stagestock.model.columns import (
     Column,
     Table,
 )
+from stagestock.model.dated_stock import CHANGE_DAYS, DatedStock
 from stagestock.model.dates import date_of, period_of
 from stagestock.model.edits import (
     add_stage,
@@ -30,6 +31,7 @@ from stagestock.model.edits import (
     with_records,
 )
 from stagestock.model.network import Network, network_of
+from stagestock.model.outlook_rules import wants_outlook, why_no_outlook
 from stagestock.model.phases import phase_starts
 from stagestock.model.records import Records, as_records
 from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, service_level_for, z_for

@@ -12,6 +12,7 @@ import numpy as np
 
 from stagestock.aliases import Flags, Floats, Texts, Times
 from stagestock.errors import FaultCode, quoted, refusal, warnings_among
+from stagestock.model.dated_stock import DatedStock
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.plan_inputs import PlanInputs
 
@@ -204,6 +205,9 @@ class Plan:
         weighted by length, with the service times of the longest phase.
     phase : str or None
         The name of the phase, if this is the plan for one phase.
+    dated : DatedStock or None
+        The reorder points and safety stocks through the year, if demand follows the outlook. The stages' stock and
+        mean demand are then those of the first day, and their costs are means over the year.
     """
 
     stages: tuple[StagePlan, ...] = field(repr=False)
@@ -214,6 +218,7 @@ class Plan:
     notices: tuple[str, ...]
     phases: tuple[Plan, ...] = field(default=(), repr=False)
     phase: str | None = None
+    dated: DatedStock | None = field(default=None, compare=False, repr=False)
     inputs: PlanInputs | None = field(default=None, compare=False, repr=False)
     """What `planning_parameters` needs to know of the scenario."""
 

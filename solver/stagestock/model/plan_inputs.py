@@ -1,5 +1,6 @@
 """The facts about a scenario that its plan carries along."""
 
+from datetime import date
 from typing import NamedTuple
 
 from stagestock.aliases import Flags, Floats, Ints
@@ -18,6 +19,7 @@ class PlanInputs(NamedTuple):
     """The days in one step of the times here, in which the plan was optimised."""
     phase_days: tuple[int, int] | None
     """The first and the last day of the plan's phase, counted from 1."""
+    first_phase_start: date | None
     row: Ints
     """Each stage's position in the scenario."""
     network: Part

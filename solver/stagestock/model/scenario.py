@@ -435,8 +435,13 @@ class Scenario:
         return replace(self, phases=phases)
 
 
+@dataclass(frozen=True)
+class CheckedScenario(Scenario):
+    """A scenario that the library has made from one with no faults, and that need not be checked again."""
+
+
 @dataclass(frozen=True, kw_only=True)
-class DailyScenario(Scenario):
+class DailyScenario(CheckedScenario):
     """A checked weekly or monthly scenario, restated in days. Its demand history still counts the original periods."""
 
     days_per_period: int

@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags
+from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.plan import Plan
 from stagestock.parameters.stages import MAKE_TO_ORDER, StageParameters, inputs_of
+
+DAYS_UNTIL_UPDATE, NOTABLE_RISE = 28, 0.5
+"""A planner is warned if a reorder point must rise within so many days, by this share of its safety stock."""
 
 
 class Caution(NamedTuple):
@@ -62,3 +66,10 @@ def cautions(plan: Plan, parameters: StageParameters) -> Iterator[Caution]:
         "Planned in whole periods, and not for a nightly run.",
         "The figures for {} were planned in whole periods, and may not hold in a system that runs every night.",
     )
+    if dated := plan.dated:
+        soon = dated.reorder_point[:, CHANGE_DAYS <= DAYS_UNTIL_UPDATE].max(axis=1)
+        yield Caution(
+            (soon - dated.reorder_point[:, 0] > NOTABLE_RISE * dated.safety_stock[:, 0] + 1)[inputs.row],
+            "The reorder point rises in the first four weeks: see the schedule.",
+            "The reorder point must rise within four weeks at {}. Load the schedule, or plan again every week.",
+        )

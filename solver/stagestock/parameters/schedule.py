@@ -1,12 +1,43 @@
-"""The days on which each stage changes from one phase's parameters to another's."""
+"""The days on which each stage changes its parameters: from one phase's to another's, or as the outlook moves."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from stagestock.aliases import Ints
+from stagestock.aliases import Floats, Ints
+from stagestock.model.dated_stock import CHANGE_DAYS, CHANGE_IN_FORCE, HORIZON_DAYS
 from stagestock.model.plan import Plan
 from stagestock.parameters.stages import StageParameters, inputs_of
+
+
+def parts_of(plan: Plan, days: int = HORIZON_DAYS) -> Sequence[Plan]:
+    """Return a plan for each set of figures that may hold: one for each phase, or each change in the first `days`."""
+    if not (dated := plan.dated):
+        return plan.phases or (plan,)
+    parts = []
+    for change in np.flatnonzero(days >= CHANGE_DAYS).tolist():
+        columns = replace(
+            plan.columns,
+            base_stock=dated.reorder_point[:, change],
+            safety_stock=dated.safety_stock[:, change],
+            demand_mean=dated.daily_demand[:, change] * inputs_of(plan).period_days,
+        )
+        parts.append(replace(plan, stages=columns.as_stages()))
+    return parts
+
+
+def by_day(parts: Sequence[Plan], parameters: Sequence[StageParameters], days: int) -> tuple[Floats, Floats]:
+    """Return the reorder points and the safety stocks that hold on each of the first days, as [stage, day]."""
+    stages = np.arange(len(parameters[0].method))
+    part = np.zeros((len(stages), days), dtype=np.int64)
+    if parts[0].dated:
+        part[:] = CHANGE_IN_FORCE.take(np.arange(days), mode="clip")
+    elif len(parts) > 1:
+        for j, day, number in changes(parts, parameters, stages):
+            part[j, day - 1 :] = number
+    points, safety = np.array([(each.reorder_point, each.safety_stock) for each in parameters]).transpose(1, 2, 0)
+    return np.take_along_axis(points, part, 1), np.take_along_axis(safety, part, 1)
 
 
 def days_ahead(plan: Plan) -> Ints:
@@ -19,17 +50,22 @@ def days_ahead(plan: Plan) -> Ints:
     return np.array(ahead, dtype=np.int64)
 
 
-def changes(phases: Sequence[Plan], parameters: Sequence[StageParameters], stages: Ints) -> Iterator[tuple[int, ...]]:
-    """Yield (stage, day, phase) for day 1, and for each later day on which a stage takes another phase's parameters.
+def changes(parts: Sequence[Plan], parameters: Sequence[StageParameters], stages: Ints) -> Iterator[tuple[int, ...]]:
+    """Yield (stage, day, part) for day 1, and for each later day on which a stage takes another part's parameters.
 
     A phase's reorder point is needed from a lead time before the phase until its end. Where two overlap, the higher
     one holds. So a rise comes a lead time early, and a fall waits until the busier phase is over.
     """
-    if len(phases) == 1:
+    if len(parts) == 1:
         yield from ((j, 1, 0) for j in stages.tolist())
         return
-    first_days, last_days = np.array([inputs_of(phase).phase_days for phase in phases]).T
-    needed_from = np.maximum(first_days[:, None] - np.array(list(map(days_ahead, phases))), 1)
+    if parts[0].dated:
+        changed = np.diff([each.reorder_point[stages] for each in parameters], axis=0, prepend=-1) != 0
+        at, change = np.nonzero(changed.T)
+        yield from zip(stages[at].tolist(), CHANGE_DAYS[change].tolist(), change.tolist(), strict=True)
+        return
+    first_days, last_days = np.array([inputs_of(phase).phase_days for phase in parts]).T
+    needed_from = np.maximum(first_days[:, None] - np.array(list(map(days_ahead, parts))), 1)
     points = np.array([each.reorder_point for each in parameters])
     for j in stages.tolist():
         days = np.union1d(needed_from[:, j], first_days)[:, None]

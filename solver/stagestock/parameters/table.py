@@ -1,6 +1,7 @@
 """The table of planning parameters, with a row for each stage, and the schedule of their changes."""
 
 import math
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,16 @@ import numpy as np
 from stagestock.aliases import Ints
 from stagestock.errors import WarningText, listed, quoted, refusal
 from stagestock.model.columns import DAYS
+from stagestock.model.dated_stock import CHANGE_DAYS
+from stagestock.model.dates import date_after
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.parameters.cautions import cautions
 from stagestock.parameters.layouts import LAYOUTS, OWN_LAYOUT
-from stagestock.parameters.schedule import changes
+from stagestock.parameters.schedule import changes, parts_of
 from stagestock.parameters.stages import StageParameters, inputs_of, stage_parameters
 
-EFFECTIVE_FROM = "Effective from day"
+EFFECTIVE_FROM, EFFECTIVE_DATE = "Effective from day", "Effective from date"
 
 
 def planning_parameters(plan: Plan, *, layout: str = OWN_LAYOUT, schedule: bool = False) -> Frame:
@@ -28,8 +31,9 @@ def planning_parameters(plan: Plan, *, layout: str = OWN_LAYOUT, schedule: bool 
     layout : str, default "stagestock"
         "stagestock" gives every column. "odoo" and "tryton" give the columns that those systems import.
     schedule : bool, default False
-        With phases, the table holds the figures for day 1. If `schedule` is true, it has a further row for each later
-        change, and a column with the day on which each row takes effect.
+        With phases or the outlook, the table holds the figures for day 1. If `schedule` is true, it has a further row
+        for each later change, and a column with the day on which each row takes effect. Another gives its date, if
+        that is known.
 
     Returns
     -------
@@ -60,24 +64,38 @@ def parameter_rows(
     """Return `planning_parameters` as a header and rows. `only` picks some rows of the plan."""
     if layout != OWN_LAYOUT and layout not in LAYOUTS:
         raise refusal(f"{quoted(layout)} is not a layout.", f"Give one of: {', '.join([OWN_LAYOUT, *LAYOUTS])}.")
-    phases = plan.phases or (plan,)
-    parameters = list(map(stage_parameters, phases))
+    parts = parts_of(plan) if schedule else parts_of(plan, days=1)
+    parameters = list(map(stage_parameters, parts))
     stages = np.argsort(inputs_of(plan).row)[slice(None) if only is None else only]
-    wanted = [change for change in changes(phases, parameters, stages) if schedule or change[1] == 1]
-    tables = [_own_columns(*each) for each in zip(phases, parameters, strict=True)]
+    wanted = [change for change in changes(parts, parameters, stages) if schedule or change[1] == 1]
+    tables = [_own_columns(*each) for each in zip(parts, parameters, strict=True)]
     if layout != OWN_LAYOUT:
         tables = [LAYOUTS[layout](table, inputs_of(plan)) for table in tables]
-    by_phase = [list(zip(*table.values(), strict=True)) for table in tables]
-    if schedule:
-        return [[EFFECTIVE_FROM, *tables[0]], *([day, *by_phase[phase][j]] for j, day, phase in wanted)]
-    return [list(tables[0]), *(list(by_phase[phase][j]) for j, _, phase in wanted)]
+    by_part = [list(zip(*table.values(), strict=True)) for table in tables]
+    if not schedule:
+        return [list(tables[0]), *(list(by_part[part][j]) for j, _, part in wanted)]
+    header, rows = [EFFECTIVE_FROM, *tables[0]], [[day, *by_part[part][j]] for j, day, part in wanted]
+    if dates := _dates_of_days(plan, {day for _, day, _ in wanted}):
+        return [[*header, EFFECTIVE_DATE], *([*row, dates[row[0]]] for row in rows)]
+    return [header, *rows]
+
+
+def _dates_of_days(plan: Plan, days: set[int]) -> dict[int, str]:
+    """Return the date of each of these days of the schedule, as ISO text. It is empty if the plan has no dates."""
+    if plan.dated and plan.dated.dates:
+        return dict(zip(CHANGE_DAYS.tolist(), map(date.isoformat, plan.dated.dates), strict=True))
+    inputs = inputs_of(plan)
+    if not inputs.first_phase_start:
+        return {}
+    period = next(name for name, length in DAYS.items() if length == inputs.period_days)
+    return {day: date_after(inputs.first_phase_start, (day - 1) / DAYS[period], period).isoformat() for day in days}
 
 
 def parameter_warnings(plan: Plan) -> list[str]:
     """Return the warnings that go with a plan's parameters, each naming its stages."""
     number = np.argsort(inputs_of(plan).row)
     warnings: list[str] = []
-    by_phase = [list(cautions(phase, stage_parameters(phase))) for phase in plan.phases or (plan,)]
+    by_phase = [list(cautions(phase, stage_parameters(phase))) for phase in parts_of(plan, days=1)]
     for same in zip(*by_phase, strict=True):
         if (marked := np.logical_or.reduce([caution.stages for caution in same])).any():
             warnings.append(WarningText(same[0].warning.format(listed(plan.columns.stage[marked[number]].tolist(), 8))))

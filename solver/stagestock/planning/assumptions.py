@@ -6,6 +6,7 @@ import numpy as np
 
 from stagestock.aliases import Flags
 from stagestock.days import whole_period_warnings
+from stagestock.demand.fitting import FACTORS
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.notices import fit_notices
 from stagestock.errors import WarningText, listed
@@ -66,6 +67,8 @@ def _stage_assumptions(demand: Demand, settings: Settings) -> Iterator[tuple[Fla
     minimum = network.or_zero("min_order")
     rounded_order = (minimum > 0) & (network.order_quantity > minimum * (1 + 1e-9))
     yield rounded_order, "The minimum order was rounded up to whole lots"
+    for field in FACTORS:
+        yield end_item & given(field) & (network.column(field) != 1), f"A {STAGES[field].label.lower()} was applied"
     raised = demand.with_poisson_floor().item_std > demand.item_std
     yield raised, "Demand in whole units was taken as Poisson, with the root of its mean as its deviation,"
     rounded_lane = network.total_into(abs(network.lane_time - network.typed_lane_time) > ROUNDING_SLACK) > 0

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stagestock.days import steps_per_typed_period
 from stagestock.demand.forecast_history import item_histories
+from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.errors import InputError, WarningText, listed
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import base_demand
@@ -37,6 +38,7 @@ def _compounding(scenario: Scenario) -> Iterator[str]:
         "the autocorrelation": settings.autocorrelation,
         "the ARIMA model": settings.forecast_source == "arima" and has_terms,
         "the forecast history": measured,
+        "the outlook": settings.beta != 0.5 and outlook_in_use(scenario),
     }
     for name, used in others.items():
         if used and settings.beta != 0.5:

@@ -5,7 +5,7 @@ import numpy as np
 from stagestock.days import whole_period_warnings
 from stagestock.demand.history import history_of, stage_numbers
 from stagestock.model.columns import DAYS, WHOLE
-from stagestock.model.phases import phase_lengths
+from stagestock.model.phases import phase_lengths, phase_starts
 from stagestock.model.plan_inputs import PlanInputs
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import Demand
@@ -23,6 +23,7 @@ def plan_inputs(scenario: Scenario, demand: Demand, phase_number: int) -> PlanIn
         period_days=days,
         step_days=days,
         phase_days=(ends[phase_number] * days + 1, ends[phase_number + 1] * days) if scenario.phases else None,
+        first_phase_start=next(iter(phase_starts(scenario) or ()), None),
         row=network.row,
         network=network.whole,
         units=network.units,

@@ -7,22 +7,24 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from stagestock.aliases import Floats, Ints
 from stagestock.days import as_planned, steps_per_period
+from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.errors import InputError, refusal
-from stagestock.model.network import Network
 from stagestock.model.phases import phase_lengths
-from stagestock.model.plan import Columns, Plan
+from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.optimize import Progress
 from stagestock.planning.assumptions import assumptions
 from stagestock.planning.inputs import plan_inputs
+from stagestock.planning.pricing import priced_plan
 from stagestock.planning.service_times import SolutionCache, best_times
 from stagestock.planning.shortfall_warnings import Placement, shortfall_warnings
+from stagestock.stock.dated.model import DatedStockModel
+from stagestock.stock.demand import given_demand
 from stagestock.stock.forecasts.error_curves import error_curves
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.ranges import ranges_of
-from stagestock.stock.stock_limits import earliest_within_limits, safety_stock_limits
+from stagestock.stock.stock_limits import breaks_a_limit, earliest_within_limits
 from stagestock.stock.stock_model import StockModel
 from stagestock.validation import require_valid
 
@@ -117,19 +119,14 @@ class Solver:
         ranges = ranges_of(network, model.least_tau)
         times = best_times(model, ranges, context, seconds, self.memory, self.progress)
         placement = Placement(model, times.inbound, times.service)
-        columns, proven = price_service_times(*placement), times.optimal
-        if (columns.safety_stock > safety_stock_limits(network)[network.number]).any():
+        plan, proven = priced_plan(*placement), times.optimal
+        if breaks_a_limit(model, placement.service, placement.tau):
             # The search found no plan within the limits. This makes one, or raises if there is none.
             placement = Placement(model, *ranges.settle(earliest_within_limits(model, ranges)))
-            columns, proven = price_service_times(*placement), False
-        total = float(columns.cost.sum())
-        return Plan(
-            stages=columns.as_stages(),
-            total_cost=total,
-            lower_bound=total if proven else min(total, times.lower_bound),
-            optimal=proven,
-            solve_seconds=time.perf_counter() - began,
-            notices=(),
+            plan, proven = priced_plan(*placement), False
+        lower_bound = plan.total_cost if proven else min(plan.total_cost, times.lower_bound)
+        return plan.changed(
+            lower_bound=lower_bound, optimal=proven, solve_seconds=time.perf_counter() - began
         ), placement
 
 
@@ -150,57 +147,10 @@ def with_plan(restate: Callable[[Scenario], Scenario], scenario: Scenario, plan:
 
 def _unchecked_models(scenario: Scenario) -> list[StockModel]:
     with np.errstate(over="ignore", invalid="ignore"):
+        if outlook := outlook_in_use(scenario):
+            return [DatedStockModel(given_demand(scenario), scenario.settings, outlook)]
         curves = error_curves(scenario)
         return [StockModel(demand, scenario.settings, curves) for demand in phase_demands(scenario)]
-
-
-def price_service_times(model: StockModel, inbound: Ints, service: Ints) -> Columns:
-    """Return the stock and cost of every stage at given service times SI and S."""
-    stage, tau = np.arange(len(service)), inbound + model.network.cover_time - service
-    above_mean = model.above_mean(stage, service, tau)
-    return stage_plans(
-        model.network,
-        service=service,
-        tau=tau,
-        safety_stock=model.safety_stock_from(stage, above_mean),
-        base_stock=model.demand.mean * tau + above_mean,
-        demand_mean=model.demand.mean,
-        unit_value=model.unit_value,
-        holding_cost=model.holding_cost,
-    )
-
-
-def stage_plans(
-    network: Network,
-    *,
-    service: Ints,
-    tau: Ints,
-    safety_stock: Floats,
-    base_stock: Floats,
-    demand_mean: Floats,
-    unit_value: Floats,
-    holding_cost: Floats,
-) -> Columns:
-    """Return a plan's columns in the scenario's order, from arrays in the network's order."""
-    columns: dict[str, Any] = {
-        "inbound_service_time": service + tau - network.cover_time,
-        "service_time": service,
-        "net_replenishment_time": tau,
-        "safety_stock": safety_stock,
-        "base_stock": base_stock,
-        "cost": holding_cost * safety_stock,
-        "pipeline_stock": demand_mean * (network.lead_time + network.total_into(network.lane_time)),
-        "cycle_stock": network.cycle_stock(demand_mean),
-        "order_quantity": network.order_quantity,
-        "review_period": network.review_period,
-        "lead_time": network.lead_time,
-        "demand_mean": demand_mean,
-        "unit_value": unit_value,
-        "holding_cost": holding_cost,
-    }
-    columns = {name: values[network.number] for name, values in columns.items()}
-    columns |= {name: network.listed_stages.array(name, object) for name in ("item", "location", "group")}
-    return Columns(stage=network.listed_names, **columns)
 
 
 def mean_plan(plans: Sequence[AnyPlan], lengths: list[int]) -> AnyPlan:

@@ -163,7 +163,7 @@ def play_for_delivery(
     np.add.at(stock, network.tails, network.units[:, None] * measures.stock[engine.WAITING_FOR_INPUTS][network.heads])
     outside_share = demand.item_mean[items] / np.maximum(demand.mean[items], 1e-300)
     stock[items] += measures.service[engine.UNITS_OWED, 0, items] / simulator.periods * outside_share[:, None]
-    if simulator.source.resampled is None and not schedule.scenario.settings.uses_forecast:
+    if simulator.source.resampled is None and not (schedule.scenario.settings.uses_forecast or schedule.outlook):
         # A run whose demand happened to be high shows less stock. That effect is known, so it is taken out.
         rate = (orders.asked[..., -1] - orders.asked[..., simulator.warm_up]) / simulator.periods
         stock += ((rate - demand.mean) * schedule.net_replenishment_time).T

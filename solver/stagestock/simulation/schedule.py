@@ -1,7 +1,7 @@
 """What is simulated: the service times and base stocks to follow, the demand to meet, and the targets."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from stagestock.aliases import Flags, Floats, Ints
 from stagestock.analysis.phases.timeline import Transition
 from stagestock.days import in_days, steps_per_period
 from stagestock.errors import FaultCode, quoted, refusal
+from stagestock.model.columns import DAYS
+from stagestock.model.dated_stock import CHANGE_IN_FORCE
 from stagestock.model.network import Network, network_of
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
@@ -18,6 +20,7 @@ from stagestock.model.scenario import Scenario
 from stagestock.model.service_levels import service_level_for
 from stagestock.planning.solving import Solve, with_plan
 from stagestock.simulation.engine import UNLIMITED, Chain
+from stagestock.simulation.outlook_demand import OutlookDemand, outlook_demand
 from stagestock.stock.capacity.queues import headroom_of
 from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
@@ -55,7 +58,11 @@ class Schedule:
     erp_rules: Mapping[str, Any] | None = None
     """For exported parameters: the fields of `Chain` that they set."""
     reorder_point_changes: Floats | None = None
-    """For exported parameters: how far each reorder point has risen since the start, by stage and period."""
+    """How far each reorder point has risen since the start, by stage and period. The stage orders that too."""
+    outlook: OutlookDemand | None = None
+    """The demand to draw on each day, if it follows the outlook. The run is then one year."""
+    actual_demand: Floats | None = None
+    """For a replay: what each end item sold on each day, or NaN where demand is to be drawn."""
 
     @cached_property
     def network(self) -> Network:
@@ -65,6 +72,11 @@ class Schedule:
     def is_timeline(self) -> bool:
         """Whether the run goes through several phases in turn."""
         return len(self.demands) > 1
+
+    @property
+    def has_own_length(self) -> bool:
+        """Whether the run lasts as long as `lengths` says, whatever the trial asks for."""
+        return self.is_timeline or self.outlook is not None or self.actual_demand is not None
 
     @property
     def net_replenishment_time(self) -> Ints:
@@ -175,7 +187,8 @@ def steady_schedule(scenario: Scenario, plan: Plan, number: int | None = None) -
     number = phase_number(scenario, plan.phase) if number is None else number
     daily, plan = with_plan(in_days, scenario, plan)
     columns, rows = plan.columns, network_of(daily).row
-    return Schedule(
+    outlook = outlook_demand(daily)
+    schedule = Schedule(
         scenario=daily,
         steps_per_period=steps_per_period(scenario, daily),
         inbound=columns.inbound_service_time[rows],
@@ -183,7 +196,13 @@ def steady_schedule(scenario: Scenario, plan: Plan, number: int | None = None) -
         base_stock=columns.base_stock[rows, None].astype(np.float64),
         safety_stock=columns.safety_stock[rows, None],
         demands=[phase_demands(daily)[number]],
-        lengths=[1],
+        lengths=[outlook.mean.shape[1] if outlook else 1],
         cost=plan.total_cost,
         notices=plan.notices,
+        outlook=outlook,
     )
+    if not plan.dated:
+        return schedule
+    changes = CHANGE_IN_FORCE[:: int(DAYS[daily.settings.period])]
+    points, safety = plan.dated.reorder_point[rows][:, changes], plan.dated.safety_stock[rows][:, changes]
+    return replace(schedule, safety_stock=safety, reorder_point_changes=points - points[:, :1])

@@ -98,14 +98,20 @@ class Simulator:
     def __init__(self, schedule: Schedule, trial: Trial, resample: bool = False) -> None:
         scenario, network = schedule.scenario, schedule.network
         self.schedule, self.trial, self.network, self.chain = schedule, trial, network, schedule.chain()
-        self.periods = sum(schedule.lengths) if schedule.is_timeline else trial.periods * schedule.steps_per_period
+        self.periods = sum(schedule.lengths) if schedule.has_own_length else trial.periods * schedule.steps_per_period
         self.history_notices: list[str] = []
         history = None
         self.warm_up = schedule.warm_up()
-        if trial.demand == "history" and not scenario.settings.uses_forecast:
+        if trial.demand == "history" and schedule.outlook:
+            self.history_notices.append(
+                "The plan is for the dates after the history, so demand was drawn from the outlook. The replay meets "
+                "the real history."
+            )
+        elif trial.demand == "history" and not scenario.settings.uses_forecast:
             history, self.history_notices = replayed_history(scenario)
             if not resample:
                 self.periods = min(history.shape[1], self.periods) if schedule.is_timeline else history.shape[1]
+        if history is not None or schedule.actual_demand is not None:
             # The first period that counts must begin an entry of the history.
             self.warm_up += -(self.warm_up + 1) % history_of(scenario).step
         self._length = 1 + self.warm_up + self.periods
@@ -139,6 +145,11 @@ class Simulator:
         trial, scenario = self.trial, self.schedule.scenario
         days = steps_per_typed_period(scenario)
         mean, std = (self._over_the_run(self.schedule.by_period(name)) for name in ("item_mean", "item_std"))
+        if outlook := self.schedule.outlook:
+            mean, std = self._over_the_run(outlook.mean), self._over_the_run(outlook.std)
+            # Reorder points before a fall in demand would have been higher, so the warm-up must not run them down.
+            ahead = np.cumsum(outlook.mean[:, : self.warm_up + 1], axis=1)
+            mean[:, : self.warm_up + 1] = (ahead / np.arange(1, ahead.shape[1] + 1)).min(axis=1, keepdims=True)
         if (weekdays := self.schedule.demands[0].item_weekdays) is not None:
             # The first period that counts falls on the first weekday of the history.
             busy = weekdays[(np.arange(self._length) - self.warm_up - 1) % WEEK][:, self.network.end_items].T
@@ -152,6 +163,12 @@ class Simulator:
             arma=arma,
             correlation=item_correlation(scenario),
         )
+        if outlook:
+            drift = outlook.drift._replace(size=self._over_the_run(outlook.drift.size) * trial.std_factor)
+            return replace(source, std=std * trial.std_factor, drift=drift, correlation=outlook.correlation)
+        if (actual := self.schedule.actual_demand) is not None:
+            before = np.repeat(0 * actual[:, :1], self.warm_up + 1, axis=1)
+            return replace(source, replayed=np.hstack([before, actual]), entry_length=history_of(scenario).step)
         if history is None:
             return source
         source = replace(source, entry_length=history_of(scenario).step)
@@ -324,6 +341,11 @@ class Simulator:
         if self._negative_draws:
             share = self._negative_draws / (replications * self.periods * len(network.end_items))
             yield f"{share:.1%} of demand draws were negative. Each counts as a return that later sales use up first."
+        if self.schedule.outlook:
+            yield (
+                "Each run is the coming year. Demand was drawn around the outlook, with errors as large and as "
+                "lasting as those measured, and the reorder points followed their dates."
+            )
         if self._forecasts:
             remark = "Stages order from the shared forecast, and demand is what its normal revisions add up to."
             if settings.forecast_source == "history":

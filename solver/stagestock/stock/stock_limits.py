@@ -28,11 +28,13 @@ def limited_costs(model: StockModel, layout: Layout, refuse: bool = True) -> Flo
     """
     if np.isnan(model.network.column("max_safety_stock")[layout.ranges.part.members]).all():
         return layout.costs(model.cost)
-    stock = layout.costs(model.safety_stock)
-    if refuse and not layout.falls(stock):  # Then the earliest times fit if any do, and no search is needed to refuse.
+    stock = layout.costs(model.highest_safety_stock)
+    # If stock rises with τ alone, the earliest times fit if any do, and no search is needed to refuse.
+    if refuse and not model.follows_dates and not layout.falls(stock):
         earliest_within_limits(model, layout.ranges)
     over = stock > layout.by_cell(safety_stock_limits(model.network))
-    return penalise_over_limit(layout, stock * layout.by_cell(model.holding_cost), over)
+    costs = layout.costs(model.cost) if model.follows_dates else stock * layout.by_cell(model.holding_cost)
+    return penalise_over_limit(layout, costs, over)
 
 
 def earliest_within_limits(model: StockModel, ranges: Ranges) -> Ints:
@@ -51,7 +53,7 @@ def earliest_within_limits(model: StockModel, ranges: Ranges) -> Ints:
             continue
         options = np.arange(service[j], ranges.service_high[j] + 1)
         taus = np.maximum(done - options, ranges.least_tau[j])
-        stock = model.safety_stock(np.full(len(options), members[j]), options, taus)
+        stock = model.highest_safety_stock(np.full(len(options), members[j]), options, taus)
         if stock.min() > limits[j]:
             faults.append(_no_room(model.network, members[j], float(stock.min())))
         service[j] = options[(stock <= max(limits[j], stock.min())).argmax()]
@@ -67,3 +69,10 @@ def _no_room(network: Network, j: int, least: float) -> Fault:
     )
     remedy = "Raise the limit, lengthen the promise or lower the target."
     return network.fault(j, "max_safety_stock", message, remedy, code=FaultCode.INFEASIBLE)
+
+
+def breaks_a_limit(model: StockModel, service: Ints, tau: Ints) -> bool:
+    """Return whether any stage holds more than its limit at these service times, on any date."""
+    limits = safety_stock_limits(model.network)
+    at = np.flatnonzero(np.isfinite(limits))
+    return bool(len(at) and (model.highest_safety_stock(at, service[at], tau[at]) > limits[at]).any())

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from stagestock.aliases import Floats, Ints
+from stagestock.aliases import Floats, Ints, StageFunction
 from stagestock.errors import listed
 from stagestock.model.columns import WHOLE
 from stagestock.model.scenario import Settings
 from stagestock.stock.capacity.censoring import Censoring
-from stagestock.stock.capacity.queues import ForecastQueue, Queue
+from stagestock.stock.capacity.queues import CapacityStock, ForecastQueue, Queue
 from stagestock.stock.demand import Demand
 from stagestock.stock.demand_bound import DemandBound
 from stagestock.stock.forecasts.error_curves import ErrorCurves
@@ -24,6 +24,10 @@ class StockModel:
     Its methods take parallel arrays of stage number, service time S and net replenishment time τ, and return an array
     of the same length. `curves` describes the forecast, if there is one.
     """
+
+    follows_dates = False
+    today = 0
+    """What to add to S to ask about the first day, where demand changes by date."""
 
     def __init__(self, demand: Demand, settings: Settings, curves: ErrorCurves | None) -> None:
         self.network, self.demand = demand.network, demand
@@ -51,7 +55,9 @@ class StockModel:
                 f"Capped orders merge with others at {names}. What that saves is estimated on the safe side."
             )
 
-        self.bound = DemandBound(demand, curves, censoring)
+        self.level = self._make_level()
+        """The mean demand in a stock's window, as a multiple of `demand.mean`."""
+        self.bound = self._make_bound()
         """X: what a stage would hold against normal demand, with a fixed lead time and no capacity of its own."""
         self.steady_from = self.bound.steady_from
         """For each stage, the S from which its stock depends on τ alone."""
@@ -59,7 +65,19 @@ class StockModel:
         self.least_tau: Ints = self._queue.least_tau if self._queue else np.zeros(self.network.size, dtype=np.int64)
         """The lowest τ worth having: 0, or less at a stage with a capacity. Below it, the stage delays its orders."""
 
-    def _make_queue(self) -> Queue | ForecastQueue | None:
+    def _make_level(self) -> StageFunction:
+        return lambda stage, service, tau: np.ones(len(stage))
+
+    def _make_bound(self) -> DemandBound:
+        return DemandBound(self.demand, self._curves, self._censoring)
+
+    def _make_deviation(self) -> StageFunction:
+        # With a z of 1 at every end item, the bound is one standard deviation.
+        unit_z = replace(self.demand, item_z=self.network.is_end_item.astype(np.float64))
+        bound = DemandBound(unit_z, self._curves, self._censoring)
+        return lambda *at: bound.stock_and_bias(*at)[0]
+
+    def _make_queue(self) -> CapacityStock | None:
         if not self._has_capacity.any():
             return None
         if self._curves and self.bound.forecast:
@@ -69,10 +87,7 @@ class StockModel:
     @cached_property
     def rules(self) -> OrderingRules:
         """The reorder points for fill rates, skewed demand and batches."""
-        # With a z of 1 at every end item, the bound is one standard deviation.
-        unit_z = replace(self.demand, item_z=self.network.is_end_item.astype(np.float64))
-        deviation = DemandBound(unit_z, self._curves, self._censoring)
-        return OrderingRules(self.demand, lambda *at: deviation.stock_and_bias(*at)[0], self._delayed_std)
+        return OrderingRules(self.demand, self.level, self._make_deviation(), self._delayed_std, self.follows_dates)
 
     def queue_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats | float:
         """Return the stock that each stage's own capacity adds."""
@@ -103,17 +118,20 @@ class StockModel:
         if self.has_rules:
             return self._above_mean_under_rules(stage, service, tau)
         stock = self.bound(stage, service, tau) + self.queue_stock(stage, service, tau)
-        return np.hypot(stock, self.lead_time_cover[stage]) if self.lead_time_cover.any() else stock
+        if not self.lead_time_cover.any():
+            return stock
+        return np.hypot(stock, self.lead_time_cover[stage] * self.level(stage, service, tau))
 
     def _above_mean_under_rules(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
-        mean = self.demand.mean[stage] * tau
+        level = self.level(stage, service, tau)
+        mean = self.demand.mean[stage] * level * tau
         normal, bias = self.bound.stock_and_bias(stage, service, tau)
-        stock = self.rules.above_mean(stage, service, tau, normal) + bias + self.queue_stock(stage, service, tau)
+        stock = self.rules.above_mean(stage, service, tau, normal, level) + bias + self.queue_stock(stage, service, tau)
         if self._queue:  # Even with no stock to cover, a customer's batch takes time to make.
             made_in_time = self.network.column("capacity")[stage] * (1 - np.minimum(tau, 0))
-            stock = np.fmax(stock, self.rules.batching.largest_order[stage] - made_in_time - mean)
+            stock = np.fmax(stock, self.rules.batching.largest_order_at(stage, level) - made_in_time - mean)
         late = np.flatnonzero((self.lead_time_cover[stage] > 0) & ~self.rules.covers_lateness(stage, tau))
-        stock[late] = np.hypot(np.maximum(stock[late], 0), self.lead_time_cover[stage[late]])
+        stock[late] = np.hypot(np.maximum(stock[late], 0), self.lead_time_cover[stage[late]] * level[late])
         whole = np.flatnonzero(self.demand.distribution[stage] == WHOLE)
         stock[whole] = np.ceil(mean[whole] + stock[whole] - 1e-7) - mean[whole]
         return stock
@@ -121,6 +139,10 @@ class StockModel:
     def safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return the mean stock, with any queue and less any backlog."""
         return self.safety_stock_from(stage, self.above_mean(stage, service, tau))
+
+    def highest_safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """Return the most safety stock on any date, which is what a limit applies to."""
+        return self.safety_stock(stage, service, tau)
 
     def safety_stock_from(self, stage: Ints, above_mean: Floats) -> Floats:
         """Return the safety stock, given the result of `above_mean`."""

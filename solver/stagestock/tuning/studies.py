@@ -14,6 +14,7 @@ from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.model.service_levels import service_level_for
+from stagestock.planning.pricing import with_dated_stock
 from stagestock.planning.solving import Solve, mean_plan, stock_models, with_plan
 from stagestock.simulation.schedule import phase_number
 from stagestock.stock.demand import fill_targets, safety_factors
@@ -60,6 +61,10 @@ def todays_plan(scenario: Scenario, plan: Plan) -> Plan | None:
             usual = row.demand_mean * row.net_replenishment_time
             base = float(usual + held if np.isnan(given) else given)
             stages.append(replace(row, base_stock=base, safety_stock=max(base - usual, 0)))
+        if dated := placed.dated:  # A safety stock sits on top of the forecast. A reorder point stays as it is.
+            forecast, fixed = dated.reorder_point - dated.safety_stock, point[network.number, None]
+            points = np.where(np.isnan(fixed), forecast + stock[network.number, None], fixed)
+            return with_dated_stock(placed, points)
         return replace(placed, stages=tuple(stages))
 
     return _in_each_phase(scenario, plan, with_todays_stock)

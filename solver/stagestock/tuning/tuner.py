@@ -15,9 +15,10 @@ from stagestock.errors import WarningText, listed, refusal
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, Scenario, Stage
+from stagestock.planning.pricing import priced_plan
 from stagestock.planning.series import solver_for
 from stagestock.planning.shortfall_warnings import ShortfallWarning
-from stagestock.planning.solving import TIME_LIMIT, Solve, mean_plan, price_service_times, stock_models, with_plan
+from stagestock.planning.solving import TIME_LIMIT, Solve, mean_plan, stock_models, with_plan
 from stagestock.simulation.delivery import Delivery, mean_over_phases, replication_count
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
@@ -231,8 +232,10 @@ def with_service_times(model: StockModel, plan: Plan, from_stock: Flags) -> Plan
     """Return the plan in which the marked stages serve from stock and the others to order, as far as pins allow."""
     ranges = ranges_of(model.network, np.zeros_like(model.least_tau))
     times = ranges.settle(np.where(from_stock, ranges.service_low, ranges.service_high))
-    columns = price_service_times(model, *times)
-    return replace(plan, stages=columns.as_stages(), total_cost=float(columns.cost.sum()), optimal=False)
+    priced = priced_plan(model, *times)
+    return replace(
+        plan, stages=priced.columns.as_stages(), total_cost=priced.total_cost, optimal=False, dated=priced.dated
+    )
 
 
 def _base_stock_bounds(model: StockModel, runs: TuningRuns) -> BaseStockBounds:

@@ -15,7 +15,7 @@ from stagestock.model.network import network_of
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Scenario
-from stagestock.planning.solving import stage_plans
+from stagestock.planning.pricing import stage_plans
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.values import holding_costs, unit_values
 

@@ -24,7 +24,7 @@ def expected_service(scenario: Scenario, plan: Plan, only: Ints | None = None) -
     """Return each end item's expected service by name, assuming that shortfalls upstream are expedited.
 
     `only` picks end items by their numbers in the network. `plan` may be that of one phase; otherwise the phases are
-    averaged by length.
+    averaged by length. Under the outlook, the figures are those of the first day.
     """
     scenario, plan = with_plan(in_days, scenario, plan)
     models = stock_models(scenario)
@@ -40,7 +40,7 @@ def expected_service(scenario: Scenario, plan: Plan, only: Ints | None = None) -
 def _service(model: StockModel, plan: Plan, stage: Ints) -> np.ndarray:
     """Return a row for each of these stages, holding its service level and its fill rate."""
     columns, rows = plan.columns, model.network.row[stage]
-    service, tau = columns.service_time[rows], columns.net_replenishment_time[rows]
+    service, tau = columns.service_time[rows] + model.today, columns.net_replenishment_time[rows]
     # Stock that is held for a queue or a biased forecast is used up by them, so it adds no service.
     spare = columns.base_stock[rows] - model.queue_and_bias_stock(stage, service, tau)
     point = np.maximum(spare + model.demand.mean[stage] * np.maximum(-tau, 0), 0)

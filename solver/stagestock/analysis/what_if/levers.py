@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from stagestock.analysis.what_if.capacity import peak_demand
 from stagestock.analysis.what_if.forecasts import with_horizon
 from stagestock.days import as_planned, steps_per_period
-from stagestock.demand.fitting import with_demand_filled_in
 from stagestock.model.columns import DAYS
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
@@ -48,10 +47,13 @@ class Lever:
 
 def with_scaled_variability(scenario: Scenario, items: Collection[str], factor: float) -> Scenario:
     """Return the scenario with the deviation of these end items' demand multiplied by `factor`, in every phase."""
-    changes = {
-        s.name: {"demand_std": (s.demand_std or 0) * factor, "distribution": s.distribution}
-        for s in with_demand_filled_in(scenario, map(scenario.stage, items))
-    }
+    changes: dict[str, dict[str, Any]] = {}
+    for stage in map(scenario.stage, items):
+        if stage.demand_std is None and stage.name in scenario.items_with_history:
+            earlier = 1 if stage.deviation_factor is None else stage.deviation_factor
+            changes[stage.name] = {"deviation_factor": earlier * factor}
+        else:
+            changes[stage.name] = {"demand_std": (stage.demand_std or 0) * factor}
     rows = [
         replace(r, demand_std=r.demand_std * factor) if r.stage in items and r.demand_std else r
         for r in scenario.phase_demand

@@ -21,7 +21,9 @@ HALF_TRUST = 100
 """A raise that rests on this many separate windows counts half. With few, it is mostly noise."""
 
 
-def safety_factor_raises(sample: Sales, forecast: Floats, error: Floats, length: int, usual: Floats, size: Ints) -> Floats:
+def safety_factor_raises(
+    sample: Sales, forecast: Floats, error: Floats, length: int, usual: Floats, size: Ints
+) -> Floats:
     """Return [size class, position in `CHECKED_Z`]: what to add to z.
 
     `forecast` and `error`, which is the demand less the forecast, are those of the sample's windows of this length.

@@ -1,5 +1,8 @@
 """A scenario's outlook, and which of its end items are planned on it."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +13,11 @@ from stagestock.demand.history import History, stage_numbers, typed_history
 from stagestock.demand.outlook.fit import AVERAGE, Forecast, fit_outlook
 from stagestock.demand.outlook.sales import sales_of
 from stagestock.model.columns import DAYS, DISTRIBUTIONS
+from stagestock.model.dated_stock import CHANGE_DAYS
+from stagestock.model.dates import date_of
 from stagestock.model.network import Network, network_of
 from stagestock.model.outlook_rules import wants_outlook
-from stagestock.model.scenario import DailyScenario, Scenario
+from stagestock.model.scenario import DailyScenario, Scenario, Settings
 
 
 class OutlookInUse(NamedTuple):
@@ -25,14 +30,15 @@ class OutlookInUse(NamedTuple):
     """Their numbers in the network."""
     bucket_periods: float
     """How many of the scenario's periods make one bucket."""
+    dates: tuple[date, ...] | None
+    """The date of each of `CHANGE_DAYS`, if the history has dates."""
 
 
 def forecast_of(scenario: Scenario) -> Forecast:
     """Return the outlook of the scenario's history, whether or not it is planned on. No setting refits it."""
     history = typed_history(scenario).since_launch
-    days = scenario.days_per_period if isinstance(scenario, DailyScenario) else int(DAYS[scenario.settings.period])
     groups = np.append(_group_numbers(network_of(scenario)), -1)[stage_numbers(scenario)]
-    return _fitted(history, history.step * days, groups.tobytes())
+    return _fitted(history, history.step * typed_period_days(scenario), groups.tobytes())
 
 
 def outlook_in_use(scenario: Scenario) -> OutlookInUse | None:
@@ -45,7 +51,28 @@ def outlook_in_use(scenario: Scenario) -> OutlookInUse | None:
     forecast = forecast_of(scenario)
     if not len(items := np.flatnonzero(blank & (forecast.basis != AVERAGE))):
         return None
-    return OutlookInUse(forecast, items, stages[items], forecast.buckets.days / DAYS[scenario.settings.period])
+    bucket_periods = forecast.buckets.days / DAYS[scenario.settings.period]
+    return OutlookInUse(
+        forecast, items, stages[items], bucket_periods, dates_ahead(scenario, (CHANGE_DAYS - 1).tolist())
+    )
+
+
+def dates_ahead(scenario: Scenario, days: Iterable[float]) -> tuple[date, ...] | None:
+    """Return the dates so many days after the history, where 0 is the first. It is None if the history has no dates."""
+    history, settings, period_days = typed_history(scenario), typed_settings(scenario), typed_period_days(scenario)
+    end = history.first_period + history.slots * history.step
+    dates = (date_of(settings, end + each / period_days, history.step) for each in days)
+    return tuple(filter(None, dates)) or None
+
+
+def typed_period_days(scenario: Scenario) -> int:
+    """Return the days in the period in which the scenario and its history were given."""
+    return scenario.days_per_period if isinstance(scenario, DailyScenario) else int(DAYS[scenario.settings.period])
+
+
+def typed_settings(scenario: Scenario) -> Settings:
+    """Return the settings, with the period in which the history was given."""
+    return replace(scenario.settings, period=next(name for name in DAYS if DAYS[name] == typed_period_days(scenario)))
 
 
 @cached_on_first_argument

@@ -1,6 +1,7 @@
 """Fitting the outlook to a table of sales."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,9 @@ BASES = FITTED, OWN, AVERAGE, DEAD = "fitted", "own forecast", "average", "dead"
 SAMPLE_ITEMS = 2000
 """What all items share is fitted on at most this many, evenly spread."""
 ITEMS_AT_ONCE = 250
-DEAD_AFTER_WEEKS, DEAD_CHANCE = 26, 0.001
+DEAD_AFTER_WEEKS, DEAD_CHANCE = 26, 1e-6
 """An item is dead if it has not sold for so long, and chance would hardly explain that at its earlier pace."""
+SURELY_DEAD_AFTER_WEEKS = 104
 
 
 class OwnAccuracy(NamedTuple):
@@ -62,9 +64,18 @@ class Forecast:
     def buckets(self) -> Buckets:
         return self.sales.buckets
 
+    @cached_property
+    def has_sold(self) -> Flags:
+        return np.asarray(~np.isnan(self.sales.demand).all(axis=1))
+
     def scale(self, items: Ints | slice = slice(None)) -> Floats:
         """Return [item, bucket]: how the variance changes with the date."""
         return (self.mean[items] + self.floor[items, None]) ** VARIANCE_POWER
+
+    @cached_property
+    def usual_deviation(self) -> Floats:
+        """The deviation of the error of one bucket's forecast, averaged over the year."""
+        return np.sqrt(self.scale()[:, : self.buckets.year] * self.curves[:, 1:2]).mean(axis=1)
 
     def raise_in_z(self, items: Ints, z: Floats) -> Floats:
         """Return what to add to these items' safety factors, for the service that each stands for to hold."""
@@ -89,7 +100,7 @@ def fit_outlook(sales: Sales) -> Forecast:
     (items, past), seen = demand.shape, (~np.isnan(demand)).sum(axis=1).astype(np.float64)
     usual, has_own = ratio(np.nansum(demand, axis=1), seen), np.zeros(items, dtype=np.bool_)
     if sales.own_future is not None and sales.own_share is not None:
-        has_own = sales.own_share.any(axis=1)
+        has_own[:] = sales.own_share.any(axis=1)
         own_usual = ratio((sales.own_future * sales.own_share).sum(axis=1), sales.own_share.sum(axis=1))
         usual = np.where(has_own & (seen < FEWEST_BUCKETS), own_usual, usual)
     seasons, size, lengths = Seasons(sales), accuracy.size_classes(usual), accuracy.measured_lengths(sales)
@@ -168,7 +179,9 @@ def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, leng
     length = buckets.count(levels.JUDGED_WEEKS)
     errors = np.nan_to_num(_errors(demand, combined.windows(length), length, buckets))
     errors = (errors * np.sqrt(accuracy.error_weights(sales, length)))[:, -2 * buckets.year :]
-    return Measured(combined.future(YEARS_AHEAD * buckets.year), sums, own_sums, own_accuracy, errors.astype(np.float32))
+    return Measured(
+        combined.future(YEARS_AHEAD * buckets.year), sums, own_sums, own_accuracy, errors.astype(np.float32)
+    )
 
 
 def _own_accuracy(demand: Floats, own: Floats, ours: Floats, buckets: Buckets) -> Floats:
@@ -193,5 +206,5 @@ def _is_dead(sales: Sales) -> Flags:
         pause = np.where(demand > 0, 0, pause + (demand == 0))
         sold, known = sold + (demand > 0), known + ~np.isnan(demand)
     pace = sold / (known - pause + 2)  # Two idle buckets are added, so that one lone sale does not look like a habit.
-    is_long = (pause >= sales.buckets.count(DEAD_AFTER_WEEKS)) & (pause > 2 * longest)
-    return is_long & (sold >= FEWEST_BUCKETS) & ((1 - pace) ** pause < DEAD_CHANCE)
+    is_unlikely = (pause >= sales.buckets.count(DEAD_AFTER_WEEKS)) & ((1 - pace) ** pause < DEAD_CHANCE)
+    return (pause > 2 * longest) & (is_unlikely | (pause >= sales.buckets.count(SURELY_DEAD_AFTER_WEEKS)))

@@ -22,7 +22,7 @@ TREND_HALF_LIFE, SLOPE_HALF_LIFE = 26, 52
 SLOPE_EVIDENCE = 4.0
 """A slope is shrunk to 0 unless the square of its t statistic is above this."""
 SEASONS_WITH_A_TREND = 2
-JUDGED_WEEKS = 6
+JUDGED_WEEKS = 7
 """Candidates are judged by their forecasts of the total over so many weeks."""
 WEIGHTS_HALF_LIFE = 104
 FIRST_YEAR_WEIGHT = 0.05
@@ -40,7 +40,7 @@ WEEKS_BETWEEN_WEIGHTS = 4
 class Candidates(NamedTuple):
     """The candidate forecasts of some items."""
 
-    index: Floats
+    indices: Floats
     """[item, season, bucket]: the seasonal indices."""
     season: Ints
     """Each candidate's position among the seasons."""
@@ -53,20 +53,20 @@ class Candidates(NamedTuple):
 class Combined(NamedTuple):
     """The combined forecasts of some items, as a level and a slope for each season."""
 
-    index: Floats
+    indices: Floats
     level: Floats
     slope: Floats
     buckets: Buckets
 
     def windows(self, length: int) -> Floats:
         """Return [item, origin]: the forecast of the total over the next `length` buckets, at most a year."""
-        totals, origins = running(self.index), self.level.shape[2]
+        totals, origins = running(self.indices), self.level.shape[2]
         level = self.level + self.slope * _steps_ahead(self.buckets, length).mean()
         return np.einsum("ist,ist->it", level, totals[..., length : length + origins] - totals[..., :origins])
 
     def future(self, length: int) -> Floats:
         """Return [item, bucket]: today's forecast of the next `length` buckets. The second year repeats the season."""
-        index = self.index[..., -self.buckets.year :][..., np.arange(length) % self.buckets.year]
+        index = self.indices[..., -self.buckets.year :][..., np.arange(length) % self.buckets.year]
         level = self.level[..., -1:] + self.slope[..., -1:] * _steps_ahead(self.buckets, length)
         return np.maximum((level * index).sum(axis=1), 0)
 
@@ -149,11 +149,11 @@ def combine(found: Candidates, demand: Floats, weights: Floats, buckets: Buckets
     length, count = buckets.count(JUDGED_WEEKS), len(weights)
     actual = window_totals(demand, length)
     counts = ratio(~np.isnan(actual) & can_forecast(demand, buckets), _error_scale(found, demand, length))
-    level, slope = np.zeros((2, *found.index.shape[:2], actual.shape[1]))
+    level, slope = np.zeros((2, *found.indices.shape[:2], actual.shape[1]))
     rules = Learning(buckets.decay(WEIGHTS_HALF_LIFE), length, buckets.count(WEEKS_BETWEEN_WEIGHTS), buckets.year)
     start = weights + LEAST_WEIGHT / count
     _fill_combined(found, np.nan_to_num(actual), counts, start, rules, np.empty((2, count)), level, slope)
-    return Combined(found.index, level, slope, buckets)
+    return Combined(found.indices, level, slope, buckets)
 
 
 class Learning(NamedTuple):
@@ -179,7 +179,14 @@ def _fill_means(values: Floats, known: Floats, index: Floats, decays: Floats, le
 
 @compiled
 def _fill_lines(
-    values: Floats, known: Floats, index: Floats, decay: float, steepest: float, first: int, level: Floats, slope: Floats
+    values: Floats,
+    known: Floats,
+    index: Floats,
+    decay: float,
+    steepest: float,
+    first: int,
+    level: Floats,
+    slope: Floats,
 ) -> None:
     """Fit a line by weighted least squares at each origin, for the candidates from `first` on.
 

@@ -21,6 +21,10 @@ class Buckets(NamedTuple):
     """The days in a bucket. A month counts as 30."""
 
     @property
+    def name(self) -> str:
+        return {WEEK: "week", 30: "month", 90: "quarter"}.get(self.days, f"{self.days}-day period")
+
+    @property
     def in_a_year(self) -> float:
         return (365.25 if self.days % 30 else 360) / self.days
 
@@ -109,7 +113,8 @@ def _bucket_totals(series: Floats, weights: Floats, entries: int) -> Floats:
 def _with_own_future(sales: Sales, history: History, entries: int) -> Sales:
     """Add the planner's forecasts for the time after the history."""
     items, ahead = len(sales.demand), YEARS_AHEAD * sales.buckets.year
-    item, entry, quantity = (each[history.future.entry < ahead * entries] for each in history.future)
+    near = history.future.entry < ahead * entries
+    item, entry, quantity = history.future.item[near], history.future.entry[near], history.future.quantity[near]
     cell = item * ahead + entry // entries
     totals = np.bincount(cell, np.maximum(quantity, 0), items * ahead).reshape(items, ahead)
     share = np.minimum(np.bincount(cell, minlength=items * ahead).reshape(items, ahead), 1.0)

@@ -51,7 +51,7 @@ class Seasons:
         if not self.found:
             return flat[:, None]
         demand, base = self._against_the_year(items)
-        ratios, count = ratio(demand, base), (base > 0) * 1.0
+        ratios, count = ratio(demand, base), (base > 0).astype(np.float64)
         sharp = (self._earlier(ratios) + SHARP_PRIOR * self._common) / (self._earlier(count) + SHARP_PRIOR)
         candidates = [flat, flat * self._common, self._shrunk(ratios, count, SMOOTH_PRIOR), sharp]
         if self._of_group is not None:

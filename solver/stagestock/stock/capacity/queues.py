@@ -5,6 +5,7 @@ the length of a run of high demand, during which work queues. Even a negative τ
 """
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -25,6 +26,18 @@ FEW_RUNS = 256
 def headroom_of(demand: Demand) -> Floats:
     """Return each stage's capacity less its mean demand, c − μ. It is NaN where there is no capacity."""
     return demand.network.column("capacity") - demand.mean
+
+
+class CapacityStock(Protocol):
+    """A function that gives B(τ) − μ·τ for stages that have a capacity."""
+
+    least_tau: Ints
+
+    @property
+    def excess(self) -> StageFunction:
+        """The bound X that it starts from."""
+
+    def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats: ...
 
 
 class Queue:

@@ -1,5 +1,8 @@
 """What suppliers see of customers who order in lots, or only at each review."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
@@ -22,7 +25,8 @@ class Batching:
         """The lot that all orders on the stage are multiples of, or 0 if there is none."""
         self.common_review: Ints = np.ones(network.size, dtype=np.int64)
         """The periods between the orders on the stage if they all come from one review night, and otherwise 1."""
-        if not own_variance.any():
+        self._demand, self._has_batches = demand, bool(own_variance.any())
+        if not self._has_batches:
             return
         usage = usage_into(network, network.is_end_item | (own_variance > 0))
         added = usage.units**2 * own_variance[usage.item] * (usage.item != usage.stage)
@@ -53,3 +57,23 @@ class Batching:
                 self.common_lot[j] = units * (lots[k] if own_variance[k] else self.common_lot[k])
                 self.common_review[j] = max(reviews[k], self.common_review[k])
         self.largest_order = np.array(largest)
+
+    @cached_property
+    def _of_lots_alone(self) -> "Batching":
+        """The same with next to no demand, so that reviews add nothing."""
+        demand = self._demand
+        return Batching(replace(demand, item_mean=1e-9 * demand.item_mean, item_std=0 * demand.item_std))
+
+    def variance_at(self, stage: Ints, level: Floats) -> Floats:
+        """Return `variance` when demand is so many times its mean. Lots stay as they are, and reviews' orders grow."""
+        if not self._has_batches or (level == 1).all():
+            return self.variance[stage]
+        of_lots = self._of_lots_alone.variance[stage]
+        return of_lots + (self.variance[stage] - of_lots) * level**2
+
+    def largest_order_at(self, stage: Ints, level: Floats) -> Floats:
+        """Return `largest_order` when demand is so many times its mean."""
+        if not self._has_batches or (level == 1).all():
+            return self.largest_order[stage]
+        of_lots = self._of_lots_alone.largest_order[stage]
+        return of_lots + (self.largest_order[stage] - of_lots) * level

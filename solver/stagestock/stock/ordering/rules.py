@@ -32,12 +32,16 @@ def needs_ordering_rules(demand: Demand) -> bool:
 class OrderingRules:
     """Reorder points r, for parallel arrays of stage, S and τ.
 
-    `deviation` gives the standard deviation of demand over τ. `delayed_std` is μ·s for each stage: the deviation of the
-    units that a varying lead time holds up.
+    `level` gives the mean demand over τ as a multiple of the usual, and `deviation` its standard deviation.
+    `delayed_std` is μ·s for each stage: the deviation of the units that a varying lead time holds up. With
+    `below_mean`, a low service level on skewed demand may give an r that is less than the mean demand over τ.
     """
 
-    def __init__(self, demand: Demand, deviation: StageFunction, delayed_std: Floats) -> None:
-        self._demand, self._deviation, self._delayed_std = demand, deviation, delayed_std
+    def __init__(
+        self, demand: Demand, level: StageFunction, deviation: StageFunction, delayed_std: Floats, below_mean: bool
+    ) -> None:
+        self._demand, self._level, self._deviation, self._delayed_std = demand, level, deviation, delayed_std
+        self._below_mean = below_mean
         network, whole = demand.network, demand.distribution == WHOLE
         self.batching = batching = Batching(demand)
         # Whole units are ordered in lots of at least 1, so a review that finds no demand places no order.
@@ -72,14 +76,15 @@ class OrderingRules:
         self, stage: Ints, service: Ints, tau: Ints, by_weekday: bool, review_first: bool, with_lateness: bool
     ) -> OrderCycles:
         demand, review = self._demand, np.maximum(self._demand.network.review[stage], 1)
-        late, rest = self._delayed_std[stage] ** 2 * with_lateness, np.maximum(tau - review, 0)
+        level, rest = self._level(stage, service, tau), np.maximum(tau - review, 0)
+        late, batched = (self._delayed_std[stage] * level) ** 2 * with_lateness, self.batching.variance_at(stage, level)
 
         def over(periods: Ints, offset: Ints | int, lateness: Floats | float) -> Distributions:
             days = window_weights(demand.weekdays[:, stage], offset, periods) if by_weekday else periods[None]
             variance = self._deviation(stage, service, periods) ** 2 * (days / np.maximum(periods, 1))
-            variance += self.batching.variance[stage] * (periods > 0) + lateness
+            variance += batched * (periods > 0) + lateness
             kind = np.broadcast_to(demand.distribution[stage], days.shape)
-            return Distributions(kind, demand.mean[stage] * days, variance)
+            return Distributions(kind, demand.mean[stage] * level * days, variance)
 
         review_offset, rest_offset = (0, review) if review_first else (rest, 0)
         return order_cycles(
@@ -101,18 +106,18 @@ class OrderingRules:
             late[at] = units_late(cycles, point[at])[0]
         return 1 - missed.clip(0, 1), 1 - late.clip(0, 1)
 
-    def above_mean(self, stage: Ints, service: Ints, tau: Ints, normal: Floats) -> Floats:
+    def above_mean(self, stage: Ints, service: Ints, tau: Ints, normal: Floats, level: Floats) -> Floats:
         """Return r − μ·τ. `normal` is what that would be for unbatched normal demand and a service level."""
         stock, tau = normal.copy(), np.maximum(tau, 0)
-        mean, by_order_cycle = self._demand.mean[stage] * tau, self.covers_lateness(stage, tau)
+        mean, by_order_cycle = self._demand.mean[stage] * level * tau, self.covers_lateness(stage, tau)
         at = np.flatnonzero(self._differs_from_plain[stage] & ~by_order_cycle & (tau > 0))
-        stock[at] = self._for_service_level(stage[at], service[at], tau[at], normal[at]) - mean[at]
+        stock[at] = self._for_service_level(stage[at], service[at], tau[at], normal[at], level[at]) - mean[at]
         for marked, reorder_point in (
             (self.by_fill_rate[stage], self._for_fill_rate),
             (by_order_cycle & ~self.by_fill_rate[stage], self._for_cycle_service_level),
         ):
             if len(at := np.flatnonzero(marked)):
-                least = self.batching.largest_order[stage[at]] * (tau[at] > 0)
+                least = self.batching.largest_order_at(stage[at], level[at]) * (tau[at] > 0)
                 stock[at] = np.maximum(reorder_point(stage[at], service[at], tau[at]), least) - mean[at]
         return stock
 
@@ -131,23 +136,25 @@ class OrderingRules:
             point[at] = lowest_point(cycles, cycles_short, ndtr(-z[at]), cycles.mean + z[at] * cycles.std)
         return point
 
-    def _for_service_level(self, stage: Ints, service: Ints, tau: Ints, normal: Floats) -> Floats:
-        """Return r as the quantile of demand at the level that `normal` stands for, raised to suit batches."""
+    def _for_service_level(self, stage: Ints, service: Ints, tau: Ints, normal: Floats, level: Floats) -> Floats:
+        """Return r as the quantile of demand at the z that `normal` stands for, raised to suit batches."""
         from scipy.special import ndtr  # Slow to import.
 
         demand, batching = self._demand, self.batching
         deviation = self._deviation(stage, service, tau)
         z = np.divide(normal, deviation, out=demand.z[stage], where=deviation > 0)
-        variance = deviation**2 + batching.variance[stage]
-        covered = Distributions(demand.distribution[stage], demand.mean[stage] * tau, variance)
+        variance = deviation**2 + batching.variance_at(stage, level)
+        mean = demand.mean[stage] * level
+        covered = Distributions(demand.distribution[stage], mean * tau, variance)
         point = covered.quantile(z)
         if len(at := np.flatnonzero(self._by_weekday[stage] & (tau % WEEK > 0))):
             cycles = self._cycles_alike(stage[at], service[at], tau[at], True, True, with_lateness=False)
             point[at] = lowest_point(cycles, periods_short, ndtr(-z[at]), cycles.mean + z[at] * cycles.std)
-        point = np.maximum(point, np.where(covered.kind == WHOLE, np.floor(covered.mean + 1e-9), covered.mean))
+        if not self._below_mean:
+            point = np.maximum(point, np.where(covered.kind == WHOLE, np.floor(covered.mean + 1e-9), covered.mean))
         # Stock covers the largest order. If it is most of the way to covering one more, it is made up to that.
         at = np.flatnonzero(batching.largest_order[stage] > 0)
-        order = batching.largest_order[stage[at]]
+        order = np.maximum(batching.largest_order_at(stage[at], level[at]), 1e-300)
         point[at] = np.maximum(point[at], order * np.maximum(np.ceil(point[at] / order - 0.5), 1))
 
         # With one customer or aligned reviews, demand comes in whole reviews and lots, and a part is of no use.
@@ -156,7 +163,7 @@ class OrderingRules:
         stage, lot = stage[at], batching.common_lot[stage[at]]
         periods = -(-tau[at] // batching.common_review[stage]) * batching.common_review[stage]
         variance = self._deviation(stage, service[at], periods) ** 2 + lot**2 / 12
-        needed = Distributions(demand.distribution[stage], demand.mean[stage] * periods, variance).quantile(z[at])
+        needed = Distributions(demand.distribution[stage], mean[at] * periods, variance).quantile(z[at])
         lots = np.ceil(needed / np.where(lot > 0, lot, 1) - 0.5)
         point[at] = np.maximum(point[at], np.where(lot > 0, lots * lot, needed))
         return point

@@ -1,0 +1,69 @@
+"""Demand to simulate for the coming year: the outlook, with errors as large and as lasting as those it measured.
+
+The variance of an item's total over n buckets is split into a·n from independent days, and b·n² from a drift in its
+level. They are matched to the measured curve at one bucket, and at the item's cumulative lead time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.aliases import Floats
+from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.demand.outlook.sales import ratio
+from stagestock.model.dated_stock import HORIZON_DAYS
+from stagestock.model.scenario import Scenario
+from stagestock.simulation.demand import Drift
+from stagestock.stock.dated.windows import Pooling, item_demand, with_raised_z
+from stagestock.stock.demand import given_demand
+
+LEAST_INDEPENDENT = 0.1
+"""At least this share of one bucket's variance comes from independent days."""
+LARGEST_DRIFT = 1.0
+"""The deviation of a drift is at most this many times the mean. Any more variance goes to the days."""
+
+
+class OutlookDemand(NamedTuple):
+    """The mean of demand and its independent deviation, by end item and period, with what else makes its errors."""
+
+    mean: Floats
+    std: Floats
+    drift: Drift
+    correlation: float
+    """One figure for all end items: the mean of those measured at the stages that they share."""
+
+    def repeated(self, periods: np.ndarray) -> "OutlookDemand":
+        """Return the demand of these periods, in the order given."""
+        drift = self.drift._replace(size=self.drift.size[:, periods])
+        return self._replace(mean=self.mean[:, periods], std=self.std[:, periods], drift=drift)
+
+
+def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
+    """Return the year's demand in the scenario's periods, or None if it does not plan on the outlook."""
+    if not (outlook := outlook_in_use(scenario)):
+        return None
+    demand, bucket = given_demand(scenario), outlook.bucket_periods
+    network, items = demand.network, item_demand(demand, outlook)
+    lead = np.maximum(network.cumulative_lead_time()[network.end_items] / bucket, 1)
+    last = np.minimum(lead.astype(np.int64), items.curve.shape[1] - 2)
+    before, after = (items.curve[np.arange(len(lead)), last + step] for step in (0, 1))
+    per_bucket = ((before + (lead - last) * (after - before)) / lead)[:, None]  # That is a + b·n, at the lead time.
+    lasting = ratio(per_bucket - 1, lead[:, None] - 1).clip(0, None)
+    lasting = np.minimum(lasting, (per_bucket - LEAST_INDEPENDENT).clip(0, None) / lead[:, None])
+    # Where z was raised for heavy tails, the deviation is raised alike, so that tuning keeps that margin.
+    nominal, raised = demand.item_z[network.end_items], with_raised_z(demand, outlook)[network.end_items]
+    variance = items.variance * (1 + (raised - nominal) / np.maximum(nominal, 1))[:, None] ** 2
+    drift = np.minimum(lasting * variance, (LARGEST_DRIFT * items.mean) ** 2)
+    independent = per_bucket * variance - drift * lead[:, None]
+    stretch = 2 * lead.max()
+    drift /= 1 - lead[:, None] / (3 * stretch)  # A window that spans two stretches varies less.
+    periods = np.arange(0, HORIZON_DAYS, outlook.forecast.buckets.days / bucket)
+    at = (periods // outlook.forecast.buckets.days).astype(np.int64)
+    shared = np.diff(demand.usage.start) > 1
+    weights = (demand.std * shared) ** 2
+    return OutlookDemand(
+        mean=items.mean[:, at] / bucket,
+        std=np.sqrt(np.maximum(independent, 0)[:, at] / bucket),
+        drift=Drift(np.sqrt(np.log1p(ratio(drift, items.mean**2)))[:, at], round(stretch * bucket)),
+        correlation=float(ratio(Pooling(demand, outlook).correlation @ weights, weights.sum())),
+    )

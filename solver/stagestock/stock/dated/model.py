@@ -1,0 +1,143 @@
+"""A stock model whose demand changes by date. Its stock and costs are means over the year's planning dates."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from stagestock.aliases import Floats, Ints, StageFunction
+from stagestock.compiling import compiled
+from stagestock.demand.outlook.choice import OutlookInUse
+from stagestock.model.dated_stock import DATES
+from stagestock.model.scenario import Settings
+from stagestock.stock.dated.windows import (
+    DATE_STEP,
+    Windows,
+    deviation_of,
+    fill_deviations,
+    fill_levels,
+    item_demand,
+    level_of,
+    stage_windows,
+    with_raised_z,
+)
+from stagestock.stock.demand import Demand
+from stagestock.stock.demand_bound import DemandBound
+from stagestock.stock.layout import CHUNK
+from stagestock.stock.stock_model import StockModel
+from stagestock.threads import raise_if_abandoned
+
+EVERY_DATE = np.arange(1, DATES + 1) * DATE_STEP
+SHORT_RUNS = 14
+"""At a capacity, every run of high demand up to this many periods is tried, and then one for each planning date."""
+
+
+class DatedBound(DemandBound):
+    """X for a window of the outlook: z deviations of its error."""
+
+    def __init__(self, windows: Windows, z: Floats) -> None:
+        self._windows, self._z = windows, z
+        self.steady_from = np.full(len(z), DATE_STEP)  # Each S has its own window.
+
+    def deviation(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        found = np.empty(len(stage))
+        fill_deviations(self._windows, stage, service, tau, found)
+        return found
+
+    def stock_and_bias(self, stage: Ints, service: Ints, tau: Ints) -> tuple[Floats, Floats | float]:
+        return self._z[stage] * self.deviation(stage, service, tau), 0.0
+
+
+class Limits(NamedTuple):
+    """By stage: the capacity, the year's mean demand and z. `runs` holds the lengths of the runs that are tried."""
+
+    capacity: Floats
+    mean: Floats
+    z: Floats
+    runs: Ints
+
+
+class DatedQueue:
+    """The stock under a capacity: B = max over n of D(τ + n) − c·n, with the outlook's demand bound D.
+
+    Ahead of a season that outruns the capacity, that includes all that must be made in advance.
+    """
+
+    def __init__(self, demand: Demand, windows: Windows, excess: DatedBound) -> None:
+        self.excess, self._windows = excess, windows
+        self.least_tau = np.zeros(demand.network.size, dtype=np.int64)
+        runs = np.union1d(np.arange(SHORT_RUNS), (np.arange(DATES + 1) * windows.date_spacing).astype(np.int64))
+        self._limits = Limits(demand.network.or_zero("capacity"), demand.mean, demand.z, runs)
+
+    def __call__(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """Return B less the mean demand over τ."""
+        stock = np.empty(len(stage))
+        _fill_queues(self._windows, self._limits, stage, service, tau, stock)
+        return stock
+
+
+class DatedStockModel(StockModel):
+    """The stock of every stage on each of the year's planning dates, for any constant service times."""
+
+    follows_dates = True
+    today = DATE_STEP
+
+    def __init__(self, demand: Demand, settings: Settings, outlook: OutlookInUse) -> None:
+        self.outlook, self.items = outlook, item_demand(demand, outlook)
+        self.windows = stage_windows(demand, outlook, self.items)
+        super().__init__(replace(demand, item_z=with_raised_z(demand, outlook)), settings, None)
+
+    def _make_bound(self) -> DatedBound:
+        return DatedBound(self.windows, self.demand.z)
+
+    def _make_queue(self) -> DatedQueue | None:
+        return DatedQueue(self.demand, self.windows, self._make_bound()) if self._has_capacity.any() else None
+
+    def _make_deviation(self) -> StageFunction:
+        return self._make_bound().deviation
+
+    def _make_level(self) -> StageFunction:
+        windows = self.windows
+
+        def level(stage: Ints, service: Ints, tau: Ints) -> Floats:
+            found = np.empty(len(stage))
+            fill_levels(windows, stage, service, tau, found)
+            return found
+
+        return level
+
+    def above_mean_by_date(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """Return [position, date]: the reorder point less the mean demand of its window."""
+        return self._over_dates(lambda by_date: by_date, stage, service, tau)
+
+    def above_mean(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        return self._over_dates(lambda by_date: by_date.mean(axis=1), stage, service, tau)
+
+    def safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        return self._over_dates(lambda by_date: np.maximum(by_date, 0).mean(axis=1), stage, service, tau)
+
+    def highest_safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        return self._over_dates(lambda by_date: by_date.max(axis=1, initial=0), stage, service, tau)
+
+    def _over_dates(self, reduce: Callable[[Floats], Floats], stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """Find the stock on every date for a few positions at a time, and join what `reduce` makes of each table."""
+        parts, at_once = [], 2 * CHUNK // DATES
+        for first in range(0, max(len(stage), 1), at_once):
+            raise_if_abandoned()
+            some = slice(first, first + at_once)
+            dated = np.repeat(stage[some], DATES), (service[some, None] + EVERY_DATE).ravel()
+            parts.append(reduce(super().above_mean(*dated, np.repeat(tau[some], DATES)).reshape(-1, DATES)))
+        return np.concatenate(parts)
+
+
+@compiled
+def _fill_queues(windows: Windows, limits: Limits, stage: Ints, service: Ints, tau: Ints, stock: Floats) -> None:
+    for cell in range(len(stock)):
+        j, dated, base = stage[cell], service[cell], 0.0
+        for run in limits.runs:
+            span = max(tau[cell], 0) + run
+            bound = limits.mean[j] * span * level_of(windows, j, dated, span)
+            bound += limits.z[j] * deviation_of(windows, j, dated, span)
+            base = max(base, bound - limits.capacity[j] * (span - tau[cell]))
+        stock[cell] = base - limits.mean[j] * tau[cell] * level_of(windows, j, dated, tau[cell])

@@ -1,0 +1,198 @@
+"""The mean and the deviation of the demand that a stage's stock must cover, on each planning date.
+
+This joins the timeline's model with that of evolving forecasts. As in the timeline, a window's mean and variance add up
+those of its periods. As with forecasts, a supplier sees demand early: its window of τ periods begins start = S + d
+periods after the date, where d is its distance from the end items. Its exposure is then G(start + τ) − G(start), with
+the error curve G that the outlook measured.
+
+The other parts of a stock model hand S on without reading it. So the date travels with it, as S + date × `DATE_STEP`.
+Dates count from 1, and a plain S stands for a date on which demand is at its mean for the year.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stagestock.aliases import Floats, Ints
+from stagestock.compiling import compiled
+from stagestock.demand.outlook.choice import OutlookInUse
+from stagestock.demand.outlook.sales import ratio, running
+from stagestock.limits import require_room
+from stagestock.model.columns import WHOLE
+from stagestock.model.dated_stock import DATES, DAYS_APART
+from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, z_for
+from stagestock.stock.demand import Demand
+from stagestock.stock.forecasts.revisions import distances
+
+DATE_STEP = 1 << 32
+
+
+class ItemDemand(NamedTuple):
+    """Outside demand by end item and bucket. Items that are not forecast are the same in every bucket."""
+
+    mean: Floats
+    variance: Floats
+    """Of the error of one bucket's forecast."""
+    curve: Floats
+    """[end item, n]: G(n), the variance over n buckets divided by that over one. It goes on as a straight line."""
+
+
+class Windows(NamedTuple):
+    """The demand on each stage. Tables are by stage and bucket, and are read by `read_between`."""
+
+    level: Floats
+    """The running total of mean demand, as a multiple of the year's mean."""
+    variance: Floats
+    """The running total of the variance of one bucket."""
+    curve: Floats
+    usual_variance: Floats
+    distance: Ints
+    bucket: float
+    """The periods in a bucket."""
+    date_spacing: float
+    """The periods from one date to the next."""
+    beta: float
+
+
+def with_raised_z(demand: Demand, outlook: OutlookInUse) -> Floats:
+    """Return each end item's safety factor, raised where the outlook's past errors had heavier tails."""
+    z, stages = demand.item_z.copy(), outlook.stages
+    z[stages] += outlook.forecast.raise_in_z(outlook.items, z[stages]) * (demand.distribution[stages] != WHOLE)
+    return z
+
+
+def item_demand(demand: Demand, outlook: OutlookInUse) -> ItemDemand:
+    """Return the end items' demand, far enough ahead for every window that begins within the year."""
+    network, forecast, bucket = demand.network, outlook.forecast, outlook.bucket_periods
+    items, year = network.end_items, forecast.buckets.year
+    has_capacity = not np.isnan(network.column("capacity")).all()
+    longest = network.cumulative_lead_time().max() + network.or_zero("fixed_service_time").max()
+    ahead = np.arange(int((1 + has_capacity) * DATES * DAYS_APART / forecast.buckets.days + longest / bucket) + 2)
+    require_room(2.0 * network.size * len(ahead))
+    ahead = np.where(ahead < year, ahead, year + ahead % year)
+    mean = np.repeat(demand.item_mean[items, None] * bucket, len(ahead), axis=1)
+    variance = np.repeat((demand.item_std[items, None] * bucket**demand.beta) ** 2, len(ahead), axis=1)
+    curve = np.tile(np.arange(float(forecast.curves.shape[1])), (len(items), 1))
+
+    # The figures in `demand` are the year's means, with any factors applied. Only the shape is the outlook's.
+    rows, future = np.searchsorted(items, outlook.stages), forecast.mean[outlook.items]
+    mean[rows] *= ratio(future, future[:, :year].mean(axis=1, keepdims=True))[:, ahead]
+    measured = np.isnan(network.column("demand_std")[outlook.stages])
+    rows, chosen = rows[measured], outlook.items[measured]
+    scale, curves = forecast.scale(chosen), forecast.curves[chosen]
+    variance[rows] *= ratio(scale, np.sqrt(scale[:, :year]).mean(axis=1, keepdims=True) ** 2)[:, ahead]
+    curve[rows] = np.where(curves[:, 1:2] > 0, ratio(curves, curves[:, 1:2]), curve[rows])
+    # A fill rate has no z to raise, so the deviation takes the raise that the usual service level would get.
+    z = np.full(len(chosen), z_for(DEFAULT_SERVICE_LEVEL))
+    by_fill_rate = ~np.isnan(demand.item_fill_rate[items[rows]]) & (demand.distribution[items[rows]] != WHOLE)
+    variance[rows] *= (1 + by_fill_rate * forecast.raise_in_z(chosen, z) / z)[:, None] ** 2
+    return ItemDemand(mean, variance, curve)
+
+
+class Pooling:
+    """Adds up the end items' variances at each stage.
+
+    The outlook's items move together as their past errors did, unless the settings give a pooling or a correlation.
+    """
+
+    def __init__(self, demand: Demand, outlook: OutlookInUse) -> None:
+        from scipy.sparse import csr_array  # Slow to import.
+
+        usage, items = demand.usage, demand.network.end_items
+        columns = np.searchsorted(items, usage.item)
+        self.usage: Any = csr_array((usage.units, columns, usage.start), (demand.network.size, len(items)))
+        self._power, self._moves_with_others = demand.pooling, np.ones(len(items))
+        self.correlation = np.full(demand.network.size, demand.correlation)
+        """By stage: the one correlation between its end items that gives their summed errors their variance."""
+        if demand.pooling == 2 and not demand.correlation:
+            self._moves_with_others[:] = np.isin(items, outlook.stages)
+            errors = np.zeros((len(items), outlook.forecast.past_errors.shape[1]), dtype=np.float32)
+            errors[np.searchsorted(items, outlook.stages)] = outlook.forecast.past_errors[outlook.items]
+            shared = np.flatnonzero(np.diff(usage.start) > 1)
+            self.correlation[shared] = common_correlations(self.usage[shared], errors, outlook.forecast.past_windows)
+
+    def __call__(self, variance: Floats) -> Floats:
+        """Return the stages' variances from the end items'. The second axis is kept."""
+        pooled = self.usage.power(self._power) @ variance ** (self._power / 2)
+        if len(at := np.flatnonzero(self.correlation)):
+            usage, moving = self.usage[at], variance * self._moves_with_others[:, None]
+            pooled[at] += self.correlation[at, None] * ((usage @ np.sqrt(moving)) ** 2 - usage.power(2) @ moving)
+        return np.maximum(pooled, 0) ** (2 / self._power)
+
+
+def common_correlations(usage: Any, errors: np.ndarray, windows: float) -> Floats:
+    """Return, for each row of a sparse table of usage, the correlation that gives the summed errors their variance."""
+    sizes = np.linalg.norm(errors.astype(np.float64), axis=1)
+    apart, as_one, summed = usage.power(2) @ sizes**2, (usage @ sizes) ** 2, ((usage @ errors) ** 2).sum(axis=1)
+    excess = np.maximum(ratio(summed, apart) - 1, 0)
+    # Independent errors give an excess whose variance is 2 / windows. So much of it is taken to be chance.
+    excess *= np.maximum(1 - ratio(np.array(2 / windows), excess**2, 1.0), 0)
+    return np.minimum(ratio(excess * apart, as_one - apart), 1)
+
+
+def stage_windows(demand: Demand, outlook: OutlookInUse, items: ItemDemand) -> Windows:
+    """Return the demand on each stage, from that of its end items."""
+    pool, usage, bucket = Pooling(demand, outlook), demand.usage, outlook.bucket_periods
+    usual = np.sqrt(items.variance[:, : outlook.forecast.buckets.year]).mean(axis=1, keepdims=True) ** 2
+    usual_variance = pool(usual)
+    # End items at different distances count as one, at their mean distance by variance.
+    weight = usage.units**2 * usual[np.searchsorted(demand.network.end_items, usage.item), 0] + 1e-300
+    total, weights = (np.add.reduceat(each, usage.start[:-1]) for each in (weight * distances(demand.network), weight))
+    return Windows(
+        level=running(ratio(pool.usage @ items.mean, bucket * demand.mean[:, None])),
+        variance=running(pool(items.variance)),
+        curve=ratio(pool(usual * items.curve), usual_variance),
+        usual_variance=np.ascontiguousarray(usual_variance[:, 0]),
+        distance=(total / weights).round().astype(np.int64),
+        bucket=bucket,
+        date_spacing=DAYS_APART * bucket / outlook.forecast.buckets.days,
+        beta=demand.beta,
+    )
+
+
+@compiled
+def read_between(table: Floats, row: int, place: float) -> float:
+    """Return a row's value at a fractional position. Past its end, the row goes on as a straight line."""
+    before = min(int(place), table.shape[1] - 2)
+    return table[row, before] + (place - before) * (table[row, before + 1] - table[row, before])
+
+
+@compiled
+def _window_mean(windows: Windows, totals: Floats, j: int, dated_service: int, tau: int) -> float:
+    """Return the mean over a window of what `totals` adds up. A window of no length counts as one period."""
+    start = max(dated_service % DATE_STEP + windows.distance[j], 0)
+    first = ((dated_service // DATE_STEP - 1) * windows.date_spacing + start) / windows.bucket
+    length = max(tau, 1) / windows.bucket
+    return max(read_between(totals, j, first + length) - read_between(totals, j, first), 0.0) / length
+
+
+@compiled
+def level_of(windows: Windows, j: int, dated_service: int, tau: int) -> float:
+    """Return the window's mean demand as a multiple of the year's."""
+    return 1.0 if dated_service < DATE_STEP else _window_mean(windows, windows.level, j, dated_service, tau)
+
+
+@compiled
+def deviation_of(windows: Windows, j: int, dated_service: int, tau: int) -> float:
+    """Return the deviation of what the stage must cover in the window."""
+    if tau <= 0:
+        return 0.0
+    variance = windows.usual_variance[j]
+    if dated_service >= DATE_STEP:
+        variance = _window_mean(windows, windows.variance, j, dated_service, tau)
+    start = max(dated_service % DATE_STEP + windows.distance[j], 0) / windows.bucket
+    later = read_between(windows.curve, j, start + tau / windows.bucket)
+    exposure = max(later - read_between(windows.curve, j, start), 0.0)
+    return np.sqrt(variance * exposure) if windows.beta == 0.5 else np.sqrt(variance) * exposure**windows.beta
+
+
+@compiled
+def fill_levels(windows: Windows, stage: Ints, service: Ints, tau: Ints, out: Floats) -> None:
+    for cell in range(len(out)):
+        out[cell] = level_of(windows, stage[cell], service[cell], tau[cell])
+
+
+@compiled
+def fill_deviations(windows: Windows, stage: Ints, service: Ints, tau: Ints, out: Floats) -> None:
+    for cell in range(len(out)):
+        out[cell] = deviation_of(windows, stage[cell], service[cell], tau[cell])
