@@ -1,5 +1,6 @@
 """Where in a supply chain to hold safety stock, and how much."""
 
+from stagestock.analysis.demand_outlook.result import Outlook, outlook
 from stagestock.analysis.partners.split_costs import SplitCosts, split_costs
 from stagestock.analysis.phases.policies import Policy, Timeline
 from stagestock.analysis.phases.timeline import timeline
@@ -15,6 +16,8 @@ from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Scenario, Settings, Stage
 from stagestock.parameters.table import planning_parameters
 from stagestock.planning.solving import solve
+from stagestock.replaying.replayer import replay
+from stagestock.replaying.results import Replay
 from stagestock.simulation.results import Simulation
 from stagestock.simulation.simulator import simulate
 from stagestock.simulation.trial import Trial
@@ -29,12 +32,14 @@ __all__ = [
     "Fault",
     "ForecastRecord",
     "InputError",
+    "Outlook",
     "Phase",
     "PhaseDemand",
     "Plan",
     "Policy",
     "Question",
     "Ranking",
+    "Replay",
     "Scenario",
     "Settings",
     "Simulation",
@@ -51,8 +56,10 @@ __all__ = [
     "from_frames",
     "from_networkx",
     "load",
+    "outlook",
     "planning_parameters",
     "rank_improvements",
+    "replay",
     "save",
     "simulate",
     "solve",

@@ -1,0 +1,182 @@
+"""Planning at each past date, and joining the plans' reorder points into one run."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from stagestock.aliases import Floats, Steps
+from stagestock.days import in_days
+from stagestock.demand.history import typed_history
+from stagestock.demand.outlook.choice import dates_ahead
+from stagestock.errors import InputError, WarningText, listed
+from stagestock.model.network import network_of
+from stagestock.model.outlook_rules import wants_outlook
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario
+from stagestock.parameters.schedule import by_day, parts_of
+from stagestock.parameters.stages import StageParameters, stage_parameters
+from stagestock.planning.solving import TIME_LIMIT, Solver
+from stagestock.replaying.past import past_scenarios, span_of
+from stagestock.replaying.results import AVERAGE, CURRENT, OUTLOOK, Replay
+from stagestock.replaying.scoring import RealDemand, score
+from stagestock.simulation.erp import as_an_erp_runs, nightly_schedule
+from stagestock.simulation.schedule import Schedule
+from stagestock.stock.phases.demand import phase_demands
+from stagestock.threads import ahead_if_slow
+from stagestock.tuning.studies import todays_plan
+from stagestock.validation import require_valid
+
+Stretch = tuple[StageParameters, Floats]
+"""One plan's parameters on its first day, and its reorder points by stage and day until the next plan."""
+
+
+def replay(
+    scenario: Scenario,
+    *,
+    periods: int | None = None,
+    every: int | None = None,
+    compare: bool = True,
+    time_limit: float = TIME_LIMIT,
+    progress: Steps | None = None,
+) -> Replay:
+    """Plan at past dates on what was known then, and meet the demand that really followed.
+
+    Each plan's exported reorder points hold until the next is made. They are played through the network, under the
+    rules of an ERP system's nightly run, with nothing expedited.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        A scenario with a demand history, and no phases.
+    periods : int, optional
+        How many of the history's last periods to count. The default is a year, or less if the history is short.
+    every : int, optional
+        The periods from one plan to the next. The default gives about 12 plans.
+    compare : bool, default True
+        If false, only the scenario's own way of planning is replayed.
+    time_limit : float
+        The seconds allowed for solving, shared among the plans.
+    progress : callable, optional
+        Called with the planning dates done, and their number. It may raise to stop the work.
+
+    Returns
+    -------
+    Replay
+        The service, fill rate and stock of planning on the outlook, on the average, and with today's parameters.
+
+    Raises
+    ------
+    InputError
+        If the scenario cannot be solved, or has too little history.
+
+    Examples
+    --------
+    >>> from stagestock import DemandRecord, Scenario, Settings, Stage, replay
+    >>> growing = [DemandRecord("Shop", week, 100 + 2 * week + 9 * (week % 3)) for week in range(1, 105)]
+    >>> shop = Scenario([Stage("Shop", 4, cost_added=5)], demand_history=growing, settings=Settings(period="week"))
+    >>> policies = replay(shop).policies
+    >>> policies["outlook"].service > 0.9, policies["average"].service < 0.5
+    (True, True)
+    """
+    require_valid(scenario)
+    span, chosen = span_of(scenario, periods, every), OUTLOOK if wants_outlook(scenario) else AVERAGE
+    planners = _planners(scenario, Solver(time_limit / (2 * len(span.planned_at))))
+    planners = planners if compare else {chosen: planners[chosen]}
+    real, failures = RealDemand(scenario, span), {}
+    lasts = np.diff([*span.planned_at, span.end]) * real.entry_days
+    stretches: dict[str, list[Stretch]] = {name: [] for name in planners}
+
+    def plan_at(date: tuple[Scenario, int]) -> dict[str, Stretch]:
+        found = {}
+        for name, planner in planners.items():
+            try:
+                found[name] = _stretch(planner(date[0]), date[1])
+            except InputError as error:
+                if name == chosen:
+                    raise
+                failures[name] = error.faults[0].message
+        return found
+
+    def report() -> None:
+        if progress:
+            progress(len(stretches[chosen]), len(lasts))
+
+    for found in ahead_if_slow(plan_at, zip(past_scenarios(scenario, span), lasts.tolist(), strict=True), report):
+        for name, stretch in found.items():
+            stretches[name].append(stretch)
+        report()
+    schedules = {name: _joined(scenario, each, real) for name, each in stretches.items() if name not in failures}
+    history, network = typed_history(scenario), schedules[chosen].network
+    items, target = network.end_items[real.shown], schedules[chosen].target
+    left_out = (WarningText(f"The {name} policy had no plan at some date. {why}") for name, why in failures.items())
+    return Replay(
+        policies={name: score(schedule, real) for name, schedule in schedules.items()},
+        chosen=chosen,
+        target=float(np.average(target[network.end_items], weights=real.weight)),
+        planned_in=tuple(history.first_period + entry * history.step for entry in span.planned_at),
+        counted_from=history.first_period + span.counted_from * history.step,
+        counted_to=history.first_period + span.end * history.step - 1,
+        days=dates_ahead(scenario, range(real.lead_in - real.days, 0)),
+        stages=tuple(network.names[j] for j in items.tolist()),
+        item_target=target[items],
+        target_is_fill_rate=schedules[chosen].target_is_fill_rate[items],
+        notices=(*_notices(scenario, real), *left_out),
+    )
+
+
+def _planners(scenario: Scenario, solver: Solver) -> dict[str, Callable[[Scenario], Plan]]:
+    """Return each way of planning that the scenario allows, as a function of the scenario at a past date."""
+
+    def on_the_outlook(past: Scenario) -> Plan:
+        return solver.solve(past.with_settings(outlook="fitted"))
+
+    def on_the_average(past: Scenario) -> Plan:
+        return solver.solve(past.with_settings(outlook="average"))
+
+    def as_today(past: Scenario) -> Plan:
+        plan = on_the_average(past)
+        return todays_plan(past.with_settings(outlook="average"), plan) or plan
+
+    planners: dict[str, Callable[[Scenario], Plan]] = {}
+    if wants_outlook(scenario.with_settings(outlook="fitted")):
+        planners[OUTLOOK] = on_the_outlook
+    planners[AVERAGE] = on_the_average
+    network = network_of(scenario)
+    if not np.isnan([network.column("current_stock"), network.column("current_reorder_point")]).all():
+        planners[CURRENT] = as_today
+    return planners
+
+
+def _stretch(plan: Plan, days: int) -> Stretch:
+    parts = parts_of(plan, days)
+    parameters = list(map(stage_parameters, parts))
+    return parameters[0], by_day(parts, parameters, days)[0]
+
+
+def _joined(scenario: Scenario, stretches: list[Stretch], real: RealDemand) -> Schedule:
+    """Return the schedule in which each plan takes over from the one before. The latest gives the ordering rules."""
+    scenario = as_an_erp_runs(scenario)
+    parameters, points = [each for each, _ in reversed(stretches)], np.hstack([each for _, each in stretches])
+    schedule = nightly_schedule(scenario, parameters, points, phase_demands(in_days(scenario)), [real.days])
+    return replace(schedule, actual_demand=real.sold)
+
+
+def _notices(scenario: Scenario, real: RealDemand) -> Iterator[str]:
+    network, history = network_of(scenario), typed_history(scenario)
+    yield (
+        "Each plan saw only the sales before its date. Its reorder points were played as exported, in a run every "
+        "night, with nothing expedited. Lead times, costs and targets are today's."
+    )
+    if real.entry_days > 1:
+        yield f"The history does not show how sales fell within {real.entry_days} days, so they were divided at random."
+    if drawn := network.named(network.is_end_item & ~network.has_history):
+        yield f"There is no history for {listed(drawn)}, so demand was drawn there, and its service does not count."
+    if typed := network.named(network.has_history & ~np.isnan(network.column("demand_mean"))):
+        yield WarningText(f"Today's typed demand was used at every date for {listed(typed)}, which flatters the plans.")
+    if new := int((real.weight[real.shown] == 0).sum()):
+        yield f"{new:,} of the {len(real.shown):,} end items sold too late, or with too many gaps, to count."
+    if len(history.future.item) or not np.isnan(history.forecast).all():
+        yield "The files do not say when your past forecasts were made, so the replay planned on the outlook's own."
+    if scenario.settings.tuning != "none":
+        yield "The model's plans were replayed, and not stock that is tuned by simulation."
