@@ -140,6 +140,20 @@ def test_numbered_weeks_go_on_from_the_sales(load):
     assert figures(scenario) == SOLD + PLANNED
 
 
+def test_months_without_years_in_two_tables_are_refused(load):
+    with pytest.raises(InputError, match="without a year"):
+        load(items=MONTHLY_ITEMS, sales="Item,Oct,Nov,Dec\nA,1,2,3", forecast="Item,Jan,Feb,Mar\nA,4,5,6")
+
+
+def test_a_version_that_only_labels_each_forecast_raises_no_question(load):
+    sales = "Item,Month,Actual,Forecast,Forecast version\nA,2025-11,3,4,October\nA,2025-12,5,6,November"
+    assert figures(load(items=MONTHLY_ITEMS, sales=sales)) == [(1, 3, 4), (2, 5, 6)]
+
+
+def test_an_empty_forecast_table_does_no_harm(load):
+    assert figures(load(items=MONTHLY_ITEMS, sales=SALES, forecast="Item,Month,Forecast")) == SOLD
+
+
 def test_earlier_answers_still_make_a_forecast_stand_in_for_sales(load):
     answers = {"file:forecast": "history", "history:Forecast": "quantity"}
     assert figures(load(answers, items=MONTHLY_ITEMS, forecast=SALES.replace("Quantity", "Forecast"))) == SOLD

@@ -30,8 +30,16 @@ def find_version_columns(sheet: Sheet) -> None:
     """Give the meaning "status" to the columns that tell actuals from forecasts, or one version from another."""
     for position in [*sheet.unexplained(), *sheet.guessed("forecast")]:
         header = spelled_out(sheet.headers[position])
-        if VERSION.search(header) or _marks_forecasts(sheet, position):
+        if (VERSION.search(header) and not _only_labels_forecasts(sheet)) or _marks_forecasts(sheet, position):
             sheet.infer(position, "status")
+
+
+def _only_labels_forecasts(sheet: Sheet) -> bool:
+    """Return whether each item and period has one row, with its actual and forecast, so that no versions compete."""
+    if not (sheet.has("quantity") and sheet.has("forecast")):
+        return False
+    rows = list(zip(*map(sheet.cells, sheet.positions("item", "location", "period", "year")), strict=True))
+    return len(set(rows)) == len(rows)
 
 
 def _marks_forecasts(sheet: Sheet, position: int) -> bool:

@@ -68,7 +68,7 @@ def forecasts_by_slot(forecasts: Sequence[Forecast], numbering: Numbering, perio
     for forecast in forecasts:
         lines, rows = forecast.lines, forecast.rows
         if numbering.calendar:
-            found = _dated_pieces(forecast, numbering.calendar, log)
+            found = _dated_pieces(forecast, numbering.calendar, alone, log)
         else:
             found = _numbered_pieces(forecast, numbering, period, alone, log)
         pieces = pd.DataFrame(found, columns=["period", "slot", "share"]).astype({"period": int, "slot": int})
@@ -121,11 +121,12 @@ def _spacing(forecast: Forecast, usual: str) -> str:
     return spacing_of(days)
 
 
-def _dated_pieces(forecast: Forecast, calendar: Calendar, log: Log) -> list[Piece]:
+def _dated_pieces(forecast: Forecast, calendar: Calendar, alone: bool, log: Log) -> list[Piece]:
     """Return the slots of a dated forecast. Where its periods are not the history's, they are shared out by days."""
     source, days = forecast.lines.grid.source, list(map(date.fromordinal, forecast.periods))
-    if lacks_year(days[0]) != lacks_year(calendar.start):
-        message = "Either the forecast or the sales name their months without a year, so the two cannot be lined up."
+    apart_from_sales = not alone and forecast.lines.planned[forecast.lines.wanted].all()
+    if apart_from_sales and (lacks_year(days[0]) or lacks_year(calendar.start)):
+        message = "The forecast or the sales name their months without a year, so the two cannot be lined up."
         log.fault(source, message, "Add the year to each month, as in Jan 2026.", code=FaultCode.AMBIGUOUS)
         return []
     spacing = _spacing(forecast, calendar.unit)

@@ -76,6 +76,7 @@ def read_history(
     """
     import pandas as pd  # Slow to import, and clean tables do without it.
 
+    tables = [lines for lines in tables if lines.wanted.any()] or tables[:1]  # A bare header has no kind of period.
     kinds = {lines.dated for lines in tables} | ({bool(earlier[0].numbering.calendar)} if earlier else set())
     if len(kinds) > 1:
         message = "Some of these tables give dates, and others give period numbers."

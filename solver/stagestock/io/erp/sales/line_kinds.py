@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def apply_status(column: FactorizedColumn, grid: Grid, header: str, figures: Fig
     A return gets the opposite sign to a sale. The quantity of a forecast line moves to `figures.forecast`, and that of
     a line of lost sales to `figures.lost`.
     """
-    quantity, texts = figures.quantity, [as_text(cell).strip() for cell in column.cells]
+    quantity, texts = figures.quantity, [normalize("NFC", as_text(cell).strip()) for cell in column.cells]
     kinds = _kinds(texts, header, bool(figures.planned.all()), grid.place(None, header), log)
     returned, planned, lost, unwanted = (
         column.mapped([its == kind for its in kinds], bool) for kind in ("return", "forecast", "lost", "other")
