@@ -42,7 +42,7 @@ def test_the_command_examples_run():
 
 
 def test_the_csv_example_loads():
-    [content] = blocks(ROOT / "docs/input.md", "csv")
+    content = blocks(ROOT / "docs/input.md", "csv")[0]
     Path("a.csv").write_text(content)
     assert len(stagestock.load("a.csv").arcs) == 2
 

@@ -101,7 +101,7 @@ def test_weekly_and_monthly_entries_are_scaled_to_days():
         (text, 300.5 / 30) for text in (monthly, compact)
     ]
     for text, mean in cases:
-        scenario = read(text, scenario=five_stages())
+        scenario = read(text, scenario=five_stages()).with_settings(outlook="average")
         assert with_fitted_demand(scenario, fit_demand(scenario), None).stage("1").demand_mean == pytest.approx(
             mean, 1e-5
         )

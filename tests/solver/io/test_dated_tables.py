@@ -11,6 +11,7 @@ import stagestock
 from stagestock import DemandRecord, InputError, Settings
 from stagestock.io import File, ReadOptions, merge_files, read_files, template_bytes
 from stagestock.model import date_of
+from stagestock_ui.cli.options import load_scenario
 
 STAGES = "stage,lead_time,cost_added,demand_mean,demand_std\nShop,2,5,10,2"
 WEEKS = ["2026-01-05", "2026-01-12", "2026-01-19"]
@@ -96,6 +97,14 @@ def test_each_record_lies_at_its_date(period, frequency):
 def test_a_week_ending_date_is_the_last_day():
     scenario = read(sales="Item,Week ending,Quantity\nShop,2026-01-11,3\nShop,2026-01-18,4")
     assert scenario.settings.history_start == "2026-01-05"
+
+
+def test_the_flag_overrides_the_outlook(tmp_path):
+    (tmp_path / "stages.csv").write_text(STAGES)
+    (tmp_path / "sales.csv").write_text(history(WEEKS))
+    assert outlook(load_scenario([tmp_path], outlook="average")) == ("average", WEEKS[0])
+    with pytest.raises(InputError, match=r"--outlook.*average, fitted"):
+        load_scenario([tmp_path], outlook="best")
 
 
 def test_frames_are_fitted_unless_settings_are_given():

@@ -24,7 +24,7 @@ def with_column(text, header, *cells):
 
 
 def mean(scenario, name="Gasket"):
-    return solve(scenario).stage(name).demand_mean
+    return solve(scenario.with_settings(outlook="average")).stage(name).demand_mean
 
 
 @pytest.mark.parametrize("header", ["Offset (days)", "Valid for series", "Attrition scrap code", "Parent plant item"])
@@ -153,7 +153,7 @@ def test_returns_and_cancellations(load):
 
 def test_an_item_with_little_history_gets_a_cautious_figure(load):
     lines = "Item,Date,Qty\nOld,2026-01-01,5\nNew,2026-03-02,10\nNew,2026-03-03,10"
-    plan = solve(load(items="Item,Lead time,Cost\nOld,4,1\nNew,4,1", lines=lines))
+    plan = solve(load(items="Item,Lead time,Cost\nOld,4,1\nNew,4,1", lines=lines).with_settings(outlook="average"))
     assert plan.stage("New").safety_stock == pytest.approx(1.6448536 * 10 * 2)
     assert "“New” has fewer than 12" in plan.warnings[0]
 

@@ -40,7 +40,7 @@ def test_each_sample(name):
             return
         [question] = caught.value.questions
         answers = {question.key: MEANT[name]}
-    scenario = stagestock.load(SAMPLES / name, answers=answers)
+    scenario = stagestock.load(SAMPLES / name, answers=answers).with_settings(outlook="average")
     if case["rule"] == "warn":
         assert case["names"] in stagestock.solve(scenario).warnings[0]
         scenario = scenario.with_stage(case["stage"], demand_mean=None, demand_std=None)
@@ -75,7 +75,7 @@ def test_adventureworks(data):
 
 def test_real_order_lines(data, tmp_path):
     """The Online Retail data set of Chen and others (UCI Machine Learning Repository, CC BY 4.0)."""
-    scenario = stagestock.load(data / "online-retail/retail.zip")
+    scenario = stagestock.load(data / "online-retail/retail.zip").with_settings(outlook="average")
     plan = stagestock.solve(scenario.with_settings(distribution="normal"))
     assert plan.optimal
     assert plan.stage("10125").demand_mean == pytest.approx(3.465, abs=5e-4)
@@ -103,7 +103,7 @@ def test_real_order_lines(data, tmp_path):
 def test_the_invented_company_as_files_workbook_and_parquet(tmp_path):
     company = example("garden_tools")
     assert (len({s.item for s in company.stages}), len({s.location for s in company.stages})) == (40, 15)
-    [warning] = stagestock.solve(company).warnings
+    [warning] = stagestock.solve(company.with_settings(outlook="average")).warnings
     assert "“Garden cart @ Truro”. Such an item is ordered on demand" in warning
     (tmp_path / "template.xlsx").write_bytes(exports_template(COMPANY_EXPORTS))
     (tmp_path / "parquet").mkdir()

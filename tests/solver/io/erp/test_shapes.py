@@ -225,4 +225,4 @@ def test_items_at_locations(seed):
     tables.append(
         history_table(rng, sold) if rng.random() < 0.7 else [["Item", "Warehouse", *rng.choice(DEMAND)], *typed]
     )
-    assert_same_plan(read(rng, tables), Scenario(stages, arcs))
+    assert_same_plan(read(rng, tables).with_settings(outlook="average"), Scenario(stages, arcs))
