@@ -31,6 +31,8 @@ class OutlookDemand(NamedTuple):
     drift: Drift
     correlation: float
     """One figure for all end items: the mean of those measured at the stages that they share."""
+    year: int
+    """The periods after which the season repeats."""
 
     def repeated(self, periods: np.ndarray) -> "OutlookDemand":
         """Return the demand of these periods, in the order given."""
@@ -66,4 +68,5 @@ def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
         std=np.sqrt(np.maximum(independent, 0)[:, at] / bucket),
         drift=Drift(np.sqrt(np.log1p(ratio(drift, items.mean**2)))[:, at], round(stretch * bucket)),
         correlation=float(ratio(Pooling(demand, outlook).correlation @ weights, weights.sum())),
+        year=min(round(outlook.forecast.buckets.year * bucket), len(at)),
     )

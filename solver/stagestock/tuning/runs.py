@@ -1,6 +1,7 @@
 """The long simulation runs on which one phase's base stocks are tuned, and then evaluated."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.simulation import engine
 from stagestock.simulation.delivery import Delivery, play_for_delivery, summarise_delivery
-from stagestock.simulation.schedule import steady_schedule
+from stagestock.simulation.outlook_demand import OutlookDemand
+from stagestock.simulation.schedule import Schedule, steady_schedule
 from stagestock.simulation.simulator import Simulator
 from stagestock.simulation.trial import Trial
 from stagestock.threads import ahead
@@ -30,6 +32,8 @@ class TuningRuns(Simulator):
     def __init__(self, scenario: Scenario, plan: Plan, demand: str, seed: int) -> None:
         schedule = steady_schedule(scenario, plan)
         periods = max(min(PERIODS, MOST_STAGE_PERIODS // len(plan.columns)), 2 * schedule.warm_up())
+        if schedule.outlook:
+            schedule = _repeating_the_year(schedule, schedule.outlook, periods)
         super().__init__(schedule, Trial(periods=periods, seed=seed, demand=demand, phase=plan.phase), resample=True)
 
     def orders_of(self, stream: int, number: int) -> engine.Orders:
@@ -48,3 +52,10 @@ class TuningRuns(Simulator):
                 tick()
 
         return summarise_delivery(self, played())
+
+
+def _repeating_the_year(schedule: Schedule, outlook: OutlookDemand, periods: int) -> Schedule:
+    """Return a schedule on the outlook with its year repeated, to last about so many periods."""
+    days = np.tile(np.arange(outlook.year), max(round(periods / outlook.year), 1))
+    changes = None if schedule.reorder_point_changes is None else schedule.reorder_point_changes[:, days]
+    return replace(schedule, lengths=[len(days)], outlook=outlook.repeated(days), reorder_point_changes=changes)

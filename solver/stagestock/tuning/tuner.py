@@ -23,6 +23,7 @@ from stagestock.simulation.delivery import Delivery, mean_over_phases, replicati
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
 from stagestock.stock.stock_model import StockModel
+from stagestock.tuning.dated import for_a_repeating_year, moved
 from stagestock.tuning.descent import BaseStockBounds, Descent
 from stagestock.tuning.runs import TuningRuns
 
@@ -165,21 +166,31 @@ class Tuner:
     def tune_phase(self, model: StockModel, plan: Plan, report: Callable[[float], None]) -> TunedPlan:
         """Tune one phase's plan. `report` is called with the share of the work that is done."""
         start = with_service_times(model, plan, model.network.has_customers) if self.spread else plan
-        runs = TuningRuns(self.scenario, start, self.demand, self.seed)
         steps = max(round((STEPS_TO_SPREAD if self.spread else STEPS) * self.effort**0.5), 8)
         most_runs = max(round(replication_count(model.network, CALIBRATION_EFFORT * self.effort)), 4)
-        ticks = count(1)
+        ticks, all_steps = count(1), steps * 3 // 2 if start.dated else steps
 
         def tick() -> None:
-            report(min(next(ticks) / (steps + most_runs * 4 // 3), 1))
+            report(min(next(ticks) / (all_steps + most_runs * 4 // 3), 1))
 
+        if start.dated:
+            runs = self._runs(model, start)
+            descent = Descent(runs, _base_stock_bounds(model, runs), model.holding_cost)
+            descent.descend(steps, tick)
+            start = moved(model, start, descent.base_stock - runs.base_stock[:, 0], in_proportion=True)
+            steps = max(steps // 2, 8)
+        runs = self._runs(model, start)
         descent = Descent(runs, _base_stock_bounds(model, runs), model.holding_cost)
         runs_wanted = math.ceil(self.effort * descent.descend(steps, tick))
         calibration_runs = min(max(runs_wanted, most_runs // 3, 4), most_runs)
         descent.calibrate(calibration_runs, tick)
         delivery = runs.evaluate_out_of_sample(descent.base_stock, max(calibration_runs // 4, 6), tick)
-        untuned = TuningRuns(self.scenario, plan, self.demand, self.seed) if self.spread else runs
-        stages = _tuned_stages(start, descent.base_stock[model.network.number], delivery)
+        untuned = runs if start is plan else self._runs(model, plan)
+        base_stock = descent.base_stock[model.network.number]
+        if start.dated:
+            start = moved(model, start, descent.base_stock - runs.base_stock[:, 0], in_proportion=False)
+            base_stock = start.columns.base_stock
+        stages = _tuned_stages(start, base_stock, delivery)
         kept = (notice for notice in plan.notices if not isinstance(notice, ShortfallWarning))
         return TunedPlan(
             stages=stages,
@@ -189,16 +200,22 @@ class Tuner:
             solve_seconds=0.0,
             notices=(*kept, *self._notices(runs, delivery)),
             phase=plan.phase,
+            dated=start.dated,
             inputs=plan.inputs,
             delivery=delivery,
             model_delivery=untuned.evaluate_out_of_sample(untuned.base_stock, max(calibration_runs // 12, 4), tick),
             spread=self.spread,
         )
 
+    def _runs(self, model: StockModel, plan: Plan) -> TuningRuns:
+        return TuningRuns(self.scenario, for_a_repeating_year(self.scenario, model, plan), self.demand, self.seed)
+
     def _notices(self, runs: TuningRuns, delivery: Delivery) -> Iterator[str]:
         settings = self.scenario.settings
         kinds = {"own": "each end item's own distribution", "history": "the history"}
         kind = kinds.get(self.demand, f"{self.demand} demand")
+        if runs.schedule.outlook:
+            kind = "demand drawn around the outlook"
         if settings.uses_forecast:
             kind = "the forecast's normal revisions"
         yield (
@@ -239,14 +256,13 @@ def with_service_times(model: StockModel, plan: Plan, from_stock: Flags) -> Plan
 
 
 def _base_stock_bounds(model: StockModel, runs: TuningRuns) -> BaseStockBounds:
-    network, demand, base, tau = (
-        model.network,
-        model.demand,
-        runs.base_stock[:, 0],
-        runs.schedule.net_replenishment_time,
-    )
+    network, demand, schedule = model.network, model.demand, runs.schedule
+    base, tau = runs.base_stock[:, 0], schedule.net_replenishment_time
     expected = demand.mean * tau
-    scale = np.maximum(demand.std * demand.exposure(tau) ** 0.5, (base - expected) / np.maximum(demand.z, 1))
+    spare = base - expected
+    if schedule.outlook:  # The base stock is that of the first day, and a limit must hold on every day.
+        expected, spare = base - schedule.safety_stock.max(axis=1), schedule.safety_stock.mean(axis=1)
+    scale = np.maximum(demand.std * demand.exposure(tau) ** 0.5, spare / np.maximum(demand.z, 1))
     most = np.maximum(expected + model.backlog + safety_stock_limits(network, slack=0), 0)
     return BaseStockBounds(highest=np.where(network.no_stock, np.minimum(base, most), most), step_scale=scale)
 
@@ -257,6 +273,7 @@ def _tuned_stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StageP
         # Whatever of the model's base stock was not safety stock is mean demand, or a censored backlog.
         used = row.demand_mean * row.net_replenishment_time
         used = row.base_stock - row.safety_stock if row.safety_stock else max(row.base_stock, used)
+        safety = row.safety_stock if start.dated else max(point - used, 0.0)
         cost = row.holding_cost * (stock - row.cycle_stock)
-        stages.append(replace(row, base_stock=point, safety_stock=max(point - used, 0.0), cost=cost))
+        stages.append(replace(row, base_stock=point, safety_stock=safety, cost=cost))
     return tuple(stages)
