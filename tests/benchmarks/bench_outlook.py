@@ -4,6 +4,7 @@ The judging uses plain sums, and no code of the replay or the simulator.
 """
 
 import importlib.util
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from stagestock.demand.history import typed_history
 from stagestock.model.columns import DAYS
 from stagestock.model.service_levels import z_for
 from stagestock.replaying.past import Span, past_scenarios
-from tests.benchmarks.measure import DATA, NO_DATA, alone, timed
+from tests.benchmarks.measure import DATA, NO_DATA, alone
 
 LOWEST_COST = {"beverages": 0.396, "carparts": 5.079, "jewelry": 0.641, "parts": 1.886, "stores": 1.385}
 """The lowest of four earlier methods on each history: the average, a prototype, LightGBM and Chronos-2."""
@@ -42,7 +43,9 @@ class History:
         """Return the share of windows covered, weighted by mean demand, and the cost for each unit demanded."""
         covered, weights, cost, units = [], [], 0.0, 0.0
         for origin, point in zip(self.origins, points, strict=True):
-            demand = np.array([row[origin : origin + lead].sum() for row, lead in zip(self.sold, self.lead, strict=True)])
+            demand = np.array(
+                [row[origin : origin + lead].sum() for row, lead in zip(self.sold, self.lead, strict=True)]
+            )
             used = ~np.isnan(demand) & (np.nansum(self.sold[:, :origin], axis=1) > 0)
             over = (point - demand)[used]
             covered += (over >= -1e-9).tolist()
@@ -165,7 +168,9 @@ def seconds_for_series(count):
     mean = random.lognormal(2, 1.5, (count, 1)) * (1 + 0.5 * np.sin(2 * np.pi * week / 52 + random.random((count, 1))))
     table = pd.DataFrame(random.poisson(mean), columns=pd.date_range("2024-01-01", periods=156, freq="7D"))
     stagestock.outlook(table[:10])
-    return timed(stagestock.outlook, table, 1)[0]
+    began = time.perf_counter()
+    stagestock.outlook(table)
+    return time.perf_counter() - began
 
 
 def run():

@@ -31,16 +31,19 @@ class Resampling(NamedTuple):
 
 
 class Drift(NamedTuple):
-    """A lasting error in the level of demand. It is drawn afresh for each stretch of so many periods."""
+    """An error in the level of demand. It is drawn afresh for each stretch of so many periods."""
 
     size: Floats
     """By end item and period: the deviation of the logarithm of the factor on mean demand."""
     stretch: int
+    correlation: float
+    """Between the end items."""
 
-    def draw(self, random: np.random.Generator, replications: int, correlation: float) -> Floats:
+    def draw(self, random: np.random.Generator, replications: int) -> Floats:
         """Return factors whose mean is 1."""
         items, periods = self.size.shape
-        scores = correlated(random.standard_normal((items, periods // self.stretch + 2, replications)), correlation)
+        shape = 1 if self.correlation == 1 else items, periods // self.stretch + 2, replications
+        scores = correlated(random.standard_normal(shape), self.correlation)
         stretch = (np.arange(periods)[:, None] + random.integers(self.stretch, size=replications)) // self.stretch
         size = self.size[..., None]
         return np.exp(size * scores[:, stretch, np.arange(replications)] - size**2 / 2)
@@ -63,13 +66,13 @@ class DemandSource:
     resampled: Resampling | None = None
     entry_length: int = 1
     """How many periods each entry of the history covers. `replayed` and `resampled` hold its mean in each of them."""
-    drift: Drift | None = None
+    drifts: Sequence[Drift] = ()
 
     def draw(self, random: np.random.Generator, replications: int) -> Floats:
         """Return the demand of each period. A normal draw can be negative."""
         mean, std, shape = self.mean[..., None], self.std[..., None], (*self.mean.shape, replications)
-        if self.drift:
-            factor = self.drift.draw(random, replications, self.correlation)
+        for drift in self.drifts:
+            factor = drift.draw(random, replications)
             mean, std = mean * factor, std * np.sqrt(factor)
         uses_own = self.kind in ("own", "history")
         kinds = np.array(DISTRIBUTIONS)[self.distributions] if uses_own else np.full(len(mean), self.kind)

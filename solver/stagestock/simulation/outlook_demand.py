@@ -1,7 +1,9 @@
 """Demand to simulate for the coming year: the outlook, with errors as large and as lasting as those it measured.
 
 The variance of an item's total over n buckets is split into a·n from independent days, and b·n² from a drift in its
-level. They are matched to the measured curve at one bucket, and at the item's cumulative lead time.
+level. They are matched to the measured curve at one bucket, and at the item's cumulative lead time. Items move together
+by one correlation, the mean of those at the stages that they share. That holds for their drifts, and for a part of each
+day's variance, which is drawn as a drift that lasts one day.
 """
 
 from typing import NamedTuple
@@ -28,16 +30,14 @@ class OutlookDemand(NamedTuple):
 
     mean: Floats
     std: Floats
-    drift: Drift
-    correlation: float
-    """One figure for all end items: the mean of those measured at the stages that they share."""
+    drifts: list[Drift]
     year: int
     """The periods after which the season repeats."""
 
     def repeated(self, periods: np.ndarray) -> "OutlookDemand":
         """Return the demand of these periods, in the order given."""
-        drift = self.drift._replace(size=self.drift.size[:, periods])
-        return self._replace(mean=self.mean[:, periods], std=self.std[:, periods], drift=drift)
+        drifts = [each._replace(size=each.size[:, periods]) for each in self.drifts]
+        return self._replace(mean=self.mean[:, periods], std=self.std[:, periods], drifts=drifts)
 
 
 def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
@@ -63,10 +63,17 @@ def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
     at = (periods // outlook.forecast.buckets.days).astype(np.int64)
     shared = np.diff(demand.usage.start) > 1
     weights = (demand.std * shared) ** 2
+    correlation = float(ratio(Pooling(demand, outlook).correlation @ weights, weights.sum()))
+    mean, by_period = items.mean / bucket, np.maximum(independent, 0) / bucket
+    common = np.minimum(max(correlation, 0) * by_period, (LARGEST_DRIFT * mean) ** 2)
+
+    def size_of(variance: Floats, mean: Floats) -> Floats:
+        return np.sqrt(np.log1p(ratio(variance, mean**2)))[:, at]
+
+    drifts = Drift(size_of(drift, items.mean), round(stretch * bucket), correlation), Drift(size_of(common, mean), 1, 1)
     return OutlookDemand(
-        mean=items.mean[:, at] / bucket,
-        std=np.sqrt(np.maximum(independent, 0)[:, at] / bucket),
-        drift=Drift(np.sqrt(np.log1p(ratio(drift, items.mean**2)))[:, at], round(stretch * bucket)),
-        correlation=float(ratio(Pooling(demand, outlook).correlation @ weights, weights.sum())),
+        mean=mean[:, at],
+        std=np.sqrt(by_period - common)[:, at],
+        drifts=[each for each in drifts if each.size.any()],
         year=min(round(outlook.forecast.buckets.year * bucket), len(at)),
     )

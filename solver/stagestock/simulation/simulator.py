@@ -164,8 +164,8 @@ class Simulator:
             correlation=item_correlation(scenario),
         )
         if outlook:
-            drift = outlook.drift._replace(size=self._over_the_run(outlook.drift.size) * trial.std_factor)
-            return replace(source, std=std * trial.std_factor, drift=drift, correlation=outlook.correlation)
+            drifts = [each._replace(size=self._over_the_run(each.size) * trial.std_factor) for each in outlook.drifts]
+            return replace(source, std=std * trial.std_factor, drifts=drifts, correlation=0.0)
         if (actual := self.schedule.actual_demand) is not None:
             before = np.repeat(0 * actual[:, :1], self.warm_up + 1, axis=1)
             return replace(source, replayed=np.hstack([before, actual]), entry_length=history_of(scenario).step)

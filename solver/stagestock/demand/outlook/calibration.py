@@ -11,14 +11,12 @@ from stagestock.aliases import Floats, Ints
 from stagestock.demand.outlook import accuracy
 from stagestock.demand.outlook.accuracy import SIZE_CLASSES, ErrorSums
 from stagestock.demand.outlook.levels import origin_weights
-from stagestock.demand.outlook.sales import Sales, running
+from stagestock.demand.outlook.sales import Sales, ratio, running
 from stagestock.model.columns import NORMAL, WHOLE
 
 CHECKED_Z = np.arange(0, 3.01, 0.25)
 LARGEST_RAISE = 1.0
 SCORES_HALF_LIFE = 104
-HALF_TRUST = 100
-"""A raise that rests on this many separate windows counts half. With few, it is mostly noise."""
 
 
 def safety_factor_raises(
@@ -45,9 +43,10 @@ def safety_factor_raises(
         own = own[np.argsort(scores[own])]
         below = np.cumsum(weights[origin[own]])
         needed = np.interp(ndtr(CHECKED_Z), below / below[-1], scores[own])
-        windows = below[-1] / length
-        trust = dates / (dates + 1) * windows / (windows + HALF_TRUST)
-        raises[each] = trust * np.clip(needed - CHECKED_Z, 0, LARGEST_RAISE)
+        # This is the variance that chance alone gives a quantile of so many separate windows. So much is taken off.
+        chance = ndtr(CHECKED_Z) * ndtr(-CHECKED_Z) * 2 * np.pi * np.exp(CHECKED_Z**2) * length / below[-1]
+        found = np.clip(needed - CHECKED_Z, 0, LARGEST_RAISE)
+        raises[each] = dates / (dates + 1) * np.maximum(found - ratio(chance, found, np.inf), 0)
     return raises
 
 

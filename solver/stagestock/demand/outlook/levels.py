@@ -14,6 +14,7 @@ import numpy as np
 from stagestock.aliases import Floats, Ints
 from stagestock.compiling import compiled
 from stagestock.demand.outlook.sales import Buckets, Sales, ratio, running
+from stagestock.demand.outlook.seasons import Indices
 
 LEVEL_HALF_LIVES = (3, 8, 26, 104)
 """In weeks, as are all half-lives here."""
@@ -41,7 +42,8 @@ class Candidates(NamedTuple):
     """The candidate forecasts of some items."""
 
     indices: Floats
-    """[item, season, bucket]: the seasonal indices."""
+    in_use: np.ndarray
+    """These two are the fields of `Indices`."""
     season: Ints
     """Each candidate's position among the seasons."""
     level: Floats
@@ -98,8 +100,9 @@ def origin_weights(sales: Sales, length: int, half_life: float, first_year: floa
     return sales.buckets.decay(half_life) ** (past - origin) * np.where(unseasoned, first_year, 1)
 
 
-def candidates(demand: Floats, index: Floats, buckets: Buckets) -> Candidates:
+def candidates(demand: Floats, indices: Indices, buckets: Buckets) -> Candidates:
     """Return the candidates for items with this demand and these seasonal indices."""
+    index = indices.values
     (items, past), seasons, length = demand.shape, index.shape[1], buckets.count(JUDGED_WEEKS)
     speeds, trends = len(LEVEL_HALF_LIVES), min(SEASONS_WITH_A_TREND, seasons)
     season = np.concatenate([np.repeat(np.arange(seasons), speeds), np.arange(trends)])
@@ -109,11 +112,8 @@ def candidates(demand: Floats, index: Floats, buckets: Buckets) -> Candidates:
     _fill_means(values, known, index, np.array(list(map(buckets.decay, LEVEL_HALF_LIVES))), level)
     fade = buckets.decay(SLOPE_HALF_LIFE)
     _fill_lines(values, known, index, buckets.decay(TREND_HALF_LIFE), (1 - fade) / fade, means, level, slope)
-    # Within the first year, a seasonal candidate can only do as its twin with no season does.
-    twin, first_year = np.append(np.arange(means) % speeds, [means] * trends), slice(buckets.year)
-    level[..., first_year], slope[..., first_year] = level[:, twin, first_year], slope[:, twin, first_year]
-    found = Candidates(index, season, level, slope, window)
-    _fill_windows(found, running(index), length, buckets.year, _steps_ahead(buckets, length).mean())
+    found = Candidates(*indices, season, level, slope, window)
+    _fill_windows(found, running(index), length, speeds, _steps_ahead(buckets, length).mean())
     return found
 
 
@@ -150,7 +150,7 @@ def combine(found: Candidates, demand: Floats, weights: Floats, buckets: Buckets
     actual = window_totals(demand, length)
     counts = ratio(~np.isnan(actual) & can_forecast(demand, buckets), _error_scale(found, demand, length))
     level, slope = np.zeros((2, *found.indices.shape[:2], actual.shape[1]))
-    rules = Learning(buckets.decay(WEIGHTS_HALF_LIFE), length, buckets.count(WEEKS_BETWEEN_WEIGHTS), buckets.year)
+    rules = Learning(buckets.decay(WEIGHTS_HALF_LIFE), length, buckets.count(WEEKS_BETWEEN_WEIGHTS))
     start = weights + LEAST_WEIGHT / count
     _fill_combined(found, np.nan_to_num(actual), counts, start, rules, np.empty((2, count)), level, slope)
     return Combined(found.indices, level, slope, buckets)
@@ -162,7 +162,6 @@ class Learning(NamedTuple):
     decay: float
     window: int
     interval: int
-    year: int
 
 
 @compiled
@@ -214,13 +213,19 @@ def _fill_lines(
 
 
 @compiled
-def _fill_windows(found: Candidates, index_totals: Floats, length: int, year: int, steps: float) -> None:
+def _fill_windows(found: Candidates, index_totals: Floats, length: int, speeds: int, steps: float) -> None:
+    """Fill in the windows. Where a season is not in use yet, a candidate does as its twin with the stand-in does."""
+    means = found.indices.shape[1] * speeds
     for i in range(len(found.level)):
         for k in range(len(found.season)):
-            totals, level, slope = index_totals[i, found.season[k]], found.level[i, k], found.slope[i, k]
-            for t in range(len(level)):
-                span = totals[t + length] - totals[t] if t >= year else float(length)
-                found.window[i, k, t] = (level[t] + slope[t] * steps) * span
+            level, slope, in_use = found.level[i], found.slope[i], found.in_use[i, found.season[k]]
+            for t in range(len(in_use)):
+                season = in_use[t]
+                if season != found.season[k]:
+                    twin = season * speeds + k % speeds if k < means else means + season
+                    level[k, t], slope[k, t] = level[twin, t], slope[twin, t]
+                span = index_totals[i, season, t + length] - index_totals[i, season, t]
+                found.window[i, k, t] = (level[k, t] + slope[k, t] * steps) * span
 
 
 @compiled
@@ -255,6 +260,6 @@ def _fill_combined(
                     weight[k] = start[k] * ((least + 1e-12) / (loss[k] + 1e-12)) ** (LEARNING_RATE * windows)
                     total += weight[k]
             for k in range(len(loss)):
-                season = found.season[k] if t >= rules.year else 0
+                season = found.in_use[i, found.season[k], t]
                 level[i, season, t] += weight[k] / total * found.level[i, k, t]
                 slope[i, season, t] += weight[k] / total * found.slope[i, k, t]
