@@ -63,7 +63,8 @@ def little_history_factor(length: Floats | int, seen: Floats) -> Floats:
 def error_sums(error: Floats, scale: Floats, weights: Floats, length: int) -> ErrorSums:
     """Add up the errors, which are by item and origin, and NaN where there is none."""
     known = ~np.isnan(error)
-    return ErrorSums(np.nan_to_num(error) ** 2 @ weights, np.where(known, scale, 0) @ weights, known @ weights / length)
+    terms = np.where(known, error, 0) ** 2, np.where(known, scale, 0), known / length
+    return ErrorSums(*(np.einsum("it,t->i", each, weights) for each in terms))
 
 
 def size_classes(usual: Floats) -> Ints:
@@ -76,7 +77,7 @@ def size_classes(usual: Floats) -> Ints:
 def class_ratios(sums: ErrorSums, usual: Floats, size: Ints) -> Floats:
     """Return, in the shape of the sums, the φ of each item's class, or else of all items. It is NaN if none has any."""
     members = (size == np.arange(SIZE_CLASSES)[:, None]) * ratio(np.ones(1), usual**VARIANCE_POWER)
-    squares, scales = members @ sums.squares, members @ sums.scales
+    squares, scales = (np.einsum("ci,it->ct", members, each) for each in (sums.squares, sums.scales))
     overall = ratio(squares.sum(axis=0), scales.sum(axis=0), np.nan)
     return np.where(scales > 0, ratio(squares, scales), overall)[size]
 

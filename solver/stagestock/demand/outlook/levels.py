@@ -137,7 +137,8 @@ def shared_weights(found: Candidates, sample: Sales) -> Floats:
     forecasts, actual = found.window.transpose(0, 2, 1)[used] * scale[used, None], (actual * scale)[used]
     error = abs(actual - forecasts.mean(axis=1))
     kept = error <= np.quantile(error, 1 - WORST_LEFT_OUT)
-    products, with_actual = forecasts[kept].T @ forecasts[kept], forecasts[kept].T @ actual[kept]
+    forecasts = forecasts[kept]  # A matrix product would start threads of its own, which crawl on a busy machine.
+    products, with_actual = np.einsum("wj,wk->jk", forecasts, forecasts), np.einsum("wj,w->j", forecasts, actual[kept])
     prior = STEADY_PRIOR * length * (error[kept] ** 2).mean() + 1e-9 * products.trace() + 1e-300
     root = np.linalg.cholesky(products + prior * np.eye(count))
     weights = nnls(root.T, np.linalg.solve(root, with_actual + prior * steady), maxiter=100 * count)[0]

@@ -26,7 +26,7 @@ from stagestock.stock.demand import Demand
 from stagestock.stock.demand_bound import DemandBound
 from stagestock.stock.layout import CHUNK
 from stagestock.stock.stock_model import StockModel
-from stagestock.threads import raise_if_abandoned
+from stagestock.threads import ahead_if_slow
 
 EVERY_DATE = np.arange(1, DATES + 1) * DATE_STEP
 SHORT_RUNS = 14
@@ -122,13 +122,18 @@ class DatedStockModel(StockModel):
 
     def _over_dates(self, reduce: Callable[[Floats], Floats], stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Find the stock on every date for a few positions at a time, and join what `reduce` makes of each table."""
-        parts, at_once = [], 2 * CHUNK // DATES
-        for first in range(0, max(len(stage), 1), at_once):
-            raise_if_abandoned()
+        # A cost table repeats τ = 0 for every SI that is too short to matter, so each run of equal cells is done once.
+        is_new = np.ones(len(stage), dtype=np.bool_)
+        is_new[1:] = np.diff(stage) | np.diff(service) | np.diff(tau)
+        stage, service, tau, at_once = stage[is_new], service[is_new], tau[is_new], 2 * CHUNK // DATES
+
+        def of_some(first: int) -> Floats:
             some = slice(first, first + at_once)
             dated = np.repeat(stage[some], DATES), (service[some, None] + EVERY_DATE).ravel()
-            parts.append(reduce(super().above_mean(*dated, np.repeat(tau[some], DATES)).reshape(-1, DATES)))
-        return np.concatenate(parts)
+            return reduce(StockModel.above_mean(self, *dated, np.repeat(tau[some], DATES)).reshape(-1, DATES))
+
+        parts = list(ahead_if_slow(of_some, range(0, max(len(stage), 1), at_once)))
+        return np.concatenate(parts)[np.cumsum(is_new) - 1]
 
 
 @compiled

@@ -24,7 +24,8 @@ from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, z_for
 from stagestock.stock.demand import Demand
 from stagestock.stock.forecasts.revisions import distances
 
-DATE_STEP = 1 << 32
+DATE_BITS = 32
+DATE_STEP = 1 << DATE_BITS
 
 
 class ItemDemand(NamedTuple):
@@ -47,8 +48,8 @@ class Windows(NamedTuple):
     curve: Floats
     usual_variance: Floats
     distance: Ints
-    bucket: float
-    """The periods in a bucket."""
+    per_period: float
+    """The buckets in one period."""
     date_spacing: float
     """The periods from one date to the next."""
     beta: float
@@ -144,7 +145,7 @@ def stage_windows(demand: Demand, outlook: OutlookInUse, items: ItemDemand) -> W
         curve=ratio(pool(usual * items.curve), usual_variance),
         usual_variance=np.ascontiguousarray(usual_variance[:, 0]),
         distance=(total / weights).round().astype(np.int64),
-        bucket=bucket,
+        per_period=1 / bucket,
         date_spacing=DAYS_APART * bucket / outlook.forecast.buckets.days,
         beta=demand.beta,
     )
@@ -160,9 +161,9 @@ def read_between(table: Floats, row: int, place: float) -> float:
 @compiled
 def _window_mean(windows: Windows, totals: Floats, j: int, dated_service: int, tau: int) -> float:
     """Return the mean over a window of what `totals` adds up. A window of no length counts as one period."""
-    start = max(dated_service % DATE_STEP + windows.distance[j], 0)
-    first = ((dated_service // DATE_STEP - 1) * windows.date_spacing + start) / windows.bucket
-    length = max(tau, 1) / windows.bucket
+    start = max((dated_service & (DATE_STEP - 1)) + windows.distance[j], 0)
+    first = (((dated_service >> DATE_BITS) - 1) * windows.date_spacing + start) * windows.per_period
+    length = max(tau, 1) * windows.per_period
     return max(read_between(totals, j, first + length) - read_between(totals, j, first), 0.0) / length
 
 
@@ -180,8 +181,8 @@ def deviation_of(windows: Windows, j: int, dated_service: int, tau: int) -> floa
     variance = windows.usual_variance[j]
     if dated_service >= DATE_STEP:
         variance = _window_mean(windows, windows.variance, j, dated_service, tau)
-    start = max(dated_service % DATE_STEP + windows.distance[j], 0) / windows.bucket
-    later = read_between(windows.curve, j, start + tau / windows.bucket)
+    start = max((dated_service & (DATE_STEP - 1)) + windows.distance[j], 0) * windows.per_period
+    later = read_between(windows.curve, j, start + tau * windows.per_period)
     exposure = max(later - read_between(windows.curve, j, start), 0.0)
     return np.sqrt(variance * exposure) if windows.beta == 0.5 else np.sqrt(variance) * exposure**windows.beta
 
