@@ -65,7 +65,7 @@ CASES = {
     "the same, with its size understated": (
         "a.xlsx",
         lambda path: workbook(path, rows=30_000_000, understate=True),
-        "too large",
+        "damaged",
     ),
     "a workbook of 24 million cells": ("a.xlsx", lambda path: workbook(path, rows=4_000_000), "large|limit"),
     "a cell in Excel's last corner": ("a.xlsx", lambda path: workbook(path, "XFD1048576"), "too large"),

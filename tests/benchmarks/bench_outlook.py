@@ -19,6 +19,8 @@ from tests.benchmarks.measure import DATA, NO_DATA, alone
 
 LOWEST_COST = {"beverages": 0.396, "carparts": 5.079, "jewelry": 0.641, "parts": 1.886, "stores": 1.385}
 """The lowest of four earlier methods on each history: the average, a prototype, LightGBM and Chronos-2."""
+PEER_SAMPLE = 60
+"""AutoETS is slow, so it is compared on this many series of each history, evenly spread."""
 OTHER_LEVELS = (0.6, 0.8, 0.9, 0.99)
 
 
@@ -39,7 +41,7 @@ class History:
         plans = (solve(each.with_settings(outlook=outlook, service_level=level)) for each in self.past)
         return [plan.columns.base_stock[[plan.rows[name] for name in self.names]] for plan in plans]
 
-    def judged(self, points, level=0.95):
+    def judged(self, points, level=0.95, items=slice(None)):
         """Return the share of windows covered, weighted by mean demand, and the cost for each unit demanded."""
         covered, weights, cost, units = [], [], 0.0, 0.0
         for origin, point in zip(self.origins, points, strict=True):
@@ -47,6 +49,7 @@ class History:
                 [row[origin : origin + lead].sum() for row, lead in zip(self.sold, self.lead, strict=True)]
             )
             used = ~np.isnan(demand) & (np.nansum(self.sold[:, :origin], axis=1) > 0)
+            used &= np.isin(np.arange(len(used)), np.arange(len(used))[items])
             over = (point - demand)[used]
             covered += (over >= -1e-9).tolist()
             weights += np.nanmean(self.sold[used], axis=1).tolist()
@@ -54,12 +57,12 @@ class History:
             units += demand[used].sum()
         return np.average(covered, weights=weights), cost / units
 
-    def by_item(self, method):
+    def by_item(self, method, items=slice(None)):
         """Return the reorder points that a peer gives, from each item's sales since launch with its gaps filled."""
         points = np.zeros((len(self.origins), len(self.names)))
         for at, origin in enumerate(self.origins):
-            for item, row in enumerate(self.sold[:, :origin]):
-                if (row > 0).any():
+            for item in np.arange(len(self.names))[items]:
+                if ((row := self.sold[item, :origin]) > 0).any():
                     row = row[(row > 0).argmax() :]
                     points[at, item] = method(np.nan_to_num(row, nan=np.nanmean(row)), self.lead[item], self.year)
         return np.maximum(points, 0)
@@ -106,7 +109,11 @@ def five_histories():
 def peers():
     for name in LOWEST_COST if importlib.util.find_spec("statsforecast") else ():
         history = History(name)
-        yield f"{name}, AutoETS", "", shown(history.judged(history.by_item(auto_ets))), None
+        items = np.linspace(0, len(history.names) - 1, PEER_SAMPLE).astype(int)
+        ours, theirs = (
+            history.judged(each, items=items) for each in (history.planned("fitted"), history.by_item(auto_ets, items))
+        )
+        yield f"{PEER_SAMPLE} series of {name}: the outlook; AutoETS", "", f"{shown(ours)}; {shown(theirs)}", None
 
 
 def behind_a_depot(name, depot_lead, outlook):

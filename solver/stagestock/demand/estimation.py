@@ -20,7 +20,7 @@ from stagestock.limits import require_room
 from stagestock.model.checks.extensions import lowest_correlation
 from stagestock.model.checks.scenario import check_tables
 from stagestock.model.frame import Frame, frame_of
-from stagestock.model.phases import phase_numbers
+from stagestock.model.phases import phase_numbers, phase_starts
 from stagestock.model.scenario import PhaseDemand, Scenario
 from stagestock.model.service_levels import service_level_for
 
@@ -214,7 +214,9 @@ def _notices(scenario: Scenario, history: History, items: list[ItemFit]) -> Iter
     if rough := [name for name, count in entries.items() if count < 100]:
         yield f"With under 100 entries, β and the autocorrelation of {listed(rough)} are rough."
     if scenario.phases:
-        yield "The history was taken to start with the first phase, and to go round the phases again."
+        dated = scenario.settings.history_start and phase_starts(scenario)
+        start = "was lined up with the phases by date" if dated else "was taken to start with the first phase"
+        yield f"The history {start}, and the phases to repeat."
 
 
 def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) -> ItemFit:

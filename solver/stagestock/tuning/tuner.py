@@ -20,12 +20,14 @@ from stagestock.planning.series import solver_for
 from stagestock.planning.shortfall_warnings import ShortfallWarning
 from stagestock.planning.solving import TIME_LIMIT, Solve, mean_plan, stock_models, with_plan
 from stagestock.simulation.delivery import Delivery, mean_over_phases, replication_count
+from stagestock.simulation.trial import Trial
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
 from stagestock.stock.stock_model import StockModel
 from stagestock.tuning.dated import for_a_repeating_year, moved
 from stagestock.tuning.descent import BaseStockBounds, Descent
 from stagestock.tuning.runs import TuningRuns
+from stagestock.tuning.transitions import extra_for_transitions, with_extra
 
 STEPS, STEPS_TO_SPREAD = 60, 150
 """The steps of descent, when the model's placement is kept and when every stage may hold stock."""
@@ -130,6 +132,8 @@ def tune(
 
     for model, part in zip(stock_models(daily), parts, strict=True):
         tuned.append(tuner.tune_phase(model, part, report))
+    if len(tuned) > 1:
+        tuned = tuner.through_transitions(tuned)
     result, lengths = tuned[0], phase_lengths(scenario)
     if plan.phases:
         result = replace(
@@ -206,6 +210,26 @@ class Tuner:
             model_delivery=untuned.evaluate_out_of_sample(untuned.base_stock, max(calibration_runs // 12, 4), tick),
             spread=self.spread,
         )
+
+    def through_transitions(self, phases: list[TunedPlan]) -> list[TunedPlan]:
+        """Return the tuned phases, with more stock for any end item that falls short when they follow each other."""
+        settings = self.scenario.settings
+        if settings.period != "day" or settings.uses_forecast or settings.censor:
+            notice = (
+                "Each phase was tuned alone. The passage between them is checked in a nightly run, which cannot play "
+                "a forecast, capped orders or whole weeks and months."
+            )
+            return [each.changed(notices=(*each.notices, notice)) for each in phases]
+        trial = Trial(seed=self.seed, demand="own" if self.demand == "history" else self.demand)
+        extra = extra_for_transitions(self.scenario, phases, trial)
+        notice = "The tuned phases were also played in turn, as exported, and no end item fell short in any of them."
+        if raised := phases[0].columns.stage[extra.any(axis=0)].tolist():
+            notice = (
+                f"When the tuned phases were played in turn, {listed(raised)} fell short, and so got more stock. "
+                "The service and physical stock that are shown are from before that."
+            )
+        phases = list(map(with_extra, phases, extra))
+        return [each.changed(notices=(*each.notices, notice)) for each in phases]
 
     def _runs(self, model: StockModel, plan: Plan) -> TuningRuns:
         return TuningRuns(self.scenario, for_a_repeating_year(self.scenario, model, plan), self.demand, self.seed)

@@ -14,8 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints, Result, Steps
+from stagestock.analysis.phases.outlook_timeline import outlook_timeline
 from stagestock.analysis.phases.policies import CONSTANT, PER_PERIOD, PER_PHASE, Policy, Timeline
 from stagestock.days import as_planned, steps_per_period
+from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.errors import FaultCode, WarningText, listed, refusal
 from stagestock.limits import require_room
 from stagestock.model.columns import PER_YEAR
@@ -43,12 +45,12 @@ def timeline(
     progress: Steps | None = None,
     preview: Callable[[Timeline], None] | None = None,
 ) -> Timeline:
-    """Find what each way of moving through a scenario's phases costs.
+    """Find what each way of moving through a scenario's phases, or through the year of its outlook, costs.
 
     Parameters
     ----------
     scenario : Scenario
-        A scenario with phases.
+        A scenario with phases, or one that plans on the outlook.
     time_limit : float
         Seconds, shared among all the searches.
     progress : callable, optional
@@ -64,7 +66,7 @@ def timeline(
     Raises
     ------
     InputError
-        If the scenario has no phases, or cannot be solved.
+        If the scenario has neither, or cannot be solved.
 
     Examples
     --------
@@ -75,6 +77,9 @@ def timeline(
     >>> result.policies["constant"].safety_stock[9:14, 0].round().tolist()
     [40.0, 53.0, 63.0, 72.0, 80.0]
     """
+    require_valid(scenario)
+    if outlook_in_use(scenario):
+        return outlook_timeline(scenario, time_limit, progress)
     transition = Transition(scenario, time_limit)
     quick = transition.partial(progress)
 

@@ -1,6 +1,7 @@
 """A stock model whose demand changes by date. Its stock and costs are means over the year's planning dates."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -85,6 +86,7 @@ class DatedStockModel(StockModel):
 
     def __init__(self, demand: Demand, settings: Settings, outlook: OutlookInUse) -> None:
         self.outlook, self.items = outlook, item_demand(demand, outlook)
+        self._dates = EVERY_DATE
         self.windows = stage_windows(demand, outlook, self.items)
         super().__init__(replace(demand, item_z=with_raised_z(demand, outlook)), settings, None)
 
@@ -107,6 +109,16 @@ class DatedStockModel(StockModel):
 
         return level
 
+    def on_one_date(self, date: int) -> "DatedStockModel":
+        """Return a model whose stock and costs are those of one planning date, counted from 0."""
+        model = copy(self)
+        model._dates = EVERY_DATE[date : date + 1]
+        return model
+
+    def above_mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
+        """Return the reorder point less the mean demand of its window, where each S carries its date."""
+        return super().above_mean(stage, dated_service, tau)
+
     def above_mean_by_date(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return [position, date]: the reorder point less the mean demand of its window."""
         return self._over_dates(lambda by_date: by_date, stage, service, tau)
@@ -125,12 +137,13 @@ class DatedStockModel(StockModel):
         # A cost table repeats τ = 0 for every SI that is too short to matter, so each run of equal cells is done once.
         is_new = np.ones(len(stage), dtype=np.bool_)
         is_new[1:] = np.diff(stage) | np.diff(service) | np.diff(tau)
-        stage, service, tau, at_once = stage[is_new], service[is_new], tau[is_new], 2 * CHUNK // DATES
+        stage, service, tau, dates = stage[is_new], service[is_new], tau[is_new], len(self._dates)
+        at_once = 2 * CHUNK // dates
 
         def of_some(first: int) -> Floats:
             some = slice(first, first + at_once)
-            dated = np.repeat(stage[some], DATES), (service[some, None] + EVERY_DATE).ravel()
-            return reduce(StockModel.above_mean(self, *dated, np.repeat(tau[some], DATES)).reshape(-1, DATES))
+            dated = np.repeat(stage[some], dates), (service[some, None] + self._dates).ravel()
+            return reduce(self.above_mean_on_dates(*dated, np.repeat(tau[some], dates)).reshape(-1, dates))
 
         parts = list(ahead_if_slow(of_some, range(0, max(len(stage), 1), at_once)))
         return np.concatenate(parts)[np.cumsum(is_new) - 1]
