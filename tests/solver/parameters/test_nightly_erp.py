@@ -111,7 +111,7 @@ def test_aligned_reviews_free_the_stock_that_covered_the_wait(pin):
     "name", ["fill-rate-in-weeks", "weekday-sales", "lumpy-with-lot", "two-levels-in-weeks", "reviews-on-one-night"]
 )
 def test_our_own_simulator_plays_the_table_alike(name):
-    scenario = case(name).with_settings(aligned_reviews=True, z=1.0)
+    scenario = case(name).with_settings(aligned_reviews=True, z=1.0, outlook="average")
     if name == "weekday-sales":  # Its last weekend is added, so that both systems play the same mean demand.
         last = max(scenario.demand_history, key=lambda record: record.period)
         sunday = DemandRecord(last.stage, last.period + 2, 0.0)

@@ -19,10 +19,12 @@ FLOOR_SHARE = 0.3
 MEASURED_WEEKS = (1, 2, 4, 8, 13, 26)
 ERRORS_HALF_LIFE = 52
 FIRST_YEAR_WEIGHT = 0.1
-"""Errors of the first year include a season that nobody could foresee, so they count this little beside later ones."""
+"""Errors of the first year include a season that nobody could foresee, so they may count this little."""
 FEWEST_BUCKETS = 6
 """An item that has been known for fewer is not forecast."""
 SIZE_CLASSES = 6
+ITEMS_AS_ONE = 4
+"""Items share their surprises, so this many are taken to give the evidence of one."""
 CLASS_PRIOR = 4
 """The φ of an item's size class counts as this many windows of its own."""
 
@@ -60,11 +62,21 @@ def little_history_factor(length: Floats | int, seen: Floats) -> Floats:
     return 1 + length / seen
 
 
-def error_sums(error: Floats, scale: Floats, weights: Floats, length: int) -> ErrorSums:
-    """Add up the errors, which are by item and origin, and NaN where there is none."""
-    known = ~np.isnan(error)
+def error_sums(error: Floats, scale: Floats, sales: Sales, length: int) -> ErrorSums:
+    """Add up the errors, which are by item and origin, and NaN where there is none.
+
+    An item's first-year errors count less if they are over twice its later ones, since a season then explains them.
+    """
+    known, year = ~np.isnan(error), sales.buckets.year
+    weights = origin_weights(sales, length, ERRORS_HALF_LIFE, first_year=1)
     terms = np.where(known, error, 0) ** 2, np.where(known, scale, 0), known / length
-    return ErrorSums(*(np.einsum("it,t->i", each, weights) for each in terms))
+    first, later = (
+        ErrorSums(*(np.einsum("it,t->i", each[:, part], weights[part]) for each in terms))
+        for part in (slice(year), slice(year, None))
+    )
+    later_share = ratio(later.squares * first.scales, first.squares * later.scales, 1.0)
+    counts = np.clip((2 * later_share) ** 2, FIRST_YEAR_WEIGHT, 1)
+    return ErrorSums(*(counts * early + late for early, late in zip(first, later, strict=True)))
 
 
 def size_classes(usual: Floats) -> Ints:
@@ -82,6 +94,12 @@ def class_ratios(sums: ErrorSums, usual: Floats, size: Ints) -> Floats:
     return np.where(scales > 0, ratio(squares, scales), overall)[size]
 
 
+def evidence(sums: ErrorSums, size: Ints) -> Floats:
+    """Return how many separate windows stand behind each φ: the item's own, or those of its class if more."""
+    of_class = np.einsum("ci,it->ct", size == np.arange(SIZE_CLASSES)[:, None], sums.windows)
+    return np.maximum(sums.windows, of_class[size] / ITEMS_AS_ONE)
+
+
 def shrunk_ratios(sums: ErrorSums, of_class: Floats) -> Floats:
     """Return each item's φ. It is NaN where neither the item nor any other has an error to go by."""
     own = ratio(sums.squares, sums.scales)
@@ -89,13 +107,18 @@ def shrunk_ratios(sums: ErrorSums, of_class: Floats) -> Floats:
     return (own * sums.windows + of_class * CLASS_PRIOR) / (sums.windows + CLASS_PRIOR)
 
 
-def growth_curves(ratios: Floats, lengths: list[int], seen: Floats) -> Floats:
+def growth_curves(ratios: Floats, windows: Floats, lengths: list[int], seen: Floats) -> Floats:
     """Return [item, n]: the variance of the next n buckets' error, where each bucket's scale is 1.
 
-    `ratios` holds φ for each measured length, and must be known for the first. Between the lengths, the variance grows
-    as a power of n. Past the last that is known, it goes on as a straight line, and so it does past this table.
+    `ratios` holds φ for each measured length, and must be known for the first. `windows` is the evidence for each. The
+    variance grows as that of independent buckets does, but for what chance cannot explain. Between the lengths, it
+    grows as a power of n. Past the last that is known, it goes on as a straight line, and so it does past this table.
     """
     steps, seen = np.arange(1.0, lengths[-1] + 2), np.maximum(seen, FEWEST_BUCKETS)[:, None]
+    independent = ratios[:, :1] * np.array(lengths) ** (1 - VARIANCE_POWER)
+    departure = np.log(np.maximum(ratio(ratios, independent, 1.0), 1e-9))
+    departure *= np.maximum(1 - ratio(np.array(2.0), windows * departure**2, 1.0), 0)
+    ratios = np.where(independent > 0, independent * np.exp(departure), ratios)
     measured = ratios * np.array(lengths) ** VARIANCE_POWER * little_history_factor(np.array(lengths, float), seen)
     between = np.array([np.interp(np.log(steps), np.log(lengths), unit) for unit in np.eye(len(lengths))])
     logs = np.log(np.maximum(np.nan_to_num(measured), 1e-300)) @ between

@@ -43,8 +43,9 @@ def safety_factor_raises(
         own = own[np.argsort(scores[own])]
         below = np.cumsum(weights[origin[own]])
         needed = np.interp(ndtr(CHECKED_Z), below / below[-1], scores[own])
+        windows = below[-1] / length / min(len(np.unique(item[own])), accuracy.ITEMS_AS_ONE)
         # This is the variance that chance alone gives a quantile of so many separate windows. So much is taken off.
-        chance = ndtr(CHECKED_Z) * ndtr(-CHECKED_Z) * 2 * np.pi * np.exp(CHECKED_Z**2) * length / below[-1]
+        chance = ndtr(CHECKED_Z) * ndtr(-CHECKED_Z) * 2 * np.pi * np.exp(CHECKED_Z**2) / windows
         found = np.clip(needed - CHECKED_Z, 0, LARGEST_RAISE)
         raises[each] = dates / (dates + 1) * np.maximum(found - ratio(chance, found, np.inf), 0)
     return raises

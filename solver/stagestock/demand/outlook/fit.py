@@ -112,7 +112,7 @@ def fit_outlook(sales: Sales) -> Forecast:
     found = Measured(*map(np.concatenate, zip(*ahead_if_slow(measure, range(0, items, ITEMS_AT_ONCE)), strict=True)))
     own_accuracy = OwnAccuracy(*found.own_accuracy.T)
     by_own_errors = has_own & (own_accuracy.buckets >= FEWEST_BUCKETS)
-    ratios = _error_ratios(found, by_own_errors, usual, size)
+    ratios, evidence = _error_ratios(found, by_own_errors, usual, size)
     is_known = ~np.isnan(ratios[:, 0]) & ((past >= FEWEST_ENTRIES) | by_own_errors)
     # With no errors to go by, a bucket's deviation is taken to be as large as its demand.
     cautious = usual ** (2 - VARIANCE_POWER) / (1 + FLOOR_SHARE) ** VARIANCE_POWER
@@ -131,7 +131,7 @@ def fit_outlook(sales: Sales) -> Forecast:
         basis=basis,
         mean=mean,
         floor=FLOOR_SHARE * usual * (basis != DEAD),
-        curves=accuracy.growth_curves(ratios, lengths, seen),
+        curves=accuracy.growth_curves(ratios, evidence, lengths, seen),
         past_errors=found.past_errors,
         past_windows=window_weights.sum() ** 2 / (window_weights**2).sum() / buckets.count(levels.JUDGED_WEEKS),
         size=size,
@@ -167,15 +167,14 @@ def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, leng
     # Forecasts that run high leave stock over, which is no risk. So that bias is taken out of their errors.
     high_by = np.maximum(ratio(own_accuracy[:, 2:3], own_accuracy[:, :1]), 0)
     for column, length in enumerate(lengths):
-        forecast, counts = combined.windows(length), accuracy.error_weights(sales, length)
+        forecast = combined.windows(length)
         error, scale = _errors(demand, forecast, length, buckets), accuracy.error_scale(forecast, demand, length)
-        sums[..., column] = np.transpose(accuracy.error_sums(error, scale, counts, length))
+        sums[..., column] = np.transpose(accuracy.error_sums(error, scale, sales, length))
         if sales.own_past is not None:
             forecast = levels.window_totals(np.maximum(sales.own_past[items], 0), length)
             error = levels.window_totals(demand, length) - forecast + high_by * length
             scale = accuracy.error_scale(np.nan_to_num(forecast), demand, length)
-            counts = levels.origin_weights(sales, length, accuracy.ERRORS_HALF_LIFE, first_year=1)
-            own_sums[..., column] = np.transpose(accuracy.error_sums(error, scale, counts, length))
+            own_sums[..., column] = np.transpose(accuracy.error_sums(error, scale, sales, length))
     length = buckets.count(levels.JUDGED_WEEKS)
     errors = np.nan_to_num(_errors(demand, combined.windows(length), length, buckets))
     errors = (errors * np.sqrt(accuracy.error_weights(sales, length)))[:, -2 * buckets.year :]
@@ -192,10 +191,13 @@ def _own_accuracy(demand: Floats, own: Floats, ours: Floats, buckets: Buckets) -
 
 
 def _error_ratios(found: Measured, by_own_errors: Flags, usual: Floats, size: Ints) -> Floats:
-    """Return φ by item and length. The marked items are judged by the errors of the planner's forecasts."""
-    ours, own = (ErrorSums(*each.transpose(1, 0, 2)) for each in (found.sums, found.own_sums))
-    of_ours, of_own = (accuracy.shrunk_ratios(each, accuracy.class_ratios(each, usual, size)) for each in (ours, own))
-    return np.where(by_own_errors[:, None], of_own, of_ours)
+    """Return φ and its evidence, each by item and length. The marked items go by the planner's forecasts' errors."""
+
+    def of(table: Floats) -> tuple[Floats, Floats]:
+        sums = ErrorSums(*table.transpose(1, 0, 2))
+        return accuracy.shrunk_ratios(sums, accuracy.class_ratios(sums, usual, size)), accuracy.evidence(sums, size)
+
+    return np.where(by_own_errors[:, None], of(found.own_sums), of(found.sums))
 
 
 def _is_dead(sales: Sales) -> Flags:

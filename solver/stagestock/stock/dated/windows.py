@@ -125,10 +125,20 @@ def common_correlations(usage: Any, errors: np.ndarray, windows: float) -> Float
     """Return, for each row of a sparse table of usage, the correlation that gives the summed errors their variance."""
     sizes = np.linalg.norm(errors.astype(np.float64), axis=1)
     apart, as_one, summed = usage.power(2) @ sizes**2, (usage @ sizes) ** 2, ((usage @ errors) ** 2).sum(axis=1)
-    excess = np.maximum(ratio(summed, apart) - 1, 0)
-    # Independent errors give an excess whose variance is 2 / windows. So much of it is taken to be chance.
-    excess *= np.maximum(1 - ratio(np.array(2 / windows), excess**2, 1.0), 0)
-    return np.minimum(ratio(excess * apart, as_one - apart), 1)
+    most = ratio(
+        as_one - apart, apart
+    )  # How far the summed errors' variance would exceed its parts' at a correlation of 1.
+    excess = ratio(summed, apart, 1.0) - 1
+
+    def beyond_chance(departure: Floats, chance: Floats | float) -> Floats:
+        return departure * np.maximum(1 - ratio(np.asarray(chance), departure**2, 1.0), 0)
+
+    # A measured variance is out by a share whose own variance is 2 / windows. Each row starts from what all rows show.
+    overall = max(
+        ratio(beyond_chance(excess.sum(keepdims=True), 2 * len(excess) / windows), most.sum(keepdims=True))[0], 0
+    )
+    expected = overall * most
+    return ratio(expected + beyond_chance(excess - expected, 2 / windows * (1 + expected)), most).clip(0, 1)
 
 
 def stage_windows(demand: Demand, outlook: OutlookInUse, items: ItemDemand) -> Windows:
