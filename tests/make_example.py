@@ -63,8 +63,8 @@ SHOPS = {
 }
 
 
-def write(name, header, rows):
-    with (FOLDER / f"{name}.csv").open("w", encoding="utf-8", newline="") as stream:
+def write(name, header, rows, folder=FOLDER):
+    with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as stream:
         csv.writer(stream, lineterminator="\n").writerows([header.split(","), *rows])
 
 

@@ -16,6 +16,8 @@ CONFIG = ROOT / ".streamlit" / "config.toml"
 
 COMPANY_EXPORTS = ASSETS / "examples" / "garden_tools"
 """The folder of the example that is read from an invented company's exports."""
+SEASONAL_EXAMPLE = "fans_and_heaters"
+"""The example that shows the outlook and the replay."""
 
 
 class Example(NamedTuple):
@@ -26,6 +28,9 @@ class Example(NamedTuple):
 
 
 EXAMPLES = {
+    SEASONAL_EXAMPLE: Example(
+        "Fans and heaters", "Three years of invented seasonal sales: an outlook, reorder points by date and a replay."
+    ),
     "e_bikes": Example("E-bikes", "An invented e-bike maker: 30 stages, shared parts and seven markets."),
     "garden_tools": Example(
         "Garden tools", "An invented company's exports: 40 items, a plant, two warehouses and 12 shops."
@@ -45,9 +50,12 @@ FIRST_EXAMPLE = "e_bikes"
 @functools.cache
 def example(key: str) -> stagestock.Scenario:
     """Return the scenario for a key of `EXAMPLES`."""
-    if key == COMPANY_EXPORTS.name:
-        return replace(stagestock.load(COMPANY_EXPORTS), name=EXAMPLES[key].name)
-    return stagestock.load(ASSETS / "examples" / f"{key}.json")
+    folder = ASSETS / "examples" / key
+    if not folder.is_dir():
+        return stagestock.load(folder.with_suffix(".json"))
+    scenario = replace(stagestock.load(folder), name=EXAMPLES[key].name)
+    # That company's demand is steady, so the average serves as well as the outlook, and is quicker to plan on.
+    return scenario.with_settings(outlook="average") if folder == COMPANY_EXPORTS else scenario
 
 
 @functools.cache

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from stagestock_ui.resources import page_path
+from stagestock_ui.resources import SEASONAL_EXAMPLE, page_path
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.current_plan import example_button
 from stagestock_ui.widgets.recent_work import offer_recent_work, recent_work
 
 
@@ -33,6 +34,9 @@ def announcements(space: Workspace, on_first_page: bool) -> None:
                     page_path("network"),
                     label="This is an example. Draw or upload your own network.",
                     icon=":material/arrow_forward:",
+                )
+                example_button(
+                    space, SEASONAL_EXAMPLE, "Try one with seasonal sales", icon=":material/insights:", type="tertiary"
                 )
                 if recent := recent_work(space):
                     with st.popover("Continue your recent work", type="primary", help="Saved on this computer."):
