@@ -15,7 +15,7 @@ PAGES = {
     "network": ("Network", "account_tree", "Your network"),
     "life_cycle": ("Life cycle", "timeline", "From phase to phase"),
     "capacity": ("Capacity", "factory", "What a bottleneck costs"),
-    "forecast": ("Forecast", "insights", "What a forecast is worth"),
+    "forecast": ("Forecast", "insights", "The demand to come"),
     "what_if": ("What-if", "tune", "What would help most"),
     "partners": ("Partners", "handshake", "What two companies should agree"),
     "simulate": ("Simulate", "casino", "Does the plan deliver?"),

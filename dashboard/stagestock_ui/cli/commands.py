@@ -21,7 +21,9 @@ from stagestock_ui.cli.launch import launch
 from stagestock_ui.cli.options import takes_scenario
 from stagestock_ui.cli.output import emit, prepare_streams, terminal_progress, write, write_table
 from stagestock_ui.present.delivery_table import tuning_verdict
-from stagestock_ui.present.plan_table import plan_rows_by_phase
+from stagestock_ui.present.narrative import dated_text
+from stagestock_ui.present.plan_table import has_schedule, plan_rows_by_phase
+from stagestock_ui.present.replay_table import policy_rows, replay_method, replay_verdict
 from stagestock_ui.present.simulation_table import service_rows, verdict
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows
 from stagestock_ui.present.words import Words, percent
@@ -96,7 +98,7 @@ def _write_parameters(path: Path, plan: Plan, layout: str) -> list[str]:
     """Write the planning parameters, and their schedule if they change. Return what the user should know."""
     write_table(path, "Planning parameters", parameter_rows(plan, layout=layout))
     notices = parameter_warnings(plan)
-    if len(plan.phases) > 1:
+    if has_schedule(plan):
         schedule = path.with_stem(f"{path.stem}-schedule")
         write_table(schedule, "Parameter schedule", parameter_rows(plan, layout=layout, schedule=True))
         notices.append(f"The parameters are those of day 1. Their later changes are in {schedule}.")
@@ -122,6 +124,8 @@ def solve(
     summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
     if plan.phases:
         summary += ", as a mean over the phases"
+    if plan.dated:
+        summary += f"\n{dated_text(plan)}"
     if parameters:
         plan = _with_notices(plan, _write_parameters(parameters, chosen_plan(scenario, lambda _: plan), layout))
     if scenario.settings.tuning != "none":
@@ -146,7 +150,9 @@ def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Out
 @_scenario_command
 def simulate(
     scenario: Scenario,
-    periods: Annotated[int, _trial_option("Periods in a run. Phases or a history set their own.", "N")] = Trial.periods,
+    periods: Annotated[
+        int, _trial_option("Periods in a run. Phases, a history or the outlook set their own.", "N")
+    ] = Trial.periods,
     replications: Annotated[int, _trial_option("More runs give narrower margins.", "N")] = Trial.replications,
     seed: Annotated[int, _trial_option("The same seed gives the same result.", "N")] = Trial.seed,
     demand: Annotated[str, _trial_option(f"One of: {', '.join(DEMAND_KINDS)}.", "KIND")] = Trial.demand,
@@ -184,6 +190,25 @@ def simulate(
 
 
 @_scenario_command
+def replay(
+    scenario: Scenario,
+    periods: Annotated[
+        int | None, _trial_option("How many of the history's last periods to count. Default: a year.", "N")
+    ] = None,
+    every: Annotated[int | None, _trial_option("Periods between plans. Default: about 12 plans in all.", "N")] = None,
+    time_limit: TimeLimit = TIME_LIMIT,
+    output: Output = None,
+    json: Json = False,
+) -> None:
+    """Plan at past dates on what was known then, and print the service on the sales that followed."""
+    with terminal_progress("Replaying") as progress:
+        result = stagestock.replay(scenario, periods=periods, every=every, time_limit=time_limit, progress=progress)
+    words = Words(scenario)
+    summary = f"{replay_verdict(result, words)}\n{replay_method(result)}"
+    emit(result.to_dict(), policy_rows(result, words), summary, output, json)
+
+
+@_scenario_command
 def tune(
     scenario: Scenario,
     demand: Annotated[str | None, _trial_option(f"One of: {', '.join(DEMAND_KINDS)}.", "KIND")] = None,
@@ -204,6 +229,8 @@ def tune(
         )
     words = Words(scenario)
     summary = f"Yearly holding cost: {words.money(plan.total_cost)} ({LABEL})\n{tuning_verdict(words, plan)}"
+    if plan.dated:
+        summary += f"\n{dated_text(plan)}"
     if parameters:
         plan = _with_notices(plan, _write_parameters(parameters, plan, layout))
     emit(plan.to_dict(full=True), plan_rows_by_phase(scenario, plan), summary, output, json)

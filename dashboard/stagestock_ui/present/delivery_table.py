@@ -43,8 +43,8 @@ def service_metric(delivery: Delivery) -> Metric:
     verdict = shortfall_verdict(delivery.items, delivery.falls_short)
     note = f"{percent(delivery.target)} promised"
     if not all(item.target_is_fill_rate for item in delivery.items):
-        note += "; " + f"fill rate {percent(delivery.fill_rate)}".replace(" ", "\N{NO-BREAK SPACE}")
-    return Metric(SERVICE_LABEL, percent(delivery.service.value), note, help, verdict)
+        note += f"; fill rate {percent(delivery.fill_rate)}"
+    return Metric(SERVICE_LABEL, percent(delivery.service.value), note, help, verdict, wide=True)
 
 
 def against_the_model(words: Words, plan: TunedPlan) -> Metric:

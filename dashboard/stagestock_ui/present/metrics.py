@@ -9,7 +9,7 @@ from stagestock.analysis.what_if import FromToday, same_cost
 from stagestock.errors import counted
 from stagestock.model import network_of
 from stagestock.tuning import LABEL
-from stagestock_ui.present.words import Words, percent, share_of
+from stagestock_ui.present.words import Words, first_day, percent, share_of
 
 
 class Metric(NamedTuple):
@@ -21,6 +21,8 @@ class Metric(NamedTuple):
     help: str = ""
     change: str = ""
     """How the figure differs from the baseline's."""
+    wide: bool = False
+    """Whether its card needs more room than the others."""
 
 
 def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Metric]:
@@ -39,6 +41,8 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
         proof += f", given {counted(pins, 'pin')}"
     if plan.phases:
         proof += "; mean of the phases"
+    elif plan.dated:
+        proof += "; the year's mean"
 
     def change(measure: Callable[[Plan], float], show: Callable[[float], str]) -> str:
         if baseline is None:
@@ -59,7 +63,7 @@ def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[
         Metric(
             "Stock value",
             words.money(plan.stock_value),
-            "tied up in safety stock",
+            f"in safety stock on {first_day(plan.dated.dates)}" if plan.dated else "tied up in safety stock",
             "Each stage's safety stock times its unit value.",
             change(lambda each: each.stock_value, words.money),
         ),

@@ -7,7 +7,7 @@ from stagestock.aliases import Ints
 from stagestock.analysis.what_if import FromToday, same_cost
 from stagestock.errors import counted, listed, quoted
 from stagestock.tuning import LABEL
-from stagestock_ui.present.words import Words, amount, percent, share_of
+from stagestock_ui.present.words import Words, amount, first_day, percent, share_of
 
 
 def costliest_first(plan: Plan, rows: Ints | None = None, most: int | None = None) -> Ints:
@@ -40,6 +40,16 @@ def conclusion(scenario: Scenario, plan: Plan) -> str:
     return (
         f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.columns), 'stage')}, {cost}. "
         f"The costliest are {names} ({percent(round(share, 2) or share)} together)."
+    )
+
+
+def dated_text(plan: Plan) -> str:
+    """Say which dates a plan's figures stand for. It is empty unless the plan follows the outlook."""
+    if not plan.dated:
+        return ""
+    return (
+        f"Stock and reorder points are those for {first_day(plan.dated.dates)}, and change with the "
+        "outlook. The cost is the year's mean."
     )
 
 
@@ -89,6 +99,11 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
             f"{amount(stage.demand_mean * max(tau, 0))} over the time that it covers. Its stock costs "
             f"{words.money(stage.cost)} a year."
         )
+    if not stage.safety_stock and plan.dated and stage.cost:
+        return (
+            f"{timing}. It needs no safety stock on {first_day(plan.dated.dates)}, but does later, which costs "
+            f"{words.money(stage.cost)} a year."
+        )
     if not stage.safety_stock:
         if tau > 0:
             return f"{timing}. It needs no safety stock for the {words.time(tau)} between."
@@ -99,7 +114,8 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
         reason = "but its capacity can leave work waiting"
     else:
         reason = "so it works to order, but its lead time varies"
+    units = f"units on {first_day(plan.dated.dates)}. On average its stock costs" if plan.dated else "units, costing"
     return (
-        f"{timing}, {reason}: {amount(stage.safety_stock)} units, costing {words.money(stage.cost)} a year "
+        f"{timing}, {reason}: {amount(stage.safety_stock)} {units} {words.money(stage.cost)} a year "
         f"({percent(share_of(stage.cost, plan.total_cost))} of the total)."
     )

@@ -59,6 +59,11 @@ def plan_rows_by_phase(scenario: Scenario, plan: Plan, only: Ints | None = None)
     return [header, *([part.phase, *row] for part in plan.phases for row in plan_rows(scenario, part, only)[1:])]
 
 
+def has_schedule(plan: Plan) -> bool:
+    """Return whether the planning parameters change after day 1, with the phases or with the outlook."""
+    return len(plan.phases) > 1 or plan.dated is not None
+
+
 def total_rows(words: Words, way: str, totals: Iterable[Total]) -> list[list[Any]]:
     """Return a table of stock by group, with a total. `way` is what the stages are grouped by, such as "location"."""
     money = map(words.in_money, ("Stock value", "Yearly cost"))

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from datetime import date
 
 from stagestock import Scenario
 from stagestock.errors import counted
@@ -27,6 +29,16 @@ def percent(share: float, signed: bool = False) -> str:
 def _sign(value: float, show_plus: bool) -> str:
     plus = "+" if show_plus else ""
     return "−" if value < 0 else plus
+
+
+def day(when: date) -> str:
+    """Format a date as "5 Oct 2026", which reads the same in every country."""
+    return f"{when.day} {when:%b %Y}"
+
+
+def first_day(dates: Sequence[date] | None) -> str:
+    """Name the day on which a dated plan starts, by its date if that is known."""
+    return day(dates[0]) if dates else "day 1"
 
 
 def share_of(part: float, whole: float) -> float:

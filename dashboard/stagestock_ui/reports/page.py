@@ -3,10 +3,11 @@
 Its length is bounded because every list and name in it has a limit. The workbook has the full tables.
 """
 
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from stagestock import InputError, TunedPlan, rank_improvements
+from stagestock import InputError, TunedPlan, rank_improvements, replay
 from stagestock.analysis.summaries import totals_by, useful_groupings
 from stagestock.analysis.what_if import from_today, is_worthwhile, stage_changes
 from stagestock.model import network_of
@@ -19,8 +20,9 @@ from stagestock_ui.present.graph.group_picture import group_picture
 from stagestock_ui.present.graph.layout import BOX_WIDTH
 from stagestock_ui.present.graph.picture import Picture, network_picture
 from stagestock_ui.present.improvement_table import improvement_rows
-from stagestock_ui.present.narrative import conclusion, today_text
+from stagestock_ui.present.narrative import conclusion, dated_text, today_text
 from stagestock_ui.present.plan_table import total_rows
+from stagestock_ui.present.replay_table import replay_item_rows, replay_method, replay_metric, replay_verdict
 from stagestock_ui.present.words import Words, shortened
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.templates import render
@@ -33,7 +35,7 @@ STAGE_TIMES = "A stage “takes” its own lead time, and “serves in” the ti
 
 
 def report_page(report: Report) -> bytes:
-    """Return the report as HTML. This simulates the plan and ranks improvements, so it takes a while."""
+    """Return the report as HTML. This replays or simulates the plan and ranks improvements, so it takes a while."""
     scenario, plan = report.scenario, report.plan
     words = Words(scenario)
     network = network_of(scenario)
@@ -57,7 +59,11 @@ def report_page(report: Report) -> bytes:
     return render(
         "report.html",
         title=f"Safety stock plan: {shortened(scenario.name, 80)}",
-        decision=[*(today_text(words, today) if today else []), conclusion(scenario, plan)],
+        decision=[
+            *(today_text(words, today) if today else []),
+            conclusion(scenario, plan),
+            *filter(None, [dated_text(plan)]),
+        ],
         metrics=metrics,
         network=_drawing(picture),
         totals=totals,
@@ -90,6 +96,14 @@ def _truncated(rows: list[list[Any]], most: int = MOST_ROWS) -> list[list[Any]]:
 def _service(report: Report) -> dict[str, Any]:
     """Return the template's values for the section on delivered service."""
     scenario, plan = report.scenario, report.plan
+    if not isinstance(plan, TunedPlan):
+        with suppress(InputError):  # A plan that cannot be replayed is simulated instead.
+            replayed = replay(scenario, compare=False)
+            return {
+                "sentence": f"{replay_verdict(replayed, Words(scenario))} {replay_method(replayed)}",
+                "weakest": _truncated(replay_item_rows(replayed)),
+                "metric": replay_metric(replayed),
+            }
     try:
         if isinstance(plan, TunedPlan):
             delivery = plan.delivery
@@ -101,6 +115,7 @@ def _service(report: Report) -> dict[str, Any]:
         "sentence": delivery_text(delivery, isinstance(plan, TunedPlan)),
         "weakest": _truncated(weakest_rows(delivery)),
         "metric": service_metric(delivery),
+        "aside": "An end item counts as short only if its gap is more than chance explains, and enough to matter.",
     }
 
 

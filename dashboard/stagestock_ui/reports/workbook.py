@@ -7,8 +7,8 @@ from stagestock.io import Workbook, add_scenario
 from stagestock.parameters import parameter_rows, parameter_warnings
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows
-from stagestock_ui.present.narrative import conclusion
-from stagestock_ui.present.plan_table import plan_rows_by_phase
+from stagestock_ui.present.narrative import conclusion, dated_text
+from stagestock_ui.present.plan_table import has_schedule, plan_rows_by_phase
 from stagestock_ui.present.words import Words
 from stagestock_ui.reports.content import Report
 
@@ -21,13 +21,16 @@ def report_workbook(report: Report) -> bytes:
     book = Workbook()
     summary = [
         ["Safety stock plan", scenario.name],
-        ["Conclusion", f"{conclusion(scenario, plan)} {report.against_baseline()}"],
+        [
+            "Conclusion",
+            " ".join(filter(None, (conclusion(scenario, plan), dated_text(plan), report.against_baseline()))),
+        ],
     ]
     summary += [[f.label, ", ".join(filter(None, (f.value, f.note, f.change)))] for f in report.metrics()]
     book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
     _add_table(book, "Plan", plan_rows_by_phase(scenario, plan) if plan.phases else report.stage_rows())
     _add_table(book, "Planning parameters", parameter_rows(plan))
-    if len(plan.phases) > 1:
+    if has_schedule(plan):
         _add_table(book, "Parameter schedule", parameter_rows(plan, schedule=True))
     _add_table(book, "Whole inventory", inventory_rows(scenario, plan))
     _add_table(book, "Service by end item", end_item_rows(scenario, plan))

@@ -16,7 +16,7 @@ _simulating = threading.Lock()
 
 
 @contextmanager
-def _in_its_turn() -> Iterator[None]:
+def in_its_turn() -> Iterator[None]:
     """Simulate one visitor's plan at a time, or a room full of visitors would hold up each other's pages."""
     while not _simulating.acquire(timeout=PULSE_SECONDS):
         workspace()  # Reading the session lets Streamlit abandon this run for a newer one.
@@ -68,7 +68,7 @@ def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str
     with progress_bar("Simulating with no expediting") as work:
 
         def run() -> Delivery:
-            with _in_its_turn():
+            with in_its_turn():
                 return delivered(scenario, plan, demand=demand, progress=work.advance)
 
         return cached(_delivery_question(plan, name, demand), scenario, run)

@@ -196,6 +196,14 @@ def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
                     views.pop((slow, label), None)
 
 
+def start_on_tab(key: str, label: str) -> None:
+    """Open this tab the first time that the tabs are drawn for a scenario, whichever was open for the one before."""
+    space = workspace()
+    if space.views.get((key, "started for")) != space.id:
+        space.views[key, "started for"] = space.id
+        st.session_state[key] = label
+
+
 def show_tab(key: str, views: Mapping[str, Callable[..., None]], *arguments: Any) -> None:
     """Draw a tab for each label in `views`, and call the open tab's function with `arguments`.
 

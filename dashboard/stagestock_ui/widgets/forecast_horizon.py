@@ -6,6 +6,7 @@ from stagestock.model import NOT_WITH_FORECAST, SETTINGS, network_of
 from stagestock_ui.present.words import Words, round_step
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets.controls import slider
+from stagestock_ui.widgets.outlook_choice import replaces_outlook_help, replaces_outlook_note
 
 SOURCES = {"horizon": "A horizon", "arima": "An ARIMA model", "history": "A history of forecasts"}
 """The label of each choice of the `forecast_source` setting."""
@@ -34,5 +35,6 @@ def horizon_slider(space: Workspace, key: str) -> None:
         lambda new: space.change(lambda latest: with_horizon(latest, new)),
         (0, max(horizons(scenario)[-1], 30), 1),
         disabled=bool(obstacle),
-        help=obstacle or column.help,
+        help=obstacle or column.help + replaces_outlook_help(scenario),
     )
+    replaces_outlook_note(scenario, "this forecast", scenario.settings.uses_forecast)

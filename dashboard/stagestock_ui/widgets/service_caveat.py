@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import InputError, Plan, Scenario
+from stagestock import InputError, Scenario
 from stagestock_ui.present.delivery_table import worse_service
 from stagestock_ui.state.serving import ALL_ELSE_SENT
 from stagestock_ui.state.solving import plan_of
@@ -18,15 +18,15 @@ PAINTING_SECONDS = 0.15
 
 
 @contextmanager
-def after_painting(scenario: Scenario, plan: Plan) -> Iterator[None]:
+def after_painting(at_hand: object) -> Iterator[None]:
     """Give the browser a moment to draw the page before the block simulates a plan.
 
     A simulation would take the processor from the browser. The pause also lets a quick next action by the user skip the
-    simulation. There is no pause if the result is already cached. The marker element tells the server, and the browser
+    simulation. There is no pause if the result is `at_hand`. The marker element tells the server, and the browser
     benchmark, that the rest of the page has been sent.
     """
     slot = st.empty()
-    if delivery_at_hand(scenario, plan) is None:
+    if at_hand is None:
         slot.html(f'<span class="{ALL_ELSE_SENT}"></span>')
         time.sleep(PAINTING_SECONDS)
     try:
@@ -42,7 +42,7 @@ def service_caveat(slot: Any, cheaper: Scenario, rival: Scenario, rival_name: st
     """
     with slot:
         try:
-            with after_painting(cheaper, plan_of(cheaper)):
+            with after_painting(delivery_at_hand(cheaper, plan_of(cheaper))):
                 deliveries = [delivery_of(each, plan_of(each)) for each in (cheaper, rival)]
         except InputError:
             text.aside("The service that each would deliver could not be simulated.")

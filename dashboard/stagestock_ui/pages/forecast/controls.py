@@ -7,6 +7,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import synced
 from stagestock_ui.widgets.fields import setting_field
 from stagestock_ui.widgets.forecast_horizon import SOURCES, forecast_obstacle, horizon_slider
+from stagestock_ui.widgets.outlook_choice import replaces_outlook_note
 
 
 def forecast_controls(space: Workspace) -> None:
@@ -43,6 +44,8 @@ def forecast_controls(space: Workspace) -> None:
             text.aside("The stock follows the errors measured in the history.")
         else:
             text.aside("An ARIMA model with no terms is the same as no forecast.")
+    if source != "horizon":
+        replaces_outlook_note(scenario, "this forecast", is_set=True)
     if source == "arima":
         for slot, name in zip(st.columns(3), ("arima_ar", "arima_differences", "arima_ma"), strict=True):
             with slot:

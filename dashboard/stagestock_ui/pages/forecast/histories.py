@@ -23,14 +23,16 @@ from stagestock.model import DEMAND_HISTORY, FORECAST_HISTORY, NOT_WITH_FORECAST
 from stagestock.stock import safety_factors
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.present.words import percent
+from stagestock_ui.resources import SEASONAL_EXAMPLE
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, setting_slider, synced, view_switch
-from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.current_plan import CurrentPlan, example_button
 from stagestock_ui.widgets.display import download_button, table
 from stagestock_ui.widgets.forecast_horizon import forecast_obstacle
+from stagestock_ui.widgets.outlook_choice import replaces_outlook_help, replaces_outlook_note
 from stagestock_ui.widgets.upload import merge_upload
 
 GROWTH = {"Leave both as they are": None, "Also set β": "beta", "Also set the autocorrelation": "autocorrelation"}
@@ -69,6 +71,8 @@ def _history_controls(history: Table, layout: str, sample: Callable[[Scenario], 
         if not records:
             help = "Random figures made for this scenario's end items; not real data."
             st.button("Use a generated sample", help=help, on_click=space.change, args=(sample,))
+            if history is DEMAND_HISTORY:
+                example_button(space, SEASONAL_EXAMPLE)
             return False
         name = f"{history.name.replace('_', '-')}.csv"
         summary = f"{len(records):,} rows. "
@@ -117,6 +121,9 @@ def forecast_history(result: CurrentPlan) -> None:
             disabled=bool(obstacle),
             on_click=lambda: space.change(partial(with_horizon, horizon=measured.horizon)),
         )
+    with st.container():
+        if result.plan.dated:
+            text.aside("Either choice puts the plan on the demand history's average, in place of the outlook.")
     left, right = st.columns(2)
     with left:
         chart(charts.correlation_by_lead(measured, words), "correlation")
@@ -129,7 +136,8 @@ def _correlation_sliders(scenario: Scenario) -> None:
     """Draw the sliders for the correlation of demand over time, and between end items."""
     settings = scenario.settings
     with st.container(horizontal=True, gap="large"):
-        setting_slider("autocorrelation", (-0.95, 0.95, 0.01), disabled=settings.uses_forecast)
+        help = SETTINGS["autocorrelation"].help + replaces_outlook_help(scenario)
+        setting_slider("autocorrelation", (-0.95, 0.95, 0.01), disabled=settings.uses_forecast, help=help)
         if (others := len(scenario.end_items) - 1) > 0:
             lowest = math.ceil(-100 / others) / 100
             help = SETTINGS["correlation"].help
@@ -139,6 +147,7 @@ def _correlation_sliders(scenario: Scenario) -> None:
     with st.container():
         if settings.uses_forecast:
             text.aside(NOT_WITH_FORECAST["autocorrelation"])
+    replaces_outlook_note(scenario, "an autocorrelation", bool(settings.autocorrelation))
 
 
 def _apply_controls(fit: DemandFit, settings: Settings) -> None:
@@ -159,7 +168,7 @@ def _apply_controls(fit: DemandFit, settings: Settings) -> None:
         st.button(
             "Apply these figures",
             type="primary",
-            help="Copies them into the stages table. A stage whose demand is blank uses them already.",
+            help="Copies them into the stages table, where they win over the history and its outlook.",
             on_click=lambda: workspace().change(partial(fit.apply, growth=growth, correlation=set_correlation)),
         )
 
@@ -180,6 +189,12 @@ def demand_history(result: CurrentPlan) -> None:
         lambda zero: space.set(missing_periods="zero" if zero else "unknown"),
         help="Otherwise it is unknown, and left out of the fit.",
     )
+    if result.plan.dated:
+        text.sentence(
+            "The plan follows the outlook, which measures its own errors. To fit one mean, deviation, β and "
+            "autocorrelation instead, choose “The average” on the Outlook tab."
+        )
+        return
     # The fit depends on only these two settings, so the cache ignores the others.
     fit_settings = Settings(period=scenario.settings.period, missing_periods=scenario.settings.missing_periods)
     fit = cached("demand fit", replace(scenario, settings=fit_settings), lambda: fit_demand(scenario))
@@ -192,13 +207,7 @@ def demand_history(result: CurrentPlan) -> None:
     item = items[_choose_end_item(list(items))]
     network = network_of(scenario)
     z = safety_factors(network, scenario.settings)[network.index[item.stage]]
-    left, right = st.columns(2)
-    with left:
-        chart(charts.demand_history(item.series, fit.step, words), "demand_history")
-    with right:
-        chart(charts.demand_bound(item, z, fit.step, words), "demand_bound")
-    text.aside(
-        "On the right is the demand bound: how far demand over a stretch may exceed its mean and still be covered."
-    )
+    chart(charts.demand_bound(item, z, fit.step, words), "demand_bound")
+    text.aside("This is the demand bound: how far demand over a stretch may exceed its mean and still be covered.")
     if by_phase := [[each.stage, phase, *pair] for each in fit.items for phase, pair in each.by_phase.items()]:
         table([["End item", "Phase", "Mean", "Deviation"], *by_phase])

@@ -20,8 +20,14 @@ if space.scenario.phases and not plan.phases:
     phase_editor.multiplier_sliders(space)
     st.stop()
 if not space.scenario.phases:
-    text.answer("Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons.")
+    if plan.dated:
+        text.answer("This plan follows the outlook, so its stock already changes by date. Phases would replace that.")
+    else:
+        text.answer(
+            "Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons."
+        )
     headline(result)
+    phase_editor.proposal(space)
     phase_editor.presets(space)
     with st.container(horizontal=True):
         example_button(space, "two_stages")
@@ -42,6 +48,7 @@ text.answer(summary)
 headline(result)
 with st.container():
     phase_editor.multiplier_sliders(space)
+    phase_editor.phase_dates(space)
 
 VIEWS = {
     "By phase": phase_editor.by_phase,

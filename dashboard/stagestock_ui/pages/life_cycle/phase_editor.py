@@ -1,25 +1,28 @@
 """The controls and tabs that define the phases and their demand, and show each phase's plan."""
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
+from stagestock import Scenario
+from stagestock.analysis.demand_outlook import with_proposed_phases
 from stagestock.analysis.phases import PRESETS, fit_phases, moved_stages, phase_demand_rows, with_preset
 from stagestock.errors import listed
 from stagestock.io import Rows
-from stagestock.model import PHASE_DEMAND, PHASES, SETTINGS
+from stagestock.model import PHASE_DEMAND, PHASES, SETTINGS, phase_starts
 from stagestock_ui.pages.life_cycle.charts import profile
 from stagestock_ui.present.charts.sweep import MOST_ROWS, compact_placement_map
 from stagestock_ui.present.plan_table import plan_rows_by_phase
-from stagestock_ui.present.words import amount, percent, share_of
+from stagestock_ui.present.words import amount, day, percent, share_of
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
-from stagestock_ui.widgets.controls import choice, setting_switch, slider
+from stagestock_ui.widgets.controls import choice, setting_switch, slider, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import long_table, table
 from stagestock_ui.widgets.grid_editor import grid_editor
@@ -27,6 +30,7 @@ from stagestock_ui.widgets.upload import merge_upload
 
 MOST_SIDE_BY_SIDE = 4
 """The most phases that fit across the page."""
+MOST_DATES = 6
 
 
 def presets(space: Workspace) -> None:
@@ -35,6 +39,50 @@ def presets(space: Workspace) -> None:
         for name in PRESETS:
             edit = partial(with_preset, name=name)
             st.button(name, help="Use these phases, and then adjust them.", on_click=space.change, args=(edit,))
+
+
+def proposal(space: Workspace) -> None:
+    """Offer phases that follow the outlook, if the scenario has a history."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if space.scenario.items_with_history:
+            st.button(
+                "Propose phases from the outlook",
+                type="primary",
+                help="Cuts the coming year where demand changes most, and fills in each end item's demand.",
+                on_click=space.change,
+                args=(with_proposed_phases,),
+            )
+            text.aside("The phases then replace the outlook in the plan, until you remove them.")
+
+
+def phase_dates(space: Workspace) -> None:
+    """Say when the phases start, if they have dates."""
+    if starts := phase_starts(space.scenario):
+        dates = ", ".join(map(day, starts[:MOST_DATES]))
+        more = f", and {len(starts) - MOST_DATES} later dates" if len(starts) > MOST_DATES else ""
+        text.aside(f"The phases start on {dates}{more}.")
+
+
+def _first_start(space: Workspace) -> None:
+    """Draw the field for the first phase's date. The other phases' dates follow from their lengths."""
+
+    def start_on(scenario: Scenario, new: date | None) -> Scenario:
+        first, *later = (replace(phase, start=None) for phase in scenario.phases)
+        return replace(scenario, phases=[replace(first, start=new.isoformat() if new else None), *later])
+
+    starts = phase_starts(space.scenario)
+    synced(
+        st.date_input,
+        "The first phase starts on",
+        "first_start",
+        starts[0] if starts else None,
+        lambda new: space.change(partial(start_on, new=new)),
+        min_value=date.min,
+        max_value=date.max,
+        format="YYYY-MM-DD",
+        help="The schedule of planning parameters then gives the date of each change.",
+        width=190,
+    )
 
 
 def multiplier_sliders(space: Workspace) -> None:
@@ -94,6 +142,7 @@ def define_phases(result: CurrentPlan) -> None:
     chart(profile(result.scenario), "defined_profile")
     grid_editor(space, PHASES, height=215)
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        _first_start(space)
         setting_switch("launch")
         column = SETTINGS["disposal_share"]
         share = round(100 * space.scenario.settings.disposal_share, 6)
@@ -110,7 +159,7 @@ def define_phases(result: CurrentPlan) -> None:
     presets(space)
     st.button(
         "Remove all phases",
-        help="Go back to steady demand.",
+        help="Go back to steady demand, or to the outlook.",
         disabled=not space.scenario.phases,
         on_click=lambda: space.change(partial(replace, phases=(), phase_demand=())),
     )

@@ -10,12 +10,13 @@ from stagestock_ui.pages.plan.scope import scope_controls
 from stagestock_ui.pages.plan.stage_pin import stage_pin
 from stagestock_ui.present.delivery_table import against_the_model
 from stagestock_ui.present.metrics import cash_metric
-from stagestock_ui.present.narrative import conclusion, costliest_first, today_text
+from stagestock_ui.present.narrative import conclusion, costliest_first, dated_text, today_text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
 from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.headline import headline
+from stagestock_ui.widgets.outlook_choice import outlook_offer
 from stagestock_ui.widgets.report_buttons import report_buttons
 
 space = workspace()
@@ -27,14 +28,15 @@ scenario, plan = result.scenario, result.plan
 
 today = from_today(scenario, plan)
 with st.container():
-    first, *more = [*(today_text(result.words, today) if today else []), conclusion(scenario, plan)]
-    text.answer(first)
-    if more:
-        text.sentence(" ".join(more))
+    sentences = [*(today_text(result.words, today) if today else []), conclusion(scenario, plan), dated_text(plan)]
+    text.answer(sentences[0])
+    if more := " ".join(filter(None, sentences[1:])):
+        text.sentence(more)
 others = [against_the_model(result.words, plan)] if isinstance(plan, TunedPlan) else savings(result)
 if today:
     others = [cash_metric(result.words, today), others[0]]
 show_service = headline(result, others, brief=False, beside_cost=[delivery.service_so_far(result)])
+outlook_offer(space)
 
 with st.container(horizontal=True, vertical_alignment="center"):
     delivery.next_step(model)

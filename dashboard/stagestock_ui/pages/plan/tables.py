@@ -10,11 +10,19 @@ import numpy as np
 import streamlit as st
 
 from stagestock import TunedPlan
-from stagestock.parameters import EFFECTIVE_FROM, LAYOUTS, OWN_LAYOUT, parameter_rows, parameter_warnings
+from stagestock.model import CHANGE_DAYS
+from stagestock.parameters import (
+    EFFECTIVE_DATE,
+    EFFECTIVE_FROM,
+    LAYOUTS,
+    OWN_LAYOUT,
+    parameter_rows,
+    parameter_warnings,
+)
 from stagestock_ui.pages.plan.scope import Scope
 from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows, inventory_rows
 from stagestock_ui.present.narrative import costliest_first
-from stagestock_ui.present.plan_table import HELP, plan_rows, plan_rows_by_phase
+from stagestock_ui.present.plan_table import HELP, has_schedule, plan_rows, plan_rows_by_phase
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -22,7 +30,7 @@ from stagestock_ui.widgets.controls import choice, setting_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import MOST_ROWS, downloads, first_rows_note, long_table, table
 
-SHOWN_FIRST = (EFFECTIVE_FROM, "Item", "Location", "Planning method", "Lead time (days)")
+SHOWN_FIRST = (EFFECTIVE_FROM, EFFECTIVE_DATE, "Item", "Location", "Planning method", "Lead time (days)")
 """The columns of the planning parameters that the page moves to the front."""
 
 
@@ -95,26 +103,31 @@ def parameters(_: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
         help = "Choose your system, to get the columns that it imports."
         layout = names[choice("Columns for", "layout", list(names), OWN_LAYOUT.capitalize(), help=help, width=150)]
         schedule = False
-        if len(plan.phases) > 1:
-            help = "The schedule adds a row for each change between phases, with the day on which to enter it."
+        if has_schedule(plan):
+            help = "The schedule adds a row for each later change, with the day on which to enter it."
             schedule = choice("Rows", "parameter_rows", ["Day 1", "Schedule"], "Day 1", help=help, width=150) != "Day 1"
         if network.review_period[network.tails].any():
             setting_switch("aligned_reviews")
     rows_of = partial(parameter_rows, plan, layout=layout, schedule=schedule)
+    # A schedule has many rows for each stage, so fewer stages are listed.
+    listed = scope.rows[: MOST_ROWS // len(CHANGE_DAYS) if schedule and plan.dated else MOST_ROWS]
+    header, *rows = rows_of(listed)
+    count = len(rows) * len(scope.rows) // max(len(listed), 1)  # This is an estimate if only some are listed.
     with st.container():
         if not overall.stale:
             downloads(
                 _download_name("parameter-schedule" if schedule else "planning-parameters", scope),
                 lambda: rows_of(scope.rows),
-                len(scope.rows) * (len(plan.phases) if schedule else 1) + 1,
+                count + 1,
                 "To load into your ERP system. Its columns are always the same, even those that are empty here.",
                 "Planning parameters",
             )
-    header, *rows = rows_of(scope.rows[:MOST_ROWS])
     filled = [at for at in range(len(header)) if any(row[at] is not None for row in rows)]
     shown = sorted(filled, key=lambda at: header[at] not in SHOWN_FIRST)
     table([[row[at] for at in shown] for row in [header, *rows[:MOST_ROWS]]])
-    first_rows_note(len(scope.rows))
+    with st.container():
+        if len(listed) < len(scope.rows) or len(rows) > MOST_ROWS:
+            text.aside(f"Only the first {min(len(rows), MOST_ROWS):,} rows are shown. A download has them all.")
     text.aside(
         "Order when stock on hand and on order, less all open orders from customers, is below the reorder point. "
         "Quantities are rounded up, to whole units where the stage is counted in them."

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from stagestock import Simulation
+from stagestock import Replay, Simulation
+from stagestock.aliases import Floats
+from stagestock.replaying import AVERAGE, CURRENT, OUTLOOK
 from stagestock.simulation import Delivery, Estimate, StageOutcome
 from stagestock_ui.present.charts import style
+from stagestock_ui.present.replay_table import POLICY_NAMES
 from stagestock_ui.present.words import Words, amount
 
 MOST_ROWS = 20
+POLICY_STYLES = {OUTLOOK: (style.BLUE, "solid"), AVERAGE: (style.ORANGE, "dash"), CURRENT: (style.GREY, "dot")}
 
 
 def _with_margins(name: str, estimates: Sequence[Estimate], colour: str, symbol: str, shift: float = 0) -> style.Trace:
@@ -107,3 +111,23 @@ def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], wo
     x = style.share_axis("Service delivered with no expediting")
     y = style.axis(words.in_money("Stock with early parts, a year"), rangemode="tozero")
     return style.figure(traces, x, y, showlegend=True)
+
+
+def _by_replayed_day(replay: Replay, series: Mapping[str, Floats], y: dict[str, Any]) -> go.Figure:
+    """Draw a line for each way of planning, over the days that the replay counts."""
+    days = replay.days or np.arange(1, len(series[replay.chosen]) + 1)
+    traces = [style.line(POLICY_NAMES[name], days, each, *POLICY_STYLES[name]) for name, each in series.items()]
+    x = style.date_axis(nticks=5) if replay.days else style.axis("Day of the replay")
+    return style.figure(traces, x, y, 300, hovermode="x unified", showlegend=True, margin={"l": 80, "b": 40})
+
+
+def replayed_service(replay: Replay) -> go.Figure:
+    """Draw the share of end items that owed nothing on each day, weighted by their demand."""
+    series = {name: outcome.on_time_by_day for name, outcome in replay.policies.items()}
+    return _by_replayed_day(replay, series, style.share_axis("End items on time", range=[0, 1.03]))
+
+
+def replayed_stock(replay: Replay, words: Words) -> go.Figure:
+    """Draw the value of all stock on hand on each day."""
+    series = {name: outcome.stock_value_by_day for name, outcome in replay.policies.items()}
+    return _by_replayed_day(replay, series, style.axis(words.in_money("Stock on hand"), rangemode="tozero"))

@@ -95,7 +95,7 @@ def in_an_erp(simulated: SimulatedPlan) -> None:
 
 
 def stock(simulated: SimulatedPlan) -> None:
-    """Show each stage's simulated stock against the plan's."""
+    """Show each stage's simulated stock against the plan's, and one stage's stock over time."""
     stages = [simulated.simulation.stages[row] for row in costliest_first(simulated.result.plan)]
     with st.container():
         if stocked := [stage for stage in stages if stage.planned_stock > 0]:
@@ -110,13 +110,14 @@ def stock(simulated: SimulatedPlan) -> None:
         [header, *([s.stage, s.planned_stock, *estimate_cells(s.stock), 100 * (1 - s.on_time.value)] for s in stages)],
         download="stock",
     )
+    _inventory(simulated)
 
 
-def inventory(simulated: SimulatedPlan) -> None:
+def _inventory(simulated: SimulatedPlan) -> None:
     """Show one stage's stock over time."""
     names = [stage.stage for stage in simulated.simulation.stages]
     name = choice(
-        "Stage",
+        "Stock over time at",
         "simulated_stage",
         names,
         costliest(simulated.result.plan)[0],

@@ -61,6 +61,11 @@ def share_axis(title: str, **more: Any) -> dict[str, Any]:
     return axis(title, **{"tickformat": PERCENT, "hoverformat": ".1%", **more})
 
 
+def date_axis(**more: Any) -> dict[str, Any]:
+    """Return an axis of dates. It needs no title."""
+    return {"type": "date", "hoverformat": "%-d %b %Y", "automargin": True, "tickangle": 0, **more}
+
+
 def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     """Return an axis with the names at positions 0, 1, 2 and so on.
 
