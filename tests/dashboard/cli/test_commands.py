@@ -22,6 +22,7 @@ from stagestock_ui.cli import app
 from stagestock_ui.resources import ASSETS, ROOT
 
 FIVE = str(ASSETS / "examples/five_stages.json")
+SEASONAL = ASSETS / "examples/fans_and_heaters"
 
 
 @pytest.fixture
@@ -240,3 +241,28 @@ def test_a_result_does_not_replace_the_previous_scenario(run, tmp_path):
     assert code == 2 and "write over the input" in err
     assert run("solve", FIVE, "--previous", previous, "--save", previous)[0] == 0
     assert stagestock.load(previous) == stagestock.load(FIVE)
+
+
+def test_replay_prints_the_librarys_figures(run):
+    expected = stagestock.replay(stagestock.load(SEASONAL).with_settings(service_level=0.9), periods=20, every=10)
+    flags = ("replay", SEASONAL, "--periods", 20, "--every", 10, "--service-level", "90%")
+    code, out, _ = run(*flags, "--json")
+    assert (code, json.loads(out)) == (0, expected.to_dict())
+    rows = run(*flags)[1].splitlines()[1:4]
+    for row, name, outcome in zip(rows, ("The outlook", "The average", "Today's"), expected.policies.values(), strict=True):
+        assert row.startswith(name) and f"{outcome.stock_value:,.0f}" in row
+
+
+def test_replay_says_why_it_cannot(run):
+    code, _, error = run("replay", FIVE)
+    assert code == 2 and "no demand history" in error
+
+
+def test_a_dated_plan_writes_its_schedule(run, tmp_path):
+    _, out, error = run("solve", SEASONAL, "--parameters", tmp_path / "erp.csv")
+    assert "those for 31 Aug 2026" in out and "the year's mean" in out and "erp-schedule.csv" in error
+    heater = pd.read_csv(tmp_path / "erp-schedule.csv").query("Stage == 'Oil heater @ North'")
+    points = heater.set_index("Effective from date")["Reorder point"]
+    assert points.index[0] == "2026-08-31" and "2026-11" < points.idxmax() < "2027-01"
+    run("solve", SEASONAL, "--outlook", "average", "--parameters", tmp_path / "flat.csv")
+    assert [path.name for path in tmp_path.glob("flat*")] == ["flat.csv"]

@@ -4,11 +4,10 @@ import numpy as np
 import streamlit as st
 
 import stagestock
-from stagestock import Scenario
+from stagestock import Plan, Scenario
 from stagestock.model import why_no_outlook
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.pages.forecast.outlook_table import item_sets, summary_table
-from stagestock_ui.present.narrative import costliest, costliest_first
 from stagestock_ui.present.words import amount
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -29,9 +28,7 @@ def outlook_view(result: CurrentPlan) -> None:
         help = "All end items, a group, an item at all its locations, or one end item."
         shown = choice("Demand for", "outlook_items", list(sets), next(iter(sets)), help=help)
         names = plan.columns.stage.tolist()
-        default = costliest(plan)[0]
-        if len(sets[shown]) < len(outlook.stages):
-            default = names[costliest_first(plan, np.flatnonzero(np.isin(plan.columns.stage, sets[shown])), 1)[0]]
+        default = _most_changing(plan, sets[shown] if len(sets[shown]) < len(outlook.stages) else names)
         help = "Any stage, including those that supply the end items."
         stage = choice("Reorder point of", f"outlook_stage_{shown}", names, default, help=help)
     left, right = st.columns([3, 2])
@@ -50,6 +47,13 @@ def outlook_view(result: CurrentPlan) -> None:
     )
     rows, helps = summary_table(outlook)
     table(rows, helps, download="outlook")
+
+
+def _most_changing(plan: Plan, among: list[str]) -> str:
+    """Return the stage whose reorder point changes most in value over the year, or else the costliest."""
+    columns, wanted = plan.columns, set(among)
+    size = np.ptp(plan.dated.reorder_point, axis=1) * columns.unit_value if plan.dated else columns.cost
+    return str(columns.stage[np.where([name in wanted for name in columns.stage], size, -np.inf).argmax()])
 
 
 def _why_no_dates(scenario: Scenario) -> str:

@@ -76,9 +76,16 @@ def forecast_value(result: CurrentPlan, verdict: Verdict | None) -> None:
     with st.container(border=True):
         forecast_controls(workspace())
     scenario = _on_the_average(result.scenario)
-    options = {"help": "The curve to draw.", "required": True, "label_visibility": "collapsed"}
-    curve = choice("Curve", "forecast_curve", list(CURVES), next(iter(CURVES)), st.segmented_control, **options)
-    CURVES[curve](result._replace(scenario=scenario))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        options = {"help": "The curve to draw.", "required": True, "label_visibility": "collapsed"}
+        curve = choice("Curve", "forecast_curve", [STOCK_CURVE, *COST_CURVES], STOCK_CURVE, st.segmented_control, **options)
+        if curve == STOCK_CURVE:
+            items, help = scenario.end_items, "The end item whose stock is shown."
+            item = choice("End item", "forecast_item", items, items[0], help=help, label_visibility="collapsed", width=300)
+    if curve == STOCK_CURVE:
+        stock_curve(scenario, item)
+    else:
+        COST_CURVES[curve](result._replace(scenario=scenario))
     if verdict.saves and not result.stale:
         service_caveat(caveat, result.scenario, without_forecast(scenario), "with no forecast")
 
@@ -112,11 +119,9 @@ def horizon_curve(result: CurrentPlan) -> None:
     chart(placement_map(title, list(plans), list(plans.values())), "horizon_placement")
 
 
-def stock_curve(result: CurrentPlan) -> None:
+def stock_curve(scenario: Scenario, item: str) -> None:
     """Show one end item's safety stock against lead time, with and without the forecast."""
-    items = result.scenario.end_items
-    item = choice("End item", "forecast_item", items, items[0], help="The end item whose stock is shown.", width=300)
-    chart(charts.stock_with_forecast(result.scenario, item), "stock_with_forecast")
+    chart(charts.stock_with_forecast(scenario, item), "stock_with_forecast")
     text.aside(
         "The stock that this end item would need if it alone covered that much lead time, for normal "
         "demand and a service level."
@@ -135,8 +140,5 @@ def distance_curves(result: CurrentPlan) -> None:
     text.aside("Each step is stock held that far from the customer. A forecast helps most close to the customer.")
 
 
-CURVES = {
-    "Stock against lead time": stock_curve,
-    "Cost against horizon": horizon_curve,
-    "Where the cost lies": distance_curves,
-}
+STOCK_CURVE = "Stock against lead time"
+COST_CURVES = {"Cost against horizon": horizon_curve, "Where the cost lies": distance_curves}
