@@ -42,7 +42,9 @@ class History:
         """Return the share of windows covered, weighted by mean demand, and the cost for each unit demanded."""
         covered, weights, cost, units = [], [], 0.0, 0.0
         for origin, point in zip(self.origins, points, strict=True):
-            demand = np.array([row[origin : origin + lead].sum() for row, lead in zip(self.sold, self.lead, strict=True)])
+            demand = np.array(
+                [row[origin : origin + lead].sum() for row, lead in zip(self.sold, self.lead, strict=True)]
+            )
             used = ~np.isnan(demand) & (np.nansum(self.sold[:, :origin], axis=1) > 0)
             over = (point - demand)[used]
             covered += (over >= -1e-9).tolist()

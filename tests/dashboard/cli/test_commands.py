@@ -249,7 +249,9 @@ def test_replay_prints_the_librarys_figures(run):
     code, out, _ = run(*flags, "--json")
     assert (code, json.loads(out)) == (0, expected.to_dict())
     rows = run(*flags)[1].splitlines()[1:4]
-    for row, name, outcome in zip(rows, ("The outlook", "The average", "Today's"), expected.policies.values(), strict=True):
+    for row, name, outcome in zip(
+        rows, ("The outlook", "The average", "Today's"), expected.policies.values(), strict=True
+    ):
         assert row.startswith(name) and f"{outcome.stock_value:,.0f}" in row
 
 

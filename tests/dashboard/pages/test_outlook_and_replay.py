@@ -1,8 +1,7 @@
 """The outlook and the replay on the pages and in the reports."""
 
 import io
-from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from html import unescape
 
 import openpyxl
@@ -11,7 +10,7 @@ import pytest
 import stagestock
 from stagestock import DemandRecord, Scenario, Settings, Stage
 from stagestock_ui.pages.forecast.outlook_table import item_sets, summary_table
-from stagestock_ui.present.words import percent
+from stagestock_ui.present.words import day, percent
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.page import report_page
 from stagestock_ui.reports.workbook import report_workbook
@@ -119,4 +118,7 @@ def test_phases_are_proposed_and_their_first_date_moves_them_all():
     proposed = space.scenario.phases
     app.session_state["life_cycle_view"] = "Define phases"
     app.run().date_input[0].set_value(date(2027, 1, 4)).run()
-    assert list(space.scenario.phases) == [replace(proposed[0], start="2027-01-04"), *proposed[1:]]
+    second = date(2027, 1, 4) + timedelta(weeks=proposed[0].periods)
+    assert f"The phases start on 4 Jan 2027, {day(second)}" in words(app)
+    assert [phase.name for phase in space.scenario.phases[:2]] == ["From 4 Jan 2027", f"From {day(second)}"]
+    assert space.scenario.phase_demand[0].phase == "From 4 Jan 2027"

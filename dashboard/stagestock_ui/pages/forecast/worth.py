@@ -78,10 +78,14 @@ def forecast_value(result: CurrentPlan, verdict: Verdict | None) -> None:
     scenario = _on_the_average(result.scenario)
     with st.container(horizontal=True, vertical_alignment="center"):
         options = {"help": "The curve to draw.", "required": True, "label_visibility": "collapsed"}
-        curve = choice("Curve", "forecast_curve", [STOCK_CURVE, *COST_CURVES], STOCK_CURVE, st.segmented_control, **options)
+        curve = choice(
+            "Curve", "forecast_curve", [STOCK_CURVE, *COST_CURVES], STOCK_CURVE, st.segmented_control, **options
+        )
         if curve == STOCK_CURVE:
             items, help = scenario.end_items, "The end item whose stock is shown."
-            item = choice("End item", "forecast_item", items, items[0], help=help, label_visibility="collapsed", width=300)
+            item = choice(
+                "End item", "forecast_item", items, items[0], help=help, label_visibility="collapsed", width=300
+            )
     if curve == STOCK_CURVE:
         stock_curve(scenario, item)
     else:

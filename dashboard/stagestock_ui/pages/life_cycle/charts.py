@@ -14,6 +14,8 @@ from stagestock_ui.present.timeline_table import POLICY_NAMES, holding_costs, st
 from stagestock_ui.present.words import Words, shortened
 
 STYLES = {PER_PHASE: (style.BLUE, "solid"), CONSTANT: (style.ORANGE, "dash"), PER_PERIOD: (style.GREEN, "dot")}
+LETTERS_ACROSS = 58
+"""About how many letters fit across a chart that takes half the page."""
 
 
 def _phase_edges(scenario: Scenario) -> list[float]:
@@ -33,11 +35,15 @@ def _over_time(
     if shaded is not None:
         shapes += [{**band, "x0": first - 0.5, "x1": last + 0.5} for first, last in stretches(shaded)]
     above_chart = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
-    names = [
+    names: list[dict[str, Any]] = [
         {"text": style.short(phase.name, 20), "x": (start + end) / 2, **above_chart}
         for phase, (start, end) in zip(scenario.phases, pairwise(edges), strict=True)
         if end - start > (edges[-1] - edges[0]) / 14  # A shorter phase has no room for its name.
     ]
+    for before, name in pairwise(names):
+        room = LETTERS_ACROSS * (name["x"] - before["x"]) / (edges[-1] - edges[0])
+        if before["y"] == 1 and room < (len(before["text"]) + len(name["text"])) / 2:
+            name["y"] = 0  # It would touch the name before it, so it goes at the foot of the chart.
     x = style.axis(scenario.settings.period.capitalize(), range=[edges[0], edges[-1]])
     legend = {"orientation": "h", "x": 0, "y": 1 + 26 / (height - 110), "yanchor": "bottom"}
     return style.figure(

@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from stagestock import Scenario
-from stagestock.analysis.demand_outlook import with_proposed_phases
+from stagestock.analysis.demand_outlook import with_first_start, with_proposed_phases
 from stagestock.analysis.phases import PRESETS, fit_phases, moved_stages, phase_demand_rows, with_preset
 from stagestock.errors import listed
 from stagestock.io import Rows
@@ -65,18 +64,13 @@ def phase_dates(space: Workspace) -> None:
 
 def _first_start(space: Workspace) -> None:
     """Draw the field for the first phase's date. The other phases' dates follow from their lengths."""
-
-    def start_on(scenario: Scenario, new: date | None) -> Scenario:
-        first, *later = (replace(phase, start=None) for phase in scenario.phases)
-        return replace(scenario, phases=[replace(first, start=new.isoformat() if new else None), *later])
-
     starts = phase_starts(space.scenario)
     synced(
         st.date_input,
         "The first phase starts on",
         "first_start",
         starts[0] if starts else None,
-        lambda new: space.change(partial(start_on, new=new)),
+        lambda new: space.change(partial(with_first_start, start=new)),
         min_value=date.min,
         max_value=date.max,
         format="YYYY-MM-DD",

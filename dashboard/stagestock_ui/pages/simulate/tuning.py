@@ -3,6 +3,7 @@
 import streamlit as st
 
 from stagestock import InputError, Scenario, TunedPlan
+from stagestock.model import wants_outlook
 from stagestock.simulation import Delivery
 from stagestock.tuning import MISS_FACTORS, ROUGH, todays_plan, with_misses
 from stagestock_ui.pages.simulate import charts
@@ -19,18 +20,19 @@ from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.display import table
 
 AUTOMATIC_UP_TO = 60
-"""Tuning starts by itself up to this many stages, times phases. More take seconds, so they wait for a click."""
+"""Tuning starts by itself up to this many stages, times phases. More, or a plan on the outlook, wait for a click."""
 
 
 def _go_ahead(scenario: Scenario, demand: str, label: str, purpose: str, at_hand: object = None) -> bool:
     """Return whether to go ahead with a tuning. If it is slow and not yet asked for, offer a button instead."""
     views, asked = workspace().views, (content_key(scenario), demand)
-    if at_hand or len(scenario.stages) * max(len(scenario.phases), 1) <= AUTOMATIC_UP_TO or views.get(label) == asked:
+    is_small = len(scenario.stages) * max(len(scenario.phases), 1) <= AUTOMATIC_UP_TO
+    if at_hand or (is_small and not wants_outlook(scenario)) or views.get(label) == asked:
         return True
     st.button(
         label,
         type="primary",
-        help="It takes a while on a network of this size.",
+        help="It takes a while on a large network, or on the outlook.",
         on_click=lambda: views.update({label: asked}),
     )
     text.aside(purpose)

@@ -1,6 +1,7 @@
 """Life-cycle phases proposed from the outlook: the year cut where demand changes most."""
 
 from dataclasses import replace
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from stagestock.demand.growth import growth_over
 from stagestock.demand.outlook.choice import dates_ahead, outlook_in_use
 from stagestock.demand.outlook.sales import running
 from stagestock.errors import FaultCode, refusal
+from stagestock.model.phases import phase_starts
 from stagestock.model.scenario import Phase, PhaseDemand, Scenario
 from stagestock.stock.dated.windows import item_demand
 from stagestock.stock.demand import given_demand
@@ -47,7 +49,7 @@ def with_proposed_phases(scenario: Scenario) -> Scenario:
     std_scale = growth_over(settings, settings.demand_periods) / growth_over(settings, bucket)
     phases, measured = [], []
     for number, (first, end) in enumerate(pairwise(cuts)):
-        name = f"From {starts[number].day} {starts[number]:%b %Y}" if starts else f"Phase {number + 1}"
+        name = _name_from(starts[number]) if starts else f"Phase {number + 1}"
         phases.append(Phase(name, round((end - first) * bucket)))
         means = mean[:, first:end].mean(axis=1) * settings.demand_periods / bucket
         stds = np.sqrt(variance[:, first:end].mean(axis=1) + lead * mean[:, first:end].var(axis=1)) * std_scale
@@ -56,6 +58,26 @@ def with_proposed_phases(scenario: Scenario) -> Scenario:
     if starts:
         phases[0] = replace(phases[0], start=starts[0].isoformat())
     return replace(scenario, phases=phases, phase_demand=measured)
+
+
+def with_first_start(scenario: Scenario, start: date | None) -> Scenario:
+    """Return the scenario with its first phase starting on this day, or with no dates.
+
+    A phase that is named after its first day, as a proposed one is, gets the name of its new first day.
+    """
+    first, *later = (replace(phase, start=None) for phase in scenario.phases)
+    moved = replace(scenario, phases=[replace(first, start=start.isoformat() if start else None), *later])
+    days = zip(phase_starts(scenario) or (), phase_starts(moved) or (), strict=False)
+    names = {_name_from(old): _name_from(new) for old, new in days}
+    return replace(
+        moved,
+        phases=[replace(phase, name=names.get(phase.name, phase.name)) for phase in moved.phases],
+        phase_demand=[replace(row, phase=names.get(row.phase, row.phase)) for row in moved.phase_demand],
+    )
+
+
+def _name_from(start: date) -> str:
+    return f"From {start.day} {start:%b %Y}"
 
 
 def _best_cuts(value: Floats, shortest: int) -> list[int]:
