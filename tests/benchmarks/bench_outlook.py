@@ -4,6 +4,7 @@ The judging uses plain sums, and no code of the replay or the simulator.
 """
 
 import importlib.util
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from stagestock.demand.history import typed_history
 from stagestock.model.columns import DAYS
 from stagestock.model.service_levels import z_for
 from stagestock.replaying.past import Span, past_scenarios
-from tests.benchmarks.measure import DATA, NO_DATA, alone, timed
+from tests.benchmarks.measure import DATA, NO_DATA, alone
 
 LOWEST_COST = {"beverages": 0.396, "carparts": 5.079, "jewelry": 0.641, "parts": 1.886, "stores": 1.385}
 """The lowest of four earlier methods on each history: the average, a prototype, LightGBM and Chronos-2."""
@@ -167,7 +168,9 @@ def seconds_for_series(count):
     mean = random.lognormal(2, 1.5, (count, 1)) * (1 + 0.5 * np.sin(2 * np.pi * week / 52 + random.random((count, 1))))
     table = pd.DataFrame(random.poisson(mean), columns=pd.date_range("2024-01-01", periods=156, freq="7D"))
     stagestock.outlook(table[:10])
-    return timed(stagestock.outlook, table, 1)[0]
+    began = time.perf_counter()
+    stagestock.outlook(table)
+    return time.perf_counter() - began
 
 
 def run():
