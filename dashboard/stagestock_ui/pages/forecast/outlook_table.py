@@ -41,12 +41,13 @@ def item_sets(scenario: Scenario, outlook: Outlook) -> dict[str, list[str]]:
 
 def outlook_text(outlook: Outlook) -> str:
     """Say how much demand is coming, against the last year's, and when it peaks."""
-    summary, total, period = outlook.summary(), outlook.mean.sum(axis=0), outlook.period
+    total, period = outlook.mean.sum(axis=0), outlook.period
+    sold = np.nansum(outlook.history[:, -len(total) :], axis=0)
     year = f"the year from {day(outlook.dates[0])}" if outlook.dates else "the coming year"
     past = "the last year" if outlook.history.shape[1] >= len(total) else "the history"
     sentence = (
         f"For {year}, the outlook is {amount(total.mean())} units a {period}, against "
-        f"{amount(summary['last_year'].sum())} in {past}."
+        f"{amount(sold.mean())} sold in {past}."
     )
     if total.max() <= 1.1 * total.mean():
         return sentence
@@ -63,7 +64,11 @@ def summary_table(outlook: Outlook) -> tuple[list[list[Any]], list[str]]:
     columns = [
         ("End item", "A stage with a demand history.", summary["stage"]),
         ("Outlook", "What its outlook rests on.", summary["basis"].map(BASIS_NAMES)),
-        (f"Last year, a {period}", "Mean demand in units, leaving out gaps.", summary["last_year"]),
+        (
+            f"Last year, a {period}",
+            "Mean demand in units, leaving out gaps and the time before a launch.",
+            summary["last_year"],
+        ),
         (f"Next year, a {period}", "Mean demand in units, as forecast.", summary["next_year"]),
         *((*labels, 100 * summary[name]) for name, labels in SHARES.items() if summary[name].notna().any()),
     ]

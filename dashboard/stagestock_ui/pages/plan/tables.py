@@ -30,8 +30,8 @@ from stagestock_ui.widgets.controls import choice, setting_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import MOST_ROWS, downloads, first_rows_note, long_table, table
 
-SHOWN_FIRST = (EFFECTIVE_FROM, EFFECTIVE_DATE, "Item", "Location", "Planning method", "Lead time (days)")
-"""The columns of the planning parameters that the page moves to the front."""
+SHOWN_FIRST = ("Item", "Location", "Planning method", "Lead time (days)")
+"""The columns of the planning parameters that the page moves to the front, after a schedule's dates."""
 
 
 def _download_name(what: str, scope: Scope) -> str:
@@ -123,7 +123,9 @@ def parameters(_: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
                 "Planning parameters",
             )
     filled = [at for at in range(len(header)) if any(row[at] is not None for row in rows)]
-    shown = sorted(filled, key=lambda at: header[at] not in SHOWN_FIRST)
+    shown = sorted(
+        filled, key=lambda at: (header[at] not in (EFFECTIVE_FROM, EFFECTIVE_DATE), header[at] not in SHOWN_FIRST)
+    )
     table([[row[at] for at in shown] for row in [header, *rows[:MOST_ROWS]]])
     with st.container():
         if len(listed) < len(scope.rows) or len(rows) > MOST_ROWS:
