@@ -79,7 +79,7 @@ MEMBERS = {
     "DemandFit": "apply to_frame",
     "InputError": "questions codes",
     "Outlook": "period history mean std basis window band summary to_frame",
-    "Plan": "gap stock_value stocked_stages stage to_frame to_dict warnings cycle_cost",
+    "Plan": "mean_safety_stock gap stock_value stocked_stages stage to_frame to_dict warnings cycle_cost",
     "Policy": "mean_cost",
     "Ranking": "to_frame",
     "Replay": "to_dict to_frame",
@@ -102,6 +102,7 @@ FLAGS = {
     "timeline": f"{SHARED_FLAGS} json",
     "report": f"{SHARED_FLAGS} baseline",
     "simulate": f"{SHARED_FLAGS} json periods replications seed demand expedite phase mean-factor std-factor erp",
+    "replay": f"{SHARED_FLAGS} json periods every",
     "tune": f"{SHARED_FLAGS} json parameters layout demand spread seed",
 }
 FAULT_CODES = (

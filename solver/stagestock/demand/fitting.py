@@ -43,6 +43,7 @@ def end_item_demand(scenario: Scenario) -> EndItemDemand:
         demand.mean[outlook.stages] = forecast.mean[outlook.items, :year].mean(axis=1) * mean_scale
         blank = np.isnan(network.column("demand_std")[outlook.stages])
         demand.std[outlook.stages[blank]] = forecast.usual_deviation[outlook.items[blank]] * std_scale
+        demand.std[outlook.stages] *= demand.mean[outlook.stages] > 0  # A dead item's typed deviation is out of date.
     mean_factor, std_factor = (np.nan_to_num(network.column(name), nan=1) for name in FACTORS)
     return demand._replace(mean=demand.mean * mean_factor, std=demand.std * std_factor)
 

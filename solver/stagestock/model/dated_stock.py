@@ -23,5 +23,7 @@ class DatedStock(NamedTuple):
     safety_stock: Floats
     daily_demand: Floats
     """The mean demand on the stage in a day, from all its end items."""
+    mean_safety_stock: Floats
+    """By stage alone: the mean over the year."""
     dates: tuple[date, ...] | None = None
     """The date of each column, if the history has dates."""

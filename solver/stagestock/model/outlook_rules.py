@@ -1,8 +1,5 @@
 """When a scenario's settings let it plan on the outlook."""
 
-import numpy as np
-
-from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
 
 
@@ -20,6 +17,12 @@ def why_no_outlook(scenario: Scenario) -> str:
         return "a forecast horizon, model or history is set in its place. Switch that off to plan on the outlook"
     if settings.autocorrelation:
         return "an autocorrelation is set, and the outlook measures that for itself. Set it to 0 to plan on the outlook"
-    if settings.censor and not np.isnan(network_of(scenario).column("capacity")).all():
+    if settings.censor:
         return "capped (censored) orders need steady demand. Switch them off to plan on the outlook"
     return ""
+
+
+def with_outlook_settled(scenario: Scenario) -> Scenario:
+    """Return the scenario on the average if it cannot use the outlook, so that no variant of it starts to."""
+    is_blocked = scenario.settings.outlook == "fitted" and why_no_outlook(scenario)
+    return scenario.with_settings(outlook="average") if is_blocked else scenario

@@ -238,6 +238,11 @@ class Plan:
         return float((self.columns.safety_stock * self.columns.unit_value).sum())
 
     @property
+    def mean_safety_stock(self) -> Floats:
+        """Each stage's safety stock on average over the year. Only under the outlook does it differ from its own."""
+        return self.dated.mean_safety_stock if self.dated else self.columns.safety_stock
+
+    @property
     def cycle_cost(self) -> float:
         """The cost of holding the cycle stock for a year. It is no part of `total_cost`."""
         return float((self.columns.cycle_stock * self.columns.holding_cost).sum())

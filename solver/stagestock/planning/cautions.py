@@ -1,16 +1,23 @@
-"""Warnings that two settings count one effect twice, that a forecast is biased, or that demand is not normal."""
+"""Warnings of an effect that is counted twice, a biased forecast, demand that is not normal, and left-over stock."""
 
 from collections.abc import Iterator
+
+import numpy as np
 
 from stagestock.days import steps_per_typed_period
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.demand.outlook.sales import running
 from stagestock.errors import InputError, WarningText, listed
+from stagestock.model.dated_stock import CHANGE_DAYS
+from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import base_demand
 
 NOTABLE_BIAS = 0.02
 """Forecasts that run low by more than this share of mean demand get a warning."""
+NOTABLE_LEFT_OVER = 0.25
+"""Stock that is left over gets a warning if its mean is this share of the safety stock's."""
 LUMPY_FROM = 1.0
 """With a deviation this many times the mean, normal demand would be negative in one period of six."""
 
@@ -26,6 +33,20 @@ def cautions(scenario: Scenario) -> Iterator[WarningText]:
         yield PoorFitWarning(
             f"The demand deviation is above the mean at {listed(names)}. The normal distribution fits such "
             "demand badly and overstates its service: gamma suits it better."
+        )
+
+
+def left_over_warnings(plan: Plan) -> Iterator[WarningText]:
+    """Warn of stages whose reorder point falls faster than demand can use their stock up, so that some is left over."""
+    if not (dated := plan.dated):
+        return
+    wanted = dated.reorder_point + running(dated.daily_demand[:, :-1] * np.diff(CHANGE_DAYS))
+    left_over = (np.maximum.accumulate(wanted, axis=1) - wanted).mean(axis=1)
+    notable = left_over > NOTABLE_LEFT_OVER * dated.mean_safety_stock + 1
+    if notable.any():
+        yield WarningText(
+            f"Demand falls so fast at {listed(plan.columns.stage[notable].tolist())} that stock will be left over for "
+            "a time. The cost shown leaves that out; simulation and the replay count it."
         )
 
 

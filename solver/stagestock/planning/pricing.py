@@ -1,7 +1,6 @@
 """The stock and cost of every stage at given service times, as a plan."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,30 +17,24 @@ def priced_plan(model: StockModel, inbound: Ints, service: Ints) -> Plan:
     """Return the plan with these service times SI and S. It carries no bound, proof or notice."""
     network, mean, dated = model.network, model.demand.mean, None
     stage, tau = np.arange(network.size), inbound + network.cover_time - service
-    columns_of = partial(
-        stage_plans,
+    if isinstance(model, DatedStockModel):
+        dated = dated_stock(model, tau, model.above_mean_by_date(stage, service, tau))
+        safety_stock, base_stock = dated.mean_safety_stock[network.row], dated.reorder_point[network.row, 0]
+    else:
+        above_mean = model.above_mean(stage, service, tau)
+        safety_stock, base_stock = model.safety_stock_from(stage, above_mean), mean * tau + above_mean
+    columns = stage_plans(
         network,
         service=service,
         tau=tau,
+        safety_stock=safety_stock,
+        base_stock=base_stock,
         demand_mean=mean,
         unit_value=model.unit_value,
         holding_cost=model.holding_cost,
     )
-    if isinstance(model, DatedStockModel):
-        by_date = model.above_mean_by_date(stage, service, tau)
-        dated, first_mean = dated_stock(model, tau, by_date), mean * model.windows.level[:, 1]
-        # The cost is that of the year's mean stock. The stock itself and the demand are those of the first day.
-        columns = replace(
-            columns_of(safety_stock=np.maximum(by_date, 0).mean(axis=1), base_stock=mean),
-            safety_stock=dated.safety_stock[:, 0],
-            base_stock=dated.reorder_point[:, 0],
-            demand_mean=first_mean[network.number],
-        )
-    else:
-        above_mean = model.above_mean(stage, service, tau)
-        columns = columns_of(
-            safety_stock=model.safety_stock_from(stage, above_mean), base_stock=mean * tau + above_mean
-        )
+    if dated:  # The costs stay those of the year's means. The safety stock and the demand become the first day's.
+        columns = replace(columns, safety_stock=dated.safety_stock[:, 0], demand_mean=model.first_mean[network.number])
     return Plan(
         stages=columns.as_stages(),
         total_cost=float(columns.cost.sum()),
@@ -58,7 +51,8 @@ def with_dated_stock(plan: Plan, reorder_points: Floats) -> Plan:
     assert plan.dated
     safety = np.maximum(plan.dated.safety_stock + reorder_points - plan.dated.reorder_point, 0)
     columns = replace(plan.columns, base_stock=reorder_points[:, 0], safety_stock=safety[:, 0])
-    dated = plan.dated._replace(reorder_point=reorder_points, safety_stock=safety)
+    mean = np.maximum(plan.dated.mean_safety_stock + (safety - plan.dated.safety_stock).mean(axis=1), 0)
+    dated = plan.dated._replace(reorder_point=reorder_points, safety_stock=safety, mean_safety_stock=mean)
     return replace(plan, stages=columns.as_stages(), dated=dated)
 
 

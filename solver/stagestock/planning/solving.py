@@ -15,6 +15,7 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.optimize import Progress
 from stagestock.planning.assumptions import assumptions
+from stagestock.planning.cautions import left_over_warnings
 from stagestock.planning.inputs import plan_inputs
 from stagestock.planning.pricing import priced_plan
 from stagestock.planning.service_times import SolutionCache, best_times
@@ -102,13 +103,16 @@ class Solver:
     def _solve(self, scenario: Scenario, began: float) -> Plan:
         models = _unchecked_models(scenario)
         tables = scenario.phases, scenario.phase_demand, scenario.demand_history, scenario.forecast_history
+        # Groups lend each other seasons, so a batch of the network depends on the groups of all stages.
+        groups = models[0].network.listed_stages.values("group") if models[0].follows_dates else ()
         plans, placements = [], []
         for done, model in enumerate(models):
             seconds = (began + self.time_limit - time.perf_counter()) / (len(models) - done)
-            plan, placement = self._solve_phase(model, (done, scenario.settings, *tables), seconds)
+            plan, placement = self._solve_phase(model, (done, scenario.settings, groups, *tables), seconds)
             plans.append(plan.changed(inputs=plan_inputs(scenario, model.demand, done)))
             placements.append(placement)
         notices = (*scenario.notices, *assumptions(scenario), *models[0].notices, *shortfall_warnings(placements))
+        notices += tuple(left_over_warnings(plans[0]))
         if not scenario.phases:
             return plans[0].changed(notices=notices, solve_seconds=time.perf_counter() - began)
         phases = [plan.changed(phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]

@@ -9,6 +9,7 @@ import numpy as np
 
 from stagestock.caching import cached_on_first_argument
 from stagestock.days import why_not_in_days
+from stagestock.demand.fitting import FACTORS
 from stagestock.demand.history import FEWEST_ENTRIES, typed_history
 from stagestock.demand.outlook.sales import Buckets
 from stagestock.demand.weekdays import WEEK
@@ -83,6 +84,9 @@ def past_scenarios(scenario: Scenario, span: Span) -> list[Scenario]:
     """Return the scenario as it stood at each planning date. It holds no record of that date or of any later one."""
     history = typed_history(scenario)
     ends = tuple(history.first_period + entry * history.step for entry in span.planned_at)
+    scaled = [stage.name for stage in scenario.stages if (stage.demand_factor, stage.deviation_factor) != (None, None)]
+    if scaled:  # The factors speak of the demand to come.
+        scenario = scenario.with_stages(dict.fromkeys(scaled, dict.fromkeys(FACTORS)))
     checked = CheckedScenario(**{each.name: getattr(scenario, each.name) for each in fields(Scenario)})
     earlier = _records_before(as_records(scenario.demand_history), ends, history.step)
     return [replace(checked, demand_history=records, forecast_history=()) for records in earlier]

@@ -7,6 +7,7 @@ import numpy as np
 
 from stagestock.aliases import Floats, Steps
 from stagestock.days import in_days
+from stagestock.demand.fitting import FACTORS
 from stagestock.demand.history import typed_history
 from stagestock.demand.outlook.choice import dates_ahead
 from stagestock.errors import InputError, WarningText, listed
@@ -174,6 +175,8 @@ def _notices(scenario: Scenario, real: RealDemand) -> Iterator[str]:
         yield f"There is no history for {listed(drawn)}, so demand was drawn there, and its service does not count."
     if typed := network.named(network.has_history & ~np.isnan(network.column("demand_mean"))):
         yield WarningText(f"Today's typed demand was used at every date for {listed(typed)}, which flatters the plans.")
+    if scaled := network.named(~np.isnan(np.fmax(*map(network.column, FACTORS)))):
+        yield f"The factors on demand at {listed(scaled)} speak of the time to come, and were left out."
     if new := int((real.weight[real.shown] == 0).sum()):
         yield f"{new:,} of the {len(real.shown):,} end items sold too late, or with too many gaps, to count."
     if len(history.future.item) or not np.isnan(history.forecast).all():

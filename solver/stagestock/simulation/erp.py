@@ -13,7 +13,7 @@ from stagestock.aliases import Floats
 from stagestock.days import in_days, steps_per_period, why_not_in_days
 from stagestock.errors import FaultCode, refusal
 from stagestock.model.dated_stock import HORIZON_DAYS
-from stagestock.model.outlook_rules import wants_outlook
+from stagestock.model.outlook_rules import with_outlook_settled
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
@@ -49,8 +49,7 @@ def erp_schedule(scenario: Scenario, plan: Plan, phase: str | None) -> Schedule:
 
 def as_an_erp_runs(scenario: Scenario) -> Scenario:
     """Return the scenario with no forecast or capped orders. Raise `InputError` if it cannot be played in days."""
-    outlook = "fitted" if wants_outlook(scenario) else "average"
-    scenario = scenario.with_settings(no_forecast=True, censor=False, forecast_horizon=0.0, outlook=outlook)
+    scenario = with_outlook_settled(scenario).with_settings(no_forecast=True, censor=False, forecast_horizon=0.0)
     require_valid(scenario)
     if reason := why_not_in_days(scenario):
         message = f"An ERP system runs every night, and this scenario cannot be played in days, because {reason}."

@@ -65,6 +65,11 @@ class StockModel:
         self.least_tau: Ints = self._queue.least_tau if self._queue else np.zeros(self.network.size, dtype=np.int64)
         """The lowest τ worth having: 0, or less at a stage with a capacity. Below it, the stage delays its orders."""
 
+    @property
+    def first_mean(self) -> Floats:
+        """Each stage's mean demand in the first period."""
+        return self.demand.mean
+
     def _make_level(self) -> StageFunction:
         return lambda stage, service, tau: np.ones(len(stage))
 
@@ -151,6 +156,10 @@ class StockModel:
     def base_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return the level that each stage orders up to, which is also its reorder point."""
         return self.demand.mean[stage] * tau + self.above_mean(stage, service, tau)
+
+    def highest_base_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """Return the highest base stock on any date."""
+        return self.base_stock(stage, service, tau)
 
     def cost(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return the yearly cost of holding the safety stock."""

@@ -5,7 +5,10 @@ import pytest
 
 import stagestock
 from stagestock import Arc, Phase, Stage, Trial, planning_parameters, simulate, solve, tune
+from stagestock.analysis.partners.split import Split, at_true_costs
 from stagestock.analysis.summaries import expected_service
+from stagestock.analysis.what_if.capacity import best_censoring_level
+from stagestock.analysis.what_if.comparison import from_today
 from stagestock.tuning.transitions import extra_for_transitions, with_extra
 from tests.histories import noisy, seasonal_network, single_items, summer, with_history
 
@@ -109,6 +112,8 @@ def test_places_whose_errors_move_together_need_more_at_their_supplier():
     apart = {shop.name: noisy(np.full(156, 100), seed, cv=0.2) for seed, shop in enumerate(shops)}
     stocks = [solve(with_history(stages, arcs, sold)).stage("d").safety_stock for sold in (together, apart)]
     assert stocks == pytest.approx([1.645 * 180 * 2, 1.645 * 60 * 2], rel=0.3)
+    little = solve(with_history(stages, arcs, together, correlation=0.05))
+    assert little.stage("d").safety_stock == pytest.approx(stocks[0])
 
 
 def test_weeks_and_days_give_one_plan():
@@ -190,3 +195,35 @@ def test_tuning_raises_the_stock_that_falls_short_after_a_change_of_phase():
     short = [tuned.phases[0], with_extra(tuned.phases[1], np.array([0, -25.0]))]
     extra = extra_for_transitions(scenario, short, Trial())
     assert extra[1, 1] == pytest.approx(25, abs=12) and not extra[0].any()
+
+
+@pytest.mark.parametrize("rule", [{}, {"fill_rate": 0.95}, {"min_order": 100}])
+def test_a_season_with_no_demand_needs_next_to_no_stock(rule):
+    plan = solve(single_items({"a": noisy(summer(208) - 40)}, lead_time=2).with_stage("a", **rule))
+    assert plan.stages[0].reorder_point < 15 and plan.dated.reorder_point.max() > 400
+
+
+def test_comparisons_and_contracts_speak_of_the_whole_year():
+    scenario = seasonal_network()
+    plan, yearly = solve(scenario), 3 * summer(52).sum()
+    assert plan.mean_safety_stock @ plan.columns.holding_cost == pytest.approx(plan.total_cost)
+    today = {name: {"current_stock": stock} for name, stock in zip(plan.rows, plan.mean_safety_stock, strict=True)}
+    assert from_today(scenario.with_stages(today), plan).yearly_saving == pytest.approx(0, abs=1e-6)
+    assert at_true_costs(plan, plan).total_cost == pytest.approx(plan.total_cost)
+    assert stagestock.split_costs(scenario, "Plant").volume == pytest.approx(2 * yearly, rel=0.05)
+    assert Split.at(scenario, ["Depot"]).demand_bounds([1])[0][2][0] > 600
+
+
+def test_a_what_if_does_not_mix_the_outlook_with_the_average():
+    scenario = seasonal_network()
+    swept = stagestock.sweep(scenario, "forecast_horizon", [0, 4])
+    assert swept.costs[0] > swept.costs[1] and "average" in swept.notices[0]
+    with pytest.raises(stagestock.InputError, match="steady demand"):
+        best_censoring_level(scenario, "Depot", solve)
+
+
+def test_stock_that_is_left_over_after_a_season_is_warned_of():
+    def warned(mean):
+        return any("left over" in warning for warning in solve(single_items({"a": noisy(mean)})).warnings)
+
+    assert warned(summer(208) - 40) and not warned(np.full(208, 100))

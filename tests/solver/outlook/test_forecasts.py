@@ -134,3 +134,11 @@ def test_any_history_gives_finite_figures(rows, period, missing, fill_rate):
     plan = solve(scenario)
     assert np.isfinite([plan.total_cost, *outlook(scenario).band().high]).all()
     assert plan.dated is None or (plan.dated.reorder_point >= 0).all()
+
+
+def test_a_forecast_says_when_an_item_begins_and_ends():
+    scenario = single_items({"new": np.zeros(60), "old": noisy(np.full(60, 50))})
+    future = [DemandRecord("new", 60 + week, None, 100) for week in range(21, 31)]
+    future += [DemandRecord("old", 60 + week, None, 50 * (week < 5)) for week in range(1, 11)]
+    new, old = outlook(replace(scenario, demand_history=[*scenario.demand_history, *future])).mean
+    assert new.tolist() == [0] * 20 + [100] * 32 and old.tolist() == [50] * 4 + [0] * 48

@@ -73,3 +73,10 @@ def test_an_item_counts_only_once_it_could_have_been_planned():
 def test_a_replay_is_refused_with_the_reason(scenario, reason):
     with pytest.raises(InputError, match=reason):
         replay(scenario)
+
+
+def test_a_factor_on_the_demand_to_come_does_not_reach_the_past():
+    scenario = single_items({"a": noisy(np.full(80, 50))})
+    plain, halved = (replay(each, compare=False) for each in (scenario, scenario.with_stage("a", demand_factor=0.5)))
+    assert halved.policies["outlook"].stock_value == plain.policies["outlook"].stock_value
+    assert any("factors on demand" in notice for notice in halved.notices)

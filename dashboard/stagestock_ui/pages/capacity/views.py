@@ -7,6 +7,7 @@ import streamlit as st
 
 from stagestock import Scenario, sweep
 from stagestock.analysis.what_if import (
+    NO_CAPS_ON_THE_OUTLOOK,
     base_stock_curve,
     cost_with_capacity,
     peak_demand,
@@ -14,7 +15,7 @@ from stagestock.analysis.what_if import (
     without_capacities,
 )
 from stagestock.errors import quoted
-from stagestock.model import NOT_WITH_FORECAST
+from stagestock.model import NOT_WITH_FORECAST, with_outlook_settled
 from stagestock_ui.pages.capacity import charts
 from stagestock_ui.pages.capacity.controls import capacity_span, suggested_capacity
 from stagestock_ui.pages.capacity.smoothing import best_smoothing
@@ -61,6 +62,8 @@ def base_stock(result: CurrentPlan, name: str) -> None:
         with slot:
             chart(charts.base_stock(shown, title, result.words), title)
     note = "A stage that cannot catch up quickly must start with more stock."
+    if plan.dated:
+        note += " These curves are means over the year, with what must be made ahead of a season."
     if curve.harmless_from is not None:
         note += f" From {result.words.time(curve.harmless_from)} on, the limit changes nothing."
     text.aside(note)
@@ -73,7 +76,7 @@ def base_stock(result: CurrentPlan, name: str) -> None:
 
 def cost_curve(result: CurrentPlan, name: str) -> None:
     """Show the network's optimal cost over a range of the stage's capacities, with queued and with capped orders."""
-    scenario = result.scenario
+    scenario = with_outlook_settled(result.scenario)
     mean, std = peak_demand(scenario)[name]
     top = capacity_span(mean, std)[1]
     capacities = (mean + (top - mean) * np.geomspace(0.03, 1, 12)).tolist()
@@ -89,7 +92,7 @@ def cost_curve(result: CurrentPlan, name: str) -> None:
             lines[label] = sweep(variant, "capacity", capacities, stage=name, **hooks).costs
 
         add_line(charts.QUEUED, censor=False)
-        if not scenario.settings.uses_forecast:
+        if not (scenario.settings.uses_forecast or result.plan.dated):
             add_line(charts.CENSORED, censor=True)
     chart(draw(lines), "cost_against_capacity")
     text.aside(f"The whole network's cost, optimised anew at each capacity of {quoted(name)}. Other limits stay.")
@@ -157,13 +160,15 @@ def smoothing(result: CurrentPlan, name: str) -> None:
     if st.button(
         "Find the best smoothing",
         type="primary",
-        disabled=scenario.settings.uses_forecast,
+        disabled=scenario.settings.uses_forecast or bool(result.plan.dated),
         help="Tries stages at a range of levels, each with its stock tuned to deliver the promised service.",
     ):
         space.views["smoothing_for"] = content_key(scenario)
     with st.container():
         if scenario.settings.uses_forecast:
             text.aside(NOT_WITH_FORECAST["censor"])
+        elif result.plan.dated:
+            text.aside(" ".join(NO_CAPS_ON_THE_OUTLOOK))
         elif space.views.get("smoothing_for") == content_key(scenario):
             best_smoothing(result)
     with st.container():

@@ -41,6 +41,8 @@ def cost_curves(result: CurrentPlan) -> None:
     draw(found, "sweep")
     plans = found.plans
     note = "The whole plan is optimised anew at each point."
+    if None not in plans and found.notices:
+        note += f" {found.notices[0]}"
     if None in plans:
         note += " Values at which the model has no answer are left out."
     if any(plan and not plan.optimal for plan in plans):

@@ -17,6 +17,7 @@ from stagestock.model.network import network_of
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Arc, Scenario, Stage
 from stagestock.planning.solving import Solve, stock_models
+from stagestock.stock.demand import base_demand
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.values import holding_costs
 from stagestock.validation import require_valid
@@ -130,8 +131,11 @@ class Split:
         """Return the units that each boundary stage sells to the buyer in a year."""
         volumes = dict.fromkeys(self.boundary, 0.0)
         periods_a_year = PER_YEAR[self.scenario.settings.period]
+        mean = plan.columns.demand_mean
+        if plan.dated:  # Its own figures are those of the first day.
+            mean = base_demand(self.scenario).mean[network_of(self.scenario).number]
         for arc in self._crossing_arcs:
-            volumes[arc.supplier] += arc.units * plan.stage(arc.customer).demand_mean * periods_a_year
+            volumes[arc.supplier] += arc.units * float(mean[plan.rows[arc.customer]]) * periods_a_year
         return volumes
 
     def unit_cost(self, plan: Plan) -> float:
@@ -159,7 +163,7 @@ class Split:
         """Return (phase, boundary stage, bounds), with the most that the buyer may order over each span of periods.
 
         Under a forecast, a bound is the most by which orders may exceed the forecast. That depends on the boundary's
-        `service_times`, which are 0 by default.
+        `service_times`, which are 0 by default. Under the outlook, a bound is that of the year's busiest date.
         """
         times = service_times or dict.fromkeys(self.boundary, 0)
         # The supplier's own use of a boundary stage is no part of the contract, so only the buyer's side is modelled.
@@ -191,19 +195,18 @@ class Split:
         for phase, model in zip(phases, stock_models(planned), strict=True):
             for name in self.boundary:
                 stage = np.full(len(tau), network.index[name])
-                mean = 0 if self.scenario.settings.uses_forecast else model.demand.mean[stage] * tau
-                bounds.append(
-                    (phase, name, mean + model.above_mean(stage, np.full(len(tau), round(times[name] * steps)), tau))
-                )
+                at = stage, np.full(len(tau), round(times[name] * steps)), tau
+                over_forecast = self.scenario.settings.uses_forecast
+                bounds.append((phase, name, model.above_mean(*at) if over_forecast else model.highest_base_stock(*at)))
         return bounds
 
 
 def at_true_costs(distorted: Plan, plan: Plan) -> Plan:
     """Return the stock of the `distorted` plan, priced at the holding costs of `plan`."""
-    pairs = zip(distorted.stages, plan.stages, strict=True)
-    stages = tuple(replace(s, holding_cost=t.holding_cost, cost=s.safety_stock * t.holding_cost) for s, t in pairs)
+    rows = zip(distorted.stages, distorted.mean_safety_stock.tolist(), plan.columns.holding_cost.tolist(), strict=True)
+    stages = tuple(replace(stage, holding_cost=rate, cost=stock * rate) for stage, stock, rate in rows)
     cost = sum(stage.cost for stage in stages)
-    return replace(plan, stages=stages, total_cost=cost, optimal=False, phases=())
+    return replace(plan, stages=stages, total_cost=cost, optimal=False, phases=(), dated=distorted.dated)
 
 
 class Bargain(NamedTuple):

@@ -55,8 +55,7 @@ def _stock(model: DatedStockModel, inbound: Ints, service: Ints) -> tuple[Floats
     """Return the base stock and the safety stock for SI and S. All four are by date and stage."""
     stage, tau = np.tile(np.arange(model.network.size), DATES), (inbound + model.network.cover_time - service).ravel()
     dated = stage, (service + EVERY_DATE[:, None]).ravel(), tau
-    above_mean = model.above_mean_on_dates(*dated)
-    base = model.demand.mean[stage] * model.level(*dated) * tau + above_mean
+    base, above_mean = model.base_stock_on_dates(*dated), model.above_mean_on_dates(*dated)
     return base.reshape(DATES, -1), np.maximum(above_mean, 0).reshape(DATES, -1)
 
 

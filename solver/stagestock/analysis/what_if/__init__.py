@@ -1,6 +1,7 @@
 """What-if questions: sweeps, improvements, comparisons, pins, capacity and forecasts."""
 
 from stagestock.analysis.what_if.capacity import (
+    NO_CAPS_ON_THE_OUTLOOK,
     BaseStockCurve,
     base_stock_curve,
     best_censoring_level,

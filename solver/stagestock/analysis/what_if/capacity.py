@@ -11,7 +11,8 @@ import numpy as np
 
 from stagestock.aliases import Floats, Times
 from stagestock.days import as_planned, steps_per_period
-from stagestock.errors import InputError
+from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.errors import FaultCode, InputError, refusal
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Scenario
@@ -22,6 +23,10 @@ from stagestock.stock.phases.demand import phase_demands
 LEVELS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 """The censoring levels tried first, in deviations above mean demand. Any closer, and the backlog hardly clears."""
 MOST_CANDIDATES = 30
+NO_CAPS_ON_THE_OUTLOOK = (
+    "Capped orders need steady demand, so they cannot be compared with a plan on the outlook.",
+    "To try them, plan on the average: the switch is on the Forecast page.",
+)
 
 
 def peak_demand(scenario: Scenario) -> dict[str, tuple[float, float]]:
@@ -69,7 +74,10 @@ class BaseStockCurve:
 
 
 def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCurve:
-    """Return a stage's base stock against τ. `plan` is that of one phase, or of a scenario without phases."""
+    """Return a stage's base stock against τ. Under the outlook it is the mean over the year.
+
+    `plan` is that of one phase, or of a scenario without phases.
+    """
     phase = [each.name for each in scenario.phases].index(plan.phase) if plan.phase else 0
     planned, plan = with_plan(as_planned, scenario, plan)
     steps, scenario = steps_per_period(scenario, planned), planned
@@ -82,11 +90,12 @@ def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCur
     taus = np.arange(limited.least_tau[j] - 2, last + 1)
     at = np.full(len(taus), j), np.full(len(taus), service)
     with_limit, without = limited.base_stock(*at, taus), free.base_stock(*at, np.maximum(taus, 0)) * (taus >= 0)
+    mean = float(limited.demand.mean[j])
     differing = taus[~np.isclose(with_limit, without, rtol=1e-9) & (taus >= 0)]
     harmless = int(differing.max(initial=-1)) + 1
     shown = taus <= max(1.25 * tau, min(1.4 * harmless, 120), 6)
     harmless_from = harmless / steps if harmless <= taus[shown][-1] else None
-    taus, mean = scaled_times(taus[shown], 1 / steps), row.demand_mean * steps
+    taus, mean = scaled_times(taus[shown], 1 / steps), mean * steps
     return BaseStockCurve(taus, with_limit[shown], without[shown], mean, tau / steps, harmless_from)
 
 
@@ -125,6 +134,8 @@ def best_censoring_level(scenario: Scenario, stage: str, solve: Solve) -> Smooth
 
     The search tries `LEVELS`, and then twice looks on each side of the best. It never goes above the real capacity.
     """
+    if outlook_in_use(scenario):
+        raise refusal(*NO_CAPS_ON_THE_OUTLOOK, code=FaultCode.CONFLICT)
     (mean, std), ceiling = peak_demand(scenario)[stage], scenario.stage(stage).capacity or np.inf
     costs: dict[float, float] = {}
 

@@ -76,7 +76,7 @@ def _cell_differences(subject: str, table: Table, old: Any, new: Any) -> Iterato
 
 
 class StageChange(NamedTuple):
-    """One stage's safety stock and its yearly cost, before and after."""
+    """One stage's safety stock and its yearly cost, before and after. Under the outlook, both are the year's means."""
 
     stage: str
     stock_before: float
@@ -103,7 +103,10 @@ class StageChange(NamedTuple):
 
 def stage_changes(before: Plan, after: Plan) -> list[StageChange]:
     """Return the change at every stage of either plan, with the largest change in cost first."""
-    old, new = ({stage.stage: (stage.safety_stock, stage.cost) for stage in plan.stages} for plan in (before, after))
+    old, new = (
+        {row.stage: (stock, row.cost) for row, stock in zip(plan.stages, plan.mean_safety_stock.tolist(), strict=True)}
+        for plan in (before, after)
+    )
     pairs = ((name, old.get(name, (0.0, 0.0)), new.get(name, (0.0, 0.0))) for name in {**new, **old})
     changes = [StageChange(name, one[0], other[0], one[1], other[1]) for name, one, other in pairs]
     return sorted(changes, key=lambda change: -abs(change.extra_cost))
@@ -112,8 +115,8 @@ def stage_changes(before: Plan, after: Plan) -> list[StageChange]:
 def changes_from_current_stock(scenario: Scenario, plan: Plan) -> list[StageChange]:
     """Return each stage's change from its `current_stock` to the plan, largest first. A blank counts as no stock."""
     changes = [
-        StageChange(row.stage, today, row.safety_stock, today * row.holding_cost, row.cost)
-        for stage, row in zip(scenario.stages, plan.stages, strict=True)
+        StageChange(row.stage, today, stock, today * row.holding_cost, row.cost)
+        for stage, row, stock in zip(scenario.stages, plan.stages, plan.mean_safety_stock.tolist(), strict=True)
         for today in [float(stage.current_stock or 0)]
     ]
     return sorted(changes, key=lambda change: -abs(change.extra_cost))
@@ -146,10 +149,10 @@ def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
     today = network.column("current_stock")[network.number]
     if (blank := np.isnan(today)).all():
         return None
-    more = np.where(blank, 0, columns.safety_stock - today)
+    more = np.where(blank, 0, plan.mean_safety_stock - today)
     value, moved = more * columns.unit_value, np.flatnonzero(abs(more) > 1e-6)
     largest = moved[np.argsort(-abs(value[moved]), kind="stable")[:MOST_MOVES]]
-    unknown = (columns.safety_stock * columns.unit_value)[blank & (columns.safety_stock != 0)]
+    unknown = (plan.mean_safety_stock * columns.unit_value)[blank & (plan.mean_safety_stock != 0)]
     return FromToday(
         cash_freed=-float(value[moved].sum()),
         yearly_saving=-float((more * columns.holding_cost).sum()),

@@ -71,7 +71,7 @@ def _savings(
 
 def _share_for_demand(model: StockModel, plan: Plan) -> Floats:
     """Return the share of each stage's squared safety stock that covers demand. The rest covers a varying lead time."""
-    stock = plan.columns.safety_stock[model.network.row]
+    stock = plan.mean_safety_stock[model.network.row]
     cover = model.lead_time_cover
     return 1 - np.divide(cover, stock, out=np.ones(len(stock)), where=cover < stock) ** 2
 

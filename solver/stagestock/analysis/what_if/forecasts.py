@@ -8,6 +8,7 @@ from stagestock.aliases import Floats, Ints, Times
 from stagestock.days import as_planned, steps_per_period
 from stagestock.demand.forecast_history import ItemHistory
 from stagestock.model.network import network_of
+from stagestock.model.outlook_rules import with_outlook_settled
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Scenario
 from stagestock.stock.demand import base_demand
@@ -23,7 +24,9 @@ def with_horizon(scenario: Scenario, horizon: float) -> Scenario:
 
 def without_forecast(scenario: Scenario) -> Scenario:
     """Return the scenario with the same demand and no forecast. Demand from an ARIMA model stays autocorrelated."""
-    return scenario.with_settings(no_forecast=True) if scenario.settings.uses_forecast else scenario
+    return (
+        with_outlook_settled(scenario).with_settings(no_forecast=True) if scenario.settings.uses_forecast else scenario
+    )
 
 
 def stock_against_lead_time(scenario: Scenario, item: str) -> tuple[Times, Floats, Floats]:

@@ -119,7 +119,10 @@ def sweep(
         raise refusal(message, "Leave out the stage.", code=FaultCode.CONFLICT)
     name = "" if stage is None else scenario.stage(stage).name
     tried = tuple(chosen.values(*chosen.span(scenario, name)) if values is None else map(float, values))
-    current = chosen.current(scenario, name)
+    current, remarks = chosen.current(scenario, name), []
+    if lever == "forecast_horizon" and scenario.settings.outlook == "fitted" and scenario.items_with_history:
+        scenario = scenario.with_settings(outlook="average")
+        remarks.append("A forecast horizon cannot go with the outlook, so every point plans on the history's average.")
 
     def plan_at(value: float) -> Plan | str:
         try:
@@ -129,7 +132,7 @@ def sweep(
 
     def result(found: list[Plan | str]) -> Sweep:
         plans = tuple(None if isinstance(each, str) else each for each in found)
-        notices = tuple(each for each in found if isinstance(each, str))
+        notices = (*remarks, *(each for each in found if isinstance(each, str)))
         return Sweep(lever=lever, stage=stage, values=tried, plans=plans, current=current, notices=notices)
 
     return compute_series(tried, plan_at, result, progress, preview)

@@ -16,6 +16,8 @@ VARIANCE_POWER = 1.5
 """Between Poisson demand, at 1, and errors in proportion to the forecast, at 2."""
 FLOOR_SHARE = 0.3
 """The floor is this share of the item's usual demand, since a forecast near 0 can still be far out."""
+LARGEST_FLOOR = 2
+"""As a multiple of the forecast."""
 MEASURED_WEEKS = (1, 2, 4, 8, 13, 26)
 ERRORS_HALF_LIFE = 52
 FIRST_YEAR_WEIGHT = 0.1
@@ -23,8 +25,8 @@ FIRST_YEAR_WEIGHT = 0.1
 FEWEST_BUCKETS = 6
 """An item that has been known for fewer is not forecast."""
 SIZE_CLASSES = 6
-ITEMS_AS_ONE = 4
-"""Items share their surprises, so this many are taken to give the evidence of one."""
+FEW_ITEMS = 12
+"""A few items can easily all be alike. So n of them give the evidence of n² / (n + this) that are independent."""
 CLASS_PRIOR = 4
 """The φ of an item's size class counts as this many windows of its own."""
 
@@ -53,8 +55,13 @@ def error_weights(sales: Sales, length: int) -> Floats:
 def error_scale(forecast: Floats, demand: Floats, length: int) -> Floats:
     """Return, by item and origin, what φ is multiplied by to give the variance of a window's forecast."""
     seen = np.maximum(running(~np.isnan(demand)), 1)
-    base = forecast + FLOOR_SHARE * length * running(np.nan_to_num(demand)) / seen
-    return base**VARIANCE_POWER * little_history_factor(length, seen)
+    floor = FLOOR_SHARE * length * running(np.nan_to_num(demand)) / seen
+    return variance_scale(forecast, floor) * little_history_factor(length, seen)
+
+
+def variance_scale(forecast: Floats, floor: Floats) -> Floats:
+    """Return (F + floor)^1.5. The floor is limited, so that a season with no demand needs no stock."""
+    return (forecast + np.minimum(floor, LARGEST_FLOOR * forecast)) ** VARIANCE_POWER
 
 
 def little_history_factor(length: Floats | int, seen: Floats) -> Floats:
@@ -97,7 +104,12 @@ def class_ratios(sums: ErrorSums, usual: Floats, size: Ints) -> Floats:
 def evidence(sums: ErrorSums, size: Ints) -> Floats:
     """Return how many separate windows stand behind each φ: the item's own, or those of its class if more."""
     of_class = np.einsum("ci,it->ct", size == np.arange(SIZE_CLASSES)[:, None], sums.windows)
-    return np.maximum(sums.windows, of_class[size] / ITEMS_AS_ONE)
+    return np.maximum(sums.windows, of_class[size] * independent_share(np.bincount(size)[size, None]))
+
+
+def independent_share(items: np.ndarray) -> Floats:
+    """Return the share of so many items' windows that counts as separate evidence."""
+    return np.maximum(items / (items + FEW_ITEMS), 1 / items)
 
 
 def shrunk_ratios(sums: ErrorSums, of_class: Floats) -> Floats:

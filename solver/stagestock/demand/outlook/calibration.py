@@ -43,7 +43,7 @@ def safety_factor_raises(
         own = own[np.argsort(scores[own])]
         below = np.cumsum(weights[origin[own]])
         needed = np.interp(ndtr(CHECKED_Z), below / below[-1], scores[own])
-        windows = below[-1] / length / min(len(np.unique(item[own])), accuracy.ITEMS_AS_ONE)
+        windows = below[-1] / length * accuracy.independent_share(np.array(len(np.unique(item[own]))))
         # This is the variance that chance alone gives a quantile of so many separate windows. So much is taken off.
         chance = ndtr(CHECKED_Z) * ndtr(-CHECKED_Z) * 2 * np.pi * np.exp(CHECKED_Z**2) / windows
         found = np.clip(needed - CHECKED_Z, 0, LARGEST_RAISE)

@@ -70,7 +70,7 @@ class Forecast:
 
     def scale(self, items: Ints | slice = slice(None)) -> Floats:
         """Return [item, bucket]: how the variance changes with the date."""
-        return (self.mean[items] + self.floor[items, None]) ** VARIANCE_POWER
+        return accuracy.variance_scale(self.mean[items], self.floor[items, None])
 
     @cached_property
     def usual_deviation(self) -> Floats:
@@ -124,7 +124,7 @@ def fit_outlook(sales: Sales) -> Forecast:
     basis = np.select([has_own, is_dead, is_short], [OWN, DEAD, AVERAGE], FITTED)
     mean = np.where(is_short[:, None], usual[:, None], found.future) * ~is_dead[:, None]
     if sales.own_future is not None and sales.own_share is not None:
-        mean += sales.own_share * (sales.own_future - mean)
+        mean = _with_own_forecasts(mean, sales.own_future, sales.own_share, is_unsold=seen == 0)
     window_weights = accuracy.error_weights(sales, buckets.count(levels.JUDGED_WEEKS))
     return Forecast(
         sales=sales,
@@ -139,6 +139,19 @@ def fit_outlook(sales: Sales) -> Forecast:
         own_accuracy=own_accuracy,
         has_season=seasons.found,
     )
+
+
+def _with_own_forecasts(ours: Floats, own: Floats, share: Floats, is_unsold: Flags) -> Floats:
+    """Return the planner's forecasts where there are any, and otherwise ours.
+
+    An item that has yet to sell has no demand before its forecast begins. One whose forecast ends at 0 stays there.
+    """
+    given = share > 0
+    begun = np.logical_or.accumulate(given, axis=1)
+    ended = begun & ~np.logical_or.accumulate(given[:, ::-1], axis=1)[:, ::-1]
+    last = np.take_along_axis(own, given.cumsum(axis=1).argmax(axis=1)[:, None], axis=1)
+    ours = np.where((is_unsold[:, None] & ~begun) | (ended & (last == 0)), 0, ours)
+    return ours + share * (own - ours)
 
 
 def _fit_what_is_shared(sales: Sales, seasons: Seasons, usual: Floats, size: Ints) -> tuple[Floats, Floats]:

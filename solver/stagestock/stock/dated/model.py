@@ -90,6 +90,10 @@ class DatedStockModel(StockModel):
         self.windows = stage_windows(demand, outlook, self.items)
         super().__init__(replace(demand, item_z=with_raised_z(demand, outlook)), settings, None)
 
+    @property
+    def first_mean(self) -> Floats:
+        return self.demand.mean * self.windows.level[:, 1]
+
     def _make_bound(self) -> DatedBound:
         return DatedBound(self.windows, self.demand.z)
 
@@ -118,6 +122,15 @@ class DatedStockModel(StockModel):
     def above_mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
         """Return the reorder point less the mean demand of its window, where each S carries its date."""
         return super().above_mean(stage, dated_service, tau)
+
+    def highest_base_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        dated = np.repeat(stage, DATES), (service[:, None] + EVERY_DATE).ravel(), np.repeat(tau, DATES)
+        return self.base_stock_on_dates(*dated).reshape(-1, DATES).max(axis=1)
+
+    def base_stock_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
+        """Return the reorder point that covers each window, where each S carries its date."""
+        mean = self.demand.mean[stage] * self.level(stage, dated_service, tau) * tau
+        return mean + self.above_mean_on_dates(stage, dated_service, tau)
 
     def above_mean_by_date(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return [position, date]: the reorder point less the mean demand of its window."""

@@ -68,7 +68,8 @@ def dated_stock(model: DatedStockModel, tau: Ints, above_mean: Floats) -> DatedS
     _pass_orders_up(flow, received, np.empty(days), points, safety)
     level = np.diff(model.windows.level)[:, (CHANGE_DAYS - 1) // bucket_days]
     daily_demand, order = level * (model.demand.mean / period_days)[:, None], network.number
-    return DatedStock(points[order], safety[order], daily_demand[order], model.outlook.dates)
+    mean_stock = np.maximum(above_mean, 0).mean(axis=1)
+    return DatedStock(points[order], safety[order], daily_demand[order], mean_stock[order], model.outlook.dates)
 
 
 @compiled

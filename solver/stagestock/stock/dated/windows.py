@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stagestock.aliases import Floats, Ints
+from stagestock.aliases import Flags, Floats, Ints
 from stagestock.compiling import compiled
 from stagestock.demand.outlook.choice import OutlookInUse
 from stagestock.demand.outlook.sales import ratio, running
@@ -93,7 +93,8 @@ def item_demand(demand: Demand, outlook: OutlookInUse) -> ItemDemand:
 class Pooling:
     """Adds up the end items' variances at each stage.
 
-    The outlook's items move together as their past errors did, unless the settings give a pooling or a correlation.
+    The outlook's items move together as their past errors did. A pooling or a correlation in the settings can raise the
+    result. One that lets demands cancel more than independent ones do replaces it.
     """
 
     def __init__(self, demand: Demand, outlook: OutlookInUse) -> None:
@@ -102,23 +103,35 @@ class Pooling:
         usage, items = demand.usage, demand.network.end_items
         columns = np.searchsorted(items, usage.item)
         self.usage: Any = csr_array((usage.units, columns, usage.start), (demand.network.size, len(items)))
-        self._power, self._moves_with_others = demand.pooling, np.ones(len(items))
-        self.correlation = np.full(demand.network.size, demand.correlation)
-        """By stage: the one correlation between its end items that gives their summed errors their variance."""
-        if demand.pooling == 2 and not demand.correlation:
-            self._moves_with_others[:] = np.isin(items, outlook.stages)
-            errors = np.zeros((len(items), outlook.forecast.past_errors.shape[1]), dtype=np.float32)
-            errors[np.searchsorted(items, outlook.stages)] = outlook.forecast.past_errors[outlook.items]
-            shared = np.flatnonzero(np.diff(usage.start) > 1)
-            self.correlation[shared] = common_correlations(self.usage[shared], errors, outlook.forecast.past_windows)
+        self._demand, self._is_forecast = demand, np.isin(items, outlook.stages)
+        self._measured = np.zeros(demand.network.size)
+        self._uses_measured = demand.pooling <= 2 and demand.correlation >= 0
+        errors = np.zeros((len(items), outlook.forecast.past_errors.shape[1]), dtype=np.float32)
+        errors[np.searchsorted(items, outlook.stages)] = outlook.forecast.past_errors[outlook.items]
+        shared = np.flatnonzero(np.diff(usage.start) > 1)
+        self._measured[shared] = common_correlations(self.usage[shared], errors, outlook.forecast.past_windows)
+
+    @property
+    def correlation(self) -> Floats:
+        """By stage: the one correlation between its end items that is planned for."""
+        given = np.full(len(self._measured), self._demand.correlation)
+        return np.maximum(self._measured, given) if self._uses_measured else given
 
     def __call__(self, variance: Floats) -> Floats:
         """Return the stages' variances from the end items'. The second axis is kept."""
-        pooled = self.usage.power(self._power) @ variance ** (self._power / 2)
-        if len(at := np.flatnonzero(self.correlation)):
-            usage, moving = self.usage[at], variance * self._moves_with_others[:, None]
-            pooled[at] += self.correlation[at, None] * ((usage @ np.sqrt(moving)) ** 2 - usage.power(2) @ moving)
-        return np.maximum(pooled, 0) ** (2 / self._power)
+        pooling, given = self._demand.pooling, self._demand.correlation
+        measured = self._pooled(variance, 2, self._measured, self._is_forecast)
+        if (pooling, given) == (2, 0):
+            return measured
+        as_set = self._pooled(variance, pooling, np.full(len(measured), given), np.ones_like(self._is_forecast))
+        return np.maximum(measured, as_set) if self._uses_measured else as_set
+
+    def _pooled(self, variance: Floats, power: float, correlation: Floats, correlated: Flags) -> Floats:
+        pooled = self.usage.power(power) @ variance ** (power / 2)
+        if len(at := np.flatnonzero(correlation)):
+            usage, moving = self.usage[at], variance * correlated[:, None]
+            pooled[at] += correlation[at, None] * ((usage @ np.sqrt(moving)) ** 2 - usage.power(2) @ moving)
+        return np.maximum(pooled, 0) ** (2 / power)
 
 
 def common_correlations(usage: Any, errors: np.ndarray, windows: float) -> Floats:
