@@ -36,7 +36,7 @@ def replayed(history, reorder_points):
 
 
 def retail():
-    scenario = stagestock.load(DATA / "online-retail/retail.zip").with_settings(service_level=0.99)
+    scenario = stagestock.load(DATA / "online-retail/retail.zip").with_settings(service_level=0.99, outlook="average")
     history = history_of(scenario)
     series = history.series()
     kept = ((series > 0).sum(axis=1) >= 30) & ((~np.isnan(series)).sum(axis=1) >= 200)

@@ -180,6 +180,19 @@ def seconds_for_series(count):
     return time.perf_counter() - began
 
 
+def speed_on_retail():
+    def seconds(work, scenario):
+        began = time.perf_counter()
+        work(scenario)
+        return f"{time.perf_counter() - began:.2f} s"
+
+    scenario = stagestock.load(DATA / "online-retail/retail.zip")
+    yield "Online Retail: the first solve, with the fit", "", seconds(solve, scenario), None
+    yield "… a later one", "", seconds(solve, scenario.with_settings(service_level=0.9)), None
+    yield "… with a fill rate", "", seconds(solve, scenario.with_settings(fill_rate=0.98)), None
+    yield "… the replay, of both policies", "", seconds(stagestock.replay, scenario), None
+
+
 def run():
     draws = {
         "normal": lambda random, shape: random.normal(100, 20, shape),
@@ -202,5 +215,6 @@ def run():
     service = retail("fitted")
     yield "Online Retail for 99%, planned every two weeks", "≥ 97.5%", f"{service:.1%}", service >= 0.975
     yield "… on the average", "", f"{retail('average'):.1%}", None
+    yield from speed_on_retail()
     yield from five_histories()
     yield from peers()

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stagestock.arrays import running
 from stagestock.days import steps_per_typed_period
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.outlook.choice import outlook_in_use
-from stagestock.demand.outlook.sales import running
 from stagestock.errors import InputError, WarningText, listed
 from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.plan import Plan

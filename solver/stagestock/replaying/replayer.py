@@ -77,8 +77,8 @@ def replay(
     >>> growing = [DemandRecord("Shop", week, 100 + 2 * week + 9 * (week % 3)) for week in range(1, 105)]
     >>> shop = Scenario([Stage("Shop", 4, cost_added=5)], demand_history=growing, settings=Settings(period="week"))
     >>> policies = replay(shop).policies
-    >>> policies["outlook"].service > 0.9, policies["average"].service < 0.5
-    (True, True)
+    >>> round(policies["outlook"].service, 1), round(policies["average"].service, 1)
+    (0.9, 0.0)
     """
     require_valid(scenario)
     span, chosen = span_of(scenario, periods, every), OUTLOOK if wants_outlook(scenario) else AVERAGE

@@ -3,9 +3,10 @@
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.arrays import ratio, running
 from stagestock.days import in_days
 from stagestock.demand.history import stage_numbers, typed_history
-from stagestock.demand.outlook.sales import ratio, running, since_first_sale
+from stagestock.demand.outlook.sales import since_first_sale
 from stagestock.errors import FaultCode, refusal
 from stagestock.limits import require_room
 from stagestock.model.columns import DAYS

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats
+from stagestock.arrays import ratio
 from stagestock.demand.outlook.choice import outlook_in_use
-from stagestock.demand.outlook.sales import ratio
 from stagestock.model.dated_stock import HORIZON_DAYS
 from stagestock.model.scenario import Scenario
 from stagestock.simulation.demand import Drift
-from stagestock.stock.dated.windows import Pooling, item_demand, with_raised_z
+from stagestock.stock.dated.pooling import Pooling
+from stagestock.stock.dated.windows import ItemDemand, item_demand, with_raised_z
 from stagestock.stock.demand import given_demand
 
 LEAST_INDEPENDENT = 0.1
@@ -44,36 +45,43 @@ def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
     """Return the year's demand in the scenario's periods, or None if it does not plan on the outlook."""
     if not (outlook := outlook_in_use(scenario)):
         return None
-    demand, bucket = given_demand(scenario), outlook.bucket_periods
+    demand, bucket, buckets = given_demand(scenario), outlook.bucket_periods, outlook.forecast.buckets
     network, items = demand.network, item_demand(demand, outlook)
-    lead = np.maximum(network.cumulative_lead_time()[network.end_items] / bucket, 1)
-    last = np.minimum(lead.astype(np.int64), items.curve.shape[1] - 2)
-    before, after = (items.curve[np.arange(len(lead)), last + step] for step in (0, 1))
-    per_bucket = ((before + (lead - last) * (after - before)) / lead)[:, None]  # That is a + b·n, at the lead time.
-    lasting = ratio(per_bucket - 1, lead[:, None] - 1).clip(0, None)
-    lasting = np.minimum(lasting, (per_bucket - LEAST_INDEPENDENT).clip(0, None) / lead[:, None])
+    lead = np.maximum(network.cumulative_lead_time()[network.end_items, None] / bucket, 1)
     # Where z was raised for heavy tails, the deviation is raised alike, so that tuning keeps that margin.
     nominal, raised = demand.item_z[network.end_items], with_raised_z(demand, outlook)[network.end_items]
-    variance = items.variance * (1 + (raised - nominal) / np.maximum(nominal, 1))[:, None] ** 2
-    drift = np.minimum(lasting * variance, (LARGEST_DRIFT * items.mean) ** 2)
-    independent = per_bucket * variance - drift * lead[:, None]
+    margin = 1 + (raised - nominal) / np.maximum(nominal, 1)
+    independent, lasting = _split_variance(items._replace(variance=items.variance * margin[:, None] ** 2), lead)
     stretch = 2 * lead.max()
-    drift /= 1 - lead[:, None] / (3 * stretch)  # A window that spans two stretches varies less.
-    periods = np.arange(0, HORIZON_DAYS, outlook.forecast.buckets.days / bucket)
-    at = (periods // outlook.forecast.buckets.days).astype(np.int64)
-    shared = np.diff(demand.usage.start) > 1
-    weights = (demand.std * shared) ** 2
+    lasting /= 1 - lead / (3 * stretch)  # A window that spans two stretches of the drift varies less.
+
+    weights = (demand.std * (np.diff(demand.usage.start) > 1)) ** 2
     correlation = float(ratio(Pooling(demand, outlook).correlation @ weights, weights.sum()))
-    mean, by_period = items.mean / bucket, np.maximum(independent, 0) / bucket
-    common = np.minimum(max(correlation, 0) * by_period, (LARGEST_DRIFT * mean) ** 2)
+    mean, variance = items.mean / bucket, independent / bucket
+    common = np.minimum(max(correlation, 0) * variance, (LARGEST_DRIFT * mean) ** 2)
+    bucket_of_period = (np.arange(0, HORIZON_DAYS, buckets.days / bucket) // buckets.days).astype(np.int64)
 
-    def size_of(variance: Floats, mean: Floats) -> Floats:
-        return np.sqrt(np.log1p(ratio(variance, mean**2)))[:, at]
+    def drift(variance: Floats, mean: Floats, periods: int, correlation: float) -> Drift:
+        return Drift(np.sqrt(np.log1p(ratio(variance, mean**2)))[:, bucket_of_period], periods, correlation)
 
-    drifts = Drift(size_of(drift, items.mean), round(stretch * bucket), correlation), Drift(size_of(common, mean), 1, 1)
+    drifts = drift(lasting, items.mean, round(stretch * bucket), correlation), drift(common, mean, 1, 1.0)
     return OutlookDemand(
-        mean=mean[:, at],
-        std=np.sqrt(by_period - common)[:, at],
+        mean=mean[:, bucket_of_period],
+        std=np.sqrt(variance - common)[:, bucket_of_period],
         drifts=[each for each in drifts if each.size.any()],
-        year=min(round(outlook.forecast.buckets.year * bucket), len(at)),
+        year=min(round(buckets.year * bucket), len(bucket_of_period)),
     )
+
+
+def _split_variance(items: ItemDemand, lead: Floats) -> tuple[Floats, Floats]:
+    """Return a and b, by end item and bucket. `lead` is a column of cumulative lead times, in buckets.
+
+    In units of one bucket's variance, a + b = 1 and a + b·lead = G(lead) / lead. The second always holds, and the first
+    gives way if a would be too small or b too large.
+    """
+    last = np.minimum(lead.astype(np.int64), items.curve.shape[1] - 2)
+    before, after = (np.take_along_axis(items.curve, last + step, axis=1) for step in (0, 1))
+    at_lead = (before + (lead - last) * (after - before)) / lead
+    share = np.minimum(ratio(at_lead - 1, lead - 1), (at_lead - LEAST_INDEPENDENT) / lead).clip(0, None)
+    lasting = np.minimum(share * items.variance, (LARGEST_DRIFT * items.mean) ** 2)
+    return np.maximum(at_lead * items.variance - lasting * lead, 0), lasting

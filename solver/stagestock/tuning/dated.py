@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from stagestock.aliases import Floats
-from stagestock.demand.outlook.sales import ratio
+from stagestock.arrays import ratio
 from stagestock.model.columns import WHOLE
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario

@@ -9,7 +9,7 @@ import streamlit as st
 
 from stagestock import Scenario, SplitCosts, limits, split_costs
 from stagestock.analysis.partners import Split, Terms
-from stagestock.analysis.what_if import upstream_costs
+from stagestock.analysis.what_if import peak_demand, upstream_costs
 from stagestock.errors import FaultCode, refusal
 from stagestock.model import network_of
 from stagestock_ui.pages.partners.charts import boundary_costs
@@ -98,7 +98,8 @@ def _by_owner(scenario: Scenario, owners: list[str]) -> tuple[Split, tuple[str, 
 def _suggested_boundary(scenario: Scenario, options: list[str]) -> str:
     """Return the middle one of the stages that divide the holding cost most nearly in half."""
     plan = plan_of(scenario)
-    upstream_cost = upstream_costs(scenario, plan)
+    upstream_cost, peaks = upstream_costs(scenario, plan), peak_demand(scenario)
+    options = [name for name in options if peaks[name][0] > 0] or options  # A dead item has no price to agree.
     imbalance = {name: abs(upstream_cost[name] - plan.total_cost / 2) for name in options}
     least = min(imbalance.values())
     balanced = [name for name in options if imbalance[name] <= least + (plan.total_cost / 2 - least) / 10]

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from stagestock.aliases import Floats
+from stagestock.arrays import running
 from stagestock.demand.growth import growth_over
 from stagestock.demand.outlook.choice import dates_ahead, outlook_in_use
-from stagestock.demand.outlook.sales import running
 from stagestock.errors import FaultCode, refusal
 from stagestock.model.phases import phase_starts
 from stagestock.model.scenario import Phase, PhaseDemand, Scenario

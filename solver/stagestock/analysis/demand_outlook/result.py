@@ -10,16 +10,16 @@ import numpy as np
 
 from stagestock.aliases import Floats, Ints
 from stagestock.analysis.demand_outlook.table import forecast_of_table
+from stagestock.arrays import ratio
 from stagestock.demand.history import typed_history
 from stagestock.demand.outlook.choice import dates_ahead, forecast_of
 from stagestock.demand.outlook.fit import Forecast
-from stagestock.demand.outlook.sales import ratio
 from stagestock.errors import FaultCode, quoted, refusal
 from stagestock.model.columns import GAMMA
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.scenario import Scenario
 from stagestock.model.service_levels import z_for
-from stagestock.stock.dated.windows import common_correlations
+from stagestock.stock.dated.pooling import common_correlations
 from stagestock.stock.ordering.distributions import Distributions
 from stagestock.validation import require_valid
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import beyond_chance, ratio
 from stagestock.demand.outlook.levels import origin_weights
-from stagestock.demand.outlook.sales import Sales, ratio, running
+from stagestock.demand.outlook.sales import Sales, Totals
 
 VARIANCE_POWER = 1.5
 """Between Poisson demand, at 1, and errors in proportion to the forecast, at 2."""
@@ -52,10 +53,10 @@ def error_weights(sales: Sales, length: int) -> Floats:
     return origin_weights(sales, length, ERRORS_HALF_LIFE, FIRST_YEAR_WEIGHT)
 
 
-def error_scale(forecast: Floats, demand: Floats, length: int) -> Floats:
+def error_scale(forecast: Floats, past: Totals, length: int) -> Floats:
     """Return, by item and origin, what φ is multiplied by to give the variance of a window's forecast."""
-    seen = np.maximum(running(~np.isnan(demand)), 1)
-    floor = FLOOR_SHARE * length * running(np.nan_to_num(demand)) / seen
+    seen = np.maximum(past.seen, 1)
+    floor = FLOOR_SHARE * length * past.sold / seen
     return variance_scale(forecast, floor) * little_history_factor(length, seen)
 
 
@@ -128,8 +129,7 @@ def growth_curves(ratios: Floats, windows: Floats, lengths: list[int], seen: Flo
     """
     steps, seen = np.arange(1.0, lengths[-1] + 2), np.maximum(seen, FEWEST_BUCKETS)[:, None]
     independent = ratios[:, :1] * np.array(lengths) ** (1 - VARIANCE_POWER)
-    departure = np.log(np.maximum(ratio(ratios, independent, 1.0), 1e-9))
-    departure *= np.maximum(1 - ratio(np.array(2.0), windows * departure**2, 1.0), 0)
+    departure = beyond_chance(np.log(np.maximum(ratio(ratios, independent, 1.0), 1e-9)), 2 / (windows + 1e-9))
     ratios = np.where(independent > 0, independent * np.exp(departure), ratios)
     measured = ratios * np.array(lengths) ** VARIANCE_POWER * little_history_factor(np.array(lengths, float), seen)
     between = np.array([np.interp(np.log(steps), np.log(lengths), unit) for unit in np.eye(len(lengths))])

@@ -8,10 +8,11 @@ It is never lowered, since a quiet year is weak evidence that the next will be.
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import beyond_chance, running
 from stagestock.demand.outlook import accuracy
 from stagestock.demand.outlook.accuracy import SIZE_CLASSES, ErrorSums
 from stagestock.demand.outlook.levels import origin_weights
-from stagestock.demand.outlook.sales import Sales, ratio, running
+from stagestock.demand.outlook.sales import Sales, Totals
 from stagestock.model.columns import NORMAL, WHOLE
 
 CHECKED_Z = np.arange(0, 3.01, 0.25)
@@ -44,10 +45,10 @@ def safety_factor_raises(
         below = np.cumsum(weights[origin[own]])
         needed = np.interp(ndtr(CHECKED_Z), below / below[-1], scores[own])
         windows = below[-1] / length * accuracy.independent_share(np.array(len(np.unique(item[own]))))
-        # This is the variance that chance alone gives a quantile of so many separate windows. So much is taken off.
+        # This is the variance that chance alone gives a quantile of so many separate windows.
         chance = ndtr(CHECKED_Z) * ndtr(-CHECKED_Z) * 2 * np.pi * np.exp(CHECKED_Z**2) / windows
         found = np.clip(needed - CHECKED_Z, 0, LARGEST_RAISE)
-        raises[each] = dates / (dates + 1) * np.maximum(found - ratio(chance, found, np.inf), 0)
+        raises[each] = dates / (dates + 1) * beyond_chance(found, chance)
     return raises
 
 
@@ -55,7 +56,7 @@ def _variance_at_each_origin(
     sample: Sales, forecast: Floats, error: Floats, length: int, usual: Floats, size: Ints
 ) -> Floats:
     """Return the variance that each past forecast would have been given, from the windows that had ended by then."""
-    scale, known = accuracy.error_scale(forecast, sample.demand, length), ~np.isnan(error)
+    scale, known = accuracy.error_scale(forecast, Totals.of(sample.demand), length), ~np.isnan(error)
     weights, origins = accuracy.error_weights(sample, length), error.shape[1]
     # The weights are those of today. Dividing by the weight that each origin has today gives those of its own time.
     aging = sample.buckets.decay(accuracy.ERRORS_HALF_LIFE) ** np.arange(origins)[::-1]

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.arrays import ratio
 from stagestock.demand.history import FEWEST_ENTRIES
 from stagestock.demand.outlook import accuracy, levels
 from stagestock.demand.outlook.accuracy import FEWEST_BUCKETS, FLOOR_SHARE, VARIANCE_POWER, ErrorSums
 from stagestock.demand.outlook.calibration import CHECKED_Z, safety_factor_raises
-from stagestock.demand.outlook.sales import YEARS_AHEAD, Buckets, Sales, ratio
+from stagestock.demand.outlook.sales import YEARS_AHEAD, Buckets, Sales, Totals
 from stagestock.demand.outlook.seasons import Seasons
 from stagestock.threads import ahead_if_slow
 
@@ -161,17 +162,12 @@ def _fit_what_is_shared(sales: Sales, seasons: Seasons, usual: Floats, size: Int
     found = levels.candidates(sample.demand, seasons.indices(chosen), sales.buckets)
     weights, length = levels.shared_weights(found, sample), sales.buckets.count(levels.JUDGED_WEEKS)
     forecast = levels.combine(found, sample.demand, weights, sales.buckets).windows(length)
-    error = _errors(sample.demand, forecast, length, sales.buckets)
+    error = Totals.of(sample.demand).judged_windows(length, sales.buckets) - forecast
     return weights, safety_factor_raises(sample, forecast, error, length, usual[chosen], size[chosen])
 
 
-def _errors(demand: Floats, forecast: Floats, length: int, buckets: Buckets) -> Floats:
-    """Return the demand less the forecast of each window, or NaN where the window does not count."""
-    return np.where(levels.can_forecast(demand, buckets), levels.window_totals(demand, length) - forecast, np.nan)
-
-
 def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, lengths: list[int]) -> Measured:
-    demand, buckets = sales.demand[items], sales.buckets
+    demand, buckets, past = sales.demand[items], sales.buckets, Totals.of(sales.demand[items])
     combined = levels.combine(levels.candidates(demand, seasons.indices(items), buckets), demand, weights, buckets)
     sums, own_sums = np.zeros((2, len(demand), len(ErrorSums._fields), len(lengths)))
     own_accuracy = np.zeros((len(demand), len(OwnAccuracy._fields)))
@@ -181,15 +177,15 @@ def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, leng
     high_by = np.maximum(ratio(own_accuracy[:, 2:3], own_accuracy[:, :1]), 0)
     for column, length in enumerate(lengths):
         forecast = combined.windows(length)
-        error, scale = _errors(demand, forecast, length, buckets), accuracy.error_scale(forecast, demand, length)
+        error, scale = past.judged_windows(length, buckets) - forecast, accuracy.error_scale(forecast, past, length)
         sums[..., column] = np.transpose(accuracy.error_sums(error, scale, sales, length))
         if sales.own_past is not None:
-            forecast = levels.window_totals(np.maximum(sales.own_past[items], 0), length)
-            error = levels.window_totals(demand, length) - forecast + high_by * length
-            scale = accuracy.error_scale(np.nan_to_num(forecast), demand, length)
+            forecast = Totals.of(np.maximum(sales.own_past[items], 0)).windows(length)
+            error = past.windows(length) - forecast + high_by * length
+            scale = accuracy.error_scale(np.nan_to_num(forecast), past, length)
             own_sums[..., column] = np.transpose(accuracy.error_sums(error, scale, sales, length))
     length = buckets.count(levels.JUDGED_WEEKS)
-    errors = np.nan_to_num(_errors(demand, combined.windows(length), length, buckets))
+    errors = np.nan_to_num(past.judged_windows(length, buckets) - combined.windows(length))
     errors = (errors * np.sqrt(accuracy.error_weights(sales, length)))[:, -2 * buckets.year :]
     return Measured(
         combined.future(YEARS_AHEAD * buckets.year), sums, own_sums, own_accuracy, errors.astype(np.float32)
@@ -198,7 +194,7 @@ def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, leng
 
 def _own_accuracy(demand: Floats, own: Floats, ours: Floats, buckets: Buckets) -> Floats:
     """Return [item, field of `OwnAccuracy`], over the buckets for which both forecasts and the demand are known."""
-    paired = ~np.isnan(demand + own) & levels.can_forecast(demand, buckets)[:, :-1]
+    paired = ~np.isnan(Totals.of(demand).judged_windows(1, buckets)[:, :-1] + own)
     terms = paired, demand, own - demand, abs(own - demand), abs(ours - demand)
     return np.transpose([np.where(paired, each, 0).sum(axis=1) for each in terms])
 

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import ratio, running
 from stagestock.compiling import compiled
-from stagestock.demand.outlook.sales import Buckets, Sales, ratio, running
+from stagestock.demand.outlook.sales import Buckets, Sales, Totals
 from stagestock.demand.outlook.seasons import Indices
 
 LEVEL_HALF_LIVES = (3, 8, 26, 104)
@@ -56,13 +57,14 @@ class Combined(NamedTuple):
     """The combined forecasts of some items, as a level and a slope for each season."""
 
     indices: Floats
+    index_totals: Floats
     level: Floats
     slope: Floats
     buckets: Buckets
 
     def windows(self, length: int) -> Floats:
         """Return [item, origin]: the forecast of the total over the next `length` buckets, at most a year."""
-        totals, origins = running(self.indices), self.level.shape[2]
+        totals, origins = self.index_totals, self.level.shape[2]
         level = self.level + self.slope * _steps_ahead(self.buckets, length).mean()
         return np.einsum("ist,ist->it", level, totals[..., length : length + origins] - totals[..., :origins])
 
@@ -76,20 +78,6 @@ class Combined(NamedTuple):
 def _steps_ahead(buckets: Buckets, length: int) -> Floats:
     """Return how many times the fading slope has been added, by each of the next buckets."""
     return np.cumsum(buckets.decay(SLOPE_HALF_LIFE) ** np.arange(1.0, length + 1))
-
-
-def window_totals(demand: Floats, length: int) -> Floats:
-    """Return [item, origin]: the demand of the next `length` buckets, or NaN if any of it is not known."""
-    sold, gaps = running(np.nan_to_num(demand)), running(np.isnan(demand))
-    totals = np.full(sold.shape, np.nan)
-    whole = gaps[:, length:] == gaps[:, :-length]
-    totals[:, :-length] = np.where(whole, sold[:, length:] - sold[:, :-length], np.nan)
-    return totals
-
-
-def can_forecast(demand: Floats, buckets: Buckets) -> np.ndarray:
-    """Mark, by item and origin, where enough was known for the forecast to count among the past errors."""
-    return running(~np.isnan(demand)) >= max(buckets.count(4), 2)
 
 
 def origin_weights(sales: Sales, length: int, half_life: float, first_year: float) -> Floats:
@@ -129,10 +117,10 @@ def shared_weights(found: Candidates, sample: Sales) -> Floats:
 
     length, count = sample.buckets.count(JUDGED_WEEKS), len(found.season)
     steady = np.eye(count)[len(LEVEL_HALF_LIVES) - 1]
-    actual = window_totals(sample.demand, length)
+    actual = Totals.of(sample.demand).judged_windows(length, sample.buckets)
     weight = origin_weights(sample, length, WEIGHTS_HALF_LIFE, FIRST_YEAR_WEIGHT)
     scale = np.sqrt(ratio(weight, _error_scale(found, sample.demand, length)))
-    if not (used := ~np.isnan(actual) & can_forecast(sample.demand, sample.buckets) & (scale > 0)).any():
+    if not (used := ~np.isnan(actual) & (scale > 0)).any():
         return steady
     forecasts, actual = found.window.transpose(0, 2, 1)[used] * scale[used, None], (actual * scale)[used]
     error = abs(actual - forecasts.mean(axis=1))
@@ -148,13 +136,13 @@ def shared_weights(found: Candidates, sample: Sales) -> Floats:
 def combine(found: Candidates, demand: Floats, weights: Floats, buckets: Buckets) -> Combined:
     """Combine each item's candidates, at each origin by the errors that were known then."""
     length, count = buckets.count(JUDGED_WEEKS), len(weights)
-    actual = window_totals(demand, length)
-    counts = ratio(~np.isnan(actual) & can_forecast(demand, buckets), _error_scale(found, demand, length))
+    actual = Totals.of(demand).judged_windows(length, buckets)
+    counts = ratio(~np.isnan(actual), _error_scale(found, demand, length))
     level, slope = np.zeros((2, *found.indices.shape[:2], actual.shape[1]))
     rules = Learning(buckets.decay(WEIGHTS_HALF_LIFE), length, buckets.count(WEEKS_BETWEEN_WEIGHTS))
     start = weights + LEAST_WEIGHT / count
     _fill_combined(found, np.nan_to_num(actual), counts, start, rules, np.empty((2, count)), level, slope)
-    return Combined(found.indices, level, slope, buckets)
+    return Combined(found.indices, running(found.indices), level, slope, buckets)
 
 
 class Learning(NamedTuple):

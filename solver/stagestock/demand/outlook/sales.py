@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import ratio, running
 from stagestock.demand.history import CELLS_AT_ONCE, History
 from stagestock.demand.weekdays import WEEK
 
@@ -65,17 +66,25 @@ class Sales(NamedTuple):
     """The share of each of those buckets that the planner's forecast covers."""
 
 
-def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
-    """Return the quotient, or `otherwise` where the divisor is not above 0."""
-    shape = np.broadcast_shapes(np.shape(top), np.shape(bottom))
-    return np.divide(top, bottom, out=np.full(shape, otherwise), where=bottom > 0)
+class Totals(NamedTuple):
+    """By item and origin: the demand before it, and the number of buckets for which that is known."""
 
+    sold: Floats
+    seen: Floats
 
-def running(values: np.ndarray) -> Floats:
-    """Return the sum before each position of the last axis, and then the total."""
-    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    np.cumsum(values, axis=-1, out=totals[..., 1:])
-    return totals
+    @classmethod
+    def of(cls, demand: Floats) -> "Totals":
+        return cls(running(np.nan_to_num(demand)), running(~np.isnan(demand)))
+
+    def windows(self, length: int) -> Floats:
+        """Return the demand of the next `length` buckets from each origin, or NaN if any of it is not known."""
+        totals, whole = np.full(self.sold.shape, np.nan), self.seen[:, length:] - self.seen[:, :-length] == length
+        totals[:, :-length] = np.where(whole, self.sold[:, length:] - self.sold[:, :-length], np.nan)
+        return totals
+
+    def judged_windows(self, length: int, buckets: Buckets) -> Floats:
+        """Return `windows`, with NaN too where so little was known that the forecast's error does not count."""
+        return np.where(self.seen >= max(buckets.count(4), 2), self.windows(length), np.nan)
 
 
 def since_first_sale(demand: Floats) -> Floats:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
-from stagestock.demand.outlook.sales import Sales, ratio, running
+from stagestock.arrays import ratio, running
+from stagestock.demand.outlook.sales import Sales
 
 YEAR_DECAY = 0.8
 """Each year counts this much as the one after it."""

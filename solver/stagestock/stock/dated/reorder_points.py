@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.arrays import running
 from stagestock.compiling import compiled
-from stagestock.demand.outlook.sales import running
 from stagestock.limits import require_room
 from stagestock.model.columns import WHOLE
 from stagestock.model.dated_stock import CHANGE_DAYS, DATES, DAYS_APART, HORIZON_DAYS, DatedStock

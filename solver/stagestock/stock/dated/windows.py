@@ -9,18 +9,19 @@ The other parts of a stock model hand S on without reading it. So the date trave
 Dates count from 1, and a plain S stands for a date on which demand is at its mean for the year.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.aliases import Flags, Floats, Ints
+from stagestock.aliases import Floats, Ints
+from stagestock.arrays import ratio, running
 from stagestock.compiling import compiled
 from stagestock.demand.outlook.choice import OutlookInUse
-from stagestock.demand.outlook.sales import ratio, running
 from stagestock.limits import require_room
 from stagestock.model.columns import WHOLE
 from stagestock.model.dated_stock import DATES, DAYS_APART
 from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, z_for
+from stagestock.stock.dated.pooling import Pooling
 from stagestock.stock.demand import Demand
 from stagestock.stock.forecasts.revisions import distances
 
@@ -88,70 +89,6 @@ def item_demand(demand: Demand, outlook: OutlookInUse) -> ItemDemand:
     by_fill_rate = ~np.isnan(demand.item_fill_rate[items[rows]]) & (demand.distribution[items[rows]] != WHOLE)
     variance[rows] *= (1 + by_fill_rate * forecast.raise_in_z(chosen, z) / z)[:, None] ** 2
     return ItemDemand(mean, variance, curve)
-
-
-class Pooling:
-    """Adds up the end items' variances at each stage.
-
-    The outlook's items move together as their past errors did. A pooling or a correlation in the settings can raise the
-    result. One that lets demands cancel more than independent ones do replaces it.
-    """
-
-    def __init__(self, demand: Demand, outlook: OutlookInUse) -> None:
-        from scipy.sparse import csr_array  # Slow to import.
-
-        usage, items = demand.usage, demand.network.end_items
-        columns = np.searchsorted(items, usage.item)
-        self.usage: Any = csr_array((usage.units, columns, usage.start), (demand.network.size, len(items)))
-        self._demand, self._is_forecast = demand, np.isin(items, outlook.stages)
-        self._measured = np.zeros(demand.network.size)
-        self._uses_measured = demand.pooling <= 2 and demand.correlation >= 0
-        errors = np.zeros((len(items), outlook.forecast.past_errors.shape[1]), dtype=np.float32)
-        errors[np.searchsorted(items, outlook.stages)] = outlook.forecast.past_errors[outlook.items]
-        shared = np.flatnonzero(np.diff(usage.start) > 1)
-        self._measured[shared] = common_correlations(self.usage[shared], errors, outlook.forecast.past_windows)
-
-    @property
-    def correlation(self) -> Floats:
-        """By stage: the one correlation between its end items that is planned for."""
-        given = np.full(len(self._measured), self._demand.correlation)
-        return np.maximum(self._measured, given) if self._uses_measured else given
-
-    def __call__(self, variance: Floats) -> Floats:
-        """Return the stages' variances from the end items'. The second axis is kept."""
-        pooling, given = self._demand.pooling, self._demand.correlation
-        measured = self._pooled(variance, 2, self._measured, self._is_forecast)
-        if (pooling, given) == (2, 0):
-            return measured
-        as_set = self._pooled(variance, pooling, np.full(len(measured), given), np.ones_like(self._is_forecast))
-        return np.maximum(measured, as_set) if self._uses_measured else as_set
-
-    def _pooled(self, variance: Floats, power: float, correlation: Floats, correlated: Flags) -> Floats:
-        pooled = self.usage.power(power) @ variance ** (power / 2)
-        if len(at := np.flatnonzero(correlation)):
-            usage, moving = self.usage[at], variance * correlated[:, None]
-            pooled[at] += correlation[at, None] * ((usage @ np.sqrt(moving)) ** 2 - usage.power(2) @ moving)
-        return np.maximum(pooled, 0) ** (2 / power)
-
-
-def common_correlations(usage: Any, errors: np.ndarray, windows: float) -> Floats:
-    """Return, for each row of a sparse table of usage, the correlation that gives the summed errors their variance."""
-    sizes = np.linalg.norm(errors.astype(np.float64), axis=1)
-    apart, as_one, summed = usage.power(2) @ sizes**2, (usage @ sizes) ** 2, ((usage @ errors) ** 2).sum(axis=1)
-    most = ratio(
-        as_one - apart, apart
-    )  # How far the summed errors' variance would exceed its parts' at a correlation of 1.
-    excess = ratio(summed, apart, 1.0) - 1
-
-    def beyond_chance(departure: Floats, chance: Floats | float) -> Floats:
-        return departure * np.maximum(1 - ratio(np.asarray(chance), departure**2, 1.0), 0)
-
-    # A measured variance is out by a share whose own variance is 2 / windows. Each row starts from what all rows show.
-    overall = max(
-        ratio(beyond_chance(excess.sum(keepdims=True), 2 * len(excess) / windows), most.sum(keepdims=True))[0], 0
-    )
-    expected = overall * most
-    return ratio(expected + beyond_chance(excess - expected, 2 / windows * (1 + expected)), most).clip(0, 1)
 
 
 def stage_windows(demand: Demand, outlook: OutlookInUse, items: ItemDemand) -> Windows:
