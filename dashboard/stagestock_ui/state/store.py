@@ -23,14 +23,15 @@ import platformdirs
 
 from stagestock import Scenario, limits
 from stagestock.aliases import Result
-from stagestock.io import ReadOptions, join_parts, json_parts, read_json, read_native
+from stagestock.io import PIECES, ReadOptions, join_parts, json_parts, read_json, read_native
 
 VERSION = 1
 LOCK_WAIT_SECONDS = 1.0
 """How long a page waits for a locked file before the store moves to memory. It waits once for each lock."""
 RETRY_SECONDS = 0.5
 
-# A scenario is kept as the top-level parts of its JSON file, so a slider does not rewrite its tables.
+# A scenario is kept as the top-level parts of its JSON file, so a slider does not rewrite its tables. A long table of
+# stages is kept in pieces, so a pin rewrites only one.
 SCHEMA = (
     """CREATE TABLE scenarios (id TEXT PRIMARY KEY, workspace TEXT NOT NULL, name TEXT NOT NULL,
        stages INTEGER NOT NULL, revision INTEGER NOT NULL, saved REAL NOT NULL)""",
@@ -135,11 +136,15 @@ class Store:
         # The clock keeps a revision made in memory apart from one that another program writes to the file meanwhile.
         new_revision = max(revision + 1, time.time_ns())
         entry = Entry(id, workspace, scenario.name, len(scenario.stages), new_revision, time.time())
-        changed_parts = json_parts(scenario, stored)
+        changed_parts = json_parts(scenario, stored, in_pieces=True)
 
         def write(db: sqlite3.Connection) -> None:
             exists = _require_revision(db, entry, revision)
-            _write_scenario(db, entry, json_parts(scenario) if stored and not exists else changed_parts)
+            parts = changed_parts
+            if stored and not (exists and _has_the_same_pieces(db, id, changed_parts)):
+                db.execute("DELETE FROM parts WHERE scenario = ?", [id])
+                parts = json_parts(scenario, in_pieces=True)
+            _write_scenario(db, entry, parts)
             if self.waiting:
                 self._replaced_revisions.setdefault(id, revision)
 
@@ -321,6 +326,15 @@ def _require_revision(db: sqlite3.Connection, entry: Entry, revision: int) -> bo
     if row not in (None, (entry.workspace, revision)):
         raise ConflictError
     return row is not None
+
+
+def _has_the_same_pieces(db: sqlite3.Connection, id: str, parts: Mapping[str, str]) -> bool:
+    """Return whether the stored stages are cut into pieces as these are, so that only changed ones need writing."""
+    if "stages" not in parts:
+        return True
+    query = "SELECT substr(json, 1, 40) FROM parts WHERE scenario = ? AND key = 'stages'"
+    texts = [parts["stages"], *(text for (text,) in db.execute(query, [id]))]
+    return texts == [parts["stages"]] * 2 or not any(text.startswith(PIECES) for text in texts)
 
 
 def _write_scenario(db: sqlite3.Connection, entry: Entry, parts: Mapping[str, str]) -> None:

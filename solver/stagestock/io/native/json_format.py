@@ -1,8 +1,9 @@
 """The scenario file: one JSON object with a version, the settings and each table as a list of rows."""
 
 import json
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
@@ -13,7 +14,7 @@ from stagestock.io.formats.grid import Grid
 from stagestock.io.formats.headers import match_header
 from stagestock.io.native.rows import NAME_SETTING, answer_rows, plain, record_rows, setting_values
 from stagestock.model.checks.cells import too_many_rows
-from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
+from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, STAGES, TABLES, Table
 from stagestock.model.records import as_records
 from stagestock.model.scenario import DemandRecord, Scenario
 
@@ -21,6 +22,7 @@ FORMAT_VERSION = 3
 MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
+PIECES, MOST_ROWS_IN_ONE_PIECE = "pieces", 10_000
 ROW_SEPARATOR = ",\n  "
 REMEDY = "Correct it, or save the scenario again."
 
@@ -37,8 +39,12 @@ def to_json(scenario: Scenario) -> str:
     return join_parts(json_parts(scenario))
 
 
-def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> dict[str, str]:
-    """Return the JSON text under each top-level key, leaving out the tables shared with `unchanged_from`."""
+def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None, in_pieces: bool = False) -> dict[str, str]:
+    """Return the JSON text under each top-level key, leaving out the tables shared with `unchanged_from`.
+
+    With `in_pieces`, a long table of stages has a key for each block of its rows, and shared blocks are left out too.
+    Its own key then holds `PIECES` with the numbers of blocks and rows.
+    """
     head = {
         "format_version": FORMAT_VERSION,
         "name": scenario.name,
@@ -49,14 +55,27 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None) -> di
     }
     parts = {key: json.dumps(value, ensure_ascii=False) for key, value in head.items()}
     for name, table in TABLES.items():
-        if getattr(scenario, name) is not getattr(unchanged_from, name, None):
-            parts[name] = _table_json(table, getattr(scenario, name))
+        records, before = as_records(getattr(scenario, name)), getattr(unchanged_from, name, None)
+        if records is before:
+            continue
+        if in_pieces and table is STAGES and len(records) > MOST_ROWS_IN_ONE_PIECE:
+            shared = as_records(before).blocks if before and len(before) == len(records) else []
+            for at, text in enumerate(_blocks_json(table, records)):
+                if not shared or shared[at] is not records.blocks[at]:
+                    parts[f"{name} {at}"] = text
+            parts[name] = f"{PIECES} {len(records.blocks)} {len(records)}"
+        else:
+            parts[name] = _table_json(table, records)
     return parts
 
 
 def join_parts(parts: Mapping[str, str]) -> str:
     """Return the JSON file that the parts from `json_parts` make, leaving out empty lists and objects."""
-    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items() if text not in ("[]", "{}")) + "\n}\n"
+    whole = {key: text for key, text in parts.items() if " " not in key and text not in ("[]", "{}")}
+    if found := re.fullmatch(rf"{PIECES} (\d{{1,4}}) \d+", whole.get(STAGES.name, "")):
+        # A missing piece leaves a gap that is not JSON, so the damage is reported.
+        whole[STAGES.name] = _as_list(parts.get(f"{STAGES.name} {at}", "?") for at in range(int(found[1])))
+    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in whole.items()) + "\n}\n"
 
 
 def _table_json(table: Table, records: Sequence[Any]) -> str:
@@ -65,14 +84,21 @@ def _table_json(table: Table, records: Sequence[Any]) -> str:
         return "[]"
     if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
         return json.dumps(_history_columns(records), ensure_ascii=False, separators=(",", ":"))
+    return _as_list(_blocks_json(table, records))
 
+
+def _as_list(pieces: Iterable[str]) -> str:
+    return "[\n  " + ROW_SEPARATOR.join(pieces) + "\n ]"
+
+
+def _blocks_json(table: Table, records: Sequence[Any]) -> list[str]:
     def of_block(block: Sequence[Any]) -> str:
         header, *rows = record_rows(table, block)
         encode = json.JSONEncoder(ensure_ascii=False).encode
         cells = ({key: cell for key, cell in zip(header, row, strict=True) if cell is not None} for row in rows)
         return ROW_SEPARATOR.join(map(encode, cells))
 
-    return "[\n  " + ROW_SEPARATOR.join(as_records(records).by_block("json", of_block)) + "\n ]"
+    return as_records(records).by_block("json", of_block)
 
 
 def require_few_values(name: str, text: str) -> None:
