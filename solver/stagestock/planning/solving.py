@@ -9,7 +9,8 @@ import numpy as np
 
 from stagestock.days import as_planned, steps_per_period
 from stagestock.demand.outlook.choice import outlook_in_use
-from stagestock.errors import InputError, refusal
+from stagestock.errors import FaultCode, InputError, refusal
+from stagestock.model.outlook_rules import wants_outlook
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
@@ -89,15 +90,13 @@ class Solver:
         began = time.perf_counter()
         require_valid(scenario)
         planned = as_planned(scenario)
-        if planned is scenario:
-            return self._solve(scenario, began)
         try:
             plan = self._solve(planned, began)
         except InputError as error:
-            in_days = (
-                replace(each, remedy=f"{each.remedy} This scenario is planned in days.") for each in error.faults
-            )
-            raise InputError(in_days) from None
+            advice = "" if planned is scenario else " This scenario is planned in days."
+            if FaultCode.TOO_LARGE in error.codes and wants_outlook(scenario):
+                advice += " The outlook's dates take far more room than planning on the average does."
+            raise InputError(replace(each, remedy=each.remedy + advice) for each in error.faults) from None
         return plan.in_shorter_periods(1 / steps_per_period(scenario, planned))
 
     def _solve(self, scenario: Scenario, began: float) -> Plan:

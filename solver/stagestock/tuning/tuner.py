@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from stagestock.aliases import Flags, Floats, Steps
 from stagestock.days import in_days, steps_per_period
-from stagestock.errors import WarningText, listed, refusal
+from stagestock.errors import InputError, WarningText, listed, refusal
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, Scenario, Stage
@@ -214,21 +215,21 @@ class Tuner:
     def through_transitions(self, phases: list[TunedPlan]) -> list[TunedPlan]:
         """Return the tuned phases, with more stock for any end item that falls short when they follow each other."""
         settings = self.scenario.settings
-        if settings.period != "day" or settings.uses_forecast or settings.censor:
-            notice = (
-                "Each phase was tuned alone. The passage between them is checked in a nightly run, which cannot play "
-                "a forecast, capped orders or whole weeks and months."
-            )
-            return [each.changed(notices=(*each.notices, notice)) for each in phases]
         trial = Trial(seed=self.seed, demand="own" if self.demand == "history" else self.demand)
-        extra = extra_for_transitions(self.scenario, phases, trial)
-        notice = "The tuned phases were also played in turn, as exported, and no end item fell short in any of them."
-        if raised := phases[0].columns.stage[extra.any(axis=0)].tolist():
-            notice = (
-                f"When the tuned phases were played in turn, {listed(raised)} fell short, and so got more stock. "
-                "The service and physical stock that are shown are from before that."
-            )
-        phases = list(map(with_extra, phases, extra))
+        notice = (
+            "Each phase was tuned alone. The passage between them is checked in a nightly run, which cannot play a "
+            "forecast, capped orders, whole weeks or months, or a life cycle that is too large to simulate."
+        )
+        if settings.period == "day" and not (settings.uses_forecast or settings.censor):
+            with suppress(InputError):
+                extra = extra_for_transitions(self.scenario, phases, trial)
+                phases, raised = list(map(with_extra, phases, extra)), phases[0].columns.stage[extra.any(axis=0)]
+                notice = "The tuned phases were also played in turn, as exported. No stock was added for that."
+                if len(raised):
+                    notice = (
+                        f"When the tuned phases were played in turn, {listed(raised.tolist())} fell short, and so got "
+                        "more stock. The service and physical stock that are shown are from before that."
+                    )
         return [each.changed(notices=(*each.notices, notice)) for each in phases]
 
     def _runs(self, model: StockModel, plan: Plan) -> TuningRuns:

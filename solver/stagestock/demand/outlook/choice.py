@@ -35,7 +35,7 @@ class OutlookInUse(NamedTuple):
 
 
 def forecast_of(scenario: Scenario) -> Forecast:
-    """Return the outlook of the scenario's history, whether or not it is planned on. No setting refits it."""
+    """Return the outlook of the scenario's history, whether or not it is planned on. No slider refits it."""
     history = typed_history(scenario).since_launch
     groups = np.append(_group_numbers(network_of(scenario)), -1)[stage_numbers(scenario)]
     return _fitted(history, history.step * typed_period_days(scenario), groups.tobytes())
