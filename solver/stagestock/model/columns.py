@@ -21,6 +21,8 @@ DEMAND_KINDS = ("own", "normal", "poisson", "gamma", "whole", "autocorrelated", 
 """The kinds of demand that a simulation can draw."""
 DAYS = {"day": 1.0, "week": 7.0, "month": 30.0}
 """The days in each period that a scenario can use."""
+PERIOD_OF_DAYS = {days: period for period, days in DAYS.items()}
+"""The period that has so many days."""
 PER_YEAR = {"hour": 8760.0, "day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 """How many of each unit of time make a year."""
 

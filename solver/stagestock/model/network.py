@@ -80,6 +80,11 @@ class Network(Links):
         return np.concatenate(self.listed_stages.by_block("distribution", read))[self.row]
 
     @cached_property
+    def item_row(self) -> Ints:
+        """Each stage's position among the end items, or -1 if it is not one."""
+        return np.where(self.is_end_item, np.cumsum(self.is_end_item) - 1, -1)
+
+    @cached_property
     def no_stock(self) -> Flags:
         return self.listed_stages.array("no_stock", np.bool_)[self.row]
 

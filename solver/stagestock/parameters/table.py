@@ -8,7 +8,7 @@ import numpy as np
 
 from stagestock.aliases import Ints
 from stagestock.errors import WarningText, listed, quoted, refusal
-from stagestock.model.columns import DAYS
+from stagestock.model.columns import DAYS, PERIOD_OF_DAYS
 from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.dates import date_after
 from stagestock.model.frame import Frame, frame_of
@@ -87,7 +87,7 @@ def _dates_of_days(plan: Plan, days: set[int]) -> dict[int, str]:
     inputs = inputs_of(plan)
     if not inputs.first_phase_start:
         return {}
-    period = next(name for name, length in DAYS.items() if length == inputs.period_days)
+    period = PERIOD_OF_DAYS[inputs.period_days]
     return {day: date_after(inputs.first_phase_start, (day - 1) / DAYS[period], period).isoformat() for day in days}
 
 
@@ -106,7 +106,7 @@ def _own_columns(plan: Plan, parameters: StageParameters) -> dict[str, list[Any]
     """Return one phase's columns by their headers, in the network's order."""
     inputs = inputs_of(plan)
     columns, row, days = plan.columns, inputs.row, inputs.period_days
-    period, decimals = next(name for name, length in DAYS.items() if length == days), parameters.decimals.tolist()
+    period, decimals = PERIOD_OF_DAYS[days], parameters.decimals.tolist()
     daily_mean = np.where(columns.demand_mean > 0, columns.demand_mean, np.nan)[row] / days
 
     def quantities(values: np.ndarray, digits: list[int] = decimals) -> list[Any]:

@@ -11,8 +11,7 @@ from stagestock.caching import cached_on_first_argument
 from stagestock.days import why_not_in_days
 from stagestock.demand.fitting import FACTORS
 from stagestock.demand.history import FEWEST_ENTRIES, typed_history
-from stagestock.demand.outlook.sales import Buckets
-from stagestock.demand.weekdays import WEEK
+from stagestock.demand.outlook.sales import Buckets, buckets_for
 from stagestock.errors import FaultCode, counted, refusal
 from stagestock.model.columns import DAYS
 from stagestock.model.network import network_of
@@ -44,20 +43,19 @@ def why_no_replay(scenario: Scenario) -> str:
         return "The plan counts on a forecast horizon or model, which a replay cannot rebuild. Switch that off."
     if reason := why_not_in_days(scenario):
         return f"A replay runs day by day, which it cannot because {reason}. Give the scenario in days."
-    buckets, entries, lead_in = _measures(scenario)
+    buckets, entries, lead_in = _buckets_and_lead_in(scenario)
     needed = FEWEST_ENTRIES + lead_in + FEWEST_COUNTED
     if (held := typed_history(scenario).slots // entries) < needed:
         return f"The history has {counted(held, buckets.name)}, and a replay needs {needed}. Add earlier sales."
     return ""
 
 
-def _measures(scenario: Scenario) -> tuple[Buckets, int, int]:
+def _buckets_and_lead_in(scenario: Scenario) -> tuple[Buckets, int, int]:
     """Return the outlook's bucket, the history's entries in one, and the buckets that the longest lead time takes."""
     period_days = DAYS[scenario.settings.period]
-    entry_days = round(typed_history(scenario).step * period_days)
-    entries = max(WEEK // entry_days, 1)
+    buckets, entries = buckets_for(round(typed_history(scenario).step * period_days))
     longest = network_of(scenario).cumulative_lead_time().max() * period_days
-    return Buckets(entries * entry_days), entries, int(-(-longest // (entries * entry_days)))
+    return buckets, entries, int(-(-longest // buckets.days))
 
 
 def span_of(scenario: Scenario, periods: int | None, every: int | None) -> Span:
@@ -65,9 +63,9 @@ def span_of(scenario: Scenario, periods: int | None, every: int | None) -> Span:
     if reason := why_no_replay(scenario):
         message, _, remedy = reason.rpartition(". ")
         raise refusal(f"{message}.", remedy, code=FaultCode.TOO_LITTLE_HISTORY)
-    if min(periods or 1, every or 1) < 1 or 0 in (periods, every):
+    if any(each is not None and each < 1 for each in (periods, every)):
         raise refusal("The length of the replay, or the time between its plans, is below 1.", "Give 1 or more.")
-    history, (buckets, entries, lead_in) = typed_history(scenario), _measures(scenario)
+    history, (buckets, entries, lead_in) = typed_history(scenario), _buckets_and_lead_in(scenario)
     held, bucket_periods = history.slots // entries, entries * history.step
     wanted = buckets.year if periods is None else -(-periods // bucket_periods)
     most = held - FEWEST_ENTRIES if periods else max(held - max(FEWEST_ENTRIES, held // 3), lead_in + FEWEST_COUNTED)

@@ -85,14 +85,15 @@ def replay(
     planners = _planners(scenario, Solver(time_limit / (2 * len(span.planned_at))))
     planners = planners if compare else {chosen: planners[chosen]}
     real, failures = RealDemand(scenario, span), {}
-    lasts = np.diff([*span.planned_at, span.end]) * real.entry_days
+    days_in_force = (np.diff([*span.planned_at, span.end]) * real.entry_days).tolist()
+    past = past_scenarios(scenario, span)
     stretches: dict[str, list[Stretch]] = {name: [] for name in planners}
 
-    def plan_at(date: tuple[Scenario, int]) -> dict[str, Stretch]:
+    def plan_at(number: int) -> dict[str, Stretch]:
         found = {}
         for name, planner in planners.items():
             try:
-                found[name] = _stretch(planner(date[0]), date[1])
+                found[name] = _stretch(planner(past[number]), days_in_force[number])
             except InputError as error:
                 if name == chosen:
                     raise
@@ -101,9 +102,9 @@ def replay(
 
     def report() -> None:
         if progress:
-            progress(len(stretches[chosen]), len(lasts))
+            progress(len(stretches[chosen]), len(days_in_force))
 
-    for found in ahead_if_slow(plan_at, zip(past_scenarios(scenario, span), lasts.tolist(), strict=True), report):
+    for found in ahead_if_slow(plan_at, range(len(past)), report):
         for name, stretch in found.items():
             stretches[name].append(stretch)
         report()

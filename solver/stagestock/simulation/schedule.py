@@ -134,7 +134,7 @@ class Schedule:
             service=self.service,
             lead_time=network.lead_time,
             lead_time_row=np.where(varying, np.cumsum(varying) - 1, -1),
-            item_row=np.where(network.is_end_item, np.cumsum(network.is_end_item) - 1, -1),
+            item_row=network.item_row,
             capacity=capacity,
             order_cap=capacity if settings.censor else np.full(network.size, UNLIMITED),
             review=network.review,

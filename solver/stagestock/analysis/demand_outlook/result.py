@@ -75,7 +75,7 @@ class Outlook:
 
     @cached_property
     def std(self) -> Floats:
-        return np.sqrt(self._forecast.scale()[:, : self._forecast.buckets.year] * self._forecast.curves[:, 1:2])
+        return self._forecast.deviations()
 
     @cached_property
     def basis(self) -> tuple[str, ...]:

@@ -12,12 +12,12 @@ from stagestock.caching import cached_on_first_argument
 from stagestock.demand.history import History, stage_numbers, typed_history
 from stagestock.demand.outlook.fit import AVERAGE, Forecast, fit_outlook
 from stagestock.demand.outlook.sales import sales_of
-from stagestock.model.columns import DAYS, DISTRIBUTIONS
+from stagestock.model.columns import DAYS, DISTRIBUTIONS, PERIOD_OF_DAYS
 from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.dates import date_of
 from stagestock.model.network import Network, network_of
 from stagestock.model.outlook_rules import wants_outlook
-from stagestock.model.scenario import DailyScenario, Scenario, Settings
+from stagestock.model.scenario import DailyScenario, Scenario
 
 
 class OutlookInUse(NamedTuple):
@@ -59,7 +59,8 @@ def outlook_in_use(scenario: Scenario) -> OutlookInUse | None:
 
 def dates_ahead(scenario: Scenario, days: Iterable[float]) -> tuple[date, ...] | None:
     """Return the dates so many days after the history, where 0 is the first. It is None if the history has no dates."""
-    history, settings, period_days = typed_history(scenario), typed_settings(scenario), typed_period_days(scenario)
+    history, period_days = typed_history(scenario), typed_period_days(scenario)
+    settings = replace(scenario.settings, period=PERIOD_OF_DAYS[period_days])
     end = history.first_period + history.slots * history.step
     dates = (date_of(settings, end + each / period_days, history.step) for each in days)
     return tuple(filter(None, dates)) or None
@@ -68,11 +69,6 @@ def dates_ahead(scenario: Scenario, days: Iterable[float]) -> tuple[date, ...] |
 def typed_period_days(scenario: Scenario) -> int:
     """Return the days in the period in which the scenario and its history were given."""
     return scenario.days_per_period if isinstance(scenario, DailyScenario) else int(DAYS[scenario.settings.period])
-
-
-def typed_settings(scenario: Scenario) -> Settings:
-    """Return the settings, with the period in which the history was given."""
-    return replace(scenario.settings, period=next(name for name in DAYS if DAYS[name] == typed_period_days(scenario)))
 
 
 @cached_on_first_argument

@@ -16,7 +16,7 @@ from stagestock.demand.outlook.sales import YEARS_AHEAD, Buckets, Sales, Totals
 from stagestock.demand.outlook.seasons import Seasons
 from stagestock.threads import ahead_if_slow
 
-BASES = FITTED, OWN, AVERAGE, DEAD = "fitted", "own forecast", "average", "dead"
+FITTED, OWN, AVERAGE, DEAD = "fitted", "own forecast", "average", "dead"
 """What an item's demand to come rests on. An item with too little history keeps its average."""
 SAMPLE_ITEMS = 2000
 """What all items share is fitted on at most this many, evenly spread."""
@@ -45,7 +45,7 @@ class Forecast:
 
     sales: Sales
     basis: np.ndarray
-    """One of `BASES`."""
+    """`FITTED`, `OWN`, `AVERAGE` or `DEAD`."""
     mean: Floats
     """By bucket from today on."""
     floor: Floats
@@ -73,10 +73,14 @@ class Forecast:
         """Return [item, bucket]: how the variance changes with the date."""
         return accuracy.variance_scale(self.mean[items], self.floor[items, None])
 
+    def deviations(self) -> Floats:
+        """Return [item, bucket of the coming year]: the deviation of the error of a forecast made one bucket ahead."""
+        return np.sqrt(self.scale()[:, : self.buckets.year] * self.curves[:, 1:2])
+
     @cached_property
     def usual_deviation(self) -> Floats:
-        """The deviation of the error of one bucket's forecast, averaged over the year."""
-        return np.sqrt(self.scale()[:, : self.buckets.year] * self.curves[:, 1:2]).mean(axis=1)
+        """The mean of `deviations` over the year."""
+        return self.deviations().mean(axis=1)
 
     def raise_in_z(self, items: Ints, z: Floats) -> Floats:
         """Return what to add to these items' safety factors, for the service that each stands for to hold."""

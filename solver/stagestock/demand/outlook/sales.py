@@ -92,10 +92,15 @@ def since_first_sale(demand: Floats) -> Floats:
     return np.where(np.logical_or.accumulate(demand > 0, axis=1), np.maximum(demand, 0), np.nan)
 
 
+def buckets_for(entry_days: int) -> tuple[Buckets, int]:
+    """Return the buckets for a history whose entries cover so many days, and how many entries make one bucket."""
+    entries = max(WEEK // entry_days, 1)
+    return Buckets(entries * entry_days), entries
+
+
 def sales_of(history: History, entry_days: int, group: Ints, distribution: Ints) -> Sales:
     """Lay out a history whose entries cover so many days. Shorter entries add up to weeks that end with the last."""
-    entries = max(WEEK // entry_days, 1)
-    buckets = Buckets(entries * entry_days)
+    buckets, entries = buckets_for(entry_days)
     count = min(history.slots // entries, YEARS_USED * buckets.year)
     used, items = slice(history.slots - count * entries, None), len(history.names)
     has_forecasts = not np.isnan(history.forecast).all()

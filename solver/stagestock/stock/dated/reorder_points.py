@@ -52,7 +52,7 @@ def dated_stock(model: DatedStockModel, tau: Ints, above_mean: Floats) -> DatedS
         first_arc=network.whole.first_in,
         supplier=network.tails[network.whole.arcs_in],
         units=network.units[network.whole.arcs_in],
-        item_row=np.where(network.is_end_item, np.cumsum(network.is_end_item) - 1, -1),
+        item_row=network.item_row,
         supplier_row=np.where(network.has_customers, np.cumsum(network.has_customers) - 1, -1),
         sold=running(model.items.mean),
         bucket_days=float(bucket_days),
