@@ -1,8 +1,8 @@
-"""Checking the whole distribution against the past, and raising the safety factor where it would have been too low.
+"""Checking the whole distribution against the past, and shifting the safety factor where it would have missed.
 
-Real errors have heavier tails than any one distribution. Each past window is scored by the z at which the distribution
-of that time would just have covered it. If 95% of the scores lie below 1.9 and not 1.645, then z is raised to match.
-It is never lowered, since a quiet year is weak evidence that the next will be.
+Real errors follow no one distribution. Each past window is scored by the z at which the distribution of that time would
+just have covered it. If 95% of the scores lie below 1.9 and not 1.645, then z is raised to match. The same is done for
+every other level from 50% up. All items share one shift. A size class departs from it by what chance cannot explain.
 """
 
 import numpy as np
@@ -16,18 +16,20 @@ from stagestock.demand.outlook.sales import Sales, Totals
 from stagestock.model.columns import NORMAL, WHOLE
 
 CHECKED_Z = np.arange(0, 3.01, 0.25)
-LARGEST_RAISE = 1.0
-SCORES_HALF_LIFE = 104
+LARGEST_SHIFT = 1.0
+SCORES_HALF_LIFE = 26
+SHARE_OF_A_FALL = 0.5
+"""z is lowered by only this share of what the past suggests, since a quiet year does not promise another."""
 
 
-def safety_factor_raises(
+def safety_factor_shifts(
     sample: Sales, forecast: Floats, error: Floats, length: int, usual: Floats, size: Ints
 ) -> Floats:
     """Return [size class, position in `CHECKED_Z`]: what to add to z.
 
     `forecast` and `error`, which is the demand less the forecast, are those of the sample's windows of this length.
     """
-    from scipy.special import gammainc, ndtr, ndtri  # Slow to import.
+    from scipy.special import gammainc, ndtri  # Slow to import.
 
     variance = _variance_at_each_origin(sample, forecast, error, length, usual, size)
     used = ~np.isnan(error) & (variance > 0) & (forecast > 0) & (sample.distribution != WHOLE)[:, None]
@@ -36,20 +38,35 @@ def safety_factor_raises(
     as_gamma = ndtri(gammainc(mean**2 / variance, np.maximum(mean + error, 0) * mean / variance).clip(1e-9, 1 - 1e-9))
     scores = np.where(sample.distribution[item] == NORMAL, error / np.sqrt(variance), as_gamma)
     weights = origin_weights(sample, length, SCORES_HALF_LIFE, accuracy.FIRST_YEAR_WEIGHT)
+    order = np.argsort(scores)
+    scores, item, weight = scores[order], item[order], weights[origin[order]] / length
+    shifts = np.zeros((SIZE_CLASSES, len(CHECKED_Z)))
+    if not len(scores):
+        return shifts
+    shifts[:] = common = beyond_chance(*_shift_and_chance(scores, weight, item))
+    for each in np.unique(size[item]).tolist():
+        own = size[item] == each
+        found, chance = _shift_and_chance(scores[own], weight[own], item[own])
+        shifts[each] += beyond_chance(found - common, chance)
     # Items share their surprises, so the number of dates limits the evidence, however many items there are.
     dates = weights @ used.any(axis=0) / length
-    raises = np.zeros((SIZE_CLASSES, len(CHECKED_Z)))
-    for each in np.unique(size[item]).tolist():
-        own = np.flatnonzero(size[item] == each)
-        own = own[np.argsort(scores[own])]
-        below = np.cumsum(weights[origin[own]])
-        needed = np.interp(ndtr(CHECKED_Z), below / below[-1], scores[own])
-        windows = below[-1] / length * accuracy.independent_share(np.array(len(np.unique(item[own]))))
-        # This is the variance that chance alone gives a quantile of so many separate windows.
-        chance = ndtr(CHECKED_Z) * ndtr(-CHECKED_Z) * 2 * np.pi * np.exp(CHECKED_Z**2) / windows
-        found = np.clip(needed - CHECKED_Z, 0, LARGEST_RAISE)
-        raises[each] = dates / (dates + 1) * beyond_chance(found, chance)
-    return raises
+    shifts *= dates / (dates + 1) * np.where(shifts < 0, SHARE_OF_A_FALL, 1)
+    # A higher service level must never get less stock, and no safety factor may be negative.
+    return np.maximum.accumulate(np.maximum(CHECKED_Z + shifts, 0), axis=1) - CHECKED_Z
+
+
+def _shift_and_chance(scores: Floats, windows: Floats, item: Ints) -> tuple[Floats, Floats]:
+    """Return how far the sorted scores' quantiles lie from `CHECKED_Z`, and the variance that chance alone gives that.
+
+    `windows` is the share of a separate window that each score counts as.
+    """
+    from scipy.special import ndtr  # Slow to import.
+
+    below, level = np.cumsum(windows), ndtr(CHECKED_Z)
+    needed = np.interp(level, below / below[-1], scores)
+    separate = below[-1] * accuracy.independent_share(np.array(len(np.unique(item))))
+    chance = level * (1 - level) * 2 * np.pi * np.exp(CHECKED_Z**2) / separate
+    return np.clip(needed - CHECKED_Z, -LARGEST_SHIFT, LARGEST_SHIFT), chance
 
 
 def _variance_at_each_origin(

@@ -11,7 +11,7 @@ from stagestock.arrays import ratio
 from stagestock.demand.history import FEWEST_ENTRIES
 from stagestock.demand.outlook import accuracy, levels
 from stagestock.demand.outlook.accuracy import FEWEST_BUCKETS, FLOOR_SHARE, VARIANCE_POWER, ErrorSums
-from stagestock.demand.outlook.calibration import CHECKED_Z, safety_factor_raises
+from stagestock.demand.outlook.calibration import CHECKED_Z, safety_factor_shifts
 from stagestock.demand.outlook.sales import YEARS_AHEAD, Buckets, Sales, Totals
 from stagestock.demand.outlook.seasons import Seasons
 from stagestock.threads import ahead_if_slow
@@ -56,8 +56,8 @@ class Forecast:
     past_windows: float
     """How many separate windows those are worth."""
     size: Ints
-    raises: Floats
-    """See `calibration.safety_factor_raises`, whose rows `size` gives."""
+    shifts: Floats
+    """See `calibration.safety_factor_shifts`, whose rows `size` gives."""
     own_accuracy: OwnAccuracy
     has_season: bool
 
@@ -82,9 +82,9 @@ class Forecast:
         """The mean of `deviations` over the year."""
         return self.deviations().mean(axis=1)
 
-    def raise_in_z(self, items: Ints, z: Floats) -> Floats:
+    def shift_in_z(self, items: Ints, z: Floats) -> Floats:
         """Return what to add to these items' safety factors, for the service that each stands for to hold."""
-        by_class = np.array([np.interp(z, CHECKED_Z, raises) for raises in self.raises])
+        by_class = np.array([np.interp(z, CHECKED_Z, shifts) for shifts in self.shifts])
         return by_class[self.size[items], np.arange(len(items))]
 
 
@@ -109,7 +109,7 @@ def fit_outlook(sales: Sales) -> Forecast:
         own_usual = ratio((sales.own_future * sales.own_share).sum(axis=1), sales.own_share.sum(axis=1))
         usual = np.where(has_own & (seen < FEWEST_BUCKETS), own_usual, usual)
     seasons, size, lengths = Seasons(sales), accuracy.size_classes(usual), accuracy.measured_lengths(sales)
-    weights, raises = _fit_what_is_shared(sales, seasons, usual, size)
+    weights, shifts = _fit_what_is_shared(sales, seasons, usual, size)
 
     def measure(first: int) -> Measured:
         return _measure(sales, slice(first, first + ITEMS_AT_ONCE), seasons, weights, lengths)
@@ -140,7 +140,7 @@ def fit_outlook(sales: Sales) -> Forecast:
         past_errors=found.past_errors,
         past_windows=window_weights.sum() ** 2 / (window_weights**2).sum() / buckets.count(levels.JUDGED_WEEKS),
         size=size,
-        raises=raises,
+        shifts=shifts,
         own_accuracy=own_accuracy,
         has_season=seasons.found,
     )
@@ -160,14 +160,14 @@ def _with_own_forecasts(ours: Floats, own: Floats, share: Floats, is_unsold: Fla
 
 
 def _fit_what_is_shared(sales: Sales, seasons: Seasons, usual: Floats, size: Ints) -> tuple[Floats, Floats]:
-    """Return the candidates' weights and the raises in z, from a sample of the items."""
+    """Return the candidates' weights and the shifts in z, from a sample of the items."""
     chosen = np.unique(np.linspace(0, len(usual) - 1, SAMPLE_ITEMS).round().astype(np.int64))
     sample = Sales(sales.demand[chosen], sales.buckets, sales.group[chosen], sales.distribution[chosen])
     found = levels.candidates(sample.demand, seasons.indices(chosen), sales.buckets)
     weights, length = levels.shared_weights(found, sample), sales.buckets.count(levels.JUDGED_WEEKS)
     forecast = levels.combine(found, sample.demand, weights, sales.buckets).windows(length)
     error = Totals.of(sample.demand).judged_windows(length, sales.buckets) - forecast
-    return weights, safety_factor_raises(sample, forecast, error, length, usual[chosen], size[chosen])
+    return weights, safety_factor_shifts(sample, forecast, error, length, usual[chosen], size[chosen])
 
 
 def _measure(sales: Sales, items: slice, seasons: Seasons, weights: Floats, lengths: list[int]) -> Measured:

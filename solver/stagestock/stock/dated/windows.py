@@ -57,9 +57,9 @@ class Windows(NamedTuple):
 
 
 def with_raised_z(demand: Demand, outlook: OutlookInUse) -> Floats:
-    """Return each end item's safety factor, raised where the outlook's past errors had heavier tails."""
+    """Return each end item's safety factor, shifted to what the outlook's past errors needed."""
     z, stages = demand.item_z.copy(), outlook.stages
-    z[stages] += outlook.forecast.raise_in_z(outlook.items, z[stages]) * (demand.distribution[stages] != WHOLE)
+    z[stages] += outlook.forecast.shift_in_z(outlook.items, z[stages]) * (demand.distribution[stages] != WHOLE)
     return z
 
 
@@ -84,10 +84,10 @@ def item_demand(demand: Demand, outlook: OutlookInUse) -> ItemDemand:
     scale, curves = forecast.scale(chosen), forecast.curves[chosen]
     variance[rows] *= ratio(scale, np.sqrt(scale[:, :year]).mean(axis=1, keepdims=True) ** 2)[:, ahead]
     curve[rows] = np.where(curves[:, 1:2] > 0, ratio(curves, curves[:, 1:2]), curve[rows])
-    # A fill rate has no z to raise, so the deviation takes the raise that the usual service level would get.
+    # A fill rate has no z to shift, so the deviation takes any rise that the usual service level would get.
     z = np.full(len(chosen), z_for(DEFAULT_SERVICE_LEVEL))
     by_fill_rate = ~np.isnan(demand.item_fill_rate[items[rows]]) & (demand.distribution[items[rows]] != WHOLE)
-    variance[rows] *= (1 + by_fill_rate * forecast.raise_in_z(chosen, z) / z)[:, None] ** 2
+    variance[rows] *= (1 + by_fill_rate * np.maximum(forecast.shift_in_z(chosen, z), 0) / z)[:, None] ** 2
     return ItemDemand(mean, variance, curve)
 
 
