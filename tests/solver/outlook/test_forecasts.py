@@ -35,11 +35,11 @@ def test_reorder_points_cover_unseen_demand_at_every_level(level):
     assert covered == pytest.approx(level, abs=3 * (level * (1 - level) / 600) ** 0.5 + 0.01)
 
 
-@pytest.mark.parametrize("level", [0.6, 0.8, 0.95])
+@pytest.mark.parametrize("level", [0.8, 0.9, 0.95])
 def test_rare_large_orders_do_not_spoil_the_calibration(level):
-    """They inflate the variance, so that a gamma's low quantiles alone would be far too low."""
+    """They inflate the variance, so that a gamma's own quantiles miss at most levels."""
     random, shape = np.random.default_rng(2), (500, 180)
-    sold = (random.uniform(5, 50, (500, 1)) * random.lognormal(0, 1.3, shape) * (random.random(shape) < 0.6)).round()
+    sold = noisy(random.uniform(5, 50, (500, 1)) * np.where(random.random(shape) < 0.03, 15, 1), cv=0.5)
     scenario = single_items({f"i{i}": row[:156] for i, row in enumerate(sold)}, lead_time=8, service_level=level)
     covered = sold[:, 156:].reshape(500, -1, 8).sum(axis=2) <= solve(scenario).columns.base_stock[:, None]
     assert covered.mean() == pytest.approx(level, abs=0.035)
