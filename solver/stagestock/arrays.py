@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stagestock.aliases import Floats
+from stagestock.aliases import Floats, Ints
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
@@ -21,3 +21,32 @@ def running(values: np.ndarray) -> Floats:
 def beyond_chance(departure: Floats, chance: Floats | float) -> Floats:
     """Shrink a measured departure towards 0, as James and Stein do. `chance` is the variance that noise alone gives."""
     return departure * np.maximum(1 - ratio(np.asarray(chance), departure**2, 1.0), 0)
+
+
+def blanks(size: int) -> Floats:
+    """Return a read-only array of NaN that takes no memory."""
+    return np.broadcast_to(np.nan, size)
+
+
+def first_positions(codes: np.ndarray, count: int) -> Ints:
+    """Return the first position of each code from 0 to `count` - 1, or the length of `codes` for one that is absent."""
+    starts = np.flatnonzero(np.append(len(codes) > 0, codes[1:] != codes[:-1]))
+    first = np.full(count, len(codes))
+    np.minimum.at(first, codes[starts], starts)
+    return first
+
+
+def in_order_of_appearance(codes: np.ndarray, count: int) -> Ints:
+    """Return the distinct codes, which are below `count`, in the order in which they first appear."""
+    first = first_positions(codes, count)
+    return np.argsort(first)[: np.count_nonzero(first < len(codes))]
+
+
+def rise_in_pairs(major: np.ndarray, minor: np.ndarray) -> bool:
+    """Return whether the pairs (major, minor) are sorted, with no pair repeated."""
+    return bool(((major[1:] > major[:-1]) | ((major[1:] == major[:-1]) & (minor[1:] > minor[:-1]))).all())
+
+
+def where_kept(values: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Return the flagged values. No copy is made if all are flagged, or if the array repeats one value."""
+    return values[: np.count_nonzero(kept)] if values.strides == (0,) or kept.all() else values[kept]

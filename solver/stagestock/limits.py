@@ -6,9 +6,9 @@ STAGES = 300_000
 ARCS = 600_000
 EXPORT_ROWS = 1_000_000
 """The most rows in a company's table of items, suppliers or links, much of which may lead to no demand."""
-HISTORY_ROWS = 3_000_000
+HISTORY_ROWS = 26_000_000
 """The most rows in a demand history, which has one for each end item and period with demand."""
-ORDER_LINES = 10_000_000
+ORDER_LINES = 26_000_000
 PERIODS = 2_000
 """The longest time in periods, both for one stage and for the cumulative lead time."""
 PHASES = 100
@@ -27,6 +27,8 @@ CELLS = 20_000_000
 
 Order lines in a CSV or Parquet file are not held in memory whole, and do not count.
 """
+SHEET_HISTORY_ROWS = 3_000_000
+"""The longest demand history that is saved in a workbook or in CSV files, which must be read back whole."""
 NUMBER = 1e15
 """The largest magnitude of any number."""
 WORKING_NUMBERS = 60_000_000

@@ -55,10 +55,10 @@ CASES = {
     "2,010 periods of lead time": ("a.csv", text(lambda: chain(201, 10)), "2,000"),
     "a 401 MB file": ("a.csv", text(lambda: "x" * 401 * 2**20), "400 MB"),
     "45 MB of short rows": ("a.csv", text(lambda: HEADER + "a,1\n" * 11_000_000), "limit"),
-    "10.5 million order lines": (
+    "26.5 million order lines": (
         "a.csv",
-        text(lambda: "Item,Date,Qty\n" + "a,2026-01-01,1\n" * 10_500_000),
-        "10,000,000",
+        text(lambda: "Item,Date,Qty\n" + "a,2026-01-01,1\n" * 26_500_000),
+        "26,000,000",
     ),
     "a million stages": ("a.csv", text(lambda: HEADER + "a,1\n" * 1_000_000), "300,000"),
     "a workbook that unpacks to 3 GB": ("a.xlsx", lambda path: workbook(path, rows=30_000_000), "500 MB"),

@@ -4,8 +4,10 @@ The judging uses plain sums, and no code of the replay or the simulator.
 """
 
 import importlib.util
+import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -182,6 +184,45 @@ def seconds_for_series(count):
     return time.perf_counter() - began
 
 
+def write_sales(folder, items, places, weeks):
+    """Write a table of items, and a Parquet file with a row for each item, place and week."""
+    import pandas as pd
+
+    random, week, series = np.random.default_rng(0), np.arange(weeks), items * places
+    season = 1 + 0.5 * np.sin(2 * np.pi * week / 52 + random.random((series, 1)))
+    levels = {"item": [f"SKU{i}" for i in range(items)], "location": [f"Shop {i}" for i in range(places)]}
+    table = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
+    table = table if places > 1 else table[["item"]]
+    table.assign(**{"lead time (weeks)": 4, "unit cost": 5}).to_csv(Path(folder, "items.csv"), index=False)
+    sales = table.astype("category").take(np.repeat(np.arange(series), weeks))
+    sales["date"] = np.tile(pd.date_range("2023-01-02", periods=weeks, freq="7D"), series)
+    sales["quantity"] = random.poisson(random.lognormal(2, 1.5, (series, 1)) * season).ravel()
+    sales.to_parquet(Path(folder, "sales.parquet"), index=False)
+
+
+def seconds_from_files(folder, work):
+    """Return the seconds for the work on the folder's scenario or, with no work, the seconds to load it."""
+    began = time.perf_counter()
+    scenario = stagestock.load(folder)
+    loaded = time.perf_counter()
+    if work:
+        work(scenario)
+    return time.perf_counter() - loaded if work else loaded - began
+
+
+def speed_from_files(sizes=((10_000, 1, 156), (100_000, 1, 156), (5_000, 50, 104))):
+    """Each step has a process of its own, so a peak includes the loading, and a solve includes the fit."""
+    for items, places, weeks in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            alone(write_sales, folder, items, places, weeks)
+            steps = {f"{items * places:,} series of {weeks} weeks from Parquet: load": None}
+            for case, work in (steps | {"… the outlook": stagestock.outlook, "… or solve": solve}).items():
+                seconds, peak = alone(seconds_from_files, folder, work)
+                has_target = items == 100_000 and work is stagestock.outlook
+                target, met = ("≤ 20 s, 2 GB", seconds <= 20 and peak <= 2) if has_target else ("", None)
+                yield case, target, f"{seconds:.1f} s, {peak:.2f} GB", met
+
+
 def speed_on_retail():
     def seconds(work, scenario):
         began = time.perf_counter()
@@ -208,6 +249,7 @@ def run():
         seconds, peak = alone(seconds_for_series, count)
         target, met = ("≤ 20 s, 2 GB", seconds <= 20 and peak <= 2) if count == 100_000 else ("", None)
         yield f"{count:,} series of 156 weeks", target, f"{seconds:.1f} s, {peak:.2f} GB", met
+    yield from speed_from_files()
     if not DATA:
         yield NO_DATA
         return

@@ -16,7 +16,7 @@ MOST_COLUMNS = 300
 def counts(scenario: Scenario) -> list[Metric]:
     """Return metrics that count the scenario's items, places, stages, arcs and stages with demand."""
     items, places = ({getattr(stage, name) for stage in scenario.stages} - {None} for name in ("item", "location"))
-    sold = len({record.stage for record in scenario.demand_history})
+    sold = len(scenario.history_columns.names)
     metrics = [
         Metric("Items", f"{len(items):,}") if items else None,
         Metric("Places", f"{len(places):,}") if places else None,

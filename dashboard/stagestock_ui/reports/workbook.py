@@ -3,7 +3,7 @@
 from typing import Any
 
 from stagestock.analysis.what_if import stage_changes
-from stagestock.io import Workbook, add_scenario
+from stagestock.io import Workbook, add_scenario, why_not_in_sheets
 from stagestock.parameters import parameter_rows, parameter_warnings
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows
@@ -39,8 +39,11 @@ def report_workbook(report: Report) -> bytes:
         _add_table(book, "Comparison", change_rows(changes, "baseline", "now", Words(scenario)))
         _add_table(book, "Changed inputs", report.changed_inputs())
     notes = [f"{name}: {value}" for name, value in report.settings()] + report.notices() + parameter_warnings(plan)
+    if obstacle := why_not_in_sheets(scenario):
+        notes.append(f"{obstacle} This workbook therefore leaves out the scenario's inputs, and does not open as one.")
     book.add("Notices", [["Assumptions and notices"], *([note] for note in notes)], [WRAPPED], widest=120)
-    add_scenario(book, scenario)
+    if not obstacle:
+        add_scenario(book, scenario)
     return book.finish()
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from stagestock import Scenario
 from stagestock.aliases import Result
 from stagestock.caching import cached_on_first_argument
-from stagestock.model import TABLES, Records, Table
+from stagestock.model import TABLES, DemandHistory, Records, Table
 
 MOST_RESULTS = 400
 FEWEST_RESULTS = 8
@@ -29,7 +29,10 @@ _lock = threading.Lock()
 
 
 @cached_on_first_argument
-def _digest(records: Records, table: Table) -> bytes:
+def _digest(records: Records | DemandHistory, table: Table) -> bytes:
+    if isinstance(records, DemandHistory):
+        return records.digest
+
     def of_block(block: Sequence[Any]) -> bytes:
         values = list(map(attrgetter(*(column.field for column in table.columns)), block))
         return hashlib.blake2b(repr(values).encode(errors="replace"), digest_size=16).digest()

@@ -7,19 +7,20 @@ the demand of one item in one slot.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.arrays import blanks, rise_in_pairs, where_kept
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.patterns import SPANS, Patterns, patterns_of
 from stagestock.demand.weekdays import WEEK, WeekdayPatterns, weekday_patterns
+from stagestock.model.demand_history import DemandHistory
 from stagestock.model.network import network_of
 from stagestock.model.outlook_rules import wants_outlook
-from stagestock.model.scenario import DailyScenario, DemandRecord, Scenario
+from stagestock.model.scenario import DailyScenario, Scenario
 
 FEWEST_ENTRIES = 12
 """With fewer entries, an item's demand is taken as normal, with a deviation of at least its mean."""
@@ -74,16 +75,23 @@ class History:
     @cached_property
     def since_launch(self) -> "History":
         """The history without the records before each item's first sale. One that never sold keeps its last record."""
-        sales_so_far = np.cumsum(self.quantity > 0)
-        first_rows = np.searchsorted(self.item, np.arange(len(self.names)))
-        kept = sales_so_far > np.append(0, sales_so_far)[first_rows][self.item]
-        kept[np.append(first_rows[1:], len(kept)) - 1] = True
-        return replace(self, **{name: getattr(self, name)[kept] for name in ("item", "slot", "quantity", "forecast")})
+        sales_so_far = np.cumsum(self.quantity > 0, dtype=np.int32)
+        first_rows = self._bounds[:-1]
+        before = sales_so_far[first_rows] - (self.quantity[first_rows] > 0)
+        kept = sales_so_far > before[self.item]
+        kept[self._bounds[1:] - 1] = True
+        columns = ("item", "slot", "quantity", "forecast")
+        return replace(self, **{name: where_kept(getattr(self, name), kept) for name in columns})  # type: ignore[arg-type]
+
+    @cached_property
+    def _bounds(self) -> Ints:
+        """The first row of each item, and then the number of rows."""
+        return np.searchsorted(self.item, np.arange(len(self.names) + 1, dtype=self.item.dtype))
 
     @cached_property
     def first_slot(self) -> Ints:
         """The slot of each item's first record."""
-        return self.slot[np.searchsorted(self.item, np.arange(len(self.names)))]
+        return self.slot[self._bounds[:-1]].astype(np.int64)
 
     def series(self, items: slice = slice(None)) -> Floats:
         """Return demand as a dense array [item, slot]. It is NaN in a gap, and before an item's first record."""
@@ -96,13 +104,16 @@ class History:
 
     def _filled_in(self, table: Floats, items: slice, values: Floats) -> Floats:
         first, end, _ = items.indices(len(self.names))
-        rows = slice(*np.searchsorted(self.item, [first, end]))
+        rows = slice(self._bounds[first], self._bounds[end])
         table[self.item[rows] - first, self.slot[rows]] = values[rows]
         return table
 
     @cached_property
     def weekdays(self) -> WeekdayPatterns:
         """The items' patterns over the days of the week. Only a daily history has any."""
+        if not self.is_daily:
+            count = len(self.names)
+            return WeekdayPatterns(np.zeros(count, dtype=bool), np.ones((count, WEEK)), np.zeros(count))
         known, cells = ~np.isnan(self.quantity), len(self.names) * WEEK
         cell = self.item * WEEK + self.slot % WEEK
         if self.missing_is_zero:
@@ -110,7 +121,7 @@ class History:
             days = -before_first // WEEK - -before_last // WEEK - np.bincount(cell, ~known, cells).reshape(-1, WEEK)
         else:
             days = np.bincount(cell, known, cells).reshape(-1, WEEK)
-        return weekday_patterns(self.item, self.slot, np.nan_to_num(self.quantity), days * float(self.is_daily))
+        return weekday_patterns(self.item, self.slot, np.nan_to_num(self.quantity), days.astype(float))
 
     def weekday_factors(self, items: slice = slice(None)) -> Floats:
         """Return the weekday's share of mean demand, by item and slot."""
@@ -119,7 +130,9 @@ class History:
     @cached_property
     def in_whole_units(self) -> Flags:
         """Whether all of each item's quantities are whole numbers."""
-        return self._total(abs(self.quantity - self.quantity.round()) > 1e-9) == 0
+        fraction = self.quantity.round()
+        fraction -= self.quantity
+        return self._total((fraction > 1e-9) | (fraction < -1e-9)) == 0
 
     @cached_property
     def patterns(self) -> Patterns:
@@ -151,9 +164,8 @@ class History:
             entries = self.slots - self.first_slot - self._total(~known)
         mean, std = self._mean_and_std(self.quantity, entries)
         std = np.where(self.weekdays.found, self.weekdays.std, std)
-        errors = self.forecast - self.quantity
-        pairs = self._total(~np.isnan(errors))
-        bias, error_std = self._mean_and_std(errors, pairs)
+        pairs = self._total(known & ~np.isnan(self.forecast))
+        bias, error_std = self._mean_and_std(self.forecast - self.quantity, pairs) if pairs.any() else (np.nan, std)
         forecast = (pairs >= FEWEST_ENTRIES) & (2 * pairs >= entries)
         # So few entries say little about how demand varies: allow for as much as its mean.
         std = np.where(entries < FEWEST_ENTRIES, np.maximum(std, mean), std)
@@ -166,12 +178,18 @@ class History:
 
     def _total(self, values: NDArray) -> Floats:
         """Return the sum of each item's values, passing over NaN."""
-        return np.bincount(self.item, np.nan_to_num(values), len(self.names)).astype(np.float64)
+        if (blank := np.isnan(values)).any():
+            values = np.where(blank, 0, values)
+        return np.add.reduceat(values, self._bounds[:-1], dtype=np.float64)
 
     def _mean_and_std(self, values: Floats, count: Floats) -> tuple[Floats, Floats]:
         """Return the mean and deviation of `count` values for each item, of which those not listed are 0."""
         mean = self._total(values) / np.maximum(count, 1)
-        squares = self._total((values - mean[self.item]) ** 2) + (count - self._total(~np.isnan(values))) * mean**2
+        deviations = np.repeat(mean, np.diff(self._bounds))
+        deviations -= values
+        squares = (
+            self._total(np.square(deviations, out=deviations)) + (count - self._total(~np.isnan(values))) * mean**2
+        )
         return mean, np.sqrt(squares / np.maximum(count - 1, 1))
 
 
@@ -184,7 +202,7 @@ def history_of(scenario: Scenario) -> History:
 def typed_history(scenario: Scenario) -> History:
     """Return the whole history in the periods in which it was given, even if the scenario has been restated in days."""
     in_days = scenario.settings.period == "day" and not isinstance(scenario, DailyScenario)
-    return _history(scenario.demand_history, scenario.settings.missing_periods == "zero", in_days)
+    return _history(scenario.history_columns, scenario.settings.missing_periods == "zero", in_days)
 
 
 def stage_numbers(scenario: Scenario) -> Ints:
@@ -204,45 +222,48 @@ def _counted_in_days(history: History, days_per_period: int) -> History:
 
 
 @cached_on_first_argument
-def _history(records: Sequence[DemandRecord], missing_is_zero: bool, in_days: bool) -> History:
-    stage, period, quantity, forecast = (
-        list(map(attrgetter(name), records)) for name in ("stage", "period", "quantity", "forecast")
-    )
-    quantities, periods = np.array(quantity, dtype=np.float64), np.array(period, dtype=np.int64)
-    known = ~np.isnan(quantities)
-    number = {name: n for n, name in enumerate(dict.fromkeys(np.array(stage, dtype=object)[known].tolist()))}
-    items = np.array([number.get(name, -1) for name in stage], dtype=np.int64)
-    forecasts, last = np.array(forecast, dtype=np.float64), periods[known].max(initial=periods.min(initial=0))
+def _history(records: DemandHistory, missing_is_zero: bool, in_days: bool) -> History:
+    number = np.full(len(records.names), -1, dtype=np.int32)
+    number[records.sold] = np.arange(len(records.sold))
+    items, periods = number[records.stage], records.period
+    last = int(periods.max(where=records.known, initial=periods.min(initial=0)))
     # Forecasts for the periods after the last actual are kept apart from the history.
-    kept, later = (items >= 0) & (periods <= last), (items >= 0) & (periods > last) & ~np.isnan(forecasts)
-    later_items, later_periods = items[later], periods[later]
-    items, periods = items[kept], periods[kept]
+    kept, later = (items >= 0) & (periods <= last), (items >= 0) & (periods > last) & ~np.isnan(records.forecast)
+    later_items, later_periods = items[later].astype(np.int64), periods[later].astype(np.int64)
+    items, periods, quantity, forecast = (
+        where_kept(column, kept) for column in (items, periods, records.quantity, records.forecast)
+    )
     first = int(periods.min()) if len(periods) else 0
     spacing = int(np.gcd.reduce(periods - first) or np.gcd.reduce(later_periods - first))
     step = spacing or 1
     if missing_is_zero:  # Sales every second day, say, then have zeros between them, and are not two-day totals.
         step = next((span for span in USUAL_SPANS if in_days and spacing and spacing % span == 0), 1)
-    slots = int((periods - first).max(initial=0)) // step + 1
-    keys, row = np.unique(items * slots + (periods - first) // step, return_inverse=True)
-
-    def totals(values: Floats) -> Floats:
-        given = np.bincount(row, ~np.isnan(values[kept]), len(keys))
-        return np.where(given > 0, np.bincount(row, np.nan_to_num(values[kept]), len(keys)), np.nan)
-
+    slot = (periods - first) // step
+    slots, rows = int(slot.max(initial=0)) + 1, len(slot)
+    if not rise_in_pairs(items, slot):
+        keys, row = np.unique(items.astype(np.int64) * slots + slot, return_inverse=True)
+        items, slot = (keys // slots).astype(np.int32), (keys % slots).astype(np.int32)
+        quantity = _totals(row, quantity)
+        forecast = _totals(row, forecast) if records.has_forecasts else blanks(len(keys))
     return History(
-        names=list(number),
-        item=keys // slots,
-        slot=keys % slots,
-        quantity=totals(quantities),
-        forecast=totals(forecasts),
+        names=[records.names[at] for at in records.sold.tolist()],
+        item=items,
+        slot=slot,
+        quantity=quantity,
+        forecast=forecast,
         step=step,
         first_period=first,
         slots=slots,
-        repeats=len(row) - len(keys),
+        repeats=rows - len(slot),
         missing_is_zero=missing_is_zero,
         is_daily=in_days and step == 1,
-        future=FutureForecasts(later_items, (later_periods - last - 1) // step, forecasts[later]),
+        future=FutureForecasts(later_items, (later_periods - last - 1) // step, records.forecast[later]),
     )
+
+
+def _totals(row: Ints, values: Floats) -> Floats:
+    """Return the sum of the values that belong to each row, or NaN if none of them is known."""
+    return np.where(np.bincount(row, ~np.isnan(values)) > 0, np.bincount(row, np.nan_to_num(values)), np.nan)
 
 
 def common_correlation(surprises: Floats) -> float:

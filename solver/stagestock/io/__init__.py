@@ -15,7 +15,7 @@ from stagestock.io.load import SOURCE, read_files
 from stagestock.io.merge import merge_files
 from stagestock.io.native.json_format import PIECES, join_parts, json_parts, read_json
 from stagestock.io.native.roles import READABLE_TABLES
-from stagestock.io.native.rows import plain, record_rows
+from stagestock.io.native.rows import plain, record_rows, why_not_in_sheets
 from stagestock.io.reading import Reading, read_native
 from stagestock.io.refresh import is_related
 from stagestock.io.save import FORMATS, add_scenario, template_bytes

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from stagestock import limits
 from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.roles import FORECAST, ROLES
-from stagestock.io.formats.grid import Grid, ReadOptions
+from stagestock.io.formats.columns import CHUNK_ROWS
+from stagestock.io.formats.grid import HEAD_ROWS, CodedCells, Grid, ReadOptions, require_few_rows
 from stagestock.io.native.rows import record_rows, setting_values
 from stagestock.io.reading import read_grids, read_native
 from stagestock.model.columns import ARCS, SETTINGS, STAGES, TABLES
@@ -75,8 +78,7 @@ def from_frames(
         if frame is not None:
             if any(frame.index.names):
                 frame = frame.reset_index(allow_duplicates=True)
-            cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-            grids.append(_grid(title, [list(frame.columns), *cells]))
+            grids.append(_frame_grid(title, frame))
     if settings:
         grids.append(_settings_grid(setting_values(settings)))
     return read_grids(grids, name, ReadOptions(answers=answers or {})).result()
@@ -150,6 +152,28 @@ def from_networkx(graph: nx.DiGraph) -> Scenario:
 def _rows(records: Iterable[Mapping[str, Any]]) -> list[list[Any]]:
     header = list(dict.fromkeys(key for record in records for key in record))
     return [header, *([record.get(key) for key in header] for record in records)]
+
+
+def _frame_grid(title: str, frame: pd.DataFrame) -> Grid:
+    """Return a frame as a grid. One that is too long for anything but order lines stays in its columns."""
+
+    def cells(part: Any) -> list[Any]:
+        return part.astype(object).where(part.notna(), None).to_numpy().tolist()
+
+    def stream() -> Iterator[Sequence[Any]]:
+        yield head.rows[0]
+        for first in range(0, len(frame), CHUNK_ROWS):
+            yield from _grid(title, cells(frame.iloc[first : first + CHUNK_ROWS])).rows
+
+    def coded_column(position: int) -> Iterator[CodedCells]:
+        codes, distinct = frame.iloc[:, position].factorize()
+        yield codes, _grid(title, [cells(distinct)]).rows[0]
+
+    if len(frame) <= limits.EXPORT_ROWS:
+        return _grid(title, [list(frame.columns), *cells(frame)])
+    require_few_rows(len(frame), title)
+    head = _grid(title, [list(frame.columns), *cells(frame.iloc[:HEAD_ROWS])])
+    return replace(head, stream=stream, coded_column=coded_column)
 
 
 def _grid(title: str, rows: list[list[Any]]) -> Grid:

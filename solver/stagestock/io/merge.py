@@ -99,7 +99,7 @@ def _sales_of(scenario: Scenario) -> tuple[Sales, list[str]]:
     import pandas as pd  # Slow to import, and most scenarios do without it.
 
     history, settings = history_of(scenario), scenario.settings
-    slots = history.first_period + history.slot * history.step
+    slots = history.first_period + history.slot.astype(int) * history.step
     totals = pd.DataFrame({"stage": history.item, "slot": slots, "quantity": history.quantity})
     unit = next((unit for unit, days in DAYS.items() if days == history.step * DAYS[settings.period]), settings.period)
     step = int(DAYS[unit] / DAYS[settings.period])

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from stagestock.errors import InputError, refusal
+from stagestock import limits
+from stagestock.errors import FaultCode, InputError, refusal
 from stagestock.io.formats.write import Workbook, csv_bytes, zip_bytes
 from stagestock.io.load import PathLike
 from stagestock.io.native.json_format import to_json
@@ -43,7 +44,8 @@ def save(scenario: Scenario, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If the scenario has faults other than missing values, or the ending names no format.
+        If the scenario has faults other than missing values, the ending names no format, or the format cannot hold so
+        long a demand history.
     OSError
         If the file cannot be written.
 
@@ -62,8 +64,8 @@ def save(scenario: Scenario, path: PathLike) -> None:
         raise InputError(faults)
     path = Path(path)
     if path.is_dir() or not path.suffix:
-        path.mkdir(parents=True, exist_ok=True)
         tables = scenario_rows(scenario)
+        path.mkdir(parents=True, exist_ok=True)
         for name, rows in tables.items():
             (path / f"{name}.csv").write_bytes(csv_bytes(rows))
         for name in TABLES.keys() - tables.keys():  # An earlier save's table would load with this one.
@@ -84,6 +86,14 @@ def _add_tables(book: Workbook, tables: dict[str, list[list[Any]]]) -> None:
         # Text format stops Excel from turning a name such as 007 into a number as it is typed.
         names = {column.name for column in READABLE_TABLES[name].columns if column.kind == "name"}
         book.add(name, rows, [{"num_format": "@"} if header in names else {} for header in rows[0]])
+
+
+def _json_bytes(scenario: Scenario) -> bytes:
+    content = to_json(scenario).encode()
+    if len(content) > limits.SCENARIO_FILE_BYTES:
+        message = f"The file would be past the limit of {limits.SCENARIO_FILE_BYTES // 2**20} MB, and would not open."
+        raise refusal(message, "Keep the files that it was read from, or split the data.", code=FaultCode.TOO_LARGE)
+    return content
 
 
 def workbook_bytes(scenario: Scenario) -> bytes:
@@ -109,7 +119,7 @@ def template_bytes() -> bytes:
 
 
 FORMATS = {
-    ".json": lambda scenario: to_json(scenario).encode(),
+    ".json": _json_bytes,
     ".xlsx": workbook_bytes,
     ".zip": lambda scenario: zip_bytes(scenario_rows(scenario)),
 }

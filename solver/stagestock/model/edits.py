@@ -7,6 +7,7 @@ from typing import Any
 
 from stagestock.errors import FaultCode, quoted, refusal
 from stagestock.model.columns import STAGES, TABLES
+from stagestock.model.demand_history import DemandHistory
 from stagestock.model.scenario import Arc, Scenario, Stage
 
 
@@ -20,11 +21,13 @@ def _update_references(scenario: Scenario, kind: str, new_names: Mapping[str, st
 
     `kind` is "stages" or "phases".
     """
-    changes = {}
+    changes: dict[str, Sequence[Any]] = {}
     for title, table in TABLES.items():
         fields = [c.field for c in table.columns if c.refers_to == kind]
         records = getattr(scenario, title)
-        if any(getattr(record, field) in new_names for field in fields for record in records):
+        if isinstance(records, DemandHistory):
+            changes[title] = records.renamed(new_names) if fields else records
+        elif any(getattr(record, field) in new_names for field in fields for record in records):
             moved = [(r, {f: new_names[getattr(r, f)] for f in fields if getattr(r, f) in new_names}) for r in records]
             changes[title] = [replace(r, **new) if new else r for r, new in moved if None not in new.values()]
     return replace(scenario, **changes)  # type: ignore[arg-type]

@@ -1,6 +1,5 @@
 """Which periods and dates belong to which life-cycle phase."""
 
-from collections.abc import Sequence
 from datetime import date
 from itertools import accumulate
 
@@ -10,7 +9,8 @@ from stagestock.aliases import Ints
 from stagestock.caching import cached_on_first_argument
 from stagestock.model.columns import DAYS
 from stagestock.model.dates import date_after, date_of, time_between
-from stagestock.model.scenario import DailyScenario, DemandRecord, Scenario
+from stagestock.model.demand_history import DemandHistory
+from stagestock.model.scenario import DailyScenario, Scenario
 
 
 def phase_numbers(scenario: Scenario, periods: Ints) -> Ints:
@@ -53,7 +53,7 @@ def _typed_period(scenario: Scenario) -> tuple[str, int]:
 def _periods_since(start: date, scenario: Scenario, periods: Ints) -> Ints:
     """Return periods that count from the history's first record as periods that count from `start`."""
     unit, typed = _typed_period(scenario)
-    first, spacing = _first_period_and_spacing(scenario.demand_history)
+    first, spacing = _first_period_and_spacing(scenario.history_columns)
     step = typed if unit != "day" else spacing
 
     def since(period: int) -> int:
@@ -66,9 +66,8 @@ def _periods_since(start: date, scenario: Scenario, periods: Ints) -> Ints:
 
 
 @cached_on_first_argument
-def _first_period_and_spacing(records: Sequence[DemandRecord]) -> tuple[int, int]:
+def _first_period_and_spacing(history: DemandHistory) -> tuple[int, int]:
     """Return the first period of the items that have sales, and the step that all their known periods keep to."""
-    sold = {record.stage for record in records if record.quantity is not None}
-    first = min((record.period for record in records if record.stage in sold), default=1)
-    known = np.array([record.period for record in records if record.quantity is not None], dtype=np.int64)
-    return first, int(np.gcd.reduce(known - first)) or 1
+    periods = history.period[np.isin(history.stage, history.sold)]
+    first = int(periods.min()) if len(periods) else 1
+    return first, int(np.gcd.reduce(history.period[history.known] - first)) or 1

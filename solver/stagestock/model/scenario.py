@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
-from stagestock.caching import cached_on_first_argument
 from stagestock.errors import FaultCode, quoted, refusal, warnings_among
+from stagestock.model.demand_history import DemandHistory
+from stagestock.model.demand_history import DemandRecord as DemandRecord
 from stagestock.model.records import as_records
 
 
@@ -185,28 +186,6 @@ class PhaseDemand:
 
 
 @dataclass(frozen=True, slots=True)
-class DemandRecord:
-    """What an end item sold in one past period, or what is forecast for a period to come.
-
-    Parameters
-    ----------
-    stage : str
-        The name of the end item.
-    period : int
-        The number of the period. Records of the same item and period are added up.
-    quantity : float or None
-        The units sold. None marks a gap, for which demand is not known, or a period that is still to come.
-    forecast : float, optional
-        What was forecast for the period. With enough forecasts, the fitted deviation is that of their error.
-    """
-
-    stage: str
-    period: int
-    quantity: float | None
-    forecast: float | None = None
-
-
-@dataclass(frozen=True, slots=True)
 class ForecastRecord:
     """A past forecast of an end item's demand, or the actual demand.
 
@@ -367,7 +346,7 @@ class Scenario:
     _: KW_ONLY
     phases: Sequence[Phase] = ()
     phase_demand: Sequence[PhaseDemand] = ()
-    demand_history: Sequence[DemandRecord] = field(default=(), repr=False)
+    demand_history: Sequence[DemandRecord] = field(default=(), repr=False, hash=False)
     forecast_history: Sequence[ForecastRecord] = field(default=(), repr=False)
     settings: Settings = Settings()
     name: str = "Untitled"
@@ -375,9 +354,15 @@ class Scenario:
     answers: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if name not in ("settings", "name", "answers", "days_per_period"):
-                object.__setattr__(self, name, tuple(value) if name == "notices" else as_records(value))
+        for name in ("stages", "arcs", "phases", "phase_demand", "forecast_history"):
+            object.__setattr__(self, name, as_records(getattr(self, name)))
+        object.__setattr__(self, "demand_history", DemandHistory(self.demand_history))
+        object.__setattr__(self, "notices", tuple(self.notices))
+
+    @property
+    def history_columns(self) -> DemandHistory:
+        """The demand history, whose arrays are far quicker to read than its records."""
+        return DemandHistory(self.demand_history)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -387,7 +372,7 @@ class Scenario:
     @property
     def items_with_history(self) -> frozenset[str]:
         """The names that have at least one known quantity in the demand history."""
-        return _names_with_a_quantity(self.demand_history)
+        return self.history_columns.sold_names
 
     @property
     def end_items(self) -> list[str]:
@@ -445,11 +430,6 @@ class DailyScenario(CheckedScenario):
     """A checked weekly or monthly scenario, restated in days. Its demand history still counts the original periods."""
 
     days_per_period: int
-
-
-@cached_on_first_argument
-def _names_with_a_quantity(history: Sequence[DemandRecord]) -> frozenset[str]:
-    return frozenset(record.stage for record in history if record.quantity is not None)
 
 
 def _changed(record: Any, changes: Mapping[str, Any]) -> Any:

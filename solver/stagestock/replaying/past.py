@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +13,9 @@ from stagestock.demand.history import FEWEST_ENTRIES, typed_history
 from stagestock.demand.outlook.sales import Buckets, buckets_for
 from stagestock.errors import FaultCode, counted, refusal
 from stagestock.model.columns import DAYS
+from stagestock.model.demand_history import DemandHistory, DemandRecord
 from stagestock.model.network import network_of
-from stagestock.model.records import Records, as_records
-from stagestock.model.scenario import CheckedScenario, DemandRecord, Scenario
+from stagestock.model.scenario import CheckedScenario, Scenario
 
 USUAL_PLANS = 12
 MOST_PLANS = 120
@@ -86,23 +85,23 @@ def past_scenarios(scenario: Scenario, span: Span) -> list[Scenario]:
     if scaled:  # The factors speak of the demand to come.
         scenario = scenario.with_stages(dict.fromkeys(scaled, dict.fromkeys(FACTORS)))
     checked = CheckedScenario(**{each.name: getattr(scenario, each.name) for each in fields(Scenario)})
-    earlier = _records_before(as_records(scenario.demand_history), ends, history.step)
+    earlier = _records_before(scenario.history_columns, ends, history.step)
     return [replace(checked, demand_history=records, forecast_history=()) for records in earlier]
 
 
 @cached_on_first_argument
-def _records_before(records: Records, ends: Sequence[int], step: int) -> list[Records]:
+def _records_before(records: DemandHistory, ends: Sequence[int], step: int) -> list[DemandHistory]:
     """Cut the history before each of these periods. The cuts are kept, and so are the outlooks fitted to them."""
-    period, known = records.array("period", np.int64), ~np.isnan(records.array("quantity", np.float64))
-    first_known: dict[str, int] = {}
-    for record in compress(records, known.tolist()):
-        first_known[record.stage] = min(record.period, first_known.get(record.stage, record.period))
+    period, known = records.period, records.known
+    earliest = np.full(len(records.names), np.iinfo(period.dtype).max, dtype=period.dtype)
+    np.minimum.at(earliest, records.stage[known], period[known])
+    first_known = {records.names[at]: int(earliest[at]) for at in records.sold.tolist()}
     cuts = []
     for end in ends:
         # An item that has yet to sell stays an end item, and the history still runs up to the planning date.
         idle = [name for name, first in first_known.items() if first >= end]
         if not idle and not (known & (period == end - step)).any():
             idle = list(first_known)[:1]
-        zeros = (DemandRecord(name, end - step, 0.0) for name in idle)
-        cuts.append(Records([*compress(records, (period < end).tolist()), *zeros]))
+        zeros = tuple(DemandRecord(name, end - step, 0.0) for name in idle)
+        cuts.append(records.take(period < end) + zeros)
     return cuts

@@ -18,7 +18,7 @@ from stagestock.analysis.what_if import (
 )
 from stagestock.demand import item_histories
 from stagestock.errors import quoted
-from stagestock.io import csv_bytes, record_rows
+from stagestock.io import csv_bytes, record_rows, why_not_in_sheets
 from stagestock.model import DEMAND_HISTORY, FORECAST_HISTORY, NOT_WITH_FORECAST, SETTINGS, Table, network_of
 from stagestock.stock import safety_factors
 from stagestock_ui.pages.forecast import charts
@@ -79,8 +79,11 @@ def _history_controls(history: Table, layout: str, sample: Callable[[Scenario], 
         if GENERATED[history.name] in space.scenario.notices:
             name = f"generated-{name}"
             summary += GENERATED[history.name]
-        help = "A CSV file that can be uploaded again."
-        download_button("Download it", lambda: csv_bytes(record_rows(history, records)), name, help)
+        obstacle = why_not_in_sheets(space.scenario) if history is DEMAND_HISTORY else ""
+        help = obstacle or "A CSV file that can be uploaded again."
+        download_button(
+            "Download it", lambda: csv_bytes(record_rows(history, records)), name, help, disabled=bool(obstacle)
+        )
         st.button("Remove it", help="Undo brings it back.", on_click=space.change, args=(remove,))
         text.sentence(summary)
     return True

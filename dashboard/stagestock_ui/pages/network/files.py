@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from stagestock.io import FORMATS, exports_template, template_bytes
+from stagestock.io import FORMATS, exports_template, template_bytes, why_not_in_sheets
 from stagestock.model import DAYS
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.resources import COMPANY_EXPORTS, EXAMPLES
@@ -30,10 +30,13 @@ def examples(space: Workspace) -> None:
 def scenario_downloads(space: Workspace) -> None:
     """Draw a button for each format in which the whole scenario can be downloaded."""
     text.sentence("Each of these holds the whole scenario, settings included, and opens here again.")
+    obstacle = why_not_in_sheets(space.scenario)
     with st.container(horizontal=True):
         for ending, label in DOWNLOADS.items():
             name = file_stem(space.scenario.name) + ending
-            download_button(label, partial(FORMATS[ending], space.scenario), name, "The scenario as it is now.")
+            refused = bool(obstacle) and ending != ".json"
+            help = obstacle if refused else "The scenario as it is now."
+            download_button(label, partial(FORMATS[ending], space.scenario), name, help, disabled=refused)
 
 
 def template_downloads() -> None:

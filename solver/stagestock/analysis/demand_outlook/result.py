@@ -149,8 +149,7 @@ def outlook(source: Scenario | Any) -> Outlook:
     ----------
     source : Scenario or pandas.DataFrame
         A scenario with a demand history, whatever its `outlook` setting. Or a table with a row for each item, named by
-        its index, and a column for each day, week or month, headed by its date. NaN marks a gap. Such a table may be
-        far larger than a scenario's history.
+        its index, and a column for each day, week or month, headed by its date. NaN marks a gap.
 
     Returns
     -------

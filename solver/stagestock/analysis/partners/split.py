@@ -182,7 +182,7 @@ class Split:
         phase_demand = [row for row in self.scenario.phase_demand if row.stage not in self.supplier]
         forecasts = [row for row in self.scenario.forecast_history if row.stage not in self.supplier]
         buyer_side = replace(self.scenario, stages=stages, arcs=arcs, phase_demand=phase_demand)
-        history = [row for row in self.scenario.demand_history if row.stage not in self.supplier]
+        history = self.scenario.history_columns.renamed(dict.fromkeys(self.supplier))
         buyer_side = replace(buyer_side, demand_history=history, forecast_history=forecasts)
         if buyer_side.settings.forecast_source == "history" and not forecasts:
             buyer_side = buyer_side.with_settings(forecast_source="horizon", forecast_horizon=0.0)

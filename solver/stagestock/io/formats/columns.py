@@ -1,6 +1,6 @@
 """Reading some columns of a long table into little memory, by holding each distinct cell once."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagestock.errors import quoted, refusal
-from stagestock.io.formats.grid import Grid, is_blank, require_few_rows
+from stagestock.io.formats.grid import CodedCells, Grid, is_blank, require_few_rows
 
 CHUNK_ROWS = 20_000
 Cleaner = Callable[[Any], Any]
@@ -33,11 +33,38 @@ def factorize_columns(
 
     A cleaner, if given, is applied to each cell. It can make cells equal, for example by dropping the time from a date.
     """
-    import pandas as pd  # Slow to import, and clean tables do without it.
-
-    width = len(grid.rows[header_row])
     known: dict[int, dict[Any, int]] = {position: {} for position in cleaners}
     parts: dict[int, list[NDArray[np.int32]]] = {position: [np.empty(0, dtype=np.int32)] for position in cleaners}
+    for position, (codes, found) in _pieces(grid, header_row, list(cleaners)):
+        seen, clean = known[position], cleaners[position]
+        if codes.min(initial=0) < 0:  # A missing cell has the code -1, which picks the last entry.
+            found = [*found, None]
+        numbers = [seen.setdefault(cell, len(seen)) for cell in (map(clean, found) if clean else found)]
+        parts[position].append(np.array(numbers, dtype=np.int32)[codes])
+    return {at: FactorizedColumn(np.concatenate(parts.pop(at)), list(known[at])) for at in cleaners}
+
+
+def coded_cells(cells: Iterable[Any]) -> CodedCells:
+    """Return a code for each cell, and the distinct cells in the order in which they first appear."""
+    import pandas as pd  # Slow to import, and clean tables do without it.
+
+    codes, distinct = pd.factorize(np.fromiter(cells, dtype=object))
+    return codes, distinct.tolist()
+
+
+def distinct_values(values: NDArray) -> NDArray:
+    """Return the distinct values in order. On a long array with few of them, this is far quicker than `np.unique`."""
+    import pandas as pd
+
+    return np.sort(pd.unique(values))
+
+
+def _pieces(grid: Grid, header_row: int, positions: Sequence[int]) -> Iterator[tuple[int, CodedCells]]:
+    """Yield each position with the next piece of its column."""
+    if grid.coded_column and header_row == 0:
+        yield from ((position, piece) for position in positions for piece in grid.coded_column(position))
+        return
+    width = len(grid.rows[header_row])
     rows = islice(grid.all_rows(), header_row + 1, None)
     done = 0
     while chunk := list(islice(rows, CHUNK_ROWS)):
@@ -45,15 +72,7 @@ def factorize_columns(
             chunk = [_padded(grid, header_row + 1 + done + at, row, width) for at, row in enumerate(chunk)]
         done += len(chunk)
         require_few_rows(done, grid.source)
-        for position, clean in cleaners.items():
-            cells = np.fromiter(map(itemgetter(position), chunk), dtype=object, count=len(chunk))
-            codes, distinct = pd.factorize(cells)
-            seen, found = known[position], distinct.tolist()
-            if codes.min() < 0:  # A missing cell has the code -1, which picks the last entry.
-                found.append(None)
-            numbers = [seen.setdefault(cell, len(seen)) for cell in (map(clean, found) if clean else found)]
-            parts[position].append(np.array(numbers, dtype=np.int32)[codes])
-    return {position: FactorizedColumn(np.concatenate(parts[position]), list(known[position])) for position in cleaners}
+        yield from ((position, coded_cells(map(itemgetter(position), chunk))) for position in positions)
 
 
 def _padded(grid: Grid, number: int, row: Sequence[Any], width: int) -> Sequence[Any]:

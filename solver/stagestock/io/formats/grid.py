@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from stagestock import limits
 from stagestock.errors import FaultCode, quoted, refusal
 
+CodedCells = tuple[Any, list[Any]]
+"""Consecutive cells of a column: an array of codes, and the cells that they index. The code -1 is a blank."""
+
 HEAD_ROWS = 400
 """How many rows of a long table are kept in memory, for recognising its header and columns."""
 
@@ -62,6 +65,8 @@ class Grid:
     """If the code page was guessed, some names as each possible code page spells them. The one used is first."""
     format_version: int | None = None
     """The version of the JSON scenario file, set on the grid of its settings."""
+    coded_column: Callable[[int], Iterator[CodedCells]] | None = None
+    """Yields the cells under the first row at a position, piece by piece, if the source is held in columns."""
 
     def all_rows(self) -> Iterator[Sequence[Any]]:
         return self.stream() if self.stream else iter(self.rows)
@@ -77,7 +82,7 @@ class Grid:
             if cells > limits.CELLS:
                 message = f"The table is past the limit of {limits.CELLS:,} cells."
                 raise refusal(message, "Delete unused rows and columns.", self.source, code=FaultCode.TOO_LARGE)
-        return replace(self, rows=rows, stream=None)
+        return replace(self, rows=rows, stream=None, coded_column=None)
 
     def place(self, row: int | None = None, header: str | None = None) -> str:
         """Return the place that a message names: the source, the row (an index into `rows`) and the column."""

@@ -5,18 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Any
 
 from stagestock import limits
 from stagestock.errors import Fault, FaultCode, InputError, WarningText, listed, quoted, refusal
 from stagestock.io.formats.grid import Grid
 from stagestock.io.formats.headers import match_header
-from stagestock.io.native.rows import NAME_SETTING, answer_rows, plain, record_rows, setting_values
+from stagestock.io.native.json_history import history_json
+from stagestock.io.native.rows import NAME_SETTING, answer_rows, record_rows, setting_values
 from stagestock.model.checks.cells import too_many_rows
-from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, STAGES, TABLES, Table
+from stagestock.model.columns import SETTINGS, STAGES, TABLES, Table
+from stagestock.model.demand_history import DemandHistory, DemandRecord
 from stagestock.model.records import as_records
-from stagestock.model.scenario import DemandRecord, Scenario
+from stagestock.model.scenario import Scenario
 
 FORMAT_VERSION = 3
 MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
@@ -29,7 +30,7 @@ REMEDY = "Correct it, or save the scenario again."
 
 @dataclass(frozen=True, eq=False)
 class ReadyHistory(Grid):
-    """A demand history that was stored column by column. It comes as records, and has no cells to parse."""
+    """A demand history that was stored column by column. It has no cells to parse."""
 
     records: Sequence[DemandRecord] = ()
 
@@ -55,7 +56,7 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None, in_pi
     }
     parts = {key: json.dumps(value, ensure_ascii=False) for key, value in head.items()}
     for name, table in TABLES.items():
-        records, before = as_records(getattr(scenario, name)), getattr(unchanged_from, name, None)
+        records, before = getattr(scenario, name), getattr(unchanged_from, name, None)
         if records is before:
             continue
         if in_pieces and table is STAGES and len(records) > MOST_ROWS_IN_ONE_PIECE:
@@ -82,8 +83,8 @@ def _table_json(table: Table, records: Sequence[Any]) -> str:
     """Return a table as JSON with one row on each line, so that the file is easy to read and to compare."""
     if not records:
         return "[]"
-    if table is DEMAND_HISTORY and len(records) > MOST_HISTORY_ROWS:
-        return json.dumps(_history_columns(records), ensure_ascii=False, separators=(",", ":"))
+    if isinstance(records, DemandHistory) and len(records) > MOST_HISTORY_ROWS:
+        return history_json(records)
     return _as_list(_blocks_json(table, records))
 
 
@@ -201,14 +202,3 @@ def _validate(name: str, data: Any) -> Any:
             places[", ".join([name, *path])] = problem["msg"]
         faults = [Fault(message=f"{message}.", remedy=REMEDY, place=place) for place, message in places.items()]
         raise InputError(faults) from None
-
-
-def _history_columns(records: Sequence[DemandRecord]) -> dict[str, list[Any]]:
-    """Return a history column by column. Each stage is given as its position in the list `names`."""
-    number = {name: position for position, name in enumerate(dict.fromkeys(record.stage for record in records))}
-    columns: dict[str, list[Any]] = {"names": list(number), "stage": [number[record.stage] for record in records]}
-    for name in ("period", "quantity", "forecast"):
-        cells = list(map(attrgetter(name), records))
-        if name != "forecast" or any(cell is not None for cell in cells):
-            columns[name] = list(map({cell: plain(cell) for cell in set(cells)}.__getitem__, cells))
-    return columns

@@ -1,12 +1,13 @@
 """The structure of a JSON scenario file. The values in it are checked later, by the reader of a spreadsheet's cells."""
 
-from itertools import repeat
 from typing import Annotated, Any
 
+import numpy as np
 import pydantic
 
+from stagestock.io.native.json_history import unpacked
 from stagestock.model.columns import TABLES
-from stagestock.model.scenario import DemandRecord
+from stagestock.model.demand_history import DemandHistory
 
 
 def _require_scalar(value: Any) -> Any:
@@ -29,16 +30,26 @@ class HistoryColumns(pydantic.BaseModel):
     quantity: Annotated[list[float | None], FAIL_FAST]
     forecast: Annotated[list[float | None], FAIL_FAST] = []
 
+    @pydantic.field_validator("stage", "period", "quantity", "forecast", mode="wrap")
+    @classmethod
+    def _as_array(cls, value: Any, as_list: Any, info: pydantic.ValidationInfo) -> Any:
+        if isinstance(value, str):
+            return unpacked(str(info.field_name), value)
+        try:
+            return np.array(as_list(value), dtype=np.int64 if info.field_name in ("stage", "period") else np.float64)
+        except OverflowError:
+            raise ValueError("a number is too large") from None
+
     @pydantic.model_validator(mode="after")
     def _require_matching_columns(self) -> "HistoryColumns":
-        lengths = set(map(len, (self.stage, self.period, self.quantity, self.forecast or self.stage)))
-        if len(lengths) > 1 or not set(self.stage) <= set(range(len(self.names))):
+        lengths = {len(self.stage), len(self.period), len(self.quantity), len(self.forecast) or len(self.stage)}
+        if len(lengths) > 1 or np.min(self.stage, initial=0) < 0 or np.max(self.stage, initial=-1) >= len(self.names):
             raise ValueError("the columns do not match each other")
         return self
 
-    def records(self) -> list[DemandRecord]:
-        stages = map(self.names.__getitem__, self.stage)
-        return list(map(DemandRecord, stages, self.period, self.quantity, self.forecast or repeat(None)))
+    def records(self) -> DemandHistory:
+        columns = [self.stage, self.period, self.quantity, *([self.forecast] if len(self.forecast) else [])]
+        return DemandHistory.from_columns(self.names, *map(np.asarray, columns))
 
 
 JsonHistory = Annotated[

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
+from stagestock import limits
+from stagestock.errors import FaultCode, refusal
 from stagestock.model.columns import SETTINGS, TABLES, Table
+from stagestock.model.demand_history import DemandHistory
 from stagestock.model.scenario import Scenario, Settings
 
 NAME_SETTING = "name"
@@ -30,7 +33,10 @@ def record_rows(table: Table, records: Sequence[Any]) -> list[list[Any]]:
     """Return the header and a row for each record. Optional columns that no record uses are left out."""
     header, columns = [], []
     for column in table.columns:
-        cells = list(map(attrgetter(column.field), records))
+        if isinstance(records, DemandHistory):
+            cells = records.values(column.field)
+        else:
+            cells = list(map(attrgetter(column.field), records))
         if column.required or any(cell is not None and cell is not False for cell in cells):
             header.append(column.name)
             columns.append(map(plain, cells))
@@ -48,8 +54,17 @@ def answer_rows(answers: Mapping[str, str]) -> list[list[Any]]:
     return [[ANSWER_PREFIX + key, answer] for key, answer in answers.items()]
 
 
+def why_not_in_sheets(scenario: Scenario) -> str:
+    """Return why a workbook or CSV files cannot hold the scenario, or "" if they can."""
+    if (rows := len(scenario.demand_history)) <= limits.SHEET_HISTORY_ROWS:
+        return ""
+    return f"The demand history has {rows:,} rows, and a workbook or CSV file may hold {limits.SHEET_HISTORY_ROWS:,}."
+
+
 def scenario_rows(scenario: Scenario) -> dict[str, list[list[Any]]]:
     """Return the rows of each table by name. Empty tables are left out, except for the stages and arcs."""
+    if reason := why_not_in_sheets(scenario):
+        raise refusal(reason, "Save the scenario as a .json file.", code=FaultCode.TOO_LARGE)
     tables = {
         name: record_rows(table, getattr(scenario, name))
         for name, table in TABLES.items()

@@ -12,9 +12,12 @@ import numpy as np
 from stagestock import limits
 from stagestock.errors import Fault, FaultCode, quoted
 from stagestock.model.columns import SETTINGS, STAGES, Column, Table
+from stagestock.model.demand_history import DemandHistory
 
 MOST_TERMS = 60
 """The most autoregressive, or moving-average, coefficients in an ARIMA model."""
+PERIOD_NUMBER = 10**9
+"""The number of a period must be nearer to 0 than this."""
 PLAIN_NUMBERS = {int, float, type(None)}
 UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
 
@@ -47,10 +50,9 @@ def check_cells(table: Table, records: Sequence[Any]) -> list[Fault]:
         return [too_many_rows(table, len(records), table.label)]
     faults = []
     for column in table.columns:
-        values = list(map(attrgetter(column.field), records))
-        for index in _suspect_rows(column, values):
-            if words := value_problem(column, values[index]):
-                code = FaultCode.MISSING if values[index] is None else FaultCode.INVALID
+        for index, value in _suspect_cells(column, records):
+            if words := value_problem(column, value):
+                code = FaultCode.MISSING if value is None else FaultCode.INVALID
                 unfinished = code is FaultCode.MISSING and column.numeric and table is STAGES
                 faults.append(fault_at(table, records, index, column.name, *words, code=code, unfinished=unfinished))
     return faults
@@ -61,6 +63,24 @@ def too_many_rows(table: Table, rows: int, place: str) -> Fault:
     message = f"There are {rows:,} rows, and the limit for {table.label.lower()} is {table.most_rows:,}."
     remedy = "Split the data, for example by product family."
     return Fault(message=message, remedy=remedy, code=FaultCode.TOO_LARGE, table=table.name, place=place)
+
+
+def _suspect_cells(column: Column, records: Sequence[Any]) -> list[tuple[int, Any]]:
+    """Return the row and value of each cell that must be checked on its own."""
+    if not isinstance(records, DemandHistory):
+        values = list(map(attrgetter(column.field), records))
+        return [(row, values[row]) for row in _suspect_rows(column, values)]
+    cells = getattr(records, column.field)
+    if column.kind == "name":
+        bad = [at for at in _suspect_rows(column, list(records.names)) if value_problem(column, records.names[at])]
+        doubtful = np.isin(cells, bad)
+    elif cells.dtype == object:
+        return list(enumerate(cells))
+    elif column.numeric:
+        doubtful = (cells < column.low) | (cells > column.high)
+    else:
+        doubtful = (cells <= -PERIOD_NUMBER) | (cells >= PERIOD_NUMBER)
+    return [(row, getattr(records[row], column.field)) for row in np.flatnonzero(doubtful).tolist()]
 
 
 def _suspect_rows(column: Column, values: list[Any]) -> Sequence[int]:
@@ -110,7 +130,7 @@ def value_problem(column: Column, value: Any) -> tuple[str, str] | None:
             over = column.measure == "time" and float(value) > column.high
             what = f"past the limit of {column.high:,.0f} periods" if over else "out of range"
             return f"{column.show(float(value))} is {what}.", f"Enter {column.range_text}."
-    elif column.kind == "when" and not (isinstance(value, Integral) and abs(int(value)) < 1e9):
+    elif column.kind == "when" and not (isinstance(value, Integral) and abs(int(value)) < PERIOD_NUMBER):
         return f"{quoted(value)} is not a period number.", "Enter a whole number."
     elif column.kind == "date" and not _is_iso_date(value):
         return f"{quoted(value)} is not a date written as text.", "Write the year, month and day, as in 2026-01-31."

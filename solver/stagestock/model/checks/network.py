@@ -13,6 +13,7 @@ from stagestock.caching import cached_on_first_argument
 from stagestock.errors import Fault, FaultCode, quoted
 from stagestock.model.checks.cells import fault_at
 from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, WHOLE, Column, Table
+from stagestock.model.demand_history import DemandHistory
 from stagestock.model.network import Network
 from stagestock.model.records import as_records
 from stagestock.model.scenario import Arc, Scenario, Stage
@@ -79,6 +80,8 @@ def _all_known(records: Sequence[Any], column: Column, names: Sequence[str]) -> 
 @cached_on_first_argument
 def _first_rows(records: Sequence[Any], column: Column) -> dict[str, int]:
     """Return the first row at which each name occurs in the column."""
+    if isinstance(records, DemandHistory):
+        return records.first_rows
     rows: dict[str, int] = {}
     for index, record in enumerate(records):
         rows.setdefault(getattr(record, column.field), index)

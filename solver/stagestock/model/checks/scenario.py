@@ -11,7 +11,8 @@ from stagestock.model.checks.cells import check_cells, value_problem
 from stagestock.model.checks.extensions import check_combinations, check_histories
 from stagestock.model.checks.network import check_cycles, check_names, check_stages
 from stagestock.model.checks.phases import check_phases
-from stagestock.model.columns import SETTINGS, TABLES, Table
+from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
+from stagestock.model.demand_history import DemandHistory
 from stagestock.model.network import Network, network_of
 from stagestock.model.records import as_records
 from stagestock.model.scenario import Scenario
@@ -41,10 +42,17 @@ def check_tables(scenario: Scenario) -> list[Fault]:
 
 def _cell_faults(table: Table, records: Sequence[Any]) -> list[Fault]:
     """Return the faults in a table's cells. Blocks of rows that are known to be sound are not checked again."""
+    if isinstance(records, DemandHistory):
+        return _history_faults(records)
     are_sound = functools.partial(_are_sound, table, len(records) <= FEW_RECORDS)
     if len(records) <= table.most_rows and all(as_records(records).by_block(table, are_sound)):
         return []
     return check_cells(table, records)
+
+
+@cached_on_first_argument
+def _history_faults(history: DemandHistory) -> list[Fault]:
+    return check_cells(DEMAND_HISTORY, history)
 
 
 def _are_sound(table: Table, one_by_one: bool, records: Sequence[Any]) -> bool:

@@ -36,7 +36,8 @@ from stagestock.io.native.settings_reader import ParsedSettings
 from stagestock.model.checks.network import SUGGESTIONS, unknown_name
 from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
 from stagestock.model.network import network_of
-from stagestock.model.scenario import Arc, DemandRecord, Scenario, Settings
+from stagestock.model.demand_history import DemandHistory
+from stagestock.model.scenario import Arc, Scenario, Settings
 from stagestock.stock.values import accumulated_value
 
 TABLE_ROLES = ("items", "bom", "lanes", "arcs", "suppliers")
@@ -111,7 +112,7 @@ class Builder:
             report_missing(self.tables[0].sheet, "lead_time", log)
         log.faults += placing.faults(self.scenario)
 
-    def _history(self, stages: Mapping[Key, str | None], period: str) -> list[DemandRecord]:
+    def _history(self, stages: Mapping[Key, str | None], period: str) -> DemandHistory:
         """Return the demand history, and add the settings that its dates imply to those that are stated."""
         missing_is_zero = self.stated.get("missing_periods") != "unknown"
         history = read_history(self._histories, stages.get, period, self._log, missing_is_zero=missing_is_zero)

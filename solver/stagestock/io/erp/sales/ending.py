@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import where_kept
 from stagestock.errors import counted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.numbering import Numbering
@@ -36,13 +37,16 @@ def last_real_slot(lines: Any, numbering: Numbering, forecast_slots: Ints, sourc
     stated_last = int(slot[known].max(initial=0))
     if "out_of_stock" in lines:  # A stock-out explains a low figure, and becomes a gap.
         known &= ~lines["out_of_stock"].to_numpy()
-    if not numbering.unit or not (size[known] > 0).any():
+    if not numbering.unit or not (known & (size > 0)).any():
         return stated_last
-    stage, entry, size = lines["stage"].to_numpy()[known], (slot[known] - 1) // numbering.step, size[known]
+    stage, size = where_kept(lines["stage"].to_numpy(), known), where_kept(size, known)
+    entry = (where_kept(slot, known) - 1) // numbering.step
     end = _before_empty_periods(stage, entry, size, numbering, forecast_slots, source, log)
     # An item whose last figure is a gap says nothing either way, so its earlier figures are not compared.
     compared = ~np.isin(stage, lines["stage"].to_numpy()[~known & (slot == numbering.slot_of(end))])
-    if _is_unfinished(stage[compared], entry[compared], size[compared], end, numbering):
+    if _is_unfinished(
+        where_kept(stage, compared), where_kept(entry, compared), where_kept(size, compared), end, numbering
+    ):
         name = f"the last {numbering.unit}, {numbering.label(numbering.slot_of(end))},"
         text = f"The total of {name} is far below the usual. Is that {numbering.unit} unfinished?"
         if log.ask("last_period", text, LAST_PERIOD, source, default="leave_out") == "leave_out":

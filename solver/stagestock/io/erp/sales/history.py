@@ -6,13 +6,13 @@ The private functions pass along a pandas frame with a row for each line of sale
 """
 
 from collections.abc import Callable, Sequence
-from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stagestock import limits
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import rise_in_pairs, where_kept
 from stagestock.errors import FaultCode, InputError, counted, listed
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.ending import last_real_slot
@@ -21,9 +21,10 @@ from stagestock.io.erp.sales.numbering import Numbering, number_lines
 from stagestock.io.erp.sales.order_lines import NO_PERIOD, Key, OrderLines
 from stagestock.io.erp.sales.placeholders import check_order_lines
 from stagestock.io.erp.sales.stock_outs import leave_gaps
+from stagestock.io.formats.columns import distinct_values
 from stagestock.model.checks.cells import too_many_rows
 from stagestock.model.columns import DEMAND_HISTORY
-from stagestock.model.scenario import DemandRecord
+from stagestock.model.demand_history import DemandHistory
 
 RETURNS = {
     "net": "Take each off the order that it reverses",
@@ -35,7 +36,7 @@ BLANKS = {"gap": "Not known: leave those periods out", "zero": "Nothing was sold
 class ReadHistory(NamedTuple):
     """A demand history as it was read."""
 
-    records: list[DemandRecord]
+    records: DemandHistory
     dated: bool = False
     """Whether the files gave dates, or at least the names of months."""
     start: str | None = None
@@ -55,7 +56,7 @@ class Sales(NamedTuple):
 def sold_keys(tables: Sequence[OrderLines]) -> list[Key]:
     """Return the items and locations that have a quantity or a forecast, or all of a table's if it has bad cells."""
     rows = (lines.wanted & (~np.isnan(lines.quantity) | (lines.forecast > 0)) for lines in tables)
-    found = [lines.keys[at] for lines, used in zip(tables, rows, strict=True) for at in np.unique(lines.key[used])]
+    found = [each.keys[at] for each, used in zip(tables, rows, strict=True) for at in distinct_values(each.key[used])]
     unread = [key for lines in tables if any(each[1] for each in lines.unread) for key in lines.keys if any(key)]
     return list(dict.fromkeys([*found, *unread]))
 
@@ -85,13 +86,14 @@ def read_history(
             message = "This forecast cannot be lined up with the scenario's history: only one of them has dates."
             remedy = "Upload the sales and the forecast together, both with dates."
         log.fault(listed([lines.grid.source for lines in tables]), message, remedy, code=FaultCode.CONFLICT)
-        return ReadHistory([])
+        return ReadHistory(DemandHistory())
     number = {name: at for at, name in enumerate(earlier[1])} if earlier else {}
     stages = []
     for lines in tables:
         check_order_lines(lines, log)
         names = [stage_of(key) for key in lines.keys]
-        stage = np.array([-1 if name is None else number.setdefault(name, len(number)) for name in names])[lines.key]
+        numbers = [-1 if name is None else number.setdefault(name, len(number)) for name in names]
+        stage = np.array(numbers, dtype=np.int32)[lines.key]
         lines.report_faults(lines.wanted & (stage >= 0), log)
         _report_unknown(lines, stage, log)
         stages.append(stage)
@@ -110,11 +112,11 @@ def read_history(
             pd.DataFrame(columns=["stage", "slot", "quantity"]), 1, numbering_without_sales(forecasts, period)
         )
     if sales is None or (earlier and not forecasts):
-        return ReadHistory([])
-    totals = _run_to_the_end(sales.totals, sales.last).assign(forecast=np.nan)
+        return ReadHistory(DemandHistory())
+    totals = _run_to_the_end(sales.totals, sales.last)
     if forecasts:
         planned = forecasts_by_slot(forecasts, sales.numbering, period, alone, log)
-        totals = with_forecasts(totals.drop(columns="forecast"), planned, sales.last, missing_is_zero, source, log)
+        totals = with_forecasts(totals, planned, sales.last, missing_is_zero, source, log)
     if len(totals) > limits.HISTORY_ROWS:
         raise InputError([too_many_rows(DEMAND_HISTORY, len(totals), tables[0].grid.source)])
     start = sales.numbering.start
@@ -133,26 +135,41 @@ def _sales(
         if (rows := lines.wanted & (lines.period != NO_PERIOD) & ~lines.planned).any():
             columns: dict[str, Any] = {"stage": stage, "period": lines.period, "quantity": lines.quantity}
             columns |= {"out_of_stock": lines.out_of_stock} if flagged else {}
-            parts.append(pd.DataFrame({name: values[rows] for name, values in columns.items()}, copy=False))
+            parts.append(pd.DataFrame({name: where_kept(each, rows) for name, each in columns.items()}, copy=False))
             selling.append(lines)
-            with_forecast.append(lines.forecast[rows] > 0)
+            with_forecast.append((lines.forecast > 0)[rows])
     if not any(part["quantity"].notna().any() for part in parts):
         return None
     _ask_about_overlap(selling, parts, log)
     frame = pd.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]
     source = " and ".join(lines.grid.source for lines in selling[:3])
     slots, numbering = number_lines(selling, frame["period"].to_numpy(), period, source, log)
-    frame = frame.assign(slot=slots)
+    frame = pd.DataFrame({**frame, "slot": slots}, copy=False)
     last = last_real_slot(frame, numbering, np.unique(slots[np.concatenate(with_forecast)]), source, log)
-    frame = frame[(frame["stage"].to_numpy() >= 0) & (slots > 0) & (slots <= last)]
+    if not (used := (frame["stage"].to_numpy() >= 0) & (slots > 0) & (slots <= last)).all():
+        frame = frame[used]
     frame = _with_blanks(_as_sales(frame, source, log), source, log)
     netting = _cancel_returns(frame, source, log)
-    totals = frame.groupby(["stage", "slot"], sort=True)[["quantity"]].sum(min_count=1).reset_index()
+    totals = _totals(frame)
     if netting:
         totals["quantity"] = _netted(totals)
     if flagged:
         leave_gaps(totals, frame, names, source, log)
     return Sales(totals, last, numbering)
+
+
+def _totals(frame: Any) -> Any:
+    """Return the quantity of each stage and slot, sorted by both."""
+    import pandas as pd
+
+    stage, slot, quantity = (frame[name].to_numpy() for name in ("stage", "slot", "quantity"))
+    if not rise_in_pairs(stage, slot):  # To sort takes far less memory than to group.
+        order = np.lexsort((slot, stage))
+        stage, slot, quantity = stage[order], slot[order], quantity[order]
+    totals = pd.DataFrame({"stage": stage, "slot": slot, "quantity": quantity + 0.0}, copy=False)
+    if rise_in_pairs(stage, slot):
+        return totals
+    return totals.groupby(["stage", "slot"], sort=False).sum(min_count=1).reset_index()
 
 
 def _report_unknown(lines: OrderLines, stage: Ints, log: Log) -> None:
@@ -256,17 +273,16 @@ def _run_to_the_end(totals: Any, last: int) -> Any:
     """Return the totals with a 0 in the last slot if none has a figure there, since every history runs to that slot."""
     import pandas as pd
 
+    if (totals["quantity"].notna() & (totals["slot"] == last)).any():
+        return totals
     known = totals[totals["quantity"].notna()]
     silent = known[~known["stage"].isin(totals.loc[totals["slot"] == last, "stage"])]
-    if not len(silent) or known["slot"].max() == last:
+    if not len(silent):
         return totals
     return pd.concat([totals, silent.iloc[-1:].assign(slot=last, quantity=0.0)], ignore_index=True)
 
 
-def _records(totals: Any, names: Sequence[str]) -> list[DemandRecord]:
-    def cells(name: str) -> Any:
-        column = totals[name]
-        return repeat(None) if column.isna().all() else column.astype(object).where(column.notna(), None).tolist()
-
-    stages = list(map(names.__getitem__, totals["stage"].tolist()))
-    return list(map(DemandRecord, stages, totals["slot"].tolist(), cells("quantity"), cells("forecast")))
+def _records(totals: Any, names: Sequence[str]) -> DemandHistory:
+    stage, slot = totals["stage"].to_numpy(np.int32), totals["slot"].to_numpy(np.int64)
+    amounts = (totals[name].to_numpy(np.float64) for name in ("quantity", "forecast") if name in totals)
+    return DemandHistory.from_columns(names, stage, slot, *amounts)

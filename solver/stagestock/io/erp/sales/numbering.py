@@ -11,6 +11,7 @@ from stagestock.errors import FaultCode, counted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.order_lines import OrderLines
 from stagestock.io.erp.sales.wide import lacks_year
+from stagestock.io.formats.columns import distinct_values
 from stagestock.io.formats.dates import Calendar, calendar_of, period_numbers
 from stagestock.io.formats.table_reader import MONTHS_IN_WEEKS
 from stagestock.model.columns import DAYS
@@ -54,7 +55,7 @@ def number_lines(
     """Return the slot for each of the lines' `periods`, or 0 if it is left out, and how they were numbered."""
     spacings = {lines.spacing or period for lines in tables}
     spacing = max(spacings, key=lambda unit: DAYS.get(unit, 0))
-    distinct = np.unique(periods)
+    distinct = distinct_values(periods)
     if len(spacings) > 1 and len(distinct) > 1 and all(len(np.unique(lines.period)) > 3 for lines in tables):
         message = "Some tables hold totals for longer periods than the others."
         log.fault(source, message, "Use periods of the same length in all of them.", code=FaultCode.CONFLICT)
@@ -71,8 +72,9 @@ def number_lines(
         log.note(f"{source}: {kind} from {dates[0]} to {dates[-1]}. Dates were numbered in {period}s from 1.")
     if DAYS[spacing] < DAYS[period] and spacing == "day" and numbers[dates[-1]] > 4:
         numbers = _without_part_periods(numbers, period, source, log)
-    slots = np.array([numbers[day] for day in dates], dtype=np.int64)[np.searchsorted(distinct, periods)]
-    return slots, Numbering(calendar.unit, calendar.step, calendar)
+    slot_by_day = np.zeros(distinct[-1] + 1, dtype=np.int32)
+    slot_by_day[distinct] = [numbers[day] for day in dates]
+    return slot_by_day[periods], Numbering(calendar.unit, calendar.step, calendar)
 
 
 def periods_in_each(spacing: str, period: str, source: str, log: Log) -> int:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.arrays import blanks
 from stagestock.errors import FaultCode, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.roles import HISTORY
@@ -23,7 +24,7 @@ from stagestock.io.erp.sales.wide import MONTHS, to_long_format
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.cells import BadCell, CellReader
-from stagestock.io.formats.columns import FactorizedColumn, factorize_columns
+from stagestock.io.formats.columns import FactorizedColumn, distinct_values, factorize_columns
 from stagestock.io.formats.dates import from_excel_serial, spacing_of, without_time_of_day
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.formats.units import SCALE_WORDS, TIME_WORDS, parse_unit
@@ -113,7 +114,8 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
 
     def amounts(name: str) -> Floats:
         if name not in columns:
-            return np.full(size, np.nan)
+            # Only a column of statuses writes into a figure that the table lacks.
+            return np.full(size, np.nan) if "status" in columns else blanks(size)
         if SCALE_WORDS.search(parse_unit(unit := parse_header(headers[name]).unit).unknown):
             message = f"The unit {quoted(unit)} cannot be converted."
             log.fault(grid.place(header_row, headers[name]), message, "Give the quantities in single units.")
@@ -123,7 +125,9 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
         FactorizedColumn(columns[n].codes, read(n)) if n in columns else None for n in ("item", "location")
     )
     keys, key = _keys(items, places, size)
-    quantity = amounts("quantity") - abs(np.nan_to_num(amounts("returns")))
+    quantity = amounts("quantity") if "quantity" in columns else np.full(size, np.nan)
+    if "returns" in columns:
+        quantity -= abs(np.nan_to_num(amounts("returns")))
     forecast = amounts("forecast")
     if "cancelled" in columns:  # No more can be cancelled than was ordered.
         quantity -= np.sign(quantity) * np.minimum(abs(np.nan_to_num(amounts("cancelled"))), abs(quantity))
@@ -141,7 +145,7 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     unit = named_unit = _unit_named(headers["period"], when.cells)
     periods = read("period", lambda cell: _period(reader, cell, headers["period"], "year" in columns))
     years = np.nan_to_num(amounts("year")).astype(np.int64) if "year" in columns else None
-    days = np.nan_to_num(amounts("day")).astype(np.int64) if "day" in columns else np.ones(size, dtype=np.int64)
+    days = np.nan_to_num(amounts("day")).astype(np.int64) if "day" in columns else np.broadcast_to(1, size)
     period, dated = _periods(
         when, periods, years, days, unit, lambda row: grid.place(header_row + row, headers["period"]), log
     )
@@ -155,7 +159,7 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
     if dated:
         timed = wanted & (period != NO_PERIOD)
         sales = timed & ~planned
-        unit = spacing_of(map(date.fromordinal, np.unique(period[sales if sales.any() else timed]).tolist()))
+        unit = spacing_of(map(date.fromordinal, distinct_values(period[sales if sales.any() else timed]).tolist()))
         if unit == "week" and WEEK_ENDING.search(headers["period"]):
             period = np.where(period == NO_PERIOD, period, np.maximum(period - 6, 1))
             log.note(
@@ -214,13 +218,17 @@ def _amount(reader: CellReader, name: str, cell: Any) -> float | None:
 def _keys(items: FactorizedColumn | None, places: FactorizedColumn | None, size: int) -> tuple[list[Key], Ints]:
     """Return the distinct pairs of item and location, and each row's index among them."""
     item, place = (each or FactorizedColumn(np.zeros(size, dtype=np.int32), [""]) for each in (items, places))
-    pairs = item.codes.astype(np.int64) * len(place.cells) + place.codes
+    key: Any
     if len(place.cells) == 1:
-        distinct, key = np.arange(len(item.cells)), pairs
+        distinct, key = np.arange(len(item.cells)), item.codes
     else:
-        distinct, key = np.unique(pairs, return_inverse=True)
+        import pandas as pd  # It needs less time and memory for this than NumPy, which would sort the rows.
+
+        key, distinct = pd.factorize(item.codes.astype(np.int64) * len(place.cells) + place.codes, sort=True)
     found = (divmod(pair, len(place.cells)) for pair in distinct.tolist())
-    return [(item.cells[one] or "", place.cells[other] or "") for one, other in found] or [("", "")], key
+    return [(item.cells[one] or "", place.cells[other] or "") for one, other in found] or [("", "")], key.astype(
+        np.int32, copy=False
+    )
 
 
 def _unit_named(header: str, cells: Sequence[Any]) -> str | None:

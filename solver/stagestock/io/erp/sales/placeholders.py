@@ -9,6 +9,7 @@ import numpy as np
 from stagestock.io.erp.build.catalogue import Fact
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.order_lines import NO_PERIOD, OrderLines
+from stagestock.io.formats.columns import distinct_values
 
 NINES = (9_999, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)
 WATCHED = ("demand_mean", "demand_std", "min_order", "lot_size", "current_reorder_point")
@@ -35,7 +36,7 @@ def check_order_lines(lines: OrderLines, log: Log) -> None:
     for row in np.flatnonzero(lines.wanted & np.isin(lines.quantity, NINES))[:1].tolist():
         if lines.quantity[row] > 20 * np.nanmedian(abs(lines.quantity[lines.wanted])):
             log.warn(_placeholder_warning(lines.grid.place(lines.header_row + 1 + row), f"{lines.quantity[row]:.0f}"))
-    days = np.unique(lines.period[lines.wanted & (lines.period != NO_PERIOD)])
+    days = distinct_values(lines.period[lines.wanted & (lines.period != NO_PERIOD)])
     if not lines.dated or len(days) < 10:
         return
     for lone, nearest, first, last in ((days[0], days[1], days[1], days[-1]), (days[-1], days[-2], days[0], days[-2])):

@@ -2,15 +2,18 @@
 
 import calendar
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
+import numpy as np
+
 from stagestock.io.erp.sheet import Sheet
+from stagestock.io.formats.columns import coded_cells
 from stagestock.io.formats.dates import readings
-from stagestock.io.formats.grid import Grid, as_text, is_blank
+from stagestock.io.formats.grid import CodedCells, Grid, as_text, is_blank
 
 FEWEST_PERIODS = 3
 FEWEST_BARE_NUMBERS = 6
@@ -78,13 +81,17 @@ def period_columns(header: Sequence[Any]) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class LongGrid(Grid):
-    """A reshaped grid whose messages still point at the cells of the original file."""
+    """A reshaped grid, held in columns, whose messages still point at the cells of the original file."""
 
-    origins: list[tuple[int, str]] = field(default_factory=list)
-    """The original row and header of each row's figure."""
+    row_numbers: Sequence[int] = ()
+    """The original rows. Each gave one row here for each of `headers`."""
+    headers: Sequence[str] = ()
 
     def place(self, row: int | None = None, header: str | None = None) -> str:
-        return super().place(*self.origins[row - 1]) if row else self.source
+        if not row:
+            return self.source
+        original, across = divmod(row - 1, len(self.headers))
+        return super().place(self.row_numbers[original], self.headers[across])
 
 
 def _period_cells(header: Sequence[Any], positions: Sequence[int]) -> list[Any]:
@@ -111,22 +118,39 @@ def to_long_format(sheet: Sheet) -> tuple[Grid, dict[str, list[int]]]:
     meanings = ("stage", "item", "location", "status", "year")
     kept = sheet.positions(*meanings) if sheet.periods else sheet.positions(*meanings, "period")
     added = [turned, "quantity"]
-    marks: list[list[str]] = [[] for _ in across]
-    if sheet.periods and any(_is_forecast(header[position]) for position in across):
+    marks = ["forecast" if _is_forecast(header[position]) else "actual" for position in across]
+    if sheet.periods and "forecast" in marks:
         added.append("status")
-        marks = [["forecast" if _is_forecast(header[position]) else "actual"] for position in across]
-    rows: list[list[Any]] = [[*(header[position] for position in kept), *added]]
-    origins: list[tuple[int, str]] = []
+    body = {}
     for number in range(sheet.header_row + 1, len(grid.rows)):
-        row = [*grid.rows[number], *[None] * (len(header) - len(grid.rows[number]))]
+        row = grid.rows[number]
+        row = row if len(row) >= len(header) else [*row, *[None] * (len(header) - len(row))]
         if row != header and not all(is_blank(row[position]) for position in across):
-            keys = [row[position] for position in kept]
-            rows += ([*keys, label, row[at], *mark] for label, at, mark in zip(labels, across, marks, strict=True))
-            origins += ((number, sheet.headers[position]) for position in across)
+            body[number] = row
+
+    def coded_column(position: int) -> Iterator[CodedCells]:
+        if position < len(kept):
+            codes, cells = coded_cells(row[kept[position]] for row in body.values())
+            yield np.repeat(codes, len(across)), cells
+        elif added[position - len(kept)] == "quantity":
+            yield coded_cells(chain.from_iterable(map(row.__getitem__, across) for row in body.values()))
+        elif body:
+            codes, cells = coded_cells(labels if position == len(kept) else marks)
+            yield np.tile(codes, len(body)), cells
+
     positions: dict[str, list[int]] = {}
     for position, meaning in enumerate([*(sheet.guesses[at].meaning for at in kept), *added]):
         positions.setdefault(meaning, []).append(position)
     if "stage" in positions:
         positions["item"] = positions.pop("stage")
-    long = LongGrid(grid.source, grid.title, rows, grid.delimiter, first_row=grid.first_row, origins=origins)
+    long = LongGrid(
+        grid.source,
+        grid.title,
+        [[*(header[position] for position in kept), *added]],
+        grid.delimiter,
+        first_row=grid.first_row,
+        coded_column=coded_column,
+        row_numbers=list(body),
+        headers=[sheet.headers[position] for position in across],
+    )
     return long, positions
