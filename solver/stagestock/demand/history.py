@@ -54,9 +54,9 @@ class History:
     """A sparse table of demand. The arrays have a row for each item and slot with a record, sorted by both."""
 
     names: list[str]
-    item: Ints
-    """A position in `names`."""
-    slot: Ints
+    item: NDArray
+    """A position in `names`. It has 32 bits, as `slot` has."""
+    slot: NDArray
     quantity: Floats
     """It is NaN in a gap, where demand is not known."""
     forecast: Floats

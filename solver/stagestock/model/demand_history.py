@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from stagestock.aliases import Flags
 from stagestock.arrays import blanks, first_positions, in_order_of_appearance
@@ -40,7 +40,7 @@ class DemandRecord:
     forecast: float | None = None
 
 
-class DemandHistory(Sequence[DemandRecord], tuple[DemandRecord, ...]):
+class DemandHistory(tuple[DemandRecord, ...]):
     """Read-only columns with an entry for each `DemandRecord`. A record is made only when it is asked for.
 
     It derives from tuple so that programs, and `dataclasses.asdict`, may treat it as one. The tuple's own storage stays
@@ -75,7 +75,7 @@ class DemandHistory(Sequence[DemandRecord], tuple[DemandRecord, ...]):
         renumbered = np.zeros(len(names), dtype=np.int32)
         renumbered[used] = [number.setdefault(names[at], len(number)) for at in used.tolist()]
         if period.dtype != object:
-            fits = -(2**31) <= period.min(initial=0) and period.max(initial=0) < 2**31
+            fits = period.min(initial=0) >= -(2**31) and period.max(initial=0) < 2**31
             period = period.astype(np.int32 if fits else object, copy=False)
         if forecast is None or _is_blank(forecast).all():
             forecast = blanks(len(stage))
@@ -114,7 +114,7 @@ class DemandHistory(Sequence[DemandRecord], tuple[DemandRecord, ...]):
         """A fingerprint of the content."""
         digest = hashlib.sha256(ascii((self.names, len(self))).encode())
         for column in self._filled_columns():
-            digest.update(ascii(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column))
+            digest.update(ascii(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).data)
         return digest.digest()
 
     def values(self, field: str, rows: slice = slice(None)) -> list[Any]:
@@ -122,9 +122,11 @@ class DemandHistory(Sequence[DemandRecord], tuple[DemandRecord, ...]):
         column = getattr(self, field)[rows]
         if field == "stage":
             return list(map(self.names.__getitem__, column.tolist()))
-        return (np.where(np.isnan(column), None, column) if column.dtype.kind == "f" else column).tolist()  # type: ignore[call-overload]
+        cells = column.astype(object)
+        cells[_is_blank(column)] = None
+        return cells.tolist()
 
-    def take(self, rows: slice | ArrayLike) -> "DemandHistory":
+    def take(self, rows: slice | NDArray) -> "DemandHistory":
         """Return the history with only these rows, which are given as any NumPy index."""
         return self.from_columns(self.names, *(column[rows] for column in self._filled_columns()))
 
@@ -196,6 +198,8 @@ class DemandHistory(Sequence[DemandRecord], tuple[DemandRecord, ...]):
         return self.take(np.tile(np.arange(len(self)), max(times, 0)))
 
     __rmul__ = __mul__
+    # A tuple's own versions of these would search its empty storage.
+    __contains__, count, index = Sequence.__contains__, Sequence.count, Sequence.index  # type: ignore[assignment]
 
     def __repr__(self) -> str:
         return repr(tuple(self)) if len(self) <= RECORDS_AT_ONCE else f"<a demand history of {len(self):,} rows>"

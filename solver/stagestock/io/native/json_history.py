@@ -24,7 +24,7 @@ def history_json(history: DemandHistory) -> str:
         if name == "forecast" and not history.has_forecasts:
             continue
         if len(history) > MOST_LISTED_ROWS:
-            packed = zlib.compress(np.ascontiguousarray(getattr(history, name), kind), level=1)
+            packed = zlib.compress(np.ascontiguousarray(getattr(history, name), kind).data, level=1)
             columns[name] = base64.b64encode(packed).decode()
         else:
             cells = history.stage.tolist() if name == "stage" else history.values(name)

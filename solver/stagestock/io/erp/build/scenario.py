@@ -35,8 +35,8 @@ from stagestock.io.native.roles import READABLE_TABLES
 from stagestock.io.native.settings_reader import ParsedSettings
 from stagestock.model.checks.network import SUGGESTIONS, unknown_name
 from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
-from stagestock.model.network import network_of
 from stagestock.model.demand_history import DemandHistory
+from stagestock.model.network import network_of
 from stagestock.model.scenario import Arc, Scenario, Settings
 from stagestock.stock.values import accumulated_value
 

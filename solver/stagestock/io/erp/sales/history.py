@@ -93,7 +93,7 @@ def read_history(
         check_order_lines(lines, log)
         names = [stage_of(key) for key in lines.keys]
         numbers = [-1 if name is None else number.setdefault(name, len(number)) for name in names]
-        stage = np.array(numbers, dtype=np.int32)[lines.key]
+        stage: Any = np.array(numbers, dtype=np.int32)[lines.key]
         lines.report_faults(lines.wanted & (stage >= 0), log)
         _report_unknown(lines, stage, log)
         stages.append(stage)
