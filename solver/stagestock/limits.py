@@ -8,6 +8,8 @@ EXPORT_ROWS = 1_000_000
 """The most rows in a company's table of items, suppliers or links, much of which may lead to no demand."""
 HISTORY_ROWS = 26_000_000
 """The most rows in a demand history, which has one for each end item and period with demand."""
+REPLAY_ROWS = 40_000_000
+"""The most rows of history in all the plans of a replay together, since each plan keeps its own."""
 ORDER_LINES = 26_000_000
 PERIODS = 2_000
 """The longest time in periods, both for one stage and for the cumulative lead time."""

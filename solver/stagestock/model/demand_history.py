@@ -114,7 +114,9 @@ class DemandHistory(tuple[DemandRecord, ...]):
         """A fingerprint of the content."""
         digest = hashlib.sha256(ascii((self.names, len(self))).encode())
         for column in self._filled_columns():
-            digest.update(ascii(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).data)
+            digest.update(
+                ascii(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).data
+            )
         return digest.digest()
 
     def values(self, field: str, rows: slice = slice(None)) -> list[Any]:

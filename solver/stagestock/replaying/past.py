@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock import limits
 from stagestock.caching import cached_on_first_argument
 from stagestock.days import why_not_in_days
 from stagestock.demand.fitting import FACTORS
@@ -74,6 +75,9 @@ def span_of(scenario: Scenario, periods: int | None, every: int | None) -> Span:
     if len(planned_at := list(range(first, history.slots, apart))) > MOST_PLANS:
         message = f"That would take {len(planned_at):,} plans, and the limit is {MOST_PLANS}."
         raise refusal(message, "Plan less often, or replay fewer periods.", code=FaultCode.TOO_LARGE)
+    if len(planned_at) * (rows := len(scenario.demand_history)) > limits.REPLAY_ROWS:
+        message = f"{len(planned_at)} plans on {rows:,} rows of history are past the limit of {limits.REPLAY_ROWS:,}."
+        raise refusal(message, "Plan less often, or replay one product family at a time.", code=FaultCode.TOO_LARGE)
     return Span(planned_at, first + lead_in * entries, history.slots)
 
 

@@ -33,7 +33,7 @@ SCENARIO = Scenario([Stage(name, 2, cost_added=1) for name in "AB"], demand_hist
         lambda rows: rows,
         lambda rows: (rows[0], rows[-2], rows[np.int64(1)]),
         lambda rows: (rows[1:], rows[::-2], rows[:0], bool(rows[:0]), list(reversed(rows))),
-        lambda rows: (rows + ROWS[:2], ROWS[3:] + rows, rows + rows, rows * 2),  # noqa: RUF005
+        lambda rows: (rows + ROWS[:2], ROWS[3:] + rows, rows + rows, rows * 2),
         lambda rows: (ROWS[1] in rows, rows.index(ROWS[3]), rows.count(ROWS[0])),
         lambda rows: (rows != ROWS, rows[1:] != rows[:-1], rows == list(ROWS), isinstance(rows, tuple)),
         lambda rows: (pickle.loads(pickle.dumps(rows)), copy.deepcopy(rows), np.array(rows).tolist()),
@@ -112,3 +112,10 @@ def test_sales_are_read_by_column_without_a_record(tmp_path, monkeypatch, source
         scenario = stagestock.load(tmp_path) if source == "parquet" else stagestock.from_frames(items, history=sales)
         assert stagestock.solve(scenario).dated
     assert {(row.stage, row.period): row.quantity for row in scenario.demand_history} == sold
+
+
+def test_a_replay_of_too_much_history_is_refused(monkeypatch):
+    monkeypatch.setattr("stagestock.limits.REPLAY_ROWS", 500)
+    history = [DemandRecord(name, week, 5 + week % 3) for name in "AB" for week in range(1, 105)]
+    with pytest.raises(InputError, match="208 rows of history are past the limit of 500"):
+        stagestock.replay(replace(SCENARIO, demand_history=history).with_settings(period="week"))
