@@ -24,15 +24,11 @@ class WatchedArc(Arc):
     pass
 
 
-class WatchedRecord(DemandRecord):
-    pass
-
-
 def pairs(count=400):
     stages = [WatchedStage(f"part {k}", 5, cost_added=1, group="parts") for k in range(count)]
     stages += [WatchedStage(f"shop {k}", 2, cost_added=1) for k in range(count)]
     arcs = [WatchedArc(f"part {k}", f"shop {k}") for k in range(count)]
-    history = [WatchedRecord(f"shop {k}", t, 10.0 + (k + t) % 5) for k in range(count) for t in range(14)]
+    history = [DemandRecord(f"shop {k}", t, 10.0 + (k + t) % 5) for k in range(count) for t in range(14)]
     return Scenario(stages, arcs, demand_history=history)
 
 
@@ -54,7 +50,8 @@ def test_a_dropped_scenario_is_freed(batch, monkeypatch, tmp_path, no_garbage_co
     stagestock.simulate(scenario, stagestock.Trial(periods=5, replications=2))
     stagestock.save(scenario, tmp_path / "a.json")
     labels_of(network_of(scenario))
-    parts = scenario.stages[0], scenario.arcs[0], scenario.demand_history[0], network_of(scenario), history_of(scenario)
+    parts = scenario.stages[0], scenario.arcs[0], network_of(scenario), history_of(scenario)
+    parts += (scenario.history_columns.stage,)
     watched = list(map(weakref.ref, parts))
     del scenario, parts
     assert [reference() for reference in watched] == [None] * len(watched)
