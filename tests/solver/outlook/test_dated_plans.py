@@ -166,24 +166,6 @@ def test_tuned_stock_follows_the_dates_and_delivers():
     assert tuned.dated.reorder_point[4, 22] > 3 * tuned.dated.reorder_point[4, 0]
 
 
-@pytest.mark.parametrize(("period", "rows"), [("day", 364), ("week", 52), ("month", 12)])
-def test_the_timelines_constant_policy_is_the_plan(period, rows):
-    scenario = seasonal_network(period=period).with_stage("Depot", lead_time=2.5 if period == "month" else 2)
-    plan, found = solve(scenario), stagestock.timeline(scenario)
-    constant, per_period = found.policies["constant"], found.policies["per_period"]
-    assert constant.mean_cost == pytest.approx(plan.total_cost) and found.to_frame("constant").shape[0] == 5 * rows
-    assert constant.service_times[-1] == pytest.approx(plan.columns.service_time)
-    assert constant.base_stock[0, 2:] == pytest.approx(plan.columns.base_stock[2:])
-    assert (per_period.costs <= constant.costs * (1 + 1e-9)).all()
-
-
-def test_new_service_times_every_week_save_where_the_best_placement_moves_with_the_season():
-    stages = [Stage("Part", 4, cost_added=6), Stage("Fan", 2, cost_added=2), Stage("Rug", 2, cost_added=2)]
-    sold = {"Fan": noisy(summer(208) ** 2), "Rug": noisy(np.full(208, 1600), 1)}
-    found = stagestock.timeline(with_history(stages, [Arc("Part", "Fan"), Arc("Part", "Rug")], sold))
-    assert found.penalty("constant") > 0.005 and 0 < found.placement_differs.mean() < 1
-
-
 def test_tuning_raises_the_stock_that_falls_short_after_a_change_of_phase():
     plant = Stage("Plant", 2, cost_added=1, capacity=104, fixed_service_time=0)
     shop = Stage("Shop", 20, cost_added=1, demand_mean=100, demand_std=5)

@@ -90,7 +90,8 @@ def penalties_by_holding_cost(
 ) -> Iterator[Penalties]:
     """Yield ever more complete penalty curves over one stage's holding cost. The values must ascend from above 0."""
     varied = [scenario.with_stage(stage, holding_cost=value) for value in values]
-    if _has_stock_limits(scenario):  # The cost of breaking a limit is not linear in the holding cost.
+    # The cost of breaking a limit is not linear in the holding cost, and the short cut reads each phase's own plan.
+    if _has_stock_limits(scenario) or not scenario.phases:
         return _one_by_one(varied, time_limit, progress)
     require_valid(varied[-1])
     return _HoldingCostCurve(list(map(as_planned, varied)), stage, time_limit).penalties(progress)

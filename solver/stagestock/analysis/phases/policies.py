@@ -1,22 +1,21 @@
-"""The results of a timeline: three policies for moving through the phases, and what each costs in every period."""
+"""The results of a timeline: three policies for following changes in demand, and what each costs in every period."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from stagestock.aliases import Flags, Floats, Times
+from stagestock.aliases import Flags, Floats, Ints, Times
 from stagestock.days import as_planned, steps_per_period
 from stagestock.errors import quoted, refusal
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.network import network_of
-from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Scenario
 from stagestock.planning.pricing import stage_plans
-from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.values import holding_costs, unit_values
 
 PER_PHASE, CONSTANT, PER_PERIOD = "per_phase", "constant", "per_period"
@@ -30,9 +29,30 @@ def extra_share(cost: float, least: float) -> float:
     return max(float(cost / least - 1), 0.0)
 
 
+class Periods(NamedTuple):
+    """How a calendar's dates fall into the periods of the scenario."""
+
+    rows: Ints
+    """[period, part]: the row of the date that holds in each equal part of the period."""
+    shown: Ints
+    """For each period, the row of the date whose stock stands for it."""
+    steps: int
+    """How many of the periods in which the scenario is planned make one of its own."""
+
+    @classmethod
+    def spanning(cls, dates: int, periods: int, steps: int, at_end: bool) -> "Periods":
+        """Spread the dates evenly over the periods. Each shows the stock of its first date, or of that `at_end`."""
+        rows = np.repeat(np.arange(dates), periods // math.gcd(dates, periods)).reshape(periods, -1)
+        return cls(rows, rows[:, -1 if at_end else 0], steps)
+
+    @property
+    def are_the_dates(self) -> bool:
+        return self.steps == 1 and len(self.rows) == self.rows[-1, -1] + 1
+
+
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """One way of setting service times through the phases, with the stock and cost that follow.
+    """One way of setting service times through the phases or the outlook's year, with the stock and cost that follow.
 
     Two-dimensional arrays have a row for each period from 1 on, and a column for each stage in the scenario's order.
 
@@ -50,6 +70,8 @@ class Policy:
         Whether every search behind the policy ended with a proof.
     write_off : float
         The money lost on the safety stock left at the end. The last period's cost includes it, as a yearly rate.
+    demand_mean : numpy.ndarray
+        The mean demand by period and stage.
     """
 
     service_times: Times
@@ -60,29 +82,31 @@ class Policy:
     costs: Floats
     optimal: bool
     write_off: float = 0.0
+    demand_mean: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)
 
     @property
     def mean_cost(self) -> float:
         """The yearly holding cost, averaged over all periods."""
         return float(self.costs.mean())
 
-    def by_period(self, days: int) -> "Policy":
-        """Return a daily policy by periods of so many days: the stock on each period's last day, and its mean cost."""
-        last_days = slice(days - 1, None, days)
+    def by_period(self, periods: Periods) -> "Policy":
+        """Return a policy by date as one by period, with the stock of one of its dates and the mean cost of all."""
+        rows, shown, steps = periods
         return replace(
             self,
-            service_times=scaled_times(self.service_times[last_days], 1 / days),
-            net_replenishment_times=scaled_times(self.net_replenishment_times[last_days], 1 / days),
-            safety_stock=self.safety_stock[last_days],
-            base_stock=self.base_stock[last_days],
-            negative_order=np.logical_or.reduceat(self.negative_order, np.arange(0, len(self.costs), days)),
-            costs=self.costs.reshape(-1, days).mean(axis=1),
+            service_times=scaled_times(self.service_times[shown], 1 / steps),
+            net_replenishment_times=scaled_times(self.net_replenishment_times[shown], 1 / steps),
+            safety_stock=self.safety_stock[shown],
+            base_stock=self.base_stock[shown],
+            negative_order=np.logical_or.reduce(self.negative_order[rows], axis=1),
+            costs=self.costs[rows].mean(axis=1),
+            demand_mean=self.demand_mean[shown] * steps,
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The policies for moving through a scenario's phases, as returned by `timeline`.
+    """The policies for moving through a scenario's phases or its outlook's year, as returned by `timeline`.
 
     Attributes
     ----------
@@ -90,13 +114,15 @@ class Timeline:
         ``per_phase`` uses each phase's own optimum, and ``constant`` the best fixed service times. ``per_period`` finds
         a new optimum in every period, which is the least that any policy can cost. A preview lacks it.
     in_transition : numpy.ndarray
-        For each period, whether some stock may still cover demand from an earlier phase.
+        For each period, whether some stock may still cover demand from an earlier phase. It is true on the outlook.
     notices : tuple of str
         Assumptions and warnings.
     stages : tuple of str
         The stage in each column of the policies' arrays.
     phases : tuple of str
-        The phase of each period.
+        The phase of each period. It is empty on the outlook.
+    dates : tuple of date
+        The first day of each period, on the outlook of a history that has dates. Otherwise it is empty.
     """
 
     policies: Mapping[str, Policy]
@@ -104,14 +130,18 @@ class Timeline:
     notices: tuple[str, ...]
     stages: tuple[str, ...] = field(default=(), repr=False)
     phases: tuple[str, ...] = field(default=(), repr=False)
+    dates: tuple[date, ...] = field(default=(), repr=False)
 
-    def by_period(self, days: int) -> "Timeline":
-        """Return a daily timeline by periods of so many days."""
-        if days == 1:
+    def by_period(self, periods: Periods) -> "Timeline":
+        """Return a timeline by the calendar's dates as one by the scenario's periods."""
+        if periods.are_the_dates:
             return self
-        policies = {name: policy.by_period(days) for name, policy in self.policies.items()}
-        in_transition = np.logical_or.reduce(self.in_transition.reshape(-1, days), axis=1)
-        return replace(self, policies=policies, in_transition=in_transition, phases=self.phases[::days])
+        return replace(
+            self,
+            policies={name: policy.by_period(periods) for name, policy in self.policies.items()},
+            in_transition=np.logical_or.reduce(self.in_transition[periods.rows], axis=1),
+            phases=self.phases and tuple(self.phases[row] for row in periods.shown.tolist()),
+        )
 
     def penalty(self, policy: str, transitions_only: bool = False) -> float:
         """Return the share by which a policy costs more than `per_period`, over all periods or those in transition."""
@@ -156,14 +186,13 @@ def plan_at(scenario: Scenario, policy: Policy, period: int) -> Plan:
     planned = as_planned(scenario)
     steps, network = steps_per_period(scenario, planned), network_of(planned)
     row, rate = period - 1, scenario.settings.holding_rate
-    phase = int(np.searchsorted(np.cumsum(phase_lengths(scenario)), period))
     columns = stage_plans(
         network,
         service=scaled_times(policy.service_times[row, network.row], steps),
         tau=scaled_times(policy.net_replenishment_times[row, network.row], steps),
         safety_stock=policy.safety_stock[row, network.row],
         base_stock=policy.base_stock[row, network.row],
-        demand_mean=phase_demands(planned)[phase].mean,
+        demand_mean=policy.demand_mean[row, network.row] / steps,
         unit_value=unit_values(network, rate),
         holding_cost=holding_costs(network, rate),
     )

@@ -1,7 +1,6 @@
 """A stock model whose demand changes by date. Its stock and costs are means over the year's planning dates."""
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -86,7 +85,6 @@ class DatedStockModel(StockModel):
 
     def __init__(self, demand: Demand, settings: Settings, outlook: OutlookInUse) -> None:
         self.outlook, self.items = outlook, item_demand(demand, outlook)
-        self._dates = EVERY_DATE
         self.windows = stage_windows(demand, outlook, self.items)
         super().__init__(replace(demand, item_z=with_raised_z(demand, outlook)), settings, None)
 
@@ -113,24 +111,17 @@ class DatedStockModel(StockModel):
 
         return level
 
-    def on_one_date(self, date: int) -> "DatedStockModel":
-        """Return a model whose stock and costs are those of one planning date, counted from 0."""
-        model = copy(self)
-        model._dates = EVERY_DATE[date : date + 1]
-        return model
-
     def above_mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
         """Return the reorder point less the mean demand of its window, where each S carries its date."""
         return super().above_mean(stage, dated_service, tau)
 
     def highest_base_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         dated = np.repeat(stage, DATES), (service[:, None] + EVERY_DATE).ravel(), np.repeat(tau, DATES)
-        return self.base_stock_on_dates(*dated).reshape(-1, DATES).max(axis=1)
+        return (self.mean_on_dates(*dated) + self.above_mean_on_dates(*dated)).reshape(-1, DATES).max(axis=1)
 
-    def base_stock_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
-        """Return the reorder point that covers each window, where each S carries its date."""
-        mean = self.demand.mean[stage] * self.level(stage, dated_service, tau) * tau
-        return mean + self.above_mean_on_dates(stage, dated_service, tau)
+    def mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
+        """Return the mean demand of each window, where each S carries its date."""
+        return self.demand.mean[stage] * self.level(stage, dated_service, tau) * tau
 
     def above_mean_by_date(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return [position, date]: the reorder point less the mean demand of its window."""
@@ -139,24 +130,27 @@ class DatedStockModel(StockModel):
     def above_mean(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         return self._over_dates(lambda by_date: by_date.mean(axis=1), stage, service, tau)
 
-    def safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
-        return self._over_dates(lambda by_date: np.maximum(by_date, 0).mean(axis=1), stage, service, tau)
+    def safety_stock(self, stage: Ints, service: Ints, tau: Ints, dates: Ints = EVERY_DATE) -> Floats:
+        """Return the mean safety stock over the `dates`, which are some or all of `EVERY_DATE`."""
+        return self._over_dates(lambda by_date: np.maximum(by_date, 0).mean(axis=1), stage, service, tau, dates)
 
     def highest_safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         return self._over_dates(lambda by_date: by_date.max(axis=1, initial=0), stage, service, tau)
 
-    def _over_dates(self, reduce: Callable[[Floats], Floats], stage: Ints, service: Ints, tau: Ints) -> Floats:
-        """Find the stock on every date for a few positions at a time, and join what `reduce` makes of each table."""
+    def _over_dates(
+        self, reduce: Callable[[Floats], Floats], stage: Ints, service: Ints, tau: Ints, dates: Ints = EVERY_DATE
+    ) -> Floats:
+        """Find the stock on each date for a few positions at a time, and join what `reduce` makes of each table."""
         # A cost table repeats τ = 0 for every SI that is too short to matter, so each run of equal cells is done once.
         is_new = np.ones(len(stage), dtype=np.bool_)
         is_new[1:] = np.diff(stage) | np.diff(service) | np.diff(tau)
-        stage, service, tau, dates = stage[is_new], service[is_new], tau[is_new], len(self._dates)
-        at_once = 2 * CHUNK // dates
+        stage, service, tau, count = stage[is_new], service[is_new], tau[is_new], len(dates)
+        at_once = 2 * CHUNK // count
 
         def of_some(first: int) -> Floats:
             some = slice(first, first + at_once)
-            dated = np.repeat(stage[some], dates), (service[some, None] + self._dates).ravel()
-            return reduce(self.above_mean_on_dates(*dated, np.repeat(tau[some], dates)).reshape(-1, dates))
+            dated = np.repeat(stage[some], count), (service[some, None] + dates).ravel()
+            return reduce(self.above_mean_on_dates(*dated, np.repeat(tau[some], count)).reshape(-1, count))
 
         parts = list(ahead_if_slow(of_some, range(0, max(len(stage), 1), at_once)))
         return np.concatenate(parts)[np.cumsum(is_new) - 1]

@@ -56,8 +56,8 @@ class SharedLines(NamedTuple):
     """For each compact line, the first of the `lines` that share it."""
 
 
-class Calendar:
-    """Stock and costs by period, blended from a stock model for each phase.
+class PhaseCalendar:
+    """A `Calendar` whose dates are the periods, and whose stock is blended from a stock model for each phase.
 
     With `launch`, there is no demand before period 1. Otherwise the first phase was already running.
     """
@@ -65,21 +65,22 @@ class Calendar:
     def __init__(self, models: Sequence[StockModel], ranges: Ranges, lengths: Sequence[int], launch: bool) -> None:
         self.ends: Ints = np.cumsum([0, *lengths])
         self.horizon = int(self.ends[-1])
+        self.periods: float = self.horizon
+        self._first_era = 0 if launch else 1
         self._compact = compact = Layout(ranges, np.max([model.steady_from for model in models], axis=0))
         self.layout = Layout(ranges, ranges.service_high)
-        """The layout of what `costs` and `total_costs` return."""
         self._line_starts = compact.line_starts(self.layout)
         self._network = models[0].network
         require_room(3.0 * (len(models) + 1) * compact.size)
         above, safety = np.zeros((2, len(models) + 1, compact.size))
-        self.reach = max(self.layout.longest_window, 1)
+        self._reach = max(self.layout.longest_window, 1)
         """The most periods, the present one included, that any stock depends on."""
         for era, model in enumerate(models, 1):
             for where, stage, service, tau in compact.cells():
                 above[era, where] = model.above_mean(stage, service, np.maximum(tau, model.least_tau[stage]))
                 safety[era, where] = model.safety_stock_from(stage, above[era, where])
                 if (idle := (tau <= 0) & (above[era, where] > 0)).any():
-                    self.reach = max(self.reach, int(service[idle].max()) + 1)
+                    self._reach = max(self._reach, int(service[idle].max()) + 1)
         running = 0.0 if launch else 1.0
         above[0], safety[0] = running * above[1], running * safety[1]
         beta = float(models[0].demand.beta)
@@ -87,13 +88,15 @@ class Calendar:
         scale = np.maximum(safety.max(axis=0), 1e-300)
         self._powers = Powers(scale, (safety / scale) ** (1 / beta))
         self._era_by_period = np.searchsorted(self.ends, np.arange(self.horizon + 1))
-        self.mean = np.array([running * models[0].demand.mean, *(model.demand.mean for model in models)])
+        self._mean = np.array([running * models[0].demand.mean, *(model.demand.mean for model in models)])
         """Mean demand per period, as [era, stage]."""
         self._least_tau = np.array([models[0].least_tau, *(model.least_tau for model in models)])
 
-    def era(self, periods: Ints) -> Ints:
-        """Return the era of each period."""
-        return self._era_by_period.take(periods, mode="clip")
+    def era(self, dates: Ints) -> Ints:
+        return self._era_by_period.take(dates, mode="clip")
+
+    def oldest_era(self, dates: Ints) -> Ints:
+        return np.maximum(self.era(dates - self._reach + 1), self._first_era)
 
     def _blended(self, eras: StockByEra, periods: Ints, inbound: Ints, service: Ints) -> tuple[Ints, Floats]:
         """Return τ and the blended stock, both as [period, stage]."""
@@ -105,40 +108,39 @@ class Calendar:
         _blend_each(eras, position.ravel(), last.ravel(), tau.ravel(), stock.reshape(-1))
         return tau, stock
 
-    def safety_stock(self, periods: Ints, inbound: Ints, service: Ints) -> Floats:
-        """Return the safety stock as [period, stage]. SI and S have a row for each of the periods."""
-        return self._blended(self._safety, periods, inbound, service)[1]
+    def safety_stock(self, dates: Ints, inbound: Ints, service: Ints) -> Floats:
+        return self._blended(self._safety, dates, inbound, service)[1]
 
-    def stock(self, periods: Ints, inbound: Ints, service: Ints) -> tuple[Ints, Floats, Floats]:
-        """Return τ, safety stock and base stock, each as [period, stage]."""
-        last = periods[:, None] - service
-        tau, above = self._blended(self._above, periods, inbound, service)
-        mean = self.demand_until(last) - self.demand_until(last - np.maximum(tau, 0))
-        base = above + mean + np.minimum(tau, 0) * self.mean.take(self._cell(last))
-        return tau, self.safety_stock(periods, inbound, service), base
+    def stock(self, dates: Ints, inbound: Ints, service: Ints) -> tuple[Ints, Floats, Floats]:
+        last = dates[:, None] - service
+        tau, above = self._blended(self._above, dates, inbound, service)
+        mean = self._demand_until(last) - self._demand_until(last - np.maximum(tau, 0))
+        base = above + mean + np.minimum(tau, 0) * self._mean.take(self._cell(last))
+        return tau, self.safety_stock(dates, inbound, service), base
 
-    def demand_until(self, periods: Ints) -> Floats:
+    def mean_demand(self, dates: Ints) -> Floats:
+        return self._mean[self.era(dates)]
+
+    def demand_covered(self, dates: Ints, inbound: Ints, service: Ints) -> Floats:
+        return self._demand_until(dates[:, None] - service)
+
+    def _demand_until(self, periods: Ints) -> Floats:
         """Return mean demand from period 1 up to a period given for each stage. It is negative before period 0."""
         at = self._cell(periods)
-        by_end = np.cumsum(self.mean * np.diff(self.ends, prepend=0)[:, None], axis=0)
-        return (by_end - self.ends[:, None] * self.mean).take(at) + periods * self.mean.take(at)
+        by_end = np.cumsum(self._mean * np.diff(self.ends, prepend=0)[:, None], axis=0)
+        return (by_end - self.ends[:, None] * self._mean).take(at) + periods * self._mean.take(at)
 
     def _cell(self, periods: Ints) -> Ints:
         """Return each stage's position, at its period, in a flattened table [era, stage]."""
         return self.era(periods) * self._network.size + np.arange(self._network.size)
 
-    def costs(self, rate: Floats, period: int, before: Floats | None = None) -> Floats:
-        """Return the cost of every pair of service times at one period. `rate` is each stage's cost for a unit.
-
-        It is quicker if given the costs of the period `before`, at the same rates.
-        """
+    def costs(self, rate: Floats, date: int, before: Floats | None = None) -> Floats:
         costs = np.empty(self.layout.size)
         before = np.empty(0) if before is None else before
-        _fill(self._safety, self._powers, self.layout.lines, self._line_starts, rate, period, before, costs)
+        _fill(self._safety, self._powers, self.layout.lines, self._line_starts, rate, date, before, costs)
         return costs
 
     def total_costs(self, rate: Floats, pulse: Callable[[], None] | None = None) -> Floats:
-        """Return the sum of `costs` over all periods. `pulse` is called now and then, and may raise."""
         costs, compact = np.zeros(self.layout.size), self._compact.lines
         sharing = np.bincount(np.searchsorted(compact.start, self._line_starts, side="right") - 1)
         layouts = SharedLines(compact, self.layout.lines, self._line_starts, offsets(sharing))
