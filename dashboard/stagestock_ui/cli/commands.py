@@ -25,7 +25,7 @@ from stagestock_ui.present.narrative import dated_text
 from stagestock_ui.present.plan_table import has_schedule, plan_rows_by_phase
 from stagestock_ui.present.replay_table import policy_rows, replay_method, replay_verdict
 from stagestock_ui.present.simulation_table import service_rows, verdict
-from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows
+from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, distinct_policies
 from stagestock_ui.present.words import Words, percent
 
 
@@ -137,12 +137,12 @@ def solve(
 
 @_scenario_command
 def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Output = None, json: Json = False) -> None:
-    """Print the cost, period by period, of three ways to move through the phases."""
+    """Print the cost, period by period, of the ways to move through the phases or the outlook's year."""
     result = stagestock.timeline(scenario, time_limit=time_limit)
     money = Words(scenario).money
     lines = [
         f"{POLICY_NAMES[name]}: {money(policy.mean_cost)} a year ({percent(result.penalty(name), True)})"
-        for name, policy in result.policies.items()
+        for name, policy in distinct_policies(result).items()
     ]
     emit(result.to_dict(), cost_rows(scenario, result), "\n".join(lines), output, json)
 

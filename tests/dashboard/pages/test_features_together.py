@@ -67,8 +67,8 @@ def test_a_group_with_underscores_in_its_name_has_its_chart(monkeypatch: pytest.
 def test_stages_whose_names_shorten_alike_each_have_a_line() -> None:
     stages = [replace(stage, name=f"Distribution centre {k} for Europe") for k, stage in enumerate(FIVE.stages)]
     scenario = with_preset(with_records(FIVE, "stages", stages), "Two phases")
-    policy = stagestock.timeline(scenario).policies["constant"]
-    assert len(stage_costs(scenario, policy, {0: 1.0, 4: 1.0}, 1.0, None).data) == 3
+    result = stagestock.timeline(scenario)
+    assert len(stage_costs(scenario, result, result.policies["constant"], {0: 1.0, 4: 1.0}, 1.0).data) == 3
 
 
 def test_a_slider_moved_while_an_export_is_reviewed_counts() -> None:

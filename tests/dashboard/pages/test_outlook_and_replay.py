@@ -10,6 +10,8 @@ import pytest
 import stagestock
 from stagestock import DemandRecord, Scenario, Settings, Stage
 from stagestock_ui.pages.forecast.outlook_table import item_sets, summary_table
+from stagestock_ui.pages.life_cycle.charts import cost_over_time
+from stagestock_ui.present.timeline_table import cost_rows
 from stagestock_ui.present.words import day, percent
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.page import report_page
@@ -110,9 +112,21 @@ def test_the_table_leads_with_odd_items_and_judges_the_planners_forecast():
     assert steady["Your bias (%)"] == pytest.approx(29, abs=1) and steady["Our error (%)"] < 3
 
 
+def test_life_cycle_shows_the_outlooks_year_by_date():
+    app = on_page(SEASONAL, "life_cycle")
+    assert "Keep one set of service times" in words(app) and "Each phase" not in words(app)
+    timeline = stagestock.timeline(SEASONAL)
+    figure = cost_over_time(SEASONAL, timeline)
+    assert figure.layout.xaxis.type == "date" and figure.data[0].x[0] == "2026-08-31"
+    header, first, *_ = cost_rows(SEASONAL, timeline)
+    assert header == ["Week", "From", "Best constant service times", "A new plan every period"]
+    assert first[:3] == [1, "2026-08-31", timeline.policies["constant"].costs[0]]
+
+
 def test_phases_are_proposed_and_their_first_date_moves_them_all():
     app = on_page(SEASONAL, "life_cycle")
-    labelled(app.button, "Propose phases").click().run()
+    app.session_state["outlook_year_view"] = "Use phases"
+    labelled(app.run().button, "Propose phases").click().run()
     assert "The phases start on 31 Aug 2026, " in words(app)
     space = app.session_state["workspace"]
     proposed = space.scenario.phases

@@ -101,9 +101,10 @@ def test_every_view_gives_the_same_stock(plain):
     plan = solve(scenario)
     low, size = plan.phases[1], len(scenario.stages)
     stock = pytest.approx([stage.safety_stock for stage in low.stages], abs=1e-9)
-    policy = timeline(scenario).policies["per_phase"]
+    result = timeline(scenario)
+    policy = result.policies["per_phase"]
     assert policy.safety_stock[-1] == stock
-    assert [row[5] for row in schedule_rows(scenario, policy, range(size))[500::500]] == stock
+    assert [row[5] for row in schedule_rows(scenario, result, policy, range(size))[500::500]] == stock
     assert [row["safety_stock"] for row in plan.to_dict()["phases"][1]["stages"]] == stock
     assert low.to_frame()["safety_stock"].tolist() == stock
     assert [row[2] for row in plan_rows_by_phase(scenario, plan)[-size:]] == stock

@@ -8,7 +8,7 @@ from stagestock_ui.pages.life_cycle import phase_editor, transition
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
-from stagestock_ui.widgets.current_plan import current_plan, example_button
+from stagestock_ui.widgets.current_plan import current_plan
 from stagestock_ui.widgets.headline import headline
 
 space = workspace()
@@ -19,20 +19,16 @@ if space.scenario.phases and not plan.phases:
     text.answer("There is no plan for these phases until the fault above is fixed, here or on its own page.")
     phase_editor.multiplier_sliders(space)
     st.stop()
-if not space.scenario.phases:
-    if plan.dated:
-        text.answer("This plan follows the outlook, so its stock already changes by date. Phases would replace that.")
-    else:
-        text.answer(
-            "Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons."
-        )
+if plan.dated and not space.scenario.phases:
+    text.answer("This plan follows the outlook, so its stock already changes by date. Phases would replace that.")
     headline(result)
-    phase_editor.proposal(space)
-    phase_editor.presets(space)
-    with st.container(horizontal=True):
-        example_button(space, "two_stages")
-        example_button(space, "consumer_goods")
-    phase_editor.upload_phases(space)
+    views = {"Through the year": transition.through_the_year, "Use phases": lambda _: phase_editor.first_phases(space)}
+    show_tab("outlook_year_view", views, result)
+    st.stop()
+if not space.scenario.phases:
+    text.answer("Demand is steady in this scenario. Add phases to see how stock should follow a launch or the seasons.")
+    headline(result)
+    phase_editor.first_phases(space)
     st.stop()
 
 moved = moved_stages(plan.phases)

@@ -22,7 +22,7 @@ from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, setting_switch, slider, synced
-from stagestock_ui.widgets.current_plan import CurrentPlan
+from stagestock_ui.widgets.current_plan import CurrentPlan, example_button
 from stagestock_ui.widgets.display import long_table, table
 from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.upload import merge_upload
@@ -52,6 +52,16 @@ def proposal(space: Workspace) -> None:
                 args=(with_proposed_phases,),
             )
             text.aside("The phases then replace the outlook in the plan, until you remove them.")
+
+
+def first_phases(space: Workspace) -> None:
+    """Offer every way of giving phases to a scenario that has none."""
+    proposal(space)
+    presets(space)
+    with st.container(horizontal=True):
+        example_button(space, "two_stages")
+        example_button(space, "consumer_goods")
+    upload_phases(space)
 
 
 def phase_dates(space: Workspace) -> None:

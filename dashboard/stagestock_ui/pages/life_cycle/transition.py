@@ -2,7 +2,8 @@
 
 A transition is the time after a change of phase in which stock still covers the earlier phase's demand. A policy says
 how service times follow the phases: each phase has its own (per phase), they never change (constant), or they are
-optimised in every period (per period). A policy's penalty is its extra cost over the per-period one.
+optimised in every period (per period). A policy's penalty is its extra cost over the per-period one. The outlook's year
+has the last two policies alone, and no marked transitions.
 """
 
 import numpy as np
@@ -21,6 +22,7 @@ from stagestock.analysis.phases import (
     plan_at,
 )
 from stagestock.errors import listed, warnings_among
+from stagestock.model import PER_YEAR
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.metrics import Metric
@@ -28,11 +30,12 @@ from stagestock_ui.present.narrative import costliest
 from stagestock_ui.present.timeline_table import (
     POLICY_NAMES,
     cost_rows,
+    distinct_policies,
     marked_periods_text,
     recommendation,
     schedule_rows,
 )
-from stagestock_ui.present.words import Words, percent
+from stagestock_ui.present.words import Words, day, percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.widgets import text
@@ -57,13 +60,13 @@ def timeline_of(scenario: Scenario) -> Timeline:
             steps = Transition(scenario, 2 * LONG_SECONDS).partial_timelines(work.advance)
             return work.last_of(steps, lambda so_far: chart(charts.cost_over_time(scenario, so_far)))
 
-        return cached("timeline", scenario, compute, plans=int(sum(p.periods for p in scenario.phases)) // 4)
+        periods = sum(phase.periods for phase in scenario.phases) or PER_YEAR[scenario.settings.period]
+        return cached("timeline", scenario, compute, plans=int(periods) // 4)
 
 
 def transition(result: CurrentPlan) -> None:
     """Show what each policy costs over time, and recommend one."""
-    scenario, words = result.scenario, result.words
-    timeline = timeline_of(scenario)
+    timeline = timeline_of(result.scenario)
     view = choice(
         "Show",
         "transition_view",
@@ -77,26 +80,37 @@ def transition(result: CurrentPlan) -> None:
     if view == SIDE_BY_SIDE:
         _side_by_side(result, timeline)
         return
-    text.box("success", recommendation(scenario, timeline))
-    text.warnings([each for each in warnings_among(timeline.notices) if each not in result.plan.notices])
-    chart(charts.cost_over_time(scenario, timeline), "cost_over_time")
-    differs = timeline.placement_differs
-    where = f"in {marked_periods_text(scenario, differs)}" if differs.any() else "in no period"
-    text.aside(f"Shaded: transitions, while stock still covers the phase before. Another placement is best {where}.")
-    text.metrics(_policy_metric(timeline, name, words) for name in timeline.policies)
+    _total_costs(result, timeline, "Shaded: transitions, while stock still covers the phase before.")
     text.aside(
         "These differ from the mean at the top of the page, since stock takes time to follow a change of phase. "
         "All three assume that shortfalls are expedited. Simulate can run only the constant one without expediting."
     )
-    _network_at_period(scenario, timeline)
+    _network_at_period(result.scenario, timeline)
+
+
+def through_the_year(result: CurrentPlan) -> None:
+    """Show what the plan's constant service times cost on each date of the outlook, against new ones every week."""
+    timeline = timeline_of(result.scenario)
+    _total_costs(result, timeline, "The constant service times are the plan's.")
+    _network_at_period(result.scenario, timeline)
+
+
+def _total_costs(result: CurrentPlan, timeline: Timeline, caption: str) -> None:
+    scenario = result.scenario
+    text.box("success", recommendation(scenario, timeline))
+    text.warnings([each for each in warnings_among(timeline.notices) if each not in result.plan.notices])
+    chart(charts.cost_over_time(scenario, timeline), "cost_over_time")
+    differs = timeline.placement_differs
+    where = f"in {marked_periods_text(scenario, timeline, differs)}" if differs.any() else "in no period"
+    text.aside(f"{caption} Another placement is best {where}.")
+    text.metrics(_policy_metric(timeline, name, result.words) for name in distinct_policies(timeline))
 
 
 def _policy_metric(timeline: Timeline, name: str, words: Words) -> Metric:
     note = "The least possible, but hard to run"
     if name != PER_PERIOD:
-        note = (
-            f"{percent(timeline.penalty(name, True))} extra in transitions, {percent(timeline.penalty(name))} overall"
-        )
+        overall, in_transitions = percent(timeline.penalty(name)), percent(timeline.penalty(name, True))
+        note = f"{in_transitions} extra in transitions, {overall} overall" if timeline.phases else f"{overall} extra"
     help = "The yearly holding cost, as a mean over all periods."
     return Metric(POLICY_NAMES[name], words.money(timeline.policies[name].mean_cost), note, help)
 
@@ -118,7 +132,7 @@ def _side_by_side(result: CurrentPlan, timeline: Timeline) -> None:
     for slot, (name, policy) in zip(st.columns(2), policies.items(), strict=True):
         with slot, st.container(gap=None):
             text.sentence(f"{POLICY_NAMES[name]}: {result.words.money(policy.mean_cost)} a year")
-            chart(charts.stage_costs(scenario, policy, shown, top, timeline.in_transition), f"stage_costs_{name}")
+            chart(charts.stage_costs(scenario, timeline, policy, shown, top), f"stage_costs_{name}")
     header, *rows = cost_rows(scenario, timeline, list(shown))
     near = timeline.in_transition | np.roll(timeline.in_transition, 1) | np.roll(timeline.in_transition, -1)
     table([header, *(row for row, keep in zip(rows, near, strict=True) if keep or not near.any())], height=300)
@@ -138,7 +152,9 @@ def _network_at_period(scenario: Scenario, timeline: Timeline) -> None:
         at = view_slider(label, "period_shown", int(differs.argmax()) + 1, (1, len(differs), 1), help=help)
     best, per_phase = (timeline.policies[name].service_times[at - 1] for name in (PER_PERIOD, PER_PHASE))
     marks = {scenario.stages[j].name: {"tint": SKY} for j in np.flatnonzero(best != per_phase).tolist()}
-    legend = "▲ safety stock. Blue stages have another service time than in the phase's own plan."
+    usual = "the phase's own plan" if timeline.phases else "the plan"
+    when = f"From {day(timeline.dates[at - 1])}. " if timeline.dates else ""
+    legend = f"{when}▲ safety stock. Blue stages have another service time than in {usual}."
     network_view(scenario, plan_at(scenario, timeline.policies[PER_PERIOD], at), "period_network", marks, legend)
 
 
@@ -146,7 +162,7 @@ def schedule(result: CurrentPlan) -> None:
     """Show one stage's base stock and safety stock in every period, under the chosen policy."""
     scenario, timeline = result.scenario, timeline_of(result.scenario)
     names = [stage.name for stage in scenario.stages]
-    labels = {label: key for key, label in POLICY_NAMES.items()}
+    labels = {POLICY_NAMES[key]: key for key in distinct_policies(timeline)}
     left, right = st.columns(2)
     with left:
         name = choice("Stage", "schedule_stage", names, costliest(result.plan)[0], help="Show this stage's schedule.")
@@ -156,20 +172,20 @@ def schedule(result: CurrentPlan) -> None:
     policy, column = timeline.policies[labels[label]], names.index(name)
     for slot, base in zip(st.columns(2), (True, False), strict=True):
         with slot:
-            chart(charts.stock_over_time(scenario, policy, column, base, timeline.in_transition), f"schedule_{base}")
+            chart(charts.stock_over_time(scenario, timeline, policy, column, base), f"schedule_{base}")
     flagged = policy.negative_order
     with st.container():
         if flagged.any():
             text.box(
                 "warning",
-                f"In {marked_periods_text(scenario, flagged.sum(axis=1) > 0)}, stock is planned to fall faster than "
-                "demand uses it, which would take a negative order. Real stock will stay above the plan for a while "
-                f"at {listed([names[j] for j in np.flatnonzero(flagged.any(axis=0))], 6)}.",
+                f"In {marked_periods_text(scenario, timeline, flagged.sum(axis=1) > 0)}, stock is planned to fall "
+                "faster than demand uses it, which would take a negative order. Real stock will stay above the plan "
+                f"for a while at {listed([names[j] for j in np.flatnonzero(flagged.any(axis=0))], 6)}.",
             )
-    table(schedule_rows(scenario, policy, [column]), height=300)
+    table(schedule_rows(scenario, timeline, policy, [column]), height=300)
     downloads(
         "schedule",
-        lambda: schedule_rows(scenario, policy, range(len(names))),
+        lambda: schedule_rows(scenario, timeline, policy, range(len(names))),
         1 + policy.base_stock.size,
         "A row for each stage and period.",
         "Every stage's schedule",
