@@ -9,6 +9,7 @@ from stagestock.analysis.partners.split import Split, at_true_costs
 from stagestock.analysis.summaries import expected_service
 from stagestock.analysis.what_if.capacity import best_censoring_level
 from stagestock.analysis.what_if.comparison import from_today
+from stagestock.stock.dated.model import DatedStockModel
 from stagestock.tuning.transitions import extra_for_transitions, with_extra
 from tests.histories import noisy, seasonal_network, single_items, summer, with_history
 
@@ -209,3 +210,15 @@ def test_stock_that_is_left_over_after_a_season_is_warned_of():
         return any("left over" in warning for warning in solve(single_items({"a": noisy(mean)})).warnings)
 
     assert warned(summer(208) - 40) and not warned(np.full(208, 100))
+
+
+def test_a_stage_with_no_choice_of_service_times_is_priced_once(monkeypatch):
+    cells, find = [], DatedStockModel.above_mean_on_dates
+
+    def counted(model, stage, service, tau):
+        cells.extend(zip(stage.tolist(), service.tolist(), tau.tolist(), strict=True))
+        return find(model, stage, service, tau)
+
+    monkeypatch.setattr(DatedStockModel, "above_mean_on_dates", counted)
+    solve(single_items({"a": noisy(summer(208)), "b": noisy(summer(208), 1)}, fill_rate=0.98))
+    assert len(cells) == len(set(cells)) == 2 * 52

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,31 @@ class DatedQueue:
         return stock
 
 
+class LastPriced:
+    """Each stage's stock on every date, for the last S and τ at which it was found.
+
+    A stage with no choice of service times is asked about by the search, and again for the plan. Under a fill rate,
+    finding its stock is most of a solve.
+    """
+
+    def __init__(self, stages: int) -> None:
+        self._service, self._tau = np.full((2, stages), -1)
+        self._stock = np.empty((stages, DATES))
+        self._lock = Lock()
+
+    def stock(self, find: StageFunction, stage: Ints, service: Ints, tau: Ints) -> Floats:
+        """Return the table [position, date], and call `find` for the positions that are not remembered."""
+        with self._lock:
+            stock = self._stock[stage]
+            new = np.flatnonzero((self._service[stage] != service) | (self._tau[stage] != tau))
+        if len(new):
+            stock[new] = find(stage[new], service[new], tau[new])
+            stages, at = np.unique(stage, return_index=True)
+            with self._lock:
+                self._service[stages], self._tau[stages], self._stock[stages] = service[at], tau[at], stock[at]
+        return stock
+
+
 class DatedStockModel(StockModel):
     """The stock of every stage on each of the year's planning dates, for any constant service times."""
 
@@ -85,6 +111,7 @@ class DatedStockModel(StockModel):
 
     def __init__(self, demand: Demand, settings: Settings, outlook: OutlookInUse) -> None:
         self.outlook, self.items = outlook, item_demand(demand, outlook)
+        self._last_priced = LastPriced(demand.network.size)
         self.windows = stage_windows(demand, outlook, self.items)
         super().__init__(replace(demand, item_z=with_raised_z(demand, outlook)), settings, None)
 
@@ -147,10 +174,13 @@ class DatedStockModel(StockModel):
         stage, service, tau, count = stage[is_new], service[is_new], tau[is_new], len(dates)
         at_once = 2 * CHUNK // count
 
+        def find(stage: Ints, service: Ints, tau: Ints) -> Floats:
+            dated = np.repeat(stage, count), (service[:, None] + dates).ravel(), np.repeat(tau, count)
+            return self.above_mean_on_dates(*dated).reshape(-1, count)
+
         def of_some(first: int) -> Floats:
-            some = slice(first, first + at_once)
-            dated = np.repeat(stage[some], count), (service[some, None] + dates).ravel()
-            return reduce(self.above_mean_on_dates(*dated, np.repeat(tau[some], count)).reshape(-1, count))
+            cells = (each[first : first + at_once] for each in (stage, service, tau))
+            return reduce(self._last_priced.stock(find, *cells) if count == DATES else find(*cells))
 
         parts = list(ahead_if_slow(of_some, range(0, max(len(stage), 1), at_once)))
         return np.concatenate(parts)[np.cumsum(is_new) - 1]
