@@ -16,7 +16,7 @@ from stagestock import limits
 from stagestock.aliases import Floats
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.fitting import end_item_demand
-from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.demand.outlook.choice import outlook_in_use, typed_period_days
 from stagestock.errors import WarningText
 from stagestock.model.columns import DAYS, NORMAL
 from stagestock.model.links import ROUNDING_SLACK
@@ -64,7 +64,7 @@ def steps_per_period(scenario: Scenario, restated: Scenario) -> int:
 
 def steps_per_typed_period(scenario: Scenario) -> int:
     """Return how many of the scenario's periods make one of those that the user typed: 1, unless it was restated."""
-    return scenario.days_per_period if isinstance(scenario, DailyScenario) else 1
+    return typed_period_days(scenario) // int(DAYS[scenario.settings.period])
 
 
 def why_not_in_days(scenario: Scenario) -> str:

@@ -19,7 +19,7 @@ from stagestock.model.columns import (
     Table,
 )
 from stagestock.model.dated_stock import CHANGE_DAYS, DatedStock
-from stagestock.model.dates import date_of, period_of
+from stagestock.model.dates import date_of
 from stagestock.model.demand_history import DemandHistory
 from stagestock.model.edits import (
     add_stage,

@@ -27,14 +27,6 @@ def date_of(settings: Settings, period: float, step: int = 1) -> date | None:
     return date_after(date.fromisoformat(settings.history_start), (period - 1) / periods, unit)
 
 
-def period_of(settings: Settings, day: date, step: int = 1) -> float | None:
-    """Return the period number at which a day begins, as the inverse of `date_of`. It may be fractional."""
-    if settings.history_start is None:
-        return None
-    unit, periods = _calendar_unit(settings, step)
-    return 1 + periods * time_between(date.fromisoformat(settings.history_start), day, unit)
-
-
 def date_after(start: date, count: float, unit: str) -> date:
     """Return the day that lies so many days, weeks or months after `start`. The count may be negative or fractional."""
     if unit != "month":

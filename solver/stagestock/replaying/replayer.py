@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from stagestock.replaying.results import AVERAGE, CURRENT, OUTLOOK, Replay
 from stagestock.replaying.scoring import RealDemand, score
 from stagestock.simulation.erp import as_an_erp_runs, nightly_schedule
 from stagestock.simulation.schedule import Schedule
+from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.threads import ahead_if_slow
 from stagestock.tuning.studies import todays_plan
@@ -82,18 +84,18 @@ def replay(
     """
     require_valid(scenario)
     span, chosen = span_of(scenario, periods, every), OUTLOOK if wants_outlook(scenario) else AVERAGE
-    planners = _planners(scenario, Solver(time_limit / (2 * len(span.planned_at))))
-    planners = planners if compare else {chosen: planners[chosen]}
+    solver = Solver(time_limit / (2 * len(span.planned_at)))
+    names = _policy_names(scenario) if compare else [chosen]
     real, failures = RealDemand(scenario, span), {}
     days_in_force = (np.diff([*span.planned_at, span.end]) * real.entry_days).tolist()
     past = past_scenarios(scenario, span)
-    stretches: dict[str, list[Stretch]] = {name: [] for name in planners}
+    stretches: dict[str, list[Stretch]] = {name: [] for name in names}
 
     def plan_at(number: int) -> dict[str, Stretch]:
-        found = {}
-        for name, planner in planners.items():
+        found, planners = {}, _planners(past[number], solver)
+        for name in names:
             try:
-                found[name] = _stretch(planner(past[number]), days_in_force[number])
+                found[name] = _stretch(planners[name](), days_in_force[number])
             except InputError as error:
                 if name == chosen:
                     raise
@@ -108,7 +110,9 @@ def replay(
         for name, stretch in found.items():
             stretches[name].append(stretch)
         report()
-    schedules = {name: _joined(scenario, each, real) for name, each in stretches.items() if name not in failures}
+    nightly = as_an_erp_runs(scenario)
+    demands = phase_demands(in_days(nightly))
+    schedules = {name: _joined(nightly, demands, stretches[name], real) for name in names if name not in failures}
     history, network = typed_history(scenario), schedules[chosen].network
     items, target = network.end_items[real.shown], schedules[chosen].target
     left_out = (WarningText(f"The {name} policy had no plan at some date. {why}") for name, why in failures.items())
@@ -127,27 +131,32 @@ def replay(
     )
 
 
-def _planners(scenario: Scenario, solver: Solver) -> dict[str, Callable[[Scenario], Plan]]:
-    """Return each way of planning that the scenario allows, as a function of the scenario at a past date."""
+def _policy_names(scenario: Scenario) -> list[str]:
+    """Return the ways of planning that the scenario allows."""
+    network = network_of(scenario)
+    allowed = {
+        OUTLOOK: wants_outlook(scenario.with_settings(outlook="fitted")),
+        AVERAGE: True,
+        CURRENT: not np.isnan([network.column("current_stock"), network.column("current_reorder_point")]).all(),
+    }
+    return [name for name in allowed if allowed[name]]
 
-    def on_the_outlook(past: Scenario) -> Plan:
+
+def _planners(past: Scenario, solver: Solver) -> dict[str, Callable[[], Plan]]:
+    """Return a function for each way of planning at one past date. Today's parameters use the average's plan."""
+    average = past.with_settings(outlook="average")
+
+    def on_the_outlook() -> Plan:
         return solver.solve(past.with_settings(outlook="fitted"))
 
-    def on_the_average(past: Scenario) -> Plan:
-        return solver.solve(past.with_settings(outlook="average"))
+    @cache
+    def on_the_average() -> Plan:
+        return solver.solve(average)
 
-    def as_today(past: Scenario) -> Plan:
-        plan = on_the_average(past)
-        return todays_plan(past.with_settings(outlook="average"), plan) or plan
+    def as_today() -> Plan:
+        return todays_plan(average, on_the_average()) or on_the_average()
 
-    planners: dict[str, Callable[[Scenario], Plan]] = {}
-    if wants_outlook(scenario.with_settings(outlook="fitted")):
-        planners[OUTLOOK] = on_the_outlook
-    planners[AVERAGE] = on_the_average
-    network = network_of(scenario)
-    if not np.isnan([network.column("current_stock"), network.column("current_reorder_point")]).all():
-        planners[CURRENT] = as_today
-    return planners
+    return {OUTLOOK: on_the_outlook, AVERAGE: on_the_average, CURRENT: as_today}
 
 
 def _stretch(plan: Plan, days: int) -> Stretch:
@@ -156,11 +165,10 @@ def _stretch(plan: Plan, days: int) -> Stretch:
     return parameters[0], by_day(parts, parameters, days)[0]
 
 
-def _joined(scenario: Scenario, stretches: list[Stretch], real: RealDemand) -> Schedule:
+def _joined(nightly: Scenario, demands: list[Demand], stretches: list[Stretch], real: RealDemand) -> Schedule:
     """Return the schedule in which each plan takes over from the one before. The latest gives the ordering rules."""
-    scenario = as_an_erp_runs(scenario)
     parameters, points = [each for each, _ in reversed(stretches)], np.hstack([each for _, each in stretches])
-    schedule = nightly_schedule(scenario, parameters, points, phase_demands(in_days(scenario)), [real.days])
+    schedule = nightly_schedule(nightly, parameters, points, demands, [real.days])
     return replace(schedule, actual_demand=real.sold)
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from stagestock import DemandRecord, Phase, Scenario, Settings, Stage, check
 from stagestock.days import in_days
-from stagestock.model import date_of, period_of, phase_starts
+from stagestock.model import date_of, phase_starts
+from stagestock.model.dates import time_between
 from stagestock.model.phases import phase_numbers
 
 SHOP = Scenario([Stage("Shop", 2, cost_added=1, demand_mean=5, demand_std=1)])
@@ -31,14 +32,13 @@ SHOP = Scenario([Stage("Shop", 2, cost_added=1, demand_mean=5, demand_std=1)])
 def test_a_period_has_its_date(period, step, number, day):
     settings = Settings(period=period, history_start="2024-01-01")
     assert date_of(settings, number, step) == date.fromisoformat(day)
-    assert period_of(settings, date.fromisoformat(day), step) == pytest.approx(number)
 
 
 @pytest.mark.parametrize("start", ["2024-01-01", "2024-01-31"])
 def test_every_day_comes_back_from_its_place_in_a_month(start):
     settings = Settings(period="month", history_start=start)
     days = [date(2023, 11, 1) + timedelta(n) for n in range(800)]
-    assert [date_of(settings, period_of(settings, day)) for day in days] == days
+    assert [date_of(settings, 1 + time_between(date.fromisoformat(start), day, "month")) for day in days] == days
 
 
 def test_a_history_without_a_start_has_no_dates():

@@ -1,7 +1,6 @@
 """A scenario's outlook, and which of its end items are planned on it."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.dates import date_of
 from stagestock.model.network import Network, network_of
 from stagestock.model.outlook_rules import wants_outlook
-from stagestock.model.scenario import DailyScenario, Scenario
+from stagestock.model.scenario import DailyScenario, Scenario, Settings
 
 
 class OutlookInUse(NamedTuple):
@@ -59,8 +58,12 @@ def outlook_in_use(scenario: Scenario) -> OutlookInUse | None:
 
 def dates_ahead(scenario: Scenario, days: Iterable[float]) -> tuple[date, ...] | None:
     """Return the dates so many days after the history, where 0 is the first. It is None if the history has no dates."""
-    history, period_days = typed_history(scenario), typed_period_days(scenario)
-    settings = replace(scenario.settings, period=PERIOD_OF_DAYS[period_days])
+    return _dates(typed_history(scenario), scenario.settings.history_start, typed_period_days(scenario), tuple(days))
+
+
+@cached_on_first_argument
+def _dates(history: History, start: str | None, period_days: int, days: tuple[float, ...]) -> tuple[date, ...] | None:
+    settings = Settings(period=PERIOD_OF_DAYS[period_days], history_start=start)
     end = history.first_period + history.slots * history.step
     dates = (date_of(settings, end + each / period_days, history.step) for each in days)
     return tuple(filter(None, dates)) or None
