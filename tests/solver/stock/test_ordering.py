@@ -228,3 +228,16 @@ def test_lots_with_a_very_uncertain_lead_time_carry_a_warning():
     item = Stage("a", 5, cost_added=1, demand_mean=100, demand_std=25, lot_size=450, lead_time_std=1)
     assert "late batches" in solve(Scenario([item])).warnings[0]
     assert not solve(Scenario([item]).with_stage("a", demand_std=60)).warnings
+
+
+def test_only_a_pin_that_makes_a_stage_wait_can_cost_less_than_the_optimum():
+    shop = Stage("C", 3, cost_added=126, demand_mean=20, demand_std=10, lot_size=150, fill_rate=0.95)
+    stages = [Stage("A", 3, cost_added=5), Stage("B", 4, cost_added=8, lot_size=600), shop]
+    scenario = Scenario(stages, [Arc("A", "B"), Arc("B", "C")])
+
+    def pinned(a, b):
+        return solve(scenario.with_stages({"A": {"fixed_service_time": a}, "B": {"fixed_service_time": b}})).total_cost
+
+    best = solve(scenario).total_cost
+    assert best == pytest.approx(min(pinned(a, b) for a in range(4) for b in range(a + 5)))
+    assert pinned(6, 0) < best
