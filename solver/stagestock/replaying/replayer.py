@@ -112,7 +112,7 @@ def replay(
         report()
     nightly = as_an_erp_runs(scenario)
     demands = phase_demands(in_days(nightly))
-    schedules = {name: _joined(nightly, demands, stretches[name], real) for name in names if name not in failures}
+    schedules = {name: _joined(nightly, stretches[name], real, demands) for name in names if name not in failures}
     history, network = typed_history(scenario), schedules[chosen].network
     items, target = network.end_items[real.shown], schedules[chosen].target
     left_out = (WarningText(f"The {name} policy had no plan at some date. {why}") for name, why in failures.items())
@@ -165,7 +165,7 @@ def _stretch(plan: Plan, days: int) -> Stretch:
     return parameters[0], by_day(parts, parameters, days)[0]
 
 
-def _joined(nightly: Scenario, demands: list[Demand], stretches: list[Stretch], real: RealDemand) -> Schedule:
+def _joined(nightly: Scenario, stretches: list[Stretch], real: RealDemand, demands: list[Demand]) -> Schedule:
     """Return the schedule in which each plan takes over from the one before. The latest gives the ordering rules."""
     parameters, points = [each for each, _ in reversed(stretches)], np.hstack([each for _, each in stretches])
     schedule = nightly_schedule(nightly, parameters, points, demands, [real.days])
