@@ -50,6 +50,12 @@ def days_ahead(plan: Plan) -> Ints:
     return np.array(ahead, dtype=np.int64)
 
 
+def days_needed(phases: Sequence[Plan]) -> tuple[Ints, Ints, Ints]:
+    """Return the first day on which each stage needs each phase's reorder point, and the phases' first and last."""
+    first_days, last_days = np.array([inputs_of(phase).phase_days for phase in phases]).T
+    return np.maximum(first_days[:, None] - np.array(list(map(days_ahead, phases))), 1), first_days, last_days
+
+
 def changes(parts: Sequence[Plan], parameters: Sequence[StageParameters], stages: Ints) -> Iterator[tuple[int, ...]]:
     """Yield (stage, day, part) for day 1, and for each later day on which a stage takes another part's parameters.
 
@@ -64,8 +70,7 @@ def changes(parts: Sequence[Plan], parameters: Sequence[StageParameters], stages
         at, change = np.nonzero(changed.T)
         yield from zip(stages[at].tolist(), CHANGE_DAYS[change].tolist(), change.tolist(), strict=True)
         return
-    first_days, last_days = np.array([inputs_of(phase).phase_days for phase in parts]).T
-    needed_from = np.maximum(first_days[:, None] - np.array(list(map(days_ahead, parts))), 1)
+    needed_from, first_days, last_days = days_needed(parts)
     points = np.array([each.reorder_point for each in parameters])
     for j in stages.tolist():
         days = np.union1d(needed_from[:, j], first_days)[:, None]

@@ -21,6 +21,7 @@ from stagestock.simulation.service import NOTABLE_MISS, Estimate, misses_target
 from stagestock.simulation.simulator import Simulator
 from stagestock.simulation.tally import ServiceTally
 from stagestock.simulation.trial import Trial
+from stagestock.stock.demand import Demand
 from stagestock.stock.values import holding_costs
 
 STANDARD_EFFORT = 600
@@ -156,18 +157,33 @@ def play_for_delivery(
     simulator: Simulator, base_stock: Floats, orders: engine.Orders
 ) -> tuple[engine.Measures, Floats]:
     """Play a batch with no expediting. Return its measures, and each stage's physical stock in each replication."""
-    network, schedule, measures = simulator.network, simulator.schedule, simulator.play(orders, base_stock)
-    demand, items = schedule.demands[0], network.end_items
-    stock = base_stock - measures.stock[engine.NEED_LESS_QUEUE]
-    # Add the parts that wait at an assembly for a late one. That also cancels what a late stage owes to other stages.
-    np.add.at(stock, network.tails, network.units[:, None] * measures.stock[engine.WAITING_FOR_INPUTS][network.heads])
-    outside_share = demand.item_mean[items] / np.maximum(demand.mean[items], 1e-300)
-    stock[items] += measures.service[engine.UNITS_OWED, 0, items] / simulator.periods * outside_share[:, None]
-    if simulator.source.resampled is None and not (schedule.scenario.settings.uses_forecast or schedule.outlook):
+    schedule, measures = simulator.schedule, simulator.play(orders, base_stock)
+    demand = schedule.demands[0]
+    stock = physical_stock(demand, base_stock, measures)
+    if not (simulator.source.resampled or schedule.scenario.settings.uses_forecast or schedule.outlook):
         # A run whose demand happened to be high shows less stock. That effect is known, so it is taken out.
         rate = (orders.asked[..., -1] - orders.asked[..., simulator.warm_up]) / simulator.periods
         stock += ((rate - demand.mean) * schedule.net_replenishment_time).T
     return measures, stock
+
+
+def physical_stock(demand: Demand, base_stock: Floats, measures: engine.Measures) -> Floats:
+    """Return the physical stock by stage and replication, from the measures of one phase."""
+    network, items = demand.network, demand.network.end_items
+    stock = base_stock - measures.stock[engine.NEED_LESS_QUEUE]
+    # Add the parts that wait at an assembly for a late one. That also cancels what a late stage owes to other stages.
+    np.add.at(stock, network.tails, network.units[:, None] * measures.stock[engine.WAITING_FOR_INPUTS][network.heads])
+    outside_share = demand.item_mean[items] / np.maximum(demand.mean[items], 1e-300)
+    periods = measures.phase_starts[1] - measures.phase_starts[0]
+    stock[items] += measures.service[engine.UNITS_OWED, 0, items] / periods * outside_share[:, None]
+    return stock
+
+
+def early_parts(chain: engine.Chain, mean_demand: Floats) -> Floats:
+    """Return the units on each of the chain's arcs that by plan reach the customer before its slowest input."""
+    customer = chain.customer
+    periods_early = chain.inbound[customer] - chain.service[chain.supplier] - chain.lane_time - chain.order_delay
+    return periods_early * chain.units * mean_demand[customer]
 
 
 def summarise_delivery(simulator: Simulator, batches: Iterable[tuple[engine.Measures, Floats]]) -> Delivery:
@@ -185,14 +201,12 @@ def summarise_delivery(simulator: Simulator, batches: Iterable[tuple[engine.Meas
         figures = {"on_time": on_time.value, "fill_rate": fill_rate.value, "service_level": level.value}
         items.append(ItemService(network.names[j], target, by_fill_rate, achieved, short_in_a_phase=False, **figures))
     holding_cost = holding_costs(network, schedule.scenario.settings.holding_rate)
-    customer = chain.customer
-    periods_early = chain.inbound[customer] - chain.service[chain.supplier] - chain.lane_time - chain.order_delay
     return Delivery(
         items=tuple(items),
         service=tally.mean_service(),
         stock=tuple(stock[network.number].tolist()),
         cost=float(stock @ holding_cost),
-        early_cost=float((periods_early * chain.units * mean_demand[customer]) @ holding_cost[chain.supplier]),
+        early_cost=float(early_parts(chain, mean_demand) @ holding_cost[chain.supplier]),
     )
 
 

@@ -28,6 +28,8 @@ class Resampling(NamedTuple):
 
     history: Floats
     stretch: int
+    periods: Ints
+    """The periods of the run that are drawn from it."""
 
 
 class Drift(NamedTuple):
@@ -63,7 +65,7 @@ class DemandSource:
     correlation: float
     replayed: Floats | None = None
     """A history to replay. Demand is drawn for an item whose history is NaN, here and in `resampled`."""
-    resampled: Resampling | None = None
+    resampled: Sequence[Resampling] = ()
     entry_length: int = 1
     """How many periods each entry of the history covers. `replayed` and `resampled` hold its mean in each of them."""
     drifts: Sequence[Drift] = ()
@@ -84,10 +86,12 @@ class DemandSource:
             scores = noise[items] if is_correlated and noise is not None else None
             drawn[items] = draw_skewed(kind, mean[items], std[items], scores, random, (len(items), *shape[1:]))
         if self.resampled:
-            (history, stretch), periods = self.resampled, np.arange(shape[1])
-            entries = -(-history.shape[1] // self.entry_length)
-            starts = self.entry_length * random.integers(entries, size=(shape[1] // stretch + 1, replications))
-            taken = history[:, (starts[periods // stretch] + periods[:, None] % stretch) % history.shape[1]]
+            taken = np.full(shape, np.nan)
+            for history, stretch, periods in self.resampled:
+                entries, stretches = -(-history.shape[1] // self.entry_length), shape[1] // stretch + 1
+                starts = self.entry_length * random.integers(entries, size=(stretches, replications))
+                days = (starts[periods // stretch] + periods[:, None] % stretch) % history.shape[1]
+                taken[:, periods] = history[:, days]
             return np.ascontiguousarray(self._from_history(taken, drawn, is_normal))
         return drawn if self.replayed is None else self._from_history(self.replayed[..., None], drawn, is_normal)
 
@@ -202,7 +206,7 @@ def replayed_history(scenario: Scenario) -> tuple[Floats, list[str]]:
     return table, list(notices())
 
 
-def history_to_resample(scenario: Scenario, history: Floats, phase: str | None) -> Resampling:
+def history_to_resample(scenario: Scenario, history: Floats, phase: str | None, periods: Ints) -> Resampling:
     """Return the periods of the history that fall in the phase, to be drawn in stretches of several lead times."""
     if phase is not None:
         number = [each.name for each in scenario.phases].index(phase)
@@ -211,4 +215,4 @@ def history_to_resample(scenario: Scenario, history: Floats, phase: str | None) 
             message = f"Too little of the history falls in {quoted(phase)}."
             raise refusal(message, "Tune on drawn demand instead.", code=FaultCode.TOO_LITTLE_HISTORY)
     stretch = max(4 * int(network_of(scenario).cumulative_lead_time().max()), 60)
-    return Resampling(history, stretch + -stretch % history_of(scenario).step)
+    return Resampling(history, stretch + -stretch % history_of(scenario).step, periods)

@@ -88,12 +88,13 @@ class ForwardPass(NamedTuple):
 
 
 class Measures(NamedTuple):
-    """What the engine measures after the warm-up. The last five arrays are left empty where they are not wanted."""
+    """What the engine measures after the warm-up. The last six arrays are left empty where they are not wanted."""
 
     stock: Floats  # [one of `STOCK_MEANS`, stage, replication]
     service: Floats  # [one of `SERVICE_COUNTS`, phase, stage, replication]
     phase_starts: Ints  # The first period of each phase, and then the end of the run.
     measured: Flags  # The stages whose service is counted.
+    stock_by_phase: Floats  # [phase, one of `STOCK_MEANS`, stage, replication]
     inventory: Floats  # [one of `INVENTORY_SERIES`, stage, period]
     blame: Floats  # By stage: the units that were late for outside customers because of it.
     need: Floats  # [end item, period]: the base stock that would just have avoided a shortfall.
@@ -168,6 +169,8 @@ def play_stage(
     for phase in range(len(measures.phase_starts) - 1 if measures.measured[j] else 0):
         start, end = measures.phase_starts[phase], measures.phase_starts[phase + 1]
         _count_service(asked, shortfall[:end], decides_cycle, service, start, measures.service[:, phase, j, r])
+    if measures.stock_by_phase.size:
+        _record_stock_by_phase(chain, orders, r, j, state, measures)
     if measures.inventory.size:
         _record_inventory(need[first:], base[min(first, len(base) - 1) :], measures.inventory, j, r == 0)
     if measures.blame.size:
@@ -323,6 +326,20 @@ def _count_service(
         owed += shortfall[t]
     counts[PERIODS_ON_TIME], counts[CYCLES], counts[CYCLES_SHORT] = on_time, cycles, cycles_short
     counts[UNITS_LATE], counts[UNITS_DUE], counts[UNITS_OWED] = late, due - due_before, owed
+
+
+@compiled
+def _record_stock_by_phase(chain: Chain, orders: Orders, r: int, j: int, state: ForwardPass, measures: Measures) -> None:
+    ordered, received, need = orders.ordered[r, j], state.scratch[RECEIVED], state.scratch[NEED]
+    started = state.scratch[STARTED] if chain.capacity[j] < UNLIMITED else received
+    for phase in range(len(measures.stock_by_phase)):
+        start, end = measures.phase_starts[phase], measures.phase_starts[phase + 1]
+        need_less_queue = waiting = 0.0
+        for t in range(start, end):
+            need_less_queue += need[t] - (received[t] - started[t])
+            waiting += ordered[max(t - chain.inbound[j], 0)] - received[t]
+        measures.stock_by_phase[phase, NEED_LESS_QUEUE, j, r] = need_less_queue / (end - start)
+        measures.stock_by_phase[phase, WAITING_FOR_INPUTS, j, r] = waiting / (end - start)
 
 
 @compiled

@@ -87,6 +87,13 @@ class Schedule:
         by_phase = [getattr(demand, figure)[self.network.end_items] for demand in self.demands]
         return np.repeat(by_phase, self.lengths, axis=0).T
 
+    def over_the_run(self, table: Floats, warm_up: int, periods: int) -> Floats:
+        """Extend a table by period to the warm-up. It is as the first period, or 0 if demand starts from nothing."""
+        period = np.arange(-warm_up - 1, periods)
+        from_nothing = self.is_timeline and self.scenario.settings.launch
+        extended = table[:, period.clip(0, table.shape[1] - 1)]
+        return np.ascontiguousarray(extended * (period >= 0) if from_nothing else extended)
+
     @cached_property
     def _service_levels(self) -> Floats:
         return np.array([list(map(service_level_for, demand.item_z.tolist())) for demand in self.demands])

@@ -2,34 +2,24 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from stagestock import limits
 from stagestock.aliases import Floats, Ints, Item, Result, Steps
-from stagestock.days import steps_per_typed_period
 from stagestock.demand.history import history_of
-from stagestock.demand.weekdays import WEEK
 from stagestock.errors import FaultCode, counted, listed, refusal
 from stagestock.model.columns import WHOLE
 from stagestock.model.scenario import Scenario
 from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
 from stagestock.simulation import engine
-from stagestock.simulation.demand import (
-    DemandSource,
-    arma_terms,
-    daily_std_factor,
-    history_to_resample,
-    item_correlation,
-    replayed_history,
-    running_totals,
-)
+from stagestock.simulation.demand import replayed_history, running_totals
 from stagestock.simulation.erp import erp_schedule
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.lead_times import LeadTimes
 from stagestock.simulation.results import Simulation, StageOutcome
+from stagestock.simulation.run_demand import demand_source
 from stagestock.simulation.schedule import Schedule, schedule_of
 from stagestock.simulation.service import Estimate
 from stagestock.simulation.tally import SimulationTally
@@ -109,7 +99,11 @@ class Simulator:
             )
         elif trial.demand == "history" and not scenario.settings.uses_forecast:
             history, self.history_notices = replayed_history(scenario)
-            if not resample:
+            if resample:
+                self.history_notices.append(
+                    "Runs were put together from long stretches of the history, drawn at random."
+                )
+            else:
                 self.periods = min(history.shape[1], self.periods) if schedule.is_timeline else history.shape[1]
         if history is not None or schedule.actual_demand is not None:
             # The first period that counts must begin an entry of the history.
@@ -123,9 +117,9 @@ class Simulator:
                 code=FaultCode.TOO_LARGE,
             )
         self.base_stock = schedule.base_stock
-        if schedule.is_timeline and not schedule.erp_rules:
-            self.base_stock = self._over_the_run(schedule.base_stock)
-        self.source = self._demand_source(history, resample)
+        if schedule.base_stock.shape[1] > 1:
+            self.base_stock = schedule.over_the_run(schedule.base_stock, self.warm_up, self.periods)
+        self.source = demand_source(schedule, trial, self.warm_up, self.periods, history, resample)
         varying = self.chain.lead_time_row >= 0
         self._lead_times = LeadTimes(network.lead_time[varying], network.column("lead_time_std")[varying], self._length)
         self._forecasts = None
@@ -133,52 +127,6 @@ class Simulator:
             self._forecasts = ForecastOrdering(scenario, schedule.inbound, schedule.service, self._length)
         self._negative_draws = 0
         self._per_thread = threading.local()
-
-    def _over_the_run(self, table: Floats) -> Floats:
-        """Extend a table by period to the warm-up. It is as the first period, or 0 if demand starts from nothing."""
-        period = np.arange(self._length) - self.warm_up - 1
-        from_nothing = self.schedule.is_timeline and self.schedule.scenario.settings.launch
-        extended = table[:, period.clip(0, table.shape[1] - 1)]
-        return np.ascontiguousarray(extended * (period >= 0) if from_nothing else extended)
-
-    def _demand_source(self, history: Floats | None, resample: bool) -> DemandSource:
-        trial, scenario = self.trial, self.schedule.scenario
-        days = steps_per_typed_period(scenario)
-        mean, std = (self._over_the_run(self.schedule.by_period(name)) for name in ("item_mean", "item_std"))
-        if outlook := self.schedule.outlook:
-            mean, std = self._over_the_run(outlook.mean), self._over_the_run(outlook.std)
-            # Reorder points before a fall in demand would have been higher, so the warm-up must not run them down.
-            ahead = np.cumsum(outlook.mean[:, : self.warm_up + 1], axis=1)
-            mean[:, : self.warm_up + 1] = (ahead / np.arange(1, ahead.shape[1] + 1)).min(axis=1, keepdims=True)
-        if (weekdays := self.schedule.demands[0].item_weekdays) is not None:
-            # The first period that counts falls on the first weekday of the history.
-            busy = weekdays[(np.arange(self._length) - self.warm_up - 1) % WEEK][:, self.network.end_items].T
-            mean, std = mean * busy, std * np.sqrt(busy)
-        arma = arma_terms(scenario.settings, trial, days)
-        source = DemandSource(
-            kind=trial.demand,
-            distributions=self.schedule.demands[0].distribution[self.network.end_items],
-            mean=mean * trial.mean_factor,
-            std=std * trial.std_factor * daily_std_factor(scenario.settings, arma, days),
-            arma=arma,
-            correlation=item_correlation(scenario),
-        )
-        if outlook:
-            drifts = [each._replace(size=self._over_the_run(each.size) * trial.std_factor) for each in outlook.drifts]
-            return replace(source, std=std * trial.std_factor, drifts=drifts, correlation=0.0)
-        if (actual := self.schedule.actual_demand) is not None:
-            before = np.repeat(0 * actual[:, :1], self.warm_up + 1, axis=1)
-            return replace(source, replayed=np.hstack([before, actual]), entry_length=history_of(scenario).step)
-        if history is None:
-            return source
-        source = replace(source, entry_length=history_of(scenario).step)
-        if resample:
-            self.history_notices.append("Runs were put together from long stretches of the history, drawn at random.")
-            return replace(source, resampled=history_to_resample(scenario, history, trial.phase))
-        usual = history.mean(axis=1, keepdims=True)
-        stressed = usual * trial.mean_factor + (history[:, : self.periods] - usual) * trial.std_factor
-        warm_up = np.where(np.isnan(usual), np.nan, mean[:, : self.warm_up + 1])
-        return replace(source, replayed=np.hstack([warm_up, stressed]))
 
     def draw_orders(self, random: np.random.Generator, replications: int) -> engine.Orders:
         """Draw demand and lead times for a batch of replications, and pass the orders up the network."""
@@ -189,7 +137,7 @@ class Simulator:
         else:
             draws = self.source.draw(random, replications)
         if self.schedule.reorder_point_changes is not None:
-            ordered += self._over_the_run(self.schedule.reorder_point_changes)
+            ordered += self.schedule.over_the_run(self.schedule.reorder_point_changes, self.warm_up, self.periods)
         self._negative_draws += int((draws[:, first_counted:] < 0).sum())
         asked[:, self.network.end_items] = np.moveaxis(running_totals(draws), -1, 0)
         head_start, first_review = self._draw_order_cycles(random, replications)
@@ -214,11 +162,15 @@ class Simulator:
     def state(self) -> engine.ForwardPass:
         """The last replication that this thread played. Its large arrays are used again for the next one."""
         if not hasattr(self._per_thread, "state"):
-            shape = self.network.size, self._length
-            served, late_arc, queued = np.empty(shape), np.empty(shape, np.int32), np.empty(shape, np.bool_)
-            scratch = np.empty((len(engine.SCRATCH_ROWS), self._length))
-            self._per_thread.state = engine.ForwardPass(served, late_arc, queued, np.zeros(shape, np.int32), scratch)
+            self._per_thread.state = self.new_state()
         return self._per_thread.state
+
+    def new_state(self) -> engine.ForwardPass:
+        """Return room for the state of one replication."""
+        shape = self.network.size, self._length
+        served, late_arc, queued = np.empty(shape), np.empty(shape, np.int32), np.empty(shape, np.bool_)
+        scratch = np.empty((len(engine.SCRATCH_ROWS), self._length))
+        return engine.ForwardPass(served, late_arc, queued, np.zeros(shape, np.int32), scratch)
 
     def play(
         self,
@@ -228,29 +180,33 @@ class Simulator:
         expedite: bool = False,
         in_detail: bool = False,
         keep_need: bool = False,
+        stock_by_phase: bool = False,
         chain: engine.Chain | None = None,
+        state: engine.ForwardPass | None = None,
     ) -> engine.Measures:
         """Play a batch of orders with these base stocks, and measure the end items' service and every stage's stock.
 
         `in_detail` adds every stage's service, inventory over time and blame. `keep_need` adds what tuning needs.
-        `chain` replaces the schedule's own.
+        `stock_by_phase` adds each phase's stock. `chain` replaces the schedule's own, and `state` the thread's.
         """
         network, replications = self.network, len(orders.asked)
         ends = np.cumsum(self.schedule.lengths[:-1], dtype=np.int64)
         phase_starts = orders.first_counted + np.array([0, *ends[ends < self.periods], self.periods])
         need, due = np.empty((2, len(network.end_items) if keep_need else 0, self.periods))
+        stock = np.empty((len(engine.STOCK_MEANS), network.size, replications))
         measures = engine.Measures(
-            stock=np.empty((len(engine.STOCK_MEANS), network.size, replications)),
+            stock=stock,
             service=np.zeros((len(engine.SERVICE_COUNTS), len(phase_starts) - 1, network.size, replications)),
             phase_starts=phase_starts,
             measured=network.is_end_item | in_detail,
+            stock_by_phase=np.zeros((len(phase_starts) - 1 if stock_by_phase else 0, *stock.shape)),
             inventory=np.zeros((len(engine.INVENTORY_SERIES), network.size if in_detail else 0, self.periods)),
             blame=np.zeros(network.size if in_detail and not expedite else 0),
             need=need,
             due=due,
             decides_cycle=np.empty(need.shape, dtype=np.bool_),
         )
-        engine.move_material(chain or self.chain, orders, base_stock, bool(expedite), self.state, measures)
+        engine.move_material(chain or self.chain, orders, base_stock, bool(expedite), state or self.state, measures)
         return measures
 
     @property

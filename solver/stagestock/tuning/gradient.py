@@ -2,11 +2,13 @@
 
 A run is piecewise linear in the base stocks, so these derivatives are exact. The method is infinitesimal perturbation
 analysis (Glasserman and Tayur). A name `by_x` is the derivative of the cost by x, in each period.
+
+Where base stocks change between stretches of a run, the orders that make the changes are taken as given.
 """
 
 from typing import NamedTuple
 
-from stagestock.aliases import Floats
+from stagestock.aliases import Floats, Ints
 from stagestock.compiling import compiled
 from stagestock.simulation.engine import NO_LATE_ARC, UNLIMITED, Chain, ForwardPass, Orders, if_last_in_line
 
@@ -20,26 +22,26 @@ class Prices(NamedTuple):
 
 @compiled
 def backward_pass(
-    chain: Chain, orders: Orders, state: ForwardPass, prices: Prices, by_served: Floats, gradient: Floats
+    chain: Chain, orders: Orders, state: ForwardPass, prices: Prices, in_charge: Ints, by_served: Floats, gradient: Floats
 ) -> None:
-    """Fill in `gradient` for the single replication in `orders`, which `state` must just have played.
+    """Add to `gradient`, by stretch and stage, for the single replication in `orders`, which `state` has played.
 
+    `in_charge` gives the stretch whose base stock decides each stage's stock in each period.
     `by_served` is working space, by stage and period. It must hold zeros, and is left so.
     """
     periods, first = orders.asked.shape[2], orders.first_counted
     by_finished, by_started = state.scratch[0], state.scratch[1]
-    for j in range(len(gradient) - 1, -1, -1):
+    for j in range(len(by_served) - 1, -1, -1):
         # Shipping: during a shortfall, one more unit of base stock or of output brings the date served forward.
-        asked, served, by_date, total = orders.asked[0, j], state.served[j], by_served[j], 0.0
+        asked, served, by_date = orders.asked[0, j], state.served[j], by_served[j]
         for t in range(periods):
             by_finished[t] = by_started[t] = 0.0
         for t in range(periods if chain.has_customers[j] else 0):
             if by_date[t] != 0 and 0 <= served[t] < t - chain.service[j]:
                 date = int(served[t])
                 by_finished[t] = by_date[t] / max(asked[date + 1] - asked[date], 1e-300)
-                total += by_finished[t]
+                gradient[in_charge[j, t], j] += by_finished[t]
             by_date[t] = 0.0
-        gradient[j] = total
         if chain.first_arc[j] == chain.first_arc[j + 1]:
             continue
         if chain.item_row[j] >= 0:

@@ -15,29 +15,30 @@ CYCLES, SLOPE, INTERCEPT = range(3)
 
 
 class NeedHistogram:
-    """A histogram of need for each end item, from `low` to `high`.
+    """A histogram of need for each end item, from `low` to `high`, on each of several sets of days.
 
     Bin edges are multiples of a power of two, so that 0 and whole units are among them.
     """
 
-    def __init__(self, low: Floats, high: Floats, bins: int, by_fill_rate: Flags) -> None:
+    def __init__(self, low: Floats, high: Floats, bins: int, by_fill_rate: Flags, sets: int) -> None:
         self.bin_width = 2.0 ** np.ceil(np.log2(np.maximum(high - low, 1e-6 * (1 + abs(high))) / (bins - 3)))
-        self._low, self._by_fill_rate = np.floor(low / self.bin_width) * self.bin_width, by_fill_rate
-        self._bins, self._units_due = np.zeros((len(low), 3, bins)), np.zeros(len(low))
+        self._sets, self._width, self._by_fill_rate = sets, np.tile(self.bin_width, sets), np.tile(by_fill_rate, sets)
+        self._low = np.floor(np.tile(low, sets) / self._width) * self._width
+        self._bins, self._units_due = np.zeros((len(self._low), 3, bins)), np.zeros(len(self._low))
 
     def add(self, measures: Measures) -> None:
         """Add one run."""
-        _tally(measures, self._by_fill_rate, self._low, self.bin_width, self._bins)
+        _tally(measures, self._by_fill_rate, self._low, self._width, self._bins)
         self._units_due += measures.due.sum(axis=1)
 
-    def base_stock_for(self, target: Floats) -> Floats:
-        """Return the least base stock that meets each target. It is never below 0."""
-        edges = self._low[:, None] + self.bin_width[:, None] * np.arange(self._bins.shape[2])
+    def base_stocks_for(self, target: Floats) -> Floats:
+        """Return the least base stock that meets each target, by set of days and end item. It is never below 0."""
+        edges = self._low[:, None] + self._width[:, None] * np.arange(self._bins.shape[2])
         above = self._bins.sum(axis=2, keepdims=True) - np.cumsum(self._bins, axis=2)
         late = np.where(self._by_fill_rate[:, None], above[:, INTERCEPT] - above[:, SLOPE] * edges, above[:, CYCLES])
         total = np.where(self._by_fill_rate, self._units_due, self._bins[:, CYCLES].sum(axis=1))
-        enough = late <= ((1 - target) * total)[:, None] * (1 + 1e-9) + 1e-9
-        return np.maximum(edges[np.arange(len(edges)), enough.argmax(axis=1)], 0)
+        enough = late <= ((1 - np.tile(target, self._sets)) * total)[:, None] * (1 + 1e-9) + 1e-9
+        return np.maximum(edges[np.arange(len(edges)), enough.argmax(axis=1)], 0).reshape(self._sets, -1)
 
 
 @compiled

@@ -1,11 +1,16 @@
-"""The long simulation runs on which one phase's base stocks are tuned, and then evaluated."""
+"""The long simulation runs on which base stocks are tuned, and then evaluated.
 
-from collections.abc import Callable, Iterator
+A run is divided into stretches, each with its own base stocks. These are given by stretch and stage.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from stagestock.aliases import Floats
+from stagestock.aliases import Floats, Ints
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.simulation import engine
@@ -22,9 +27,55 @@ MOST_STAGE_PERIODS = 12_000_000
 DESCENT, CALIBRATION, EVALUATION = range(3)
 """Each step of tuning has its own stream of random numbers, so that no step is judged on demand that it has seen."""
 
+Run = list[engine.Orders]
+"""The replications of one run, each by itself."""
 
-class TuningRuns(Simulator):
-    """A simulator whose runs are numbered, so that threads can draw them in any order.
+
+class Runs(Simulator, ABC):
+    """A simulator whose runs are numbered, so that threads can draw them in any order. `follow` sets its attributes."""
+
+    orders_follow_base_stocks = False
+    sets_of_days = 1
+    """On how many sets of a stretch's days an end item must meet its target. The first is all of them."""
+    opening_stock: Floats
+    """The base stocks of the first period, as a column."""
+    in_charge: Ints
+    """By stage and period: the stretch whose base stock decides the stock on hand."""
+    share_in_charge: Floats
+    """By stretch and stage: its share of the counted periods in `in_charge`."""
+    least_for_items: Floats
+    """By stretch and end item: the base stock that is kept even if the runs need less."""
+
+    def __init__(self, schedule: Schedule, trial: Trial) -> None:
+        super().__init__(schedule, trial, resample=True)
+
+    @abstractmethod
+    def follow(self, base_stocks: Floats) -> None:
+        """Use these base stocks from here on."""
+
+    @abstractmethod
+    def run_of(self, stream: int, number: int) -> Run:
+        """Draw one run of a stream."""
+
+    @abstractmethod
+    def descent_runs(self, steps: int) -> Iterator[Run]:
+        """Draw a run for each step of the descent."""
+
+    @abstractmethod
+    def needs(self, played: Sequence[engine.Measures]) -> list[engine.Measures]:
+        """Return each stretch's needs in a run. The rows go through the end items once for each set of days."""
+
+    @abstractmethod
+    def by_replication(self, by_stretch: list[Floats]) -> list[Floats]:
+        """Rearrange tables by end item, whose columns are those of `needs`, into one for each replication."""
+
+    @abstractmethod
+    def deliveries(self, base_stocks: Floats, runs: int, tick: Callable[[], None]) -> list[Delivery]:
+        """Return what each stretch delivers on runs that no tuning has seen. `tick` is called after each run."""
+
+
+class TuningRuns(Runs):
+    """Runs with a single stretch. On the outlook, its base stocks lift or lower the whole year's.
 
     `plan` is the plan of one phase, or of a scenario with no phases. Both should be in days, where they can be.
     """
@@ -34,10 +85,31 @@ class TuningRuns(Simulator):
         periods = max(min(PERIODS, MOST_STAGE_PERIODS // len(plan.columns)), 2 * schedule.warm_up())
         if schedule.outlook:
             schedule = _repeating_the_year(schedule, schedule.outlook, periods)
-        super().__init__(schedule, Trial(periods=periods, seed=seed, demand=demand, phase=plan.phase), resample=True)
+        super().__init__(schedule, Trial(periods=periods, seed=seed, demand=demand, phase=plan.phase))
+        self.in_charge = np.zeros((self.network.size, self._length), dtype=np.int64)
+        self.share_in_charge = np.ones((1, self.network.size))
+        self.least_for_items = np.zeros((1, len(self.network.end_items)))
+
+    def follow(self, base_stocks: Floats) -> None:
+        self.opening_stock = base_stocks.reshape(-1, 1)
+
+    def run_of(self, stream: int, number: int) -> Run:
+        return [self.orders_of(stream, number)]
+
+    def descent_runs(self, steps: int) -> Iterator[Run]:
+        return ahead(partial(self.run_of, DESCENT), range(steps), threads=1)
+
+    def needs(self, played: Sequence[engine.Measures]) -> list[engine.Measures]:
+        return list(played)
+
+    def by_replication(self, by_stretch: list[Floats]) -> list[Floats]:
+        return by_stretch
+
+    def deliveries(self, base_stocks: Floats, runs: int, tick: Callable[[], None]) -> list[Delivery]:
+        return [self.evaluate_out_of_sample(base_stocks, runs, tick)]
 
     def orders_of(self, stream: int, number: int) -> engine.Orders:
-        """Draw one run of a stream."""
+        """Draw the one replication that makes a run."""
         return self.draw_orders(np.random.default_rng([self.trial.seed, stream, number]), 1)
 
     def evaluate_out_of_sample(self, base_stock: Floats, runs: int, tick: Callable[[], None]) -> Delivery:

@@ -2,8 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -12,7 +11,8 @@ import numpy as np
 
 from stagestock.aliases import Flags, Floats, Steps
 from stagestock.days import in_days, steps_per_period
-from stagestock.errors import InputError, WarningText, listed, refusal
+from stagestock.errors import FaultCode, InputError, WarningText, listed, refusal
+from stagestock.model.network import network_of
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, Scenario, Stage
@@ -21,14 +21,13 @@ from stagestock.planning.series import solver_for
 from stagestock.planning.shortfall_warnings import ShortfallWarning
 from stagestock.planning.solving import TIME_LIMIT, Solve, mean_plan, stock_models, with_plan
 from stagestock.simulation.delivery import Delivery, mean_over_phases, replication_count
-from stagestock.simulation.trial import Trial
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
 from stagestock.stock.stock_model import StockModel
 from stagestock.tuning.dated import for_a_repeating_year, moved
 from stagestock.tuning.descent import BaseStockBounds, Descent
-from stagestock.tuning.runs import TuningRuns
-from stagestock.tuning.transitions import extra_for_transitions, with_extra
+from stagestock.tuning.life_cycle import LifeCycleRuns, service_times_differ
+from stagestock.tuning.runs import Runs, TuningRuns
 
 STEPS, STEPS_TO_SPREAD = 60, 150
 """The steps of descent, when the model's placement is kept and when every stage may hold stock."""
@@ -124,17 +123,8 @@ def tune(
     plan = solver_for(solver, time_limit)(scenario)
     daily, plan = with_plan(in_days, scenario, plan)
     spread = settings.tuning == "spread" if spread is None else spread
-    tuner, parts = Tuner(daily, demand or settings.tuning_demand, spread, seed, effort), plan.phases or (plan,)
-    tuned: list[TunedPlan] = []
-
-    def report(share_of_phase: float) -> None:
-        if progress:
-            progress(int(100 * (len(tuned) + share_of_phase) / len(parts)), 100)
-
-    for model, part in zip(stock_models(daily), parts, strict=True):
-        tuned.append(tuner.tune_phase(model, part, report))
-    if len(tuned) > 1:
-        tuned = tuner.through_transitions(tuned)
+    tuner = Tuner(daily, demand or settings.tuning_demand, spread, seed, effort)
+    tuned = tuner.tune(stock_models(daily), plan.phases or (plan,), progress)
     result, lengths = tuned[0], phase_lengths(scenario)
     if plan.phases:
         result = replace(
@@ -158,6 +148,10 @@ def warm_up_tuner() -> None:
     tune(Scenario(stages, [Arc("a", "b")]), effort=0.001)
 
 
+class _CannotPlayInTurnError(Exception):
+    """The phases cannot be simulated one after another. The message is the reason, as a clause."""
+
+
 @dataclass(frozen=True)
 class Tuner:
     """The choices of one call to `tune`, which hold for every phase."""
@@ -168,34 +162,109 @@ class Tuner:
     seed: int
     effort: float
 
-    def tune_phase(self, model: StockModel, plan: Plan, report: Callable[[float], None]) -> TunedPlan:
-        """Tune one phase's plan. `report` is called with the share of the work that is done."""
-        start = with_service_times(model, plan, model.network.has_customers) if self.spread else plan
-        steps = max(round((STEPS_TO_SPREAD if self.spread else STEPS) * self.effort**0.5), 8)
-        most_runs = max(round(replication_count(model.network, CALIBRATION_EFFORT * self.effort)), 4)
-        ticks, all_steps = count(1), steps * 3 // 2 if start.dated else steps
+    @property
+    def _steps(self) -> int:
+        return max(round((STEPS_TO_SPREAD if self.spread else STEPS) * self.effort**0.5), 8)
+
+    @property
+    def _most_runs(self) -> int:
+        """The most runs on which one phase's end items are calibrated."""
+        return max(round(replication_count(network_of(self.scenario), CALIBRATION_EFFORT * self.effort)), 4)
+
+    def tune(self, models: Sequence[StockModel], plans: Sequence[Plan], progress: Steps | None) -> list[TunedPlan]:
+        """Tune the plans of all phases, or the one plan of a scenario that has none."""
+        descents = len(plans) + (len(plans) > 1) + 0.5 * bool(plans[0].dated)
+        ticks, all_ticks = count(1), descents * self._steps + len(plans) * self._most_runs * 4 // 3
 
         def tick() -> None:
-            report(min(next(ticks) / (all_steps + most_runs * 4 // 3), 1))
+            if progress:
+                progress(int(100 * min(next(ticks) / all_ticks, 1)), 100)
 
+        starts = list(plans)
+        if self.spread:
+            starts = [with_service_times(*pair, models[0].network.has_customers) for pair in zip(models, plans, strict=True)]
+        notices: tuple[str, ...] = ()
+        if len(plans) > 1:
+            try:
+                return self._tune_in_turn(models, plans, starts, tick)
+            except _CannotPlayInTurnError as reason:
+                notices = (
+                    WarningText(
+                        f"Each phase was tuned and measured alone, as if it lasted for ever, because {reason}. "
+                        "Service may be lower after a change of phase."
+                    ),
+                )
+        return [self._tune_alone(*phase, notices, tick) for phase in zip(models, plans, starts, strict=True)]
+
+    def _tune_alone(
+        self, model: StockModel, plan: Plan, start: Plan, notices: tuple[str, ...], tick: Callable[[], None]
+    ) -> TunedPlan:
+        steps = self._steps
         if start.dated:
             runs = self._runs(model, start)
-            descent = Descent(runs, _base_stock_bounds(model, runs), model.holding_cost)
-            descent.descend(steps, tick)
-            start = moved(model, start, descent.base_stock - runs.base_stock[:, 0], in_proportion=True)
+            start = moved(model, start, self._descended(model, runs, tick) - runs.base_stock[:, 0], in_proportion=True)
             steps = max(steps // 2, 8)
         runs = self._runs(model, start)
-        descent = Descent(runs, _base_stock_bounds(model, runs), model.holding_cost)
-        runs_wanted = math.ceil(self.effort * descent.descend(steps, tick))
+        descent = _descent([model], [runs], runs, runs.base_stock.T)
+        [delivery], model_runs = self._finish(descent, runs, steps, tick)
+        untuned = runs if start is plan else self._runs(model, plan)
+        [model_delivery] = untuned.deliveries(untuned.base_stock.T, model_runs, tick)
+        base_stock = descent.base_stock[0, model.network.number]
+        if start.dated:
+            start = moved(model, start, descent.base_stock[0] - runs.base_stock[:, 0], in_proportion=False)
+            base_stock = start.columns.base_stock
+        notices = (*self._notices(runs, delivery), *notices)
+        return self._tuned_plan(plan, start, base_stock, (delivery, model_delivery), notices)
+
+    def _tune_in_turn(
+        self, models: Sequence[StockModel], plans: Sequence[Plan], starts: Sequence[Plan], tick: Callable[[], None]
+    ) -> list[TunedPlan]:
+        """Descend on each phase alone for a starting point, and then tune all phases on the whole life cycle."""
+        alone = list(map(self._runs, models, starts))
+        runs = untuned = self._life_cycle(alone, starts)
+        if self.spread:
+            untuned = self._life_cycle(list(map(self._runs, models, plans)), plans)
+        start = np.array([self._descended(model, each, tick) for model, each in zip(models, alone, strict=True)])
+        runs.start_from(start)
+        descent = _descent(models, alone, runs, start)
+        deliveries, model_runs = self._finish(descent, runs, self._steps, tick)
+        model_stock = np.array([plan.columns.base_stock[runs.network.row] for plan in plans], dtype=np.float64)
+        both = zip(deliveries, untuned.deliveries(model_stock, model_runs, tick), strict=True)
+        in_turn = "The phases were tuned and measured in turn, with reorder points that change as exported."
+        return [
+            self._tuned_plan(plan, start, base[runs.network.number], pair, (*self._notices(runs, pair[0]), in_turn))
+            for plan, start, base, pair in zip(plans, starts, descent.base_stock, both, strict=True)
+        ]
+
+    def _life_cycle(self, alone: Sequence[TuningRuns], plans: Sequence[Plan]) -> LifeCycleRuns:
+        if self.scenario.settings.uses_forecast and service_times_differ(alone):
+            raise _CannotPlayInTurnError("orders from a forecast cannot follow service times that change with the phase")
+        try:
+            return LifeCycleRuns(alone, plans)
+        except InputError as error:
+            if FaultCode.TOO_LARGE not in error.codes:
+                raise
+            raise _CannotPlayInTurnError("the whole life cycle is too large to simulate") from None
+
+    def _descended(self, model: StockModel, runs: TuningRuns, tick: Callable[[], None]) -> Floats:
+        """Return the base stocks after a descent with no calibration."""
+        descent = _descent([model], [runs], runs, runs.base_stock.T)
+        descent.descend(self._steps, tick)
+        return descent.base_stock[0]
+
+    def _finish(self, descent: Descent, runs: Runs, steps: int, tick: Callable[[], None]) -> tuple[list[Delivery], int]:
+        """Descend and calibrate. Return what each stretch then delivers, and how many runs the model's plan gets."""
+        stretches = len(descent.base_stock)
+        runs_wanted, most_runs = math.ceil(self.effort * descent.descend(steps, tick)), stretches * self._most_runs
         calibration_runs = min(max(runs_wanted, most_runs // 3, 4), most_runs)
         descent.calibrate(calibration_runs, tick)
-        delivery = runs.evaluate_out_of_sample(descent.base_stock, max(calibration_runs // 4, 6), tick)
-        untuned = runs if start is plan else self._runs(model, plan)
-        base_stock = descent.base_stock[model.network.number]
-        if start.dated:
-            start = moved(model, start, descent.base_stock - runs.base_stock[:, 0], in_proportion=False)
-            base_stock = start.columns.base_stock
-        stages = _tuned_stages(start, base_stock, delivery)
+        return runs.deliveries(descent.base_stock, max(calibration_runs // 4, 6), tick), max(calibration_runs // 12, 4)
+
+    def _tuned_plan(
+        self, plan: Plan, start: Plan, base_stock: Floats, deliveries: tuple[Delivery, Delivery], notices: Sequence[str]
+    ) -> TunedPlan:
+        """Return one phase's result. `deliveries` holds the tuned plan's, and then the model's."""
+        stages = _tuned_stages(start, base_stock, deliveries[0])
         kept = (notice for notice in plan.notices if not isinstance(notice, ShortfallWarning))
         return TunedPlan(
             stages=stages,
@@ -203,39 +272,19 @@ class Tuner:
             lower_bound=0.0,
             optimal=False,
             solve_seconds=0.0,
-            notices=(*kept, *self._notices(runs, delivery)),
+            notices=(*kept, *notices),
             phase=plan.phase,
             dated=start.dated,
             inputs=plan.inputs,
-            delivery=delivery,
-            model_delivery=untuned.evaluate_out_of_sample(untuned.base_stock, max(calibration_runs // 12, 4), tick),
+            delivery=deliveries[0],
+            model_delivery=deliveries[1],
             spread=self.spread,
         )
-
-    def through_transitions(self, phases: list[TunedPlan]) -> list[TunedPlan]:
-        """Return the tuned phases, with more stock for any end item that falls short when they follow each other."""
-        settings = self.scenario.settings
-        trial = Trial(seed=self.seed, demand="own" if self.demand == "history" else self.demand)
-        notice = (
-            "Each phase was tuned alone. The passage between them is checked in a nightly run, which cannot play a "
-            "forecast, capped orders, whole weeks or months, or a life cycle that is too large to simulate."
-        )
-        if settings.period == "day" and not (settings.uses_forecast or settings.censor):
-            with suppress(InputError):
-                extra = extra_for_transitions(self.scenario, phases, trial)
-                phases, raised = list(map(with_extra, phases, extra)), phases[0].columns.stage[extra.any(axis=0)]
-                notice = "The tuned phases were also played in turn, as exported. No stock was added for that."
-                if len(raised):
-                    notice = (
-                        f"When the tuned phases were played in turn, {listed(raised.tolist())} fell short, and so got "
-                        "more stock. The service and physical stock that are shown are from before that."
-                    )
-        return [each.changed(notices=(*each.notices, notice)) for each in phases]
 
     def _runs(self, model: StockModel, plan: Plan) -> TuningRuns:
         return TuningRuns(self.scenario, for_a_repeating_year(self.scenario, model, plan), self.demand, self.seed)
 
-    def _notices(self, runs: TuningRuns, delivery: Delivery) -> Iterator[str]:
+    def _notices(self, runs: Runs, delivery: Delivery) -> Iterator[str]:
         settings = self.scenario.settings
         kinds = {"own": "each end item's own distribution", "history": "the history"}
         kind = kinds.get(self.demand, f"{self.demand} demand")
@@ -278,6 +327,12 @@ def with_service_times(model: StockModel, plan: Plan, from_stock: Flags) -> Plan
     return replace(
         plan, stages=priced.columns.as_stages(), total_cost=priced.total_cost, optimal=False, dated=priced.dated
     )
+
+
+def _descent(models: Sequence[StockModel], alone: Sequence[TuningRuns], runs: Runs, start: Floats) -> Descent:
+    """Return a descent on `runs`. `models` and `alone` hold each stretch's stock model and its runs by itself."""
+    bounds = BaseStockBounds(*map(np.array, zip(*map(_base_stock_bounds, models, alone), strict=True)))
+    return Descent(runs, start, bounds, models[0].holding_cost)
 
 
 def _base_stock_bounds(model: StockModel, runs: TuningRuns) -> BaseStockBounds:
