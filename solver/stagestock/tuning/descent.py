@@ -64,6 +64,7 @@ class Descent:
         step_scale = (bounds.step_scale * network.has_customers * (bounds.highest > 0)).astype(np.float64)
         mean, squares = np.zeros((2, *self.base_stock.shape))
         by_served, item_stock, service = np.zeros(runs.state.served.shape), self.base_stock[:, self._items], []
+        effect = np.ones(item_stock.shape)
         chain, states = self._last_in_line or runs.chain, [runs.state]
         chain = chain._replace(share_if_last=np.maximum(chain.share_if_last, SMALLEST_SHARE))
         # A unit that waits for a late input ties up its other inputs, and not yet its own value.
@@ -75,6 +76,11 @@ class Descent:
                 counts = np.sum([each.service[..., self._items, 0] for each in played], axis=0)
                 service.append(share_met(*misses_and_chances(counts, self._by_fill_rate)))
             needed, need_prices = zip(*map(self._price_need, count(), runs.needs(played)), strict=True)
+            # Need that an end item's own base stock cannot meet in time costs more, which moves the stock upstream.
+            weight = max(1 / step, 0.15)
+            effect += (np.maximum(runs.own_effect(need_prices, states), 1 / OVER_LIMIT_PENALTY) - effect) * weight
+            for need_price, share in zip(need_prices, effect, strict=True):
+                need_price[share < 1] /= share[share < 1, None]
             gradient = np.zeros(self.base_stock.shape)
             for orders, state, need_price in zip(run, states, runs.by_replication(list(need_prices)), strict=True):
                 prices = Prices(waiting_price / len(run), need_price)
@@ -86,7 +92,7 @@ class Descent:
             # A base stock that decides few of its stretch's periods is little known, and so moves little.
             direction = direction.clip(-1, 1) * np.minimum(runs.share_in_charge / self._share_of_run, 1)
             self.base_stock -= LARGEST_STEP * (1 - (step - 1) / steps) * step_scale * direction
-            item_stock = item_stock + (np.array(needed) - item_stock) * max(1 / step, 0.15)
+            item_stock = item_stock + (np.array(needed) - item_stock) * weight * effect
             self._follow(self._with_end_items(item_stock))
             tick()
         self._service_variance = np.var(service, axis=0)

@@ -3,7 +3,8 @@
 A run is piecewise linear in the base stocks, so these derivatives are exact. The method is infinitesimal perturbation
 analysis (Glasserman and Tayur). A name `by_x` is the derivative of the cost by x, in each period.
 
-Where base stocks change between stretches of a run, the orders that make the changes are taken as given.
+Where base stocks change between stretches of a run, the derivatives are approximate: the orders that make the changes
+are taken as given, and each period is put down to one stretch.
 """
 
 from typing import NamedTuple
@@ -26,7 +27,7 @@ def backward_pass(
 ) -> None:
     """Add to `gradient`, by stretch and stage, for the single replication in `orders`, which `state` has played.
 
-    `in_charge` gives the stretch whose base stock decides each stage's stock in each period.
+    `in_charge` is as in `Runs`.
     `by_served` is working space, by stage and period. It must hold zeros, and is left so.
     """
     periods, first = orders.asked.shape[2], orders.first_counted
@@ -40,7 +41,8 @@ def backward_pass(
             if by_date[t] != 0 and 0 <= served[t] < t - chain.service[j]:
                 date = int(served[t])
                 by_finished[t] = by_date[t] / max(asked[date + 1] - asked[date], 1e-300)
-                gradient[in_charge[j, t], j] += by_finished[t]
+                is_late = state.late_arc[j, max(t - chain.lead_time[j], 0)] != NO_LATE_ARC
+                gradient[in_charge[int(is_late), j, t], j] += by_finished[t]
             by_date[t] = 0.0
         if chain.first_arc[j] == chain.first_arc[j + 1]:
             continue

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.arrays import ratio
 from stagestock.model.columns import DAYS
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
@@ -54,7 +55,7 @@ class LifeCycleRuns(Runs):
         assert changes is not None
         self.opening_stock, changes[:] = points[:, :1].copy(), points - points[:, :1]
         self.in_charge = self._phase_in_charge(in_force, changes)
-        counted, items = self.in_charge[:, self.warm_up + 1 :], self.network.end_items
+        counted, items = self.in_charge[0, :, self.warm_up + 1 :], self.network.end_items
         self.share_in_charge = np.array([(counted == phase).mean(axis=1) for phase in range(len(base_stocks))])
         self._above_opening = base_stocks[:, items] - self.opening_stock[items, 0]
         self._own_days = [counted[items, start:end] == k for k, (start, end) in enumerate(pairwise(self._edges))]
@@ -72,9 +73,10 @@ class LifeCycleRuns(Runs):
         return in_force
 
     def _phase_in_charge(self, in_force: Ints, changes: Floats) -> Ints:
-        """Return whose base stock decides the stock on hand, by stage and period of the run.
+        """Return whose base stock decides the stock on hand, as `in_charge`.
 
-        It is the one that the stage last ordered up to, a lead time ago, if demand is at its mean.
+        It is the one that the stage last ordered up to, a lead time ago, if demand is at its mean. A supplier that is
+        out of stock cannot fill a rise, so with an input late it is that of a cumulative lead time ago.
         """
         first_counted, none = self.warm_up + 1, np.zeros_like(self.chain.review)
         changes = self.schedule.over_the_run(changes, self.warm_up, self.periods)
@@ -86,8 +88,10 @@ class LifeCycleRuns(Runs):
         period = np.arange(changes.shape[1])
         last_ordered = np.maximum.accumulate(np.where(running_down, 0, period), axis=1)
         lead_time = self.schedule.inbound + self.network.cover_time
-        ordered_in = np.take_along_axis(last_ordered, np.maximum(period - lead_time[:, None], 0), 1)
-        return np.take_along_axis(in_force, np.maximum(ordered_in - first_counted, 0), 1)
+        from_the_source = np.maximum(self.network.cumulative_lead_time().astype(np.int64), lead_time)
+        ordered_up_to = np.take_along_axis(in_force, np.maximum(last_ordered - first_counted, 0), 1)
+        ordered_in = np.maximum(period - np.array([lead_time, from_the_source])[..., None], 0)
+        return np.take_along_axis(ordered_up_to[None], ordered_in, 2)
 
     def _batch_of(self, stream: int, number: int) -> engine.Orders:
         return self.draw_orders(np.random.default_rng([self.trial.seed, stream, number, 1]), self._life_cycles)
@@ -132,6 +136,18 @@ class LifeCycleRuns(Runs):
     def by_replication(self, by_stretch: list[Floats]) -> list[Floats]:
         joined = np.concatenate([each.reshape(len(each), self._life_cycles, -1) for each in by_stretch], axis=2)
         return [joined[:, r].copy() for r in range(self._life_cycles)]
+
+    def own_effect(self, need_prices: Sequence[Floats], states: Sequence[engine.ForwardPass]) -> Floats:
+        items, counted = self.network.end_items, self.warm_up + 1 + np.arange(self.periods)
+        started = np.maximum(counted - self.chain.lead_time[items, None], 0)
+        is_late = np.stack([state.late_arc[items[:, None], started] != engine.NO_LATE_ARC for state in states], axis=1)
+        on_time, if_late = self.in_charge[:, items[:, None], counted]
+        too_soon = is_late & (on_time != if_late)[:, None]
+        effect = np.empty(self.least_for_items.shape)
+        for phase, (prices, (start, end)) in enumerate(zip(need_prices, pairwise(self._edges), strict=True)):
+            in_vain = prices * too_soon[..., start:end].reshape(prices.shape)
+            effect[phase] = 1 - ratio(in_vain.sum(axis=1), prices.sum(axis=1))
+        return effect
 
     def deliveries(self, base_stocks: Floats, runs: int, tick: Callable[[], None]) -> list[Delivery]:
         self.follow(base_stocks)

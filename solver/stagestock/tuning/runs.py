@@ -40,9 +40,9 @@ class Runs(Simulator, ABC):
     opening_stock: Floats
     """The base stocks of the first period, as a column."""
     in_charge: Ints
-    """By stage and period: the stretch whose base stock decides the stock on hand."""
+    """The stretch whose base stock decides the stock on hand, as [whether an input came late, stage, period]."""
     share_in_charge: Floats
-    """By stretch and stage: its share of the counted periods in `in_charge`."""
+    """By stretch and stage: its share of the counted periods in `in_charge`, with no input late."""
     least_for_items: Floats
     """By stretch and end item: the base stock that is kept even if the runs need less."""
 
@@ -69,6 +69,10 @@ class Runs(Simulator, ABC):
     def by_replication(self, by_stretch: list[Floats]) -> list[Floats]:
         """Rearrange tables by end item, whose columns are those of `needs`, into one for each replication."""
 
+    def own_effect(self, need_prices: Sequence[Floats], states: Sequence[engine.ForwardPass]) -> Floats:
+        """Return the share of each end item's priced need that its own base stock can meet, by stretch."""
+        return np.ones(self.least_for_items.shape)
+
     @abstractmethod
     def deliveries(self, base_stocks: Floats, runs: int, tick: Callable[[], None]) -> list[Delivery]:
         """Return what each stretch delivers on runs that no tuning has seen. `tick` is called after each run."""
@@ -86,7 +90,7 @@ class TuningRuns(Runs):
         if schedule.outlook:
             schedule = _repeating_the_year(schedule, schedule.outlook, periods)
         super().__init__(schedule, Trial(periods=periods, seed=seed, demand=demand, phase=plan.phase))
-        self.in_charge = np.zeros((self.network.size, self._length), dtype=np.int64)
+        self.in_charge = np.zeros((2, self.network.size, self._length), dtype=np.int64)
         self.share_in_charge = np.ones((1, self.network.size))
         self.least_for_items = np.zeros((1, len(self.network.end_items)))
 
