@@ -329,7 +329,9 @@ def _count_service(
 
 
 @compiled
-def _record_stock_by_phase(chain: Chain, orders: Orders, r: int, j: int, state: ForwardPass, measures: Measures) -> None:
+def _record_stock_by_phase(
+    chain: Chain, orders: Orders, r: int, j: int, state: ForwardPass, measures: Measures
+) -> None:
     ordered, received, need = orders.ordered[r, j], state.scratch[RECEIVED], state.scratch[NEED]
     started = state.scratch[STARTED] if chain.capacity[j] < UNLIMITED else received
     for phase in range(len(measures.stock_by_phase)):

@@ -22,6 +22,8 @@ GRADIENT_DECAY, SQUARES_DECAY = 0.7, 0.95
 """How slowly Adam's running means of the gradient, and of its square, forget."""
 OVER_LIMIT_PENALTY = 30
 """Stock that an end item needs but may not hold is charged at this many times its cost, to move it upstream."""
+SURCHARGE_STEP = 0.15
+"""The price of need that only suppliers can meet grows by this share after a run with twice the misses allowed."""
 ITEM_ERROR, MEAN_ERROR = 0.003, 0.001
 """The standard errors aimed for, in the service of each end item and in their mean."""
 LAST_IN_LINE_SLACK = 0.008
@@ -50,7 +52,10 @@ class Descent:
         self._target, self._by_fill_rate = (each[:, self._items] for each in schedule.phase_targets)
         self._share_of_run = np.array(schedule.lengths)[:, None] / sum(schedule.lengths)
         self._also_supplies = network.has_customers[self._items]
-        self._lowest_need, self._highest_need = np.full(self._target.shape, np.inf), np.full(self._target.shape, -np.inf)
+        self._lowest_need, self._highest_need = (
+            np.full(self._target.shape, np.inf),
+            np.full(self._target.shape, -np.inf),
+        )
         self._service_variance = np.zeros(self._target.shape)
         self._follow(start)
 
@@ -64,7 +69,7 @@ class Descent:
         step_scale = (bounds.step_scale * network.has_customers * (bounds.highest > 0)).astype(np.float64)
         mean, squares = np.zeros((2, *self.base_stock.shape))
         by_served, item_stock, service = np.zeros(runs.state.served.shape), self.base_stock[:, self._items], []
-        effect = np.ones(item_stock.shape)
+        effect, surcharge = np.ones((2, *item_stock.shape))
         chain, states = self._last_in_line or runs.chain, [runs.state]
         chain = chain._replace(share_if_last=np.maximum(chain.share_if_last, SMALLEST_SHARE))
         # A unit that waits for a late input ties up its other inputs, and not yet its own value.
@@ -72,15 +77,17 @@ class Descent:
         for step, run in enumerate(runs.descent_runs(steps), 1):
             states += [runs.new_state() for _ in run[len(states) :]]
             played = self._play(run, chain, states)
-            if 2 * step > steps:
-                counts = np.sum([each.service[..., self._items, 0] for each in played], axis=0)
-                service.append(share_met(*misses_and_chances(counts, self._by_fill_rate)))
+            counts = np.sum([each.service[..., self._items, 0] for each in played], axis=0)
+            service.append(share_met(*misses_and_chances(counts, self._by_fill_rate)))
             needed, need_prices = zip(*map(self._price_need, count(), runs.needs(played)), strict=True)
-            # Need that an end item's own base stock cannot meet in time costs more, which moves the stock upstream.
             weight = max(1 / step, 0.15)
             effect += (np.maximum(runs.own_effect(need_prices, states), 1 / OVER_LIMIT_PENALTY) - effect) * weight
-            for need_price, share in zip(need_prices, effect, strict=True):
-                need_price[share < 1] /= share[share < 1, None]
+            # Where an end item's own stock would come too late, its need costs more until suppliers meet its target.
+            # That surcharge fades as far as its own stock can help, since that is usually the cheaper remedy.
+            too_many_misses = np.minimum((1 - service[-1]) / np.maximum(1 - self._target, 1e-9) - 1, 3)
+            surcharge = np.clip(surcharge * np.exp(SURCHARGE_STEP * (too_many_misses - 2 * effect)), 1, 1 / effect)
+            for need_price, factor in zip(need_prices, surcharge, strict=True):
+                need_price[factor > 1] *= factor[factor > 1, None]
             gradient = np.zeros(self.base_stock.shape)
             for orders, state, need_price in zip(run, states, runs.by_replication(list(need_prices)), strict=True):
                 prices = Prices(waiting_price / len(run), need_price)
@@ -92,9 +99,10 @@ class Descent:
             # A base stock that decides few of its stretch's periods is little known, and so moves little.
             direction = direction.clip(-1, 1) * np.minimum(runs.share_in_charge / self._share_of_run, 1)
             self.base_stock -= LARGEST_STEP * (1 - (step - 1) / steps) * step_scale * direction
-            item_stock = item_stock + (np.array(needed) - item_stock) * weight * effect
+            item_stock = item_stock + (np.array(needed) - item_stock) * weight * np.sqrt(effect)
             self._follow(self._with_end_items(item_stock))
             tick()
+        service = service[steps // 2 :]
         self._service_variance = np.var(service, axis=0)
         variance_of_mean = np.var(np.mean(service, axis=2), axis=0).max()
         return float(max(self._service_variance.max() / ITEM_ERROR**2, variance_of_mean / MEAN_ERROR**2))

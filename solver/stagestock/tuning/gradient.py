@@ -23,7 +23,13 @@ class Prices(NamedTuple):
 
 @compiled
 def backward_pass(
-    chain: Chain, orders: Orders, state: ForwardPass, prices: Prices, in_charge: Ints, by_served: Floats, gradient: Floats
+    chain: Chain,
+    orders: Orders,
+    state: ForwardPass,
+    prices: Prices,
+    in_charge: Ints,
+    by_served: Floats,
+    gradient: Floats,
 ) -> None:
     """Add to `gradient`, by stretch and stage, for the single replication in `orders`, which `state` has played.
 

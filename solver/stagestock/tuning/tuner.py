@@ -182,7 +182,9 @@ class Tuner:
 
         starts = list(plans)
         if self.spread:
-            starts = [with_service_times(*pair, models[0].network.has_customers) for pair in zip(models, plans, strict=True)]
+            starts = [
+                with_service_times(*pair, models[0].network.has_customers) for pair in zip(models, plans, strict=True)
+            ]
         notices: tuple[str, ...] = ()
         if len(plans) > 1:
             try:
@@ -238,7 +240,9 @@ class Tuner:
 
     def _life_cycle(self, alone: Sequence[TuningRuns], plans: Sequence[Plan]) -> LifeCycleRuns:
         if self.scenario.settings.uses_forecast and service_times_differ(alone):
-            raise _CannotPlayInTurnError("orders from a forecast cannot follow service times that change with the phase")
+            raise _CannotPlayInTurnError(
+                "orders from a forecast cannot follow service times that change with the phase"
+            )
         try:
             return LifeCycleRuns(alone, plans)
         except InputError as error:

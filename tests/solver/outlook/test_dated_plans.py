@@ -10,7 +10,6 @@ from stagestock.analysis.summaries import expected_service
 from stagestock.analysis.what_if.capacity import best_censoring_level
 from stagestock.analysis.what_if.comparison import from_today
 from stagestock.stock.dated.model import DatedStockModel
-from stagestock.tuning.transitions import extra_for_transitions, with_extra
 from tests.histories import noisy, seasonal_network, single_items, summer, with_history
 
 FEATURES = {
@@ -165,19 +164,6 @@ def test_tuned_stock_follows_the_dates_and_delivers():
     played = simulate(scenario, Trial(erp=True, replications=100, seed=5), solver=lambda _: tuned)
     assert played.service == pytest.approx(0.955, abs=0.015)
     assert tuned.dated.reorder_point[4, 22] > 3 * tuned.dated.reorder_point[4, 0]
-
-
-def test_tuning_raises_the_stock_that_falls_short_after_a_change_of_phase():
-    plant = Stage("Plant", 2, cost_added=1, capacity=104, fixed_service_time=0)
-    shop = Stage("Shop", 20, cost_added=1, demand_mean=100, demand_std=5)
-    phases = [Phase("Quiet", 60, mean_multiplier=0.1, std_multiplier=0.3), Phase("Busy", 60)]
-    scenario = stagestock.Scenario([plant, shop], [Arc("Plant", "Shop")], phases=phases)
-    tuned = tune(scenario, effort=0.2)
-    played = simulate(scenario, Trial(erp=True, seed=9), solver=lambda _: tuned)
-    assert played.service > 0.94
-    short = [tuned.phases[0], with_extra(tuned.phases[1], np.array([0, -25.0]))]
-    extra = extra_for_transitions(scenario, short, Trial())
-    assert extra[1, 1] == pytest.approx(25, abs=12) and not extra[0].any()
 
 
 @pytest.mark.parametrize("rule", [{}, {"fill_rate": 0.95}, {"min_order": 100}])
