@@ -49,7 +49,8 @@ class Descent:
     def __init__(self, runs: Runs, start: Floats, bounds: BaseStockBounds, holding_cost: Floats) -> None:
         network, schedule = runs.network, runs.schedule
         self._runs, self._bounds, self._holding_cost, self._items = runs, bounds, holding_cost, network.end_items
-        self._target, self._by_fill_rate = (each[:, self._items] for each in schedule.phase_targets)
+        self._target = schedule.phase_targets.level[:, self._items]
+        self._by_fill_rate = schedule.phase_targets.is_fill_rate[:, self._items]
         self._share_of_run = np.array(schedule.lengths)[:, None] / sum(schedule.lengths)
         self._also_supplies = network.has_customers[self._items]
         self._lowest_need, self._highest_need = (

@@ -26,6 +26,8 @@ from stagestock.tuning.runs import DESCENT, EVALUATION, MOST_STAGE_PERIODS, PERI
 
 MOST_REPLICATIONS = 24
 """A run is made of several life cycles, to last about as long as one of a single phase, but of no more than this."""
+ROUNDING_UNITS = 1e-4
+"""A shortfall of fewer units than this is a rounding error."""
 FEW_DAYS = 0.2
 """An end item's base stock is not lowered in a phase if it decides the stock on less than this share of the days."""
 
@@ -83,7 +85,7 @@ class LifeCycleRuns(Runs):
         asked, ordered = np.zeros((1, *changes.shape)), changes[None].copy()
         asked[0, self.network.end_items] = running_totals(self.source.mean)
         orders = engine.Orders(asked, ordered, np.zeros((len(none), 1)), np.zeros((0, 0, 1), np.int32), first_counted)
-        engine.place_orders(self.chain._replace(review=none, order_quantity=0.0 * none), orders, none[:, None].copy())
+        engine.place_orders(self.chain._replace(review=none, order_quantity=np.zeros(len(none))), orders, none[:, None].copy())
         running_down = (ordered[0] - asked[0] - changes) > engine.ROUNDING_ERROR * (asked[0] + 1)
         period = np.arange(changes.shape[1])
         last_ordered = np.maximum.accumulate(np.where(running_down, 0, period), axis=1)
@@ -120,13 +122,16 @@ class LifeCycleRuns(Runs):
         need, due, decides = (
             np.stack([getattr(each, name) for each in played], axis=1) for name in ("need", "due", "decides_cycle")
         )
+        is_short = need > self.opening_stock[self.network.end_items, :, None] + ROUNDING_UNITS
         by_phase = []
         for (start, end), above, own in zip(pairwise(self._edges), self._above_opening, self._own_days, strict=True):
             counts = np.stack([np.ones_like(own), own | ~own.any(axis=1, keepdims=True)])[:, :, None]
             needed, rows = need[..., start:end] + above[:, None, None], self.sets_of_days * len(own)
+            # A day that another phase's base stock covers asks nothing of this one's.
+            asks = counts & (own[:, None] | is_short[..., start:end])
             by_phase.append(
                 played[0]._replace(
-                    need=np.where(counts, needed, needed.min(axis=(1, 2), keepdims=True)).reshape(rows, -1),
+                    need=np.where(asks, needed, needed.min(axis=(1, 2), keepdims=True)).reshape(rows, -1),
                     due=(due[..., start:end] * counts).reshape(rows, -1),
                     decides_cycle=(decides[..., start:end] & counts).reshape(rows, -1),
                 )

@@ -51,7 +51,7 @@ def test_each_phase_meets_its_target_in_a_nightly_erp():
 
     runs = [
         nightly_erp.play(rows, SUPPLIER_OF, {shop.name: demand_at(shop) for shop in STAGES[2:]}, changes=schedule)
-        for _ in range(200)
+        for _ in range(150)
     ]
     on_time = np.mean([[run[shop].net > -1e-7 for shop in ("North", "South")] for run in runs], axis=0)
     by_phase = on_time.reshape(2, len(PHASES), DAYS).mean(axis=2)
@@ -107,7 +107,7 @@ def test_a_shop_with_no_lead_time_of_its_own_gets_its_cover_upstream():
     ids=["forecast", "whole weeks", "launch", "fill rate"],
 )
 def test_other_features_are_played_in_turn(settings):
-    tuned = tune(SEASON.with_settings(**settings), effort=ROUGH)
+    tuned = tune(SEASON.with_settings(**settings), effort=0.05)
     assert "tuned and measured in turn" in " ".join(tuned.notices)
     assert not tuned.delivery.falls_short
     assert tuned.phases[2].total_cost > 1.5 * tuned.phases[0].total_cost

@@ -127,5 +127,10 @@ def cost_of_service(simulated: SimulatedPlan) -> None:
             else "Give today's safety stock, on What-if, to see it here too."
         )
     )
+    if len(scenario.phases) > 1:
+        text.aside(
+            "The curve plays the phases in turn, so its cost includes stock that runs down after a busier phase. "
+            "The marks play each phase alone, and leave that stock out."
+        )
     tuned = {f"Tuned for {100 * each.target:.3g}%": each for each in points if each}
     table(summary_rows(words, tuned | marks), SUMMARY_HELP, download="cost-of-service")
