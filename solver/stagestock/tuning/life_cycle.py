@@ -85,7 +85,9 @@ class LifeCycleRuns(Runs):
         asked, ordered = np.zeros((1, *changes.shape)), changes[None].copy()
         asked[0, self.network.end_items] = running_totals(self.source.mean)
         orders = engine.Orders(asked, ordered, np.zeros((len(none), 1)), np.zeros((0, 0, 1), np.int32), first_counted)
-        engine.place_orders(self.chain._replace(review=none, order_quantity=np.zeros(len(none))), orders, none[:, None].copy())
+        engine.place_orders(
+            self.chain._replace(review=none, order_quantity=np.zeros(len(none))), orders, none[:, None].copy()
+        )
         running_down = (ordered[0] - asked[0] - changes) > engine.ROUNDING_ERROR * (asked[0] + 1)
         period = np.arange(changes.shape[1])
         last_ordered = np.maximum.accumulate(np.where(running_down, 0, period), axis=1)
