@@ -61,6 +61,9 @@ class History:
             units += demand[used].sum()
         return np.average(covered, weights=weights), cost / units
 
+    def at_other_levels(self):
+        return ", ".join(f"{self.judged(self.planned('fitted', level), level)[0]:.1%}" for level in OTHER_LEVELS)
+
     def by_item(self, method, items=slice(None)):
         """Return the reorder points that a peer gives, from each item's sales since launch with its gaps filled."""
         points = np.zeros((len(self.origins), len(self.names)))
@@ -103,11 +106,11 @@ def five_histories():
         yield name, f"≥ 93.5% at ≤ {1.05 * lowest:.3f}", shown(result), service >= 0.935 and cost <= 1.05 * lowest
         yield "… on the average", "", shown(history.judged(history.planned("average"))), None
         yield "… seasonal naive", "", shown(history.judged(history.by_item(seasonal_naive))), None
-        others = (history.judged(history.planned("fitted", level), level)[0] for level in OTHER_LEVELS)
-        yield "… for 60, 80, 90 and 99%", "", ", ".join(f"{each:.1%}" for each in others), None
+        yield "… for 60, 80, 90 and 99%", "", history.at_other_levels(), None
         if history.sold.shape[1] >= 2.8 * history.year:
             earlier = History(name, years_back=1)
             yield "… a year earlier", "", shown(earlier.judged(earlier.planned("fitted"))), None
+            yield "… … for 60, 80, 90 and 99%", "", earlier.at_other_levels(), None
 
 
 def peers():

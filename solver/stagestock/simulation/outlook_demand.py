@@ -17,7 +17,7 @@ from stagestock.model.dated_stock import HORIZON_DAYS
 from stagestock.model.scenario import Scenario
 from stagestock.simulation.demand import Drift
 from stagestock.stock.dated.pooling import Pooling
-from stagestock.stock.dated.windows import ItemDemand, item_demand, with_raised_z
+from stagestock.stock.dated.windows import ItemDemand, item_demand, with_shifted_z
 from stagestock.stock.demand import given_demand
 
 LEAST_INDEPENDENT = 0.1
@@ -48,9 +48,9 @@ def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
     demand, bucket, buckets = given_demand(scenario), outlook.bucket_periods, outlook.forecast.buckets
     network, items = demand.network, item_demand(demand, outlook)
     lead = np.maximum(network.cumulative_lead_time()[network.end_items, None] / bucket, 1)
-    # Where z was raised for heavy tails, the deviation is raised alike, so that tuning keeps that margin.
-    nominal, raised = demand.item_z[network.end_items], with_raised_z(demand, outlook)[network.end_items]
-    margin = 1 + (raised - nominal) / np.maximum(nominal, 1)
+    # Where the calibration shifted z, the deviation is scaled alike, so that tuning keeps that margin.
+    nominal, shifted = demand.item_z[network.end_items], with_shifted_z(demand, outlook)[network.end_items]
+    margin = 1 + (shifted - nominal) / np.maximum(nominal, 1)
     independent, lasting = _split_variance(items._replace(variance=items.variance * margin[:, None] ** 2), lead)
     stretch = 2 * lead.max()
     lasting /= 1 - lead / (3 * stretch)  # A window that spans two stretches of the drift varies less.

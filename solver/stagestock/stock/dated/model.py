@@ -21,7 +21,7 @@ from stagestock.stock.dated.windows import (
     item_demand,
     level_of,
     stage_windows,
-    with_raised_z,
+    with_shifted_z,
 )
 from stagestock.stock.demand import Demand
 from stagestock.stock.demand_bound import DemandBound
@@ -113,7 +113,7 @@ class DatedStockModel(StockModel):
         self.outlook, self.items = outlook, item_demand(demand, outlook)
         self._last_priced = LastPriced(demand.network.size)
         self.windows = stage_windows(demand, outlook, self.items)
-        super().__init__(replace(demand, item_z=with_raised_z(demand, outlook)), settings, None)
+        super().__init__(replace(demand, item_z=with_shifted_z(demand, outlook)), settings, None)
 
     @property
     def first_mean(self) -> Floats:

@@ -56,7 +56,7 @@ class Windows(NamedTuple):
     beta: float
 
 
-def with_raised_z(demand: Demand, outlook: OutlookInUse) -> Floats:
+def with_shifted_z(demand: Demand, outlook: OutlookInUse) -> Floats:
     """Return each end item's safety factor, shifted to what the outlook's past errors needed."""
     z, stages = demand.item_z.copy(), outlook.stages
     z[stages] += outlook.forecast.shift_in_z(outlook.items, z[stages]) * (demand.distribution[stages] != WHOLE)
