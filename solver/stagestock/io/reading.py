@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from stagestock.errors import Fault, FaultCode, InputError, Question, WarningText, quoted, refusal
+from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.build.scenario import Builder
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise.survey import survey
@@ -49,6 +50,8 @@ class Reading:
     """Notices about what differs from the earlier scenario that this one refreshes."""
     tables: Sequence[ParsedTable] = ()
     """The native tables that were read into an open scenario."""
+    accounts: Sequence[UnitAccount] = ()
+    """Where the units of each table of sales or purchases went."""
 
     @property
     def scenario(self) -> Scenario | None:
@@ -147,4 +150,5 @@ def reading_from_log(draft: Scenario | None, sheets: Sequence[Sheet], log: Log) 
     if draft:
         notices = list(dict.fromkeys([*draft.notices, *log.all_notices()]))
         draft = replace(draft, notices=notices, answers={**draft.answers, **log.used})
-    return Reading(draft, [*questions, *faults], sheets, list(log.questions.values()), log.left_out, log.used)
+    asked = list(log.questions.values())
+    return Reading(draft, [*questions, *faults], sheets, asked, log.left_out, log.used, accounts=log.accounts)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from stagestock.errors import Fault, FaultCode, Question, WarningText, listed
+from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.sheet import Export, Sheet
 from stagestock.io.erp.vocabulary import CHOSEN, Guess
 
@@ -42,6 +43,8 @@ class Log:
         """The notes and warnings, in order. A warning is a `WarningText`."""
         self.left_out: list[str] = []
         """The notices that say that some of the input was not used."""
+        self.accounts: list[UnitAccount] = []
+        """The account of each table of sales or purchases."""
         self._names_by_warning: dict[str, dict[str, None]] = {}
 
     def given(self, key: str, allowed: Collection[str]) -> str | None:
@@ -81,9 +84,9 @@ class Log:
         self._names_by_warning.setdefault(template, {})[name] = None
 
     def all_notices(self) -> list[str]:
-        """Return every note and warning once, with the shared warnings of `warn_of` last."""
+        """Return every note and warning once, with the accounts first and the warnings of `warn_of` last."""
         shared = (text.replace("{}", listed(list(names)), 1) for text, names in self._names_by_warning.items())
-        return list(dict.fromkeys([*self.notices, *map(WarningText, shared)]))
+        return list(dict.fromkeys([*(each.notice for each in self.accounts), *self.notices, *map(WarningText, shared)]))
 
     def leave_out(self, text: str, warn: bool = False) -> None:
         """Report that some of the input was not used, as a note or as a warning."""

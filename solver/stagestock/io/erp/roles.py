@@ -66,6 +66,7 @@ ITEM_COLUMNS = (
     _money("cost", "Cost (added or whole, by the evidence)"),
     _money("price", "Purchase price"),
     PRICE_UNIT,
+    Column("pack_size", "Stock units in a pack", ""),
     replace(_share("holding_rate", "Holding rate (a share of value)"), measure="yearly"),
     _share("demand_cv", "Demand deviation ÷ mean"),
     Column("demand_variance", "Demand variance", "", measure="demand"),
@@ -140,6 +141,11 @@ HISTORY_COLUMNS = (
     _text("in_stock", "In stock (yes or no)"),
     _text("out_of_stock", "Out of stock (yes or no)"),
     _text("status", "Status or kind of line"),
+    Column("received", "Quantity received (no demand)", "", measure="units", low=-limits.NUMBER),
+    _text("from", "Moved from"),
+    _text("to", "Moved to"),
+    _text("unit", "Unit of measure"),
+    Column("unit_factor", "Stock units in the line's unit", ""),
 )
 HISTORY = Table("history", "Orders or sales", dict, HISTORY_COLUMNS, limits.ORDER_LINES)
 ROLES = {table.name: table for table in (ITEMS, BOM, LANES, LINKS, SUPPLIERS, HISTORY)}

@@ -93,6 +93,10 @@ class Sheet:
         """Return the sampled cells of a column that are not blank, as text."""
         return [as_text(cell).strip() for cell in self.cells(position) if not is_blank(cell)]
 
+    def column(self, position: int) -> list[str]:
+        """Return a column's sampled cells as text, with its blanks, so that it lines up with the other columns."""
+        return [as_text(cell).strip() for cell in self.cells(position)]
+
     def positions(self, *meanings: str) -> list[int]:
         """Return the positions of the columns that have any of these meanings, from left to right."""
         return [position for position, each in sorted(self.guesses.items()) if each.meaning in meanings]
@@ -116,6 +120,11 @@ class Sheet:
     def infer(self, position: int, meaning: str) -> None:
         """Give a column the meaning that its cells, or the other columns, show it to have."""
         self.guesses[position] = Guess(meaning, BY_EVIDENCE)
+
+    def rename(self, old: str, new: str) -> None:
+        """Give another meaning to the columns that were guessed to have this one."""
+        for position in self.guessed(old):
+            self.guesses[position] = self.guesses[position]._replace(meaning=new)
 
     def unexplained(self) -> list[int]:
         """Return the positions of the columns that have a header but no meaning yet."""

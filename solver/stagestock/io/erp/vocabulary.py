@@ -10,6 +10,7 @@ import re
 from itertools import compress
 from typing import NamedTuple
 
+from stagestock.io.erp.history_vocabulary import HISTORY_RULES
 from stagestock.io.erp.roles import ROLES
 from stagestock.io.erp.words import parse_header, spelled_out
 from stagestock.io.formats.headers import alphanumeric_key, name_unit_splits
@@ -128,6 +129,7 @@ FACTS: Rules = (
     ("unit_value", "(item |unit )+value |value unit |moving (mean )?(price |cost )|value (price |rate )"),
     ("cost", "(item |unit |mean |component )*cost (price |unit |item )?"),
     *PRICE,
+    ("pack_size", "(quantity |eaches )?(case|carton|box|pack) (size |pack |quantity )?"),
     ("holding_rate", "(inventory )?holding (cost )?rate "),
     ("holding_cost", "(unit |inventory )*holding (cost )?(unit )?"),
     ("demand_mean", "(mean |base )?demand (mean |rate |quantity )?|mean "),
@@ -216,31 +218,7 @@ HISTORY: Rules = (
     *ITEM,
     ("item", "stage (name )?|end item |name |node (name )?"),
     *LOCATION,
-    ("period", "(customer )?(requested |required |demand )(delivery |transit )?date "),
-    ("period", "(sales )?order date (time )?|date order "),
-    ("period", "date (time )?|period (start |end |date )?|time |bucket |ds "),
-    (
-        "period",
-        "(sales |invoice |posting |document |transaction |billing |booking |entry |movement |issue )+date (time )?",
-    ),
-    ("period", "(due |delivery |transit |shipped )(date )?|(created |creation )(on |date )?"),
-    ("period", "forecast (start )?(date |period )|period (start |end )date "),
-    ("year", "(fiscal )?year "),
-    ("quantity", "(sales )?(order |requested |demand )(item |line )?quantity |quantity (order |requested )|demand "),
-    ("quantity", "(item |line |net |total )?quantity |actual (demand |quantity )?"),
-    ("quantity", "(sales |shipped |delivered |invoice |invoiced |billed |issued |issue )(quantity |volume )"),
-    ("quantity", "quantity (sales |shipped |delivered |invoiced |issued )|volume |shipped "),
-    ("quantity", "(actual |unit |total )?sales |order "),
-    ("amount", "(sales |net |line |total )*(amount |value |revenue )"),
-    ("cancelled", "(order )?(cancelled|cancel|rejected) quantity |quantity (cancelled|rejected) "),
-    ("returns", "returned (quantity )?|quantity returned "),
-    ("forecast", "(sales |demand )?(forecast |planned )(quantity |demand |sales )?"),
-    ("forecast", "(final |consensus |total |approved )+(sales |demand )?forecast (quantity |total )?|forecast total "),
-    ("forecast", "(statistical |stat |baseline |unit )+forecast (quantity )?|forecast (volume |baseline )"),
-    ("forecast", "quantity (forecast |planned )|budget quantity |consensus (demand )?(planned )?(quantity )?"),
-    ("status", "(order |line |document |transaction |movement |entry |record )*(status |state )|figure |measure "),
-    ("status", "(order |line |document |transaction |movement |entry |record )+group |group |(is )?cancelled (flag )?"),
-    ("status", "reason (rejection |cancellation )|(rejection |cancellation |cancel )reason |is returned "),
+    *HISTORY_RULES,
 )
 NAMES: Rules = (("item", "(stage )?name |node (name )?|id "),)
 RULES = {

@@ -12,8 +12,6 @@ from stagestock.io.erp.roles import IGNORE
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.vocabulary import CHOSEN, HARMLESS, OWN, guess, suspicion
 from stagestock.io.erp.words import parse_header
-from stagestock.io.formats.cells import NO, YES
-from stagestock.io.formats.grid import as_text
 from stagestock.io.formats.numbers import parse_number
 from stagestock.io.formats.units import TIME_WORDS
 from stagestock.io.native.references import normalized_name
@@ -28,11 +26,6 @@ def holds_time_units(sheet: Sheet, position: int) -> bool:
     """Return whether every filled cell names a unit of time. A single letter does not count: "M" may be metres."""
     texts = sheet.texts(position)
     return bool(texts) and all(len(text) > 1 and text.lower() in TIME_WORDS for text in texts)
-
-
-def _column(sheet: Sheet, position: int) -> list[str]:
-    """Return a column's cells as text, with its blanks, so that it lines up with the other columns."""
-    return [as_text(cell).strip() for cell in sheet.cells(position)]
 
 
 def find_outline(sheet: Sheet) -> None:
@@ -87,7 +80,7 @@ def find_sources(sheet: Sheet) -> None:
         upside_down = not sheet.has("stage", "item")
         if sheet.has("demand_mean") and not sheet.has("location"):
             parents = set(sheet.texts(position))
-            columns = (_column(sheet, at) for at in (keys[0], position, sheet.positions("demand_mean")[0]))
+            columns = (sheet.column(at) for at in (keys[0], position, sheet.positions("demand_mean")[0]))
             rows = zip(*columns, strict=True)
             leaves = [demand for name, parent, demand in rows if parent and name not in parents]
             upside_down = bool(leaves) and all(re.search("[1-9]", demand) for demand in leaves)
@@ -122,10 +115,10 @@ def find_versions(sheet: Sheet, log: Log) -> None:
     """Find the revision or date that tells apart repeated lines of a bill of materials, lest they be added up."""
     if not (sheet.has("parent") and sheet.has("item")):
         return
-    lines = list(zip(*(_column(sheet, at) for at in sheet.positions("parent", "item", "location")), strict=True))
+    lines = list(zip(*(sheet.column(at) for at in sheet.positions("parent", "item", "location")), strict=True))
     for position in sheet.unexplained() if len(set(lines)) < len(lines) else ():
         header = sheet.headers[position]
-        tells_apart = len(set(zip(lines, _column(sheet, position), strict=True))) > len(set(lines))
+        tells_apart = len(set(zip(lines, sheet.column(position), strict=True))) > len(set(lines))
         if not tells_apart or HARMLESS.search(parse_header(header).words):
             continue
         if re.search(r"(?i)(?<![a-z])rev(ision)?(?![a-z])", header) and not sheet.has("alternative"):
@@ -168,25 +161,6 @@ def find_time_companions(sheet: Sheet) -> None:
             meaning == "demand_std" and "demand" not in sheet.words(position) and len(sheet.positions("demand_std")) > 1
         ):
             sheet.infer(position, "lead_time_std")
-
-
-def find_return_flags(sheet: Sheet) -> None:
-    """Take a "Returned" column that holds yes or no for a status, and not for a quantity."""
-    for position in sheet.positions("returns"):
-        if not is_numeric(sheet, position) and {text.lower() for text in sheet.texts(position)} <= YES | NO:
-            sheet.infer(position, "status")
-
-
-def ask_about_mixed_units(sheet: Sheet, log: Log) -> None:
-    """Ask if one item is sold in several units, such as cartons and pieces, which cannot be added up."""
-    for position in sheet.unexplained() if sheet.has("item") else ():
-        if re.fullmatch(r"(sales |order |base )?(unit measure|uom|unit)", sheet.words(position)):
-            units: dict[str, str] = {}
-            for item, unit in zip(_column(sheet, sheet.positions("item")[0]), _column(sheet, position), strict=True):
-                if unit and normalized_name(units.setdefault(item, unit)) != normalized_name(unit):
-                    text = f"{quoted(item)} is sold in {listed([units[item], unit])}."
-                    log.confirm_same_units("units_differ", text, sheet.place(position))
-                    break
 
 
 def is_own_stage_table(sheet: Sheet) -> bool:

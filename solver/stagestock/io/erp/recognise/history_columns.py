@@ -2,20 +2,88 @@
 
 import re
 
-from stagestock.errors import quoted
+from stagestock.errors import listed, quoted
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.recognise import forecasts
 from stagestock.io.erp.recognise.evidence import is_numeric
+from stagestock.io.erp.recognise.stock_outs import find_stock_out_columns
 from stagestock.io.erp.roles import IGNORE
 from stagestock.io.erp.sheet import Sheet
-from stagestock.io.erp.vocabulary import BY_EVIDENCE, OWN, Guess
+from stagestock.io.erp.vocabulary import BY_EVIDENCE, CHOSEN, OWN, Guess
 from stagestock.io.erp.words import parse_header
+from stagestock.io.formats.cells import NO, YES
 from stagestock.io.formats.dates import without_time_of_day
 from stagestock.io.formats.units import parse_unit
+from stagestock.io.native.references import normalized_name
 
 PACKS = re.compile(r"(?i)(?<![a-z])(cases?|cartons?|boxes|packs|pallets?|eaches|bottles|kg|tonnes|lit(re|er)s|lbs)\b")
 
 
-def prefer_finer_dates(sheet: Sheet, log: Log) -> None:
+def interpret_history(sheet: Sheet, log: Log) -> None:
+    """Settle which columns of a demand history give the dates and the units sold."""
+    forecasts.find_version_columns(sheet)
+    if sheet.key not in log.used:  # Otherwise the user has said what the table holds.
+        sheet.holds_forecast = forecasts.holds_only_forecasts(sheet)
+    if sheet.periods:
+        for position in sheet.positions("period", "quantity", "amount", "forecast", "cancelled"):
+            del sheet.guesses[position]
+        return
+    if sheet.holds_forecast and sheet.has("forecast"):
+        sheet.rename("amount", IGNORE)
+    if sheet.has("year") and not sheet.has("period"):
+        sheet.rename("year", "period")
+    _prefer_finer_dates(sheet, log)
+    _find_day_of_month(sheet)
+    _ask_about_packs(sheet, log)
+    _find_return_flags(sheet)
+    _ask_about_mixed_units(sheet, log)
+    _tell_money_from_units(sheet, log)
+    _settle_cancellations(sheet, log)
+    find_stock_out_columns(sheet, log)
+
+
+def _tell_money_from_units(sheet: Sheet, log: Log) -> None:
+    """Settle columns such as "Sales" or "Amount", which may hold money or units."""
+    with_prices = any("price" in parse_header(header).words for header in sheet.headers)
+    for position in sheet.positions("amount", "quantity"):
+        header, (meaning, rank) = sheet.headers[position], sheet.guesses[position]
+        vague = meaning == "amount" or parse_header(header).words.endswith("sales")
+        priced = re.search(r"[€$£¥]|\b(EUR|USD|GBP)\b", header + "".join(sheet.texts(position)[:20]))
+        like_money = vague and any(re.search(r"[.,]\d?[1-9]$", text) for text in sheet.texts(position))
+        if meaning == "amount" and (with_prices or " " in sheet.words(position) or "revenue" in header.lower()):
+            like_money = True
+        if rank in (CHOSEN, OWN) or not (vague or priced):
+            continue
+        if len(sheet.positions("amount", "quantity")) > 1 and (priced or meaning == "amount"):
+            del sheet.guesses[position]
+        elif (priced or like_money) and len(sheet.positions("amount", "quantity")) == 1:
+            text = f"{quoted(header)} looks like money, and no other column gives the units sold. What is it?"
+            log.ask_meaning(sheet, position, text, {"quantity": "Units", IGNORE: "Money: I will add a column of units"})
+        else:
+            # "Sales" may be money, so any plainer column of units comes first.
+            sheet.guesses[position] = Guess("quantity", BY_EVIDENCE + (meaning == "amount"))
+
+
+def _find_return_flags(sheet: Sheet) -> None:
+    """Take a "Returned" column that holds yes or no for a status, and not for a quantity."""
+    for position in sheet.positions("returns"):
+        if not is_numeric(sheet, position) and {text.lower() for text in sheet.texts(position)} <= YES | NO:
+            sheet.infer(position, "status")
+
+
+def _ask_about_mixed_units(sheet: Sheet, log: Log) -> None:
+    """Ask if one item is sold in several units, such as cartons and pieces, which cannot be added up."""
+    for position in sheet.unexplained() if sheet.has("item") else ():
+        if re.fullmatch(r"(sales |order |base )?(unit measure|uom|unit)", sheet.words(position)):
+            units: dict[str, str] = {}
+            for item, unit in zip(sheet.column(sheet.positions("item")[0]), sheet.column(position), strict=True):
+                if unit and normalized_name(units.setdefault(item, unit)) != normalized_name(unit):
+                    text = f"{quoted(item)} is sold in {listed([units[item], unit])}."
+                    log.confirm_same_units("units_differ", text, sheet.place(position))
+                    break
+
+
+def _prefer_finer_dates(sheet: Sheet, log: Log) -> None:
     """If a table has both a date and a period column, use the dates when they are more precise.
 
     An accounting period would hide how demand varies from day to day.
@@ -37,7 +105,7 @@ def prefer_finer_dates(sheet: Sheet, log: Log) -> None:
         log.warn(f"{sheet.place(best)} is finer than {quoted(sheet.headers[coarse[0]])}, and was left out. {remedy}")
 
 
-def find_day_of_month(sheet: Sheet) -> None:
+def _find_day_of_month(sheet: Sheet) -> None:
     """Recognise a date that is spread over three columns: year, month and day."""
     spans = {
         parse_unit(parse_header(sheet.headers[at]).unit or sheet.headers[at]).time: at for at in sheet.guessed("period")
@@ -49,7 +117,7 @@ def find_day_of_month(sheet: Sheet) -> None:
             sheet.guesses |= {spans["month"]: Guess("period", OWN), spans["day"]: Guess("day", BY_EVIDENCE)}
 
 
-def ask_about_packs(sheet: Sheet, log: Log) -> None:
+def _ask_about_packs(sheet: Sheet, log: Log) -> None:
     """Ask whether a count of cases or packs is the demand, since a "Sales" column beside it may be money."""
     figures = sheet.positions("quantity", "amount")
     vague = [at for at in sheet.guessed("quantity") if sheet.words(at).endswith("sales")]
@@ -65,7 +133,7 @@ def ask_about_packs(sheet: Sheet, log: Log) -> None:
             return
 
 
-def settle_cancellations(sheet: Sheet, log: Log) -> None:
+def _settle_cancellations(sheet: Sheet, log: Log) -> None:
     """Ask whether a column of cancelled units must be subtracted from the quantity.
 
     Some systems keep the quantity as first ordered, and some reduce it. A net, shipped or invoiced quantity never

@@ -12,7 +12,6 @@ from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise import evidence, forecasts, history_columns
 from stagestock.io.erp.recognise.ordering_columns import settle_ordering_columns
 from stagestock.io.erp.recognise.own_format import set_extras_aside
-from stagestock.io.erp.recognise.stock_outs import find_stock_out_columns
 from stagestock.io.erp.roles import COSTS, IGNORE, REPEATABLE, ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.sheet import Sheet
@@ -100,11 +99,6 @@ def settle_columns(sheets: Sequence[Sheet], options: ReadOptions, log: Log) -> N
         _require_columns(sheet, log)
 
 
-def _rename(sheet: Sheet, old: str, new: str) -> None:
-    for position in sheet.guessed(old):
-        sheet.guesses[position] = sheet.guesses[position]._replace(meaning=new)
-
-
 def _informative(sheet: Sheet, position: int, neutral: str = "0") -> bool:
     """Return whether some cell holds anything other than the neutral figure or a dash."""
     return any(not re.fullmatch(rf"{neutral}([.,]0*)? ?%?|-", text) for text in sheet.texts(position))
@@ -116,8 +110,8 @@ def _interpret(sheet: Sheet, log: Log) -> None:
     evidence.find_time_companions(sheet)
     if sheet.role == "bom":
         if sheet.has("component"):
-            _rename(sheet, "item", IGNORE if sheet.has("parent") else "parent")
-            _rename(sheet, "component", "item")
+            sheet.rename("item", IGNORE if sheet.has("parent") else "parent")
+            sheet.rename("component", "item")
         _find_base_quantity(sheet)
         evidence.find_sources(sheet)
         evidence.find_line_quantity(sheet, log)
@@ -126,8 +120,8 @@ def _interpret(sheet: Sheet, log: Log) -> None:
         evidence.find_sources(sheet)
         evidence.find_demand_span(sheet, log)
     elif sheet.role == "arcs":
-        _rename(sheet, "item", IGNORE)
-        _rename(sheet, "quantity", "units")
+        sheet.rename("item", IGNORE)
+        sheet.rename("quantity", "units")
     elif sheet.role == "lanes":
         for position in sheet.positions("quantity"):
             if _informative(sheet, position, neutral="1"):
@@ -137,7 +131,7 @@ def _interpret(sheet: Sheet, log: Log) -> None:
             else:
                 sheet.guesses[position] = Guess(IGNORE, CHOSEN)
     elif sheet.role == "history":
-        _interpret_history(sheet, log)
+        history_columns.interpret_history(sheet, log)
     for position in sheet.guessed("holding_cost"):
         if re.search("(?i)%|pct|percent", sheet.headers[position]) or "%" in "".join(sheet.texts(position)):
             sheet.infer(position, "holding_rate")
@@ -151,51 +145,6 @@ def _find_base_quantity(sheet: Sheet) -> None:
     pairs = {pair for pair in zip(parents, sheet.cells(both[0]), strict=True) if not is_blank(pair[0])}
     if both[0] < component < both[1] and len(pairs) == len(dict(pairs)) and not sheet.is_chosen(both[0]):
         sheet.infer(both[0], "base_quantity")
-
-
-def _interpret_history(sheet: Sheet, log: Log) -> None:
-    """Settle which columns of a demand history give the dates and the units sold."""
-    forecasts.find_version_columns(sheet)
-    if sheet.key not in log.used:  # Otherwise the user has said what the table holds.
-        sheet.holds_forecast = forecasts.holds_only_forecasts(sheet)
-    if sheet.periods:
-        for position in sheet.positions("period", "quantity", "amount", "forecast", "cancelled"):
-            del sheet.guesses[position]
-        return
-    if sheet.holds_forecast and sheet.has("forecast"):
-        _rename(sheet, "amount", IGNORE)
-    if sheet.has("year") and not sheet.has("period"):
-        _rename(sheet, "year", "period")
-    history_columns.prefer_finer_dates(sheet, log)
-    history_columns.find_day_of_month(sheet)
-    history_columns.ask_about_packs(sheet, log)
-    evidence.find_return_flags(sheet)
-    evidence.ask_about_mixed_units(sheet, log)
-    _tell_money_from_units(sheet, log)
-    history_columns.settle_cancellations(sheet, log)
-    find_stock_out_columns(sheet, log)
-
-
-def _tell_money_from_units(sheet: Sheet, log: Log) -> None:
-    """Settle columns such as "Sales" or "Amount", which may hold money or units."""
-    with_prices = any("price" in parse_header(header).words for header in sheet.headers)
-    for position in sheet.positions("amount", "quantity"):
-        header, (meaning, rank) = sheet.headers[position], sheet.guesses[position]
-        vague = meaning == "amount" or parse_header(header).words.endswith("sales")
-        priced = re.search(r"[€$£¥]|\b(EUR|USD|GBP)\b", header + "".join(sheet.texts(position)[:20]))
-        like_money = vague and any(re.search(r"[.,]\d?[1-9]$", text) for text in sheet.texts(position))
-        if meaning == "amount" and (with_prices or " " in sheet.words(position) or "revenue" in header.lower()):
-            like_money = True
-        if rank in (CHOSEN, OWN) or not (vague or priced):
-            continue
-        if len(sheet.positions("amount", "quantity")) > 1 and (priced or meaning == "amount"):
-            del sheet.guesses[position]
-        elif (priced or like_money) and len(sheet.positions("amount", "quantity")) == 1:
-            text = f"{quoted(header)} looks like money, and no other column gives the units sold. What is it?"
-            log.ask_meaning(sheet, position, text, {"quantity": "Units", IGNORE: "Money: I will add a column of units"})
-        else:
-            # "Sales" may be money, so any plainer column of units comes first.
-            sheet.guesses[position] = Guess("quantity", BY_EVIDENCE + (meaning == "amount"))
 
 
 def _values(sheets: Sequence[Sheet], *meanings: str) -> set[str]:
@@ -276,7 +225,7 @@ def _find_location_tables(sheets: Sequence[Sheet]) -> None:
             position = sheet.positions("item")[0]
             items = _values(located, "item")
             if _share_known(sheet, position, places) > max(0.5, _share_known(sheet, position, items)):
-                _rename(sheet, "item", "location")
+                sheet.rename("item", "location")
 
 
 def _drop_rival_columns(sheet: Sheet, log: Log) -> None:

@@ -10,14 +10,16 @@ from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise.evidence import is_own_stage_table
 from stagestock.io.erp.recognise.forecasts import is_titled_forecast, tells_forecasts_apart
+from stagestock.io.erp.recognise.header_row import header_row
 from stagestock.io.erp.recognise.meanings import guess_columns, overlap, settle_columns
+from stagestock.io.erp.reshape.tables import plain_tables
 from stagestock.io.erp.roles import COSTS, FORECAST, IGNORE, LEAD_TIMES, ORDER_SIZES, ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.vocabulary import OWN, guess
 from stagestock.io.erp.words import parse_header
-from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.formats.headers import ROWS_SEARCHED, alphanumeric_key, find_header, missing_columns
+from stagestock.io.formats.grid import Grid, ReadOptions, as_text
+from stagestock.io.formats.headers import alphanumeric_key, find_header, missing_columns
 from stagestock.io.native import roles as own
 from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
 
@@ -50,8 +52,8 @@ def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]
 
     Empty tables and Stagestock's own results are skipped. A table that is left out has an empty role.
     """
-    filled = _filled(grids)
-    sheets = [Sheet(grid, _header_row(grid, options)) for grid in filled if not _is_our_result(grid, filled)]
+    filled = plain_tables(grids, options, log)
+    sheets = [Sheet(grid, header_row(grid, options)) for grid in filled if not _is_our_result(grid, filled)]
     for sheet in sheets:
         sheet.role = _role_by_headers(sheet, options)
     _keep_own_arcs(sheets, options)
@@ -71,11 +73,11 @@ def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]
 
 def history_sheets(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]:
     """Return the demand histories among the tables, with their columns settled. If none is found, use the first."""
-    filled = _filled(grids)
+    filled = plain_tables(grids, options, log)
     if not filled:
         remedy = "Save it again, with its header and rows."
         raise refusal("There is no table in it.", remedy, grids[0].source, code=FaultCode.MISSING)
-    sheets = [Sheet(grid, _header_row(grid, options)) for grid in filled]
+    sheets = [Sheet(grid, header_row(grid, options)) for grid in filled]
     sheets = [sheet for sheet in sheets if _role_by_headers(sheet, options) == "history"] or sheets[:1]
     for sheet in sheets:
         sheet.role = "history"
@@ -83,35 +85,9 @@ def history_sheets(grids: Sequence[Grid], options: ReadOptions, log: Log) -> lis
     return sheets
 
 
-def _filled(grids: Sequence[Grid]) -> list[Grid]:
-    return [grid for grid in grids if not all(is_blank(cell) for row in grid.rows for cell in row)]
-
-
 def _is_our_result(grid: Grid, grids: Sequence[Grid]) -> bool:
     headers = {alphanumeric_key(as_text(cell).partition("(")[0]) for cell in grid.rows[0]}
     return own.is_report_sheet(grid, grids) or (len(grids) > 1 and any(marks <= headers for marks in OUR_RESULTS))
-
-
-def _header_row(grid: Grid, options: ReadOptions) -> int:
-    """Return the index of the early row with the most known headers, or failing that with the most words."""
-    scores: list[tuple[tuple[int, int], int]] = []
-    for number, row in enumerate(grid.rows):
-        if len(scores) >= ROWS_SEARCHED:
-            break
-        cells = [" ".join(as_text(cell).split()) for cell in row[:500] if not is_blank(cell)]
-        words = [cell for cell in cells if not cell[0].isdigit()]
-        known = {
-            found.meaning if found else cell
-            for cell in words
-            if (found := next(filter(None, (guess(role, cell[:200]) for role in ROLES)), None))
-            or cell in options.columns
-        }
-        count = len(known) + (2 if words and period_columns(row) else 0)
-        if cells:
-            scores.append(((count if count > 1 else 0, len(words) + count), -number))
-        if count > 1 and len(known) == len(cells):
-            break
-    return -max(scores)[1]
 
 
 def _titled(sheet: Sheet, kind: str) -> bool:

@@ -16,7 +16,8 @@ from stagestock.aliases import Flags, Ints
 from stagestock.errors import FaultCode, InputError, counted, listed, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.numbering import Numbering, periods_in_each
-from stagestock.io.erp.sales.order_lines import NO_PERIOD, OrderLines
+from stagestock.io.erp.sales.order_lines import OrderLines
+from stagestock.io.erp.sales.periods import NO_PERIOD
 from stagestock.io.erp.sales.wide import lacks_year
 from stagestock.io.formats.dates import Calendar, calendar_of, spacing_of
 from stagestock.model.checks.cells import too_many_rows

@@ -18,7 +18,8 @@ from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.ending import last_real_slot
 from stagestock.io.erp.sales.forecasts import forecasts_by_slot, forecasts_in, numbering_without_sales, with_forecasts
 from stagestock.io.erp.sales.numbering import Numbering, number_lines
-from stagestock.io.erp.sales.order_lines import NO_PERIOD, Key, OrderLines
+from stagestock.io.erp.sales.order_lines import Key, OrderLines
+from stagestock.io.erp.sales.periods import NO_PERIOD
 from stagestock.io.erp.sales.placeholders import check_order_lines
 from stagestock.io.erp.sales.stock_outs import leave_gaps
 from stagestock.io.formats.columns import distinct_values

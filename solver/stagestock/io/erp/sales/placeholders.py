@@ -8,7 +8,8 @@ import numpy as np
 
 from stagestock.io.erp.build.catalogue import Fact
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.sales.order_lines import NO_PERIOD, OrderLines
+from stagestock.io.erp.sales.order_lines import OrderLines
+from stagestock.io.erp.sales.periods import NO_PERIOD
 from stagestock.io.formats.columns import distinct_values
 
 NINES = (9_999, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)

@@ -1,0 +1,30 @@
+"""What a header usually means in a demand history. The rules are written as those of `vocabulary` are."""
+
+HISTORY_RULES = (
+    ("period", "(customer )?(requested |required |demand )(delivery |transit )?date "),
+    ("period", "(sales )?order date (time )?|date order "),
+    ("period", "date (time )?|period (start |end |date )?|time |bucket |ds "),
+    (
+        "period",
+        "(sales |invoice |posting |document |transaction |billing |booking |entry |movement |issue )+date (time )?",
+    ),
+    ("period", "(due |delivery |transit |shipped )(date )?|(created |creation )(on |date )?"),
+    ("period", "forecast (start )?(date |period )|period (start |end )date "),
+    ("period", "(fiscal |posting |accounting )(year )?period "),
+    ("year", "(fiscal )?year "),
+    ("quantity", "(sales )?(order |requested |demand )(item |line )?quantity |quantity (order |requested )|demand "),
+    ("quantity", "(item |line |net |total )?quantity |actual (demand |quantity )?"),
+    ("quantity", "(sales |shipped |delivered |invoice |invoiced |billed |issued |issue )(quantity |volume )"),
+    ("quantity", "quantity (sales |shipped |delivered |invoiced |issued )|volume |shipped "),
+    ("quantity", "(actual |unit |total )?sales |order "),
+    ("amount", "(sales |net |line |total )*(amount |value |revenue )"),
+    ("cancelled", "(order )?(cancelled|cancel|rejected) quantity |quantity (cancelled|rejected) "),
+    ("returns", "returned (quantity )?|quantity returned "),
+    ("forecast", "(sales |demand )?(forecast |planned )(quantity |demand |sales )?"),
+    ("forecast", "(final |consensus |total |approved )+(sales |demand )?forecast (quantity |total )?|forecast total "),
+    ("forecast", "(statistical |stat |baseline |unit )+forecast (quantity )?|forecast (volume |baseline )"),
+    ("forecast", "quantity (forecast |planned )|budget quantity |consensus (demand )?(planned )?(quantity )?"),
+    ("status", "(order |line |document |transaction |movement |entry |record )*(status |state )|figure |measure "),
+    ("status", "(order |line |document |transaction |movement |entry |record )+group |group |(is )?cancelled (flag )?"),
+    ("status", "reason (rejection |cancellation )|(rejection |cancellation |cancel )reason |is returned "),
+)
