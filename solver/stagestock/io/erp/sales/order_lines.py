@@ -7,7 +7,6 @@ row, and each distinct cell is parsed once.
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 from functools import partial
 from typing import Any
 
@@ -19,14 +18,14 @@ from stagestock.errors import FaultCode, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.roles import HISTORY
 from stagestock.io.erp.sales.line_kinds import Figures, apply_status
-from stagestock.io.erp.sales.periods import NO_PERIOD, line_periods, parse_period, unit_named
+from stagestock.io.erp.sales.periods import NO_PERIOD, read_periods
 from stagestock.io.erp.sales.stock_outs import add_lost_sales, is_stock_out
 from stagestock.io.erp.sales.wide import to_long_format
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.cells import BadCell, CellReader
-from stagestock.io.formats.columns import FactorizedColumn, distinct_values, factorize_columns
-from stagestock.io.formats.dates import spacing_of, without_time_of_day
+from stagestock.io.formats.columns import FactorizedColumn, factorize_columns
+from stagestock.io.formats.dates import without_time_of_day
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.formats.units import SCALE_WORDS, parse_unit
 
@@ -34,7 +33,6 @@ Key = tuple[str, str]
 """An item and a location. Either is empty where the table does not say."""
 
 FAULTS_SHOWN = 20
-WEEK_ENDING = re.compile(r"(?i)(week|period)[ _-]?end")
 
 
 @dataclass(eq=False)
@@ -140,29 +138,15 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
         wanted &= np.array([any(each) for each in keys])[key]
     else:
         wanted &= ~when.mapped([as_text(cell).lower().startswith(("total", "sum")) for cell in when.cells], bool)
-    unit = named_unit = unit_named(headers["period"], when.cells)
-    periods = read("period", lambda cell: parse_period(reader, cell, headers["period"], "year" in columns))
-    years = np.nan_to_num(amounts("year")).astype(np.int64) if "year" in columns else None
-    days = np.nan_to_num(amounts("day")).astype(np.int64) if "day" in columns else np.broadcast_to(1, size)
-    period, dated = line_periods(
-        when, periods, years, days, unit, lambda row: grid.place(header_row + row, headers["period"]), log
-    )
     for position in positions.get("status", ()):
         wanted &= apply_status(coded[position], grid, as_text(grid.rows[header_row][position]), figures, log)
     out_of_stock = np.zeros(size, dtype=bool)
     for name in sorted({"in_stock", "out_of_stock"} & columns.keys()):
         out_of_stock |= columns[name].mapped(read(name, partial(is_stock_out, yes_means_out=name != "in_stock")), bool)
     out_of_stock &= ~add_lost_sales(quantity, figures.lost, wanted & ~figures.planned, grid.source, log)
-    planned = figures.planned | _awaiting_sales(key, period, quantity, forecast, wanted)
-    if dated:
-        timed = wanted & (period != NO_PERIOD)
-        sales = timed & ~planned
-        unit = spacing_of(map(date.fromordinal, distinct_values(period[sales if sales.any() else timed]).tolist()))
-        if unit == "week" and WEEK_ENDING.search(headers["period"]):
-            period = np.where(period == NO_PERIOD, period, np.maximum(period - 6, 1))
-            log.note(
-                f"{grid.place(None, headers['period'])} gives each week's last day, so weeks start six days before."
-            )
+    sales = wanted & ~figures.planned & (~np.isnan(quantity) | np.isnan(forecast).all())
+    periods = read_periods(columns, headers, reader, header_row, wanted, sales, log)
+    planned = figures.planned | _awaiting_sales(key, periods.period, quantity, forecast, wanted)
     if grid.merged and len(repeats := np.flatnonzero(wanted[1:] & (quantity[1:] == quantity[:-1]))):
         log.warn(
             f"{grid.place(header_row + 2 + int(repeats[0]), headers['quantity'])} repeats the row above, in a sheet "
@@ -173,16 +157,16 @@ def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines
         grid,
         keys,
         key,
-        period,
+        periods.period,
         quantity,
         forecast,
         planned,
         out_of_stock,
-        dated,
-        unit,
-        named_unit,
+        periods.dated,
+        periods.spacing,
+        periods.named_unit,
         wanted,
-        unread,
+        [*unread, *periods.unread],
         header_row,
     )
 
