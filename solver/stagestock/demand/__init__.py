@@ -3,3 +3,4 @@
 from stagestock.demand.estimation import ItemFit
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.demand.totals import TotalDemand, total_demand

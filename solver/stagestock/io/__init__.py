@@ -1,6 +1,7 @@
 """Tables, workbooks and scenario files, in and out."""
 
 from stagestock.io.current_stock import read_current_stock
+from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.recognise.survey import ROLE_LABELS
 from stagestock.io.erp.roles import IGNORE, ROLES
 from stagestock.io.erp.sheet import Sheet

@@ -5,6 +5,7 @@ import streamlit as st
 from stagestock import Scenario
 from stagestock.errors import counted, quoted
 from stagestock.io import SOURCE, File, Reading, ReadOptions, is_related, read_files
+from stagestock_ui.pages.network.units_check import units_check
 from stagestock_ui.present.reading_table import counts
 from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import Message, Workspace
@@ -69,6 +70,7 @@ def _show_review(space: Workspace, review: review_widgets.Review, reading: Readi
         if st.button("Cancel", help="Back to your present scenario."):
             space.uploads += 1
             st.rerun()
+    units_check(reading)
     with st.container():
         if reading.left_out:
             text.box("info", "Left out:", reading.left_out)

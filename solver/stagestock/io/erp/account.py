@@ -40,7 +40,7 @@ class UnitAccount:
         """The units that were neither used nor left out for a reason. It is 0 if the account balances."""
         available = self.in_file + sum(self.added.values())
         rest = available - self.used - sum(self.left_out.values())
-        return rest if abs(rest) > 1e-9 * available else 0.0
+        return rest if abs(rest) > 1e-9 * available + 1e-5 else 0.0
 
     @property
     def notice(self) -> str:

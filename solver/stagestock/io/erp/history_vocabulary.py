@@ -1,6 +1,8 @@
 """What a header usually means in a demand history. The rules are written as those of `vocabulary` are."""
 
+WHAT_IS_RECORDED = "order |line |document |transaction |movement |mvt |entry |record |voucher |event |txn "
 HISTORY_RULES = (
+    ("item", "(line |seller |merchant |variant |item )+item (time sales )?|item service |msku "),
     ("period", "(customer )?(requested |required |demand )(delivery |transit )?date "),
     ("period", "(sales )?order date (time )?|date order "),
     ("period", "date (time )?|period (start |end |date )?|time |bucket |ds "),
@@ -9,11 +11,18 @@ HISTORY_RULES = (
         "(sales |invoice |posting |document |transaction |billing |booking |entry |movement |issue )+date (time )?",
     ),
     ("period", "(due |delivery |transit |shipped )(date )?|(created |creation )(on |date )?"),
+    (
+        "period",
+        "(purchase |txn |trans |transit |registering |scheduled |valid )date (time )?|buchungsdatum |belegdatum ",
+    ),
     ("period", "forecast (start )?(date |period )|period (start |end )date "),
     ("period", "(fiscal |posting |accounting )(year )?period "),
     ("year", "(fiscal )?year "),
     ("quantity", "(sales )?(order |requested |demand )(item |line )?quantity |quantity (order |requested )|demand "),
-    ("quantity", "(item |line |net |total )?quantity |actual (demand |quantity )?"),
+    ("quantity", "(quantity |stock )?(out|outward|outgoing|issues|issued|abgang|ausgang|salidas?) (quantity )?"),
+    ("received", "(quantity |stock )?(inward|incoming|receipts?|received|zugang|eingang|entradas?) (quantity )?"),
+    ("quantity", "(line )?(item |line |net |total )?quantity |quantity (purchased |unit entry |un entry )"),
+    ("quantity", "(net |total )?(item |quantity )sales |net (item )?quantity |actual (demand |quantity )?"),
     ("quantity", "(sales |shipped |delivered |invoice |invoiced |billed |issued |issue )(quantity |volume )"),
     ("quantity", "quantity (sales |shipped |delivered |invoiced |issued )|volume |shipped "),
     ("quantity", "(actual |unit |total )?sales |order "),
@@ -24,7 +33,12 @@ HISTORY_RULES = (
     ("forecast", "(final |consensus |total |approved )+(sales |demand )?forecast (quantity |total )?|forecast total "),
     ("forecast", "(statistical |stat |baseline |unit )+forecast (quantity )?|forecast (volume |baseline )"),
     ("forecast", "quantity (forecast |planned )|budget quantity |consensus (demand )?(planned )?(quantity )?"),
-    ("status", "(order |line |document |transaction |movement |entry |record )*(status |state )|figure |measure "),
-    ("status", "(order |line |document |transaction |movement |entry |record )+group |group |(is )?cancelled (flag )?"),
+    ("status", f"({WHAT_IS_RECORDED}|item |financial |payment |fulfil+ment )*(status |state )|figure |measure "),
+    ("status", f"({WHAT_IS_RECORDED})+group |group |mvt |bewegungsart |direction "),
+    ("status", "(is )?(cancelled|cancel|cancellation|voided|void) (flag |on |date )?"),
     ("status", "reason (rejection |cancellation )|(rejection |cancellation |cancel )reason |is returned "),
+    ("unit", "(line |sales |order |entry )*(unit measure |uom |unit )(entry )?|u m "),
+    ("unit_factor", "(uom |unit )?conversion (factor |rate )?|quantity unit measure |(uom |unit )factor "),
+    ("from", "from "),
+    ("to", "to "),
 )

@@ -134,6 +134,8 @@ def test_sourcing_and_transport_are_one_lane(load):
         ("Item,Date,Qty,Category", "G,{0},5,Transfer paper"),
         ("Order Date,Order Lines/Product,Order Lines/Quantity", "{0},G,2|,G,3"),
         ("Posting Date,Entry Type,Item No.,Quantity", "{0},Sale,G,-5|{0},Output,G,9|{0},Negative Adjmt.,G,-1"),
+        ("Date,Movement Type,Material,Quantity", "{0},601,G,-7|{0},602,G,2|{0},641,G,-4|{0},101,G,50|{0},102,G,-9"),
+        ("Date,Item,Qty,UoM", "{0},G,2,EA|{0},G,3,PC"),
     ],
 )
 def test_order_lines(load, header, line):
@@ -144,10 +146,10 @@ def test_order_lines(load, header, line):
     ("header", "line", "answer"),
     [
         ("Date,Type,Item,Quantity", "{0},Sales Order,G,5|{0},Invoice,G,4", "Sales Order"),
-        ("Date,Movement Type,Material,Quantity", "{0},601,G,-5|{0},641,G,-4", "601"),
+        ("Date,Movement Type,Material,Quantity", "{0},601,G,-5|{0},261,G,-4", "601"),
         ("Date,Key Figure,Item,Quantity", "{0},Actuals,G,5|{0},Consensus,G,6|{0},Stat Fcst,G,7", "Consensus"),
         ("Date,Item,Sales Amount", "{0},G,5", "quantity"),
-        ("Date,Item,Qty,UoM", "{0},G,2,EA|{0},G,3,PC", "same"),
+        ("Date,Item,Qty,UoM", "{0},G,2,EA|{0},G,3,Roll", "same"),
     ],
 )
 def test_doubtful_order_lines(load, asks, header, line, answer):

@@ -1,22 +1,23 @@
-"""Choose among the columns of dates, and among the columns of quantities, in a demand history."""
+"""Settle the columns of a demand history: here its items, dates and places, and its figures in `quantity_columns`."""
 
 import re
 
-from stagestock.errors import listed, quoted
+from stagestock.errors import quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise import forecasts
-from stagestock.io.erp.recognise.evidence import is_numeric
+from stagestock.io.erp.recognise.quantity_columns import settle_quantities
 from stagestock.io.erp.recognise.stock_outs import find_stock_out_columns
+from stagestock.io.erp.recognise.unused_figures import explain_unused_figures
 from stagestock.io.erp.roles import IGNORE
+from stagestock.io.erp.sales.added_lines import TOTAL, TOTAL_OF
+from stagestock.io.erp.sales.wide import MONTHS, year_in
 from stagestock.io.erp.sheet import Sheet
-from stagestock.io.erp.vocabulary import BY_EVIDENCE, CHOSEN, OWN, Guess
+from stagestock.io.erp.vocabulary import BY_EVIDENCE, OWN, Guess
 from stagestock.io.erp.words import parse_header
-from stagestock.io.formats.cells import NO, YES
 from stagestock.io.formats.dates import without_time_of_day
 from stagestock.io.formats.units import parse_unit
-from stagestock.io.native.references import normalized_name
 
-PACKS = re.compile(r"(?i)(?<![a-z])(cases?|cartons?|boxes|packs|pallets?|eaches|bottles|kg|tonnes|lit(re|er)s|lbs)\b")
+FIGURES = ("quantity", "amount", "forecast", "cancelled", "returns", "received")
 
 
 def interpret_history(sheet: Sheet, log: Log) -> None:
@@ -24,63 +25,32 @@ def interpret_history(sheet: Sheet, log: Log) -> None:
     forecasts.find_version_columns(sheet)
     if sheet.key not in log.used:  # Otherwise the user has said what the table holds.
         sheet.holds_forecast = forecasts.holds_only_forecasts(sheet)
+    _prefer_item_codes(sheet)
+    _find_years(sheet)
     if sheet.periods:
-        for position in sheet.positions("period", "quantity", "amount", "forecast", "cancelled"):
+        has_years_across = isinstance(year_in(sheet.headers[sheet.periods[0]]), int) and sheet.has("period")
+        for position in sheet.positions(*FIGURES, "from", "to", *(() if has_years_across else ("period",))):
             del sheet.guesses[position]
         return
     if sheet.holds_forecast and sheet.has("forecast"):
         sheet.rename("amount", IGNORE)
     if sheet.has("year") and not sheet.has("period"):
         sheet.rename("year", "period")
+    _drop_figures_taken_for_dates(sheet)
     _prefer_finer_dates(sheet, log)
     _find_day_of_month(sheet)
-    _ask_about_packs(sheet, log)
-    _find_return_flags(sheet)
-    _ask_about_mixed_units(sheet, log)
-    _tell_money_from_units(sheet, log)
-    _settle_cancellations(sheet, log)
+    _find_origin_and_destination(sheet)
+    settle_quantities(sheet, log)
     find_stock_out_columns(sheet, log)
+    explain_unused_figures(sheet, log)
 
 
-def _tell_money_from_units(sheet: Sheet, log: Log) -> None:
-    """Settle columns such as "Sales" or "Amount", which may hold money or units."""
-    with_prices = any("price" in parse_header(header).words for header in sheet.headers)
-    for position in sheet.positions("amount", "quantity"):
-        header, (meaning, rank) = sheet.headers[position], sheet.guesses[position]
-        vague = meaning == "amount" or parse_header(header).words.endswith("sales")
-        priced = re.search(r"[€$£¥]|\b(EUR|USD|GBP)\b", header + "".join(sheet.texts(position)[:20]))
-        like_money = vague and any(re.search(r"[.,]\d?[1-9]$", text) for text in sheet.texts(position))
-        if meaning == "amount" and (with_prices or " " in sheet.words(position) or "revenue" in header.lower()):
-            like_money = True
-        if rank in (CHOSEN, OWN) or not (vague or priced):
-            continue
-        if len(sheet.positions("amount", "quantity")) > 1 and (priced or meaning == "amount"):
-            del sheet.guesses[position]
-        elif (priced or like_money) and len(sheet.positions("amount", "quantity")) == 1:
-            text = f"{quoted(header)} looks like money, and no other column gives the units sold. What is it?"
-            log.ask_meaning(sheet, position, text, {"quantity": "Units", IGNORE: "Money: I will add a column of units"})
-        else:
-            # "Sales" may be money, so any plainer column of units comes first.
-            sheet.guesses[position] = Guess("quantity", BY_EVIDENCE + (meaning == "amount"))
-
-
-def _find_return_flags(sheet: Sheet) -> None:
-    """Take a "Returned" column that holds yes or no for a status, and not for a quantity."""
-    for position in sheet.positions("returns"):
-        if not is_numeric(sheet, position) and {text.lower() for text in sheet.texts(position)} <= YES | NO:
-            sheet.infer(position, "status")
-
-
-def _ask_about_mixed_units(sheet: Sheet, log: Log) -> None:
-    """Ask if one item is sold in several units, such as cartons and pieces, which cannot be added up."""
-    for position in sheet.unexplained() if sheet.has("item") else ():
-        if re.fullmatch(r"(sales |order |base )?(unit measure|uom|unit)", sheet.words(position)):
-            units: dict[str, str] = {}
-            for item, unit in zip(sheet.column(sheet.positions("item")[0]), sheet.column(position), strict=True):
-                if unit and normalized_name(units.setdefault(item, unit)) != normalized_name(unit):
-                    text = f"{quoted(item)} is sold in {listed([units[item], unit])}."
-                    log.confirm_same_units("units_differ", text, sheet.place(position))
-                    break
+def _drop_figures_taken_for_dates(sheet: Sheet) -> None:
+    """Leave a column such as "Shipping" or "Delivery" unexplained if it holds amounts, and another holds dates."""
+    amounts = [at for at in sheet.guessed("period") if sheet.words(at) in ("transit", "delivery", "shipped", "due")]
+    amounts = [at for at in amounts if not any(len(text) > 7 for text in sheet.texts(at))]
+    for position in amounts if len(amounts) < len(sheet.positions("period")) else ():
+        del sheet.guesses[position]
 
 
 def _prefer_finer_dates(sheet: Sheet, log: Log) -> None:
@@ -117,34 +87,38 @@ def _find_day_of_month(sheet: Sheet) -> None:
             sheet.guesses |= {spans["month"]: Guess("period", OWN), spans["day"]: Guess("day", BY_EVIDENCE)}
 
 
-def _ask_about_packs(sheet: Sheet, log: Log) -> None:
-    """Ask whether a count of cases or packs is the demand, since a "Sales" column beside it may be money."""
-    figures = sheet.positions("quantity", "amount")
-    vague = [at for at in sheet.guessed("quantity") if sheet.words(at).endswith("sales")]
-    vague = [at for at in vague if not re.search("(?i)unit", sheet.headers[at]) and not PACKS.search(sheet.headers[at])]
-    if not figures or set(figures) - {*vague, *sheet.positions("amount")}:
-        return
-    for position in sheet.unexplained():
-        header, other = sheet.headers[position], quoted(sheet.headers[figures[0]])
-        if PACKS.search(header) and not re.search(r"(?i)\bper\b|size|price", header) and is_numeric(sheet, position):
-            text = f"{other} may be money. Does {quoted(header)} give the demand, in the unit that items are kept in?"
-            choices = {"quantity": f"Yes: use {quoted(header)}", IGNORE: f"No: {other} is in units"}
-            log.ask_meaning(sheet, position, text, choices)
+def _prefer_item_codes(sheet: Sheet) -> None:
+    """Rank a column of SKUs first, and a bare "Name" last, since a shop's export calls the order or customer that."""
+    for position in sheet.guessed("item") if len(sheet.positions("item")) > 1 else ():
+        if re.search("(?i)sku", sheet.headers[position]):
+            sheet.guesses[position] = Guess("item", min(sheet.guesses[position].rank, 0))
+        elif sheet.words(position) == "name":
+            sheet.infer(position, "item")
+
+
+def _find_years(sheet: Sheet) -> None:
+    """Take a column of years under any header for the year, if the periods are months or weeks without one."""
+    periods = [sheet.headers[at] for at in sheet.periods] or [
+        text for position in sheet.positions("period")[:1] for text in sheet.texts(position)
+    ]
+    lack_years = all(text.lower() in MONTHS or re.fullmatch(r"\D*\d\d?", text) for text in set(periods))
+    for position in sheet.unexplained() if periods and lack_years and not sheet.has("year") else ():
+        texts = {text for text in set(sheet.texts(position)) if not (TOTAL.fullmatch(text) or TOTAL_OF.fullmatch(text))}
+        if 1 < len(texts) <= 30 and all(isinstance(year_in(text), int) for text in texts):
+            sheet.infer(position, "year")
             return
 
 
-def _settle_cancellations(sheet: Sheet, log: Log) -> None:
-    """Ask whether a column of cancelled units must be subtracted from the quantity.
-
-    Some systems keep the quantity as first ordered, and some reduce it. A net, shipped or invoiced quantity never
-    includes cancelled units.
-    """
-    quantities = sorted(sheet.positions("quantity"), key=lambda at: sheet.guesses[at].rank)
-    for position in sheet.guessed("cancelled") if quantities else ():
-        header, answer = sheet.headers[quantities[0]], IGNORE
-        is_net = re.search(r"net|shipped|delivered|invoice|billed|issue", parse_header(header).words)
-        if not is_net and any(re.search("[1-9]", text) for text in sheet.texts(position)):
-            text = f"Does {quoted(header)} still include the units in {quoted(sheet.headers[position])}?"
-            choices = {"cancelled": "Yes: take them off", IGNORE: "No, or they count as demand all the same"}
-            answer = log.ask(sheet.column_key(position), text, choices, sheet.place(position))
-        sheet.infer(position, answer)
+def _find_origin_and_destination(sheet: Sheet) -> None:
+    """Find the two ends of a stock move. Either one alone is just the location, or else of no use."""
+    ends = {
+        end: position
+        for position in [*sheet.unexplained(), *sheet.guessed("location", "from", "to")]
+        for end in ("from", "to")
+        if re.fullmatch(rf"{end}( location)?( name)?|location {end}", sheet.words(position))
+    }
+    for end, position in ends.items():
+        if len(ends) == 2 and not any(text[0].isdigit() and "-" in text for text in sheet.texts(position)[:1]):
+            sheet.infer(position, end)
+        elif position in sheet.positions(end):
+            del sheet.guesses[position]

@@ -1,8 +1,8 @@
 """Total order lines by stage and period into a demand history, with returns set against what was sold.
 
 The private functions pass along a pandas frame with a row for each line of sales, and the columns `stage` (a number, or
--1 if unknown), `period` (as in `OrderLines`), `quantity`, later `slot`, which is the scenario's period from 1, and
-`out_of_stock` if any table has such a flag.
+-1 if unknown), `period` (as in `OrderLines`), `quantity`, later `slot`, which is the scenario's period from 1,
+`out_of_stock` if any table has such a flag, and `table`, which numbers the tables if there are several.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,9 +16,11 @@ from stagestock.arrays import rise_in_pairs, where_kept
 from stagestock.errors import FaultCode, InputError, counted, listed
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.ending import last_real_slot
+from stagestock.io.erp.sales.figures import total_size
 from stagestock.io.erp.sales.forecasts import forecasts_by_slot, forecasts_in, numbering_without_sales, with_forecasts
+from stagestock.io.erp.sales.frame_accounts import FrameAccounts, units_by_stage
 from stagestock.io.erp.sales.numbering import Numbering, number_lines
-from stagestock.io.erp.sales.order_lines import Key, OrderLines
+from stagestock.io.erp.sales.order_lines import RETURNS_REASON, Key, OrderLines
 from stagestock.io.erp.sales.periods import NO_PERIOD
 from stagestock.io.erp.sales.placeholders import check_order_lines
 from stagestock.io.erp.sales.stock_outs import leave_gaps
@@ -98,6 +100,11 @@ def read_history(
         lines.report_faults(lines.wanted & (stage >= 0), log)
         _report_unknown(lines, stage, log)
         stages.append(stage)
+        lines.account.leave_out(
+            "dates that cannot be read", total_size(lines.quantity, lines.wanted & (lines.period == NO_PERIOD))
+        )
+        if lines.account.in_file:
+            log.accounts.append(lines.account)
     forecasts = forecasts_in(tables, stages)
     source = " and ".join(forecast.lines.grid.source for forecast in forecasts[:3])
     sales = earlier[0] if earlier else None
@@ -131,11 +138,13 @@ def _sales(
     import pandas as pd
 
     flagged = any(lines.out_of_stock.any() for lines in tables)
-    parts, selling, with_forecast = [], [], []
+    parts: list[Any] = []
+    selling, with_forecast = [], []
     for lines, stage in zip(tables, stages, strict=True):
         if (rows := lines.wanted & (lines.period != NO_PERIOD) & ~lines.planned).any():
             columns: dict[str, Any] = {"stage": stage, "period": lines.period, "quantity": lines.quantity}
             columns |= {"out_of_stock": lines.out_of_stock} if flagged else {}
+            columns |= {"table": np.broadcast_to(np.int16(len(parts)), len(stage))} if len(tables) > 1 else {}
             parts.append(pd.DataFrame({name: where_kept(each, rows) for name, each in columns.items()}, copy=False))
             selling.append(lines)
             with_forecast.append((lines.forecast > 0)[rows])
@@ -147,15 +156,21 @@ def _sales(
     slots, numbering = number_lines(selling, frame["period"].to_numpy(), period, source, log)
     frame = pd.DataFrame({**frame, "slot": slots}, copy=False)
     last = last_real_slot(frame, numbering, np.unique(slots[np.concatenate(with_forecast)]), source, log)
-    if not (used := (frame["stage"].to_numpy() >= 0) & (slots > 0) & (slots <= last)).all():
-        frame = frame[used]
-    frame = _with_blanks(_as_sales(frame, source, log), source, log)
-    netting = _cancel_returns(frame, source, log)
+    accounts = FrameAccounts([lines.account for lines in selling])
+    frame = accounts.without(frame, frame["stage"].to_numpy() < 0, "items that the network lacks")
+    frame = accounts.without(frame, frame["slot"].to_numpy() <= 0, f"a first or last {period} that is covered in part")
+    frame = accounts.without(frame, frame["slot"].to_numpy() > last, "an unfinished last period")
+    frame = _with_blanks(_as_sales(frame, accounts, source, log), source, log)
+    _cancel_returns(frame, accounts, source, log)
     totals = _totals(frame)
-    if netting:
+    if (frame["quantity"] < 0).any():
         totals["quantity"] = _netted(totals)
+        accounts.leave_out_of_totals(frame, units_by_stage(frame), units_by_stage(totals), RETURNS_REASON)
     if flagged:
+        before = units_by_stage(totals)
         leave_gaps(totals, frame, names, source, log)
+        accounts.leave_out_of_totals(frame, before, units_by_stage(totals), "periods out of stock")
+    accounts.close(frame, totals)
     return Sales(totals, last, numbering)
 
 
@@ -197,7 +212,7 @@ def _ask_about_overlap(tables: Sequence[OrderLines], parts: Sequence[Any], log: 
         log.ask("overlap", f"{text} If they hold the same orders, leave one of the files out.", choices)
 
 
-def _as_sales(frame: Any, source: str, log: Log) -> Any:
+def _as_sales(frame: Any, accounts: FrameAccounts, source: str, log: Log) -> Any:
     """Return the frame with sales as positive quantities. A stock ledger writes them as negative."""
     if (frame["quantity"] < 0).sum() <= (frame["quantity"] > 0).sum():
         return frame
@@ -205,7 +220,7 @@ def _as_sales(frame: Any, source: str, log: Log) -> Any:
         text = "Most quantities are negative, as issues are in a stock ledger. What are the positive ones?"
         choices = {"receipts": "Receipts: leave them out", "returns": "Returns from customers"}
         if log.ask("ledger", text, choices, source) == "receipts":
-            frame = frame[~(frame["quantity"] > 0)]
+            frame = accounts.without(frame, frame["quantity"].to_numpy() > 0, "receipts")
     log.note(f"{source}: negative quantities were read as goods going out to customers.")
     return frame.assign(quantity=-frame["quantity"])
 
@@ -227,24 +242,26 @@ def _with_blanks(frame: Any, source: str, log: Log) -> Any:
     return frame
 
 
-def _cancel_returns(frame: Any, source: str, log: Log) -> bool:
-    """Set to 0, in the frame, each return and the order that it plainly reverses. Return whether others remain.
+def _cancel_returns(frame: Any, accounts: FrameAccounts, source: str, log: Log) -> None:
+    """Set to 0, in the frame, each return and the order that it plainly reverses.
 
     If the user chose to ignore returns, all of them are set to 0 and the orders are kept.
     """
     quantity = frame["quantity"].to_numpy().copy()
     if not (returned := quantity < 0).any():
-        return False
+        return
     count = counted(returned.sum(), "line")
     text = f"A negative quantity, as on {count}, is a return or a cancellation. How should it count?"
     if log.ask("returns", text, RETURNS, source, default="net") == "ignore":
         log.leave_out(f"{source}: left out {count} with a negative quantity.")
-        quantity[returned] = 0
+        undone, reason = returned, "returns"
     else:
         log.note(f"{source}: negative quantities, on {count}, were taken off the orders before them.")
-        quantity[_reversed_pairs(frame, quantity)] = 0
+        undone, reason = np.zeros(len(quantity), dtype=bool), RETURNS_REASON
+        undone[_reversed_pairs(frame, quantity)] = True
+    accounts.leave_out(frame, undone, reason)
+    quantity[undone] = 0
     frame["quantity"] = quantity
-    return bool((quantity < 0).any())
 
 
 def _reversed_pairs(frame: Any, quantity: Floats) -> Ints:

@@ -2,24 +2,36 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 
-from stagestock.aliases import Flags, Floats
 from stagestock.errors import counted, listed, quoted
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.sales.figures import Figures
 from stagestock.io.erp.words import spelled_out
 from stagestock.io.formats.cells import NO, YES
 from stagestock.io.formats.columns import FactorizedColumn
 from stagestock.io.formats.grid import Grid, as_text
 
-CANCELLED = re.compile(r"cancel|void|reject|delet|storn|annul|quot(e|ation)|draft|^exclude")
+CANCELLED = re.compile(r"cancel|void|reject|delet|storn|annul|quot(e|ation)|estimate|draft|^exclude")
+UNDONE = re.compile(r"(fully |wc-)?(refunded|restocked|failed|declined|expired|abandoned)")
+"""The status of an order that came to nothing. Its line is the sale itself, and no return of another."""
 NOT_SALES = re.compile(
-    r"transfer|receipt|purchase|adj(ust|mt)|scrap|stock ?count|on.?hand|inventory|price|revenue|output$"
+    r"transfer|(?<!sales )(?<!refund )receipt|purchase|adj(ust|mt)|scrap|stock ?(count|take|entry|reconc)|on.?hand"
+    r"|inventory|price|revenue|output$|^bill$|opening|closing|write.?off|wareneingang|umlagerung|inventur"
 )
-RETURNED = re.compile(r"return|credit|refund|retour|gutschrift")
+RETURNED = re.compile(r"return|credit(?! ?card)|refund|retour|gutschrift")
+INBOUND = re.compile(r"in|inbound|inward|received|zugang|eingang|entrada")
+OUTBOUND = re.compile(r"out|outbound|outward|issued?|abgang|ausgang|salida")
+KIND_OF_LINE = re.compile(
+    r"cancell?ed|void(ed)?|storniert|(sales |customer )?returns?|refund|credit (note|memo)"
+    r"|(goods |purchase )?receipt|purchase|(stock )?(transfer|adjustment)|scrap|on hand"
+)
+"""These labels give away a column of kinds of line, whatever its header."""
+SAP_NOT_SALES = re.compile(r"[1345789]\d\d|64\d|6[78]\d")
+"""SAP's movement types for receipts, transfers, scrap and counts. 601 is a sale, and 2xx are consumption."""
+SAP_RETURNS = re.compile(r"65[1357]")
 FORECAST = re.compile(r"forecast|fcst|budget|^plan$|demand plan|consensus|prognose")
 LOST = re.compile(r"(lost|missed|unmet) (sales?|demand)( qty| quantity| units)?")
 # These two match a whole cell, in a column that has both.
@@ -31,52 +43,62 @@ VERSION = re.compile(r"(?i)^(data|plan(ning)?|forecast|budget)?[ _]?(version|sce
 """Under these headers, each value is a whole set of figures for the same items and periods."""
 VERSIONS = {"forecast": "A forecast", "demand": "More sales: add them", "other": "Neither: leave them out"}
 # Under these headers, each value names a different measure or stock movement, so they should not all be added up.
-MEASURES = re.compile(r"(?i)figure|measure|(movement|entry).?type")
+MEASURES = re.compile(r"(?i)figure|measure|metric|(movement|mvt|entry).?type|^mvt$|bewegungsart")
 # One sale may have a line for each of these steps, and would then be counted more than once.
 STEPS = ("order", "invoice|billing", "fulfil|deliver|shipment", "consum", "^stock$", "^sales?$")
 MOST_CHOICES = 12
 
 
-class Figures(NamedTuple):
-    """The figures of a table's lines, which a status column changes in place."""
-
-    quantity: Floats
-    forecast: Floats
-    lost: Floats
-    """Sales that were lost for lack of stock."""
-    planned: Flags
-    """Whether the line is a forecast, and no sale."""
+def names_kinds_of_line(labels: Sequence[str]) -> bool:
+    """Return whether a column's few labels tell sales from other lines, as "In" and "Out" or "Cancelled" do."""
+    texts = [label.lower() for label in labels]
+    has_directions = any(map(INBOUND.fullmatch, texts)) and any(map(OUTBOUND.fullmatch, texts))
+    return 1 < len(texts) <= MOST_CHOICES and (has_directions or any(map(KIND_OF_LINE.fullmatch, texts)))
 
 
-def apply_status(column: FactorizedColumn, grid: Grid, header: str, figures: Figures, log: Log) -> Flags:
-    """Apply one status column, and return for each line whether to keep it.
+def apply_status(
+    column: FactorizedColumn, grid: Grid, header: str, figures: Figures, log: Log, *, may_repeat: bool = False
+) -> None:
+    """Apply one status column to the figures. With `may_repeat`, ask before adding up the lines of different labels.
 
     A return gets the opposite sign to a sale. The quantity of a forecast line moves to `figures.forecast`, and that of
     a line of lost sales to `figures.lost`.
     """
-    quantity, texts = figures.quantity, [normalize("NFC", as_text(cell).strip()) for cell in column.cells]
-    kinds = _kinds(texts, header, bool(figures.planned.all()), grid.place(None, header), log)
-    returned, planned, lost, unwanted = (
-        column.mapped([its == kind for its in kinds], bool) for kind in ("return", "forecast", "lost", "other")
+    in_use = np.bincount(column.codes[figures.wanted], minlength=len(column.cells)) > 0
+    texts = [
+        normalize("NFC", as_text(cell).strip()) if used else "" for cell, used in zip(column.cells, in_use, strict=True)
+    ]
+    kinds = _kinds(texts, header, bool(figures.planned.all()), may_repeat, grid.place(None, header), log)
+    returned, planned, lost = (
+        column.mapped([its == kind for its in kinds], bool) for kind in ("return", "forecast", "lost")
     )
-    sales = quantity[~(returned | planned | lost | unwanted | np.isnan(quantity))]
-    if returned.any() and len(sales):  # A return has the opposite sign to a sale, however it was written.
-        quantity[returned] = -np.sign(np.median(sales) or 1) * abs(quantity[returned])
-    moved = planned & ~np.isnan(quantity) & np.isnan(figures.forecast)
-    figures.forecast[moved], figures.lost[lost] = quantity[moved], quantity[lost]
-    quantity[planned | lost] = np.nan
-    figures.planned[planned] = True
-    if unwanted.any():
-        others = listed([text for text, its in zip(texts, kinds, strict=True) if its == "other"])
-        log.leave_out(f"{grid.source}: left out {counted(unwanted.sum(), 'line')} whose {quoted(header)} is {others}.")
-    return ~unwanted & ~(lost & ~(abs(figures.lost) > 0))
+    if others := [text for text, kind in zip(texts, kinds, strict=True) if kind == "other"]:
+        reason = f"whose {quoted(header)} is {'filled in' if _marks_cancellations(header.lower()) else listed(others)}"
+        count = figures.leave_out(column.mapped([kind == "other" for kind in kinds], bool), f"lines {reason}")
+        log.leave_out(f"{grid.source}: left out {counted(count, 'line')} {reason}.")
+    quantity = figures.quantity
+    for rows, moved_to, reason in (
+        (planned, figures.forecast, "forecast lines"),
+        (lost, figures.lost, "lines of lost sales"),
+    ):
+        if rows.any():
+            moved = rows & np.isnan(moved_to)
+            moved_to[moved] = quantity[moved]
+            with figures.changing(reason):
+                quantity[rows] = np.nan
+    figures.planned |= planned
+    figures.wanted &= ~(lost & ~(abs(figures.lost) > 0))
+    if returned.any():
+        figures.mark_as_returns(returned)
 
 
-def _kinds(texts: Sequence[str], header: str, all_planned: bool, place: str, log: Log) -> list[str]:
+def _kinds(texts: Sequence[str], header: str, all_planned: bool, may_repeat: bool, place: str, log: Log) -> list[str]:
     """Return the kind of line that each distinct cell marks. Ask where that is unclear, or where versions compete."""
     words = spelled_out(header)
     is_version = bool(VERSION.search(words))
     kinds = [_kind(text.lower(), words.lower()) if text != header else "demand" for text in texts]
+    if any(OUTBOUND.fullmatch(text.lower()) for text in texts):
+        kinds = ["other" if INBOUND.fullmatch(text.lower()) else kind for text, kind in zip(texts, kinds, strict=True)]
     if all_planned:
         kinds = ["forecast" if kind == "demand" and is_version else kind for kind in kinds]
     elif any(ACTUAL.fullmatch(text.lower()) for text in texts) and not MEASURES.search(words):
@@ -88,11 +110,13 @@ def _kinds(texts: Sequence[str], header: str, all_planned: bool, place: str, log
             elif is_version:
                 question = f"{quoted(header)} has lines for {quoted(text)} beside the actuals. What are they?"
                 kinds[at] = log.ask(f"version:{text[:150]}", question, VERSIONS, place)
+    if (chosen := log.given(f"demand:{header[:150]}", {*texts, "all"})) in texts:
+        kinds[texts.index(chosen or "")] = "demand"
     for kind in ("demand", "forecast"):
         rivals = sorted({text for text, its in zip(texts, kinds, strict=True) if its == kind} - {"", header})
         unclear = is_version and not any(ACTUAL.fullmatch(text.lower()) for text in rivals)
         spellings = len({text.lower() for text in rivals})
-        if spellings > 1 and (kind == "forecast" or unclear or _may_count_twice(words, rivals)):
+        if spellings > 1 and (kind == "forecast" or unclear or may_repeat or _may_count_twice(words, rivals)):
             choices = {text: f"Only {quoted(text)}" for text in rivals[:MOST_CHOICES]} | {"all": "All, added up"}
             question = f"{quoted(header)} has lines for {listed(rivals)}. Which are the {kind}?"
             answer = log.ask(f"{kind}:{header[:150]}", question, choices, place)
@@ -100,21 +124,39 @@ def _kinds(texts: Sequence[str], header: str, all_planned: bool, place: str, log
                 "other" if its == kind and answer.lower() not in ("all", text.lower()) else its
                 for text, its in zip(texts, kinds, strict=True)
             ]
-    return kinds
+    # In SAP, each even movement type reverses the one before it.
+    reversed_kind = {str(int(text) + 1): kind for text, kind in zip(texts, kinds, strict=True) if text.isdecimal()}
+    return [
+        ("return" if reversed_kind.get(text) == "demand" else "other") if kind == "reversal" else kind
+        for text, kind in zip(texts, kinds, strict=True)
+    ]
+
+
+def _marks_cancellations(header: str) -> bool:
+    """Return whether anything under this header marks a cancelled line, as a date or a reason does."""
+    return bool(CANCELLED.search(header) and re.search(r"reason|date|\b(at|on)\b|_at\b", header))
 
 
 def _kind(text: str, header: str) -> str:
-    """Return "demand", "return", "forecast", "lost" or "other" for a cell under a header, both in lower case."""
+    """Return "demand", "return", "forecast", "lost", "reversal" or "other" for a cell and header in lower case."""
     if CANCELLED.search(header):
-        marked = text.strip("0") and text not in NO if "reason" in header else text in YES
+        marked = text.strip("0") and text not in NO if _marks_cancellations(header) else text in YES
         return "other" if marked else "demand"
+    if MEASURES.search(header) and re.fullmatch(r"[1-9]\d\d", text):
+        if SAP_NOT_SALES.fullmatch(text):
+            return "other"
+        if int(text) % 2 == 0:
+            return "reversal"
+        return "return" if SAP_RETURNS.fullmatch(text) else "demand"
     if RETURNED.search(header):
         return "return" if text in YES else "demand"
     if FORECAST.search(header) and text in YES and not VERSION.search(header):
         return "forecast"
     if LOST.fullmatch(text):
         return "lost"
-    if CANCELLED.search(text) or NOT_SALES.search(text):
+    if text.startswith("partial"):  # The file does not say which of the order's lines came back.
+        return "demand"
+    if CANCELLED.search(text) or UNDONE.fullmatch(text) or NOT_SALES.search(text):
         return "other"
     if RETURNED.search(text):
         return "return"

@@ -1,11 +1,6 @@
-"""Read a table of order lines, or of sales by period, into arrays.
+"""Read a table of order lines, or of sales by period, into arrays, and decide which of its lines are sales."""
 
-Such tables are long and repetitive. Each column is therefore factorized into its distinct cells and a code for each
-row, and each distinct cell is parsed once.
-"""
-
-import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,29 +9,30 @@ import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
 from stagestock.arrays import blanks
-from stagestock.errors import FaultCode, quoted
+from stagestock.errors import FaultCode, counted
+from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.roles import HISTORY
-from stagestock.io.erp.sales.line_kinds import Figures, apply_status
-from stagestock.io.erp.sales.periods import NO_PERIOD, read_periods
+from stagestock.io.erp.sales.added_lines import ask_about_repeated_rows, leave_out_totals, settle_parallel_series
+from stagestock.io.erp.sales.figures import Figures, total_size
+from stagestock.io.erp.sales.line_cells import LineCells, blank_rows
+from stagestock.io.erp.sales.line_kinds import apply_status
+from stagestock.io.erp.sales.movements import keep_moves_to_customers
+from stagestock.io.erp.sales.periods import NO_PERIOD, Unread, read_periods
 from stagestock.io.erp.sales.stock_outs import add_lost_sales, is_stock_out
-from stagestock.io.erp.sales.wide import to_long_format
-from stagestock.io.erp.sheet import Sheet
-from stagestock.io.erp.words import parse_header
-from stagestock.io.formats.cells import BadCell, CellReader
-from stagestock.io.formats.columns import FactorizedColumn, factorize_columns
-from stagestock.io.formats.dates import without_time_of_day
-from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
-from stagestock.io.formats.units import SCALE_WORDS, parse_unit
+from stagestock.io.erp.sales.units import convert_to_stock_units
+from stagestock.io.erp.sheet import Export, Sheet
+from stagestock.io.formats.columns import FactorizedColumn
+from stagestock.io.formats.grid import Grid, ReadOptions, as_text
 
 Key = tuple[str, str]
 """An item and a location. Either is empty where the table does not say."""
 
 FAULTS_SHOWN = 20
+RETURNS_REASON = "returns, and the sales that they reverse"
 
 
 @dataclass(eq=False)
-class OrderLines:
+class OrderLines(Figures):
     """One table's lines. Each array has an entry for each row under the header."""
 
     grid: Grid
@@ -46,11 +42,6 @@ class OrderLines:
     """Each line's index in `keys`."""
     period: Ints
     """Each line's date as an ordinal if `dated`, and otherwise its period number."""
-    quantity: Floats
-    """The units sold, with any that were lost, less any returned or cancelled on the same line. A blank is NaN."""
-    forecast: Floats
-    planned: Flags
-    """Whether each line is part of a forecast only, so that its blank quantity is no gap in the sales."""
     out_of_stock: Flags
     """Whether each line is flagged as out of stock, and does not say how much was lost."""
     dated: bool
@@ -58,10 +49,7 @@ class OrderLines:
     """The "day", "week" or "month" that one period stands for, or None if the periods are the scenario's own."""
     named_unit: str | None
     """The unit of time that the header of the periods names, if any."""
-    wanted: Flags
-    """Whether each line is used. Blank rows, repeated headers, totals and cancelled lines are not."""
-    unread: list[tuple[FactorizedColumn, dict[int, BadCell], str]]
-    """For each column: its cells, the error for the code of each unreadable cell, and its header."""
+    unread: list[Unread]
     header_row: int
 
     def report_faults(self, rows: Flags, log: Log) -> None:
@@ -79,96 +67,120 @@ class OrderLines:
                     break
 
 
-def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log) -> OrderLines:
-    """Parse a demand history. Unreadable cells are kept in `unread`, until it is known which rows are used."""
-    grid, header_row = sheet.grid, sheet.header_row
-    positions = {column.name: sheet.positions(column.name) for column in HISTORY.columns}
-    if sheet.periods or sheet.items_across:
-        (grid, positions), header_row = to_long_format(sheet), 0
-    cleaners: dict[int, Any] = {at: None for each in positions.values() for at in each}
-    coded = factorize_columns(grid, header_row, cleaners | dict.fromkeys(positions["period"], without_time_of_day))
-    if any(re.search("(?i)lines? ?/", as_text(grid.rows[header_row][at])) for at in positions.get("item", ())):
-        _continue_orders(coded, positions)
-    columns = {name: coded[each[0]] for name, each in positions.items() if each}
-    headers = {name: as_text(grid.rows[header_row][each[0]]) for name, each in positions.items() if each}
-    size = len(columns["period"].codes)
-    unread = []
-    numeric = [column.name for column in HISTORY.columns if column.numeric and column.name in columns]
-    numbers = [(HISTORY[name], cell) for name in numeric for cell in columns[name].cells]
-    reader = CellReader(grid, options, numbers, columns["period"].cells)
+def read_order_lines(sheet: Sheet, options: ReadOptions, log: Log, item_tables: Sequence[Export] = ()) -> OrderLines:
+    """Parse a demand history. Unreadable cells are kept in `unread`, until it is known which rows are used.
 
-    def read(name: str, parse: Callable[[Any], Any] | None = None) -> list[Any]:
-        values, complaints = [], {}
-        for code, cell in enumerate(columns[name].cells):
-            try:
-                values.append(parse(cell) if parse else reader.read(HISTORY[name], cell))
-            except BadCell as bad:
-                values.append(None)
-                complaints[code] = bad.with_traceback(None)  # A traceback would keep the arrays alive.
-        unread.append((columns[name], complaints, headers[name]))
-        return values
+    The item tables give the units in which the items are stocked.
+    """
+    cells = LineCells(sheet, options, log)
+    grid, columns = cells.grid, cells.columns
+    figures = _figures(cells, sheet.holds_forecast)
+    items, places = (cells.read(name) if name in columns else None for name in ("item", "location"))
+    _leave_out_other_rows(cells, figures, items or places, log)
+    _take_off_returns_and_cancellations(cells, figures)
+    for header, column in cells.statuses:
+        apply_status(column, grid, header, figures, log)
+    if "from" in columns and "to" in columns:
+        stores = keep_moves_to_customers(cells, figures, log)
+        places = places or stores
+    settle_parallel_series(cells, figures, log)
+    figures.leave_out(figures.inbound, "receipts")
+    ask_about_repeated_rows(cells, figures, log)
+    convert_to_stock_units(cells, figures, item_tables, log)
+    out_of_stock = np.zeros(cells.size, dtype=bool)
+    for name in sorted({"in_stock", "out_of_stock"} & columns.keys()):
+        flags = cells.read(name, partial(is_stock_out, yes_means_out=name != "in_stock"))
+        out_of_stock |= flags.mapped(flags.cells, bool)
+    out_of_stock &= ~add_lost_sales(figures, grid.source, log)
+
+    quantity, wanted = figures.quantity, figures.wanted
+    sales = wanted & ~figures.planned & (~np.isnan(quantity) | np.isnan(figures.forecast).all())
+    periods = read_periods(columns, cells.headers, cells.reader, cells.header_row, wanted, sales, log)
+    keys, key = _keys(items, places, cells.size)
+    figures.planned |= _awaiting_sales(key, periods.period, quantity, figures.forecast, wanted)
+    if grid.merged and len(repeats := np.flatnonzero(wanted[1:] & (quantity[1:] == quantity[:-1]))):
+        place = grid.place(cells.header_row + 2 + int(repeats[0]), cells.headers["quantity"])
+        log.warn(
+            f"{place} repeats the row above, in a sheet with merged cells. A merged quantity counts once for each of "
+            "its rows: unmerge any that is a total."
+        )
+    log.notices += [*sheet.grid.notices, *cells.reader.notices]
+    return OrderLines(
+        **vars(figures),
+        grid=grid,
+        keys=keys,
+        key=key,
+        period=periods.period,
+        out_of_stock=out_of_stock,
+        dated=periods.dated,
+        spacing=periods.spacing,
+        named_unit=periods.named_unit,
+        unread=[*cells.unread, *periods.unread],
+        header_row=cells.header_row,
+    )
+
+
+def _figures(cells: LineCells, holds_forecast: bool) -> Figures:
+    """Return the figures as the file gives them, and open their account."""
 
     def amounts(name: str) -> Floats:
-        if name not in columns:
-            # Only a column of statuses writes into a figure that the table lacks.
-            return np.full(size, np.nan) if "status" in columns else blanks(size)
-        if SCALE_WORDS.search(parse_unit(unit := parse_header(headers[name]).unit).unknown):
-            message = f"The unit {quoted(unit)} cannot be converted."
-            log.fault(grid.place(header_row, headers[name]), message, "Give the quantities in single units.")
-        return columns[name].mapped(read(name, lambda cell: _amount(reader, name, cell)), np.float64)
-
-    items, places = (
-        FactorizedColumn(columns[n].codes, read(n)) if n in columns else None for n in ("item", "location")
-    )
-    keys, key = _keys(items, places, size)
-    quantity = amounts("quantity") if "quantity" in columns else np.full(size, np.nan)
-    if "returns" in columns:
-        quantity -= abs(np.nan_to_num(amounts("returns")))
-    forecast = amounts("forecast")
-    if "cancelled" in columns:  # No more can be cancelled than was ordered.
-        quantity -= np.sign(quantity) * np.minimum(abs(np.nan_to_num(amounts("cancelled"))), abs(quantity))
-    if sheet.holds_forecast:
-        forecast, quantity = np.where(np.isnan(forecast), quantity, forecast), np.full(size, np.nan)
-    figures = Figures(quantity, forecast, amounts("lost_sales"), np.full(size, sheet.holds_forecast))
-    when = columns["period"]
-    blank = when.mapped([is_blank(cell) for cell in when.cells], bool)
-    empty = np.isnan(quantity) & np.isnan(forecast) if sheet.holds_forecast else np.isnan(quantity)
-    wanted = ~(blank & empty) & ~when.mapped([cell == headers["period"] for cell in when.cells], bool)
-    if "item" in columns or "location" in columns:
-        wanted &= np.array([any(each) for each in keys])[key]
-    else:
-        wanted &= ~when.mapped([as_text(cell).lower().startswith(("total", "sum")) for cell in when.cells], bool)
-    for position in positions.get("status", ()):
-        wanted &= apply_status(coded[position], grid, as_text(grid.rows[header_row][position]), figures, log)
-    out_of_stock = np.zeros(size, dtype=bool)
-    for name in sorted({"in_stock", "out_of_stock"} & columns.keys()):
-        out_of_stock |= columns[name].mapped(read(name, partial(is_stock_out, yes_means_out=name != "in_stock")), bool)
-    out_of_stock &= ~add_lost_sales(quantity, figures.lost, wanted & ~figures.planned, grid.source, log)
-    sales = wanted & ~figures.planned & (~np.isnan(quantity) | np.isnan(forecast).all())
-    periods = read_periods(columns, headers, reader, header_row, wanted, sales, log)
-    planned = figures.planned | _awaiting_sales(key, periods.period, quantity, forecast, wanted)
-    if grid.merged and len(repeats := np.flatnonzero(wanted[1:] & (quantity[1:] == quantity[:-1]))):
-        log.warn(
-            f"{grid.place(header_row + 2 + int(repeats[0]), headers['quantity'])} repeats the row above, in a sheet "
-            "with merged cells. A merged quantity counts once for each of its rows: unmerge any that is a total."
+        if name in cells.columns:
+            return cells.amounts(name)
+        # Only a column of statuses writes into a forecast or lost sales that the table lacks.
+        return (
+            np.full(cells.size, np.nan) if cells.statuses or cells.spare or name == "quantity" else blanks(cells.size)
         )
-    log.notices += [*sheet.grid.notices, *reader.notices]
-    return OrderLines(
-        grid,
-        keys,
-        key,
-        periods.period,
-        quantity,
-        forecast,
-        planned,
-        out_of_stock,
-        periods.dated,
-        periods.spacing,
-        periods.named_unit,
-        wanted,
-        [*unread, *periods.unread],
-        header_row,
-    )
+
+    quantity, forecast = amounts("quantity"), amounts("forecast")
+    if holds_forecast:
+        forecast, quantity = np.where(np.isnan(forecast), quantity, forecast), np.full(cells.size, np.nan)
+    account = UnitAccount(cells.grid.source, "demand", total_size(quantity))
+    inbound = np.zeros(cells.size, dtype=bool)
+    if "received" in cells.columns:
+        received = cells.amounts("received")
+        inbound = (abs(received) > 0) & ~(abs(quantity) > 0)
+        quantity[inbound] = received[inbound]
+        account.in_file += total_size(received)
+        account.leave_out("receipts", total_size(received, ~inbound))
+    if "extra_quantity" in cells.columns:
+        extra = cells.amounts("extra_quantity")
+        account.in_file += total_size(extra)
+        quantity = np.where(np.isnan(quantity), extra, quantity + np.nan_to_num(extra))
+    planned, wanted = np.full(cells.size, holds_forecast), np.ones(cells.size, dtype=bool)
+    return Figures(quantity, forecast, amounts("lost_sales"), planned, inbound, wanted, account)
+
+
+def _leave_out_other_rows(cells: LineCells, figures: Figures, names: FactorizedColumn | None, log: Log) -> None:
+    """Leave out blank rows, repeated headers, totals, and lines whose item is blank, or else whose location is."""
+    when = cells.columns["period"]
+    has_no_figure = np.isnan(figures.quantity) & (np.isnan(figures.forecast) | ~figures.planned)
+    is_header = when.mapped([cell == cells.headers["period"] for cell in when.cells], bool)
+    figures.leave_out((blank_rows(when) & has_no_figure) | is_header, "repeated headers")
+    leave_out_totals(cells, figures, log)
+    if names is None:
+        is_total = when.mapped([as_text(cell).lower().startswith(("total", "sum")) for cell in when.cells], bool)
+        figures.leave_out(is_total, "subtotal rows")
+    elif (unnamed := figures.wanted & blank_rows(names)).any():
+        if "item" in cells.columns and "location" in cells.columns and blank_rows(names).all():
+            unnamed &= blank_rows(cells.columns["location"])
+        if len(with_units := np.flatnonzero(unnamed & (abs(figures.quantity) > 0))):
+            first = cells.grid.place(cells.header_row + 1 + int(with_units[0]))
+            log.leave_out(f"{first}: left out {counted(len(with_units), 'line')} with no item.", warn=True)
+        figures.leave_out(unnamed, "lines with no item")
+
+
+def _take_off_returns_and_cancellations(cells: LineCells, figures: Figures) -> None:
+    """Subtract the columns of returned and cancelled units from the quantity on the same line."""
+    quantity = figures.quantity
+    if "returns" in cells.columns:
+        returned = np.nan_to_num(abs(cells.amounts("returns")))
+        figures.account.in_file += returned.sum()
+        before = total_size(quantity, figures.wanted) + returned.sum()
+        quantity -= returned
+        figures.account.leave_out(RETURNS_REASON, before - total_size(quantity, figures.wanted))
+    if "cancelled" in cells.columns:
+        with figures.changing("cancelled units"):  # No more can be cancelled than was ordered.
+            quantity -= np.sign(quantity) * np.minimum(abs(np.nan_to_num(cells.amounts("cancelled"))), abs(quantity))
 
 
 def _awaiting_sales(key: Ints, period: Ints, quantity: Floats, forecast: Floats, wanted: Flags) -> Flags:
@@ -177,24 +189,6 @@ def _awaiting_sales(key: Ints, period: Ints, quantity: Floats, forecast: Floats,
         return np.zeros(len(key), dtype=bool)
     sold = wanted & ~np.isnan(quantity)
     return ~sold & ((period > period[sold].max(initial=NO_PERIOD)) | ~np.isin(key, key[sold]))
-
-
-def _continue_orders(coded: dict[int, FactorizedColumn], positions: dict[str, list[int]]) -> None:
-    """Copy each order's date, location and status down its lines. Odoo gives them on the first line only."""
-    when = coded[positions["period"][0]]
-    dated = when.mapped([not is_blank(cell) for cell in when.cells], bool)
-    first = np.maximum.accumulate(np.where(dated, np.arange(len(dated)), 0))
-    for position in (at for name in ("period", "location", "status") for at in positions.get(name, ())):
-        column = coded[position]
-        blank = column.mapped([is_blank(cell) for cell in column.cells], bool)
-        coded[position] = column._replace(codes=np.where(blank, column.codes[first], column.codes))
-
-
-def _amount(reader: CellReader, name: str, cell: Any) -> float | None:
-    value = reader.read(HISTORY[name], cell)
-    if value is not None and not HISTORY[name].allows(value):
-        raise BadCell(f"{value:g} is out of range.", f"Enter {HISTORY[name].range_text}.")
-    return value
 
 
 def _keys(items: FactorizedColumn | None, places: FactorizedColumn | None, size: int) -> tuple[list[Key], Ints]:

@@ -77,7 +77,9 @@ def read_periods(
     values = read("period", lambda cell: _parse_period(reader, cell, header, "year" in columns))
     years = whole_numbers("year") if "year" in columns else None
     days = whole_numbers("day") if "day" in columns else np.broadcast_to(1, len(when.codes))
-    period, dated = _line_periods(when, values, years, days, unit, lambda row: grid.place(header_row + row, header), log)
+    period, dated = _line_periods(
+        when, values, years, days, unit, lambda row: grid.place(header_row + row, header), log
+    )
     if dated:
         timed = wanted & (period != NO_PERIOD)
         timed = timed & sales if (timed & sales).any() else timed

@@ -46,7 +46,7 @@ def check_order_lines(lines: OrderLines, log: Log) -> None:
             text = f"{date.fromordinal(lone)} lies years from every other date. Is it a real one?"
             choices = {"leave_out": "No: leave its lines out", "keep": "Yes: there was no demand in between"}
             if log.ask("lone_dates", text, choices, place) == "leave_out":
-                lines.wanted &= lines.period != lone
+                lines.leave_out(lines.period == lone, "a date that lies years from the others")
                 log.leave_out(f"{lines.grid.source}: left out the lines dated {date.fromordinal(lone)}.")
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from stagestock.aliases import Flags, Floats
+from stagestock.aliases import Flags
 from stagestock.errors import counted, listed, quoted
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.sales.figures import Figures
 from stagestock.io.formats.cells import NO, YES, BadCell
 from stagestock.io.formats.grid import as_text
 from stagestock.io.formats.numbers import NOT_GIVEN, parse_number
@@ -33,12 +34,14 @@ def is_stock_out(cell: Any, yes_means_out: bool) -> bool:
     raise BadCell(f"{quoted(cell)} is neither yes nor no.", "Enter yes or no, or leave it blank.")
 
 
-def add_lost_sales(quantity: Floats, lost: Floats, wanted: Flags, place: str, log: Log) -> Flags:
-    """Add the lost sales to `quantity` in place, and return which lines had any."""
-    has_lost = wanted & (abs(lost) > 0)
+def add_lost_sales(figures: Figures, place: str, log: Log) -> Flags:
+    """Add the lost sales to the quantities, and return which lines had any."""
+    quantity, lost = figures.quantity, figures.lost
+    has_lost = figures.wanted & ~figures.planned & (abs(lost) > 0)
     if has_lost.any():
         sign = -1 if (quantity < 0).sum() > (quantity > 0).sum() else 1  # A stock ledger's sales are negative.
-        quantity[has_lost] = np.nan_to_num(quantity[has_lost]) + sign * abs(lost[has_lost])
+        with figures.changing("lost sales"):
+            quantity[has_lost] = np.nan_to_num(quantity[has_lost]) + sign * abs(lost[has_lost])
         units, lines = abs(lost[has_lost]).sum(), counted(has_lost.sum(), "line")
         log.note(f"{place}: lost sales of {units:,.10g} units, on {lines}, were added to the quantities sold.")
     return has_lost

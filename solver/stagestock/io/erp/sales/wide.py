@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain, pairwise
@@ -44,11 +44,20 @@ MEASURE = re.compile(
 FORECAST_WORD = re.compile(r"(?i)^(forecast|fcst|fc|plan)[ _:-]+|[ _:(-]+(forecast|fcst|fc|plan|f)\)?$")
 """Marks a period's column as a forecast, as in "Jan 2027 (F)"."""
 ACTUAL_WORD = re.compile(r"(?i)^act[ _:-]+|[ _:(-]+(actuals?|act|a)\)?$")
+YEAR = re.compile(r"(?i)(?:(?:[fc]y|year) ?)?((?:19|20)\d\d)(?:[/-]\d\d(?<![/-]0\d)(?<![/-]1[0-2]))?|[fc]y ?'?(\d\d)")
+KEPT = ("stage", "item", "location", "status", "year", "period", "unit", "unit_factor")
+"""The meanings of the columns that go with each figure of a wide table."""
 
 
 def lacks_year(day: date) -> bool:
     """Return whether a date stands for a month that was named without its year."""
     return UNDATED_YEAR - 1 <= day.year < UNDATED_YEAR + 30
+
+
+def year_in(cell: Any) -> Any:
+    """Return the year that a cell such as 2024, "FY24" or "2024/25" begins in. Any other cell is returned as it is."""
+    match = YEAR.fullmatch(as_text(_bare(cell)).strip())
+    return (int(match[1]) if match[1] else 2000 + int(match[2])) if match else cell
 
 
 def _is_forecast(cell: Any) -> bool:
@@ -63,13 +72,16 @@ def _bare(cell: Any) -> Any:
 
 
 def period_columns(header: Sequence[Any]) -> list[int]:
-    """Return the positions of the headers that name periods, as dates, month names or consecutive numbers."""
+    """Return the positions of the headers that name periods, as dates, months, years or consecutive numbers."""
     cells = {position: _bare(cell) for position, cell in enumerate(header[:5000]) if not is_blank(cell)}
     texts = {position: as_text(cell).lower() for position, cell in cells.items()}
     bare = [position for position, text in texts.items() if re.fullmatch(r"-?\d{1,5}", text)]
     dated = [at for at, text in texts.items() if at not in bare and re.search(r"\d", text) and readings(cells[at])]
     named = [position for position, text in texts.items() if text in MONTHS]
     steps = {int(texts[later]) - int(texts[earlier]) for earlier, later in pairwise(bare)}
+    years = [position for position, cell in cells.items() if isinstance(year_in(as_text(cell)), int)]
+    if len(years) > 1 and any(re.match(r"(month|week|monat|mois|mes|kw)\b", text) for text in texts.values()):
+        return years  # Months or weeks run down the table.
     # Rising numbers above 30,000 are a spreadsheet's serial numbers for dates.
     if len(bare) >= FEWEST_BARE_NUMBERS and (
         steps == {1} or (min(int(texts[at]) for at in bare) > 30_000 and min(steps) > 0)
@@ -109,15 +121,30 @@ def _period_cells(header: Sequence[Any], positions: Sequence[int]) -> list[Any]:
     return dates
 
 
-def to_long_format(sheet: Sheet) -> tuple[Grid, dict[str, list[int]]]:
-    """Return a grid with a row for each figure, and the positions of the columns with each meaning in that grid."""
+def to_long_format(sheet: Sheet, further: Mapping[str, list[int]]) -> tuple[Grid, dict[str, list[int]]]:
+    """Return a grid with a row for each figure, and the positions of the columns with each meaning in that grid.
+
+    `further` gives more columns to keep, by the meaning that they are to have.
+    """
     grid = sheet.grid.whole()
     header = grid.rows[sheet.header_row]
-    across, turned = (sheet.periods, "period") if sheet.periods else (sheet.items_across, "item")
-    labels = _period_cells(header, across) if sheet.periods else [header[position] for position in across]
-    meanings = ("stage", "item", "location", "status", "year")
-    kept = sheet.positions(*meanings) if sheet.periods else sheet.positions(*meanings, "period")
-    added = [turned, "quantity"]
+    across = sheet.periods or sheet.items_across
+    meanings = {at: sheet.guesses[at].meaning for at in sheet.positions(*KEPT)}
+    meanings |= {at: meaning for meaning, positions in further.items() for at in positions}
+    has_years = "year" in meanings.values()
+    turned, turned_header = "item", "item"
+    labels, years_later = [header[position] for position in across], np.zeros(len(across), dtype=np.int64)
+    if sheet.periods and "period" in meanings.values():
+        turned, turned_header, labels = "year", "year", [year_in(label) for label in labels]
+    elif sheet.periods:
+        turned, turned_header, labels = "period", "period", _period_cells(header, across)
+        if has_years and isinstance(labels[0], date) and lacks_year(labels[0]):
+            # A fiscal year runs on into the next, as from April to March.
+            years_later = np.array([label.year - UNDATED_YEAR for label in labels])
+            turned_header, labels = "month", [label.month for label in labels]
+        elif has_years and all(as_text(label).isdecimal() for label in labels):
+            turned_header = "week" if max(map(int, map(as_text, labels))) > 13 else "month"
+    kept, added = list(meanings), [turned, "quantity"]
     marks = ["forecast" if _is_forecast(header[position]) else "actual" for position in across]
     if sheet.periods and "forecast" in marks:
         added.append("status")
@@ -131,7 +158,10 @@ def to_long_format(sheet: Sheet) -> tuple[Grid, dict[str, list[int]]]:
     def coded_column(position: int) -> Iterator[CodedCells]:
         if position < len(kept):
             codes, cells = coded_cells(row[kept[position]] for row in body.values())
-            yield np.repeat(codes, len(across)), cells
+            if meanings[kept[position]] == "year":
+                yield _years(codes, cells, years_later)
+            else:
+                yield np.repeat(codes, len(across)), cells
         elif added[position - len(kept)] == "quantity":
             yield coded_cells(chain.from_iterable(map(row.__getitem__, across) for row in body.values()))
         elif body:
@@ -139,14 +169,14 @@ def to_long_format(sheet: Sheet) -> tuple[Grid, dict[str, list[int]]]:
             yield np.tile(codes, len(body)), cells
 
     positions: dict[str, list[int]] = {}
-    for position, meaning in enumerate([*(sheet.guesses[at].meaning for at in kept), *added]):
+    for position, meaning in enumerate([*meanings.values(), *added]):
         positions.setdefault(meaning, []).append(position)
     if "stage" in positions:
         positions["item"] = positions.pop("stage")
     long = LongGrid(
         grid.source,
         grid.title,
-        [[*(header[position] for position in kept), *added]],
+        [[*(header[position] for position in kept), turned_header, *added[1:]]],
         grid.delimiter,
         first_row=grid.first_row,
         coded_column=coded_column,
@@ -154,3 +184,11 @@ def to_long_format(sheet: Sheet) -> tuple[Grid, dict[str, list[int]]]:
         headers=[sheet.headers[position] for position in across],
     )
     return long, positions
+
+
+def _years(codes: np.ndarray, cells: list[Any], years_later: np.ndarray) -> CodedCells:
+    """Return the year of each figure, from that of its row and the years by which its column lies later."""
+    span = years_later.max() + 1
+    years = [year_in(cell) for cell in (*cells, None)]
+    shifted = [year + later if isinstance(year, int) else year for year in years for later in range(span)]
+    return ((codes[:, None] % len(years)) * span + years_later).ravel(), shifted

@@ -1,0 +1,129 @@
+"""The columns of a table of order lines, each held as its distinct cells and a code for each row.
+
+Such tables are long and repetitive, so each distinct cell is parsed only once.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from stagestock.aliases import Flags, Floats
+from stagestock.errors import quoted
+from stagestock.io.erp.log import Log
+from stagestock.io.erp.recognise.evidence import is_numeric
+from stagestock.io.erp.roles import HISTORY, IGNORE
+from stagestock.io.erp.sales.periods import Unread
+from stagestock.io.erp.sales.wide import to_long_format
+from stagestock.io.erp.sheet import Sheet
+from stagestock.io.erp.words import parse_header
+from stagestock.io.formats.cells import BadCell, CellReader
+from stagestock.io.formats.columns import FactorizedColumn, factorize_columns
+from stagestock.io.formats.dates import without_time_of_day
+from stagestock.io.formats.grid import ReadOptions, as_text, is_blank
+from stagestock.io.formats.units import SCALE_WORDS, parse_unit
+
+SPARE = "spare"
+"""The meaning of a column that gives no figure, but whose labels may tell one item's lines apart."""
+FEW_LABELS = 6
+"""A column of numbers holds labels, such as versions, only if it has at most this many."""
+MOST_SPARE = 30
+LINE_COLUMN = re.compile(r"(?i)lines? ?/|lineitem")
+"""Exports that repeat an order's own columns on its first line only mark the lines' columns like this."""
+
+
+def blank_rows(column: FactorizedColumn) -> Flags:
+    return column.mapped([is_blank(cell) for cell in column.cells], bool)
+
+
+def labels_of(column: FactorizedColumn) -> list[str]:
+    """Return the column's distinct cells as text."""
+    return [as_text(cell).strip() for cell in column.cells]
+
+
+class LineCells:
+    """A history's cells. `columns` and `headers` go by meaning. `statuses` and `spare` pair headers with columns."""
+
+    def __init__(self, sheet: Sheet, options: ReadOptions, log: Log) -> None:
+        self._log = log
+        self.grid, self.header_row = sheet.grid, sheet.header_row
+        positions = {column.name: sheet.positions(column.name) for column in HISTORY.columns}
+        positions[SPARE] = _spare_positions(sheet, options, log)
+        if sheet.periods or sheet.items_across:
+            (self.grid, positions), self.header_row = to_long_format(sheet, {SPARE: positions[SPARE]}), 0
+        cleaners: dict[int, Any] = {at: None for each in positions.values() for at in each}
+        cleaners |= dict.fromkeys(positions["period"], without_time_of_day)
+        headers = [as_text(cell) for cell in self.grid.rows[self.header_row]]
+        has_first_lines = any(LINE_COLUMN.search(headers[at]) for at in positions.get("item", ()))
+        coded = factorize_columns(self.grid, self.header_row, {0: None, **cleaners} if has_first_lines else cleaners)
+        if has_first_lines:
+            _continue_orders(coded, positions, headers)
+        self.statuses, self.spare = (
+            [(headers[at], coded[at]) for at in positions.pop(name, ())] for name in ("status", SPARE)
+        )
+        self.columns = {name: coded[each[0]] for name, each in positions.items() if each}
+        self.headers = {name: headers[each[0]] for name, each in positions.items() if each}
+        self.size = len(self.columns["period"].codes)
+        self.unread: list[Unread] = []
+        numeric = [column for column in HISTORY.columns if column.numeric and column.name in self.columns]
+        numbers = [(column, cell) for column in numeric for cell in self.columns[column.name].cells]
+        self.reader = CellReader(self.grid, options, numbers, self.columns["period"].cells)
+
+    def place(self, header: str) -> str:
+        return self.grid.place(None, header)
+
+    def read(self, name: str, parse: Callable[[Any], Any] | None = None) -> FactorizedColumn:
+        """Return a column with its distinct cells parsed. One that cannot be read becomes None, and is remembered."""
+        values, complaints = [], {}
+        for code, cell in enumerate(self.columns[name].cells):
+            try:
+                values.append(parse(cell) if parse else self.reader.read(HISTORY[name], cell))
+            except BadCell as bad:
+                values.append(None)
+                complaints[code] = bad.with_traceback(None)  # A traceback would keep the arrays alive.
+        self.unread.append((self.columns[name], complaints, self.headers[name]))
+        return FactorizedColumn(self.columns[name].codes, values)
+
+    def amounts(self, name: str) -> Floats:
+        """Return a column of figures, with NaN for a blank."""
+        if SCALE_WORDS.search(parse_unit(unit := parse_header(self.headers[name]).unit).unknown):
+            place = self.grid.place(self.header_row, self.headers[name])
+            self._log.fault(
+                place, f"The unit {quoted(unit)} cannot be converted.", "Give the quantities in single units."
+            )
+
+        def amount(cell: Any) -> float | None:
+            value = self.reader.read(HISTORY[name], cell)
+            if value is not None and not HISTORY[name].allows(value):
+                raise BadCell(f"{value:g} is out of range.", f"Enter {HISTORY[name].range_text}.")
+            return value
+
+        column = self.read(name, amount)
+        return column.mapped(column.cells, np.float64)
+
+
+def _spare_positions(sheet: Sheet, options: ReadOptions, log: Log) -> list[int]:
+    """Return the unused columns that hold labels, unless the user chose to leave them out."""
+    found = []
+    for position in sheet.unexplained():
+        is_dismissed = log.used.get(sheet.column_key(position)) == IGNORE or sheet.headers[position] in options.columns
+        texts = sheet.texts(position)
+        distinct = len(set(texts))
+        # In a long table, references that seldom repeat would cost much time and tell nothing.
+        is_reference = sheet.grid.stream is not None and distinct > max(len(texts) / 2, FEW_LABELS)
+        if texts and not (is_dismissed or is_reference or (distinct > FEW_LABELS and is_numeric(sheet, position))):
+            found.append(position)
+    return found[:MOST_SPARE]
+
+
+def _continue_orders(coded: dict[int, FactorizedColumn], positions: dict[str, list[int]], headers: list[str]) -> None:
+    """Copy each order's date, location and status down its lines. Odoo and Shopify give them on the first only."""
+    is_first = ~blank_rows(coded[positions["period"][0]])
+    if re.search(r"(?i)^name$|order", headers[0]) and 0 not in positions["period"]:
+        is_first[1:] &= np.diff(coded[0].codes) != 0
+    first = np.maximum.accumulate(np.where(is_first, np.arange(len(is_first)), 0))
+    for position in (at for name in ("period", "location", "status") for at in positions.get(name, ())):
+        if not LINE_COLUMN.search(headers[position]):
+            column = coded[position]
+            coded[position] = column._replace(codes=np.where(blank_rows(column), column.codes[first], column.codes))
