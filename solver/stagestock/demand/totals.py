@@ -28,7 +28,7 @@ class TotalDemand(NamedTuple):
 def total_demand(scenario: Scenario) -> TotalDemand:
     """Return the total of a scenario's demand history in each period. It needs at least one known quantity."""
     history, settings = typed_history(scenario), scenario.settings
-    units = np.bincount(history.slot, np.nan_to_num(history.quantity), history.slots)
+    units = np.bincount(history.slot, np.nan_to_num(history.quantity), history.slots).astype(np.float64)
     periods, days = history.first_period + history.step * np.arange(history.slots), history.step * DAYS[settings.period]
     if days == 1 and len(units) > MOST_DAYS:
         odd_days = len(units) % 7  # The weeks end with the history, so that the last one is whole.

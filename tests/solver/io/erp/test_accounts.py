@@ -12,7 +12,7 @@ DAYS = [date(2026, 3, 2) + timedelta(day) for day in range(10)]
 
 
 def daily(header, *lines):
-    """Return a table with these lines for each day. `{d}` is the date, `{i}` its number, and `{q}` a varying quantity."""
+    """Return a table with these lines for each day. `{d}` is the date, `{i}` its number, and `{q}` a quantity."""
     rows = [
         line.format(d=day, i=at, q=4 + at % 3, q2=2 * (4 + at % 3), more=7 + at % 3, money=2.5 * (4 + at % 3))
         for at, day in enumerate(DAYS)
