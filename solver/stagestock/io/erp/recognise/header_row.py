@@ -1,5 +1,6 @@
 """Find the row that holds a table's headers, under any title lines."""
 
+from stagestock.io.erp.reshape.grids import ReshapedGrid
 from stagestock.io.erp.roles import ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.vocabulary import guess
@@ -9,6 +10,8 @@ from stagestock.io.formats.headers import ROWS_SEARCHED
 
 def header_row(grid: Grid, options: ReadOptions) -> int:
     """Return the index of the early row with the most known headers, or failing that with the most words."""
+    if isinstance(grid, ReshapedGrid):
+        return grid.header_row
     scores: list[tuple[tuple[int, int], int]] = []
     for number, row in enumerate(grid.rows):
         if len(scores) >= ROWS_SEARCHED:
