@@ -43,6 +43,7 @@ def plain(sales, answers=None):
     "report",
     [
         ",2025-01,,2025-02,,2025-03,,Total,\nItem,Qty,Amount,Qty,Amount,Qty,Amount,Qty,Amount\nA1,1,9,2,18,3,27,6,54",
+        ",Total,,,,,,,\n,2025-01,,2025-02,,2025-03,,,\nItem,Qty,Net,Qty,Net,Qty,Net,Qty,Net\nA1,1,9,2,18,3,27,6,54",
         f",Revenue,,,Sum of Units,,\nItem,{MONTHS},{MONTHS}\nA1,9,18,27,1,2,3",
         "Report\n,2025,,,,2025 Total\n,Qtr1,,,Qtr1 Total,\nItem,Jan,Feb,Mar,,\nA1,1,2,3,6,6",
         "Item,2025,,,,,\n,Januar,,Februar,,März,\n,Umsatz,Menge,Umsatz,Menge,Umsatz,Menge\nA1,9,1,18,2,27,3",
@@ -67,13 +68,19 @@ def test_a_fiscal_year_ends_in_the_year_named():
 
 def test_two_measures_of_units_are_asked_about():
     report = f",Qty Ordered,,,Qty Delivered,,\nItem,{MONTHS},{MONTHS}\nA1,4,5,6,1,2,3"
-    assert list(reshape(sales=report)[1].questions["measure:sales"].choices) == ["Qty Ordered", "Qty Delivered", "ignore"]
+    assert list(reshape(sales=report)[1].questions["measure:sales"].choices) == [
+        "Qty Ordered",
+        "Qty Delivered",
+        "ignore",
+    ]
     assert plain(report, {"measure:sales": "Qty Delivered"})[1] == "A1,1,2,3"
     assert reshape({"measure:sales": "ignore"}, sales=report)[0] == []
 
 
 def test_blank_labels_are_filled_but_not_into_totals():
-    report = f"Item,Customer,{MONTHS}\nA1,X,1,1,1\n,Total Wine,2,2,2\nA1 Total,,3,3,3\nB2,X,4,4,4\n,Total,4,4,4\n,,7,7,7"
+    report = (
+        f"Item,Customer,{MONTHS}\nA1,X,1,1,1\n,Total Wine,2,2,2\nA1 Total,,3,3,3\nB2,X,4,4,4\n,Total,4,4,4\n,,7,7,7"
+    )
     assert plain(report)[2:] == ["A1,Total Wine,2,2,2", "A1 Total,,3,3,3", "B2,X,4,4,4", ",Total,4,4,4", ",,7,7,7"]
 
 
@@ -129,8 +136,15 @@ def test_nested_item_headings_go_onto_their_lines():
     ]
 
 
+def test_item_headings_may_share_a_column_with_customers_and_have_bare_totals():
+    report = f"Product,{MONTHS}\nA1,,,\nX,1,1,1\nY,2,2,2\n,3,3,3\nB2,,,\nX,4,4,4"
+    assert plain(report) == [f"Detail,{MONTHS},Item", "X,1,1,1,A1", "Y,2,2,2,A1", ",3,3,3,Total", "X,4,4,4,B2"]
+
+
 def test_headings_may_be_locations_and_months():
-    report = "Item,Qty\nWarehouse: North,\nJanuary 2025,\nA1,1\nFebruary 2025,\nA1,2\nWarehouse: South,\nMarch 2025,\nA1,3"
+    report = (
+        "Item,Qty\nWarehouse: North,\nJanuary 2025,\nA1,1\nFebruary 2025,\nA1,2\nWarehouse: South,\nMarch 2025,\nA1,3"
+    )
     assert plain(report) == ["Item,Qty,Date,Location", "A1,1,2025-01,North", "A1,2,2025-02,North", "A1,3,2025-03,South"]
 
 
@@ -172,7 +186,9 @@ def test_a_long_file_of_lines_stays_streamed():
     assert [row[3] for row in grid.all_rows()][1:] == [str(days[n % 900]) for n in range(20_000)]
 
 
-FLAT = "Date,Item,Qty,Lead time,Cost\n2025-01-03,A1,1,7,\n2025-01-01,A1,1,5,20\n2025-01-02,B2,1,x,4\n2025-01-01,B2,1,3,4"
+FLAT = (
+    "Date,Item,Qty,Lead time,Cost\n2025-01-03,A1,1,7,\n2025-01-01,A1,1,5,20\n2025-01-02,B2,1,x,4\n2025-01-01,B2,1,3,4"
+)
 
 
 def test_a_flat_file_gives_each_items_latest_facts():
@@ -191,7 +207,7 @@ def test_indents_give_a_bills_levels(load):
     bom = 'Part,Qty\nCart,1\n"  Wheel",4\n"     Tyre",1\n"  Frame",2'
     items = "Item,Lead time,Cost added,Demand mean,Demand std\nCart,1,1,9,2\nWheel,1,1,,\nTyre,1,1,,\nFrame,1,1,,"
     arcs = load(export=bom, items=items).arcs
-    assert {(arc.source, arc.target, arc.units) for arc in arcs} == {
+    assert {(arc.supplier, arc.customer, arc.units) for arc in arcs} == {
         ("Wheel", "Cart", 4),
         ("Tyre", "Wheel", 1),
         ("Frame", "Cart", 2),

@@ -73,7 +73,9 @@ def _is_repeated_label(table: RawTable, lines: Sequence[Row], position: int, lab
     found = table.history.guesses.get(position)
     twins = [at for at in table.history.positions(found.meaning) if at != position] if found else []
     if found and found.meaning == "item":
-        twins += [at for at in labels if re.fullmatch("(line )?(item )?description|.*item name", table.history.words(at))]
+        twins += [
+            at for at in labels if re.fullmatch("(line )?(item )?description|.*item name", table.history.words(at))
+        ]
     # A line that has a name but no code is a tip or a charge. One that has another date is not shipped yet.
     if any(not is_blank(row[at]) for row in blank for at in twins if at != position):
         return False
@@ -96,7 +98,7 @@ def _continues_orders(table: RawTable, lines: Sequence[Row], date_at: int) -> bo
 
 def _starts_groups(lines: Sequence[Row], position: int, outer: Sequence[int]) -> bool:
     """Return whether each label is written only once under its outer labels, as it is in a grouped report."""
-    seen = set()
+    seen: set[Any] = set()
     for row in lines:
         if any(not is_blank(row[at]) for at in outer):
             seen.clear()

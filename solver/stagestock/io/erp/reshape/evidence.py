@@ -21,7 +21,9 @@ class RawTable:
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self.grid, self.header_row = grid, header_row(grid, options)
-        self.history, self.items, self.bom = (Sheet(grid, self.header_row, role) for role in ("history", "items", "bom"))
+        self.history, self.items, self.bom = (
+            Sheet(grid, self.header_row, role) for role in ("history", "items", "bom")
+        )
         for sheet in (self.history, self.items, self.bom):
             guess_columns(sheet, options)
         self.header: Row = grid.rows[self.header_row]
@@ -42,7 +44,7 @@ class RawTable:
 
     @property
     def may_be_lines(self) -> bool:
-        """Whether the table could hold sales or purchases. Bills of materials and our own tables have their own rules."""
+        """Whether the table could hold sales or purchases. A bill of materials, or our own table, cannot."""
         is_ours = self.items.is_own("stage")
         return bool(self.quantities) and not is_ours and not self.bom.has("parent", "component", "level")
 

@@ -64,9 +64,8 @@ def _is_flat_history(table: RawTable) -> bool:
         return len({tuple(row[at] for at in (*keys, *positions)) for row in table.sample})
 
     says_sales = bool(SALES.search(" ".join([title, *map(history.words, [*table.quantities, *dates])])))
-    if items.has("supplier") and not says_sales:
-        if distinct(*items.positions(*LEAD_TIMES)) > distinct():
-            return False  # These are purchases, each with the time that it took.
+    if items.has("supplier") and not says_sales and distinct(*items.positions(*LEAD_TIMES)) > distinct():
+        return False  # These are purchases, each with the time that it took.
     # An item master may have a date too, but only one for each item. So may the first rows of a long history.
     is_long = len(table.grid.rows) >= HEAD_ROWS
     return distinct(*dates) >= 1.5 * distinct() or (is_long and _items_recur(table))

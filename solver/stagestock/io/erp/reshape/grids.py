@@ -25,7 +25,7 @@ class ReshapedGrid(Grid):
 
 
 def reshaped(grid: Grid, header_row: int, header: Row, rewrite: Rewrite | None = None, **changes: Any) -> ReshapedGrid:
-    """Return the grid with a new header, nothing above it, and the rows below rewritten. A long table stays streamed."""
+    """Return the grid with a new header, nothing above it, and the rows below rewritten. A stream stays a stream."""
 
     def new_rows(rows: Iterable[Row]) -> Iterator[Row]:
         body = islice(rows, header_row + 1, None)

@@ -9,11 +9,13 @@ from stagestock.io.erp.log import Log
 from stagestock.io.erp.reshape import levels
 from stagestock.io.erp.reshape.evidence import KnownNames, RawTable, known_part, share_known
 from stagestock.io.erp.reshape.grids import Row, extended, padded, reshaped
-from stagestock.io.erp.reshape.labels import TOTAL_WORD, as_date, indent_of, names_total, text_of
+from stagestock.io.erp.reshape.labels import TOTAL_WORD, as_date, figure_of, indent_of, names_total, text_of
 from stagestock.io.formats.grid import Grid, is_blank
 
 MOST_HEADING_CELLS = 3
 """A heading may have a caption, a code and a description."""
+Totals = dict[int, int | None]
+"""The position of each total row's label, by the row's index. It is None if the row has no label."""
 
 
 class Heading(NamedTuple):
@@ -40,16 +42,21 @@ def headings_to_columns(table: RawTable, known: KnownNames, log: Log) -> Grid | 
         return None
     found, headers = [header for header in dict.fromkeys(headers) if header], levels.distinct_headers(headers)
     cells = [levels.level_cells(labels, header, known) for labels, header in zip(columns, headers, strict=True)]
+    total_at = headers.index(levels.ITEM) if levels.ITEM in headers else 0
     rows: list[Row] = []
     for number, row in enumerate(body):
         added = [column[number] for column in cells]
-        if (position := totals.get(number)) is not None and ("item" not in present or not table.header[position]):
-            added[headers.index(levels.ITEM) if levels.ITEM in headers else 0] = text_of(row[position])
-            row[position] = None
+        position = totals.get(number)
+        if number in totals and position is None:
+            added[total_at] = "Total"
+        elif position is not None and ("item" not in present or not table.header[position]):
+            added[total_at], row[position] = text_of(row[position]), None
         rows.append(extended(row, table.width, added) if paths[number] or number in totals else [])
-    # A column that held only the headings would be a rival of the new one.
-    replaced = table.history.positions(*(levels.MEANINGS[header] for header in found))
-    header = [None if at in replaced and _is_empty(lines, at) else cell for at, cell in enumerate(table.header)]
+    header = list(table.header)
+    # The header over the headings would be a rival of the new column's.
+    for at in table.history.positions(*(levels.MEANINGS[each] for each in found)):
+        if table.history.words(at) != "name":
+            header[at] = None if _is_empty(lines, at) else "Detail"
     log.note(f"{grid.source}: each heading row was copied to the lines under it, as {listed(found)}.")
     return reshaped(grid, table.header_row, [*header, *headers], lambda _: rows)
 
@@ -62,10 +69,16 @@ def _meanings_on_lines(table: RawTable, lines: Sequence[Row], known: KnownNames)
     """Return which of item, location, period and year the lines give themselves."""
     present = {"period"} if table.history.periods else set()
     for at in (at for at in range(table.width) if at not in table.quantities and not _is_empty(lines, at)):
-        if found := table.history.guesses.get(at):
+        texts = [text_of(row[at]) for row in lines]
+        share = share_known(texts, known.items)
+        # The header "Item" may be over the items as headings, with the same customers indented under each.
+        found, over_items = table.history.guesses.get(at), known_part(text_of(table.sample[0][at]), known.items)
+        if over_items and not share and len(set(texts)) < len(texts) and (not found or found.meaning == "item"):
+            continue
+        if found:
             # In an accounting report, "Name" is the customer.
             present |= {found.meaning} if table.history.words(at) != "name" else set()
-        if share_known((text_of(row[at]) for row in lines), known.items) >= 0.5:
+        if share >= 0.5:
             present.add("item")
         elif table.history.periods and not known.items and not found and not is_blank(table.sample[0][at]):
             present.add("item")  # The "heading" is in the same column as the lines' labels: an item with no sales.
@@ -88,15 +101,23 @@ def _heading(table: RawTable, row: Row) -> Heading | None:
 def _total_label(table: RawTable, row: Row, above: Sequence[Any]) -> int | None:
     """Return the position of the label that marks a row as a total. In dated lines, a total has no date."""
     dates = table.history.positions("period")
-    for at, cell in enumerate(row):
-        if isinstance(cell, str) and TOTAL_WORD.search(cell):
-            if not any(as_date(row[each]) for each in dates) if dates else names_total(cell, above):
-                return at
-    return None
+    worded = [at for at, cell in enumerate(row) if isinstance(cell, str) and TOTAL_WORD.search(cell)]
+    if not dates:
+        return next((at for at in worded if names_total(row[at], above)), None)
+    return worded[0] if worded and not any(as_date(row[at]) for at in dates) else None
 
 
-def _outline(table: RawTable, body: Sequence[Row], items: set[str]) -> tuple[list[list[Any]], dict[int, int]]:
-    """Return the headings above each line, and the position of each total row's label. Other rows have no headings.
+def _is_bare_total(table: RawTable, row: Row) -> bool:
+    """Return whether a row holds only figures, in a table whose lines have a date or a label."""
+    if across := table.history.periods:
+        return all(map(is_blank, row[: across[0]]))
+    dates = table.history.positions("period")
+    only_figures = all(is_blank(cell) or figure_of(cell) is not None for cell in row)
+    return bool(dates) and all(is_blank(row[at]) for at in dates) and only_figures
+
+
+def _outline(table: RawTable, body: Sequence[Row], items: set[str]) -> tuple[list[list[Any]], Totals]:
+    """Return the headings above each line, and the total rows. Other rows have no headings.
 
     A row that names one of `items` is a line, even if it has no quantity.
     """
@@ -107,10 +128,11 @@ def _outline(table: RawTable, body: Sequence[Row], items: set[str]) -> tuple[lis
     last = max((number for number in filled if not headings[number]), default=0)
     indented = len({each.margin for each in headings[:last] if each}) > 1
     paths: list[list[Any]] = [[] for _ in body]
-    totals: dict[int, int] = {}
+    totals: Totals = {}
     stack: list[Heading] = []
     closed = 0
-    for are_headings, numbers in groupby(filled, key=lambda number: bool(headings[number])):
+    for are_headings, group in groupby(filled, key=lambda number: bool(headings[number])):
+        numbers = list(group)
         if are_headings:
             run = [each for number in numbers if (each := headings[number])]
             # Without indents, a run of headings replaces as many levels, unless their totals have closed them.
@@ -121,10 +143,12 @@ def _outline(table: RawTable, body: Sequence[Row], items: set[str]) -> tuple[lis
             continue
         for number in numbers:
             labels = [each.label for each in stack]
-            if (position := _total_label(table, body[number], labels)) is None:
+            if (position := _total_label(table, body[number], labels)) is not None:
+                totals[number] = position
+                if stack and text_of(labels[-1]) in text_of(body[number][position]):
+                    stack, closed = stack[:-1], closed + 1
+            elif number == numbers[-1] != numbers[0] and _is_bare_total(table, body[number]):
+                totals[number] = None
+            else:
                 paths[number] = labels or [None]
-                continue
-            totals[number] = position
-            if stack and text_of(labels[-1]) in text_of(body[number][position]):
-                stack, closed = stack[:-1], closed + 1
     return paths, totals

@@ -99,7 +99,9 @@ def _key(cell: Any) -> str:
 
 def _likely_keys(lines: RawTable, orders: RawTable) -> list[tuple[int, int]]:
     """Return the pairs of columns that could hold the order's number, the likeliest first."""
-    unique = [at for at in range(orders.width) if _is_unique(orders, at) and at not in orders.history.positions("period")]
+    unique = [
+        at for at in range(orders.width) if _is_unique(orders, at) and at not in orders.history.positions("period")
+    ]
     is_plain = not lines.history.has("period") and not lines.items.has("lead_time", "demand_mean")
     merits = {}
     for at, header in enumerate(lines.history.headers):
@@ -142,12 +144,12 @@ def _carried_columns(lines: RawTable, orders: RawTable, key: int) -> dict[str, i
         *orders.history.positions("period", "year", "location", "status"),
         *orders.items.positions("supplier"),
     ]
+    own_names = [key, *orders.history.positions("item")]
     taken, carried = set(map(alphanumeric_key, lines.history.headers)), {}
     for at, header in enumerate(orders.history.headers):
         is_label = at in coded or "date" in orders.history.words(at).split() or not orders.holds_figures(at)
         if alphanumeric_key(header) in taken and orders.history.words(at) in ("date", "status", "state"):
             header = f"Order {header}"
-        if header and at != key and is_label and alphanumeric_key(header) not in taken:
-            if at not in orders.history.positions("item"):
-                carried[header] = at
+        if header and at not in own_names and is_label and alphanumeric_key(header) not in taken:
+            carried[header] = at
     return carried

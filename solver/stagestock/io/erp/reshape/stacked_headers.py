@@ -121,7 +121,8 @@ def _continues_header(row: Row, start: int) -> bool:
 
 def _spread(rows: Sequence[Row], start: int) -> list[list[Any]]:
     """Copy each label rightwards over the blanks that it spans. It ends where a label in a row above begins."""
-    spread, begins = [], set()
+    spread = []
+    begins: set[int] = set()
     for row in rows:
         cells = [None] * len(row)
         for at in range(start, len(row)):
@@ -136,9 +137,9 @@ def _spread(rows: Sequence[Row], start: int) -> list[list[Any]]:
 def _period_columns(rows: Sequence[Row], band: Band) -> list[PeriodColumn]:
     """Return the period, year and measure of each column that is not a total."""
     spread = _spread(rows, band.start)
-    periods = spread.pop(band.period_row - band.top)
+    written, periods = rows[band.period_row - band.top], spread.pop(band.period_row - band.top)
     if band.period_row == band.bottom:  # The lowest row spans nothing.
-        periods = list(rows[-1])
+        periods = list(written)
     positions = [at for at in range(band.start, len(periods)) if _is_period(periods[at])]
     years: dict[int, int | None] = {}
     if year_row := next((row for row in spread if year_of(row[band.start])), None):
@@ -146,8 +147,16 @@ def _period_columns(rows: Sequence[Row], band: Band) -> list[PeriodColumn]:
         positions = [at for at in positions if year_of(year_row[at])]
         years = {at: year_of(year_row[at]) for at in positions if not as_date(periods[at])}
     when = {at: (years.get(at), periods[at]) for at in positions}
-    measure_rows = [row for row in spread if _names_measures(row, when, is_lowest=row is spread[-1])]
+    lowest = spread[-1] if band.bottom > band.period_row else None
+    measure_rows = [row for row in spread if _names_measures(row, when, is_lowest=row is lowest)]
     names = {at: " ".join(measure_name(row[at]) for row in measure_rows).strip() for at in positions}
+    # Totals may follow the last period under no label of their own. They begin where a measure comes round again.
+    last_written = max((at for at in positions if not is_blank(written[at])), default=0)
+    last = [at for at in positions if at >= last_written]
+    again = next((at for index, at in enumerate(last) if names[at] in map(names.get, last[:index])), len(periods))
+    positions = [at for at in positions if at < again]
+    if len({(when[at], names[at]) for at in positions}) < len(positions) and len(set(years.values())) == 1:
+        years = {}  # One year over two Januaries is a title.
     counts, repeats = Counter(names.values()), Counter(when.values())
     # A label that stands once, after the last period, has a column of its own: "Total", or "Lead time".
     alone = {at for at in positions if counts[names[at]] == 1 and repeats[when[at]] > 1 and not is_forecast(names[at])}

@@ -24,9 +24,7 @@ def plain_tables(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[
     """Return the tables that are not empty, each with one header row and with all its labels on every line."""
     tables = [RawTable(grid, options) for grid in grids if not _is_empty(grid)]
     spared = {
-        table
-        for table in tables
-        if log.answers.get(table.history.key) == IGNORE or is_report_sheet(table.grid, grids)
+        table for table in tables if log.answers.get(table.history.key) == IGNORE or is_report_sheet(table.grid, grids)
     }
     known = KnownNames(tables)
     tables = [table if table in spared else _without_layout(table, known, options, log) for table in tables]
