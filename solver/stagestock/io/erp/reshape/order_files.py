@@ -75,7 +75,10 @@ def join_orders(lines: RawTable, orders: RawTable, log: Log) -> Grid | None:
         f"matched by {quoted(key_header)}."
     )
     title = f"{orders.grid.title} {lines.grid.title}"  # Either name may be the one that says "purchase".
-    return reshaped(lines.grid, lines.header_row, [*lines.header, *carried], rewrite, title=title, locate=locate)
+    headers = [*lines.header, *carried]
+    if not parse_header(key_header).is_code:  # Otherwise the orders' numbers could be taken for quantities.
+        headers[link.line_key] = f"{key_header} No."
+    return reshaped(lines.grid, lines.header_row, headers, rewrite, title=title, locate=locate)
 
 
 def _names_items(table: RawTable) -> bool:
