@@ -33,6 +33,9 @@ class Question:
         The answer in force, or None while the question is open.
     place : str
         Where in the files the question arose.
+    number : str
+        If any number above 0 is an answer, this says what it measures, such as "days". The choices are then only
+        suggestions. It is empty for other questions.
     """
 
     key: str
@@ -40,6 +43,7 @@ class Question:
     choices: Mapping[str, str]
     answer: str | None = None
     place: str = ""
+    number: str = ""
 
 
 class FaultCode(StrEnum):

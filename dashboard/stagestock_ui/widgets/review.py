@@ -95,8 +95,20 @@ def _select(
     synced(st.selectbox, label, f"answer_{key}", shown, apply, options=list(answer_of), **more)
 
 
+def _number(review: Review, label: str, question: Question, answer: str | None, **more: object) -> None:
+    """Draw a field for a question whose answer is any number."""
+
+    def apply(number: float | None) -> None:
+        review.answer(question.key, f"{number:.10f}".rstrip("0").rstrip(".") if number else None)
+
+    hint = f"{question.number.capitalize()}, such as {next(iter(question.choices))}"
+    value = float(answer) if answer else None
+    field = {"min_value": 0.0, "step": 1.0, "format": "%g", "placeholder": hint}
+    synced(st.number_input, label, f"answer_{question.key}", value, apply, **field, **more)
+
+
 def questions(review: Review, reading: Reading) -> None:
-    """Draw each question that the files raise, with a selectbox for its answer."""
+    """Draw each question that the files raise, with a selectbox or a number field for its answer."""
     if review.chains:
         chains = dict(zip(review.chains, review.chains, strict=True))
         help = "The workbook holds several networks."
@@ -111,16 +123,17 @@ def questions(review: Review, reading: Reading) -> None:
                 text.sentence(question.text)
                 text.aside(question.place)
             with right:
-                _select(
-                    review,
-                    f"Answer {number}",
-                    question.key,
-                    question.choices,
-                    answer,
-                    placeholder="Choose an answer",
-                    label_visibility="collapsed",
-                    help="It is saved with the scenario, and used for your next export.",
-                )
+                label = f"Answer {number}"
+                more = {
+                    "label_visibility": "collapsed",
+                    "help": "It is saved with the scenario, and used for your next export.",
+                }
+                if question.number:
+                    _number(review, label, question, answer, **more)
+                else:
+                    _select(
+                        review, label, question.key, question.choices, answer, placeholder="Choose an answer", **more
+                    )
 
 
 def faults(reading: Reading, title: str) -> None:

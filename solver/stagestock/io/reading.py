@@ -11,9 +11,10 @@ from stagestock.errors import Fault, FaultCode, InputError, Question, WarningTex
 from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.build.scenario import Builder
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.recognise.survey import survey
-from stagestock.io.erp.roles import ROLES
+from stagestock.io.erp.recognise.survey import gives_no_figures, survey
+from stagestock.io.erp.roles import COVERS, ROLES
 from stagestock.io.erp.sheet import Sheet
+from stagestock.io.erp.unused import naming_unused
 from stagestock.io.erp.vocabulary import OWN
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.grid import Grid, ReadOptions
@@ -80,7 +81,18 @@ def read_grids(grids: Sequence[Grid], name: str, options: ReadOptions) -> Readin
             text = f"{grid.source} is not Unicode. Under which code page do its names look right?"
             log.ask(CODE_PAGE, text, grid.encodings, grid.source, default=next(iter(grid.encodings)))
     sheets = survey(grids, options, log)
-    if not any(sheet.role in ("items", "bom", "suppliers") for sheet in sheets):
+    reading = _read_sheets(grids, sheets, name, options, log)
+    # A table that was taken for items, but says nothing about them, may be a file of sales that was not understood.
+    idle = [s.grid.source for s in sheets if s.role == "items" and not s.lacks_a_column and gives_no_figures(s)]
+    unused = dict.fromkeys(idle if len(sheets) > 1 else (), "no figures were recognised in it") | log.unused
+    return replace(reading, faults=naming_unused(reading.faults, reading.draft, unused))
+
+
+def _read_sheets(grids: Sequence[Grid], sheets: Sequence[Sheet], name: str, options: ReadOptions, log: Log) -> Reading:
+    """Read the surveyed sheets, as native tables if they all are, and otherwise as a company's exports."""
+    found = {sheet.role for sheet in sheets}
+    # Sales can be planned without a table of items, but lanes and arcs cannot.
+    if not found & {"items", "bom", "suppliers"} and ("history" not in found or found & {"lanes", "arcs"}):
         if not log.open_questions():
             remedy = "Add a table with each item's lead time and cost; upload all the files together."
             message, place = "There is no table of stages or items.", ", ".join(grid.source for grid in grids[:3])
@@ -98,6 +110,9 @@ def read_grids(grids: Sequence[Grid], name: str, options: ReadOptions) -> Readin
     fields = {column for table in builder.tables for column in table.values}
     if "fixed_lot" in fields:
         fields.add("lot_size")
+    fields |= {field for cover, field in COVERS.items() if cover in fields}
+    if "purchases" in found:
+        fields.add("lead_time_std")
     return replace(reading_from_log(builder.scenario, sheets, log), stated=frozenset(fields | builder.stated.keys()))
 
 
@@ -120,7 +135,7 @@ def _native_grids(sheets: Sequence[Sheet]) -> dict[str, Grid] | None:
         if role in roles or (sheet.role in ROLES and not _is_native(sheet)):
             return None
         roles[role] = sheet.grid
-    return roles
+    return roles if STAGES.name in roles else None
 
 
 def _is_native(sheet: Sheet) -> bool:

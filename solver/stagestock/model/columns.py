@@ -197,6 +197,7 @@ STAGES = Table("stages", "Stages", Stage, (
     Column("item", "Item", "The part or product, as your own systems name it.", "text"),
     Column("location", "Location", "The plant, warehouse or shop.", "text"),
     Column("group", "Group", "A family or kind, for totals and filters.", "text", synonyms="stage classification"),
+    Column("supplier", "Supplier", "The outside company from which the item is bought.", "text"),
     Column("x", "x", "Position in the drawing, from the left.", low=-limits.NUMBER, synonyms="x position"),
     Column("y", "y", "Position in the drawing, from the top.", low=-limits.NUMBER, synonyms="y position"),
 ), limits.STAGES, "stage, nodes, items")

@@ -54,6 +54,8 @@ class Stage:
         The company that runs the stage, by which `split_costs` can divide the network.
     item, location, group : str, optional
         The part or product, the plant or warehouse, and a family. They serve for totals, filters and exports.
+    supplier : str, optional
+        The outside company from which the item is bought. It is a label, and makes no arc.
     review_period : float, optional
         R: the stage orders once in so many periods. By default it orders whenever it needs to.
     lot_size : float, optional
@@ -96,6 +98,7 @@ class Stage:
     item: str | None = None
     location: str | None = None
     group: str | None = None
+    supplier: str | None = None
     review_period: float | None = None
     lot_size: float | None = None
     min_order: float | None = None

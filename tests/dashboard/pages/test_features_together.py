@@ -89,6 +89,18 @@ def test_a_slider_moved_while_an_export_is_reviewed_counts() -> None:
     assert space.scenario.settings.beta == 0.7
 
 
+def test_sales_alone_are_planned_with_two_typed_numbers() -> None:
+    app = opened(FIVE)
+    space = app.session_state["workspace"]
+    app.switch_page("../pages/network/page.py").run()
+    sales = b"Date,Item,Qty\n2025-03-03,Lid,8\n2025-03-04,Lid,12"
+    app.file_uploader[0].set_value([("sales.csv", sales, "text/csv")]).run()
+    for label, number in (("Answer 1", 10), ("Answer 2", 2.5)):
+        next(each for each in app.number_input if each.label == label).set_value(number).run()
+    next(each for each in app.button if each.label == "Open and plan").click().run()
+    assert [(stage.name, stage.lead_time, stage.unit_value) for stage in space.scenario.stages] == [("Lid", 10, 2.5)]
+
+
 def test_a_tuned_report_follows_the_longer_search() -> None:
     scenario = FIVE.with_settings(beta=0.523, tuning="placed")
     other = stagestock.solve(scenario.with_stage("Stage 2", fixed_service_time=7))  # Stands for a better plan.

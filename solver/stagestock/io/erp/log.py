@@ -1,9 +1,10 @@
 """The record of one reading: its questions, faults, warnings and notes, and where each figure came from."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from stagestock.errors import Fault, FaultCode, Question, WarningText, listed
+from stagestock.errors import Fault, FaultCode, Question, WarningText, listed, quoted
 from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.sheet import Export, Sheet
 from stagestock.io.erp.vocabulary import CHOSEN, Guess
@@ -43,6 +44,8 @@ class Log:
         """The notes and warnings, in order. A warning is a `WarningText`."""
         self.left_out: list[str] = []
         """The notices that say that some of the input was not used."""
+        self.unused: dict[str, str] = {}
+        """The reason why each file or worksheet was not used at all, by its name."""
         self.accounts: list[UnitAccount] = []
         """The account of each table of sales or purchases."""
         self._names_by_warning: dict[str, dict[str, None]] = {}
@@ -63,15 +66,34 @@ class Log:
         self.questions.setdefault(key, Question(key=key, text=text, choices=choices, answer=answer, place=place))
         return answer or next(iter(choices))
 
+    def ask_number(self, key: str, text: str, suggestions: Mapping[str, str], measures: str, most: float) -> float:
+        """Record a question whose answer is any number above 0 and up to `most`, and return that number.
+
+        While the question is open, the first suggestion is returned, as in `ask`.
+        """
+        written = self.answers.get(key, "").strip()
+        # A comma before three digits may mark thousands or decimals, so it is not accepted.
+        is_number = re.fullmatch(r"\d*\.?\d+|\d+,(\d\d?|\d{4,})", written)
+        if is_number and 0 < float(written.replace(",", ".")) <= most:
+            self.used[key] = written.replace(",", ".")
+        elif written:
+            text = f"{quoted(written)} is not a plain number above 0 and up to {most:,.0f}. {text}"
+        answer = self.used.get(key)
+        self.questions[key] = Question(key=key, text=text, choices=suggestions, answer=answer, number=measures)
+        return float(answer or next(iter(suggestions)))
+
     def ask_meaning(self, sheet: Sheet, position: int, text: str, choices: Mapping[str, str]) -> None:
         """Ask what a column holds, and give the column that meaning. The choices are meanings."""
         answer = self.ask(sheet.column_key(position), text, choices, sheet.place(position))
         sheet.guesses[position] = Guess(answer, CHOSEN)
 
-    def confirm_same_units(self, key: str, finding: str, place: str) -> None:
-        """Ask the user to confirm that two units of measure, which the reader cannot convert, are the same size."""
+    def confirm_same_units(self, key: str, finding: str, place: str, also_under: str = "") -> None:
+        """Ask the user to confirm that two units of measure, which the reader cannot convert, are the same size.
+
+        An answer that is saved under the key `also_under` counts too.
+        """
         text = f"{finding} If they differ in size, convert those quantities in the file."
-        self.ask(key, text, {"same": "Take one as one of the other"}, place)
+        self.ask(key, text, {"same": "Take one as one of the other"}, place, default=self.given(also_under, ["same"]))
 
     def note(self, text: str) -> None:
         self.notices.append(text)
@@ -93,6 +115,11 @@ class Log:
         self.left_out.append(text)
         self.notices.append(WarningText(text) if warn else text)
 
+    def leave_out_table(self, source: str, reason: str) -> None:
+        """Warn that a whole file or worksheet was not used."""
+        self.unused[source] = reason
+        self.leave_out(f"{source} was left out: {reason}.", warn=True)
+
     def fault(self, place: str, message: str, remedy: str, *, code: FaultCode = FaultCode.INVALID) -> None:
         self.faults.append(Fault(message=message, remedy=remedy, code=code, place=place))
 
@@ -104,6 +131,8 @@ class Log:
 def _as_fault(question: Question) -> Fault:
     flags = (f'--answer "{question.key}={choice}" ({meaning})' for choice, meaning in question.choices.items())
     remedy = f"Give one of: {'; '.join(flags)}."
+    if question.number:
+        remedy = f'Give any number ({question.number}), as in --answer "{question.key}={next(iter(question.choices))}".'
     return Fault(
         message=question.text, remedy=remedy, code=FaultCode.AMBIGUOUS, place=question.place, question=question
     )

@@ -1,5 +1,8 @@
 """Conversion between units of measure, such as grams and kilograms."""
 
+import functools
+import re
+
 # There is a line each for counts, weights, lengths and volumes. Each size is a multiple of the line's first unit.
 _SIZES = """
     ea=1 each=1 pc=1 pcs=1 pce=1 piece=1 pieces=1 st=1 stk=1 unit=1 units=1 un=1 pair=2 pr=2 dz=12 dozen=12 dozens=12
@@ -13,13 +16,37 @@ UNITS = {
     for name, size in (pair.split("=") for pair in line.split())
 }
 """For each unit's name, the number of its line above and its size."""
+UNITS |= dict.fromkeys(("nos", "eaches"), UNITS["each"])
+PACKS = {
+    "case": "cases?|cs|cartons?|ctns?|kartons?|kar|crates?",
+    "box": "box(?:es)?|bx",
+    "pallet": "pallets?|plt|pal",
+    "pack": "packs?|pk|pkg|packages?|packets?",
+}
+"""The spellings of each kind of pack, whose size differs from item to item."""
+PACK_WORDS = "|".join(PACKS.values())
+COUNTED_PACK = re.compile(rf"(?:{PACK_WORDS})\W*(?:of )?([1-9]\d*)|([1-9]\d*)\W*(?:{PACK_WORDS})")
+"""Matches a unit that gives its own size, such as "case of 24" or "6-pack"."""
 
 
+@functools.lru_cache(maxsize=1024)
+def pack_named(text: str) -> str | None:
+    """Return the kind of pack that a unit or a header names, which is a key of `PACKS`, or None."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+    return next((kind for kind, words in PACKS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", spaced)), None)
+
+
+@functools.lru_cache(maxsize=1024)
 def conversion(given: str, wanted: str) -> float | None:
     """Return how many of the wanted unit make one of the given unit, or None if that is not known."""
     one, other = (text.lower().strip(" .").replace("(s)", "s") for text in (given, wanted))
-    if one == other:
+    if one == other or any(re.fullmatch(words, one) and re.fullmatch(words, other) for words in PACKS.values()):
         return 1.0
-    if one in UNITS and other in UNITS and UNITS[one][0] == UNITS[other][0]:
-        return UNITS[one][1] / UNITS[other][1]
-    return None
+    first, second = _kind_and_size(one), _kind_and_size(other)
+    return first[1] / second[1] if first and second and first[0] == second[0] else None
+
+
+def _kind_and_size(unit: str) -> tuple[int, float] | None:
+    if match := COUNTED_PACK.fullmatch(unit):
+        return UNITS["each"][0], float(match[1] or match[2])
+    return UNITS.get(unit)

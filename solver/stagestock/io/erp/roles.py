@@ -19,6 +19,8 @@ ORDER_SIZES = ("min_order", "lot_size", "fixed_lot")
 LEAD_TIMES = ("lead_time", "purchase_time", "production_time")
 COSTS = ("cost", "cost_added", "unit_value")
 """A `cost` is one that may or may not include the parts. `build.costs` turns it into one of the other two."""
+COVERS = {"safety_cover": "current_stock", "reorder_cover": "current_reorder_point"}
+"""The meanings that give one of today's parameters as a time of cover, each with the stage's field in units."""
 
 
 def _time(name: str, label: str) -> Column:
@@ -45,12 +47,14 @@ def _share(name: str, label: str) -> Column:
 ITEM, LOCATION = STAGES["item"], STAGES["location"]
 VALIDITY = (_text("valid_from", "Valid from"), _text("valid_to", "Valid to"), _text("active", "In use"))
 UNITS = (_text("unit", "Unit of measure"), _text("time_unit", "Unit of the times"), _text("currency", "Currency"))
-SUPPLIER = _text("supplier", "Supplier")
+SUPPLIER = STAGES["supplier"]
 PRICE_UNIT = _amount("price_unit", "Units that the price is for")
 EXTRA_TIME = _time("extra_time", "Further time, to be added")
 SHARE = _share("share", "Share of the supply")
 PREFERENCE = (_text("preferred", "Preferred (yes or no)"), Column("priority", "Priority (lowest first)", ""))
 FIXED_LOT = _amount("fixed_lot", "Fixed lot size")
+PACK_SIZE = Column("pack_size", "Stock units in a pack", "")
+PACK_PRICE = _money("pack_price", "Price of a whole pack")
 REVIEW_UNIT = _text("review_unit", "Unit of the review period")
 
 ITEM_COLUMNS = (
@@ -66,11 +70,15 @@ ITEM_COLUMNS = (
     _money("cost", "Cost (added or whole, by the evidence)"),
     _money("price", "Purchase price"),
     PRICE_UNIT,
-    Column("pack_size", "Stock units in a pack", ""),
+    PACK_SIZE,
+    PACK_PRICE,
+    _text("purchase_unit", "Unit in which it is bought"),
+    _text("sales_unit", "Unit in which it is sold"),
+    _time("safety_cover", "Today's safety stock, as a time of cover"),
+    _time("reorder_cover", "Today's reorder point, as a time of cover"),
     replace(_share("holding_rate", "Holding rate (a share of value)"), measure="yearly"),
     _share("demand_cv", "Demand deviation ÷ mean"),
     Column("demand_variance", "Demand variance", "", measure="demand"),
-    SUPPLIER,
     _text("source", "Location that supplies it"),
     _text("make_or_buy", "Made or bought"),
     _text("parent", "Parent"),
@@ -103,9 +111,9 @@ LANE_COLUMNS = (
     *VALIDITY,
     *UNITS,
 )
-LANES = Table("lanes", "Lanes", dict, LANE_COLUMNS, limits.EXPORT_ROWS)
+LANES = Table("lanes", "Lanes", dict, (*LANE_COLUMNS, STAGES["min_order"], STAGES["lot_size"]), limits.EXPORT_ROWS)
 LINKS = Table("arcs", "Arcs (every input is needed)", dict, LANE_COLUMNS, limits.EXPORT_ROWS)
-"""Arcs have the columns of lanes. All the arcs into a stage are needed, whereas lanes share its demand."""
+"""All the arcs into a stage are needed, whereas lanes share its demand."""
 SUPPLIER_COLUMNS = (
     ITEM,
     LOCATION,
@@ -121,12 +129,30 @@ SUPPLIER_COLUMNS = (
     REVIEW_UNIT,
     _money("price", "Purchase price"),
     PRICE_UNIT,
+    PACK_SIZE,
+    PACK_PRICE,
     SHARE,
     *PREFERENCE,
     *VALIDITY,
     *UNITS,
 )
 SUPPLIERS = Table("suppliers", "Suppliers", dict, SUPPLIER_COLUMNS, limits.EXPORT_ROWS)
+PURCHASE_COLUMNS = (
+    ITEM,
+    LOCATION,
+    SUPPLIER,
+    _text("order", "Order number"),
+    _text("order_date", "Date of the order"),
+    _text("receipt_date", "Date on which the goods came"),
+    replace(_time("lead_time", "Time that the order took"), low=-limits.PERIODS),
+    replace(_amount("quantity", "Quantity"), low=-limits.NUMBER),
+    _text("status", "Status"),
+    replace(_money("price", "Purchase price"), low=-limits.NUMBER),
+    PRICE_UNIT,
+    PACK_SIZE,
+    *UNITS,
+)
+PURCHASES = Table("purchases", "Purchase orders or receipts", dict, PURCHASE_COLUMNS, limits.EXPORT_ROWS)
 HISTORY_COLUMNS = (
     ITEM,
     LOCATION,
@@ -148,4 +174,4 @@ HISTORY_COLUMNS = (
     Column("unit_factor", "Stock units in the line's unit", ""),
 )
 HISTORY = Table("history", "Orders or sales", dict, HISTORY_COLUMNS, limits.ORDER_LINES)
-ROLES = {table.name: table for table in (ITEMS, BOM, LANES, LINKS, SUPPLIERS, HISTORY)}
+ROLES = {table.name: table for table in (ITEMS, BOM, LANES, LINKS, SUPPLIERS, HISTORY, PURCHASES)}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from stagestock.errors import FaultCode, quoted
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.roles import LEAD_TIMES
+from stagestock.io.erp.roles import COVERS, LEAD_TIMES
 from stagestock.io.erp.sales.order_lines import OrderLines
 from stagestock.io.erp.sheet import Export, Sheet
 from stagestock.io.erp.words import parse_header
@@ -111,11 +111,13 @@ class PeriodConverter:
         self._times = self._take_columns(tables, "time")
         self._demands = self._take_columns(tables, "demand")
         self._times = [self._ask_missing_unit(column, "period" in settings) for column in self._times]
-        leads = [c for c in self._times if c.name in LEAD_TIMES and c.table.sheet.role != "lanes"] or self._times
+        self._has_receipt_dates = any("receipt_date" in table.values for table in tables)
+        times = [column for column in self._times if column.name not in COVERS]
+        leads = [c for c in times if c.name in LEAD_TIMES and c.table.sheet.role != "lanes"] or times
         # If all lead times are in weeks, or all in months, that is the period. Months are too coarse beside days.
         if "period" not in settings and len(units := {column.unit.time for column in leads}) == 1:
             (unit,) = units
-            too_coarse = unit == "month" and any(column.unit.time in ("day", "hour") for column in self._times)
+            too_coarse = unit == "month" and any(column.unit.time in ("day", "hour") for column in times)
             if unit in DAYS and unit != "day" and not too_coarse:
                 settings["period"] = unit
                 log.note(f"The period is a {unit}, as in the lead times. Figures with no unit use it too.")
@@ -190,6 +192,7 @@ class PeriodConverter:
         calendar = self.period != "day" or any(
             lines.dated or lines.spacing not in (None, "day") for lines in self._histories
         )
+        calendar |= self._has_receipt_dates
         calendar |= any(not unit.working_days for _, unit in units)
         calendar |= any(c.unit.time not in (None, "day") or re.search("(?i)calendar", c.header) for c in self._demands)
         if not calendar:

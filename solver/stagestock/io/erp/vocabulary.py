@@ -11,6 +11,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from stagestock.io.erp.history_vocabulary import HISTORY_RULES
+from stagestock.io.erp.purchases.vocabulary import PURCHASE_RULES
 from stagestock.io.erp.roles import ROLES
 from stagestock.io.erp.words import parse_header, spelled_out
 from stagestock.io.formats.headers import alphanumeric_key, name_unit_splits
@@ -55,6 +56,18 @@ UNITS: Rules = (
     ("unit", "(base |stock |inventory |purchase )(unit measure |uom |unit )"),
     ("time_unit", "(lead |transit )?time (unit |uom )|(unit |uom )(lead )?time "),
     ("currency", "currency |curr |ccy "),
+)
+A_UNIT = "(unit measure |uom |unit )"
+PIECES = "(quantity |eaches |item |unit )"
+PACK_SIZE: Rules = (
+    (
+        "pack_size",
+        "(purchase )?(uom |unit )?conversion (factor |rate |quantity )?|quantity (purchase )?(unit measure |uom )",
+    ),
+    *(
+        ("pack_size", f"{PIECES}?(master |outer )?({pack}) (size |pack |quantity |unit )*")
+        for pack in ("case|carton|ctn", "box", "pack|package")
+    ),
 )
 EXTRA_TIME: Rules = (
     (
@@ -129,7 +142,9 @@ FACTS: Rules = (
     ("unit_value", "(item |unit )+value |value unit |moving (mean )?(price |cost )|value (price |rate )"),
     ("cost", "(item |unit |mean |component )*cost (price |unit |item )?"),
     *PRICE,
-    ("pack_size", "(quantity |eaches )?(case|carton|box|pack) (size |pack |quantity )?"),
+    *PACK_SIZE,
+    ("purchase_unit", f"(default )?(purchase |order |supplier ){A_UNIT}|{A_UNIT}purchase "),
+    ("sales_unit", f"(default )?(sales |selling |sell ){A_UNIT}"),
     ("holding_rate", "(inventory )?holding (cost )?rate "),
     ("holding_cost", "(unit |inventory )*holding (cost )?(unit )?"),
     ("demand_mean", "(mean |base )?demand (mean |rate |quantity )?|mean "),
@@ -141,7 +156,7 @@ FACTS: Rules = (
     ("service_level", "(to |cycle |desired )*service (level )?(to |goal )?"),
     ("max_service_time", "(max service |promised (delivery |lead )?|customer (lead |wait ))time "),
     ("capacity", "(max |production )?capacity "),
-    ("current_stock", "(current |existing )?safety stock (level |quantity |current )?"),
+    ("current_stock", "(current |existing )?(safety|buffer) stock (level |quantity |current )?"),
     ("no_stock", "(is )?phantom (item |flag )?|mto |production to order "),
     ("group", "(item )?(group )+(name )?|item line "),
     ("supplier", "(preferred |primary |default |main )?supplier (name )?"),
@@ -154,6 +169,7 @@ FACTS: Rules = (
     ("scrap", "(line |component |parent |item )*scrap (rate |factor |allowance |percentage )?"),
     ("yield", "(line |component |item |production )*yield (rate |factor )?"),
     *UNITS,
+    ("unit", f"(default |primary |stocking ){A_UNIT}"),
     ("valid_to", "(sell |selling |sales )?end date |valid to |end life (date )?"),
 )
 COMPONENT = "(bom )?(line )?(component |raw item )+(item )?|(bom )?line item |bom line "
@@ -196,6 +212,11 @@ LANES: Rules = (
     ("valid_to", "valid (to |end )(date )?|end date "),
     *UNITS,
 )
+LANE_SIZES: Rules = (
+    *(rule for rule in ORDERING if rule[0] in ("min_order", "lot_size")),
+    ("min_order", "(transit )?min (transit |delivery |load )*(quantity |size |lot size )|min transit "),
+    ("lot_size", "(transit |delivery |load )+(quantity )?(multiple |increment |lot size |rounding (value )?)"),
+)
 SUPPLIERS: Rules = (
     *ITEM,
     *LOCATION,
@@ -210,6 +231,7 @@ SUPPLIERS: Rules = (
     *PRICE,
     ("price", "(standard |net |unit |mean |item |direct |contract )*(price |cost )"),
     ("capacity", "(max |supplier )?capacity "),
+    *PACK_SIZE,
     *PREFERENCE,
     *VALIDITY,
     *UNITS,
@@ -220,14 +242,16 @@ HISTORY: Rules = (
     *LOCATION,
     *HISTORY_RULES,
 )
+PURCHASES: Rules = (*ITEM, *PURCHASE_RULES, *LOCATION, *PRICE, *PACK_SIZE, *UNITS, ("item", "id "))
 NAMES: Rules = (("item", "(stage )?name |node (name )?|id "),)
 RULES = {
     "items": (*ITEM, *NAMES, *FACTS),
     "bom": (*STRUCTURE, *ITEM, *NAMES, *FACTS),
-    "lanes": LANES,
+    "lanes": (*LANES, *LANE_SIZES),
     "arcs": LANES,
     "suppliers": SUPPLIERS,
     "history": HISTORY,
+    "purchases": PURCHASES,
 }
 OWN_TABLES = {"items": STAGES, "bom": STAGES, "lanes": ARCS, "arcs": ARCS, "history": DEMAND_HISTORY}
 """The table of our own format whose column names are accepted in each role."""
@@ -317,6 +341,8 @@ def guess(role: str, header: str) -> Guess | None:
         return None
     if role == "history" and words == "group" and not re.search("(?i)type|kind", header):
         return None  # A product's category does not tell sales from returns or transfers.
+    if role == "purchases" and words == "id" and not re.fullmatch(r"(?i)no\.?|nr\.?", header):
+        return None  # Business Central heads the item "No.", whereas an "ID" numbers the lines.
     for rank, (meaning, pattern) in enumerate(RULES[role]):
         if re.fullmatch(pattern, f"{words} ") and not (meaning == "quantity" and is_code):
             return Guess(meaning, rank)
@@ -334,7 +360,7 @@ def suspicion(
     A column that looks like demand, or like a cost, matters only if the tables lack that figure.
     """
     words = parse_header(header).words
-    if role == "history" or HARMLESS.search(words) or LOOK_ALIKES.search(spelled_out(header)):
+    if role in ("history", "purchases") or HARMLESS.search(words) or LOOK_ALIKES.search(spelled_out(header)):
         return None
     for pattern, looks, meanings in (*SUSPECTS, *compress((DEMAND_SUSPECT, COST_SUSPECT), (lacks_demand, lacks_cost))):
         if re.search(pattern, words):

@@ -30,7 +30,7 @@ _SPELLINGS = """
     lead_time lt leadtime lieferzeit wiederbeschaffungszeit wbz delai vorlaufzeit
     planned pl plan planning
     delivery deliv dely
-    purchase purchasing purch procurement buy bought buying einkauf po replenishment replen replenished
+    purchase purchases purchasing purch procurement buy bought buying einkauf po replenishment replen replenished
     production manufacturing manufacture mfg manuf make made build fertigung inhouse processing
     transit transport transportation transfer shipping shipment ship travel trans lane
     cost costs kosten cout costo coste cogs
@@ -76,7 +76,8 @@ _KEPT = """lead unit name total rate service safety stock current on hand measur
     day requested due invoice posting document created modified updated last list amount net gross freight volume flow
     priority rank preferred primary default main active status flag is alternative version currency yield extended
     variance variability cv error moving selling retail shipped delivered business entity method system finished top
-    multiple increment fixed rounding point cycle fill storage inventory stock packing picking internal pre post"""
+    multiple increment fixed rounding point cycle fill storage inventory stock packing picking internal pre post
+    received case carton pack"""
 # Whole headers that are a system's field names, or that would otherwise lose all their words.
 _WHOLE_HEADERS = """
     beskz=procurement type, plifz=planned delivery time (days), aplfz=planned delivery time (days),
@@ -87,11 +88,14 @@ _WHOLE_HEADERS = """
     jahresbedarf=annual demand, jahresverbrauch=annual demand, monatsbedarf=monthly demand, tagesbedarf=daily demand,
     date in=valid from, date out=valid to, bom usage=purpose, per=divisor, %=share (%), percent=share (%),
     percentage=share (%), bstmi=moq, minbm=moq, bstrf=rounding value, bstfe=fixed lot size, minbe=reorder point,
+    ebeln=purchase order, bedat=order date, eindt=promised date, umrez=conversion factor,
+    bestelldatum=order date, bestellnummer=order number, wareneingangsdatum=receipt date, wareneingang=receipt date,
+    eingangsdatum=receipt date, lieferdatum=delivery date, date de commande=order date,
+    date de réception=receipt date, fecha de pedido=order date, fecha de recepción=receipt date,
     losgr=costing lot size, bstme=order unit, mindestbestellmenge=moq, mindestlosgröße=moq, mindestmenge=moq,
     rundungswert=rounding value, feste losgröße=fixed lot size, meldebestand=reorder point,
     point de commande=reorder point, punto de pedido=reorder point, min minmax quantity=reorder point,
-    product min qty=reorder point, fixed days supply=review period (days),
-    periodic lot size days=review period (days)
+    product min qty=reorder point, fixed days supply=review period (days), periodic lot size days=review period (days)
 """
 _FIELD_NAMES = dict(pair.strip().split("=") for pair in _WHOLE_HEADERS.split(","))
 

@@ -204,11 +204,16 @@ def _settle_demand_periods(tables: list[ParsedTable], given: dict[str, Any], per
     return notices
 
 
+def currency_sign(written: str) -> str:
+    """Return the one way in which a currency is written, such as € for EUR."""
+    return {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}.get(written, written)
+
+
 def _settle_currency(tables: list[ParsedTable], given: dict[str, Any]) -> None:
     """Set the currency from the signs in headers and cells, which must all agree."""
     signs = {unit.currency for _, _, unit in _units_of(tables, "money") if unit.currency}
     signs = signs.union(*(table.reader.currencies for table in tables))
-    signs = {{"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}.get(sign, sign) for sign in signs}
+    signs = set(map(currency_sign, signs))
     if len(signs) > 1:
         message = f"Costs are in {listed(sorted(signs))}."
         tables[0].fault(None, None, message, "Convert them to one currency.", code=FaultCode.CONFLICT)

@@ -180,7 +180,7 @@ def _units(origin: Origin, above: int | None, catalogue: Catalogue, link: tuple[
         if (times := conversion(own, stocked)) is None:
             example = f"{quoted(own)} for {quoted(link[1])}, kept in {quoted(stocked)}"
             text = f"Some lines use another unit than the item has, as {example}."
-            log.confirm_same_units("units_differ", text, origin.at("unit").place)
+            log.confirm_same_units("bom_units_differ", text, origin.at("unit").place, also_under="units_differ")
         quantity *= times or 1
     return quantity / (base or 1) * (1 + scrap) / kept / (catalogue.value(parent, "yield") or 1)
 

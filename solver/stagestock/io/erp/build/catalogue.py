@@ -19,9 +19,10 @@ from stagestock.io.native.references import normalized_name
 # These columns describe the link between a component and its parent, and not the component itself.
 OF_THE_LINK = {"parent", "level", "quantity", "total_quantity", "base_quantity", "alternative", "link_time", "active"}
 # These do so in a bill of materials, but describe the item in a table of items.
-OF_A_LINE = {"scrap", "yield", "valid_from", "valid_to", "unit"}
+OF_A_LINE = {"scrap", "yield", "valid_from", "valid_to", "unit", "pack_size"}
 NOT_FACTS = {"time_unit", "review_unit", "currency", "suppliers", "price_unit", *OF_THE_LINK}
 LABELS = {"description", "group", "unit", "supplier", "owner", "valid_to", "valid_from", "x", "y"}
+LABELS |= {"purchase_unit", "sales_unit", "pack_size"}
 """Two rows may disagree in these columns without a fault or a question."""
 
 

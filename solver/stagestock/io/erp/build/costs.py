@@ -16,8 +16,11 @@ CHOICES = {"unit_value": "The whole value, parts included", "cost_added": "Only 
 Facts = Mapping[Key, dict[str, Fact]]
 
 
-def settle_costs(facts: Facts, structure: Structure, log: Log) -> None:
-    """Turn each stage's `cost` and `price` into a `cost_added` or a `unit_value`, in place."""
+def settle_costs(facts: Facts, structure: Structure, log: Log) -> list[Key]:
+    """Turn each stage's `cost` and `price` into a `cost_added` or a `unit_value`, in place.
+
+    Return the stages that have neither a cost nor an input from which to take one.
+    """
     for name in ("cost", "unit_value"):
         tables = {
             fact.origin.table: None for own in facts.values() if (fact := own.get(name)) and fact.origin.column == name
@@ -31,13 +34,15 @@ def settle_costs(facts: Facts, structure: Structure, log: Log) -> None:
                         own.setdefault(meaning, fact)
                     elif structure.inputs[key]:
                         own.setdefault("cost_added", fact)
+    free = []
     for key, own in facts.items():
         price = own.pop("price", None)
         valued = any(own[name].value for name in ("cost_added", "unit_value") if name in own)
         if price and not valued and not structure.inputs[key]:
             own["unit_value"] = price
         elif not (valued or structure.inputs[key] or "holding_cost" in own):
-            log.warn_of("No cost is known at {}, so stock there counts as free.", structure.catalogue.label(key))
+            free.append(key)
+    return free
 
 
 def _meaning(table: Export, name: str, facts: Facts, structure: Structure, log: Log) -> str:

@@ -42,7 +42,7 @@ class FaultPlacer:
         self._keys = list(facts)
         self._named_by = {link.supplier: link.origin for link in reversed(links)}
         self._unread = {(table, fault.index) for table in tables for fault in table.faults}
-        self._timed = any(table.sheet.has(*LEAD_TIMES) for table in tables)
+        self._timed = not tables or any(table.sheet.has(*LEAD_TIMES) for table in tables)
         self._suggestions = SUGGESTIONS
 
     def faults(self, scenario: Scenario) -> list[Fault]:
@@ -63,6 +63,7 @@ class FaultPlacer:
                 for fault in table.faults:
                     if fault.index is None or fault.column in STRUCTURAL or (table, fault.index) in used:
                         yield fault
+        yield from self._structure.purchases.faults(self._keys)
         for other in self._others.values():
             yield from other.faults
 

@@ -36,6 +36,8 @@ class Lane(NamedTuple):
     origin: Origin
     units: float | None = None
     """The units that the source sends for each unit of the destination, if the row states them."""
+    further_rows: tuple[Origin, ...] = ()
+    """The rows of other tables that describe the same lane."""
 
 
 def total_time(origin: Origin) -> float | None:
@@ -99,7 +101,9 @@ def merge_lanes(lanes: Sequence[Lane]) -> list[Lane]:
             table.fault(row, "to", message, "Keep the one that is used.", code=FaultCode.CONFLICT)
         for name, value in figures.items():
             table.values.setdefault(name, [None] * len(table.rows))[row] = value
-        found[lane[:3]] = kept._replace(units=kept.origin.value("units"))
+        found[lane[:3]] = kept._replace(
+            units=kept.origin.value("units"), further_rows=(*first.further_rows, other.origin)
+        )
     return list(found.values())
 
 

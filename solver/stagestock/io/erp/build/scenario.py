@@ -9,16 +9,20 @@ from itertools import chain, compress
 from typing import Any
 
 from stagestock.errors import FaultCode, counted, listed, quoted
+from stagestock.io.erp.build.assumptions import Assumptions
 from stagestock.io.erp.build.bom import BomLine, bom_lines
 from stagestock.io.erp.build.catalogue import Catalogue, Fact
 from stagestock.io.erp.build.costs import settle_costs
+from stagestock.io.erp.build.cover import with_cover_in_units
 from stagestock.io.erp.build.faults import FaultPlacer
 from stagestock.io.erp.build.figures import read_export
 from stagestock.io.erp.build.lanes import Lane, lanes_of, merge_lanes, total_time
-from stagestock.io.erp.build.stages import DEMAND, stage_facts, stage_names, stage_record
+from stagestock.io.erp.build.purchased import apply_purchases
+from stagestock.io.erp.build.stages import DEMAND, stage_facts, stage_names, stage_record, warn_of_zero_lead_times
 from stagestock.io.erp.build.structure import Link, Structure
 from stagestock.io.erp.build.suppliers import Suppliers
 from stagestock.io.erp.log import Log, Origin
+from stagestock.io.erp.purchases.record import Purchases
 from stagestock.io.erp.recognise.lifecycle import retired_cells
 from stagestock.io.erp.recognise.meanings import report_missing
 from stagestock.io.erp.roles import LEAD_TIMES
@@ -61,6 +65,7 @@ class Builder:
             elif sheet.role in (PHASES.name, PHASE_DEMAND.name, FORECAST_HISTORY.name):
                 self._further[sheet.role] = ParsedTable(sheet.grid, READABLE_TABLES[sheet.role], options)
         self.tables = [read_export(sheet, options, log) for sheet in sheets if sheet.role in TABLE_ROLES]
+        self._purchases = [read_export(sheet, options, log) for sheet in sheets if sheet.role == "purchases"]
         self._histories = [read_order_lines(s, options, log) for s in sheets if s.role == "history" or s.periods]
         self.scenario: Scenario | None = None
         if all(table.usable for table in self._further.values()):
@@ -76,11 +81,11 @@ class Builder:
         log, settings = self._log, self._further.pop(SETTINGS.name, None)
         assert settings is None or isinstance(settings, ParsedSettings)
         name, self.stated = stated_settings(settings, name, self._options)
-        period = PeriodConverter(self.tables, self._histories, self.stated, log).period
+        period = PeriodConverter([*self.tables, *self._purchases], self._histories, self.stated, log).period
         log.notices += apply_units([*self.tables, *self._further.values()], self.stated)
         if settings:
             settings.check_units(period)
-        structure = self._structure()
+        structure = self._structure(period)
         demand, sold = self._demand(structure)
         structure.grow(self._starting_keys(structure, demand))
         self._report_left_out(structure)
@@ -89,13 +94,19 @@ class Builder:
         self._warn_of_retired_items(structure)
         facts = stage_facts(structure, demand, log)
         warn_of_nines(facts.values(), log)
-        settle_costs(facts, structure, log)
+        apply_purchases(facts, structure, self.stated.get("currency", ""), log)
+        warn_of_zero_lead_times(facts, structure, log)
+        free = settle_costs(facts, structure, log)
         names = stage_names(facts, structure.catalogue)
         links = [(key, link) for key, inputs in structure.inputs.items() for link in inputs]
         links.sort(key=lambda pair: (self.tables.index(pair[1].origin.table), pair[1].origin.row, names[pair[0]]))
         resolver = Names(names.values())
         records = resolved_records(self._further, resolver)
-        records[STAGES.name] = [stage_record(key, names[key], own, structure.catalogue) for key, own in facts.items()]
+        assumed = Assumptions(self.tables, bool(self._histories), self._options, log)
+        stage_records = [stage_record(key, names[key], own, structure.catalogue) for key, own in facts.items()]
+        records[STAGES.name] = assumed.with_costs(
+            assumed.with_lead_times(stage_records, period), [names[k] for k in free]
+        )
         records[ARCS.name] = [_arc(link, names[link.supplier], names[key]) for key, link in links]
         if self._histories:
             stages = {written: names.get(key) for written, key in sold.items()}
@@ -104,13 +115,18 @@ class Builder:
         scenario = self._with_holding_rates(Scenario(**records, name=name), facts)
         self.scenario = replace(scenario, settings=Settings(**self.stated))
         others = {**self._further, SETTINGS.name: settings} if settings else self._further
-        log.notices[:0] = [notice for table in (*self.tables, *others.values()) for notice in table.notices]
+        log.notices[:0] = [
+            notice for table in (*self.tables, *self._purchases, *others.values()) for notice in table.notices
+        ]
         if respelled := [*structure.catalogue.items.respelled, *structure.catalogue.places.respelled]:
             log.note(f"Case, spacing, leading zeros or another code were overlooked to match {listed(respelled)}.")
         placing = FaultPlacer(structure, facts, [link for _, link in links], self.tables, others)
-        if self.tables and not any(table.sheet.has(*LEAD_TIMES) for table in self.tables):
+        untimed = any(stage.lead_time is None for stage in self.scenario.stages)
+        if self.tables and untimed and not any(table.sheet.has(*LEAD_TIMES) for table in self.tables):
             report_missing(self.tables[0].sheet, "lead_time", log)
         log.faults += placing.faults(self.scenario)
+        if all(fault.unfinished for fault in log.faults):
+            self.scenario = with_cover_in_units(self.scenario, facts.values(), log)
 
     def _history(self, stages: Mapping[Key, str | None], period: str) -> DemandHistory:
         """Return the demand history, and add the settings that its dates imply to those that are stated."""
@@ -124,17 +140,21 @@ class Builder:
             self.stated["history_start"] = history.start
         return history.records
 
-    def _structure(self) -> Structure:
-        """Read the items, bills of materials, lanes and suppliers into a structure that has no stages yet."""
+    def _structure(self, period: str) -> Structure:
+        """Read every table but the histories into a structure that has no stages yet."""
         log, options = self._log, self._options
         facts = self._of_role("items", "bom")
         named = any(table.sheet.has("item", "stage") for table in self.tables)
         sold = {item for lines in self._histories for item, _ in lines.keys if item}
         placed = any(place for lines in self._histories for _, place in lines.keys)
         has_places = placed or any(t.sheet.has("location") and not t.sheet.has("stage") for t in self.tables)
-        catalogue = Catalogue(facts, by_place=not named and not (len(sold) > 1 and placed), log=log)
-        if not named and not catalogue.by_place:
-            catalogue.items.add(sold)
+        by_place = not named and not (len(sold) > 1 and placed) if self.tables else not sold
+        catalogue = Catalogue(facts, by_place, log)
+        if not named and not by_place:
+            catalogue.items.add(sorted(sold))
+        elif not self.tables:  # Sales that name no item are for each location, or else for one thing.
+            places = sorted({place for lines in self._histories for _, place in lines.keys if place})
+            catalogue.items.add(places or ["Product"])
         lines: list[BomLine] = []
         for table in facts:
             if table.sheet.has("parent", "level"):
@@ -153,7 +173,8 @@ class Builder:
         suppliers = Suppliers(self._of_role("suppliers"), catalogue, options, log)
         lanes += _internal_sources(suppliers, catalogue, lanes)
         lanes += _inline_lanes(catalogue, lanes)
-        return Structure(catalogue, lines, lanes, direct, suppliers, log)
+        purchases = Purchases(self._purchases, catalogue, period, options, log)
+        return Structure(catalogue, lines, lanes, direct, suppliers, purchases, log)
 
     def _demand(self, structure: Structure) -> tuple[dict[Key, dict[str, Fact]], dict[Key, Key]]:
         """Return the typed demand figures of each end item, and the stage for each key as the history writes it.
@@ -282,7 +303,9 @@ class Builder:
     def _warn_of_missing_lanes(self, structure: Structure) -> None:
         """Warn of stages that nothing supplies, at locations where no lane begins."""
         for key, inputs in structure.inputs.items() if structure.lanes else ():
-            supplied = inputs or key in structure.outside or key[1] in structure.sources
+            supplied = (
+                inputs or key in structure.outside or key[1] in structure.sources or structure.purchases.buys(key)
+            )
             if key[1] and not supplied and not structure.suppliers.rows_for(key):
                 text = "No lane leads to {}, so its own lead time is all that was planned for."
                 self._log.warn_of(text, structure.catalogue.label(key))

@@ -13,7 +13,8 @@ from typing import Any
 
 from stagestock import limits
 from stagestock.io.erp.build.catalogue import Catalogue, Fact
-from stagestock.io.erp.build.order_sizes import settle_order_sizes
+from stagestock.io.erp.build.order_sizes import offered_sizes, settle_order_sizes
+from stagestock.io.erp.build.packs import ItemUnits
 from stagestock.io.erp.build.structure import Link, Structure
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.roles import COSTS, LEAD_TIMES, ORDER_SIZES
@@ -28,6 +29,7 @@ DEMAND = ("demand_mean", "demand_std", "demand_cv", "demand_variance")
 # An item's figures that describe making or buying it, and so hold only where it enters the network.
 SOURCE_TIMES = {*LEAD_TIMES, "inbound_service_time", "fixed_service_time"}
 AT_THE_SOURCE = {*SOURCE_TIMES, *COSTS, *ORDER_SIZES, "lead_time_std", "capacity", "price", "no_stock", "review_period"}
+AT_THE_SOURCE |= {"pack_price", "supplier"}
 AT_END_ITEMS = {
     "service_level",
     "z",
@@ -118,16 +120,31 @@ def _settle_supply(key: Key, own: dict[str, Fact], arrives: bool, structure: Str
         own["lead_time"] = Fact(0.0, on_lanes[0].origin)
     else:
         own.pop("lead_time", None)
-    if not links and "lead_time" in own and not own["lead_time"].value and not own.get("inbound_service_time"):
-        log.warn_of("Nothing supplies {}, yet the lead time is 0, so no stock is needed there.", who)
     offered = {name: terms.pop(name) for name in ORDER_SIZES if name in terms}
-    settle_order_sizes(own, offered, structure.catalogue.stock_unit(key), who, log)
+    units = ItemUnits(key, structure.catalogue, log)
+    # A lane that an item's own row names has no order sizes besides the item's.
+    rows = [row for link in on_lanes for row in (link.origin, *link.further_rows)]
+    offered = (
+        offered_sizes([row for row in rows if row.table.sheet.role in ("lanes", "suppliers")], units, log) | offered
+    )
+    settle_order_sizes(own, offered, units, log)
+    units.settle_prices(own)
+    if arrives or "supplier" in terms:  # The item's own row names another location, or gives way to the offer in use.
+        own.pop("supplier", None)
     for name, fact in terms.items():
         if name != "lead_time" and not (name in own and own[name].value):
             own[name] = fact
     if arrives and chosen and chosen.value and any(_repeats(chosen, link) for link in on_lanes):
         log.warn_of("The lane and the place it serves give the same lead time, and the two were added, at {}.", who)
     _add_lane_deviation(own, on_lanes, log)
+
+
+def warn_of_zero_lead_times(facts: Mapping[Key, dict[str, Fact]], structure: Structure, log: Log) -> None:
+    for key, own in facts.items():
+        is_instant = "lead_time" in own and not own["lead_time"].value and not own.get("inbound_service_time")
+        if is_instant and not structure.inputs[key]:
+            text = "Nothing supplies {}, yet the lead time is 0, so no stock is needed there."
+            log.warn_of(text, structure.catalogue.label(key))
 
 
 def _add_lane_deviation(own: dict[str, Fact], lanes: list[Link], log: Log) -> None:

@@ -15,6 +15,7 @@ from stagestock.io.erp.build.catalogue import Catalogue
 from stagestock.io.erp.build.lanes import Lane, lane_units
 from stagestock.io.erp.build.suppliers import Suppliers
 from stagestock.io.erp.log import Log, Origin
+from stagestock.io.erp.purchases.record import Purchases
 from stagestock.io.erp.roles import LEAD_TIMES
 from stagestock.io.erp.sales.order_lines import Key
 from stagestock.io.formats.cells import NO, YES
@@ -30,6 +31,7 @@ class Link(NamedTuple):
     origin: Origin
     is_lane: bool
     """True if the same goods arrive from elsewhere, and False if they are a component."""
+    further_rows: tuple[Origin, ...] = ()
 
 
 class Structure:
@@ -42,11 +44,13 @@ class Structure:
         lanes: Sequence[Lane],
         direct: Sequence[Lane],
         suppliers: Suppliers,
+        purchases: Purchases,
         log: Log,
     ) -> None:
         """`lanes` run between locations. `direct` are the lanes and arcs whose ends are stages."""
         self.catalogue = catalogue
         self.suppliers = suppliers
+        self.purchases = purchases
         self._log = log
         self.lines: dict[Key, list[BomLine]] = {}
         """The lines of the bills of materials, by parent and location."""
@@ -93,6 +97,7 @@ class Structure:
         if not place or not self.places:
             return True
         has_time = any(self.catalogue.get(key, name) for name in LEAD_TIMES)
+        has_time = has_time or self.purchases.buys(key)
         return place in self.places and (has_source or has_time or ("", place) in self.lanes)
 
     def grow(self, wanted: Iterable[Key]) -> None:
@@ -123,7 +128,10 @@ class Structure:
         if not lanes:
             return links + self._components(key)
         shares = lane_units(lanes, who, False, self._log)
-        moves = [Link((item, lane.source), units, lane.lead_time, lane.origin, True) for lane, units in shares]
+        moves = [
+            Link((item, lane.source), units, lane.lead_time, lane.origin, True, lane.further_rows)
+            for lane, units in shares
+        ]
         outside = [link for link in moves if self._is_outside(link)]
         if len(outside) == len(moves):
             self.outside[key] = outside
@@ -138,7 +146,9 @@ class Structure:
             lanes = [lane for lane in self.direct.get(item, ()) if (lane.origin.table.sheet.role == "lanes") == shared]
             for lane, units in lane_units(lanes, who, True, self._log) if lanes else ():
                 same_goods = shared and self._log.used.get("several_lanes") != "all"
-                links.append(Link((lane.source, place), units, lane.lead_time, lane.origin, same_goods))
+                links.append(
+                    Link((lane.source, place), units, lane.lead_time, lane.origin, same_goods, lane.further_rows)
+                )
         return links
 
     def _components(self, key: Key) -> list[Link]:
@@ -193,10 +203,15 @@ class Structure:
         if key[1] in self.destinations or key in catalogue.facts or key in self.lines or key in self.suppliers.offers:
             return False
         kind = catalogue.of_place(key, "group")
-        if normalized_name(key[1]) in self.suppliers.names or (kind and re.search("(?i)supplier|vendor", kind.value)):
+        name = normalized_name(key[1])
+        if (
+            name in self.suppliers.names
+            or name in self.purchases.suppliers
+            or (kind and re.search("(?i)supplier|vendor", kind.value))
+        ):
             return True
         timed = any(catalogue.get(key, name) or catalogue.of_place(key, name) for name in LEAD_TIMES)
-        if timed or self.suppliers.rows_for(key) or (key[0], "") in self.lines:
+        if timed or self.suppliers.rows_for(key) or self.purchases.buys(key) or (key[0], "") in self.lines:
             return False
         text = f"Lanes begin at {quoted(key[1])}, and nothing says how long {quoted(key[0])} takes to get there. "
         text += "What is such a place?"

@@ -6,9 +6,9 @@ from stagestock.errors import quoted
 from stagestock.io.erp.build.catalogue import Catalogue, Fact
 from stagestock.io.erp.build.figures import rows_in_force
 from stagestock.io.erp.build.lanes import stated_shares, total_time
-from stagestock.io.erp.build.order_sizes import suppliers_sizes
+from stagestock.io.erp.build.order_sizes import offered_sizes
+from stagestock.io.erp.build.packs import ItemUnits
 from stagestock.io.erp.log import Log, Origin
-from stagestock.io.erp.measures import conversion
 from stagestock.io.erp.roles import COSTS
 from stagestock.io.erp.sales.order_lines import Key
 from stagestock.io.erp.sheet import Export
@@ -60,19 +60,22 @@ class Suppliers:
         rows = self.rows_for(key)
         if not rows:
             return {}
-        times, prices = [self._time(row) for row in rows], [self._price(row, key, who) for row in rows]
+        units = ItemUnits(key, self._catalogue, self._log)
+        times, prices = list(map(self._time, rows)), list(map(units.price, rows))
         shares, averaged = self._shares(rows, times, prices, key, who)
         used = [at for at, share in enumerate(shares) if share]
         slowest = max(used, key=lambda at: times[at] or 0)
         terms = {name: Fact(rows[slowest].value(name), rows[slowest].at(name)) for name in CARRIED}
         terms["lead_time"] = Fact(_mean(times, shares) if averaged else times[slowest], rows[slowest].at("lead_time"))
         terms["price"] = Fact(_mean(prices, shares), rows[slowest].at("price"))
+        main = rows[max(used, key=lambda at: (shares[at], at == slowest))]
+        terms["supplier"] = Fact(main.value("supplier"), main.at("supplier"))
         if len(used) > 1 and terms["capacity"].value is not None:
             terms["capacity"] = terms["capacity"]._replace(value=sum(rows[at].value("capacity") or 0 for at in used))
         general = self.by_name.get(normalized_name(rows[slowest].value("supplier") or "?"))
         if general and terms["review_period"].value is None:
             terms["review_period"] = Fact(general.value("review_period"), general.at("review_period"))
-        terms |= suppliers_sizes([rows[at] for at in used], self._catalogue.stock_unit(key), who, self._log)
+        terms |= offered_sizes([rows[at] for at in used], units, self._log)
         return {name: fact for name, fact in terms.items() if fact.value is not None}
 
     def _time(self, row: Origin) -> float | None:
@@ -82,18 +85,6 @@ class Suppliers:
 
     def _has_cost(self, key: Key) -> bool:
         return any(self._catalogue.value(key, name) for name in COSTS)
-
-    def _price(self, row: Origin, key: Key, who: str) -> float | None:
-        """Return an offer's price for one unit of stock."""
-        if row.value("price") is None:
-            return None
-        bought, stocked = row.value("unit"), self._catalogue.value(key, "unit")
-        size = conversion(bought, stocked or "each") if bought else 1.0
-        if (size is None or (size != 1 and not stocked)) and not self._has_cost(key):
-            self._log.warn_of(
-                "The supplier's price is for another unit, such as a carton, and was taken as for one, at {}.", who
-            )
-        return row.value("price") / (row.value("price_unit") or 1) / (size if size and stocked else 1)
 
     def _shares(
         self, rows: Sequence[Origin], times: Sequence[float | None], prices: Sequence[float | None], key: Key, who: str

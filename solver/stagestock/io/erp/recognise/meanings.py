@@ -9,9 +9,13 @@ from itertools import groupby
 
 from stagestock.errors import FaultCode, listed, quoted
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.purchases.columns import interpret_purchases
 from stagestock.io.erp.recognise import evidence, forecasts, history_columns
 from stagestock.io.erp.recognise.ordering_columns import settle_ordering_columns
 from stagestock.io.erp.recognise.own_format import set_extras_aside
+from stagestock.io.erp.recognise.packs import find_packs
+from stagestock.io.erp.recognise.supplier_keys import find_supplier_numbers, find_supplying_rows
+from stagestock.io.erp.recognise.todays_stock import settle_todays_stock
 from stagestock.io.erp.roles import COSTS, IGNORE, REPEATABLE, ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.sheet import Sheet
@@ -21,11 +25,13 @@ from stagestock.io.formats.grid import ReadOptions, is_blank
 from stagestock.io.native.references import normalized_name
 
 ANY_WILL_DO = {"description", "group", "supplier", "unit", "currency", "active", "owner", "valid_to", "x", "y"}
+ANY_WILL_DO |= {"purchase_unit", "sales_unit", "pack_size", "order"}
 """If two columns have one of these meanings, the better ranked is used without a question."""
 OUR_NAMES = {
     "bom": {"from": "item", "to": "parent", "units": "quantity"},
     "history": {"stage": "item"},
     "suppliers": {"stage": "item"},
+    "purchases": {"stage": "item"},
 }
 """The meaning that some of our own column names take in each role."""
 
@@ -87,12 +93,13 @@ def settle_columns(sheets: Sequence[Sheet], options: ReadOptions, log: Log) -> N
         if sheet.role != "items":
             evidence.drop_line_numbers(sheet, listed_items)
         _interpret(sheet, log)
-    _settle_keys(sheets)
+    settle_todays_stock(sheets, log)
+    _settle_keys(sheets, log)
     for sheet in sheets:
         _drop_rival_columns(sheet, log)
     has_history = any(sheet.role == "history" or sheet.periods for sheet in sheets)
     lacks_demand = not (has_history or any(sheet.has("demand_mean") for sheet in sheets))
-    lacks_cost = not any(sheet.has(*COSTS, "holding_cost", "price") for sheet in sheets)
+    lacks_cost = not any(sheet.has(*COSTS, "holding_cost", "price", "pack_price") for sheet in sheets)
     for sheet in sheets:
         _ask_about_unexplained(sheet, lacks_demand, lacks_cost, log)
         _drop_ignored_and_report(sheet, log)
@@ -106,6 +113,8 @@ def _informative(sheet: Sheet, position: int, neutral: str = "0") -> bool:
 
 def _interpret(sheet: Sheet, log: Log) -> None:
     """Settle the meanings that depend on the cells and on the table's other columns."""
+    if sheet.role != "history":
+        find_packs(sheet)
     settle_ordering_columns(sheet, log)
     evidence.find_time_companions(sheet)
     if sheet.role == "bom":
@@ -132,6 +141,8 @@ def _interpret(sheet: Sheet, log: Log) -> None:
                 sheet.guesses[position] = Guess(IGNORE, CHOSEN)
     elif sheet.role == "history":
         history_columns.interpret_history(sheet, log)
+    elif sheet.role == "purchases":
+        interpret_purchases(sheet, log)
     for position in sheet.guessed("holding_cost"):
         if re.search("(?i)%|pct|percent", sheet.headers[position]) or "%" in "".join(sheet.texts(position)):
             sheet.infer(position, "holding_rate")
@@ -156,14 +167,16 @@ def _share_known(sheet: Sheet, position: int, known: Collection[str]) -> float:
     return overlap([normalized_name(text) for text in sheet.texts(position)], known)
 
 
-def _settle_keys(sheets: Sequence[Sheet]) -> None:
+def _settle_keys(sheets: Sequence[Sheet], log: Log) -> None:
     """Settle which columns name items and locations, by comparing their cells with the names in other tables."""
     for sheet in sheets:
         others = [other for other in sheets if other is not sheet]
         items, places = _values(others, "stage", "item", "parent"), _values(others, "location", "from", "to")
         if sheet.role in ("items", "bom") and not sheet.has("stage"):
             _choose_item_column(sheet, items or places)
-        if sheet.role in ("history", "suppliers"):
+        if sheet.role == "suppliers":
+            find_supplier_numbers(sheet, others)
+        if sheet.role in ("history", "suppliers", "purchases"):
             _drop_unknown_keys(sheet, items)
         if sheet.role == "history" and not (sheet.periods or sheet.has("item", "location")):
             across = [
@@ -173,18 +186,17 @@ def _settle_keys(sheets: Sequence[Sheet]) -> None:
             ]
             sheet.items_across = sheet.unexplained() if across or not (others or sheet.has("quantity")) else []
         for meaning, known in (("item", items), ("location", places)):
-            if sheet.role in ("items", "history", "suppliers") and not sheet.has(meaning, "stage"):
+            if sheet.role in ("items", "history", "suppliers", "purchases") and not sheet.has(meaning, "stage"):
                 for position in sheet.unexplained():
-                    worded = meaning == "item" and not sheet.has("location")
+                    # Beside a supplier, a column of small numbers may match the items' numbers by chance.
+                    is_code = parse_header(sheet.headers[position]).is_code
+                    worded = meaning == "item" and not sheet.has("location") and (is_code or not sheet.has("supplier"))
                     worded |= not all(re.fullmatch(r"[\d.,]+", text) for text in sheet.texts(position))
                     if worded and _share_known(sheet, position, known) >= 0.8:
                         sheet.infer(position, meaning)
                         break
-        if sheet.role == "items" and not sheet.has("suppliers"):
-            own = _values([sheet], "stage", "item")
-            for position in sheet.positions("supplier"):
-                if _share_known(sheet, position, own) == 1 and not sheet.has("location"):
-                    sheet.infer(position, "suppliers")
+        if sheet.role == "items":
+            find_supplying_rows(sheet, others, log)
         if sheet.role == "history" and sheet.periods and sheet.periods[0] > 0 and not sheet.has("item", "location"):
             sheet.infer(sheet.periods[0] - 1, "item")
     _find_location_tables(sheets)
@@ -297,6 +309,7 @@ def _require_columns(sheet: Sheet, log: Log) -> None:
         "lanes": [("from",), ("to",)],
         "arcs": [("from",), ("to",)],
         "suppliers": [("item", "supplier")],
+        "purchases": [("item", "supplier", "order")],
         "history": [("period",)] if sheet.items_across else [("period",), ("quantity", "forecast")],
     }
     if sheet.role == "history" and sheet.periods:

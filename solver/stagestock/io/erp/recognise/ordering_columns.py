@@ -29,6 +29,8 @@ def settle_ordering_columns(sheet: Sheet, log: Log) -> None:
                 del sheet.guesses[position]
         elif not any(re.search(r"\d", text) for text in texts):
             sheet.infer(position, IGNORE)  # SAP's "Lot size" names a procedure, such as EX.
+        elif meaning == "current_reorder_point" and unit.time:
+            continue  # `todays_stock` reads it as a time of cover.
         elif meaning != "fill_rate" and (unit.currency or unit.time):
             sheet.infer(position, IGNORE)
             log.warn(f"{sheet.place(position)} was left out, since it is not in units. Give it in units to use it.")
@@ -57,12 +59,12 @@ def _settle_doubt(sheet: Sheet, position: int, log: Log) -> None:
             sheet.infer(position, IGNORE)
             return
         choices = {"fill_rate": "The target to plan for"}
-    elif words == "min quantity" and sheet.role != "suppliers":
+    elif words == "min quantity" and sheet.role not in ("suppliers", "lanes"):
         if any(parse_header(text).words == "max quantity" for text in sheet.headers):  # This is a min-max rule.
             sheet.infer(position, "current_reorder_point")
             return
         choices = {"min_order": "The smallest order", "current_reorder_point": "Today's reorder point"}
-    elif words == "order quantity":
+    elif words == "order quantity" and sheet.role != "lanes":
         choices = {"fixed_lot": "The size of every order"}
     elif words == "lot size" and len(sheet.positions("lot_size", "fixed_lot")) > 1:
         # In Business Central, "Lot size" is used only for costing.

@@ -5,9 +5,12 @@ A role is a kind of table: one of `ROLES`, or one of `FURTHER_TABLES`.
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.purchases.columns import holds_purchases
+from stagestock.io.erp.recognise.demand_or_not import may_not_be_demand
 from stagestock.io.erp.recognise.evidence import is_own_stage_table
 from stagestock.io.erp.recognise.forecasts import is_titled_forecast, tells_forecasts_apart
 from stagestock.io.erp.recognise.header_row import header_row
@@ -18,10 +21,10 @@ from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.vocabulary import OWN, guess
 from stagestock.io.erp.words import parse_header
-from stagestock.io.formats.grid import Grid, ReadOptions, as_text
+from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.formats.headers import alphanumeric_key, find_header, missing_columns
 from stagestock.io.native import roles as own
-from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES
+from stagestock.model.columns import ARCS, FORECAST_HISTORY, PHASE_DEMAND, PHASES, SETTINGS, STAGES, TABLES
 
 FURTHER_TABLES = (SETTINGS.name, PHASE_DEMAND.name, PHASES.name, FORECAST_HISTORY.name)
 """Tables of our own format that may come with the exports."""
@@ -34,6 +37,7 @@ ROLE_LABELS = {
 TITLES = {
     "bom": r"\b(bom|bill|structure|recipes?|stuckliste|component|stpo)\b",
     "lanes": r"\b(lanes?|routes?|transit|distribution|share)\b",
+    "only lanes": r"\b(lanes?|routes?|share)\b",
     "suppliers": r"\b(suppliers?|purchase|info records?)\b",
     "history": r"\b(history|sales|order|invoices?|transactions?|demand|quantity|shipments)\b",
     "not demand": r"\b(purchase|receipts?|inventory|stock|production|supplier|forecast|budget)\b",
@@ -58,11 +62,13 @@ def survey(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list[Sheet]
         sheet.role = _role_by_headers(sheet, options)
     _keep_own_arcs(sheets, options)
     _tell_suppliers_from_items(sheets, options)
-    superseded = _drop_rival_tables(sheets, log)
+    superseded = [*_drop_tables_without_rows(sheets, log), *_drop_rival_tables(sheets, log)]
     for sheet in sheets:
         if answer := log.given(sheet.key, ROLE_LABELS):
             sheet.role = {IGNORE: "", FORECAST: "history"}.get(answer, answer)
             sheet.holds_forecast = answer == FORECAST
+            if answer == IGNORE:
+                log.unused[sheet.grid.source] = "the answer was to leave it out"
     unanswered = [sheet for sheet in sheets if sheet.key not in log.used and sheet not in superseded]
     _assign_remaining_roles([sheet for sheet in unanswered if not sheet.role], sheets, options, log)
     for sheet in unanswered:
@@ -83,6 +89,11 @@ def history_sheets(grids: Sequence[Grid], options: ReadOptions, log: Log) -> lis
         sheet.role = "history"
     settle_columns(sheets, options, log)
     return sheets
+
+
+def gives_no_figures(items: Sheet) -> bool:
+    """Return whether a table of items holds nothing to plan with."""
+    return not items.periods and all(guessed.meaning in NO_FIGURES for guessed in items.guesses.values())
 
 
 def _is_our_result(grid: Grid, grids: Sequence[Grid]) -> bool:
@@ -148,6 +159,8 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     """Return the role that the sheet's headers and title suggest, or an empty string if they suggest none."""
     if further := _further_table(sheet.grid, options):
         return further
+    if own.named(sheet.grid) not in (STAGES.name, ARCS.name) and holds_purchases(_read_as(sheet, "purchases", options)):
+        return "purchases"
     items, bom, lanes, history = (_read_as(sheet, role, options) for role in ("items", "bom", "lanes", "history"))
     keyed, has_facts = items.has("stage", "item", "location"), items.has(*LEAD_TIMES, "demand_std")
     by_origin = [sheet.words(at) for at in lanes.positions("from")]
@@ -160,10 +173,12 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     if structured and not (dated and _titled(sheet, "history") and not bom.has("component")):
         return "bom"
     has_destination = any("to" in sheet.words(at).split() for at in lanes.positions("to"))
-    if keyed and not has_destination and any(_lists_places(items, at) for at in items.positions("source")):
+    if keyed and not (dated or has_destination) and any(_lists_places(items, at) for at in items.positions("source")):
         return "items"
     bought = all(words.startswith("supplier") for words in by_origin) and (lanes.has("item") or keyed)
-    if lanes.has("from") and lanes.has("to") and not bought and not (dated and not _titled(sheet, "lanes")):
+    # Dated quantities that go from place to place are movements of stock, unless they also describe the way.
+    describes_ways = _titled(sheet, "only lanes") or (_titled(sheet, "lanes") and lanes.has("lead_time", "share"))
+    if lanes.has("from") and lanes.has("to") and not bought and (describes_ways or not dated):
         return "lanes" if _are_lanes(sheet, lanes) else "arcs"
     if own.named(sheet.grid) == "arcs" and _read_as(sheet, "arcs", options).has("from", "to") and not keyed:
         return "arcs"
@@ -227,6 +242,22 @@ def _tell_suppliers_from_items(sheets: Sequence[Sheet], options: ReadOptions) ->
             sheet.role = "suppliers"
 
 
+def _drop_tables_without_rows(sheets: Sequence[Sheet], log: Log) -> list[Sheet]:
+    """Leave out the exports that have only a header, and return them. Our own tables are saved so when empty."""
+    dropped = []
+    for sheet in sheets if len(sheets) > 1 else ():
+        rows = islice(sheet.grid.all_rows(), sheet.header_row + 1, None)
+        if sheet.role in ROLES and all(is_blank(cell) for row in rows for cell in row):
+            reason = "it has a header and no rows"
+            if sheet.grid.title in TABLES:
+                log.unused |= {sheet.grid.source: reason} if sheet.role == "history" else {}
+            else:
+                sheet.role = ""
+                dropped.append(sheet)
+                log.leave_out_table(sheet.grid.source, reason)
+    return dropped
+
+
 def _drop_rival_tables(sheets: Sequence[Sheet], log: Log) -> list[Sheet]:
     """Leave out the tables whose job another table does, and return them.
 
@@ -240,7 +271,7 @@ def _drop_rival_tables(sheets: Sequence[Sheet], log: Log) -> list[Sheet]:
             if sheet.role in shown:
                 sheet.role = ""
                 dropped.append(sheet)
-                log.leave_out(f"{sheet.grid.source} was left out: it is hidden, and a visible table does its job.")
+                log.leave_out_table(sheet.grid.source, "it is hidden, and a visible table does its job")
             else:
                 log.warn(f"{sheet.grid.source} is hidden, and was read, since no visible table does its job.")
     for role, name in (("items", "stages"), ("arcs", "arcs"), *zip(FURTHER_TABLES, FURTHER_TABLES, strict=True)):
@@ -257,7 +288,7 @@ def _drop_rival_tables(sheets: Sequence[Sheet], log: Log) -> list[Sheet]:
             if sheet is not best[0]:
                 sheet.role = ""
                 dropped.append(sheet)
-                log.leave_out(f"{sheet.grid.source} was left out: {best[0].grid.source} does its job.")
+                log.leave_out_table(sheet.grid.source, f"{best[0].grid.source} does its job")
     return dropped
 
 
@@ -267,8 +298,12 @@ def _own_columns(sheet: Sheet) -> set[str]:
 
 def _assign_remaining_roles(spare: list[Sheet], sheets: Sequence[Sheet], options: ReadOptions, log: Log) -> None:
     """Settle the `spare` tables, whose headers suggest no role, by the names that they share with the others."""
-    if spare and not any(sheet.role in ("items", "bom", "suppliers") for sheet in sheets):
-        widest = max(spare, key=lambda sheet: (not sheet.grid.hidden, len(sheet.headers)))
+    sales = [_read_as(sheet, "history", options) for sheet in sheets if sheet.role == "history"]
+    sold = {text for each in sales for at in each.positions("item", "location") for text in each.texts(at)}
+    # Sales can be planned alone, so a table beside them lists the items only if it names some of those sold.
+    possible = [s for s in spare if not sold or any(sold.intersection(s.texts(at)) for at in range(len(s.headers)))]
+    if possible and not any(sheet.role in ("items", "bom", "suppliers") for sheet in sheets):
+        widest = max(possible, key=lambda sheet: (not sheet.grid.hidden, len(sheet.headers)))
         widest.role = "items"
         spare.remove(widest)
     tables = [sheet for sheet in sheets if sheet.role in ("items", "bom", "lanes", "suppliers")]
@@ -286,7 +321,7 @@ def _assign_remaining_roles(spare: list[Sheet], sheets: Sequence[Sheet], options
         elif not sheet.grid.hidden and linked and _read_as(sheet, "items", options).has("item", "stage", "location"):
             sheet.role = "" if _titled(sheet, "not demand") else "items"
         if not sheet.role and sheet.key not in log.questions:
-            log.leave_out(f"{sheet.grid.source} was left out: it is not one of the scenario's tables.")
+            log.leave_out_table(sheet.grid.source, "it is not one of the scenario's tables")
 
 
 def _ask_if_history_is_demand(sheet: Sheet, options: ReadOptions, log: Log) -> None:
@@ -298,12 +333,13 @@ def _ask_if_history_is_demand(sheet: Sheet, options: ReadOptions, log: Log) -> N
         _read_as(sheet, "history", options)
     ):
         return
-    if _read_as(sheet, "suppliers", options).has("supplier") or _titled(sheet, "not demand"):
+    if may_not_be_demand(_read_as(sheet, "history", options), _read_as(sheet, "suppliers", options).has("supplier")):
         _ask_role(sheet, "These dated quantities may be purchases, stock or plans, and not demand. What are they?", log)
 
 
 def _ask_role(sheet: Sheet, text: str, log: Log) -> None:
     """Ask what a table holds, and leave it out meanwhile. `survey` applies the answer on the next reading."""
-    choices = {role: ROLE_LABELS[role] for role in (IGNORE, *([sheet.role] if sheet.role else ROLES), FORECAST)}
+    roles = [sheet.role, "purchases"] if sheet.role else ROLES
+    choices = {role: ROLE_LABELS[role] for role in (IGNORE, *roles, FORECAST)}
     log.ask(sheet.key, text, choices, sheet.grid.source)
     sheet.role = ""
