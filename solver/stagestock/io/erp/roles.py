@@ -167,6 +167,7 @@ HISTORY_COLUMNS = (
     _text("in_stock", "In stock (yes or no)"),
     _text("out_of_stock", "Out of stock (yes or no)"),
     _text("status", "Status or kind of line"),
+    Column("extra_quantity", "More units sold, to be added", "", measure="units", low=-limits.NUMBER),
     Column("received", "Quantity received (no demand)", "", measure="units", low=-limits.NUMBER),
     _text("from", "Moved from"),
     _text("to", "Moved to"),

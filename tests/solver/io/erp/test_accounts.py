@@ -118,6 +118,7 @@ MONTHLY = "Item,Lead time (months),Unit cost\nG,1,2"
     [
         (["Year", *MONTHS], ["2024", "2025"], "2024-01-01"),
         (["GJ", *MONTHS[3:], *MONTHS[:3]], ["2023/24", "2024/25"], "2023-04-01"),
+        (["Year", *MONTHS[3:], *MONTHS[:3]], ["FY24", "FY25"], "2023-04-01"),
         (["Year", *map(str, range(1, 13))], ["2024", "2025"], "2024-01-01"),
     ],
 )

@@ -66,7 +66,8 @@ class Builder:
                 self._further[sheet.role] = ParsedTable(sheet.grid, READABLE_TABLES[sheet.role], options)
         self.tables = [read_export(sheet, options, log) for sheet in sheets if sheet.role in TABLE_ROLES]
         self._purchases = [read_export(sheet, options, log) for sheet in sheets if sheet.role == "purchases"]
-        self._histories = [read_order_lines(s, options, log) for s in sheets if s.role == "history" or s.periods]
+        histories = [sheet for sheet in sheets if sheet.role == "history" or sheet.periods]
+        self._histories = [read_order_lines(sheet, options, log, self.tables) for sheet in histories]
         self.scenario: Scenario | None = None
         if all(table.usable for table in self._further.values()):
             self._build(name)

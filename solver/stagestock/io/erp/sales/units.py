@@ -8,15 +8,13 @@ import numpy as np
 
 from stagestock.errors import listed, quoted
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.measures import UNITS, conversion
+from stagestock.io.erp.measures import UNITS, conversion, pack_named
 from stagestock.io.erp.sales.figures import Figures
 from stagestock.io.erp.sales.line_cells import LineCells, labels_of
 from stagestock.io.erp.sheet import Export
 from stagestock.io.formats.columns import FactorizedColumn, distinct_values
 from stagestock.io.native.references import normalized_name
 
-PACK = re.compile(r"(?i)(?<![a-z])(cases?|cs|cse|cartons?|ctn|car|kar|box(es)?|bx|packs?|pk|pac|caja)(?![a-z])")
-SIZE_IN_NAME = re.compile(r"(?<![\d.,])([1-9]\d{0,3})(?![\d.,]| ?(?:k?g|m?l|oz|lb)\b)", re.IGNORECASE)
 EACH = "each"
 REASON = "the conversion to stock units"
 
@@ -26,6 +24,8 @@ class StockUnit(NamedTuple):
 
     name: str | None = None
     pack_size: float | None = None
+    pack: str | None = None
+    """The kind of pack that the size is for, or None if the table does not say."""
 
 
 def convert_to_stock_units(cells: LineCells, figures: Figures, item_tables: Sequence[Export], log: Log) -> None:
@@ -46,11 +46,15 @@ def _stock_units(item_tables: Sequence[Export]) -> dict[str, StockUnit]:
     """Return each item's stock unit and pack size, under each of its names and codes."""
     found: dict[str, StockUnit] = {}
     for table in item_tables:
-        if table.sheet.role == "items" and table.sheet.has("unit", "pack_size"):
-            for column in (name for name in table.values if re.match("item|stage|code|description", name)):
-                for name, unit, size in zip(*map(table.column, (column, "unit", "pack_size")), strict=True):
-                    known = found.get(normalized_name(name or ""), StockUnit())
-                    found[normalized_name(name or "")] = StockUnit(known.name or unit, known.pack_size or size)
+        if table.sheet.role != "items" or not table.sheet.has("unit", "pack_size"):
+            continue
+        pack = pack_named(table.matches["pack_size"].header) if "pack_size" in table.matches else None
+        for column in (name for name in table.values if re.match("item|stage|code|description", name)):
+            rows = zip(*map(table.column, (column, "unit", "pack_size", "purchase_unit")), strict=True)
+            for name, unit, size, bought_in in rows:
+                known = found.get(normalized_name(name or ""), StockUnit())
+                sized = (size, pack or pack_named(bought_in or "")) if size else known[1:]
+                found[normalized_name(name or "")] = StockUnit(known.name or unit, *sized)
     return found
 
 
@@ -60,9 +64,9 @@ def _factors_of_units(
     """Return the stock units in one of each line's units, or None if the lines name no unit."""
     header = cells.headers.get("unit") or cells.headers.get("quantity", "")
     everywhere = np.zeros(cells.size, dtype=np.int32)
-    if "unit" not in cells.columns and not (PACK.search(header) and stock_units):
+    if "unit" not in cells.columns and not (pack_named(header) and stock_units):
         return None
-    unit = cells.columns.get("unit") or FactorizedColumn(everywhere, PACK.findall(header)[0][:1])
+    unit = cells.columns.get("unit") or FactorizedColumn(everywhere, [pack_named(header)])
     item = cells.columns.get("item") or FactorizedColumn(everywhere, [""])
     items, units, pair = labels_of(item), labels_of(unit), item.codes.astype(np.int64) * len(unit.cells) + unit.codes
     in_doubt = (
@@ -86,19 +90,19 @@ def _sizes(units: list[str], stocked: StockUnit, item: str, place: str, log: Log
     """Return the stock units in one of each of the units that an item is sold in. Ask where that is not known."""
     target = stocked.name
     if not target and len(set(map(normalized_name, units))) == 1:
-        if not (PACK.search(units[0]) and (stocked.pack_size or 1) > 1):
+        if not (pack_named(units[0]) and (_single_units_in(units[0], stocked) or 1) > 1):
             return [1.0] * len(units)
         text = (
-            f"{quoted(item)} is sold by the {quoted(units[0])} of {stocked.pack_size:g}, and no table gives its stock "
+            f"{quoted(item)} is sold by the {quoted(units[0])}, and no table gives its stock "
             "unit. Are such items stocked and costed singly?"
         )
         choices = {"single": "Yes: convert the packs to single units", "pack": "No: by the pack"}
         target = EACH if log.ask("stock_unit", text, choices, place) == "single" else units[0]
     target = target or next((unit for unit in units if conversion(unit, EACH) == 1), None)
-    sizes = [_size(unit, target, stocked.pack_size) if target else None for unit in units]
+    sizes = [_size(unit, target, stocked) if target else None for unit in units]
     # Two unknown words, such as "Nos" and "Stück", may well be one unit. A pack or a weight is surely another.
     unknown = [unit for unit, size in zip(units, sizes, strict=True) if size is None]
-    differs = any(PACK.search(unit) or re.match("(?i)pal", unit) for unit in (*unknown, target or ""))
+    differs = any(pack_named(unit) for unit in (*unknown, target or ""))
     differs |= bool(target and target.lower() in UNITS and any(unit.lower() in UNITS for unit in unknown))
     if unknown and (differs or len(set(map(normalized_name, units))) > 1):
         finding = f"{quoted(item)} is sold in {listed(units)}"
@@ -107,18 +111,16 @@ def _sizes(units: list[str], stocked: StockUnit, item: str, place: str, log: Log
     return [size or 1.0 for size in sizes]
 
 
-def _size(unit: str, target: str, pack_size: float | None) -> float | None:
+def _size(unit: str, target: str, stocked: StockUnit) -> float | None:
     """Return how many of the target unit make one of this unit, or None if that is not known."""
-    if size := conversion(unit, target):
+    if (size := conversion(unit, target)) or not (pack_named(unit) or pack_named(target)):
         return size
-    if not (PACK.search(unit) or PACK.search(target)):
-        return None
-    sizes = [_single_units_in(each, pack_size) for each in (unit, target)]
-    return sizes[0] / sizes[1] if sizes[0] and sizes[1] else None
+    in_unit, in_target = (_single_units_in(each, stocked) for each in (unit, target))
+    return in_unit / in_target if in_unit and in_target else None
 
 
-def _single_units_in(unit: str, pack_size: float | None) -> float | None:
+def _single_units_in(unit: str, stocked: StockUnit) -> float | None:
     """Return the single units in a unit such as "Case", "Box of 12" or "Each"."""
-    if not PACK.search(unit):
-        return None if re.match("(?i)pal", unit) else conversion(unit, EACH) or 1.0
-    return float(stated[1]) if (stated := SIZE_IN_NAME.search(unit)) else pack_size
+    if (size := conversion(unit, EACH)) or not (pack := pack_named(unit)):
+        return size or 1.0
+    return stocked.pack_size if stocked.pack == pack or (stocked.pack is None and pack != "pallet") else None

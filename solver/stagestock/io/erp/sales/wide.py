@@ -55,7 +55,7 @@ def lacks_year(day: date) -> bool:
 
 
 def year_in(cell: Any) -> Any:
-    """Return the year that a cell such as 2024, "FY24" or "2024/25" begins in. Any other cell is returned as it is."""
+    """Return the first year that a cell such as 2024, "FY24" or "2024/25" names. Return any other cell as it is."""
     match = YEAR.fullmatch(as_text(_bare(cell)).strip())
     return (int(match[1]) if match[1] else 2000 + int(match[2])) if match else cell
 
@@ -190,5 +190,11 @@ def _years(codes: np.ndarray, cells: list[Any], years_later: np.ndarray) -> Code
     """Return the year of each figure, from that of its row and the years by which its column lies later."""
     span = years_later.max() + 1
     years = [year_in(cell) for cell in (*cells, None)]
+    # A fiscal year is named for the year in which it ends, unless its label gives both, as "2024/25" does.
+    ends_in = [
+        isinstance(year, int) and not re.search("[/-]", as_text(cell))
+        for year, cell in zip(years, (*cells, None), strict=True)
+    ]
+    years = [year - int(span - 1) if is_end else year for year, is_end in zip(years, ends_in, strict=True)]
     shifted = [year + later if isinstance(year, int) else year for year in years for later in range(span)]
     return ((codes[:, None] % len(years)) * span + years_later).ravel(), shifted
