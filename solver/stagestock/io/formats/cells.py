@@ -11,6 +11,7 @@ from stagestock.errors import FaultCode, quoted
 from stagestock.io.formats.dates import When, date_order, from_excel_serial, readings
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.formats.numbers import CURRENCY, NOT_GIVEN, ParsedNumber, from_percent, parse_number
+from stagestock.io.formats.year_periods import YearPeriod
 from stagestock.model.checks.cells import tidy_name
 from stagestock.model.columns import Column
 
@@ -109,7 +110,7 @@ class CellReader:
 
     def _date_or_period(self, cell: Any) -> When:
         """Return a cell's date or period number. Raise `BadCell` if it has none, or if day and month are in doubt."""
-        found = self._date_readings(cell)
+        found = {order: when for order, when in self._date_readings(cell).items() if not isinstance(when, YearPeriod)}
         if self._date_order in found:
             return found[self._date_order or ""]
         if not found or self._date_order:

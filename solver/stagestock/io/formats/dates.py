@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from dateutil import parser
 
 from stagestock.io.formats.grid import as_text
+from stagestock.io.formats.year_periods import YearPeriod, full_year, with_lost_zero, year_period
 from stagestock.model.columns import DAYS
 from stagestock.model.dates import date_after, time_between
 
@@ -25,54 +26,70 @@ YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[./-]|M)(\d\d?)(?:[./-](\d\d?))?{CLOCK}")
 """Matches 2026-01-31, 2026/01 or 2026M01."""
 COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
 """Matches 20260131 or 202601."""
-WEEK = re.compile(r"(\d{4})[ /-]?W ?(\d\d?)", re.IGNORECASE)
-"""Matches 2026-W05."""
-WEEK_FIRST = re.compile(r"(?:week|wk|cw|kw|w) ?(\d\d?)[ ./-](\d{4})", re.IGNORECASE)
-"""Matches KW 5/2026."""
-MONTH_FIRST = re.compile(r"(\d\d?)[./-](\d{4})")
-"""Matches 01/2026."""
+SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
+"""Matches a week as pandas writes it: 2026-01-05/2026-01-11."""
 NUMBERED = re.compile(r"(?:(?:period|week|wk|day|month|cw|kw|[pwdmt]) ?)?(-?\d{1,9})", re.IGNORECASE)
 """Matches a period number, such as 5 or "Week 5"."""
+DIGITS_DATE = r"\d{1,4}[./-] ?\d\d?[./-] ?\d{1,4}"
+WEEKDAY_FIRST = re.compile(rf"(?P<weekday>[^\W\d]+)[., -]*(?P<date>{DIGITS_DATE}){CLOCK}")
+WEEKDAY_LAST = re.compile(rf"(?P<date>{DIGITS_DATE})[., (-]*(?P<weekday>[^\W\d]+)[.)]?{CLOCK}")
+WEEKDAYS = (
+    "monday montag lundi lunes maandag lunedì 월요일 月曜日",
+    "tuesday dienstag mardi martes dinsdag martedì 화요일 火曜日",
+    "wednesday weds mittwoch mercredi miércoles miercoles woensdag mercoledì 수요일 水曜日",
+    "thursday donnerstag jeudi jueves donderdag giovedì 목요일 木曜日",
+    "friday freitag vendredi viernes vrijdag venerdì 금요일 金曜日",
+    "saturday samstag samedi sábado sabado zaterdag sabato 토요일 土曜日",
+    "sunday sonntag dimanche domingo zondag domenica 일요일 日曜日",
+)
+"""The names of each day of the week. Any beginning of a name stands for it."""
 
 
-def readings(cell: Any) -> dict[str, When]:
+def readings(cell: Any) -> dict[str, When | YearPeriod]:
     """Return what a cell means with the day first ("dmy") and with the month first ("mdy").
 
-    An order under which the cell means nothing is left out.
+    An order under which the cell means nothing is left out, and so is one that puts a date on another weekday than the
+    cell names. A label such as FY25 P01, which has no date by itself, gives a `YearPeriod`.
     """
     if isinstance(cell, date):
         return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
     text = as_text(cell).strip()[:60]
+    weekdays = []
+    if match := WEEKDAY_FIRST.fullmatch(text) or WEEKDAY_LAST.fullmatch(text):
+        weekdays = [number for number, names in enumerate(WEEKDAYS) if f" {match['weekday'].lower()}" in f" {names}"]
+        if weekdays or match["weekday"].upper() in ("Z", "UTC", "GMT"):
+            text = match["date"].replace(".", "/") if weekdays else match["date"]
     found = {}
     for order in ("dmy", "mdy"):
         try:
-            found[order] = _parse(text, order)
+            when = _parse(text, order)
         except (ValueError, OverflowError):
             continue
+        if not weekdays or (isinstance(when, date) and when.weekday() in weekdays):
+            found[order] = when
     return found
 
 
-def _parse(text: str, order: str) -> When:
+def _parse(text: str, order: str) -> When | YearPeriod:
     """Return a text's period number or date, or raise `ValueError`. A week or a month gives its first day."""
+    if label := year_period(with_lost_zero(text, ()) or text):
+        return _first_day(label) or (int(text) if text.isdecimal() else label)
     if match := COMPACT.fullmatch(text) or YEAR_FIRST.fullmatch(text):
         return date(int(match[1]), int(match[2]), int(match[3] or 1))
     if match := NUMBERED.fullmatch(text):
         return int(match[1])
-    if match := WEEK.fullmatch(text):
-        return date.fromisocalendar(int(match[1]), int(match[2]), 1)
-    if match := WEEK_FIRST.fullmatch(text):
-        return date.fromisocalendar(int(match[2]), int(match[1]), 1)
-    if match := MONTH_FIRST.fullmatch(text):
-        return date(int(match[2]), int(match[1]), 1)
+    if match := SPAN.fullmatch(text):
+        return date.fromisoformat(match[1])
     if match := YEAR_LAST.fullmatch(text):
         # With points, nobody puts the month first.
         day, month = (match[1], match[3]) if order == "dmy" or match[2] == "." else (match[3], match[1])
-        return date(_year(match[4]), int(month), int(day))
-    if not re.search("[A-Za-z]{3}", text):
+        return date(full_year(match[4]), int(month), int(day))
+    # Only a month's name is left to dateutil, which would guess the order of a date in digits.
+    if not re.search("[A-Za-z]{3}", text) or re.search(DIGITS_DATE, text):
         raise ValueError
     # Excel writes January 2024 as Jan-24.
-    text = re.sub(r"^([A-Za-z]+)[ -](\d\d)$", lambda match: f"{match[1]} {_year(match[2])}", text)
-    text = re.sub(r"^(\d\d?[ -][A-Za-z]+[ -])(\d\d)$", lambda match: f"{match[1]}{_year(match[2])}", text)
+    text = re.sub(r"^([A-Za-z]+)[ -](\d\d)$", lambda match: f"{match[1]} {full_year(match[2])}", text)
+    text = re.sub(r"^(\d\d?[ -][A-Za-z]+[ -])(\d\d)$", lambda match: f"{match[1]}{full_year(match[2])}", text)
     parsed = parser.parse(text, default=datetime(1, 1, 1), dayfirst=True, ignoretz=True)
     # The default year shows that the text gave none.
     if parsed.year == 1:
@@ -80,9 +97,16 @@ def _parse(text: str, order: str) -> When:
     return parsed.date()
 
 
-def _year(digits: str) -> int:
-    """Return the full year. Two digits from 69 to 99 are in the 1900s, as in POSIX, and lower ones in the 2000s."""
-    return int(digits) if len(digits) > 2 else int(digits) + (1900 if int(digits) >= 69 else 2000)
+def _first_day(label: YearPeriod) -> date | None:
+    """Return the day on which a calendar month or an ISO week begins, or None if the label is neither."""
+    if label.fiscal or label.unit == "period":
+        return None
+    try:
+        if label.unit == "week":
+            return date.fromisocalendar(label.year, label.number, 1)
+        return date(label.year, label.number, 1)
+    except ValueError:
+        return None
 
 
 def without_time_of_day(cell: Any) -> Any:

@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Ints
-from stagestock.errors import FaultCode, counted
+from stagestock.errors import FaultCode, counted, refusal
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.order_lines import OrderLines
 from stagestock.io.erp.sales.wide import lacks_year
+from stagestock.io.erp.sales.year_calendars import FISCAL_ORIGIN, FOUR_WEEKS
 from stagestock.io.formats.columns import distinct_values
 from stagestock.io.formats.dates import Calendar, calendar_of, period_numbers
 from stagestock.io.formats.table_reader import MONTHS_IN_WEEKS
 from stagestock.model.columns import DAYS
+
+SPACING_DAYS = {**DAYS, FOUR_WEEKS: 28.0}
+"""The days in each span of time that one figure of a history may cover."""
 
 
 class Numbering(NamedTuple):
@@ -44,7 +48,8 @@ class Numbering(NamedTuple):
     def label(self, slot: int) -> str:
         """Return the name by which a message calls the entry at a slot."""
         if not self.calendar:
-            return f"number {self.first_number + (slot - 1) // self.step}"
+            first = 1 if self.first_number > FISCAL_ORIGIN else self.first_number
+            return f"number {first + (slot - 1) // self.step}"
         day = self.calendar.first_day(slot)
         return day.isoformat()[: 7 if self.unit == "month" else 10] if self.start else f"{day:%B}"
 
@@ -54,7 +59,7 @@ def number_lines(
 ) -> tuple[Ints, Numbering]:
     """Return the slot for each of the lines' `periods`, or 0 if it is left out, and how they were numbered."""
     spacings = {lines.spacing or period for lines in tables}
-    spacing = max(spacings, key=lambda unit: DAYS.get(unit, 0))
+    spacing = max(spacings, key=lambda unit: SPACING_DAYS.get(unit, 0))
     distinct = distinct_values(periods)
     if len(spacings) > 1 and len(distinct) > 1 and all(len(np.unique(lines.period)) > 3 for lines in tables):
         message = "Some tables hold totals for longer periods than the others."
@@ -62,7 +67,11 @@ def number_lines(
     if (spacing, period) == ("month", "week"):
         log.fault(source, *MONTHS_IN_WEEKS, code=FaultCode.CONFLICT)
     if not tables[0].dated:
-        step, first = periods_in_each(spacing, period, source, log), min(int(distinct[0]), 1)
+        step, first = periods_in_each(spacing, period, source, log), int(distinct[0])
+        if first <= FISCAL_ORIGIN < distinct[-1]:
+            message = "Some of these periods have a fiscal year, and others are bare numbers."
+            raise refusal(message, "Give the year of each.", source, code=FaultCode.CONFLICT)
+        first = first if first > FISCAL_ORIGIN else min(first, 1)
         unit = spacing if any(lines.spacing for lines in tables) else None
         return 1 + (periods - first) * step, Numbering(unit, step, None, first)
     dates = list(map(date.fromordinal, distinct.tolist()))
@@ -79,10 +88,10 @@ def number_lines(
 
 def periods_in_each(spacing: str, period: str, source: str, log: Log) -> int:
     """Return how many of the scenario's periods make one numbered day, week or month. Log a fault if none do."""
-    if spacing not in DAYS or (DAYS[spacing] % DAYS[period] and spacing != "month"):
+    if spacing not in SPACING_DAYS or (SPACING_DAYS[spacing] % DAYS[period] and spacing != "month"):
         message = f"These are {spacing}s, and the period is a {period}."
         log.fault(source, message, f"Give {period}s, or dates.", code=FaultCode.CONFLICT)
-    step = max(int(DAYS.get(spacing, 1) / DAYS[period]), 1)
+    step = max(int(SPACING_DAYS.get(spacing, 1) / DAYS[period]), 1)
     if step > 1:
         log.note(f"{source}: each {spacing} was counted as {step} {period}s.")
     return step
