@@ -8,18 +8,36 @@ from dataclasses import fields, replace
 from typing import Any
 
 from stagestock.demand.fitting import with_demand_filled_in
-from stagestock.errors import WarningText, counted, listed
+from stagestock.errors import WarningText, counted, listed, quoted
 from stagestock.io.reading import Reading
+from stagestock.model.columns import SETTINGS, STAGES
 from stagestock.model.scenario import Scenario, Settings, Stage
+from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL
 from stagestock.validation import check
 
 FROM_THE_FILES = {"name", "lead_time", "cost_added", "unit_value", "demand_mean", "demand_std", "item", "location"}
 """The stage fields that only the new files can give. Any other field that they lack keeps its earlier value."""
 TIME_SETTINGS = ("period", "demand_periods", "missing_periods", "history_start")
 """The settings that say how the files' figures are to be read, and so are never taken from the earlier scenario."""
-ALTERNATIVE_FIELD = {"service_level": "z", "z": "service_level", "holding_cost": "holding_rate"}
+ALTERNATIVE_FIELD = {"holding_cost": "holding_rate"}
 """A field is not kept if the new files give its alternative, which the kept value would compete with."""
 PINS = ("fixed_service_time", "no_stock")
+TARGETS = ("service_level", "z", "fill_rate")
+"""The fields of a service target. A stage for which the new files give none keeps its earlier target."""
+OVERRIDING_SETTINGS = {
+    "service_level": (*TARGETS, "z_shift"),
+    "z": (*TARGETS, "z_shift"),
+    "fill_rate": ("fill_rate",),
+    "distribution": ("distribution",),
+}
+"""For a stage field, the settings for all end items that would replace or alter its value."""
+CHANGE_GROUPS = {
+    "Lead times": ("lead_time",),
+    "Costs": ("cost_added", "unit_value"),
+    "Demand figures": ("demand_mean", "demand_std"),
+    "Service targets": TARGETS,
+}
+"""The stage fields whose changes are reported together. Any other column is reported under its own label."""
 
 
 def _identity(stage: Stage) -> tuple[str, str | None]:
@@ -47,17 +65,20 @@ def refreshed(reading: Reading, previous: Scenario) -> Reading:
     earlier = _earlier_stages(fresh, previous)
     same_period = fresh.settings.period == previous.settings.period
     kept = [f.name for f in fields(Stage) if f.name not in FROM_THE_FILES and (f.name not in stated or f.name in PINS)]
-    kept = [name for name in kept if ALTERNATIVE_FIELD.get(name) not in stated]
+    kept = [name for name in kept if name not in TARGETS and ALTERNATIVE_FIELD.get(name) not in stated]
 
     def carried(stage: Stage) -> Stage:
         old = earlier.get(stage.name)
         values = {name: getattr(old, name) for name in kept} if old and same_period else {}
+        values |= _kept_target(stage, old) if old else {}
         if stage.pinned:
             values = {name: value for name, value in values.items() if name not in PINS}
         given = {name: value for name, value in values.items() if value is not None and value is not False}
         return replace(stage, **given) if given else stage
 
-    changes = _change_notices(fresh, previous, earlier, same_period)
+    settings, about_settings = _kept_settings(fresh, previous, earlier)
+    stages = _with_lifted_settings(list(map(carried, fresh.stages)), fresh, previous.settings, settings)
+    changes = [*_change_notices(replace(fresh, stages=stages), previous, earlier, same_period), *about_settings]
     new_name = {old.name: name for name, old in earlier.items()}
     sold = set(fresh.end_items)
     tables: dict[str, Any] = {}
@@ -65,15 +86,11 @@ def refreshed(reading: Reading, previous: Scenario) -> Reading:
         for title in ("phase_demand", "forecast_history"):
             rows = (row for row in getattr(previous, title) if new_name.get(row.stage) in sold)
             tables[title] = getattr(fresh, title) or [replace(row, stage=new_name[row.stage]) for row in rows]
-    settings = {f.name: getattr(previous.settings, f.name) for f in fields(Settings) if f.name not in TIME_SETTINGS}
-    settings["currency"] = fresh.settings.currency or previous.settings.currency
-    if not previous.demand_history:  # With no history, there was no choice of outlook to keep.
-        del settings["outlook"]
     scenario = replace(
         fresh,
-        stages=list(map(carried, fresh.stages)),
+        stages=stages,
         phases=fresh.phases or (previous.phases if same_period else ()),
-        settings=replace(fresh.settings, **settings),
+        settings=settings,
         name=previous.name,
         notices=[*fresh.notices, *changes],
         **tables,
@@ -81,6 +98,69 @@ def refreshed(reading: Reading, previous: Scenario) -> Reading:
     known = {(fault.table, fault.index, fault.column) for fault in reading.faults}
     arisen = [fault for fault in check(scenario) if (fault.table, fault.index, fault.column) not in known]
     return replace(reading, draft=scenario, changes=changes, faults=[*reading.faults, *arisen])
+
+
+def _is_new(stage: Stage, old: Stage | None, name: str) -> bool:
+    """Return whether the new files give a stage a figure that it did not have."""
+    before = getattr(old, name, None)
+    if name == "service_level" and before is None and not (old and old.z is not None):
+        before = DEFAULT_SERVICE_LEVEL
+    return getattr(stage, name) not in (None, before)
+
+
+def _kept_target(stage: Stage, old: Stage) -> dict[str, float | None]:
+    """Return the fields of a stage's earlier target that the new files neither give nor compete with."""
+    if stage.service_level is None and stage.z is None:
+        return {name: getattr(old, name) for name in TARGETS if getattr(stage, name) is None}
+    is_new = _is_new(stage, old, "service_level") or _is_new(stage, old, "z")
+    return {"fill_rate": old.fill_rate} if stage.fill_rate is None and not is_new else {}
+
+
+def _kept_settings(fresh: Scenario, previous: Scenario, earlier: dict[str, Stage]) -> tuple[Settings, list[str]]:
+    """Return the earlier settings, less those that would override a new figure of the files, and notices about them."""
+    kept = {f.name: getattr(previous.settings, f.name) for f in fields(Settings) if f.name not in TIME_SETTINGS}
+    kept["currency"] = fresh.settings.currency or previous.settings.currency
+    if not previous.demand_history:  # With no history, there was no choice of outlook to keep.
+        del kept["outlook"]
+    replaced, overriding, usual = set[str](), set[str](), Settings()
+    for name, rivals in OVERRIDING_SETTINGS.items():
+        for_all = getattr(fresh.settings, name) not in (None, kept[name])
+        if for_all or any(_is_new(stage, earlier.get(stage.name), name) for stage in fresh.stages):
+            replaced |= {each for each in rivals if kept[each] != getattr(fresh.settings, each)}
+        elif any(getattr(stage, name) is not None for stage in fresh.stages):
+            overriding |= {each for each in rivals if kept[each] != getattr(fresh.settings, each)}
+    given = {name for name in kept if getattr(fresh.settings, name) not in (getattr(usual, name), kept[name])}
+    notices: list[str] = []
+    if replaced:
+        notices.append(WarningText(f"The new files' figures replace the earlier setting of {_labels(replaced)}."))
+    if differing := (overriding | given) - replaced - {"outlook"}:
+        notices.append(
+            WarningText(f"The earlier setting of {_labels(differing)} was kept, and overrides the new files.")
+        )
+    return replace(fresh.settings, **{name: value for name, value in kept.items() if name not in replaced}), notices
+
+
+def _labels(settings: Collection[str]) -> str:
+    return listed([column.label for column in SETTINGS.columns if column.name in settings])
+
+
+def _with_lifted_settings(stages: list[Stage], fresh: Scenario, before: Settings, after: Settings) -> list[Stage]:
+    """Give a setting for all end items that no longer holds to each of them that the new files say nothing about."""
+    lifted = {name: getattr(before, name) for name in OVERRIDING_SETTINGS if getattr(after, name) is None}
+    lifted = {name: value for name, value in lifted.items() if value is not None}
+    if not lifted:
+        return stages
+    sold = set(fresh.end_items)
+
+    def keeping(stage: Stage, read: Stage) -> Stage:
+        values: dict[str, Any] = {}
+        for name, value in lifted.items():
+            rivals = TARGETS if name in TARGETS else (name,)
+            if all(getattr(each, rival) is None for each in (read, fresh.settings) for rival in rivals):
+                values |= {"z": None, name: value} if name == "service_level" else {name: value}
+        return replace(stage, **values)
+
+    return [keeping(one, read) if one.name in sold else one for one, read in zip(stages, fresh.stages, strict=True)]
 
 
 def _given_fields(scenario: Scenario) -> Collection[str]:
@@ -103,11 +183,10 @@ def _change_notices(fresh: Scenario, previous: Scenario, earlier: dict[str, Stag
         notices.append(f"New since the last export: {listed(added)}.")
     if gone:
         notices.append(f"Gone since the last export: {listed([stage.name for stage in gone])}.")
-    for label, names in (
-        ("Lead times", ("lead_time",)),
-        ("Costs", ("cost_added", "unit_value")),
-        ("Demand figures", ("demand_mean", "demand_std")),
-    ):
+    grouped = {"name", "x", "y", *(name for names in CHANGE_GROUPS.values() for name in names)}
+    columns = (column for column in STAGES.columns if column.field not in grouped and hasattr(Stage, column.field))
+    others = {f"The values of {quoted(column.label)}": (column.field,) for column in columns if same_period}
+    for label, names in (CHANGE_GROUPS | others).items():
         changed = [
             n for n, old in earlier.items() if any(getattr(before[old.name], f) != getattr(after[n], f) for f in names)
         ]
