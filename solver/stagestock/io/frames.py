@@ -10,7 +10,7 @@ from stagestock import limits
 from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.roles import FORECAST, ROLES
 from stagestock.io.formats.columns import CHUNK_ROWS
-from stagestock.io.formats.grid import HEAD_ROWS, CodedCells, Grid, ReadOptions, require_few_rows
+from stagestock.io.formats.grid import HEAD_ROWS, CodedCells, Grid, ReadOptions, plain_cell, require_few_rows
 from stagestock.io.native.rows import record_rows, setting_values
 from stagestock.io.reading import read_grids, read_native
 from stagestock.model.columns import ARCS, SETTINGS, STAGES, TABLES
@@ -177,8 +177,7 @@ def _frame_grid(title: str, frame: pd.DataFrame) -> Grid:
 
 
 def _grid(title: str, rows: list[list[Any]]) -> Grid:
-    rows = [[cell.item() if hasattr(cell, "item") else cell for cell in row] for row in rows]
-    return Grid(title, title, rows, first_row=0)
+    return Grid(title, title, [list(map(plain_cell, row)) for row in rows], first_row=0)
 
 
 def _settings_grid(settings: Mapping[str, Any]) -> Grid:

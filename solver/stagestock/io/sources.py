@@ -1,10 +1,12 @@
 """Turning paths and uploads into grids of raw cells. A file's content, more than its ending, decides how it is read."""
 
 import io
+import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath, PurePosixPath
 from typing import TypeVar
@@ -12,7 +14,8 @@ from typing import TypeVar
 from stagestock import limits
 from stagestock.errors import FaultCode, InputError, refusal
 from stagestock.io.formats.grid import File, Grid, ReadOptions
-from stagestock.io.formats.parquet import read_parquet
+from stagestock.io.formats.parquet import read_parquet, read_parts
+from stagestock.io.formats.parquet_parts import is_bookkeeping, is_part, table_folder
 from stagestock.io.formats.sheets import read_sheets
 from stagestock.io.formats.text import code_page_warning, decode, read_delimited
 from stagestock.io.native.json_format import read_json, require_few_values
@@ -29,26 +32,71 @@ AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 
 def files_at(path: Path) -> list[File]:
-    """Return the file at a path or, for a folder, its tables and workbooks."""
+    """Return the file at a path or, for a folder, its tables and workbooks, and the Parquet parts at any depth."""
     try:
-        paths = _tables_among(sorted(path.iterdir())) if path.is_dir() else [path]
+        paths = _paths_in(path) if path.is_dir() else {path.name: path}
         if not paths:
             message = "The folder holds no CSV file, Parquet file or workbook."
             raise refusal(message, "Put your tables in it.", str(path), code=FaultCode.MISSING)
-        files = []
-        for each in paths:
-            _require_size(each.name, each.stat().st_size, limits.FILE_BYTES)
+        files, sizes = [], Counter[str]()
+        for name, each in paths.items():
+            table = _table_of(name)
+            sizes[table] += each.stat().st_size
+            _require_size(table, sizes[table], limits.FILE_BYTES)
             with each.open("rb") as stream:  # A pipe has no size in advance, so its reading is cut off at the limit.
-                files.append(File(each.name, stream.read() if each.is_file() else stream.read(limits.FILE_BYTES + 1)))
+                files.append(File(name, stream.read() if each.is_file() else stream.read(limits.FILE_BYTES + 1)))
         return files
     except OSError as error:
         remedy = "Check the path, and that no other program has the file locked."
         raise refusal(f"It cannot be read ({error.strerror}).", remedy, str(path), code=FaultCode.UNREADABLE) from None
 
 
+def _paths_in(folder: Path) -> dict[str, Path]:
+    """Return the files to read in a folder, by name. A Parquet part is named by its path."""
+    tables = {path.name: path for path in _tables_among(sorted(folder.iterdir())) if not path.is_dir()}
+    tables = {name: path for name, path in tables.items() if not is_part(name)}
+    # A folder that holds nothing but parts gives their table its name.
+    own_name = "" if tables else folder.resolve().name
+    inside = {path.relative_to(folder).as_posix(): path for path in _walk(folder)}
+    _refuse_delta_table(inside, folder.name)
+    for name, path in inside.items():
+        named = name if table_folder(name) else PurePosixPath(own_name, name).as_posix()
+        if is_part(named) and not path.is_dir():
+            tables.pop(name, None)
+            tables[named] = path
+    return tables
+
+
+def _walk(folder: Path, depth: int = 1) -> Iterator[Path]:
+    """Yield what lies in a folder, in the folders directly inside it, and in partitions at any depth."""
+    for path in sorted(folder.iterdir()):
+        yield path
+        if path.is_dir() and os.access(path, os.R_OK) and (depth or "=" in path.name):
+            yield from _walk(path, 0)
+
+
+def _refuse_delta_table(names: Iterable[str], place: str) -> None:
+    if any("_delta_log" in PurePosixPath(name).parts for name in names):
+        message = "This holds a Delta table, whose files include rows that have since been changed or deleted."
+        raise refusal(message, "Export that table as plain Parquet or CSV.", place, code=FaultCode.UNREADABLE)
+
+
+def _table_of(name: str) -> str:
+    """Return a name that the files of one table share."""
+    return (table_folder(name) or ".") if is_part(name) else name
+
+
 def grids_of(files: Iterable[File], options: ReadOptions) -> list[Grid]:
     """Return a grid for each table in the files, including those in workbooks, archives and scenario files."""
-    return [grid for file in files for grid in _file_grids(file, options, outermost=True)]
+    return _grids(list(files), options, outermost=True)
+
+
+def _grids(files: Sequence[File], options: ReadOptions, outermost: bool) -> list[Grid]:
+    whole = [file for file in files if not (is_part(file.name) or is_bookkeeping(file.name))]
+    parts = [file for file in files if is_part(file.name)]
+    for part in parts:
+        _require_size(part.name, len(part.content), limits.FILE_BYTES)
+    return [*(grid for file in whole for grid in _file_grids(file, options, outermost)), *read_parts(parts)]
 
 
 def require_grids(files: Sequence[File], options: ReadOptions) -> list[Grid]:
@@ -83,7 +131,7 @@ def _file_grids(file: File, options: ReadOptions, outermost: bool) -> list[Grid]
             raise refusal(
                 "This is an archive inside an archive.", "Unpack it first.", file.name, code=FaultCode.UNREADABLE
             )
-        return [grid for member in members for grid in _file_grids(member, options, outermost=False)]
+        return _grids(members, options, outermost=False)
     if zipped or file.content.startswith(b"\xd0\xcf\x11\xe0"):  # The signature of an .xls file.
         _require_size(file.name, len(file.content), limits.WORKBOOK_BYTES)
         return read_sheets(file, options.chain)
@@ -111,13 +159,14 @@ def _unzip(file: File) -> list[File] | None:
             )
         if {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
             return None
-        tables = _tables_among([PurePosixPath(name) for name in archive.namelist()])
-        if not 0 < len(tables) <= MAX_ARCHIVE_TABLES:
-            message = f"The archive holds {len(tables)} tables."
+        _refuse_delta_table(archive.namelist(), file.name)
+        names = {PurePosixPath(name): name for name in archive.namelist() if not name.endswith("/")}
+        paths = [path for path in _tables_among(list(names)) if "_temporary" not in path.parts]
+        if not 0 < (count := len({_table_of(str(path)) for path in paths})) <= MAX_ARCHIVE_TABLES:
+            message = f"The archive holds {count} tables."
             remedy = f"Pack from 1 to {MAX_ARCHIVE_TABLES} CSV files, Parquet files or workbooks."
-            raise refusal(message, remedy, file.name, code=FaultCode.TOO_LARGE if tables else FaultCode.MISSING)
-        names = {PurePosixPath(name): name for name in archive.namelist()}
-        return [File(path.name, archive.read(names[path])) for path in tables]
+            raise refusal(message, remedy, file.name, code=FaultCode.TOO_LARGE if count else FaultCode.MISSING)
+        return [File(str(path) if is_part(str(path)) else path.name, archive.read(names[path])) for path in paths]
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from stagestock import limits
@@ -105,6 +106,15 @@ def require_few_rows(rows: int, place: str) -> None:
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def plain_cell(value: Any) -> Any:
+    """Return a value from NumPy, pandas or Arrow as a cell that a workbook could hold."""
+    if isinstance(value, Decimal):  # A whole number may be a code, with more digits than a float keeps.
+        return int(value) if value.is_finite() and value == value.to_integral_value() else float(value)
+    if hasattr(value, "asfreq"):  # A pandas Period. A year by itself would pass for a period's number.
+        return f"Year {value}" if str(value).isdecimal() else str(value)
+    return value.item() if hasattr(value, "item") else value
 
 
 def as_text(cell: Any) -> str:

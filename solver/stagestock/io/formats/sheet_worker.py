@@ -182,6 +182,7 @@ class _SheetParser:
         self._cell: dict[str, str] = {}
         self._texts: dict[str, str] = {}
         self._inside = ""
+        self._in_cell = False
 
     def parse(self, xml: IO[bytes]) -> list[CellDetail]:
         parser = expat.ParserCreate()
@@ -194,17 +195,19 @@ class _SheetParser:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         """Handle an opening tag. In a sheet's XML, "c" is a cell, "v" is its value and "f" is its formula."""
         self._inside = tag = tag.rpartition(":")[2]
-        if tag in ("v", "f"):
+        if tag in ("v", "f") and self._in_cell:
             self._texts[tag] = ""
         elif tag == "c":
             self._finish_cell()
-            self._cell = attributes
+            self._cell, self._in_cell = attributes, True
             self._address = attributes.get("r", self._address)
             self._offset = 0 if "r" in attributes else self._offset + 1
         elif tag == "row":
             self._finish_cell()
             self._row = int(attributes["r"]) - 1 if "r" in attributes else self._row + 1
             self._address, self._offset = "", -1
+        elif tag == "extLst":  # Sparklines, dropdowns and conditional formats keep formulas of their own here.
+            self._finish_cell()
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             (top, left), (bottom, right) = _position(first), _position(last or first)
@@ -220,7 +223,7 @@ class _SheetParser:
         Its attribute "s" is the number of its style, and "t" is its type: "e" for an error, or "str" for text.
         """
         cell, texts = self._cell, self._texts
-        self._cell, self._texts = {}, {}
+        self._cell, self._texts, self._in_cell = {}, {}, False
         kind, style = cell.get("t", ""), self._styles.get(cell.get("s", ""), "")
         if not (style or kind == "e" or "f" in texts):
             return

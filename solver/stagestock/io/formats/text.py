@@ -11,7 +11,7 @@ from itertools import chain, islice
 from pathlib import PurePath
 
 from stagestock.errors import FaultCode, WarningText, quoted, refusal
-from stagestock.io.formats.code_pages import guess_code_pages
+from stagestock.io.formats.code_pages import guess_code_pages, is_korean
 from stagestock.io.formats.grid import HEAD_ROWS, File, Grid, require_few_rows
 from stagestock.io.formats.headers import is_known_header
 
@@ -51,7 +51,8 @@ def decode(file: File, encoding: str | None, code_page: str | None = None) -> tu
         if encoding:
             message = f"The file is not valid {encoding} text."
             raise refusal(message, RESAVE, file.name, code=FaultCode.UNREADABLE) from None
-        _refuse_mixed(file)
+        if not is_korean(content):  # Many Korean syllables are valid UTF-8 by chance.
+            _refuse_mixed(file)
         guesses = guess_code_pages(content)
         if code_page in guesses:
             guesses = {code_page: guesses[code_page], **guesses}
