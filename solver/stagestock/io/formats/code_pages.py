@@ -95,7 +95,11 @@ def _likely_pages(sample: bytes) -> Iterator[str]:
     yield from (
         page for page, alphabet in ALPHABETS if _is_one_language(sample.decode(page, errors="replace"), page, alphabet)
     )
-    yield from (page for page, pair in DOUBLE_BYTE.items() if re.fullmatch(rb"(?:[\x00-\x7f]|%b)*" % pair, sample))
+    scripts = [page for page, pair in DOUBLE_BYTE.items() if re.fullmatch(rb"(?:[\x00-\x7f]|%b)*" % pair, sample)]
+    # Korean uses a subset of the Chinese byte pairs. A long Chinese text would stray outside it.
+    if "cp949" in scripts and len(set(re.findall(DOUBLE_BYTE["cp949"], sample))) > 12:
+        yield "cp949"
+    yield from scripts
     western = sample.decode("cp1252", errors="replace")
     if not re.search(r"[À-ÿ]{4}|[^\W\d_][³¹¿¾¥£ƒ†‡ˆ‰][^\W\d_]|\ufffd", western):
         yield "cp1252"  # Names from several Western languages.

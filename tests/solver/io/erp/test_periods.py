@@ -98,10 +98,10 @@ def test_twelve_fiscal_periods_are_asked_about(load, asks, form, layout):
         assert any("are unknown" in text for text in scenario.warnings) == (start is None)
 
 
-@pytest.mark.parametrize("form", FISCAL_FORMS)
-def test_thirteen_periods_are_four_weeks_each(load, form):
-    table = sales("Fiscal Period", [form.format(y=y, n=n) for y in (24, 25) for n in range(1, 14)])
-    assert_sequence(load(items=ITEMS, sales=table), 26, 28)
+def test_four_week_periods_are_not_taken_for_weeks_with_zeros_between(load):
+    table = sales("Period", [f"FY{y} P{n}" for y in (24, 25) for n in range(1, 14)])
+    with pytest.raises(InputError, match="These are four-week periods, and the period is a week"):
+        load({"period": "week"}, items=ITEMS, sales=table)
 
 
 def test_a_special_period_is_counted_in_the_twelfth(load):

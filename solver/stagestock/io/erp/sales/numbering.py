@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Ints
+from stagestock.demand.history import USUAL_SPANS
 from stagestock.errors import FaultCode, counted, refusal
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.order_lines import OrderLines
@@ -88,9 +89,11 @@ def number_lines(
 
 def periods_in_each(spacing: str, period: str, source: str, log: Log) -> int:
     """Return how many of the scenario's periods make one numbered day, week or month. Log a fault if none do."""
-    if spacing not in SPACING_DAYS or (SPACING_DAYS[spacing] % DAYS[period] and spacing != "month"):
+    # Only a history by day can hold totals for longer spans. In any other, the periods between would count as zeros.
+    if spacing not in (period, "month") and not (period == "day" and SPACING_DAYS.get(spacing) in USUAL_SPANS):
         message = f"These are {spacing}s, and the period is a {period}."
-        log.fault(source, message, f"Give {period}s, or dates.", code=FaultCode.CONFLICT)
+        remedy = f"Give {period}s, or dates{'' if period == 'day' else ', or plan in days (--period)'}."
+        log.fault(source, message, remedy, code=FaultCode.CONFLICT)
     step = max(int(SPACING_DAYS.get(spacing, 1) / DAYS[period]), 1)
     if step > 1:
         log.note(f"{source}: each {spacing} was counted as {step} {period}s.")
