@@ -7,7 +7,7 @@ from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from dateutil import parser
 
@@ -18,6 +18,7 @@ from stagestock.model.dates import date_after, time_between
 
 When = int | date
 """A period number or a date."""
+Other = TypeVar("Other")
 CLOCK = r"(?:[ T]\d{1,2}:\d\d.*)?"
 TIME_OF_DAY = re.compile(r",?[ T]\d{1,2}:\d\d(?::[\d.,]+)? ?(?i:[ap]m|z|utc|[+-][\d:]+)?$")
 YEAR_LAST = re.compile(rf"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d\d|\d{{4}}){CLOCK}")
@@ -118,7 +119,7 @@ def without_time_of_day(cell: Any) -> Any:
     return TIME_OF_DAY.sub("", cell) if isinstance(cell, str) and ":" in cell else cell
 
 
-def from_excel_serial(when: When | None) -> When | None:
+def from_excel_serial(when: Other) -> Other | date:
     """Return the date for a number that looks like Excel's serial number of a day, and anything else unchanged."""
     return date(1899, 12, 30) + timedelta(when) if isinstance(when, int) and 30_000 < when < 70_000 else when
 
