@@ -9,7 +9,7 @@ import streamlit as st
 from stagestock import Scenario
 from stagestock.analysis.what_if import without_generated_notice
 from stagestock.errors import counted
-from stagestock.io import ENDINGS, File, ParsedTable, Reading, ReadOptions, merge_files
+from stagestock.io import ENDINGS, File, ParsedTable, Reading, ReadOptions, is_part, merge_files
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import review as widgets
 from stagestock_ui.widgets import text
@@ -23,8 +23,9 @@ def uploaded_files(space: Workspace, label: str, help: str, **more: Any) -> list
     Adding one to `Workspace.uploads` empties it, by changing its key.
     """
     uploads = st.file_uploader(label, list(ENDINGS), True, f"upload_{space.uploads}_{label}", help, **more)
-    # A file that is uploaded again replaces the earlier one of the same name.
-    return list({upload.name: File(upload.name, upload.getvalue()) for upload in uploads}.values())
+    files = (File(upload.name, upload.getvalue()) for upload in uploads)
+    # A file that is uploaded again replaces the earlier one of the same name. Different Parquet parts may share a name.
+    return list({file if is_part(file.name) else file.name: file for file in files}.values())
 
 
 def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str]) -> None:

@@ -26,8 +26,8 @@ FEWEST_ENTRIES = 12
 """With fewer entries, an item's demand is taken as normal, with a deviation of at least its mean."""
 CELLS_AT_ONCE = 200_000
 """How many entries are classified at a time, to limit memory."""
-USUAL_SPANS = (90, 30, 7)
-"""In a history by day, entries this far apart are totals for quarters, months or weeks."""
+USUAL_SPANS = (90, 30, 28, 7)
+"""In a history by day, entries this far apart are totals for quarters, months, four-week periods or weeks."""
 
 
 class Moments(NamedTuple):

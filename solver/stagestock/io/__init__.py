@@ -9,6 +9,7 @@ from stagestock.io.erp.template import exports_template
 from stagestock.io.formats.cells import BadCell, CellReader
 from stagestock.io.formats.dates import without_time_of_day
 from stagestock.io.formats.grid import File, Grid, ReadOptions, as_text
+from stagestock.io.formats.parquet_parts import is_part
 from stagestock.io.formats.sheets import ChainNeededError
 from stagestock.io.formats.table_reader import ParsedTable
 from stagestock.io.formats.write import Rows, Workbook, csv_bytes, excel_row_warning, table_workbook

@@ -20,7 +20,8 @@ def forecast_of_table(table: Any) -> tuple[tuple[str, ...], tuple[date, ...], tu
 
     remedy = "Give a row for each item, and a column of numbers for each day, week or month, headed by its date."
     try:
-        days = [each.date() for each in pd.to_datetime(table.columns.astype(str), format="ISO8601")]
+        starts = table.columns.to_timestamp() if isinstance(table.columns, pd.PeriodIndex) else table.columns
+        days = [each.date() for each in pd.to_datetime(starts.astype(str), format="ISO8601")]
         demand = table.to_numpy(dtype=np.float64)
     except (AttributeError, TypeError, ValueError):
         raise refusal("This is neither a scenario nor a table of sales by date.", remedy) from None

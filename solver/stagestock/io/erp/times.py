@@ -9,6 +9,7 @@ from stagestock.errors import FaultCode, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.roles import COVERS, LEAD_TIMES
 from stagestock.io.erp.sales.order_lines import OrderLines
+from stagestock.io.erp.sales.year_calendars import FOUR_WEEKS
 from stagestock.io.erp.sheet import Export, Sheet
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.grid import as_text, is_blank
@@ -118,7 +119,9 @@ class PeriodConverter:
         if "period" not in settings and len(units := {column.unit.time for column in leads}) == 1:
             (unit,) = units
             too_coarse = unit == "month" and any(column.unit.time in ("day", "hour") for column in times)
-            if unit in DAYS and unit != "day" and not too_coarse:
+            # Numbered weeks cannot be shared among months, nor the other way round. Days hold either.
+            clashes = any(not lines.dated and lines.spacing not in (None, "day", unit) for lines in histories)
+            if unit in DAYS and unit != "day" and not (too_coarse or clashes):
                 settings["period"] = unit
                 log.note(f"The period is a {unit}, as in the lead times. Figures with no unit use it too.")
         self.period = settings["period"] if settings.get("period") in DAYS else "day"
@@ -174,7 +177,7 @@ class PeriodConverter:
         beside = any(
             other.table is column.table and other.unit.time and other.name in LEAD_TIMES for other in self._times
         )
-        spans = " and ".join(span for span in ("month", "week") if span in other_units)
+        spans = " and ".join(span for span in ("month", FOUR_WEEKS, "week") if span in other_units)
         if key in self._log.answers or (spans and not (ours or period_given or beside)):
             contrast = f", and other figures are by the {spans}" if spans else ""
             text = f"{quoted(column.header)} has no unit{contrast}. What is it in?"

@@ -141,7 +141,7 @@ def parse_header(header: str) -> Header:
     # "Transit days" is a time, where "Daily demand" is a rate and "Week" a date.
     if any(token.endswith(("s", "tage")) for token in times) and "time" not in words:
         words.append("time")
-    elif times and set(words) <= {"id", "start", "end", "fiscal", "iso", "order"}:
+    elif times and set(words) <= {"id", "start", "end", "fiscal", "financial", "iso", "order"}:
         words = ["year" if {TIME_WORDS[token] for token in times} == {"year"} else "period"]
     is_code = "id" in words
     unit = name_unit_splits(" ".join(header.split()))[-1][1]

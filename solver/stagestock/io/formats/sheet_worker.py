@@ -101,6 +101,8 @@ def _restore(rows: SheetCells, detail: CellDetail) -> None:
     value = cells[detail.column]
     if detail.error is not None:
         cells[detail.column] = detail.error
+    elif detail.style.isspace():  # The cell's indent, which may show its level in a list.
+        cells[detail.column] = detail.style + value if isinstance(value, str) else value
     elif type(value) in (int, float) and "%" in detail.style:
         cells[detail.column] = f"{Decimal(repr(value)).scaleb(2):f}%"
     elif type(value) in (int, float) and value >= 0 and value % 1 == 0:
@@ -151,6 +153,9 @@ def _xlsx_details(archive: zipfile.ZipFile, wanted: Container[str]) -> DetailsBy
         }
         formats = (codes.get(each.get("numFmtId", ""), "") for each in root.iterfind("{*}cellXfs/*"))
         styles = {str(number): _relevant_format(code) for number, code in enumerate(formats) if _relevant_format(code)}
+        for number, each in enumerate(root.iterfind("{*}cellXfs/*")):
+            if indent := sum(int(float(alignment.get("indent", 0))) for alignment in each.iterfind("{*}alignment")):
+                styles.setdefault(str(number), " " * min(indent, 250))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     parts = {link.attrib["Id"]: "xl/" + link.attrib["Target"].removeprefix("/").removeprefix("xl/") for link in links}
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
@@ -233,7 +238,7 @@ class _SheetParser:
             error = value or "#N/A"
         elif "f" in texts and not kind.lower().endswith("str") and (not value or (self._uncalculated and value == "0")):
             error = "=" + texts["f"].strip()
-        if error or (style and value):
+        if error or (style and (value or kind == "inlineStr")):
             row, column = _position(self._address) if self._address else (self._row, 0)
             self._details.append(CellDetail(row, column + self._offset, error, style))
 

@@ -127,7 +127,10 @@ def _chunks(text: str) -> Iterator[io.StringIO]:
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(chain.from_iterable(_chunks(text)), delimiter=delimiter, skipinitialspace=True)
+    # In a short file, spaces before a cell are indents, unless the header has them or a quotation mark follows.
+    mark = re.escape(delimiter)
+    padded = len(text) > CHUNK_CHARACTERS or bool(re.search(rf'(?m)\A[^\n]*{mark} |(^|{mark}) +"', text))
+    return csv.reader(chain.from_iterable(_chunks(text)), delimiter=delimiter, skipinitialspace=padded)
 
 
 def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from stagestock import InputError
+from stagestock import InputError, solve
 from stagestock.errors import FaultCode
 
 ITEMS = "Item,Lead time (days),Unit cost\nA,14,20"
@@ -134,3 +134,11 @@ def test_named_months_follow_the_fiscal_year(load, asks):
     months = [date(2023 + (6 + at) // 12, 1 + (6 + at) % 12, 1) for at in range(24)]
     table = sales("Fiscal Year;Month", [f"{day.year + (day.month > 6)};{day:%b}" for day in months])
     assert_sequence(load({asks(items=ITEMS, sales=table).key: "7"}, items=ITEMS, sales=table), 24, 30)
+
+
+@pytest.mark.parametrize("unit", ["days", "weeks", "months"])
+@pytest.mark.parametrize("outlook", ["average", "fitted"])
+def test_thirteen_periods_are_four_weeks_each(load, unit, outlook):
+    table = "Period,Item,Qty\n" + "\n".join(f"FY{y} P{n},A,{278 + n % 5}" for y in (24, 25) for n in range(1, 14))
+    scenario = load(items=ITEMS.replace("days", unit), sales=table).with_settings(outlook=outlook)
+    assert solve(scenario).stage("A").demand_mean == pytest.approx(10, rel=0.01)

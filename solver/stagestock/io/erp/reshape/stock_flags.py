@@ -110,7 +110,8 @@ def _date_position(table: RawTable) -> int:
 def _period_reader(cells: Sequence[Any], options: ReadOptions) -> Callable[[Any], When | None]:
     days = {cell: without_time_of_day(cell) for cell in set(cells)}
     order = options.date_order or date_order(set(days.values())) or "dmy"
-    periods = {day: readings(day).get(order) for day in set(days.values())}
+    found = {day: readings(day).get(order) for day in set(days.values())}
+    periods = {day: when if isinstance(when, int | date) else None for day, when in found.items()}
     return lambda cell: periods[days[cell]]
 
 

@@ -19,6 +19,7 @@ from stagestock.io.erp.sales.numbering import Numbering, periods_in_each
 from stagestock.io.erp.sales.order_lines import OrderLines
 from stagestock.io.erp.sales.periods import NO_PERIOD
 from stagestock.io.erp.sales.wide import lacks_year
+from stagestock.io.erp.sales.year_calendars import FISCAL_ORIGIN
 from stagestock.io.formats.dates import Calendar, calendar_of, spacing_of
 from stagestock.model.checks.cells import too_many_rows
 from stagestock.model.columns import DAYS, DEMAND_HISTORY
@@ -106,6 +107,10 @@ def _numbered_pieces(forecast: Forecast, numbering: Numbering, period: str, alon
     if alone:
         step = periods_in_each(spacing or period, period, source, log)
         return [(n, 2 + (n - first) * step + part, 1 / step) for n in forecast.periods for part in range(step)]
+    if (forecast.periods[0] > FISCAL_ORIGIN) != (first > FISCAL_ORIGIN):
+        message = "The forecast cannot be lined up with the sales: only one of them has fiscal years."
+        log.fault(source, message, "Upload the two together, with the same labels.", code=FaultCode.CONFLICT)
+        return []
     if spacing and spacing != (numbering.unit or period):
         message = f"The forecast is in numbered {spacing}s, and the sales are in {numbering.unit or period}s."
         log.fault(source, message, "Give dates in both.", code=FaultCode.CONFLICT)
