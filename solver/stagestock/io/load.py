@@ -27,6 +27,8 @@ HEADER_PREFIX = "header:"
 """Starts the key of an answer that keeps the user's choice of column for a header."""
 SOURCE = "source"
 """The key of an answer that marks a scenario as read from a company's exports, even if they raised no question."""
+OFTEN_SETTLED = {"units_differ", "ledger", "several_suppliers"}
+"""Questions that the files' own evidence may settle. A script that answers one all the same is not refused."""
 
 
 def load(
@@ -109,7 +111,7 @@ def load(
         message = "These files have few stages in common with the earlier scenario."
         raise refusal(message, "Leave it out (--previous).", code=FaultCode.CONFLICT)
     scenario = reading.result(allow_unfinished)
-    for key in options.answers.keys() - reading.used_answers.keys() - scenario.answers.keys():
+    for key in options.answers.keys() - reading.used_answers.keys() - scenario.answers.keys() - OFTEN_SETTLED:
         message = f"The files raise no question {quoted(key)} that takes {quoted(options.answers[key])}."
         raise refusal(message, "Check the spelling, or leave that answer out.", "--answer")
     return scenario

@@ -68,12 +68,21 @@ ALONE = (
 
 @pytest.mark.parametrize("name", ALONE.split())
 def test_an_item_that_stands_alone_meets_its_target_with_little_to_spare(name):
-    scenario = case(name)
+    # The days are drawn from the history's average, so that is what the exported figures must be right for.
+    scenario = case(name).with_settings(outlook="average")
     outcomes = played(scenario, solve(scenario), 4 * RUN if "lot" in name else RUN, by_maximum=name == "large-lot")
     least = {row["stage"]: float(row["least_on_hand"]) for row in MEASURED if row["case"] == name}
     for stage, measure, target in targets_of(name):
         assert outcomes[stage].service(measure) >= target - 0.015, stage
         assert outcomes[stage].on_hand() <= 1.2 * least[stage], stage
+
+
+def test_an_outlook_of_weekday_sales_delivers_within_its_sampling_error():
+    """The outlook weighs recent weeks more, so its level is about 1% off the average that is drawn from."""
+    scenario = case("weekday-sales")
+    outcomes = played(scenario, solve(scenario), RUN)
+    for stage, measure, target in targets_of("weekday-sales"):
+        assert outcomes[stage].service(measure) == pytest.approx(target, abs=0.025), stage
 
 
 @pytest.mark.parametrize("name", ["warehouse-also-sells", "two-levels-in-weeks", "reviews-on-one-night"])

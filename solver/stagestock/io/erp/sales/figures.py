@@ -48,8 +48,10 @@ class Figures:
 
     def mark_as_returns(self, rows: Flags) -> None:
         """Give these lines the opposite sign to a sale, however they were written."""
-        sales = self.wanted & ~rows & ~self.inbound
-        are_negative = np.count_nonzero(sales & (self.quantity < 0)) > np.count_nonzero(sales & (self.quantity > 0))
-        if (sales & (abs(self.quantity) > 0)).any():
-            self.quantity[rows] = abs(self.quantity[rows]) * (1 if are_negative else -1)
+        sales = self.quantity[self.wanted & ~rows & ~self.inbound]
+        negative, positive = np.count_nonzero(sales < 0), np.count_nonzero(sales > 0)
+        if negative and not positive:  # These are a ledger's issues, and nothing about their sign is left in doubt.
+            self.quantity *= -1
+        if negative or positive:
+            self.quantity[rows] = abs(self.quantity[rows]) * (1 if negative > positive > 0 else -1)
         self.inbound &= ~rows
