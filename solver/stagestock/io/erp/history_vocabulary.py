@@ -1,6 +1,6 @@
 """What a header usually means in a demand history. The rules are written as those of `vocabulary` are."""
 
-WHAT_IS_RECORDED = "order |line |document |transaction |movement |mvt |entry |record |voucher |event |txn "
+WHAT_IS_RECORDED = "order |line |document |transaction |movement |mvt |entry |record |voucher |event |txn |vch "
 HISTORY_RULES = (
     ("item", "(line |seller |merchant |variant |item )+item (time sales )?|item service |msku "),
     ("period", "(customer )?(requested |required |demand )(delivery |transit )?date "),
@@ -21,14 +21,14 @@ HISTORY_RULES = (
         "period",
         "kw |cw |cal |0?calweek |0?calmonth |0?fiscper |yyyy(ww|mm) |kalenderwoche |semaine |(buchungs)?periode ",
     ),
-    ("year", "(fiscal )?year |fy |g?jahr |geschaftsjahr "),
+    ("year", "(fiscal )?year |fy |g?jahr |jaar |annee |ano |geschaftsjahr "),
     ("quantity", "(sales )?(order |requested |demand )(item |line )?quantity |quantity (order |requested )|demand "),
     ("quantity", "(quantity |stock )?(out|outward|outgoing|issues|issued|abgang|ausgang|salidas?) (quantity )?"),
     ("received", "(quantity |stock )?(inward|incoming|receipts?|received|zugang|eingang|entradas?) (quantity )?"),
     ("quantity", "(line )?(item |line |net |total )?quantity |quantity (purchased |unit entry |un entry )"),
     ("quantity", "(net |total )?(item |quantity )sales |net (item )?quantity |actual (demand |quantity )?"),
     ("quantity", "(sales |shipped |delivered |invoice |invoiced |billed |issued |issue )(quantity |volume )"),
-    ("quantity", "quantity (sales |shipped |delivered |invoiced |issued )|volume |shipped "),
+    ("quantity", "quantity (sales |shipped |delivered |invoiced |issued |fulfilled |billed )|volume |shipped "),
     ("quantity", "(actual |unit |total )?sales |order "),
     ("amount", "(sales |net |line |total )*(amount |value |revenue )"),
     ("cancelled", "(order )?(cancelled|cancel|rejected) quantity |quantity (cancelled|rejected) "),
@@ -38,7 +38,7 @@ HISTORY_RULES = (
     ("forecast", "(statistical |stat |baseline |unit )+forecast (quantity )?|forecast (volume |baseline )"),
     ("forecast", "quantity (forecast |planned )|budget quantity |consensus (demand )?(planned )?(quantity )?"),
     ("status", f"({WHAT_IS_RECORDED}|item |financial |payment |fulfil+ment )*(status |state )|figure |measure "),
-    ("status", f"({WHAT_IS_RECORDED})+group |group |mvt |bewegungsart |direction "),
+    ("status", f"({WHAT_IS_RECORDED})+group |group ({WHAT_IS_RECORDED})?|mvt |bewegungsart |direction "),
     ("status", "(is )?(cancelled|cancel|cancellation|voided|void) (flag |on |date )?"),
     ("status", "reason (rejection |cancellation )|(rejection |cancellation |cancel )reason |is returned "),
     ("unit", "(line |sales |order |entry )*(unit measure |uom |unit )(entry )?|u m "),

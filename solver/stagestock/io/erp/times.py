@@ -121,6 +121,8 @@ class PeriodConverter:
             too_coarse = unit == "month" and any(column.unit.time in ("day", "hour") for column in times)
             # Numbered weeks cannot be shared among months, nor the other way round. Days hold either.
             clashes = any(not lines.dated and lines.spacing not in (None, "day", unit) for lines in histories)
+            sold_by = {lines.spacing for lines in histories if (lines.wanted & ~lines.planned).any()}
+            clashes |= unit == "week" and "month" in sold_by
             if unit in DAYS and unit != "day" and not (too_coarse or clashes):
                 settings["period"] = unit
                 log.note(f"The period is a {unit}, as in the lead times. Figures with no unit use it too.")

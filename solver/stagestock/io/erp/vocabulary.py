@@ -128,7 +128,9 @@ FACTS: Rules = (
     *TARGETS,
     ("description", "(item |component |location )?description |(component )name "),
     ("lead_time", f"{TYPICAL}(own |stage |location |full )?(lead time |lead )(calculation )?|stage time |time "),
+    ("lead_time", "lead time (mean )"),
     ("purchase_time", BOUGHT_IN),
+    ("purchase_time", "lead time (purchase |delivery )"),
     ("production_time", f"{TYPICAL}(house |to |own )?(production |parent )+(lead )?time |(production )cycle time "),
     ("production_time", "house production "),
     *EXTRA_TIME,
@@ -145,6 +147,7 @@ FACTS: Rules = (
     *PACK_SIZE,
     ("purchase_unit", f"(default )?(purchase |order |supplier ){A_UNIT}|{A_UNIT}purchase "),
     ("sales_unit", f"(default )?(sales |selling |sell ){A_UNIT}"),
+    ("price", "price purchase "),
     ("holding_rate", "(inventory )?holding (cost )?rate "),
     ("holding_cost", "(unit |inventory )*holding (cost )?(unit )?"),
     ("demand_mean", "(mean |base )?demand (mean |rate |quantity )?|mean "),
@@ -262,7 +265,8 @@ WILLEMS = {
 }
 """The headers of Willems's published supply chains, as header:meaning. They count as our own names."""
 HARMLESS = re.compile(
-    r"\b(modified|updated|changed|created|last|list|selling|retail|rel level|low level|weight|colou?r|guid|rowguid"
+    r"\b(modified|updated|changed|created|last|list|selling|retail|regular|price control|time zone"
+    r"|rel level|low level|weight|colou?r|guid|rowguid"
     r"|notes?|comments?|cent(re|er)|on (order|hand)|sell start|supply time|cover|max (stock|inventory))\b"
     r"|^stage time \d"
 )
@@ -281,6 +285,8 @@ SUSPECTS = (
     (r"\bvalid\b|\b(start|end|from|to) date\b", "a range of dates", "valid_from valid_to"),
     (r"\b(deviation|variance|mad|mape|error)\b", "a deviation", "demand_std lead_time_std demand_cv"),
     (r"\b(service|fill)\b", "a service target", "service_level fill_rate max_service_time"),
+    (r"^(to|goal|objective|ziel)$", "a service target", "service_level fill_rate"),
+    (r"^buffer$", "a safety stock", "current_stock current_reorder_point"),
     (r"\bshare\b", "a sourcing share", "share"),
     (r"\bcapacity\b", "a capacity", "capacity"),
     (r"\bprobability\b", "a choice among components", ""),

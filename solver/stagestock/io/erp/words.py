@@ -15,33 +15,35 @@ from stagestock.io.formats.units import TIME_WORDS, WORKING_DAY_WORDS
 # Each line has a standard word, followed by its other spellings. An underscore in the standard word is a space.
 _SPELLINGS = """
     item items part parts material materials mat product products prod sku skus article artikel matnr produkt produit
-    item producto articulo teil itm goods stockcode
-    id no nr num number code ref reference key nummer codigo identifier
+    item producto articulo teil itm goods stockcode artikelcode articolo
+    id no nr num number code ref reference key nummer codigo cod identifier
     location locations loc locid site plant warehouse whs whse wh store shop dc depot facility branch werk werks
     location standort lager outlet filiale entrepot almacen hub factory
     node nodes
     stage stages step process operation
-    description desc descr bezeichnung text maktx designation title
+    description desc descr bezeichnung text maktx designation title descripcion omschrijving materialkurztext
     component components comp child children komponente idnrk composant componente ingredient input subassembly member
     parent assembly father header baugruppe output padre
     quantity qty qnty quant menge quantite cantidad anzahl count pieces pcs usage consumption consumed
+    quantity qte unidades aantal quantita stuck
     level lvl stufe niveau nivel depth indent indenture hierarchy outline wbs
     time zeit duration dauer
-    lead_time lt leadtime lieferzeit wiederbeschaffungszeit wbz delai vorlaufzeit
+    lead_time lt leadtime lieferzeit wiederbeschaffungszeit wbz delai vorlaufzeit levertijd plazo
     planned pl plan planning
-    delivery deliv dely
+    delivery deliv dely entrega livraison
     purchase purchases purchasing purch procurement buy bought buying einkauf po replenishment replen replenished
+    purchase achat appro approvisionnement compra inkoop
     production manufacturing manufacture mfg manuf make made build fertigung inhouse processing
     transit transport transportation transfer shipping shipment ship travel trans lane
-    cost costs kosten cout costo coste cogs
-    price preis prix precio
+    cost costs kosten cout costo coste cogs kostprijs
+    price preis prix precio prijs
     value wert valuation worth
     standard std st stnd
     deviation dev abweichung sigma
     standard_deviation sd stdev stddev stdv standardabweichung
     mean avg average expected mu mittelwert
     demand demands bedarf nachfrage demande demanda requirement requirements
-    sales sale sold absatz verkauf ventes ventas
+    sales sale sold absatz verkauf ventes ventas afzet
     forecast forecasts forecasted fcst fc prognose prediction predicted prevision previsions pronostico
     actual actuals
     supplier vendor vendors lieferant lifnr fournisseur proveedor
@@ -56,7 +58,8 @@ _SPELLINGS = """
     base basis basic
     group family category class classification segment type kind warengruppe subcategory
     service_level sl csl servicegrad
-    safety_stock ss sicherheitsbestand eisbe
+    safety_stock ss sicherheitsbestand eisbe veiligheidsvoorraad
+    safety securite seguridad
     uom um meins
     min minimum minimal
     reorder reordering
@@ -69,7 +72,7 @@ _SPELLINGS = """
     cancelled canceled
 """
 # These words are dropped from a header.
-_FILLERS = "of the in per a for each at calendar units pct percent"
+_FILLERS = "of the in per a for each at calendar units pct percent de del du la our"
 # These standard words have no other spelling. They are listed so that headers written without spaces can be split.
 _KEPT = """lead unit name total rate service safety stock current on hand measure added direct rolled up gr receipt
     inspection handling quality qc house promised customer inbound capacity lot size batch review period year month week
@@ -92,11 +95,19 @@ _WHOLE_HEADERS = """
     bestelldatum=order date, bestellnummer=order number, wareneingangsdatum=receipt date, wareneingang=receipt date,
     eingangsdatum=receipt date, lieferdatum=delivery date, date de commande=order date,
     date de réception=receipt date, fecha de pedido=order date, fecha de recepción=receipt date,
+    bwa=movement type, buch.dat.=posting date, preiseinheit=price unit, eme=unit, bme=base unit, omzet=revenue,
+    planlieferzeit=planned delivery time (days), precio coste=cost, precio de coste=cost, prix de revient=cost,
+    stock de sécurité=safety stock, stock de seguridad=safety stock, stock seguridad=safety stock,
     losgr=costing lot size, bstme=order unit, mindestbestellmenge=moq, mindestlosgröße=moq, mindestmenge=moq,
     rundungswert=rounding value, feste losgröße=fixed lot size, meldebestand=reorder point,
     point de commande=reorder point, punto de pedido=reorder point, min minmax quantity=reorder point,
     product min qty=reorder point, fixed days supply=review period (days), periodic lot size days=review period (days)
 """
+TOTAL_WORDS = (
+    r"(?:(?:grand|sub|overall|sous)[ -]?)?(?:total(?:s|e|es)?|sum|result)(?: g[eé]n[eé]ral)?|(?:eind)?totaal"
+    r"|(?:gesamt|zwischen|teil)?(?:summe|ergebnis)|gesamt|insgesamt|合计|合計|총계|합계"
+)
+"""A regular expression for the words that label a total."""
 _FIELD_NAMES = dict(pair.strip().split("=") for pair in _WHOLE_HEADERS.split(","))
 
 
@@ -157,9 +168,10 @@ def spelled_out(header: str) -> str:
     """Replace a system's field name, such as SAP's PLIFZ, and a few abbreviations by plain words."""
     header = _FIELD_NAMES.get(header.lower().replace("_", " "), header)
     header = re.sub(r"(?i)\bre-order", "reorder", header)
+    header = re.sub(r"(?i)\b[dl]['’](?=\w)", "", header)  # French articles, as in "Prix d'achat".
     if "time" not in header.lower():  # "Lead time (12 months)" is not a yearly rate.
         header = re.sub(r"(?i)\bp\. ?a\b\.?|\b(last )?(12 months|52 weeks)\b", "annual", header)
-    return re.sub(r"(?i)\b(work ?days|wd)\b", "working days", header)
+    return re.sub(r"(?i)\b(work ?days|wd|werkdagen)\b", "working days", header)
 
 
 @functools.lru_cache(maxsize=4096)

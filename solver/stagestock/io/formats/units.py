@@ -8,8 +8,8 @@ from stagestock.model.columns import DAYS, PER_YEAR, Column
 
 _SPELLINGS = {
     "hour": "h hr hrs hour hours hourly",
-    "day": "d day days daily tage tag jours",
-    "week": "w wk wks week weeks weekly wochen woche semaines",
+    "day": "d day days daily tage tag jours días dias dagen giorni",
+    "week": "w wk wks week weeks weekly wochen woche semaines semanas weken",
     "month": "mo mon mos mth mths month months monthly monate monat mois",
     "quarter": "qtr quarter quarters quarterly",
     "year": "y yr yrs year years yearly annual annum pa",
@@ -48,7 +48,7 @@ class Unit(NamedTuple):
 
 def _spelled_out(text: str) -> str:
     text = re.sub(r"(?i)\bp\. ?a\b", "per year", text)
-    return re.sub(r"(?i)\b(work ?days?|wd|bd|arbeitstagen?)\b", "working days", text)
+    return re.sub(r"(?i)\b(work ?days?|wd|bd|arbeitstagen?|werkdagen)\b", "working days", text)
 
 
 def parse_unit(text: str) -> Unit:

@@ -78,6 +78,14 @@ READ_WITHOUT_A_QUESTION = {
     "a size in the unit": (daily("Date,Item,Qty,Unit", "{d},G,{q},Box of 5", "{d},G,1,Dozen"), 5 * SOLD + 120),
     "a factor": (daily("Date,Item,Qty,UOM,Conversion Factor", "{d},G,{q},Tray,8"), 8 * SOLD),
     "a base quantity": (daily("Date,Item,Quantity,Unit,Quantity (Base)", "{d},G,{q},Pair,{q2}"), 2 * SOLD),
+    "units in the cells": (daily("Date,Stock Item,Billed Qty", "{d},G,{q} Nos", "{d},H,1 case"), SOLD + 60),
+    "movement types under any header": (
+        daily("Date,Item,Bew,Qty", "{d},G,601,-{q}", "{d},G,101,9", "{d},G,551,-1"),
+        SOLD,
+    ),
+    "dates and quantities by their cells": (daily("SO,DateDone,Product,QtyDone", "7{i},{d},G,{q}"), SOLD),
+    "a time beside the date": (daily("Date,Time,Item,Qty", "{d},12:0{i}:00,G,{q}"), SOLD),
+    "French quotations": (daily("Type de document,Date,Article,Qté", "Facture,{d},G,{q}", "Devis,{d},G,90"), SOLD),
     "a balance in stock units": (daily("Date,Item,Qty,Stock Qty", "{d},G,{q},10{i}"), SOLD),
 }
 
@@ -98,6 +106,7 @@ ASKED = {
     "a second quantity": (daily("Date,Item,Qty,Free Qty", "{d},G,{q},{i}"), "extra_quantity", 45),
     "units behind a vague header": (daily("Date,Item,Sales,Anz", "{d},G,{q2},{q}"), "quantity", 0),
     "moves with no customer": (daily("Date,Item,From,To,Qty", "{d},G,Plant,DC,30", "{d},G,DC,Ann,{q}"), "Ann", 0),
+    "an unknown header for the quantity": (daily("Beleg,Tag der Abgabe,Item,Kpl", "7{i},{d},G,{q}"), "quantity", 0),
     "pallets": (daily("Date,Item,Qty,UoM", "{d},G,{q},Pallet"), "same", 0),
 }
 
@@ -161,3 +170,23 @@ def test_the_account_gives_every_reason():
 def test_an_account_that_does_not_balance_is_a_warning():
     account = UnitAccount("a.csv", "demand", in_file=100, used=70, left_out={"receipts": 20})
     assert account.unexplained == 10 and type(account.notice).__name__ == "WarningText"
+
+
+def test_a_flat_file_does_not_take_a_lines_unit_for_the_stock_unit():
+    sales = daily(
+        "Date,Item,Qty,UOM,Lead time (days),Unit cost,Units per Case", "{d},G,{q},Each,9,2,12", "{d},G,1,Case,9,2,12"
+    )
+    assert demand(read_files([File("sales.csv", sales.encode())], ReadOptions())) == SOLD + 120
+
+
+def test_a_cost_in_cents_and_a_bare_target_are_not_misread():
+    items = "Item,lead_time_days_mean,unit_cost_cents\nG,10,3550"
+    [fault] = read(WEEK, items=items, targets="Item,Target\nG,99%").faults
+    stage = read(WEEK, {fault.question.key: "service_level"}, items, targets="Item,Target\nG,99%").result().stage("G")
+    assert (stage.lead_time, stage.unit_value or stage.cost_added, stage.service_level) == (10, 35.5, 0.99)
+
+
+def test_monthly_sales_beside_lead_times_in_weeks_are_planned_in_days():
+    sales = "Item,2025-01,2025-02,2025-03,2025-04\nG,30,31,29,30"
+    scenario = read(sales, items="Item,Lead time (weeks),Unit cost\nG,2,1").result()
+    assert (scenario.settings.period, scenario.stage("G").lead_time) == ("day", 14)

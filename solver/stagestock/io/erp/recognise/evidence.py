@@ -45,8 +45,9 @@ def find_outline(sheet: Sheet) -> None:
 
 
 def find_batches(sheet: Sheet) -> None:
-    """Find headers such as "Price per 100", whose figures must be divided by that number."""
+    """Find headers such as "Price per 100" or "Cost in cents", whose figures must be divided."""
     for position, header in enumerate(sheet.headers):
+        header = re.sub(r"(?i)[ _(]+(in[ _])?(cents|pence)\)?$", " per 100", header)
         if match := re.fullmatch(r"(?i)(.+?)[ (]*(?:\bper|/) ?(10+|1,000)(?: ?(?:pcs|pieces|units|ea))?\)?", header):
             found = guess(sheet.role, match[1])
             if found and found.meaning in ("quantity", "cost", "unit_value", "price") and sheet.role != "history":

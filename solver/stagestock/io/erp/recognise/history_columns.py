@@ -5,6 +5,7 @@ import re
 from stagestock.errors import quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise import forecasts
+from stagestock.io.erp.recognise.lines_by_cells import find_dates, find_quantity
 from stagestock.io.erp.recognise.quantity_columns import settle_quantities
 from stagestock.io.erp.recognise.stock_outs import find_stock_out_columns
 from stagestock.io.erp.recognise.unused_figures import explain_unused_figures
@@ -37,9 +38,11 @@ def interpret_history(sheet: Sheet, log: Log) -> None:
     if sheet.has("year") and not sheet.has("period"):
         sheet.rename("year", "period")
     _drop_figures_taken_for_dates(sheet)
+    find_dates(sheet)
     _prefer_finer_dates(sheet, log)
     _find_day_of_month(sheet)
     _find_origin_and_destination(sheet)
+    find_quantity(sheet, log)
     settle_quantities(sheet, log)
     find_stock_out_columns(sheet, log)
     explain_unused_figures(sheet, log)

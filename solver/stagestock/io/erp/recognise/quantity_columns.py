@@ -18,9 +18,11 @@ from stagestock.io.formats.numbers import parse_number
 PACKS = re.compile(r"(?i)(?<![a-z])(cases?|cartons?|boxes|packs|pallets?|eaches|bottles|kg|tonnes|lit(re|er)s|lbs)\b")
 MONEY = re.compile(
     r"(?i)amount|amt|value|price|cost|rate|revenue|turnover|tax|vat\b|discount|margin|profit|fee|freight|shipping|gross"
-    r"|total|balance|paid|refund|betrag|wert|umsatz|preis|montant|prix|importe|precio|[€$£¥%]|\b(eur|usd|gbp)\b"
+    r"|total|balance|paid|refund|betrag|wert|umsatz|omzet|preis|montant|prix|importe|precio|[€$£¥%]|\b(eur|usd|gbp)\b"
 )
-PLAINLY_UNITS = re.compile(r"(?i)qty|quantit|unit|pcs|pieces|items|demand|menge|anzahl|stück|cantidad")
+PLAINLY_UNITS = re.compile(
+    r"(?i)qty|quantit|unit|pcs|pieces|items|demand|menge|anzahl|stück|cantidad|unidades|aantal|qt[eé]"
+)
 PRICE = re.compile(r"(?i)price|rate|cost|preis|prix|precio")
 RECEIVED = re.compile(r"(?i)(qty|quantity|units|stock)[ ._(-]*in\)?|in([ ._-]*(qty|quantity|units))?")
 IN_STOCK_UNITS = re.compile(r"(?i)(?=.*(qty|quantity|menge))(?=.*(base|basis|stock|inventory|primary|sku))")

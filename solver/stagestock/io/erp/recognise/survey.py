@@ -14,6 +14,7 @@ from stagestock.io.erp.recognise.demand_or_not import may_not_be_demand
 from stagestock.io.erp.recognise.evidence import is_own_stage_table
 from stagestock.io.erp.recognise.forecasts import is_titled_forecast, tells_forecasts_apart
 from stagestock.io.erp.recognise.header_row import header_row
+from stagestock.io.erp.recognise.lines_by_cells import holds_times_of_day, looks_like_lines
 from stagestock.io.erp.recognise.meanings import guess_columns, overlap, settle_columns
 from stagestock.io.erp.reshape.tables import plain_tables
 from stagestock.io.erp.roles import COSTS, FORECAST, IGNORE, LEAD_TIMES, ORDER_SIZES, ROLES
@@ -162,7 +163,8 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     if own.named(sheet.grid) not in (STAGES.name, ARCS.name) and holds_purchases(_read_as(sheet, "purchases", options)):
         return "purchases"
     items, bom, lanes, history = (_read_as(sheet, role, options) for role in ("items", "bom", "lanes", "history"))
-    keyed, has_facts = items.has("stage", "item", "location"), items.has(*LEAD_TIMES, "demand_std")
+    keyed = items.has("stage", "item", "location")
+    has_facts = any(not holds_times_of_day(items, at) for at in items.positions(*LEAD_TIMES, "demand_std"))
     by_origin = [sheet.words(at) for at in lanes.positions("from")]
     structured = bom.has("component") and bom.has("parent", "item", "level")
     structured |= bom.has("parent") and bom.has("item", "stage")
@@ -183,6 +185,8 @@ def _role_by_headers(sheet: Sheet, options: ReadOptions) -> str:
     if own.named(sheet.grid) == "arcs" and _read_as(sheet, "arcs", options).has("from", "to") and not keyed:
         return "arcs"
     if dated and (history.has("item", "location") or len(sheet.headers) <= 3):
+        return "history"
+    if not (has_facts or _titled(sheet, "not demand") or items.has(*COSTS, "price")) and looks_like_lines(history):
         return "history"
     facts = [guessed for guessed in items.guesses.values() if guessed.meaning not in NO_FIGURES]
     if period_columns(sheet.grid.rows[sheet.header_row]):

@@ -15,6 +15,7 @@ from stagestock.io.erp.recognise.quantity_columns import (
     sampled_figures,
 )
 from stagestock.io.erp.roles import IGNORE
+from stagestock.io.erp.sales.line_kinds import names_kinds_of_line
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.words import parse_header
 
@@ -76,6 +77,8 @@ def _reason(sheet: Sheet, position: int, chosen: int, is_vague: bool) -> str | N
             return reason
     if parse_header(header).is_code and not names_units:
         return "a date or a reference"
+    if names_kinds_of_line(list(set(sheet.texts(position)))):
+        return "kinds of line"
     if not (figures > 0).any() or is_fixed_multiple(sheet, figures, np.ones(len(figures)), "item"):
         return "the same on each of an item's lines"
     if np.array_equal(figures, quantity, equal_nan=True):

@@ -16,7 +16,7 @@ from stagestock.io.erp.reshape.labels import figure_of, month_of, names_total, t
 from stagestock.io.erp.roles import COSTS, LEAD_TIMES
 from stagestock.io.erp.words import parse_header
 from stagestock.io.formats.columns import FactorizedColumn, factorize_columns
-from stagestock.io.formats.dates import date_order, readings, without_time_of_day
+from stagestock.io.formats.dates import YearPeriod, date_order, readings, without_time_of_day
 from stagestock.io.formats.grid import HEAD_ROWS, Grid, ReadOptions, is_blank
 
 PURCHASES = re.compile(r"\b(purchases?|receipts?|received|suppliers?|gr|inbound|bestellungen|wareneingang)\b")
@@ -78,12 +78,22 @@ def _items_recur(table: RawTable) -> bool:
     return len(codes) >= 2 * len(np.unique(codes, axis=0))
 
 
+def _line_units(table: RawTable) -> list[int]:
+    """Return the columns that give the unit of each sale, which is not the unit in which the item is stocked."""
+    item, units = table.items.positions("item")[0], table.history.positions("unit")
+    if set(table.items.positions("unit")) - set(units):
+        return units
+    items = len({row[item] for row in table.sample})
+    return [at for at in units if len({(row[item], row[at]) for row in table.sample}) > items]
+
+
 def _item_table(table: RawTable, facts: Sequence[int], options: ReadOptions, log: Log) -> Grid:
     """Return a row for each item and location, with the latest of each fact that is not blank."""
     import pandas as pd  # Slow to import, and clean tables do without it.
 
     grid, headers, keys = table.grid, table.history.headers, table.items.positions("item", "location")
-    positions = sorted({*table.items.positions(*SHARED), *facts})
+    shared = [at for at in table.items.positions(*SHARED) if at not in _line_units(table)]
+    positions = sorted({*shared, *facts})
     date_at = min(table.history.positions("period"), key=lambda at: table.history.guesses[at].rank)
     years = table.history.positions("year")
     cleaners: dict[int, Any] = {**dict.fromkeys([*positions, *years]), **dict.fromkeys(keys, text_of)}
@@ -121,4 +131,10 @@ def _times(column: FactorizedColumn, options: ReadOptions) -> Ints:
     """Return a number for each line that rises with its date. Lines with no readable date come first."""
     order = options.date_order or date_order(column.cells) or "dmy"
     times = [month_of(cell) or readings(cell).get(order, 0) for cell in column.cells]
-    return column.mapped([when.toordinal() if isinstance(when, date) else when for when in times], np.int64)
+    return column.mapped(list(map(_rank_in_time, times)), np.int64)
+
+
+def _rank_in_time(when: Any) -> int:
+    if isinstance(when, YearPeriod):
+        return 100 * when.year + when.number
+    return when.toordinal() if isinstance(when, date) else when

@@ -2,26 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
 from typing import Any
 
-from stagestock.io.erp.sales.wide import MONTHS
+from stagestock.io.erp.sales.wide import MONTHS, year_in
+from stagestock.io.erp.words import TOTAL_WORDS
 from stagestock.io.formats.dates import readings
 from stagestock.io.formats.grid import as_text
 from stagestock.io.formats.numbers import parse_number
 
-_MONTH_NAMES = (
-    "januar februar märz april mai juni juli august september oktober november dezember",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "janv févr mars avr mai juin juil août sept oct nov déc",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-)
-_MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | MONTHS
-_TOTAL = (
-    r"(?:(?:grand|sub|overall)[ -]?)?(?:total(?:s|e|es)?|sum|result)(?: g[eé]n[eé]ral)?|sous-total|totaal|eindtotaal"
-    r"|(?:gesamt|zwischen|teil)?(?:summe|ergebnis)|gesamt|insgesamt"
-)
-TOTAL_WORD = re.compile(rf"(?i)\b(?:{_TOTAL})\b")
+TOTAL_WORD = re.compile(rf"(?i)\b(?:{TOTAL_WORDS})\b")
 _SUM_OF = re.compile(r"(?i)^(sum of|summe von|somme de|suma de|som van|somma di) ")
 
 
@@ -47,13 +36,12 @@ def figure_of(cell: Any) -> float | None:
 
 
 def year_of(cell: Any) -> int | None:
-    match = re.fullmatch(r"(?i)(?:[fc]y|year|jahr)? ?((?:19|20)\d\d)|[fc]y ?(\d\d)", text_of(cell))
-    return int(match[1] or f"20{match[2]}") if match else None
+    return year if isinstance(year := year_in(text_of(cell)), int) else None
 
 
 def month_of(cell: Any) -> int | None:
     """Return the number of a month that is named without its year."""
-    return _MONTHS.get(text_of(cell).lower().rstrip("."))
+    return MONTHS.get(text_of(cell).lower().rstrip("."))
 
 
 def as_date(cell: Any) -> Any:
@@ -61,8 +49,8 @@ def as_date(cell: Any) -> Any:
     name, _, year = text_of(cell).rpartition(" ")
     if month_of(name) and year_of(year):
         return f"{year_of(year)}-{month_of(name):02}"
-    dated = re.search(r"\d", as_text(cell)) and any(isinstance(when, date) for when in readings(cell).values())
-    return cell if dated else None
+    dated = re.search(r"\d", as_text(cell)) and any(not isinstance(when, int) for when in readings(cell).values())
+    return cell if dated and not year_of(cell) else None
 
 
 def names_total(cell: Any, labels_above: Iterable[Any] = ()) -> bool:

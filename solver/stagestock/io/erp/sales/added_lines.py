@@ -16,16 +16,12 @@ from stagestock.io.erp.log import Log
 from stagestock.io.erp.sales.figures import Figures
 from stagestock.io.erp.sales.line_cells import FEW_LABELS, LineCells, blank_rows, labels_of
 from stagestock.io.erp.sales.line_kinds import apply_status, names_kinds_of_line
-from stagestock.io.erp.words import parse_header
+from stagestock.io.erp.words import TOTAL_WORDS, parse_header
 from stagestock.io.formats.columns import FactorizedColumn
 
-_TOTAL = (
-    r"(?:(?:grand|sub|overall|sous)[ -]?)?(?:totals?|totaal|totale|sum|result)(?: g[eé]n[eé]ral)?"
-    r"|(?:gesamt|zwischen|teil)?(?:summe|ergebnis)|gesamt|insgesamt|合计|合計|총계|합계"
-)
-TOTAL = re.compile(rf"(?i)\W*(?:{_TOTAL}|all(?: \w+s)?)\W*|\*+")
+TOTAL = re.compile(rf"(?i)\W*(?:{TOTAL_WORDS}|all(?: \w+s)?)\W*|\*+")
 """A label that says "total" and no more."""
-TOTAL_OF = re.compile(rf"(?i)(?:{_TOTAL})(?: for| of| für| de| pour)?:? +(.+)|(.+?)[ -]+(?:{_TOTAL}):?")
+TOTAL_OF = re.compile(rf"(?i)(?:{TOTAL_WORDS})(?: for| of| für| de| pour)?:? +(.+)|(.+?)[ -]+(?:{TOTAL_WORDS}):?")
 """The total of something. It counts only if that is a label too, since a product may be called "Total Care"."""
 HARMLESS = re.compile(
     r"customer|client|kunde|buyer|payer|account|dealer|channel|kanal|market|region|territor|district|country|province"
@@ -58,6 +54,7 @@ def leave_out_totals(cells: LineCells, figures: Figures, log: Log) -> None:
         plain = _rows_with(column, [bool(TOTAL.fullmatch(label)) for label in labels])
         # A customer or a place may be called Total, so on a dated line that label needs the proof of its figures.
         totals |= plain if name in KEYS and name != "location" else plain & is_undated
+        totals |= is_undated & _rows_with(column, [bool(TOTAL_OF.fullmatch(label)) for label in labels])
     count = figures.leave_out(totals, "subtotal rows")
     for header, column in (*([keys["location"]] if "location" in keys else ()), *others):
         count += _leave_out_sums(cells, figures, header, column, log)

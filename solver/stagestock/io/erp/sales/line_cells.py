@@ -12,8 +12,10 @@ import numpy as np
 from stagestock.aliases import Flags, Floats
 from stagestock.errors import quoted
 from stagestock.io.erp.log import Log
+from stagestock.io.erp.measures import UNITS, pack_named
 from stagestock.io.erp.recognise.evidence import is_numeric
 from stagestock.io.erp.roles import HISTORY, IGNORE
+from stagestock.io.erp.sales.line_kinds import MOST_CHOICES
 from stagestock.io.erp.sales.periods import Unread
 from stagestock.io.erp.sales.wide import to_long_format
 from stagestock.io.erp.sheet import Sheet
@@ -27,8 +29,9 @@ from stagestock.io.formats.units import SCALE_WORDS, parse_unit
 SPARE = "spare"
 """The meaning of a column that gives no figure, but whose labels may tell one item's lines apart."""
 FEW_LABELS = 6
-"""A column of numbers holds labels, such as versions, only if it has at most this many."""
+"""A column may hold whole series side by side, such as versions, only if it has at most this many labels."""
 MOST_SPARE = 30
+WITH_UNIT = re.compile(r"(\(?-?[\d.,]+\)?) +([^\W\d]{2,})\.?")
 LINE_COLUMN = re.compile(r"(?i)lines? ?/|lineitem")
 """Exports that repeat an order's own columns on its first line only mark the lines' columns like this."""
 
@@ -64,11 +67,25 @@ class LineCells:
         )
         self.columns = {name: coded[each[0]] for name, each in positions.items() if each}
         self.headers = {name: headers[each[0]] for name, each in positions.items() if each}
+        if "quantity" in self.columns and "unit" not in self.columns:
+            self._split_off_units()
         self.size = len(self.columns["period"].codes)
         self.unread: list[Unread] = []
         numeric = [column for column in HISTORY.columns if column.numeric and column.name in self.columns]
         numbers = [(column, cell) for column in numeric for cell in self.columns[column.name].cells]
         self.reader = CellReader(self.grid, options, numbers, self.columns["period"].cells)
+
+    def _split_off_units(self) -> None:
+        """Make a column of units from quantities that are written with theirs, as in "8 Nos" or "3 cases"."""
+        codes, cells = self.columns["quantity"]
+        matches = [WITH_UNIT.fullmatch(cell.strip()) if isinstance(cell, str) else None for cell in cells]
+        units = [match[2] if match and (match[2].lower() in UNITS or pack_named(match[2])) else "" for match in matches]
+        if any(units):
+            bare = [
+                match[1] if match and unit else cell for cell, match, unit in zip(cells, matches, units, strict=True)
+            ]
+            self.columns |= {"quantity": FactorizedColumn(codes, bare), "unit": FactorizedColumn(codes, units)}
+            self.headers["unit"] = self.headers["quantity"]
 
     def place(self, header: str) -> str:
         return self.grid.place(None, header)
@@ -112,7 +129,7 @@ def _spare_positions(sheet: Sheet, options: ReadOptions, log: Log) -> list[int]:
         distinct = len(set(texts))
         # In a long table, references that seldom repeat would cost much time and tell nothing.
         is_reference = sheet.grid.stream is not None and distinct > max(len(texts) / 2, FEW_LABELS)
-        if texts and not (is_dismissed or is_reference or (distinct > FEW_LABELS and is_numeric(sheet, position))):
+        if texts and not (is_dismissed or is_reference or (distinct > MOST_CHOICES and is_numeric(sheet, position))):
             found.append(position)
     return found[:MOST_SPARE]
 

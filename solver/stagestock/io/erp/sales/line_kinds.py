@@ -14,19 +14,22 @@ from stagestock.io.formats.cells import NO, YES
 from stagestock.io.formats.columns import FactorizedColumn
 from stagestock.io.formats.grid import Grid, as_text
 
-CANCELLED = re.compile(r"cancel|void|reject|delet|storn|annul|quot(e|ation)|estimate|draft|^exclude")
+CANCELLED = re.compile(
+    r"cancel|void|reject|delet|storn|annul|quot(e|ation)|estimate|draft|^exclude|devis|angebot|offerte|presupuesto"
+)
 UNDONE = re.compile(r"(fully |wc-)?(refunded|restocked|failed|declined|expired|abandoned)")
 """The status of an order that came to nothing. Its line is the sale itself, and no return of another."""
 NOT_SALES = re.compile(
     r"transfer|(?<!sales )(?<!refund )receipt|purchase|adj(ust|mt)|scrap|stock ?(count|take|entry|reconc)|on.?hand"
     r"|inventory|price|revenue|output$|^bill$|opening|closing|write.?off|wareneingang|umlagerung|inventur"
 )
-RETURNED = re.compile(r"return|credit(?! ?card)|refund|retour|gutschrift")
+RETURNED = re.compile(r"return|credit(?! ?card)|refund|retour|gutschrift|^avoir|^abono")
 INBOUND = re.compile(r"in|inbound|inward|received|zugang|eingang|entrada")
 OUTBOUND = re.compile(r"out|outbound|outward|issued?|abgang|ausgang|salida")
 KIND_OF_LINE = re.compile(
     r"cancell?ed|void(ed)?|storniert|(sales |customer )?returns?|refund|credit (note|memo)"
     r"|(goods |purchase )?receipt|purchase|(stock )?(transfer|adjustment)|scrap|on hand"
+    r"|quot(e|ation)|estimate|devis|angebot|offerte|presupuesto"
 )
 """These labels give away a column of kinds of line, whatever its header."""
 SAP_NOT_SALES = re.compile(r"[1345789]\d\d|64\d|6[78]\d")
@@ -53,7 +56,14 @@ def names_kinds_of_line(labels: Sequence[str]) -> bool:
     """Return whether a column's few labels tell sales from other lines, as "In" and "Out" or "Cancelled" do."""
     texts = [label.lower() for label in labels]
     has_directions = any(map(INBOUND.fullmatch, texts)) and any(map(OUTBOUND.fullmatch, texts))
-    return 1 < len(texts) <= MOST_CHOICES and (has_directions or any(map(KIND_OF_LINE.fullmatch, texts)))
+    is_telling = has_directions or _are_movement_types(texts) or any(map(KIND_OF_LINE.fullmatch, texts))
+    return 1 < len(texts) <= MOST_CHOICES and is_telling
+
+
+def _are_movement_types(texts: Sequence[str]) -> bool:
+    """Return whether the labels are SAP's codes, among which are those of a receipt or a reversal beside a sale."""
+    codes = set(texts) - {""}
+    return "601" in codes and bool({"101", "602"} & codes) and all(re.fullmatch(r"[1-9]\d\d", code) for code in codes)
 
 
 def apply_status(
@@ -95,6 +105,7 @@ def apply_status(
 def _kinds(texts: Sequence[str], header: str, all_planned: bool, may_repeat: bool, place: str, log: Log) -> list[str]:
     """Return the kind of line that each distinct cell marks. Ask where that is unclear, or where versions compete."""
     words = spelled_out(header)
+    words = "movement type" if _are_movement_types(texts) else words
     is_version = bool(VERSION.search(words))
     kinds = [_kind(text.lower(), words.lower()) if text != header else "demand" for text in texts]
     if any(OUTBOUND.fullmatch(text.lower()) for text in texts):

@@ -20,31 +20,28 @@ FEWEST_BARE_NUMBERS = 6
 """Headers that are mere numbers count as periods only if there are at least this many."""
 UNDATED_YEAR = 1901
 """The year that is assumed when the headers name months without a year."""
-_OTHER_LANGUAGES = {
-    "mär": 3,
-    "mrz": 3,
-    "mai": 5,
-    "okt": 10,
-    "dez": 12,
-    "ene": 1,
-    "abr": 4,
-    "ago": 8,
-    "dic": 12,
-    "sept": 9,
-}
-MONTHS = _OTHER_LANGUAGES | {
-    name.lower(): number
-    for names in (calendar.month_abbr, calendar.month_name)
-    for number, name in enumerate(names)
-    if name
-}
+_MONTH_NAMES = (
+    " ".join(calendar.month_abbr),
+    " ".join(calendar.month_name),
+    "jan feb mär apr mai jun jul aug sept okt nov dez",
+    "jan feb mrz apr mei jun jul aug sep okt nov dec",
+    "ene feb mar abr may jun jul ago sep oct nov dic",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "janv févr mars avr mai juin juil août sept oct nov déc",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.lower().split(), 1)}
 MEASURE = re.compile(
-    r"(?i)^(sales|demand|qty|quantity|usage|actuals?|units)[ _:-]+|[ _:-]+(sales|demand|qty|quantity|units)$"
+    r"(?i)^(sales|demand|qty|quantity|usage|actuals?|units|w/?c|w/?b|week (of|commencing|starting))[ _:-]+"
+    r"|[ _:-]+(sales|demand|qty|quantity|units)$"
 )
 FORECAST_WORD = re.compile(r"(?i)^(forecast|fcst|fc|plan)[ _:-]+|[ _:(-]+(forecast|fcst|fc|plan|f)\)?$")
 """Marks a period's column as a forecast, as in "Jan 2027 (F)"."""
 ACTUAL_WORD = re.compile(r"(?i)^act[ _:-]+|[ _:(-]+(actuals?|act|a)\)?$")
-YEAR = re.compile(r"(?i)(?:(?:[fc]y|year) ?)?((?:19|20)\d\d)(?:[/-]\d\d(?<![/-]0\d)(?<![/-]1[0-2]))?|[fc]y ?'?(\d\d)")
+YEAR = re.compile(
+    r"(?i)(?:(?:[fc]y|year|jahr) ?)?((?:19|20)\d\d)(?:[/-]\d\d(?<![/-]0\d)(?<![/-]1[0-2]))?|[fc]y ?'?(\d\d)"
+)
 KEPT = ("stage", "item", "location", "status", "year", "period", "unit", "unit_factor")
 """The meanings of the columns that go with each figure of a wide table."""
 
