@@ -23,9 +23,10 @@ def units_check(reading: Reading) -> None:
             return
         left, right = st.columns(2)
         left.html(_accounts_html(reading.accounts))
-        if reading.scenario and reading.scenario.items_with_history:
+        is_sound = all(fault.question or fault.unfinished for fault in reading.faults)
+        if is_sound and reading.draft and reading.draft.items_with_history:
             with right, st.container(gap=None):
-                chart(demand_figure(total_demand(reading.scenario)), key="import_demand")
+                chart(demand_figure(total_demand(reading.draft)), key="import_demand")
                 text.aside("All items together. A doubled year or a missing month would show here.")
 
 

@@ -190,3 +190,16 @@ def test_monthly_sales_beside_lead_times_in_weeks_are_planned_in_days():
     sales = "Item,2025-01,2025-02,2025-03,2025-04\nG,30,31,29,30"
     scenario = read(sales, items="Item,Lead time (weeks),Unit cost\nG,2,1").result()
     assert (scenario.settings.period, scenario.stage("G").lead_time) == ("day", 14)
+
+
+def test_sales_with_no_item_are_the_fault_of_the_sales_file():
+    fault = read(daily("Date,Qty", "{d},{q}")).faults[0]
+    assert (fault.place, fault.remedy) == ("sales.csv", "Add a column with the item.")
+
+
+def test_a_rare_customer_who_matches_the_others_by_chance_is_no_total():
+    sales = daily(
+        "Date,Item,Customer,Qty", "{d},G,A,1", "{d},G,B,2", "{d},G,C,9", "{d},H,A,1", "{d},H,B,2", "{d},H,C,9"
+    )
+    sales = sales.replace("G,C,9", "G,Rare,3", 3)
+    assert demand(read(sales)) == 20 * 12 - 3 * 6

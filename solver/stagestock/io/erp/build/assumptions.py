@@ -32,7 +32,7 @@ class Assumptions:
             return stages
         text = f"No table gives a lead time for {listed(lacking)}. How many days does it take to get more?"
         days = self._ask("lead_time", text, LEAD_TIME_CHOICES, "days", limits.PERIODS)
-        self._warn(f"A lead time of {counted(days, 'day')}", lacking, "lead time")
+        self._warn("lead_time", f"A lead time of {counted(days, 'day')}", lacking)
         periods = round(days / DAYS[period], 10)
         return [replace(stage, lead_time=periods) if stage.lead_time is None else stage for stage in stages]
 
@@ -44,7 +44,7 @@ class Assumptions:
             return stages
         text = f"No table gives a cost for {listed(free)}. What is one unit worth?"
         cost = self._ask("cost", text, COST_CHOICES, "money for one unit", limits.NUMBER)
-        self._warn(f"A cost of {cost:,.10g}", free, "cost")
+        self._warn("cost", f"A cost of {cost:,.10g}", free)
         named = set(free)
         return [replace(stage, unit_value=cost) if stage.name in named else stage for stage in stages]
 
@@ -59,8 +59,9 @@ class Assumptions:
         text += "".join(f" {source} was not used: {reason}." for source, reason in self._log.unused.items())
         return self._log.ask_number(key, text, choices, unit, most)
 
-    def _warn(self, figure: str, names: Sequence[str], column: str) -> None:
-        self._log.warn(
-            f"{figure} is assumed for {listed(names)}, so the plan is only a first estimate. "
-            f"Add a table with each item's {column}."
-        )
+    def _warn(self, key: str, figure: str, names: Sequence[str]) -> None:
+        if key in self._log.used:  # Until the question is answered, the figure only lets the reading go on.
+            self._log.warn(
+                f"{figure} is assumed for {listed(names)}, so the plan is only a first estimate. "
+                f"Add a table with each item's {key.replace('_', ' ')}."
+            )

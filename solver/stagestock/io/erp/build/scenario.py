@@ -225,7 +225,7 @@ class Builder:
     def _history_key(self, written: Key, structure: Structure, apart: bool) -> Key | None:
         """Return the stage for an item and location as a history writes them.
 
-        A history that names neither is for the one item that supplies nothing. The result is None if there are several.
+        A history that names neither is for the one item that supplies nothing. It is a fault if there are several.
         """
         catalogue, (item, place) = structure.catalogue, written
         key = catalogue.key(item, place)
@@ -235,6 +235,10 @@ class Builder:
             customers = {lane.source for lanes in structure.direct.values() for lane in lanes}
             customers |= {line.component for lines in structure.lines.values() for line in lines}
             last = [name for name in catalogue.items.order if name not in customers]
+            if len(last) > 1:
+                message = f"These lines name no item, and could be for {listed(last)}."
+                source = self._histories[0].grid.source
+                self._log.fault(source, message, "Add a column with the item.", code=FaultCode.MISSING)
             return (last[0], "") if len(last) == 1 else None
         return key if apart else (key[0], "")
 

@@ -115,8 +115,10 @@ def _leave_out_sums(cells: LineCells, figures: Figures, header: str, column: Fac
 
     beside_others, matched = periods(labels_in_group > 1), periods(is_sum)
     adds_up = matched >= np.maximum(NEARLY_ALL * periods(labels_in_group > 0), 1)
-    # Two equal figures are each the sum of the other, so without a telling label there must be three.
-    looks_like_sum = adds_up & (periods(is_sum & (labels_in_group > 2)) >= np.maximum(FEWEST_PERIODS, matched / 2))
+    # Two equal figures are each the sum of the other, and one of many customers matches now and then by chance. So
+    # without a telling label, the sum must hold in most of the periods that have three labels or more.
+    crowded = len(np.unique(group[labels_in_group > 2]))
+    looks_like_sum = adds_up & (periods(is_sum & (labels_in_group > 2)) >= max(FEWEST_PERIODS, crowded / 2))
     is_named = np.array([bool(TOTAL.fullmatch(label)) for label in labels]) & (beside_others > 0)
     for at in np.flatnonzero(is_named | looks_like_sum).tolist():
         label = quoted(labels[at]) if labels[at] else "a blank"

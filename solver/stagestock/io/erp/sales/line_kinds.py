@@ -76,7 +76,8 @@ def apply_status(
     """
     in_use = np.bincount(column.codes[figures.wanted], minlength=len(column.cells)) > 0
     texts = [
-        normalize("NFC", as_text(cell).strip()) if used else "" for cell, used in zip(column.cells, in_use, strict=True)
+        normalize("NFC", as_text(cell).strip()).removesuffix(".0") if used else ""
+        for cell, used in zip(column.cells, in_use, strict=True)
     ]
     kinds = _kinds(texts, header, bool(figures.planned.all()), may_repeat, grid.place(None, header), log)
     returned, planned, lost = (
