@@ -73,6 +73,10 @@ class Stage:
         The reorder point in use today, for comparison with the plan.
     demand_factor, deviation_factor : float, optional
         They scale an end item's mean demand and its deviation, whether typed, averaged or forecast. None means 1.
+    fixed_safety_stock, min_safety_stock : float, optional
+        Overrides, in units: the stage holds exactly, or at least, this safety stock. The rest is optimised around it.
+    override_note : str, optional
+        Why the planner set that override.
     x, y : float, optional
         The stage's position in the drawing, from the left and from the top.
     """
@@ -108,6 +112,9 @@ class Stage:
     current_reorder_point: float | None = None
     demand_factor: float | None = None
     deviation_factor: float | None = None
+    fixed_safety_stock: float | None = None
+    min_safety_stock: float | None = None
+    override_note: str | None = None
     x: float | None = None
     y: float | None = None
 
