@@ -107,9 +107,9 @@ def _needs_days(scenario: Scenario) -> bool:
 def _days_matter(scenario: Scenario) -> bool:
     """Return whether a plan in days could differ from one in whole periods.
 
-    With concave costs it cannot, for the best service times are then sums of lead times. Forecasts, stock limits and
-    skewed demand can make a time between whole periods the best. The outlook measures its errors over whole periods,
-    and so cannot tell whether it is.
+    With concave costs it cannot, for the best service times are then sums of lead times. Forecasts, stock limits,
+    overrides and skewed demand can make a time between whole periods the best. The outlook measures its errors over
+    whole periods, and so cannot tell whether it is.
     """
     settings = scenario.settings
     if settings.period == "day":
@@ -120,7 +120,7 @@ def _days_matter(scenario: Scenario) -> bool:
     if outlook_in_use(scenario):
         return False
     skewed = settings.distribution not in (None, "normal") or (end_item_demand(scenario).distribution > NORMAL).any()
-    return bool(skewed and scenario.arcs)
+    return bool((skewed or network_of(scenario).overridden.any()) and scenario.arcs)
 
 
 def _is_fractional(times: Floats) -> bool:

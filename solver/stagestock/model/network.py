@@ -93,6 +93,26 @@ class Network(Links):
         """Whether each stage has a pinned service time, or may hold no stock."""
         return self.no_stock | ~np.isnan(self.column("fixed_service_time"))
 
+    @cached_property
+    def fixed_stock(self) -> Flags:
+        """Whether each stage's safety stock is fixed by an override."""
+        return ~np.isnan(self.column("fixed_safety_stock"))
+
+    @cached_property
+    def override(self) -> Floats:
+        """Each stage's fixed safety stock, or else its floor. It is NaN where there is neither."""
+        return np.where(self.fixed_stock, self.column("fixed_safety_stock"), self.column("min_safety_stock"))
+
+    @cached_property
+    def overridden(self) -> Flags:
+        """Whether an override can change each stage's stock. A floor of 0 cannot."""
+        return self.fixed_stock | (self.override > 0)
+
+    @cached_property
+    def stock_limit(self) -> Floats:
+        """The most safety stock that each stage may hold: its fixed stock, or else its limit, or else NaN."""
+        return np.fmin(self.column("fixed_safety_stock"), self.column("max_safety_stock"))
+
     def or_zero(self, field: str) -> Floats:
         """Return one numeric field of every stage as a new array, with 0 where it is blank."""
         return np.where(np.isnan(self.column(field)), 0.0, self.column(field))

@@ -64,6 +64,8 @@ def _stage_assumptions(demand: Demand, settings: Settings) -> Iterator[tuple[Fla
     yield given("fill_rate") & end_item & ~by_fill_rate, "The service level for all replaced the fill rate"
 
     yield demand.own_target_factor > 1, "All the stock keeps the higher target of the stage's own customers"
+    yield network.fixed_stock, "An override fixes the safety stock"
+    yield network.overridden & ~network.fixed_stock, "An override sets a floor under the safety stock"
     minimum = network.or_zero("min_order")
     rounded_order = (minimum > 0) & (network.order_quantity > minimum * (1 + 1e-9))
     yield rounded_order, "The minimum order was rounded up to whole lots"

@@ -17,6 +17,7 @@ from stagestock.model.scenario import Scenario
 from stagestock.optimize import Progress
 from stagestock.planning.assumptions import assumptions
 from stagestock.planning.cautions import left_over_warnings
+from stagestock.planning.fixed_stock import fixed_stock_warnings
 from stagestock.planning.inputs import plan_inputs
 from stagestock.planning.pricing import priced_plan
 from stagestock.planning.service_times import SolutionCache, best_times
@@ -111,7 +112,7 @@ class Solver:
             plans.append(plan.changed(inputs=plan_inputs(scenario, model.demand, done)))
             placements.append(placement)
         notices = (*scenario.notices, *assumptions(scenario), *models[0].notices, *shortfall_warnings(placements))
-        notices += tuple(left_over_warnings(plans[0]))
+        notices += (*fixed_stock_warnings(placements), *left_over_warnings(plans[0]))
         if not scenario.phases:
             return plans[0].changed(notices=notices, solve_seconds=time.perf_counter() - began)
         phases = [plan.changed(phase=p.name, notices=notices) for plan, p in zip(plans, scenario.phases, strict=True)]
@@ -123,7 +124,7 @@ class Solver:
         times = best_times(model, ranges, context, seconds, self.memory, self.progress)
         placement = Placement(model, times.inbound, times.service)
         plan, proven = priced_plan(*placement), times.optimal
-        if breaks_a_limit(model, placement.service, placement.tau):
+        if breaks_a_limit(model, ranges, placement.service, placement.tau):
             # The search found no plan within the limits. This makes one, or raises if there is none.
             placement = Placement(model, *ranges.settle(earliest_within_limits(model, ranges)))
             plan, proven = priced_plan(*placement), False

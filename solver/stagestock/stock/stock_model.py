@@ -1,7 +1,9 @@
 """The parts of the model put together: each stage's stock for any service times."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -36,6 +38,7 @@ class StockModel:
         self._curves = curves
         self._has_capacity = ~np.isnan(self.network.column("capacity"))
         self.has_rules = needs_ordering_rules(demand)
+        self.has_overrides = bool(self.network.overridden.any())
 
         time_std = self.network.or_zero("lead_time_std")
         varies = time_std.any() and not settings.fixed_lead_times
@@ -69,6 +72,19 @@ class StockModel:
     def first_mean(self) -> Floats:
         """Each stage's mean demand in the first period."""
         return self.demand.mean
+
+    @property
+    def stated_demand(self) -> Demand:
+        """The demand with the safety factors of the targets as they were given."""
+        return self.demand
+
+    def without_overrides(self) -> Self:
+        """Return the model of what the service times need, whatever stock the planner has fixed or floored."""
+        if not self.has_overrides:
+            return self
+        needs = copy(self)
+        needs.has_overrides = False
+        return needs
 
     def _make_level(self) -> StageFunction:
         return lambda stage, service, tau: np.ones(len(stage))
@@ -120,6 +136,22 @@ class StockModel:
 
     def above_mean(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return the base stock less the mean demand over τ."""
+        return self.above_mean_on_dates(stage, service, tau)
+
+    def above_mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
+        """Return the reorder point less the mean demand of its window, where each S carries its date, if any."""
+        return self.overridden(stage, self._needed_above_mean(stage, dated_service, tau))
+
+    def overridden(self, stage: Ints, above_mean: Floats) -> Floats:
+        """Return what is held in place of these needs, once the overrides are applied. The arrays may broadcast."""
+        if not self.has_overrides:
+            return above_mean
+        network = self.network
+        held = network.override[stage] + self.backlog[stage]
+        is_replaced = network.fixed_stock[stage] | (network.overridden[stage] & (above_mean < held))
+        return np.where(is_replaced, held, above_mean)
+
+    def _needed_above_mean(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         if self.has_rules:
             return self._above_mean_under_rules(stage, service, tau)
         stock = self.bound(stage, service, tau) + self.queue_stock(stage, service, tau)
@@ -148,6 +180,10 @@ class StockModel:
     def highest_safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         """Return the most safety stock on any date, which is what a limit applies to."""
         return self.safety_stock(stage, service, tau)
+
+    def on_every_date(self, stage: Ints, service: Ints, tau: Ints) -> tuple[Ints, Ints, Ints]:
+        """Repeat each position for every planning date, with the date added to its S. Steady demand has one date."""
+        return stage, service, tau
 
     def safety_stock_from(self, stage: Ints, above_mean: Floats) -> Floats:
         """Return the safety stock, given the result of `above_mean`."""

@@ -19,6 +19,7 @@ from stagestock.optimize import minimise
 from stagestock.planning.solving import Solve, stock_models
 from stagestock.stock.layout import Layout
 from stagestock.stock.ranges import pinned_copies
+from stagestock.stock.stock_limits import has_stock_limits
 
 STAGES_AT_ONCE = 3000
 """One search takes as many copies as fit in this many stages, and at least one."""
@@ -37,7 +38,7 @@ class BoundaryCurve:
         network = self._models[0].network
         self._boundary = np.array([network.index[name] for name in split.boundary])
         self._is_supplier = np.isin(np.arange(network.size), [network.index[name] for name in split.supplier])
-        self._has_stock_limits = not np.isnan(network.column("max_safety_stock")).all()
+        self._has_stock_limits = has_stock_limits(network)
         self._part = part_around(network.links, self._boundary)
         elsewhere = plan.columns.cost[network.row]
         elsewhere[self._part.members] = 0

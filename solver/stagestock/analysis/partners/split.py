@@ -16,6 +16,7 @@ from stagestock.model.columns import PER_YEAR
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Arc, Scenario, Stage
+from stagestock.planning.fixed_stock import units_short
 from stagestock.planning.solving import Solve, stock_models
 from stagestock.stock.demand import base_demand
 from stagestock.stock.ranges import ranges_of
@@ -118,10 +119,13 @@ class Split:
     def terms(self, service_time: float, solve: Solve) -> Terms | None:
         """Return both sides' costs at this service time, or None if it has no plan.
 
-        With the boundary pinned the two sides are independent, so one solve gives each its own optimum.
+        With the boundary pinned the two sides are independent, so one solve gives each its own optimum. A time that
+        leaves a fixed stock further short of its target has no plan either, since it would only look cheap.
         """
         try:
             plan = solve(self.pinned(service_time))
+            if units_short(plan) and units_short(plan) > units_short(solve(self.pinned(None))) * (1 + 1e-6):
+                return None
         except InputError:
             return None
         own = float(plan.columns.cost[[name in self.supplier for name in plan.columns.stage]].sum())

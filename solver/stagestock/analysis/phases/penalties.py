@@ -22,6 +22,7 @@ from stagestock.model.scenario import Scenario
 from stagestock.optimize import TOLERANCE, Solution, minimise
 from stagestock.optimize.core import Hints
 from stagestock.planning.solving import Solver
+from stagestock.stock.stock_limits import has_stock_limits
 from stagestock.stock.values import unit_values
 from stagestock.validation import require_valid
 
@@ -91,14 +92,10 @@ def penalties_by_holding_cost(
     """Yield ever more complete penalty curves over one stage's holding cost. The values must ascend from above 0."""
     varied = [scenario.with_stage(stage, holding_cost=value) for value in values]
     # The cost of breaking a limit is not linear in the holding cost, and the short cut reads each phase's own plan.
-    if _has_stock_limits(scenario) or not scenario.phases:
+    if has_stock_limits(network_of(scenario)) or not scenario.phases:
         return _one_by_one(varied, time_limit, progress)
     require_valid(varied[-1])
     return _HoldingCostCurve(list(map(as_planned, varied)), stage, time_limit).penalties(progress)
-
-
-def _has_stock_limits(scenario: Scenario) -> bool:
-    return not np.isnan(network_of(scenario).column("max_safety_stock")).all()
 
 
 def _one_by_one(varied: Sequence[Scenario], time_limit: float, progress: Steps | None) -> Iterator[Penalties]:
@@ -122,7 +119,7 @@ def penalties_by_variability(
 ) -> Iterator[Penalties]:
     """Yield ever more complete penalty curves over one phase's variability multiplier."""
     varied = [with_variability(scenario, phase, value) for value in values]
-    if _has_stock_limits(scenario):
+    if has_stock_limits(network_of(scenario)):
         yield from _one_by_one(varied, time_limit, progress)
         return
     era = [each.name for each in scenario.phases].index(phase) + 1

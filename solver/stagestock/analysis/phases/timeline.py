@@ -10,7 +10,7 @@ import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -33,7 +33,7 @@ from stagestock.stock.dated.calendar import OutlookCalendar
 from stagestock.stock.dated.model import DatedStockModel
 from stagestock.stock.phases.calendar import PhaseCalendar
 from stagestock.stock.ranges import ranges_of
-from stagestock.stock.stock_limits import penalise_over_limit, safety_stock_limits
+from stagestock.stock.stock_limits import has_stock_limits, limits_on_need, penalise_over_limit, safety_stock_limits
 from stagestock.stock.stock_model import StockModel
 from stagestock.threads import ahead_if_slow, raise_if_abandoned
 from stagestock.validation import require_valid
@@ -138,6 +138,10 @@ class Transition:
         self._scenario, self._time_limit, self._network = planned, time_limit, network_of(planned)
         self._constant: Policy | None = None
         self.calendar = calendar = _calendar_of(planned, models)
+        self._needs = calendar
+        """The calendar of the stock that limits apply to. It leaves the overrides out if any stock is fixed."""
+        if self._network.fixed_stock.any():
+            self._needs = _calendar_of(planned, [model.without_overrides() for model in models])
         self._dates = np.arange(1, calendar.horizon + 1)
         self.era, self._oldest_era = calendar.era(self._dates), calendar.oldest_era(self._dates)
         self.in_transition = self._oldest_era != self.era
@@ -264,22 +268,30 @@ class Transition:
 
     def _within_limits(self, costs: Floats, dates: Iterable[int]) -> Floats:
         """Return the cost table with a prohibitive cost on each pair that breaks a stock limit on these dates."""
-        layout, limits = self.calendar.layout, safety_stock_limits(self._network)
-        if np.isinf(limits).all():
+        if not has_stock_limits(self._network):
             return costs
-        over, limits = np.zeros(layout.size, dtype=np.bool_), layout.by_cell(limits)
-        for date in dates:
-            over |= self.calendar.costs(np.ones(self._network.size), int(date)) > limits
-        return penalise_over_limit(layout, costs, over)
+        layout, ones = self.calendar.layout, np.ones(self._network.size)
+        need = reduce(np.maximum, (self._needs.costs(ones, int(date)) for date in dates))
+        limits = limits_on_need(self._network, layout.ranges, layout.cost_lookup(need))
+        return penalise_over_limit(layout, costs, need > layout.by_cell(limits))
 
     def _over_limit(self, policy: Policy) -> Flags:
-        return policy.safety_stock > safety_stock_limits(self._network)[self._network.number]
+        """Mark, by date and stage, where the policy needs more than a limit or a fixed stock."""
+        need, order = policy.safety_stock, self._network.number
+        if self._needs is not self.calendar:
+            need = self._needs.safety_stock(self._dates, *self.service_times_of(policy))[:, order]
+        return need > safety_stock_limits(self._network)[order]
 
     def limit_warnings(self, policy: Policy, name: str) -> Iterator[str]:
-        """Yield a warning if the policy, which `name` describes to the user, ever breaks a limit on safety stock."""
-        if (over := np.asarray(self._over_limit(policy).any(axis=0))).any():
-            stages = listed(self._network.named(over[self._network.row]))
-            yield WarningText(f"With {name}, safety stock goes over its limit for a time at {stages}.")
+        """Warn if the policy, which `name` describes to the user, ever needs more than a limit or a fixed stock."""
+        network = self._network
+        over = np.asarray(self._over_limit(policy).any(axis=0))[network.row]
+        for marked, words in (
+            (over & ~network.fixed_stock, "safety stock goes over its limit"),
+            (over & network.fixed_stock, "the fixed safety stock is too little"),
+        ):
+            if marked.any():
+                yield WarningText(f"With {name}, {words} for a time at {listed(network.named(marked))}.")
 
     def best(
         self, costs: Floats, seconds: float, start: Solution | None = None, hints: Hints | None = None

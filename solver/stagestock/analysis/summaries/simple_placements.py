@@ -36,9 +36,14 @@ def rules_of_thumb(scenario: Scenario, phase: str | None = None) -> RulesOfThumb
 
 
 def _cost(model: StockModel, ranges: Ranges, wanted: Ints) -> float:
-    """Return the total cost if each stage promises the time `wanted`, or sooner if it would only wait."""
+    """Return the total cost if each stage promises the time `wanted`, or sooner if it would only wait.
+
+    A fixed stock counts as a floor, since a rule of thumb that it does not cover would otherwise look cheap.
+    """
     inbound, service = ranges.settle(wanted)
-    return float(model.cost(np.arange(len(service)), service, inbound + model.network.cover_time - service).sum())
+    at = np.arange(len(service)), service, inbound + model.network.cover_time - service
+    costs = model.cost(*at)
+    return float((np.maximum(costs, model.without_overrides().cost(*at)) if model.has_overrides else costs).sum())
 
 
 def _earliest(model: StockModel, ranges: Ranges) -> Ints:

@@ -82,7 +82,8 @@ def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCur
     planned, plan = with_plan(as_planned, scenario, plan)
     steps, scenario = steps_per_period(scenario, planned), planned
     network, row = network_of(scenario), plan.stage(stage)
-    limited, free = (stock_models(each)[phase] for each in (scenario, scenario.with_stage(stage, capacity=None)))
+    both = scenario, scenario.with_stage(stage, capacity=None)
+    limited, free = (stock_models(each)[phase].without_overrides() for each in both)
     j, tau, service = network.index[stage], int(row.net_replenishment_time), int(row.service_time)
     last = max(400, 2 * tau)
     if scenario.settings.uses_forecast:  # A forecast's error curve ends at the longest window that can occur.

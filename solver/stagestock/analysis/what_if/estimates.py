@@ -17,7 +17,7 @@ from stagestock.optimize.links import plan_cost
 from stagestock.optimize.marginals import MinMarginals
 from stagestock.stock.layout import Layout
 from stagestock.stock.ranges import Ranges, ranges_of
-from stagestock.stock.stock_limits import limited_costs
+from stagestock.stock.stock_limits import limited_costs, limits_on_need, need_of, safety_stock_limits
 from stagestock.stock.stock_model import StockModel
 from stagestock.threads import ahead_if_slow
 
@@ -37,26 +37,29 @@ def time_savings(model: StockModel, plan: Plan, cuts: list[Ints], longer_by: Int
     lows = network.whole.times(network.outside_time, 0 * longer_by, floor, floor)
     wide = replace(ranges_of(network, model.least_tau, longer_by), inbound_low=lows[0], service_low=lows[1])
     times = plan.columns.inbound_service_time[network.row], plan.columns.service_time[network.row]
+    limits = limits_on_need(network, ranges_of(network, model.least_tau), need_of(model))
 
     def of_part(part: Part) -> Floats:
         inbound, service, longest = (each[part.members] for each in (*times, promise))
-        return _savings(model, wide.within(part), inbound, service, longest, [cut[part.members] for cut in cuts])
+        own_cuts = [cut[part.members] for cut in cuts]
+        return _savings(model, wide.within(part), limits, inbound, service, longest, own_cuts)
 
     batches, savings = batches_of(network.links), np.empty((len(cuts) + 1, network.size))
     for part, found in zip(batches, ahead_if_slow(of_part, batches, pulse), strict=True):
         savings[:, part.members] = found
         pulse()
-    return savings
+    # Where a fixed stock is too little, time that is gained goes into service, and saves nothing.
+    return savings * (limits <= safety_stock_limits(network))
 
 
 def _savings(
-    model: StockModel, ranges: Ranges, inbound: Ints, service: Ints, promise: Ints, cuts: list[Ints]
+    model: StockModel, ranges: Ranges, limits: Floats, inbound: Ints, service: Ints, promise: Ints, cuts: list[Ints]
 ) -> Floats:
     """Return the result of `time_savings` for one part of the network."""
     layouts = [
         Layout(replace(ranges, cover_time=ranges.cover_time - cut), model.steady_from) for cut in (0 * service, *cuts)
     ]
-    problem, *quicker = (layout.problem(limited_costs(model, layout, refuse=False)) for layout in layouts)
+    problem, *quicker = (layout.problem(limited_costs(model, layout, limits)) for layout in layouts)
     field, plan = build(replace(problem, tied=None)), interleave(np.minimum(inbound, ranges.inbound_high), service)
     # Breaking today's promise costs more than any plan. Refunding that cost at one stage lengthens its promise alone.
     too_late = field.values > np.repeat(interleave(ranges.inbound_high, promise), field.width)
@@ -87,7 +90,9 @@ def variability_savings(model: StockModel, plan: Plan, share: float) -> Floats:
         total, less = usage.total(demand.item_z * demand.item_std)[stage], share * weight
         lost = (1 - demand.correlation) * lost + demand.correlation * (2 * total - less) * less / spread**2
     kept = 1 - for_demand[stage] * (1 - np.maximum(1 - lost, 0) ** (2 / demand.pooling))
-    return np.bincount(usage.item, cost[stage] * (1 - np.sqrt(kept)), network.size).astype(np.float64)
+    above_override = np.maximum(cost - model.holding_cost * np.nan_to_num(network.override), 0)
+    saved = np.minimum(cost[stage] * (1 - np.sqrt(kept)), above_override[stage])
+    return np.bincount(usage.item, saved, network.size).astype(np.float64)
 
 
 def value_of_one_period(model: StockModel, plan: Plan) -> tuple[Floats, Floats]:

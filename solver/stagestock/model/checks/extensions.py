@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from numbers import Real
 
 from stagestock.caching import cached_on_first_argument
 from stagestock.errors import Fault, FaultCode, quoted
 from stagestock.model.checks.cells import fault_at
 from stagestock.model.checks.network import reference_faults
-from stagestock.model.columns import DEMAND_HISTORY, FORECAST_HISTORY, SETTINGS
-from stagestock.model.scenario import ForecastRecord, Scenario
+from stagestock.model.columns import DEMAND_HISTORY, FORECAST_HISTORY, SETTINGS, STAGES
+from stagestock.model.records import Records, as_records
+from stagestock.model.scenario import ForecastRecord, Scenario, Stage
 
 NOT_WITH_FORECAST = {
     "censor": "Capped (censored) orders and a forecast cannot be combined: the model does not define the two together.",
@@ -23,7 +25,8 @@ def lowest_correlation(streams: int) -> float:
 
 
 def check_combinations(scenario: Scenario) -> Iterator[Fault]:
-    """Yield a fault for each setting that contradicts another, or that the rest of the scenario cannot support."""
+    """Yield a fault for each setting or override that contradicts another, or that the scenario cannot support."""
+    yield from _override_faults(as_records(scenario.stages))
     settings = scenario.settings
     fault = partial(fault_at, SETTINGS, [settings], 0, code=FaultCode.CONFLICT)
     if settings.z is not None and settings.service_level is not None:
@@ -46,6 +49,36 @@ def check_combinations(scenario: Scenario) -> Iterator[Fault]:
     if settings.forecast_source == "history" and not scenario.forecast_history:
         remedy = "Add one, or choose another source."
         yield fault("forecast_source", "There is no forecast history.", remedy, code=FaultCode.MISSING, unfinished=True)
+
+
+@cached_on_first_argument
+def _override_faults(stages: Records) -> list[Fault]:
+    if not any(stages.by_block("override conflicts", lambda block: any(map(_override_conflict, block)))):
+        return []
+    conflicts = enumerate(map(_override_conflict, stages))
+    return [fault_at(STAGES, stages, row, *words, code=FaultCode.CONFLICT) for row, words in conflicts if words]
+
+
+def _override_conflict(stage: Stage) -> tuple[str, str, str] | None:
+    """Return the column, message and remedy if the stage's override contradicts another of its cells."""
+    if stage.fixed_safety_stock is None and stage.min_safety_stock is None:
+        return None
+    # A cell that holds no number is reported with the other bad cells.
+    fixed, floor, limit = (
+        float(cell) if isinstance(cell, Real) else float("nan")
+        for cell in (stage.fixed_safety_stock, stage.min_safety_stock, stage.max_safety_stock)
+    )
+    if floor > fixed:
+        message = f"The floor of {floor:,.10g} units is above the fixed safety stock of {fixed:,.10g}."
+        return "min_safety_stock", message, "Clear one of the two."
+    for column, units in (("fixed_safety_stock", fixed), ("min_safety_stock", floor)):
+        if units > limit:
+            message = f"The override of {units:,.10g} units is above the limit on safety stock of {limit:,.10g}."
+            return column, message, "Lower the override, or raise the limit (max_safety_stock)."
+        if units > 0 and stage.no_stock:
+            message = f"The override asks for {units:,.10g} units at a stage that is to hold no stock."
+            return column, message, "Remove the override, or let the stage hold stock (no_stock)."
+    return None
 
 
 def check_histories(scenario: Scenario) -> Iterator[Fault]:

@@ -79,7 +79,7 @@ class DatedQueue:
 
 
 class LastPriced:
-    """Each stage's stock on every date, for the last S and τ at which it was found.
+    """The stock that each stage needs on every date, for the last S and τ at which it was found.
 
     A stage with no choice of service times is asked about by the search, and again for the plan. Under a fill rate,
     finding its stock is most of a solve.
@@ -111,6 +111,7 @@ class DatedStockModel(StockModel):
 
     def __init__(self, demand: Demand, settings: Settings, outlook: OutlookInUse) -> None:
         self.outlook, self.items = outlook, item_demand(demand, outlook)
+        self._stated_demand = demand
         self._last_priced = LastPriced(demand.network.size)
         self.windows = stage_windows(demand, outlook, self.items)
         super().__init__(replace(demand, item_z=with_shifted_z(demand, outlook)), settings, None)
@@ -118,6 +119,10 @@ class DatedStockModel(StockModel):
     @property
     def first_mean(self) -> Floats:
         return self.demand.mean * self.windows.level[:, 1]
+
+    @property
+    def stated_demand(self) -> Demand:
+        return self._stated_demand
 
     def _make_bound(self) -> DatedBound:
         return DatedBound(self.windows, self.demand.z)
@@ -138,12 +143,11 @@ class DatedStockModel(StockModel):
 
         return level
 
-    def above_mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
-        """Return the reorder point less the mean demand of its window, where each S carries its date."""
-        return super().above_mean(stage, dated_service, tau)
+    def on_every_date(self, stage: Ints, service: Ints, tau: Ints) -> tuple[Ints, Ints, Ints]:
+        return np.repeat(stage, DATES), (service[:, None] + EVERY_DATE).ravel(), np.repeat(tau, DATES)
 
     def highest_base_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
-        dated = np.repeat(stage, DATES), (service[:, None] + EVERY_DATE).ravel(), np.repeat(tau, DATES)
+        dated = self.on_every_date(stage, service, tau)
         return (self.mean_on_dates(*dated) + self.above_mean_on_dates(*dated)).reshape(-1, DATES).max(axis=1)
 
     def mean_on_dates(self, stage: Ints, dated_service: Ints, tau: Ints) -> Floats:
@@ -176,11 +180,12 @@ class DatedStockModel(StockModel):
 
         def find(stage: Ints, service: Ints, tau: Ints) -> Floats:
             dated = np.repeat(stage, count), (service[:, None] + dates).ravel(), np.repeat(tau, count)
-            return self.above_mean_on_dates(*dated).reshape(-1, count)
+            return self._needed_above_mean(*dated).reshape(-1, count)
 
         def of_some(first: int) -> Floats:
-            cells = (each[first : first + at_once] for each in (stage, service, tau))
-            return reduce(self._last_priced.stock(find, *cells) if count == DATES else find(*cells))
+            cells = [each[first : first + at_once] for each in (stage, service, tau)]
+            needed = self._last_priced.stock(find, *cells) if count == DATES else find(*cells)
+            return reduce(self.overridden(cells[0][:, None], needed))
 
         parts = list(ahead_if_slow(of_some, range(0, max(len(stage), 1), at_once)))
         return np.concatenate(parts)[np.cumsum(is_new) - 1]

@@ -97,14 +97,23 @@ class OrderingRules:
 
     def expected_service(self, stage: Ints, service: Ints, tau: Ints, point: Floats) -> tuple[Floats, Floats]:
         """Return the cycle service level and the fill rate of these reorder points, if inputs are never late."""
-        missed, late = np.empty((2, len(stage)))
+        return self.service_level(stage, service, tau, point), self.fill_rate(stage, service, tau, point)
+
+    def service_level(self, stage: Ints, service: Ints, tau: Ints, point: Floats) -> Floats:
+        """Return the first result of `expected_service`."""
+        missed = np.empty(len(stage))
         for at, cycles in self._cycles(stage, service, tau):
             missed[at] = periods_short(cycles, point[at] + 1e-9)[0]
             lots = np.flatnonzero(self._counts_cycles(stage[at], tau[at]))
             missed[at[lots]] = cycles_short(cycles.at(lots), point[at[lots]])[0]
+        return 1 - missed.clip(0, 1)
+
+    def fill_rate(self, stage: Ints, service: Ints, tau: Ints, point: Floats) -> Floats:
+        """Return the second result of `expected_service`."""
+        late = np.empty(len(stage))
         for at, cycles in self._cycles(stage, service, tau, review_first=False):
             late[at] = units_late(cycles, point[at])[0]
-        return 1 - missed.clip(0, 1), 1 - late.clip(0, 1)
+        return 1 - late.clip(0, 1)
 
     def above_mean(self, stage: Ints, service: Ints, tau: Ints, normal: Floats, level: Floats) -> Floats:
         """Return r − μ·τ. `normal` is what that would be for unbatched normal demand and a service level."""

@@ -83,6 +83,8 @@ class PhaseCalendar:
                     self._reach = max(self._reach, int(service[idle].max()) + 1)
         running = 0.0 if launch else 1.0
         above[0], safety[0] = running * above[1], running * safety[1]
+        if launch and models[0].has_overrides:  # An override holds from the first period, with or without demand.
+            above[0] = safety[0] = compact.by_cell(np.nan_to_num(self._network.override))
         beta = float(models[0].demand.beta)
         self._above, self._safety = StockByEra(self.ends, above, beta), StockByEra(self.ends, safety, beta)
         scale = np.maximum(safety.max(axis=0), 1e-300)
