@@ -11,5 +11,5 @@ from stagestock.analysis.summaries.groups import (
     useful_groupings,
 )
 from stagestock.analysis.summaries.inventory import whole_inventory
-from stagestock.analysis.summaries.service import expected_service
+from stagestock.analysis.summaries.service import expected_service, service_bought
 from stagestock.analysis.summaries.simple_placements import RulesOfThumb, rules_of_thumb

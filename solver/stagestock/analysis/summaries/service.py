@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.aliases import Ints
-from stagestock.days import in_days
+from stagestock.aliases import Floats, Ints
+from stagestock.days import as_planned, in_days
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import stock_models, with_plan
+from stagestock.stock.service_given import service_given
 from stagestock.stock.stock_model import StockModel
 
 
@@ -45,3 +46,18 @@ def _service(model: StockModel, plan: Plan, stage: Ints) -> np.ndarray:
     spare = columns.base_stock[rows] - model.queue_and_bias_stock(stage, service, tau)
     point = np.maximum(spare + model.demand.mean[stage] * np.maximum(-tau, 0), 0)
     return np.transpose(model.rules.expected_service(stage, service, np.maximum(tau, 0), point))
+
+
+def service_bought(scenario: Scenario, plan: Plan, stock: Floats) -> Floats:
+    """Return the service that these safety stocks would give on the first day, at the plan's service times.
+
+    Both arrays have an entry for each stage in the scenario's order, and are NaN where no stock is given. A figure is a
+    fill rate where that is the stage's target, and otherwise a cycle service level. Inputs are taken to be on time.
+    `plan` may be that of one phase; otherwise the first phase counts.
+    """
+    scenario, plan = with_plan(as_planned, scenario, plan.phases[0] if plan.phases else plan)
+    model = stock_models(scenario)[[phase.name for phase in scenario.phases].index(plan.phase) if plan.phase else 0]
+    rows, bought = np.flatnonzero(~np.isnan(stock)), np.full(len(stock), np.nan)
+    times = plan.columns.service_time[rows] + model.today, plan.columns.net_replenishment_time[rows]
+    bought[rows] = service_given(model, model.network.number[rows], *times, stock[rows]).service
+    return bought
