@@ -16,7 +16,6 @@ from stagestock.model.scenario import Scenario
 from stagestock.planning.pricing import priced_plan, with_dated_stock
 from stagestock.stock.dated.model import DatedStockModel
 from stagestock.stock.demand import given_demand
-from stagestock.stock.stock_limits import safety_stock_limits
 from stagestock.stock.stock_model import StockModel
 
 
@@ -46,8 +45,8 @@ def moved(model: StockModel, plan: Plan, move: Floats, in_proportion: bool) -> P
     assert plan.dated
     order, safety = model.network.number, plan.dated.safety_stock
     shape = np.ones(safety.shape)
-    if in_proportion:  # A stage with a limit moves evenly, since its limit holds on every date.
-        free = np.isinf(safety_stock_limits(model.network))[order]
+    if in_proportion:  # A stage with a limit or an override moves evenly, since that holds on every date.
+        free = (np.isnan(model.network.stock_limit) & ~model.network.overridden)[order]
         shape[free] = ratio(safety, safety.mean(axis=1, keepdims=True), 1.0)[free]
     moves = move[order, None] * shape
     moves = np.where((model.demand.distribution == WHOLE)[order, None], moves.round(), moves)

@@ -34,8 +34,9 @@ FEWEST_BINS, MOST_BINS, BINS_OF_ALL_ITEMS = 256, 4096, 2_000_000
 
 
 class BaseStockBounds(NamedTuple):
-    """How far each base stock may move, by stretch and stage. It is never below 0."""
+    """How far each base stock may move, by stretch and stage."""
 
+    lowest: Floats  # It is 0, except at an override.
     highest: Floats
     step_scale: Floats  # The deviation of the demand that it covers.
 
@@ -61,13 +62,13 @@ class Descent:
         self._follow(start)
 
     def _follow(self, base_stock: Floats) -> None:
-        self.base_stock = base_stock.clip(0, self._bounds.highest)
+        self.base_stock = base_stock.clip(self._bounds.lowest, self._bounds.highest)
         self._runs.follow(self.base_stock)
 
     def descend(self, steps: int, tick: Callable[[], None]) -> float:
         """Take the steps, and return how many runs `calibrate` needs, to judge by how service varied between runs."""
         runs, bounds, network = self._runs, self._bounds, self._runs.network
-        step_scale = (bounds.step_scale * network.has_customers * (bounds.highest > 0)).astype(np.float64)
+        step_scale = (bounds.step_scale * network.has_customers * (bounds.highest > bounds.lowest)).astype(np.float64)
         mean, squares = np.zeros((2, *self.base_stock.shape))
         by_served, item_stock, service = np.zeros(runs.state.served.shape), self.base_stock[:, self._items], []
         effect, surcharge = np.ones((2, *item_stock.shape))
@@ -134,7 +135,8 @@ class Descent:
         over_limit = needed > self._bounds.highest[stretch, items]
         share = np.maximum(self._runs.share_in_charge[stretch, items], self._share_of_run[stretch])
         price = self._holding_cost[items] * share * np.where(over_limit, OVER_LIMIT_PENALTY, 1)
-        price = np.where(needed > 0, price / np.maximum(short.sum(axis=1), 1), price / need.shape[1])
+        has_spare_stock = needed <= self._bounds.lowest[stretch, items]
+        price = np.where(has_spare_stock, price / need.shape[1], price / np.maximum(short.sum(axis=1), 1))
         return needed, short * price[:, None]
 
     def _with_end_items(self, needed: Floats) -> Floats:

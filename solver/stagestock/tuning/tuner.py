@@ -318,7 +318,7 @@ class Tuner:
             )
         if short := delivery.short_items:
             yield WarningText(
-                f"Even the tuned stock falls short at {listed(short)}. Look for a pin, a limit on stock "
+                f"Even the tuned stock falls short at {listed(short)}. Look for a pin, an override, a limit on stock "
                 f"or a tight capacity."
             )
 
@@ -348,7 +348,10 @@ def _base_stock_bounds(model: StockModel, runs: TuningRuns) -> BaseStockBounds:
         expected, spare = base - schedule.safety_stock.max(axis=1), schedule.safety_stock.mean(axis=1)
     scale = np.maximum(demand.std * demand.exposure(tau) ** 0.5, spare / np.maximum(demand.z, 1))
     most = np.maximum(expected + model.backlog + safety_stock_limits(network, slack=0), 0)
-    return BaseStockBounds(highest=np.where(network.no_stock, np.minimum(base, most), most), step_scale=scale)
+    most = np.where(network.no_stock, np.minimum(base, most), most)
+    least = np.where(network.overridden, np.maximum(base - schedule.safety_stock.min(axis=1) + network.override, 0), 0)
+    fixed = network.fixed_stock
+    return BaseStockBounds(lowest=np.where(fixed, base, least), highest=np.where(fixed, base, most), step_scale=scale)
 
 
 def _tuned_stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StagePlan, ...]:
@@ -357,7 +360,7 @@ def _tuned_stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StageP
         # Whatever of the model's base stock was not safety stock is mean demand, or a censored backlog.
         used = row.demand_mean * row.net_replenishment_time
         used = row.base_stock - row.safety_stock if row.safety_stock else max(row.base_stock, used)
-        safety = row.safety_stock if start.dated else max(point - used, 0.0)
+        safety = row.safety_stock if start.dated or point == row.base_stock else max(point - used, 0.0)
         cost = row.holding_cost * (stock - row.cycle_stock)
         stages.append(replace(row, base_stock=point, safety_stock=safety, cost=cost))
     return tuple(stages)
