@@ -1,4 +1,4 @@
-"""What-if questions: sweeps, improvements, comparisons, pins, capacity and forecasts."""
+"""What-if questions: sweeps, improvements, comparisons, pins, overrides, capacity and forecasts."""
 
 from stagestock.analysis.what_if.capacity import (
     NO_CAPS_ON_THE_OUTLOOK,
@@ -38,6 +38,7 @@ from stagestock.analysis.what_if.forecasts import (
 )
 from stagestock.analysis.what_if.improvements import EXACT, Improvement, is_worthwhile, with_improvement
 from stagestock.analysis.what_if.levers import LEVERS, Lever
+from stagestock.analysis.what_if.overrides import OverrideEffect, override_effects, with_override, without_overrides
 from stagestock.analysis.what_if.pins import UNPINNED, pin_price, too_cheap_to_serve, without_pins
 from stagestock.analysis.what_if.sample_histories import (
     GENERATED,

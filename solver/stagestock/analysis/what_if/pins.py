@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from stagestock.analysis.what_if.comparison import costs_more
+from stagestock.analysis.what_if.overrides import without_overrides
 from stagestock.errors import InputError
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
@@ -42,10 +43,12 @@ def without_pins(scenario: Scenario) -> Scenario:
 def too_cheap_to_serve(cost: float, scenario: Scenario, plan: Plan, solve: Solve) -> bool:
     """Return whether stock of this yearly cost is certainly too little to keep the promises.
 
-    Real stock need not follow the pins, and may beat a plan that is not proven. So the cost is also compared with the
-    lower bound of the scenario without pins.
+    Real stock need not follow the pins or overrides, and may beat a plan that is not proven. So the cost is also
+    compared with the lower bound of the scenario without them.
     """
     try:
-        return costs_more(plan.total_cost, cost) and costs_more(solve(without_pins(scenario)).lower_bound, cost)
+        if not costs_more(plan.total_cost, cost):
+            return False
+        return costs_more(solve(without_overrides(without_pins(scenario))).lower_bound, cost)
     except InputError:
         return False
