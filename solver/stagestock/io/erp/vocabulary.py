@@ -335,6 +335,8 @@ def guess(role: str, header: str) -> Guess | None:
         return None
     own, synonyms = _exact(role)
     spellings = [alphanumeric_key(name) for name, _ in name_unit_splits(header)]
+    if "minsafetystock" in spellings and header != "min_safety_stock":
+        return None  # SAP has a field of this name, which must not overrule the plan unless the user says so.
     for spelling in spellings:
         if spelling in own and not (spelling == "item" or (spelling == "units" and role == "lanes")):
             return Guess(own[spelling], OWN)

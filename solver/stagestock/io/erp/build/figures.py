@@ -37,6 +37,8 @@ ZERO_IS_NONE = (
     "review_period",
     "fill_rate",
     "max_safety_stock",
+    "fixed_safety_stock",
+    "min_safety_stock",
     "current_reorder_point",
 )
 """The columns in which an ERP system writes 0 when it has no figure."""

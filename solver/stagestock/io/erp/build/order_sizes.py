@@ -11,7 +11,7 @@ from stagestock.io.erp.roles import ORDER_SIZES
 from stagestock.io.formats.units import parse_unit
 from stagestock.io.native.references import normalized_name
 
-IN_UNITS = (*ORDER_SIZES, "current_reorder_point", "max_safety_stock")
+IN_UNITS = (*ORDER_SIZES, "current_reorder_point", "max_safety_stock", "fixed_safety_stock", "min_safety_stock")
 """The quantities that are converted to the item's unit of stock."""
 
 

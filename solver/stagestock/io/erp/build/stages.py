@@ -44,8 +44,10 @@ STOCK_LEVELS = {
     "current_stock": "Today's safety stock",
     "current_reorder_point": "Today's reorder point",
     "max_safety_stock": "The limit on safety stock",
+    "fixed_safety_stock": "The fixed safety stock",
+    "min_safety_stock": "The floor under safety stock",
 }
-OF_ONE_STAGE = {*STOCK_LEVELS, "x", "y"}
+OF_ONE_STAGE = {*STOCK_LEVELS, "override_note", "x", "y"}
 """Figures that make sense for one stage only, and so cannot be copied to all of an item's stages."""
 FIELDS = {column.name for column in STAGES.columns} - {"stage"}
 

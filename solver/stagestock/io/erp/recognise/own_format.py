@@ -25,6 +25,7 @@ from stagestock.model.columns import ARCS, STAGES, Table
 # Files that were written before these columns existed may use their headers for something else.
 LATER_COLUMNS = {"review_period", "lot_size", "min_order", "fill_rate", "distribution", "max_safety_stock"}
 LATER_COLUMNS |= {"current_reorder_point", "unit_value", "demand_factor", "deviation_factor"}
+LATER_COLUMNS |= {"fixed_safety_stock", "min_safety_stock"}
 LABELS = {"item", "location", "group", "description", "code", "supplier", "unit"}
 
 
