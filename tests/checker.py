@@ -87,8 +87,41 @@ class Checker:
         excess = self.pooled(name, lambda item: self.z(item) * self.sigma(item) * tau**self.settings.beta)
         return self.with_lead_time_risk(name, excess * self.own_target_factor(name))
 
+    def held(self, name, service, tau):
+        """`stock` is what the service times need. An override replaces it, or is a floor under it."""
+        stage = self.stages[name]
+        if stage.fixed_safety_stock is not None:
+            return stage.fixed_safety_stock
+        return max(self.stock(name, service, tau), stage.min_safety_stock or 0)
+
+    @functools.cached_property
+    def may_need(self):
+        """By stage with a fixed stock: that stock, or its least need if everything is as early as it can be."""
+        services, most = {}, {}
+        for name in self.order:
+            stage, least = self.stages[name], self.least_tau(name)
+            span = self.ready(name, services) + self.lead[name]
+            options = range(span * stage.no_stock, min(span - least, self.latest(name)) + 1) or [span]
+            options = options if stage.fixed_service_time is None else [int(stage.fixed_service_time)]
+            limit = stage.max_safety_stock if stage.fixed_safety_stock is None else stage.fixed_safety_stock
+            services[name] = options[0]
+            if limit is not None:
+                needs = {option: self.stock(name, option, max(span - option, least)) for option in options}
+                most[name] = max(limit, min(needs.values())) + 1e-7
+                services[name] = next(option for option in options if needs[option] <= most[name])
+        return {name: units for name, units in most.items() if self.stages[name].fixed_safety_stock is not None}
+
+    def latest(self, name):
+        """The longest service time that lets the stage, and its customers without stock, keep their promises."""
+        stage = self.stages[name]
+        own = self.promise(name) if stage.fixed_service_time is None else stage.fixed_service_time
+        stockless = (k for k in self.graph[name] if self.stages[k].no_stock)
+        return min([own, *(self.latest(k) - self.lead[k] - self.lane[name, k] for k in stockless)])
+
     def cost(self, name, service, tau):
-        return self.holding(name) * self.stock(name, service, tau)
+        if self.stages[name].fixed_safety_stock is not None and self.stock(name, service, tau) > self.may_need[name]:
+            return math.inf
+        return self.holding(name) * self.held(name, service, tau)
 
     def promise(self, name):
         stage = self.stages[name]
@@ -119,7 +152,8 @@ class Checker:
             if row.inbound_service_time > self.ready(name, services):
                 assert tau <= 0 or self.may_wait(name), "SI is not the smallest that works"
             assert not (stage.no_stock and tau > 0)
-            assert math.isclose(row.safety_stock, self.stock(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7)
+            assert math.isclose(row.safety_stock, self.held(name, row.service_time, tau), rel_tol=1e-7, abs_tol=1e-7)
+            assert stage.fixed_safety_stock is None or self.cost(name, row.service_time, tau) < math.inf
             assert math.isclose(row.cost, self.holding(name) * row.safety_stock, rel_tol=1e-9)
             on_the_way = sum(arc["units"] * self.lane[i, name] for i, arc in self.graph.pred[name].items())
             in_process = math.ceil(stage.lead_time)

@@ -24,6 +24,12 @@ def limited(scenario, utilisation=0.85):
     return at_every_other(scenario, lambda stage, mean: {"capacity": mean / utilisation})
 
 
+def with_fixed_stock(scenario):
+    """The first stage holds exactly one period's mean demand."""
+    name = scenario.stages[0].name
+    return scenario.with_stage(name, fixed_safety_stock=means(scenario)[name])
+
+
 FEATURES = {
     "phases": lambda s: replace(s, phases=[Phase("High", 150), Phase("Low", 150, 0.7, 0.8)]),
     "autocorrelation": lambda s: s.with_settings(autocorrelation=0.5),
@@ -41,6 +47,8 @@ FEATURES = {
     "gamma": lambda s: s.with_settings(distribution="gamma"),
     "whole units": lambda s: s.with_settings(distribution="whole"),
     "lanes": lambda s: replace(s, arcs=[replace(arc, lead_time=2) for arc in s.arcs]),
+    "floors": lambda s: at_every_other(s, lambda _, mean: {"min_safety_stock": mean / 2}),
+    "fixed stock": with_fixed_stock,
 }
 # Each of these sets what the others in its group do.
 RIVALS = [{"autocorrelation", "alternation"}, {"capacity", "censoring"}, {"horizon", "ARIMA"}, {"gamma", "whole units"}]

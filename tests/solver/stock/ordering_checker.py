@@ -150,5 +150,5 @@ class OrderingChecker(Checker):
 
     def cost(self, name, service, tau):
         limit = self.stages[name].max_safety_stock
-        over = limit is not None and self.stock(name, service, tau) > limit + 1e-7
+        over = limit is not None and self.held(name, service, tau) > limit + 1e-7
         return math.inf if over else super().cost(name, service, tau)
