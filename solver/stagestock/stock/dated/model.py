@@ -176,11 +176,11 @@ class DatedStockModel(StockModel):
         is_new = np.ones(len(stage), dtype=np.bool_)
         is_new[1:] = np.diff(stage) | np.diff(service) | np.diff(tau)
         stage, service, tau, count = stage[is_new], service[is_new], tau[is_new], len(dates)
-        at_once = 2 * CHUNK // count
+        at_once, needs = 2 * CHUNK // count, self.without_overrides()
 
         def find(stage: Ints, service: Ints, tau: Ints) -> Floats:
             dated = np.repeat(stage, count), (service[:, None] + dates).ravel(), np.repeat(tau, count)
-            return self._needed_above_mean(*dated).reshape(-1, count)
+            return needs.above_mean_on_dates(*dated).reshape(-1, count)
 
         def of_some(first: int) -> Floats:
             cells = [each[first : first + at_once] for each in (stage, service, tau)]
