@@ -83,7 +83,9 @@ class Queue:
         at = np.flatnonzero(tau <= self._runs[-1])
         stage, tau = stage[at], tau[at]
         queued = self._peak_from[self._row[stage], np.searchsorted(self._runs, tau)] + self._headroom[stage] * tau
-        stock[at] = np.maximum(np.maximum(stock[at], queued), -self._mean[stage] * tau)
+        # Under a huge capacity, a rounding error could pass for a queue, and be rounded up to a whole unit.
+        has_queue = queued > stock[at] + 1e-15 * self._headroom[stage] * abs(tau)
+        stock[at] = np.maximum(np.where(has_queue, queued, stock[at]), -self._mean[stage] * tau)
         return stock
 
 
