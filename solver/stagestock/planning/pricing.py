@@ -23,8 +23,6 @@ def priced_plan(model: StockModel, inbound: Ints, service: Ints) -> Plan:
     else:
         above_mean = model.above_mean(stage, service, tau)
         safety_stock, base_stock = model.safety_stock_from(stage, above_mean), mean * tau + above_mean
-        # A fixed stock can be less than the queue at a capacity, where τ is below 0.
-        base_stock = np.where(network.fixed_stock, np.maximum(base_stock, 0), base_stock)
     columns = stage_plans(
         network,
         service=service,

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from stagestock.aliases import Floats, Ints, StageFunction
+from stagestock.arrays import ratio
 from stagestock.errors import listed
 from stagestock.model.columns import WHOLE
 from stagestock.model.scenario import Settings
@@ -67,6 +68,11 @@ class StockModel:
         self._queue = self._make_queue()
         self.least_tau: Ints = self._queue.least_tau if self._queue else np.zeros(self.network.size, dtype=np.int64)
         """The lowest τ worth having: 0, or less at a stage with a capacity. Below it, the stage delays its orders."""
+        if self._queue and self.has_overrides:
+            # At a τ below 0, work waits at the stage and counts as its stock, so a fixed stock limits that wait.
+            room = ratio(self.network.override + self.backlog, demand.mean)
+            lowest = np.where(self.network.fixed_stock, -np.floor(room + 1e-9), -np.inf)
+            self.least_tau = np.maximum(self.least_tau, lowest).astype(np.int64)
 
     @property
     def first_mean(self) -> Floats:

@@ -71,7 +71,11 @@ class ExtendedChecker(Checker):
     def least_tau(self, name):
         if not self.stages[name].capacity:
             return 0
-        return next(tau for tau in range(0, -999, -1) if self.base_stock(name, tau) == 0)
+        least = next(tau for tau in range(0, -999, -1) if self.base_stock(name, tau) == 0)
+        if (fixed := self.stages[name].fixed_safety_stock) is None:
+            return least
+        above_mean = fixed + (self.backlog(name) if self.settings.censor else 0)
+        return next(tau for tau in range(least, 1) if self.mean(name) * tau + above_mean > -1e-7)
 
     def alone(self, name, usage):
         """The mean backlog if the stage met these end items' demand unsmoothed."""

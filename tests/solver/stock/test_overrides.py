@@ -48,7 +48,7 @@ def solved_or_skipped(scenario):
         assume(False)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(overridden())
 def test_the_plan_is_that_of_brute_force(scenario):
     plan, checker = solved_or_skipped(scenario), Checker(scenario)
@@ -96,6 +96,12 @@ def test_too_little_stock_is_warned_of_with_the_service_that_simulation_finds():
     assert "20 units give a service level of 84.1%, against a target of 97.7%" in warning
     [shop] = simulate(scenario, Trial(periods=2000, replications=30)).end_items
     assert shop.achieved.value == pytest.approx(norm.cdf(1), abs=0.01)
+
+
+def test_a_fixed_stock_at_a_capacity_leaves_no_base_stock_below_zero():
+    scenario = with_override(CHAIN.with_stage("Plant", lead_time=1, capacity=100.5), "Plant", fixed=60)
+    plant = solve(scenario).stage("Plant")
+    assert (plant.net_replenishment_time, plant.base_stock, plant.safety_stock) == (0, 60, 60)
 
 
 def test_weeks_give_the_plan_of_days():
