@@ -9,12 +9,11 @@ from stagestock.aliases import Flags, Ints
 from stagestock.errors import WarningText, listed
 from stagestock.model.columns import WHOLE
 from stagestock.stock.capacity.queues import headroom_of
+from stagestock.stock.service_given import chance_short_with_queue
 from stagestock.stock.stock_model import StockModel
 
 NOTABLE_MISS = 0.012
 """A queue gets a warning if it lowers the service level by more than this."""
-OVERSHOOT = 0.583
-"""How far a normal random walk steps past a distant level, in deviations of one step (Siegmund's correction)."""
 
 
 class ShortfallWarning(WarningText):
@@ -72,30 +71,19 @@ def shortfall_warnings(placements: Sequence[Placement]) -> Iterator[str]:
 
 
 def _queue_misses_target(placement: Placement) -> Flags:
-    """Mark the stages whose queue makes them run out too often.
-
-    The chance of that is estimated from the exponential tail of a queue, on top of normal demand over τ.
-    """
+    """Mark the stages whose queue makes them run out too often."""
     model, demand = placement.model, placement.model.demand
     headroom = headroom_of(demand)
     marked = np.zeros(demand.network.size, dtype=np.bool_)
     at = np.flatnonzero(~np.isnan(headroom) & (demand.std > 0))
     if not len(at):
         return marked
-    from scipy.special import log_ndtr, ndtr  # Slow to import.
+    from scipy.special import ndtr  # Slow to import.
 
     where = at, placement.service[at], placement.tau[at]
     z = np.maximum(demand.z[at], 1e-3)
-    bound = model.bound(*where)
-    stock = np.hypot(bound + model.queue_stock(*where), model.lead_time_cover[at])
-    deviation = np.maximum(bound / z, 1e-9 * demand.std[at])
-    long_run_std = demand.std[at] * max(float(demand.exposure(np.array(1000)) / 1000), 1) ** 0.5
-    decay = 2 * headroom[at] / long_run_std**2
-    margin = stock + headroom[at] * np.maximum(-placement.tau[at], 0)
-    with np.errstate(over="ignore", invalid="ignore"):
-        exponent = (decay * deviation) ** 2 / 2 - decay * (margin + OVERSHOOT * demand.std[at])
-        short = ndtr(-stock / deviation) + np.exp(exponent + log_ndtr(stock / deviation - decay * deviation))
-    marked[at] = short > ndtr(-z) + NOTABLE_MISS
+    stock = np.hypot(model.bound(*where) + model.queue_stock(*where), model.lead_time_cover[at])
+    marked[at] = chance_short_with_queue(model, *where, stock) > ndtr(-z) + NOTABLE_MISS
     return marked
 
 
