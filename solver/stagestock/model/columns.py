@@ -327,6 +327,17 @@ SETTINGS = Table("settings", "Settings", Settings, (
            "fitted: a forecast from the history, with its trend and season. average: the history's mean, all year.",
            "choice", choices=("average", "fitted")),
     Column("history_start", "History starts on", "The date on which period 1 of the demand history begins.", "date"),
+    Column("class_a_share", "Class A: share of value",
+           "The most valuable items are class A, until they make up this share of the yearly value of demand.",
+           "share", high=1, open_low=True),
+    Column("class_b_share", "Classes A and B: share of value",
+           "The next are class B, up to this share. The rest are C.",
+           "share", high=1, open_low=True),
+    Column("class_x_error", "Class X: largest error",
+           "An item is class X if its forecast error over a month is at most this share of its demand.",
+           "share", high=10),
+    Column("class_y_error", "Class Y: largest error", "Up to this error it is class Y, and beyond it Z.", "share",
+           high=10),
 ))
 # fmt: on
 

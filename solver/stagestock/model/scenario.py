@@ -279,6 +279,10 @@ class Settings:
         history has dates are read as "fitted".
     history_start : str, optional
         The date on which period 1 of the demand history begins, as in "2026-01-05".
+    class_a_share, class_b_share : float, default 0.8 and 0.95
+        Class A is the stages that make up the first of these shares of yearly value, and A and B make up the second.
+    class_x_error, class_y_error : float, default 0.5 and 1
+        The largest forecast error in class X, and in class Y, as a share of a month's demand.
     """
 
     holding_rate: float = 0.25
@@ -312,6 +316,10 @@ class Settings:
     """Whether all stages review on the same night, so that a supplier can pass its customers' orders on at once."""
     outlook: str = "average"
     history_start: str | None = None
+    class_a_share: float = 0.8
+    class_b_share: float = 0.95
+    class_x_error: float = 0.5
+    class_y_error: float = 1.0
 
     def __post_init__(self) -> None:
         for name in ("arima_ar", "arima_ma"):

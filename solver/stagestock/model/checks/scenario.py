@@ -2,12 +2,12 @@
 
 import contextlib
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stagestock.caching import cached_on_first_argument
-from stagestock.errors import Fault, FaultCode
-from stagestock.model.checks.cells import check_cells, value_problem
+from stagestock.errors import Fault, FaultCode, quoted
+from stagestock.model.checks.cells import check_cells, fault_at, value_problem
 from stagestock.model.checks.extensions import check_combinations, check_histories
 from stagestock.model.checks.network import check_cycles, check_names, check_stages
 from stagestock.model.checks.phases import check_phases
@@ -15,7 +15,7 @@ from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
 from stagestock.model.demand_history import DemandHistory
 from stagestock.model.network import Network, network_of
 from stagestock.model.records import as_records
-from stagestock.model.scenario import Scenario
+from stagestock.model.scenario import Scenario, Settings
 
 FEW_RECORDS = 300
 """Up to this size, a table is checked record by record, and the verdict on each record is cached."""
@@ -24,6 +24,7 @@ FEW_RECORDS = 300
 def check_tables(scenario: Scenario) -> list[Fault]:
     """Return the faults in a scenario's tables and settings. Nothing is fitted or solved."""
     faults = _cell_faults(SETTINGS, [scenario.settings])
+    faults = faults or list(_check_class_limits(scenario.settings))
     faults += check_combinations(scenario)
     for name, table in TABLES.items():
         if records := getattr(scenario, name):
@@ -38,6 +39,15 @@ def check_tables(scenario: Scenario) -> list[Fault]:
         if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
             raise
     return faults
+
+
+def _check_class_limits(settings: Settings) -> Iterator[Fault]:
+    """Yield a fault for each class whose limit lies below that of the class before it."""
+    for first, second in (("class_a_share", "class_b_share"), ("class_x_error", "class_y_error")):
+        if getattr(settings, second) < (least := getattr(settings, first)):
+            message = f"This is below the limit before it, {quoted(SETTINGS[first].label)}."
+            remedy = f"Enter {SETTINGS[first].show(least)} or more, or lower that limit."
+            yield fault_at(SETTINGS, [settings], 0, second, message, remedy, code=FaultCode.CONFLICT)
 
 
 def _cell_faults(table: Table, records: Sequence[Any]) -> list[Fault]:
