@@ -1,6 +1,7 @@
 """Checking a whole scenario: first its tables, and then what can be judged only against its demand."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from stagestock.errors import Fault, FaultCode, InputError, quoted
 from stagestock.model.checks.scenario import check_tables
 from stagestock.model.network import network_of
 from stagestock.model.scenario import CheckedScenario, Scenario
+from stagestock.policy.applying import with_changes_applied
 
 
 def check(scenario: Scenario) -> list[Fault]:
@@ -42,15 +44,26 @@ def check(scenario: Scenario) -> list[Fault]:
     try:
         if scenario.demand_history:
             exposure_of(scenario.settings)  # A history cannot be fitted under an ARIMA model that is not stationary.
+        applied = with_changes_applied(scenario)
     except InputError as error:
         return list(error.faults)
-    return list(_check_capacities(scenario))
+    if applied.stages is scenario.stages:
+        return list(_check_capacities(scenario))
+    return [
+        replace(fault, message=f"With the changes that are switched on: {fault.message}") for fault in check(applied)
+    ]
 
 
 def require_valid(scenario: Scenario) -> None:
     """Raise `InputError` if the scenario has any faults."""
     if not isinstance(scenario, CheckedScenario) and (faults := check(scenario)):
         raise InputError(faults)
+
+
+def ready_to_plan(scenario: Scenario) -> Scenario:
+    """Check the scenario, and return it with its named changes applied. Whatever plans a scenario starts with this."""
+    require_valid(scenario)
+    return with_changes_applied(scenario)
 
 
 def _check_capacities(scenario: Scenario) -> Iterator[Fault]:

@@ -1,9 +1,12 @@
 """Frozen inputs and results, their checks, and the errors."""
 
+from stagestock.model.change import ABC, XYZ, Change
 from stagestock.model.checks.cells import check_cells, tidy_name
 from stagestock.model.checks.extensions import NOT_WITH_FORECAST, lowest_correlation
 from stagestock.model.columns import (
     ARCS,
+    CHANGES,
+    CLASS_LIMITS,
     DAYS,
     DEMAND_HISTORY,
     DEMAND_KINDS,

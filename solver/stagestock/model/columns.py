@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from stagestock import limits
+from stagestock.model.change import SELECTIONS, Change
 from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Settings, Stage
 
 Kind = Literal["name", "text", "number", "whole", "share", "flag", "choice", "when", "date", "numbers"]
@@ -13,6 +14,7 @@ as text such as 2026-01-31."""
 Measure = Literal["", "time", "money", "yearly money", "yearly", "demand", "rate", "units"]
 """What a number measures, which decides the units that it is read and shown in."""
 
+MOST_CHANGES = 1000
 CORRELATIONS = ("autocorrelation", "correlation")
 MULTIPLIERS = ("mean_multiplier", "std_multiplier", "demand_factor", "deviation_factor")
 DISTRIBUTIONS = ("normal", "gamma", "whole")
@@ -268,6 +270,24 @@ FORECAST_HISTORY = Table("forecast_history", "Forecast history", ForecastRecord,
     QUANTITY,
 ), synonyms="forecasts")
 
+CHANGES = Table("changes", "Changes", Change, (
+    Column("change", "Change", "A name of its own for the change. Changes are applied in the table's order.", "name",
+           required=True, attribute="name"),
+    Column("applies_to", "Applies to", "all, supplier, group, location, class or search.", "choice", required=True,
+           choices=SELECTIONS),
+    Column("which", "Which", "The supplier, group or location; a class such as A, X or AX; or text to search for.",
+           "text"),
+    Column("extra_days", "Extra days", "Days to add to each lead time. Below 0, lead times get shorter.",
+           low=-limits.PERIODS, high=limits.PERIODS),
+    Column("demand_change", "Change in demand", "20% for a fifth more demand, or -20% for a fifth less.", "share",
+           low=-1, high=3),
+    Column("cost_change", "Change in cost", "10% for costs that are a tenth higher, or -10% for a tenth lower.",
+           "share", low=-1, high=3, open_low=True),
+    _service_level("The service level of each end item that is selected."),
+    _fill_rate("The fill rate of each end item that is selected."),
+    Column("off", "Switched off", "Yes keeps the change without applying it.", "flag"),
+), MOST_CHANGES)
+
 SETTINGS = Table("settings", "Settings", Settings, (
     Column("holding_rate", "Holding rate", "The yearly cost of holding stock, as a share of its value.",
            "share", "yearly", high=2, open_low=True),
@@ -341,5 +361,9 @@ SETTINGS = Table("settings", "Settings", Settings, (
 ))
 # fmt: on
 
-TABLES = {table.name: table for table in (STAGES, ARCS, PHASES, PHASE_DEMAND, DEMAND_HISTORY, FORECAST_HISTORY)}
+CLASS_LIMITS = ("class_a_share", "class_b_share", "class_x_error", "class_y_error")
+"""The settings that divide the classes."""
+TABLES = {
+    table.name: table for table in (STAGES, ARCS, PHASES, PHASE_DEMAND, DEMAND_HISTORY, FORECAST_HISTORY, CHANGES)
+}
 """The tables of records, by the attribute of `Scenario` that holds them."""

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from stagestock.errors import FaultCode, quoted, refusal, warnings_among
+from stagestock.model.change import Change
 from stagestock.model.demand_history import DemandHistory
 from stagestock.model.demand_history import DemandRecord as DemandRecord
 from stagestock.model.records import as_records
@@ -117,6 +118,11 @@ class Stage:
     override_note: str | None = None
     x: float | None = None
     y: float | None = None
+
+    @property
+    def overridden(self) -> bool:
+        """Whether the stage's safety stock is fixed, or has a floor."""
+        return self.fixed_safety_stock is not None or self.min_safety_stock is not None
 
     @property
     def pinned(self) -> bool:
@@ -349,6 +355,8 @@ class Scenario:
         Past sales, from which the demand that the stages leave blank is fitted.
     forecast_history : sequence of ForecastRecord, optional
         Past forecasts and actuals. The plan rests on them if `Settings.forecast_source` is "history".
+    changes : sequence of Change, optional
+        Named changes to many stages at once. The stages keep their own figures, and every plan has the changes applied.
     settings : Settings, optional
         The choices that apply to the whole scenario.
     name : str, default "Untitled"
@@ -366,13 +374,14 @@ class Scenario:
     phase_demand: Sequence[PhaseDemand] = ()
     demand_history: Sequence[DemandRecord] = field(default=(), repr=False, hash=False)
     forecast_history: Sequence[ForecastRecord] = field(default=(), repr=False)
+    changes: Sequence[Change] = ()
     settings: Settings = Settings()
     name: str = "Untitled"
     notices: Sequence[str] = field(default=(), compare=False)
     answers: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("stages", "arcs", "phases", "phase_demand", "forecast_history"):
+        for name in ("stages", "arcs", "phases", "phase_demand", "forecast_history", "changes"):
             object.__setattr__(self, name, as_records(getattr(self, name)))
         object.__setattr__(self, "demand_history", DemandHistory(self.demand_history))
         object.__setattr__(self, "notices", tuple(self.notices))

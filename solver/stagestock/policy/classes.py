@@ -8,13 +8,14 @@ from stagestock.aliases import Flags, Floats, Texts
 from stagestock.arrays import ratio, running
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.growth import growth_over
+from stagestock.model.change import ABC, XYZ
 from stagestock.model.columns import DAYS, PER_YEAR
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
+from stagestock.policy.origin import as_entered
 from stagestock.stock.demand import base_demand
 from stagestock.stock.values import unit_values
 
-ABC, XYZ = "ABC", "XYZ"
 ROUNDING = 1e-9
 """A figure this close to a limit is on it, so that restating a scenario in another period moves no stage."""
 
@@ -43,12 +44,16 @@ class Classes:
         return np.asarray((self.abc == name) | (self.xyz == name) | ((self.abc == name[:1]) & (self.xyz == name[1:])))
 
 
-@cached_on_first_argument
 def classes_of(scenario: Scenario) -> Classes:
     """Return the classes of a valid scenario's stages, by the limits in its settings.
 
-    They come from the data as it stands, before any named change, so that a change cannot move its own selection.
+    They come from the data as it was entered, before any named change, so that a change cannot move its own selection.
     """
+    return _classes(as_entered(scenario))
+
+
+@cached_on_first_argument
+def _classes(scenario: Scenario) -> Classes:
     network = network_of(scenario)
     # Errors are brought to a month by the square-root law, so that trying another β moves no stage to another class.
     settings = replace(scenario.settings, beta=0.5)

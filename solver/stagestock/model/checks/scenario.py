@@ -8,10 +8,11 @@ from typing import Any
 from stagestock.caching import cached_on_first_argument
 from stagestock.errors import Fault, FaultCode, quoted
 from stagestock.model.checks.cells import check_cells, fault_at, value_problem
+from stagestock.model.checks.changes import check_changes
 from stagestock.model.checks.extensions import check_combinations, check_histories
 from stagestock.model.checks.network import check_cycles, check_names, check_stages
 from stagestock.model.checks.phases import check_phases
-from stagestock.model.columns import DEMAND_HISTORY, SETTINGS, TABLES, Table
+from stagestock.model.columns import CLASS_LIMITS, DEMAND_HISTORY, SETTINGS, TABLES, Table
 from stagestock.model.demand_history import DemandHistory
 from stagestock.model.network import Network, network_of
 from stagestock.model.records import as_records
@@ -35,6 +36,7 @@ def check_tables(scenario: Scenario) -> list[Fault]:
         faults += _structure_faults(network_of(scenario), scenario.arcs)
         faults += check_phases(scenario)
         faults += check_histories(scenario)
+        faults += check_changes(scenario.changes)
     except (TypeError, ValueError, ArithmeticError):
         if not faults:  # Otherwise a value of the wrong type, already listed, is the cause.
             raise
@@ -43,7 +45,7 @@ def check_tables(scenario: Scenario) -> list[Fault]:
 
 def _check_class_limits(settings: Settings) -> Iterator[Fault]:
     """Yield a fault for each class whose limit lies below that of the class before it."""
-    for first, second in (("class_a_share", "class_b_share"), ("class_x_error", "class_y_error")):
+    for first, second in (CLASS_LIMITS[:2], CLASS_LIMITS[2:]):
         if getattr(settings, second) < (least := getattr(settings, first)):
             message = f"This is below the limit before it, {quoted(SETTINGS[first].label)}."
             remedy = f"Enter {SETTINGS[first].show(least)} or more, or lower that limit."
