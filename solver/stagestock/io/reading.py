@@ -21,6 +21,7 @@ from stagestock.io.formats.grid import Grid, ReadOptions
 from stagestock.io.formats.table_reader import ParsedTable
 from stagestock.io.formats.units import parse_unit
 from stagestock.io.native.assemble import assemble
+from stagestock.io.native.changes import split_off_changes, with_changes_read
 from stagestock.io.sources import CODE_PAGE
 from stagestock.model.columns import ARCS, DEMAND_HISTORY, STAGES, TABLES
 from stagestock.model.scenario import Scenario
@@ -80,8 +81,12 @@ def read_grids(grids: Sequence[Grid], name: str, options: ReadOptions) -> Readin
         if grid.encodings:
             text = f"{grid.source} is not Unicode. Under which code page do its names look right?"
             log.ask(CODE_PAGE, text, grid.encodings, grid.source, default=next(iter(grid.encodings)))
-    sheets = survey(grids, options, log)
+    others, changes = split_off_changes(grids)
+    sheets = survey(others, options, log)
     reading = _read_sheets(grids, sheets, name, options, log)
+    if changes and reading.draft:
+        draft, faults = with_changes_read(reading.draft, reading.faults, changes, options)
+        reading = replace(reading, draft=draft, faults=faults)
     # A table that was taken for items, but says nothing about them, may be a file of sales that was not understood.
     idle = [s.grid.source for s in sheets if s.role == "items" and not s.lacks_a_column and gives_no_figures(s)]
     unused = dict.fromkeys(idle if len(sheets) > 1 else (), "no figures were recognised in it") | log.unused

@@ -1,6 +1,7 @@
 """Refreshing a scenario from a newer export, while keeping what the user has entered since the last one.
 
-A pin is the user's decision about one stage: a fixed service time, or that it holds no stock.
+A pin is the user's decision about one stage: a fixed service time, or that it holds no stock. An override is a
+safety stock that the user has fixed, or given a floor.
 """
 
 from collections.abc import Collection
@@ -13,6 +14,7 @@ from stagestock.io.reading import Reading
 from stagestock.model.columns import SETTINGS, STAGES
 from stagestock.model.scenario import Scenario, Settings, Stage
 from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL
+from stagestock.policy.selection import stages_reached
 from stagestock.validation import check
 
 FROM_THE_FILES = {"name", "lead_time", "cost_added", "unit_value", "demand_mean", "demand_std", "item", "location"}
@@ -22,6 +24,7 @@ TIME_SETTINGS = ("period", "demand_periods", "missing_periods", "history_start")
 ALTERNATIVE_FIELD = {"holding_cost": "holding_rate"}
 """A field is not kept if the new files give its alternative, which the kept value would compete with."""
 PINS = ("fixed_service_time", "no_stock")
+OVERRIDES = ("fixed_safety_stock", "min_safety_stock", "override_note")
 TARGETS = ("service_level", "z", "fill_rate")
 """The fields of a service target. A stage for which the new files give none keeps its earlier target."""
 OVERRIDING_SETTINGS = {
@@ -58,19 +61,21 @@ def is_related(scenario: Scenario, previous: Scenario) -> bool:
 
 
 def refreshed(reading: Reading, previous: Scenario) -> Reading:
-    """Return the reading with the earlier scenario's pins, other entries, settings, phases and name."""
+    """Return the reading with the earlier scenario's pins, other entries, settings, phases, changes and name."""
     if (fresh := reading.scenario) is None:
         return reading
     stated = reading.stated if reading.stated is not None else _given_fields(fresh)
     earlier = _earlier_stages(fresh, previous)
     same_period = fresh.settings.period == previous.settings.period
     kept = [f.name for f in fields(Stage) if f.name not in FROM_THE_FILES and (f.name not in stated or f.name in PINS)]
-    kept = [name for name in kept if name not in TARGETS and ALTERNATIVE_FIELD.get(name) not in stated]
+    kept = [name for name in kept if name not in TARGETS + OVERRIDES and ALTERNATIVE_FIELD.get(name) not in stated]
 
     def carried(stage: Stage) -> Stage:
         old = earlier.get(stage.name)
         values = {name: getattr(old, name) for name in kept} if old and same_period else {}
         values |= _kept_target(stage, old) if old else {}
+        if old and not stage.overridden:  # Overrides are in units, so they outlast a change of period.
+            values |= {name: getattr(old, name) for name in OVERRIDES}
         if stage.pinned:
             values = {name: value for name, value in values.items() if name not in PINS}
         given = {name: value for name, value in values.items() if value is not None and value is not False}
@@ -90,13 +95,17 @@ def refreshed(reading: Reading, previous: Scenario) -> Reading:
         fresh,
         stages=stages,
         phases=fresh.phases or (previous.phases if same_period else ()),
+        changes=list({change.name: change for change in (*previous.changes, *fresh.changes)}.values()),
         settings=settings,
         name=previous.name,
-        notices=[*fresh.notices, *changes],
         **tables,
     )
+    faults = check(scenario)
+    if not faults and (idle := [each.name for each in scenario.changes if not stages_reached(scenario, each).any()]):
+        changes.append(WarningText(f"No stage of the new export is reached by {listed(idle)}, among your changes."))
+    scenario = replace(scenario, notices=[*fresh.notices, *changes])
     known = {(fault.table, fault.index, fault.column) for fault in reading.faults}
-    arisen = [fault for fault in check(scenario) if (fault.table, fault.index, fault.column) not in known]
+    arisen = [fault for fault in faults if (fault.table, fault.index, fault.column) not in known]
     return replace(reading, draft=scenario, changes=changes, faults=[*reading.faults, *arisen])
 
 
@@ -196,4 +205,8 @@ def _change_notices(fresh: Scenario, previous: Scenario, earlier: dict[str, Stag
         notices.append(f"The new export adds, removes or changes {counted(len(links), 'link')}.")
     if pinned := [stage.name for stage in gone if stage.pinned]:
         notices.append(WarningText(f"The pins at {listed(pinned)} were dropped, because those stages are gone."))
+    if overridden := [stage.name for stage in gone if stage.overridden]:
+        notices.append(
+            WarningText(f"The overrides at {listed(overridden)} were dropped, because those stages are gone.")
+        )
     return notices

@@ -6,7 +6,7 @@ from typing import Any
 
 from stagestock import limits
 from stagestock.errors import FaultCode, refusal
-from stagestock.model.columns import SETTINGS, TABLES, Table
+from stagestock.model.columns import CLASS_LIMITS, SETTINGS, TABLES, Table
 from stagestock.model.demand_history import DemandHistory
 from stagestock.model.scenario import Scenario, Settings
 
@@ -44,9 +44,10 @@ def record_rows(table: Table, records: Sequence[Any]) -> list[list[Any]]:
 
 
 def setting_values(settings: Settings) -> dict[str, Any]:
-    """Return the settings that are not blank, by their names in files."""
+    """Return the settings that are not blank, by their names in files. The usual limits of classes are left out."""
     values = {column.name: plain(getattr(settings, column.field)) for column in SETTINGS.columns}
-    return {name: value for name, value in values.items() if value is not None}
+    usual = {name: getattr(Settings(), name) for name in CLASS_LIMITS}
+    return {name: value for name, value in values.items() if value not in (None, usual.get(name))}
 
 
 def answer_rows(answers: Mapping[str, str]) -> list[list[Any]]:
