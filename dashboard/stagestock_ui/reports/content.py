@@ -1,6 +1,5 @@
 """The content that the HTML report and the workbook share."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from stagestock import Plan, Scenario, TunedPlan
@@ -9,6 +8,7 @@ from stagestock.analysis.what_if import from_today, input_differences
 from stagestock.errors import quoted
 from stagestock.model import SETTINGS
 from stagestock.planning import Solve
+from stagestock.policy import as_entered, with_changes_applied
 from stagestock.tuning import chosen_plan
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
 from stagestock_ui.present.delivery_table import against_the_model, service_metric
@@ -28,13 +28,12 @@ MAIN_SETTINGS = ("holding_rate", "beta", "pooling", "period")
 TUNING_NAMES = {"placed": "where the model puts it", "spread": "at any stage"}
 
 
-@dataclass(frozen=True)
 class Report:
     """A plan to report on, with its scenario, and optionally a baseline scenario and plan to compare it with."""
 
-    scenario: Scenario
-    plan: Plan
-    baseline: tuple[Scenario, Plan] | None = None
+    def __init__(self, scenario: Scenario, plan: Plan, baseline: tuple[Scenario, Plan] | None = None) -> None:
+        self.scenario, self.plan = with_changes_applied(scenario), plan
+        self.baseline = baseline and (with_changes_applied(baseline[0]), baseline[1])
 
     @classmethod
     def chosen(cls, scenario: Scenario, baseline: Scenario | None, solve: Solve) -> "Report":
@@ -100,4 +99,4 @@ class Report:
             notices.append(PHASE_MEANS)
         notes = [each for each in self.plan.notices if each not in warnings]
         # The scenario's own notices, which say how its files were read, come last.
-        return notices + sorted(notes, key=set(self.scenario.notices).__contains__)
+        return notices + sorted(notes, key=set(as_entered(self.scenario).notices).__contains__)

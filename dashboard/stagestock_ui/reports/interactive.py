@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stagestock import Plan, Scenario, solve
 from stagestock.model import network_of
+from stagestock.policy import with_changes_applied
 from stagestock_ui.present.graph.picture import network_picture
 from stagestock_ui.present.words import shortened
 from stagestock_ui.reports.templates import TEMPLATES
@@ -54,7 +55,7 @@ def network_page(scenario: Scenario, plan: Plan | None = None, stages: Collectio
     """
     from pyvis.network import Network  # It imports IPython, which is slow.
 
-    members = None
+    scenario, members = with_changes_applied(scenario), None
     if stages is not None:
         members = sorted(network_of(scenario).index[scenario.stage(name).name] for name in stages)
     picture = network_picture(scenario, plan or solve(scenario), members, legend=LEGEND)

@@ -5,6 +5,7 @@ from typing import Any
 from stagestock.analysis.what_if import stage_changes
 from stagestock.io import Workbook, add_scenario, why_not_in_sheets
 from stagestock.parameters import parameter_rows, parameter_warnings
+from stagestock.policy import as_entered
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows
 from stagestock_ui.present.narrative import conclusion, dated_text
@@ -43,7 +44,7 @@ def report_workbook(report: Report) -> bytes:
         notes.append(f"{obstacle} This workbook therefore leaves out the scenario's inputs, and does not open as one.")
     book.add("Notices", [["Assumptions and notices"], *([note] for note in notes)], [WRAPPED], widest=120)
     if not obstacle:
-        add_scenario(book, scenario)
+        add_scenario(book, as_entered(scenario))
     return book.finish()
 
 

@@ -11,6 +11,7 @@ import streamlit as st
 from stagestock import Plan, Scenario
 from stagestock.aliases import Item, Result
 from stagestock.planning import SolutionCache, Solver, compute_series
+from stagestock.policy import with_changes_applied
 from stagestock.threads import ahead, on_helper_thread
 from stagestock_ui.present.words import amount, percent, share_of
 from stagestock_ui.state.cache import cached, known
@@ -31,7 +32,7 @@ _solutions = SolutionCache()
 
 def seconds_searched(scenario: Scenario) -> float:
     """Return the time limit of the plan to show. Once a longer search has been made, it replaces the quick one."""
-    return LONG_SECONDS if known(("plan", LONG_SECONDS), scenario) else QUICK_SECONDS
+    return LONG_SECONDS if known(("plan", LONG_SECONDS), with_changes_applied(scenario)) else QUICK_SECONDS
 
 
 def cached_plan(scenario: Scenario, seconds: float = QUICK_SECONDS, solver: Callable[[float], Solver] = Solver) -> Plan:
@@ -39,6 +40,7 @@ def cached_plan(scenario: Scenario, seconds: float = QUICK_SECONDS, solver: Call
 
     `solver` makes a solver from a time limit. The default draws nothing, so that a download can ask for the plan.
     """
+    scenario = with_changes_applied(scenario)  # A scenario shares its plan with the one that its changes make.
     seconds = max(seconds, seconds_searched(scenario))
     return cached(("plan", seconds), scenario, lambda: solver(seconds).solve(scenario), plans=1 + len(scenario.phases))
 

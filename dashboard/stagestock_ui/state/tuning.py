@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from stagestock import Plan, Scenario, TunedPlan, tune
+from stagestock.policy import with_changes_applied
 from stagestock.simulation import Delivery, delivered
 from stagestock.threads import PULSE_SECONDS
 from stagestock_ui.state.cache import cached, known
@@ -64,7 +65,7 @@ def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str
     """Return what a plan delivers with no expediting. `name` tells the plans of one scenario apart in the cache."""
     if isinstance(plan, TunedPlan):
         return plan.delivery
-    demand = demand or scenario.settings.tuning_demand
+    scenario, demand = with_changes_applied(scenario), demand or scenario.settings.tuning_demand
     with progress_bar("Simulating with no expediting") as work:
 
         def run() -> Delivery:
@@ -78,4 +79,4 @@ def delivery_at_hand(scenario: Scenario, plan: Plan) -> Delivery | None:
     """Return what the plan delivers, if that is known without simulating."""
     if isinstance(plan, TunedPlan):
         return plan.delivery
-    return known(_delivery_question(plan, "model", scenario.settings.tuning_demand), scenario)
+    return known(_delivery_question(plan, "model", scenario.settings.tuning_demand), with_changes_applied(scenario))

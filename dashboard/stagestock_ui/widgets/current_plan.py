@@ -4,6 +4,7 @@ The workspace, `space`, holds one visitor's scenario between runs of the page. A
 promise a fixed service time or hold no stock. Pins and capacities can leave a scenario with no feasible plan.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -11,6 +12,7 @@ import streamlit as st
 from stagestock import InputError, Plan, Scenario
 from stagestock.analysis.what_if import UNPINNED, with_horizon
 from stagestock.model import fresh_name
+from stagestock.policy import with_changes_applied
 from stagestock_ui.present.words import Words, percent
 from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example, page_path
 from stagestock_ui.state.cache import content_key
@@ -23,7 +25,7 @@ ALL_PHASES = "Mean of all phases"
 
 
 class CurrentPlan(NamedTuple):
-    """A plan, with the scenario that it was solved for."""
+    """A plan, with the scenario that it was solved for. That one has the named changes applied."""
 
     scenario: Scenario
     plan: Plan
@@ -83,12 +85,15 @@ def current_plan(space: Workspace) -> CurrentPlan:
             if scenario.stages and (simpler := _plan_without_constraints(scenario)):
                 text.refused("Out of date: what follows leaves out all capacities, pins and forecasts.", error)
                 return simpler
+            if scenario.changes and (simpler := _stale_plan(replace(scenario, changes=()))):
+                text.refused("Out of date: what follows leaves out the changes under What-if, Changes.", error)
+                return simpler
             text.box("info", "There is no plan yet. This is left to do:", str(error).splitlines())
             with st.container(horizontal=True):
                 st.page_link(page_path("network"), label="Go to the network", icon=":material/edit:")
                 example_button(space, FIRST_EXAMPLE)
             st.stop()
-        space.last_good = (scenario, plan)
+        space.last_good = (with_changes_applied(scenario), plan)
         if not plan.optimal:
             text.box(
                 "warning",
@@ -101,7 +106,7 @@ def current_plan(space: Workspace) -> CurrentPlan:
                 help="Tangled networks take longer to prove.",
                 on_click=lambda: setattr(space, "search_longer", content_key(scenario)),
             )
-    return CurrentPlan(scenario, plan, stale=False)
+    return CurrentPlan(with_changes_applied(scenario), plan, stale=False)
 
 
 def plan_to_compare(scenario: Scenario, name: str) -> Plan | None:
@@ -124,9 +129,12 @@ def _plan_without_constraints(scenario: Scenario) -> CurrentPlan | None:
     """
     cleared = {"capacity": None, **UNPINNED}
     # A forecast horizon of 0 means that there is no forecast.
-    scenario = with_horizon(scenario.with_stages({stage.name: cleared for stage in scenario.stages}), 0)
+    return _stale_plan(with_horizon(scenario.with_stages({stage.name: cleared for stage in scenario.stages}), 0))
+
+
+def _stale_plan(scenario: Scenario) -> CurrentPlan | None:
     try:
-        return CurrentPlan(scenario, plan_of(scenario), stale=True)
+        return CurrentPlan(with_changes_applied(scenario), plan_of(scenario), stale=True)
     except InputError:
         return None
 

@@ -17,6 +17,7 @@ from stagestock.analysis.what_if import (
 from stagestock.errors import counted, listed, quoted
 from stagestock.io import read_current_stock
 from stagestock.model import STAGES, fresh_name
+from stagestock.policy import with_changes_applied
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.charts.comparison import waterfall
 from stagestock_ui.present.charts.sweep import side_by_side
@@ -106,7 +107,7 @@ def _chosen_scenarios(result: CurrentPlan) -> dict[str, tuple[Scenario, Plan]]:
                 if ids[label] == space.id:
                     chosen[label] = (result.scenario, result.plan)
                 elif scenario := space.read(entries[ids[label]]):
-                    chosen[label] = (scenario, plan_of(scenario))
+                    chosen[label] = (with_changes_applied(scenario), plan_of(scenario))
             except InputError as error:
                 text.refused(f"{quoted(label)} has no plan yet, and is left out.", error)
     return chosen

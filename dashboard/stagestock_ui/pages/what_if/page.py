@@ -3,7 +3,7 @@
 import streamlit as st
 
 from stagestock.errors import quoted
-from stagestock_ui.pages.what_if import compare, levers, ranking
+from stagestock_ui.pages.what_if import changes, compare, levers, ranking
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -16,6 +16,7 @@ from stagestock_ui.widgets.service_caveat import service_caveat
 VIEWS = {
     "Where to act": ranking.where_to_act,
     "Cost curves": levers.cost_curves,
+    "Changes": changes.named_changes,
     "Compare scenarios": compare.scenarios,
     "Today's stock": compare.today,
 }
