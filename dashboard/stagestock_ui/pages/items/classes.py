@@ -76,7 +76,7 @@ def _cell(space: Workspace, words: Words, applies_to: str, name: str, totals: To
         text.sentence(f"{shortened(name, 24)}: {counted(totals.items, 'item')}")
         if totals.items:
             text.aside(f"{percent(totals.value_share)} of value")
-            text.aside(f"{words.short_money(totals.cost)} a year")
+            text.aside(f"Costs {words.short_money(totals.cost)} a year")
     if totals.items or target:
         # A label is Markdown, so a group's name stays out of it.
         label = f"Target for {name}" if applies_to == "class" else "Target"

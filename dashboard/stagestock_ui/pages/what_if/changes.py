@@ -170,7 +170,10 @@ def _side_by_side(entered: Scenario, result: CurrentPlan) -> None:
         else [label, None, None, None]
         for label, plan in zip(labels, plans, strict=True)
     ]
-    table([["Plan", *map(words.in_money, ("Yearly cost", "Difference", "Stock value"))], *rows], download="changes")
+    header = ["Plan", *map(words.in_money, ("Yearly cost", "Difference", "Stock value"))]
+    # A table keeps its column widths until it is drawn afresh, and would cut a longer name short.
+    with st.container(key=f"changes_{max(map(len, labels))}"):
+        table([header, *rows], download="changes")
     remarks = {
         f"Only the first {MOST_PLANNED_ALONE} changes are planned alone.": len(changes) > MOST_PLANNED_ALONE,
         "A blank row has no plan within the capacities and limits.": not all(plans),
