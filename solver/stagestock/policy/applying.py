@@ -25,6 +25,8 @@ from stagestock.stock.demand import fill_targets, safety_factors
 
 NO_TARGET_FOR_ALL: dict[str, Any] = {"service_level": None, "z": None, "fill_rate": None, "z_shift": 0.0}
 """The settings under which each end item's own target holds."""
+OwnTarget = tuple[int, float, float]
+"""An end item's row, its z, and its fill rate or 0."""
 
 
 class Misfit(NamedTuple):
@@ -89,13 +91,14 @@ def apply_changes(scenario: Scenario) -> Applied:
             notices += _overruled_by_phases(scenario, change, targeted[0])
     notices += (WarningText(f"The change {quoted(each.change)}: {each.message} {each.outcome}") for each in misfits)
 
+    own_targets = []
     if any(step.effect in TARGET_EFFECTS for step in steps) and settings != replace(settings, **NO_TARGET_FOR_ALL):
-        steps[:0] = _targets_of_settings(scenario)
+        own_targets = _targets_of_settings(scenario)
         settings = replace(settings, **NO_TARGET_FOR_ALL)
         notices.append("The target that is set for all end items holds for those to which no change gives one.")
     applied = replace(
         scenario,
-        stages=_changed_stages(stages, tuple(steps), settings.period) if steps else stages,
+        stages=_changed_stages(stages, own_targets, steps, settings.period) if steps else stages,
         phase_demand=_scaled_phase_demand(scenario, steps),
         settings=settings,
         changes=(),
@@ -146,27 +149,24 @@ def _overruled_by_phases(scenario: Scenario, change: Change, reached: Flags) -> 
         )
 
 
-def _targets_of_settings(scenario: Scenario) -> list[Step]:
-    """Return the steps that give each end item, as its own, the target that it has under the settings."""
+def _targets_of_settings(scenario: Scenario) -> list[OwnTarget]:
+    """Return the target that each end item has under the settings, for it to keep as its own."""
     network, settings = network_of(scenario), scenario.settings
-    is_end_item = network.is_end_item[network.number]
-    if settings.fill_rate and _phases_with_levels(scenario, is_end_item):
+    if settings.fill_rate and _phases_with_levels(scenario, network.is_end_item[network.number]):
         # A phase's level replaces an end item's own fill rate, but not the one for all.
         message = "A change cannot set a target while there is a fill rate for all and phases set service levels."
         remedy = "Switch off the change or the fill rate for all, or clear the phases' service levels."
         raise refusal(message, remedy, code=FaultCode.CONFLICT)
-    figures = {"z": safety_factors(network, settings), "fill_rate": np.nan_to_num(fill_targets(network, settings))}
-    return [
-        Step(name, value, (is_end_item & (values[network.number] == value)).tobytes())
-        for name, values in figures.items()
-        for value in np.unique(values[network.end_items]).tolist()
-    ]
+    z, fill_rate = safety_factors(network, settings), np.nan_to_num(fill_targets(network, settings))
+    return list(zip(*(each[network.end_items].tolist() for each in (network.row, z, fill_rate)), strict=True))
 
 
 @cached_on_first_argument
-def _changed_stages(stages: Records, steps: Sequence[Step], period: str) -> Records:
+def _changed_stages(stages: Records, own_targets: Sequence[OwnTarget], steps: Sequence[Step], period: str) -> Records:
     """Return the stages after these steps. They are kept, so that a move of a slider does not rebuild the network."""
     edits: dict[int, dict[str, Any]] = defaultdict(dict)
+    for row, z, fill_rate in own_targets:
+        edits[row] = {"service_level": None, "z": z, "fill_rate": fill_rate or None}
     for step in steps:
         for row in step.rows:
             edits[row] |= _edit(stages[row], edits[row], step, period)
@@ -187,8 +187,8 @@ def _edit(stage: Stage, earlier: dict[str, Any], step: Step, period: str) -> dic
     if step.effect == "cost_change":
         return {field: now(field) * (1 + step.amount) for field in COSTS if now(field) is not None}
     if step.effect == "fill_rate":
-        return {"fill_rate": step.amount or None}
-    return {"service_level": None, "z": None, "fill_rate": None, step.effect: step.amount}
+        return {"fill_rate": step.amount}
+    return {"service_level": step.amount, "z": None, "fill_rate": None}
 
 
 def _scaled_phase_demand(scenario: Scenario, steps: Sequence[Step]) -> Sequence[PhaseDemand]:
