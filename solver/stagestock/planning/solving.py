@@ -29,7 +29,7 @@ from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import breaks_a_limit, earliest_within_limits
 from stagestock.stock.stock_model import StockModel
-from stagestock.validation import require_valid
+from stagestock.validation import ready_to_plan
 
 TIME_LIMIT = 60.0
 """The default limit on a search, in seconds."""
@@ -89,7 +89,7 @@ class Solver:
     def solve(self, scenario: Scenario) -> Plan:
         """Return the scenario's plan, as the function `solve` does."""
         began = time.perf_counter()
-        require_valid(scenario)
+        scenario = ready_to_plan(scenario)
         planned = as_planned(scenario)
         try:
             plan = self._solve(planned, began)
@@ -139,7 +139,7 @@ def stock_models(scenario: Scenario) -> list[StockModel]:
 
     The models count the scenario's own periods. To match its plan, pass it through `days.as_planned` first.
     """
-    require_valid(scenario)
+    scenario = ready_to_plan(scenario)
     return _unchecked_models(scenario)
 
 

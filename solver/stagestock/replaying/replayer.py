@@ -28,7 +28,7 @@ from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.threads import ahead_if_slow
 from stagestock.tuning.studies import todays_plan
-from stagestock.validation import require_valid
+from stagestock.validation import ready_to_plan
 
 Stretch = tuple[StageParameters, Floats]
 """One plan's parameters on its first day, and its reorder points by stage and day until the next plan."""
@@ -82,7 +82,7 @@ def replay(
     >>> round(policies["outlook"].service, 1), round(policies["average"].service, 1)
     (0.9, 0.0)
     """
-    require_valid(scenario)
+    scenario = ready_to_plan(scenario)
     span, chosen = span_of(scenario, periods, every), OUTLOOK if wants_outlook(scenario) else AVERAGE
     solver = Solver(time_limit / (2 * len(span.planned_at)))
     names = _policy_names(scenario) if compare else [chosen]

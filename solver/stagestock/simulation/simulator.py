@@ -13,6 +13,7 @@ from stagestock.model.columns import WHOLE
 from stagestock.model.scenario import Scenario
 from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
+from stagestock.policy.applying import with_changes_applied
 from stagestock.simulation import engine
 from stagestock.simulation.demand import replayed_history, running_totals
 from stagestock.simulation.erp import erp_schedule
@@ -71,7 +72,7 @@ def simulate(
     >>> round(simulate(shop).service, 2)
     0.95
     """
-    trial = trial or Trial()
+    scenario, trial = with_changes_applied(scenario), trial or Trial()
     solve = solver_for(solver, time_limit)
     if trial.erp:
         return Simulator(erp_schedule(scenario, solve(scenario), trial.phase), trial).run([False], progress)[0]

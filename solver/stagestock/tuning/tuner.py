@@ -20,6 +20,7 @@ from stagestock.planning.pricing import priced_plan
 from stagestock.planning.series import solver_for
 from stagestock.planning.shortfall_warnings import ShortfallWarning
 from stagestock.planning.solving import TIME_LIMIT, Solve, mean_plan, stock_models, with_plan
+from stagestock.policy.applying import with_changes_applied
 from stagestock.simulation.delivery import Delivery, mean_over_phases, replication_count
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
@@ -120,6 +121,7 @@ def tune(
     began, settings = time.perf_counter(), scenario.settings
     if not 0 < effort <= 100:
         raise refusal(f"The effort is {effort:g}.", "Give a number above 0, and at most 100.")
+    scenario = with_changes_applied(scenario)
     plan = solver_for(solver, time_limit)(scenario)
     daily, plan = with_plan(in_days, scenario, plan)
     spread = settings.tuning == "spread" if spread is None else spread

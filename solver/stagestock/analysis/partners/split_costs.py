@@ -13,7 +13,7 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.series import compute_series, solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
-from stagestock.validation import require_valid
+from stagestock.validation import ready_to_plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,7 +147,7 @@ def split_costs(
     >>> best.service_time, round(best.supplier), round(best.buyer)
     (0, 60, 800)
     """
-    require_valid(scenario)
+    scenario = ready_to_plan(scenario)
     if (boundary is None) == (owner is None):
         code = FaultCode.MISSING if owner is None else FaultCode.CONFLICT
         raise refusal("The supplier's stages are not clear.", "Give either a boundary or an owner.", code=code)

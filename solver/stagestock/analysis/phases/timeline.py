@@ -36,7 +36,7 @@ from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import has_stock_limits, limits_on_need, penalise_over_limit, safety_stock_limits
 from stagestock.stock.stock_model import StockModel
 from stagestock.threads import ahead_if_slow, raise_if_abandoned
-from stagestock.validation import require_valid
+from stagestock.validation import ready_to_plan
 
 RUN_LENGTH = 10
 """How many dates in a row one thread solves. Each search starts from the result of the one before."""
@@ -132,7 +132,7 @@ class Transition:
     """
 
     def __init__(self, scenario: Scenario, time_limit: float = TIME_LIMIT) -> None:
-        require_valid(scenario)
+        scenario = ready_to_plan(scenario)
         planned = as_planned(scenario)
         models, has_phases = stock_models(planned), bool(scenario.phases)
         self._scenario, self._time_limit, self._network = planned, time_limit, network_of(planned)

@@ -15,6 +15,7 @@ from stagestock.model.scenario import Scenario
 from stagestock.optimize.problem import TOLERANCE
 from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
+from stagestock.policy.applying import with_changes_applied
 
 MOST_MOVES = 10
 ROW_PREFIXES = {"stages": "", "arcs": "Arc ", "phases": "Phase ", "phase_demand": "Demand "}
@@ -244,6 +245,7 @@ def compare(
     (-20, 'shrank')
     """
     solve = solver_for(solver, time_limit)
+    before, after = with_changes_applied(before), with_changes_applied(after)
     old, new = solve(before), solve(after)
     units = {(each.settings.currency, each.settings.period) for each in (before, after)}
     notice = "These scenarios use different currencies or periods. Nothing is converted."

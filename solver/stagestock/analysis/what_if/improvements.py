@@ -23,6 +23,7 @@ from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Scenario
 from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve, stock_models, with_plan
+from stagestock.policy.applying import with_changes_applied
 from stagestock.threads import ahead_if_slow
 
 LEVERS = ("lead_time", "lane_time", "promise", "variability")
@@ -197,7 +198,7 @@ def rank_improvements(
             raise refusal(f"There is no improvement {quoted(name)}.", f"Give any of: {', '.join(LEVERS)}.")
     if not (0 < cut <= 1 and longer_by > 0):
         raise refusal("The size of the change is out of range.", "Give a cut from 0 to 1, and longer_by above 0.")
-    solve = solver_for(solver, time_limit)
+    scenario, solve = with_changes_applied(scenario), solver_for(solver, time_limit)
     plan = solve(scenario)
     solved: list[Improvement] = []
     tried = 0

@@ -11,7 +11,7 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.series import compute_series, solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
-from stagestock.validation import require_valid
+from stagestock.validation import ready_to_plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +111,7 @@ def sweep(
     if lever not in LEVERS:
         raise refusal(f"There is no lever {quoted(lever)}.", f"Give one of: {', '.join(LEVERS)}.")
     chosen, solve = LEVERS[lever], solver_for(solver, time_limit)
-    require_valid(scenario)
+    scenario = ready_to_plan(scenario)
     if chosen.needs_stage and stage is None:
         raise refusal(f"The lever {quoted(lever)} belongs to one stage.", "Name the stage.", code=FaultCode.MISSING)
     if stage is not None and not chosen.needs_stage:
