@@ -4,6 +4,8 @@ from stagestock.analysis.demand_outlook.result import Outlook, outlook
 from stagestock.analysis.partners.split_costs import SplitCosts, split_costs
 from stagestock.analysis.phases.policies import Policy, Timeline
 from stagestock.analysis.phases.timeline import timeline
+from stagestock.analysis.targets.choosing import choose_targets, target_curve
+from stagestock.analysis.targets.results import ChosenTargets, TargetCurve
 from stagestock.analysis.what_if.comparison import Comparison, compare
 from stagestock.analysis.what_if.improvements import Ranking, rank_improvements
 from stagestock.analysis.what_if.sweeps import Sweep, sweep
@@ -26,6 +28,7 @@ from stagestock.validation import check
 
 __all__ = [
     "Arc",
+    "ChosenTargets",
     "Comparison",
     "DemandFit",
     "DemandRecord",
@@ -47,10 +50,12 @@ __all__ = [
     "Stage",
     "StagePlan",
     "Sweep",
+    "TargetCurve",
     "Timeline",
     "Trial",
     "TunedPlan",
     "check",
+    "choose_targets",
     "compare",
     "fit_demand",
     "from_frames",
@@ -65,6 +70,7 @@ __all__ = [
     "solve",
     "split_costs",
     "sweep",
+    "target_curve",
     "timeline",
     "to_networkx",
     "tune",
