@@ -20,6 +20,7 @@ FIXTURES = Path(__file__).with_name("fixtures")
 # Each exported name, with its parameters in order. Those after * are given by name.
 SIGNATURES = {
     "Arc": "supplier customer units * lead_time cost_added",
+    "ChosenTargets": "* scenario plan plan_before overall overall_before items measure weight proven notices",
     "Comparison": "* before after changes differences notices",
     "DemandFit": "items step notices correlation",
     "DemandRecord": "stage period quantity forecast",
@@ -50,11 +51,13 @@ SIGNATURES = {
     "pipeline_stock lead_time demand_mean unit_value holding_cost item location group cycle_stock "
     "order_quantity review_period",
     "Sweep": "* lever stage values plans current notices",
+    "TargetCurve": "* levels costs overall_before cost_before current_stock_cost",
     "Timeline": "policies in_transition notices stages phases",
     "Trial": "* periods replications seed demand autocorrelation expedite phase mean_factor std_factor erp",
     "TunedPlan": "* stages total_cost lower_bound optimal solve_seconds notices phases phase delivery "
     "model_delivery spread",
     "check": "scenario",
+    "choose_targets": "scenario * overall budget weight measure lowest highest class_limits time_limit progress",
     "compare": "before after * time_limit solver",
     "fit_demand": "scenario",
     "from_frames": "stages arcs * settings name tables answers",
@@ -69,12 +72,14 @@ SIGNATURES = {
     "solve": "scenario * time_limit progress",
     "split_costs": "scenario boundary * owner time_limit solver progress preview",
     "sweep": "scenario lever values * stage time_limit solver progress preview",
+    "target_curve": "scenario levels * weight measure lowest highest class_limits time_limit progress",
     "timeline": "scenario * time_limit progress preview",
     "to_networkx": "scenario",
     "tune": "scenario * demand spread seed effort time_limit solver progress",
 }
 # Properties and methods.
 MEMBERS = {
+    "ChosenTargets": "total_cost targets losers to_dict to_frame",
     "Comparison": "extra_cost to_frame",
     "DemandFit": "apply to_frame",
     "InputError": "questions codes",
@@ -88,6 +93,7 @@ MEMBERS = {
     "SplitCosts": "best worst at shared_gain_price bargain to_frame",
     "StagePlan": "periods_of_cover reorder_point",
     "Sweep": "costs to_frame",
+    "TargetCurve": "to_frame",
     "Timeline": "penalty placement_differs to_dict to_frame",
 }
 SHARED_FLAGS = (
@@ -103,6 +109,8 @@ FLAGS = {
     "report": f"{SHARED_FLAGS} baseline",
     "simulate": f"{SHARED_FLAGS} json periods replications seed demand expedite phase mean-factor std-factor erp",
     "replay": f"{SHARED_FLAGS} json periods every",
+    "targets": f"{SHARED_FLAGS} json parameters layout overall budget weight measure lowest highest class-lowest "
+    "class-highest",
     "tune": f"{SHARED_FLAGS} json parameters layout demand spread seed",
 }
 FAULT_CODES = (
@@ -162,6 +170,16 @@ def test_json_keys_of_a_tuned_plan():
     assert {"method", "spread", "service", "margin", "physical_cost", "end_items", "model_plan"} <= set(plan)
     assert {"stage", "target", "achieved", "margin", "on_time", "fill_rate", "falls_short"} <= set(plan["end_items"][0])
     assert "physical_stock" in plan["stages"][0]
+
+
+def test_json_keys_of_chosen_targets():
+    scenario = example("five_stages")
+    result = stagestock.choose_targets(scenario, overall=0.95).to_dict()
+    assert set(stagestock.solve(scenario).to_dict(full=True)) <= set(result)
+    keys = "placement_optimal measure weight overall overall_before total_cost_before end_items"
+    assert set(keys.split()) <= set(result)
+    assert {"service_level", "fill_rate"} <= set(result["stages"][0])
+    assert {"stage", "target", "target_before", "weight", "service_level", "fill_rate"} <= set(result["end_items"][0])
 
 
 def test_json_keys_of_a_simulation():

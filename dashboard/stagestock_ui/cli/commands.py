@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -12,19 +13,21 @@ from typer.core import TyperCommand, TyperGroup
 
 import stagestock
 from stagestock import InputError, Plan, Scenario, Trial
+from stagestock.analysis.targets import HIGHEST, LOWEST, MEASURES, WEIGHTS
 from stagestock.errors import FaultCode, refusal
 from stagestock.model import DEMAND_KINDS
 from stagestock.parameters import LAYOUTS, OWN_LAYOUT, parameter_rows, parameter_warnings
 from stagestock.planning import TIME_LIMIT, AnyPlan, Solver
 from stagestock.tuning import LABEL, chosen_plan
 from stagestock_ui.cli.launch import launch
-from stagestock_ui.cli.options import takes_scenario
+from stagestock_ui.cli.options import parse_class_limits, parse_share, save_scenario, takes_scenario
 from stagestock_ui.cli.output import emit, prepare_streams, terminal_progress, write, write_table
 from stagestock_ui.present.delivery_table import tuning_verdict
 from stagestock_ui.present.narrative import dated_text
 from stagestock_ui.present.plan_table import has_schedule, plan_rows_by_phase
 from stagestock_ui.present.replay_table import policy_rows, replay_method, replay_verdict
 from stagestock_ui.present.simulation_table import service_rows, verdict
+from stagestock_ui.present.targets_table import losers_text, target_rows, targets_method, targets_verdict
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, distinct_policies
 from stagestock_ui.present.words import Words, percent
 
@@ -55,6 +58,10 @@ def _scenario_command(function: Callable[..., None]) -> Callable[..., None]:
 
 def _trial_option(help: str, metavar: str | None = None) -> Any:
     return typer.Option(help=help, metavar=metavar, rich_help_panel="Simulation")
+
+
+def _target_option(help: str, metavar: str) -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="Targets")
 
 
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Take the best plan so far after this long.")]
@@ -234,6 +241,59 @@ def tune(
     if parameters:
         plan = _with_notices(plan, _write_parameters(parameters, plan, layout))
     emit(plan.to_dict(full=True), plan_rows_by_phase(scenario, plan), summary, output, json)
+
+
+@_scenario_command
+def targets(
+    scenario: Scenario,
+    overall: Annotated[str | None, _target_option("The overall level to reach, such as 95%.", "LEVEL")] = None,
+    budget: Annotated[float | None, _target_option("The yearly cost of safety stock to keep to.", "COST")] = None,
+    weight: Annotated[str, _target_option("What an end item counts by.", "|".join(WEIGHTS))] = "units",
+    measure: Annotated[str, _target_option(f"The kind of target: {' or '.join(MEASURES)}.", "KIND")] = "service_level",
+    lowest: Annotated[str, _target_option("The lowest target for any end item.", "LEVEL")] = percent(LOWEST),
+    highest: Annotated[str, _target_option("The highest target for any end item.", "LEVEL")] = percent(HIGHEST),
+    class_lowest: Annotated[
+        list[str] | None, _target_option("The lowest for a class, as in A=95%. Repeatable.", "CLASS=LEVEL")
+    ] = None,
+    class_highest: Annotated[
+        list[str] | None, _target_option("The highest for a class, as in CZ=90%. Repeatable.", "CLASS=LEVEL")
+    ] = None,
+    save: Annotated[
+        Path | None, _target_option("Write the scenario with the chosen targets to this file.", "FILE")
+    ] = None,
+    time_limit: TimeLimit = TIME_LIMIT,
+    output: Output = None,
+    parameters: Parameters = None,
+    layout: Layout = OWN_LAYOUT,
+    json: Json = False,
+) -> None:
+    """Print the end items' targets that reach an overall level most cheaply, or do most within a budget."""
+    if (overall is None) == (budget is None):
+        code = FaultCode.MISSING if overall is None else FaultCode.CONFLICT
+        raise refusal("Targets need one goal.", "Give either --overall, as in --overall 95%, or --budget.", code=code)
+    with terminal_progress("Choosing targets") as progress:
+        chosen = stagestock.choose_targets(
+            scenario,
+            overall=None if overall is None else parse_share(overall, "--overall"),
+            budget=budget,
+            weight=weight,
+            measure=measure.replace("-", "_"),
+            lowest=parse_share(lowest, "--lowest"),
+            highest=parse_share(highest, "--highest"),
+            class_limits=parse_class_limits(class_lowest or [], class_highest or []),
+            time_limit=time_limit,
+            progress=progress,
+        )
+    if save:
+        save_scenario(chosen.scenario, save)
+    if parameters:
+        notices = _write_parameters(parameters, chosen_plan(chosen.scenario, lambda _: chosen.plan), layout)
+        chosen = replace(chosen, notices=(*chosen.notices, *notices))
+    words = Words(scenario)
+    lines = [targets_verdict(chosen, words), losers_text(chosen), targets_method(chosen)]
+    if scenario.settings.tuning != "none":
+        lines.append("These costs are the model's. The scenario asks for tuned stock, which --parameters writes.")
+    emit(chosen.to_dict(), target_rows(chosen, chosen.items, words), "\n".join(lines), output, json)
 
 
 @_scenario_command

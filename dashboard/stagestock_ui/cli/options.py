@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 import stagestock
 from stagestock import Fault, InputError, Scenario
+from stagestock.analysis.targets import ClassLimits
 from stagestock.errors import FaultCode, quoted, refusal
 from stagestock.io import READABLE_TABLES, BadCell, CellReader, Grid, ReadOptions
 from stagestock.model import SETTINGS, check_cells
@@ -97,20 +98,30 @@ def load_scenario(
         changes["forecast_source"] = "horizon"
     scenario = replace(scenario, notices=[*scenario.notices, *notices]).with_settings(**changes)
     if save:
-        try:
-            stagestock.save(scenario, save)
-        except OSError as error:
-            raise unwritable(save, error) from None
+        save_scenario(scenario, save)
     return scenario
+
+
+def save_scenario(scenario: Scenario, path: Path) -> None:
+    """Write the scenario for --save."""
+    try:
+        stagestock.save(scenario, path)
+    except OSError as error:
+        raise unwritable(path, error) from None
 
 
 _SETTING_NAMES = {column.name for column in SETTINGS.columns} - {"period"}
 
 
 def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the shared options in place of its first parameter, the scenario that they load."""
-    shared = inspect.signature(load_scenario).parameters
+    """Give a command the shared options in place of its first parameter, the scenario that they load.
+
+    A command that names a shared option itself, such as `save`, is handed that option to act on.
+    """
     _, *own = inspect.signature(command).parameters.values()
+    shared = dict(inspect.signature(load_scenario).parameters)
+    for parameter in own:
+        shared.pop(parameter.name, None)
 
     def run_once(given: dict[str, Any], inputs: list[Path]) -> None:
         for flag in OUTPUT_FLAGS:
@@ -171,6 +182,23 @@ def _parse_settings(typed: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     if faults:
         raise InputError(faults)
     return changes, list(reader.notices)
+
+
+def parse_share(text: str, flag: str) -> float:
+    """Return a service level or a fill rate. It is read as a cell is, so 95%, 95 and 0.95 all work."""
+    try:
+        return _parse_settings({"service_level": text})[0]["service_level"]
+    except InputError as error:
+        raise InputError(replace(fault, place=flag) for fault in error.faults) from None
+
+
+def parse_class_limits(lowest: list[str], highest: list[str]) -> ClassLimits:
+    """Return the limits that --class-lowest and --class-highest give."""
+    lows, highs = (
+        {name.upper(): parse_share(text, flag) for name, text in _parse_pairs(pairs, flag, "A=95%").items()}
+        for pairs, flag in ((lowest, "--class-lowest"), (highest, "--class-highest"))
+    )
+    return {name: (lows.get(name), highs.get(name)) for name in lows | highs}
 
 
 def _parse_pairs(pairs: list[str], flag: str, example: str) -> dict[str, str]:
