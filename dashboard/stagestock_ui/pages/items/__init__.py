@@ -1,0 +1,1 @@
+"""The Items page: exceptions, one item's view, classes and targets."""
