@@ -29,7 +29,9 @@ def with_own_targets(scenario: Scenario, applied: Scenario) -> tuple[Scenario, l
     rows = (*scenario.phases, *scenario.phase_demand)
     if with_level := {getattr(row, "phase", None) or row.name for row in rows if row.service_level is not None}:
         names = listed([phase.name for phase in scenario.phases if phase.name in with_level])
-        notices.append(WarningText(f"The service levels of {names} are cleared: the chosen targets hold in every phase."))
+        notices.append(
+            WarningText(f"The service levels of {names} are cleared: the chosen targets hold in every phase.")
+        )
     cleared = replace(
         scenario.with_settings(**NO_SHARED_TARGET),
         phases=[replace(phase, service_level=None) for phase in scenario.phases],

@@ -5,6 +5,8 @@ item charges that cost to it. A shared stage's cost is read off at its pooled sa
 charged to its items by their shares in the pool. These figures only guide the search: `solve` prices every result.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +25,6 @@ from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
-from collections.abc import Callable
-from dataclasses import replace
 
 FEWEST_PRICED, MOST_PRICED, PRICED_CELLS = 10, 100, 400
 """How many levels the stock models price. Fill rates and whole units, whose costs have kinks and steps, get more than
@@ -82,7 +82,9 @@ class TargetCosts:
     def _spread(self, count: int) -> Floats:
         """Return all the items' limits, and round levels between them that are evenly spaced in z."""
         limits = np.union1d(self._items.lowest, self._items.highest)
-        return np.union1d(limits, levels_between(limits[0], limits[-1], count).round(4)[1:-1].clip(limits[0], limits[-1]))
+        return np.union1d(
+            limits, levels_between(limits[0], limits[-1], count).round(4)[1:-1].clip(limits[0], limits[-1])
+        )
 
     def placement_of(self, plan: Plan) -> Ints:
         """Return a plan's service times and net replenishment times."""
@@ -162,7 +164,9 @@ class TargetCosts:
             slope[shared] = _read(priced_z, np.gradient(table[:, shared], priced_z, axis=0), pooled_z[shared])
             usage, stage = demand.usage, demand.usage.stage
             charge = np.bincount(usage.item, (slope * pooled_z * follows_pool)[stage] * _shares(demand), len(slope))
-            rows += np.outer(charge[items.stages].clip(0) / (demand.pooling * z**demand.pooling), levels_z**demand.pooling)
+            rows += np.outer(
+                charge[items.stages].clip(0) / (demand.pooling * z**demand.pooling), levels_z**demand.pooling
+            )
 
             if self.has_limits:  # If no item's z grows by more than some factor, neither does the pooled z.
                 growth, room = np.full((2, len(slope)), np.inf)

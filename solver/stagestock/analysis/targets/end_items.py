@@ -43,7 +43,9 @@ class EndItems(NamedTuple):
         return round(float(self.weight @ targets), 13)
 
 
-def check_request(scenario: Scenario, weight: str, measure: str, general: tuple[float, float], limits: ClassLimits) -> None:
+def check_request(
+    scenario: Scenario, weight: str, measure: str, general: tuple[float, float], limits: ClassLimits
+) -> None:
     """Refuse options that make no sense, and a scenario that is too large, before anything is solved."""
     for name, value, choices in (("weight", weight, WEIGHTS), ("measure", measure, MEASURES)):
         if value not in choices:
@@ -79,7 +81,9 @@ def end_items_of(
     from scipy.special import ndtr  # Slow to import.
 
     network, demands = network_of(scenario), phase_demands(scenario)
-    sold = np.array([demand.item_mean * length for demand, length in zip(demands, phase_lengths(scenario), strict=True)])
+    sold = np.array(
+        [demand.item_mean * length for demand, length in zip(demands, phase_lengths(scenario), strict=True)]
+    )
     is_dead = network.is_end_item & ~sold.any(axis=0)
     is_fixed = network.is_end_item & ~is_dead & ~np.isnan(network.column("fixed_safety_stock"))
     is_chosen = network.is_end_item & ~is_dead & ~is_fixed
@@ -89,7 +93,9 @@ def end_items_of(
         raise refusal(message, "Clear a fixed safety stock, or give an item demand.", code=FaultCode.MISSING)
     volume = sold.sum(axis=0)[stages] * (plan.columns.unit_value[network.row[stages]] if weight == "value" else 1)
     if not volume.any():
-        raise refusal("No end item has a value to weight by.", "Give costs, or weight by units.", code=FaultCode.MISSING)
+        raise refusal(
+            "No end item has a value to weight by.", "Give costs, or weight by units.", code=FaultCode.MISSING
+        )
 
     fill_rates = np.array([demand.item_fill_rate[stages] for demand in demands])
     levels = np.where(np.isnan(fill_rates), ndtr([demand.item_z[stages] for demand in demands]), np.nan)
@@ -107,12 +113,12 @@ def end_items_of(
             f"Where the present target is not a {measure.replace('_', ' ')}, the figure before is the one that the "
             "model expects of the present plan."
         )
-    return EndItems(names, stages, volume / volume.sum(), *_limits(scenario, network.row[stages], general, limits), present, notices)
+    return EndItems(
+        names, stages, volume / volume.sum(), *_limits(scenario, network.row[stages], general, limits), present, notices
+    )
 
 
-def _limits(
-    scenario: Scenario, rows: Ints, general: tuple[float, float], limits: ClassLimits
-) -> tuple[Floats, Floats]:
+def _limits(scenario: Scenario, rows: Ints, general: tuple[float, float], limits: ClassLimits) -> tuple[Floats, Floats]:
     """Return each item's lowest and highest target. Its classes' limits all apply, and replace the general ones."""
     lowest, highest = np.full((2, len(rows)), np.nan)
 
