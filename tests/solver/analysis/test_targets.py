@@ -9,6 +9,7 @@ from scipy.stats import norm
 import stagestock
 from stagestock import Arc, InputError, Phase, PhaseDemand, Scenario, Stage, choose_targets, solve, target_curve
 from stagestock.analysis.targets import end_items
+from stagestock.model.change import Change
 from stagestock_ui.resources import example
 from tests.features import FEATURES
 
@@ -111,6 +112,21 @@ def test_whatever_would_override_the_targets_is_cleared_and_named():
     assert chosen.total_cost == pytest.approx(solve(with_levels(plain, chosen.targets.values())).total_cost)
     assert [item.target_before for item in chosen.items] == pytest.approx([0.9675, 0.955])
     assert "“Peak” and “Rest”" in chosen.to_dict()["warnings"][0] and "Safety factor" in chosen.notices[0]
+
+
+def test_named_changes_stay_unapplied_but_set_no_target():
+    changes = [
+        Change("Late", extra_days=2, service_level=0.9),
+        Change("Class A", "class", "A", service_level=0.99),
+        Change("Not now", demand_change=1, off=True),
+    ]
+    chosen = choose_targets(replace(DEPOT, changes=changes), overall=0.95)
+    late = DEPOT.with_stages({stage.name: {"lead_time": stage.lead_time + 2} for stage in DEPOT.stages})
+    assert chosen.total_cost == solve(chosen.scenario).total_cost == choose_targets(late, overall=0.95).total_cost
+    assert list(chosen.scenario.changes) == [Change("Late", extra_days=2), replace(changes[1], off=True), changes[2]]
+    assert chosen.scenario.stage("Depot") == DEPOT.stage("Depot")
+    assert [item.target_before for item in chosen.items] == pytest.approx([0.9, 0.99])
+    assert "“Late”" in chosen.notices[0] and "“Class A” is switched off" in chosen.notices[1]
 
 
 def test_dead_and_fixed_items_keep_their_targets():

@@ -12,6 +12,7 @@ from stagestock.errors import warnings_among
 from stagestock.model import DEFAULT_SERVICE_LEVEL
 from stagestock_ui.pages.items.targets_chart import HEIGHT, cost_against_service
 from stagestock_ui.present import targets_table
+from stagestock_ui.present.words import round_step
 from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import Message, Workspace
@@ -71,7 +72,7 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
         chart(cost_against_service(curve, chosen, words), "target_curve")
 
 
-def _goal(space: Workspace, result: CurrentPlan) -> dict[str, float]:
+def _goal(space: Workspace, result: CurrentPlan) -> dict[str, Any]:
     """Draw the choice of goal with its number, and return the argument of `choose_targets` that it stands for."""
     kinds = [BY_LEVEL, BY_BUDGET]
     kind = choice("Choose targets for", "targets_goal", kinds, BY_LEVEL, st.segmented_control, required=True)
@@ -87,7 +88,8 @@ def _goal(space: Workspace, result: CurrentPlan) -> dict[str, float]:
     label, key = result.words.in_money("Yearly budget"), f"targets_budget_{space.id}"
     # The budget must stay as it is when the chosen targets change the plan's cost.
     start = space.views.setdefault(key, float(f"{result.plan.total_cost:.3g}"))
-    return {"budget": view_number(label, key, start, help, min_value=0.0, format="%.10g", width=150)}
+    field = {"min_value": 0.0, "step": round_step(result.plan.total_cost / 20), "format": "%.10g", "width": 170}
+    return {"budget": view_number(label, key, start, help, **field)}
 
 
 def _options() -> dict[str, Any]:
@@ -98,8 +100,8 @@ def _options() -> dict[str, Any]:
             names = {name.capitalize(): key for key, name in targets_table.MEASURE_NAMES.items()}
             help = "With fill rates, suppliers keep to the present service levels."
             measure = names[choice("Kind of target", "targets_measure", list(names), "Service level", help=help)]
-        lowest, highest = _limits("", 100 * LOWEST, 100 * HIGHEST)
-        class_limits = {name: _limits(name, None, None) for name in "ABC"}
+        lowest, highest = _limits("any end item", 100 * LOWEST, 100 * HIGHEST)
+        class_limits = {name: _limits(f"class {name}", None, None) for name in "ABC"}
     return {
         "weight": weight,
         "measure": measure,
@@ -109,13 +111,12 @@ def _options() -> dict[str, Any]:
     }
 
 
-def _limits(class_name: str, lowest: float | None, highest: float | None) -> tuple[Any, ...]:
-    """Draw the lowest and highest target of a class, or of all end items if its name is empty. Return the two."""
-    whose = f"class {class_name}" if class_name else "any end item"
-    help = "Leave it blank for the limit of any end item." if class_name else ""
+def _limits(whose: str, lowest: float | None, highest: float | None) -> tuple[Any, ...]:
+    """Draw fields for a lowest and a highest target, and return the two. A field that starts blank can be cleared."""
+    field = {"placeholder": "As above", "persist_state": "session", **PERCENT_FIELD}
     with st.container(horizontal=True):
         typed = [
-            view_number(f"{end} for {whose} (%)", f"targets_{end}_{class_name}", usual, help, **PERCENT_FIELD)
+            st.number_input(f"{end} for {whose} (%)", value=usual, key=f"targets {end} {whose}", **field)
             for end, usual in (("Lowest", lowest), ("Highest", highest))
         ]
     return tuple(None if each is None else _share(each) for each in typed)
@@ -137,6 +138,6 @@ def _use(space: Workspace, chosen_for: Scenario, chosen: ChosenTargets) -> None:
         return replace(chosen.scenario, name=scenario.name, answers=scenario.answers).with_settings(**tuning)
 
     space.change(with_chosen_targets)
-    space.messages.append(
-        Message("success", "The chosen targets are in use. Undo takes them back.", list(chosen.notices))
-    )
+    if space.scenario.stages == chosen.scenario.stages:
+        message = "The chosen targets are in use. Undo takes them back."
+        space.messages.append(Message("success", message, list(chosen.notices)))

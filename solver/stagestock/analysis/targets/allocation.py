@@ -80,7 +80,7 @@ def _just_short(options: Options, goal: Goal) -> Ints:
         return (costs[items] - np.outer(price * weight[items], levels)).argmin(axis=1)
 
     def is_passed(choice: Ints) -> bool:
-        return goal.is_passed(weight @ levels[choice], costs[rows, choice].sum())
+        return goal.is_passed(float(weight @ levels[choice]), costs[rows, choice].sum())
 
     scale = float(costs[rows, options.last].sum()) or 1.0
     cheap, dear = 1e-7 * scale, 1e9 * scale

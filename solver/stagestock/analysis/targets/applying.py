@@ -1,47 +1,61 @@
 """Writing targets into a scenario, so that nothing else in it overrides them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from stagestock.aliases import Floats
-from stagestock.errors import WarningText, listed
+from stagestock.errors import WarningText, listed, quoted
+from stagestock.model.change import TARGET_EFFECTS, Change
 from stagestock.model.columns import SETTINGS
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
+from stagestock.policy.applying import NO_TARGET_FOR_ALL, with_changes_applied
 from stagestock.stock.demand import fill_targets, safety_factors
 
-NO_SHARED_TARGET: dict[str, Any] = {"service_level": None, "z": None, "fill_rate": None, "z_shift": 0.0}
 
-
-def with_own_targets(scenario: Scenario, applied: Scenario) -> tuple[Scenario, list[str]]:
+def with_own_targets(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """Return the scenario with targets in its stages table alone, and notices of what was cleared for that.
 
-    `applied` is the scenario with its changes applied. A target that a setting or a change gave to an end item is
-    written into its stage, so that an item which gets no new target keeps the one that it has.
+    A target that a setting or a named change gave to an end item is written into its stage, so that an item which gets
+    no new target keeps the one that it has. The other effects of the changes stay unapplied.
     """
-    notices: list[str] = []
-    overriding = [SETTINGS[name].label for name in NO_SHARED_TARGET if getattr(scenario.settings, name)]
-    if overriding or scenario.settings.z is not None:
-        labels = listed(overriding or [SETTINGS["z"].label])
-        notices.append(f"The setting of {labels} for all end items is cleared, so that the chosen targets hold.")
-    rows = (*scenario.phases, *scenario.phase_demand)
-    if with_level := {getattr(row, "phase", None) or row.name for row in rows if row.service_level is not None}:
-        names = listed([phase.name for phase in scenario.phases if phase.name in with_level])
-        notices.append(
-            WarningText(f"The service levels of {names} are cleared: the chosen targets hold in every phase.")
-        )
     cleared = replace(
-        scenario.with_settings(**NO_SHARED_TARGET),
+        scenario.with_settings(**NO_TARGET_FOR_ALL),
         phases=[replace(phase, service_level=None) for phase in scenario.phases],
         phase_demand=[
             replace(row, service_level=None)
             for row in scenario.phase_demand
             if (row.demand_mean, row.demand_std) != (None, None)
         ],
+        changes=list(map(_without_target, scenario.changes)),
     )
-    return cleared.with_stages(_targets_in_force(cleared, applied)), notices
+    own = cleared.with_stages(_targets_in_force(cleared, with_changes_applied(scenario)))
+    return own, list(_clearing_notices(scenario, cleared))
+
+
+def _without_target(change: Change) -> Change:
+    """Switch off a change that only sets a target. One that also does more loses its target, and stays on."""
+    if change.off or not change.effects.keys() & TARGET_EFFECTS:
+        return change
+    if change.effects.keys() - TARGET_EFFECTS:
+        return replace(change, service_level=None, fill_rate=None)
+    return replace(change, off=True)
+
+
+def _clearing_notices(scenario: Scenario, cleared: Scenario) -> Iterator[str]:
+    reason = "so that the chosen targets hold"
+    if settings := [name for name, blank in NO_TARGET_FOR_ALL.items() if getattr(scenario.settings, name) != blank]:
+        labels = listed([SETTINGS[name].label for name in settings])
+        yield f"The setting of {labels} for all end items is cleared, {reason}."
+    with_level = {row.phase for row in scenario.phase_demand if row.service_level}
+    if phases := [phase.name for phase in scenario.phases if phase.service_level or phase.name in with_level]:
+        yield WarningText(f"The service levels of {listed(phases)} are cleared, {reason} in every phase.")
+    for before, after in zip(scenario.changes, cleared.changes, strict=True):
+        if after != before:
+            fate = "is switched off" if after.off else "keeps its other effects but loses its target"
+            yield WarningText(f"The change {quoted(after.name)} {fate}, {reason}.")
 
 
 def _targets_in_force(cleared: Scenario, applied: Scenario) -> dict[str, dict[str, float | None]]:

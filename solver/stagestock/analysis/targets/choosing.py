@@ -203,9 +203,8 @@ def _prepare(
         raise refusal(f"The time limit is {time_limit:g} seconds.", "Give 0 or more.")
     check_request(scenario, weight, measure, general, class_limits or {})
     before = solve(scenario, time_limit=time_limit * SHARE_OF_TIME, progress=lambda *_: steps.pulse())
-    applied = scenario
-    items = end_items_of(applied, before, weight, measure, general, class_limits or {})
-    cleared, notices = with_own_targets(scenario, applied)
+    items = end_items_of(scenario, before, weight, measure, general, class_limits or {})
+    cleared, notices = with_own_targets(scenario)
     seconds = max(time_limit - before.solve_seconds, 0)
     return Search(cleared, items, measure, seconds, steps.pulse), before, [*notices, *items.notices]
 

@@ -184,7 +184,8 @@ def levels_between(lowest: float, highest: float, count: int) -> Floats:
     """Return levels from the lowest to the highest, evenly spaced in z."""
     from scipy.special import ndtr  # Slow to import.
 
-    return ndtr(np.linspace(*_z(np.array([lowest, highest])), count)).clip(lowest, highest)
+    low, high = _z(np.array([lowest, highest]))
+    return ndtr(np.linspace(low, high, count)).clip(lowest, highest)
 
 
 def _z(levels: Floats) -> Floats:

@@ -12,12 +12,13 @@ from stagestock.model.network import network_of
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.policy import classes_of
+from stagestock.policy import classes_of, with_changes_applied
+from stagestock.policy.classes import ABC, XYZ
 from stagestock.stock.phases.demand import phase_demands
 
 WEIGHTS = ("units", "value")
 MEASURES = ("service_level", "fill_rate")
-CLASSES = (*"ABCXYZ", *(abc + xyz for abc in "ABC" for xyz in "XYZ"))
+CLASSES = (*ABC, *XYZ, *(abc + xyz for abc in ABC for xyz in XYZ))
 MOST_END_ITEMS = 50_000
 """The most end items, counted once in each phase."""
 
@@ -80,7 +81,8 @@ def end_items_of(
     """Return the end items that have demand and no fixed safety stock. `plan` is that of the present targets."""
     from scipy.special import ndtr  # Slow to import.
 
-    network, demands = network_of(scenario), phase_demands(scenario)
+    applied = with_changes_applied(scenario)
+    network, demands = network_of(applied), phase_demands(applied)
     sold = np.array(
         [demand.item_mean * length for demand, length in zip(demands, phase_lengths(scenario), strict=True)]
     )
@@ -107,7 +109,7 @@ def end_items_of(
         if marked.any()
     ]
     if len(other := np.flatnonzero(np.isnan(present))):
-        expected = expected_service(scenario, plan, stages[other])
+        expected = expected_service(applied, plan, stages[other])
         present[other] = [getattr(expected[names[item]], measure) for item in other.tolist()]
         notices.append(
             f"Where the present target is not a {measure.replace('_', ' ')}, the figure before is the one that the "

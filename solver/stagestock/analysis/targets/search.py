@@ -17,6 +17,7 @@ from stagestock.errors import FaultCode, InputError
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import solve
+from stagestock.policy import with_changes_applied
 
 MOST_ROUNDS = 12
 """The most alternations from one start."""
@@ -27,7 +28,7 @@ BUDGET_TRIES = 5
 NEAR_BUDGET = 1e-4
 """A cost within this share of the budget has used it."""
 MOST_RESTARTS, RESTART_STAGES = 8, 4000
-"""A search starts again from shaken targets up to so many times, and less often if that solves more stages than this."""
+"""The most restarts from random targets, and the most stages in all of them together."""
 SHARE_OF_TIME = 1 / 8
 """One solve may take this share of the time limit."""
 
@@ -62,7 +63,7 @@ class Search:
 
     @cached_property
     def _costs(self) -> TargetCosts:
-        return TargetCosts(self._with(self.items.lowest), self.items, self._measure, self._pulse)
+        return TargetCosts(with_changes_applied(self._with(self.items.lowest)), self.items, self._measure, self._pulse)
 
     def rank(self, candidate: Candidate) -> tuple[float, float, float]:
         """Return `Goal.rank` for the latest goal."""
@@ -84,10 +85,10 @@ class Search:
             if self._costs.has_limits:
                 self._improve(first, keep_limits=False)  # Another placement may have room for more.
                 self._improve(self._try(self._proposal(self._costs.earliest_placement(), first.targets)))
-            for targets in self._further_starts(even) if on_restart else ():
-                assert on_restart
-                on_restart()
-                self._improve(self._try(targets))
+            if on_restart:
+                for targets in self._further_starts(even):
+                    on_restart()
+                    self._improve(self._try(targets))
         assert self._best
         return self._best
 
@@ -153,7 +154,7 @@ class Search:
     def _proposal(
         self, placement: Ints, targets: Floats, true_cost: float | None = None, keep_limits: bool = True
     ) -> Floats:
-        """Return the best targets for a placement, starting from `targets`, whose `true_cost` corrects the estimates."""
+        """Return the best targets for a placement. The `true_cost` of the starting `targets` corrects estimates."""
         goal, budget, costs = self._goal, self._goal.budget, self._costs.at(placement)
         seen: set[bytes] = set()
         error = None if true_cost is not None else 0.0
