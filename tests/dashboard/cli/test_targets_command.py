@@ -7,11 +7,11 @@ import stagestock
 from stagestock_ui.cli import app
 from stagestock_ui.resources import ASSETS
 
-TOOLS = str(ASSETS / "examples/garden_tools")
+BIKES = str(ASSETS / "examples/e_bikes.json")
 
 
 def run(*arguments):
-    return CliRunner().invoke(app, ["targets", TOOLS, *map(str, arguments)], catch_exceptions=False).stdout
+    return CliRunner().invoke(app, ["targets", BIKES, *map(str, arguments)], catch_exceptions=False).stdout
 
 
 def test_the_saved_scenario_and_the_parameters_hold_the_chosen_targets(tmp_path):

@@ -38,6 +38,8 @@ CASES = {
     "a limit at an item": DEPOT.with_stage("Cheap", max_safety_stock=70),
     "a limit at the depot": LOW.with_stage("Depot", max_safety_stock=260, fixed_service_time=0),
     "slow movers": SLOW,
+    "a floor": DEPOT.with_stage("Dear", min_safety_stock=90),
+    "a fixed stock at the depot": DEPOT.with_stage("Depot", fixed_safety_stock=320),
 }
 
 

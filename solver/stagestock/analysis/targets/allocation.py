@@ -13,7 +13,7 @@ from stagestock.arrays import ratio
 
 DIGITS = 6
 """A target between two of the listed levels is rounded to this many decimals."""
-SLACK = 1e-12
+SLACK = 1e-13
 """An overall level counts as met if rounding errors leave it this far short."""
 BISECTIONS = 44
 MOST_EXCHANGED, EXCHANGES, STEPS_TRIED = 15, 3, 30

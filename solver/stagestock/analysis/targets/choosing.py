@@ -11,7 +11,7 @@ from stagestock.analysis.targets.applying import with_own_targets
 from stagestock.analysis.targets.costs import levels_between
 from stagestock.analysis.targets.end_items import ClassLimits, check_request, end_items_of, share_text
 from stagestock.analysis.targets.results import ChosenTargets, ItemTarget, TargetCurve
-from stagestock.analysis.targets.search import SHARE_OF_TIME, Candidate, Search
+from stagestock.analysis.targets.search import SHARE_OF_TIME, Candidate, Search, restart_count
 from stagestock.errors import FaultCode, InputError, WarningText, refusal
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
@@ -94,8 +94,9 @@ def choose_targets(
     items = search.items
     if overall is not None and overall > (most := items.level(items.highest)) + SLACK:
         raise _out_of_reach(overall, most, "the limits on the targets allow", "raise the highest target")
-    steps.total = search.restarts + 2
-    best = search.best(Goal(overall, budget), steps.advance)
+    restarts = restart_count(scenario, before)
+    steps.total = restarts + 2
+    best = search.best(Goal(overall, budget), restarts, steps.advance)
     if search.rank(best)[0]:
         raise _missed(search, best, overall, budget)
     steps.finish()
@@ -153,7 +154,7 @@ def target_curve(
     search, before, _ = _prepare(scenario, weight, measure, (lowest, highest), class_limits, time_limit, steps)
     items, costs = search.items, {}
     if levels is None:
-        levels = levels_between(items.level(items.lowest), items.level(items.highest), CURVE_POINTS).round(13).tolist()
+        levels = levels_between(items.level(items.lowest), items.level(items.highest), CURVE_POINTS).round(12).tolist()
     steps.total, cheapest = len(set(levels)), math.inf
     for level in sorted(set(levels), reverse=True):
         best = search.best(Goal(overall=level))

@@ -41,7 +41,7 @@ class EndItems(NamedTuple):
 
     def level(self, targets: Floats) -> float:
         """Return the overall level of these targets, without the rounding errors of their sum."""
-        return round(float(self.weight @ targets), 13)
+        return round(float(self.weight @ targets), 12)
 
 
 def check_request(

@@ -14,6 +14,7 @@ from stagestock.analysis.targets.applying import with_targets
 from stagestock.analysis.targets.costs import TargetCosts
 from stagestock.analysis.targets.end_items import EndItems
 from stagestock.errors import FaultCode, InputError
+from stagestock.model.dated_stock import DATES
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import solve
@@ -28,7 +29,7 @@ BUDGET_TRIES = 5
 NEAR_BUDGET = 1e-4
 """A cost within this share of the budget has used it."""
 MOST_RESTARTS, RESTART_STAGES = 8, 4000
-"""The most restarts from random targets, and the most stages in all of them together."""
+"""The most restarts from random targets, and the most stages in all of them, counted once for each phase or date."""
 SHARE_OF_TIME = 1 / 8
 """One solve may take this share of the time limit."""
 
@@ -39,6 +40,14 @@ class Candidate(NamedTuple):
     targets: Floats
     scenario: Scenario
     plan: Plan
+
+
+def restart_count(scenario: Scenario, plan: Plan) -> int:
+    """Return how often to start again from random targets. A network that takes longer to solve gets fewer."""
+    if not scenario.arcs or not plan.optimal:
+        return 0
+    stages = len(scenario.stages) * (DATES if plan.dated else len(plan.phases) or 1)
+    return min(MOST_RESTARTS, RESTART_STAGES // stages)
 
 
 class Search:
@@ -54,7 +63,6 @@ class Search:
         self._time_limit, self._deadline = time_limit, time.perf_counter() + time_limit
         self.cut_short = False
         """Whether the time limit has ended a search early."""
-        self.restarts = min(MOST_RESTARTS, RESTART_STAGES // len(scenario.stages)) if scenario.arcs else 0
         self._goal, self._visits = Goal(), Counter[tuple[bytes, bool]]()
         self._best: Candidate | None = None
 
@@ -69,10 +77,10 @@ class Search:
         """Return `Goal.rank` for the latest goal."""
         return self._goal.rank(self.items.level(candidate.targets), candidate.plan.total_cost)
 
-    def best(self, goal: Goal, on_restart: Callable[[], None] | None = None) -> Candidate:
+    def best(self, goal: Goal, restarts: int = 0, on_restart: Callable[[], None] | None = None) -> Candidate:
         """Return the best candidate that is found. It misses the goal only if none was found that meets it.
 
-        The search restarts only if it is given `on_restart`, which it calls each time.
+        With `on_restart`, which is called each time, it starts again from the present targets and `restarts` others.
         """
         self._goal, self._best = goal, None
         self._visits.clear()
@@ -86,18 +94,18 @@ class Search:
                 self._improve(first, keep_limits=False)  # Another placement may have room for more.
                 self._improve(self._try(self._proposal(self._costs.earliest_placement(), first.targets)))
             if on_restart:
-                for targets in self._further_starts(even):
+                for targets in self._further_starts(even, restarts):
                     on_restart()
                     self._improve(self._try(targets))
         assert self._best
         return self._best
 
-    def _further_starts(self, first: Floats) -> Iterator[Floats]:
+    def _further_starts(self, first: Floats, restarts: int) -> Iterator[Floats]:
         """Yield the present targets, and then the best so far with some of them thrown to a limit."""
         items, random = self.items, np.random.default_rng(0)
         if not np.array_equal(present := items.present.clip(items.lowest, items.highest), first) and self._has_time():
             yield present
-        for _ in range(self.restarts):
+        for _ in range(restarts):
             if self._best and self._has_time():
                 at_limit = np.where(random.random(len(first)) < 0.5, items.lowest, items.highest)
                 yield np.where(random.random(len(first)) < random.uniform(0.3, 1), at_limit, self._best.targets)
