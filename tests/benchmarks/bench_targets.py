@@ -28,7 +28,8 @@ def run():
     if not DATA:
         yield NO_DATA
         return
-    chains = {name: scenario.with_settings(service_level=0.95) for name, scenario, _ in references("willems")}
+    settings = {"service_level": 0.95, "holding_rate": 0.25}
+    chains = {name: scenario.with_settings(**settings) for name, scenario, _ in references("willems")}
     for name, cost in PLAIN_ALTERNATION.items():
         seconds, chosen = timed(choose, chains[name], 1)
         yield f"chain {name}", f"≤ {cost:,}", described(seconds, chosen), round(chosen.total_cost) <= cost

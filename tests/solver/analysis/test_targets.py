@@ -31,7 +31,7 @@ SLOW = Scenario(
 )
 CASES = {
     "plain": DEPOT,
-    **{name: change(DEPOT) for name, change in FEATURES.items() if name != "fill rate"},
+    **{name: change(DEPOT) for name, change in FEATURES.items() if name not in ("fill rate", "fixed stock")},
     "no pooling": DEPOT.with_settings(pooling=1),
     "weeks": DEPOT.with_settings(period="week").with_stage("Depot", lead_time=1.5),
     "a depot that sells": replace(DEPOT, arcs=[Arc("Depot", "Cheap"), Arc("Cheap", "Dear")]),

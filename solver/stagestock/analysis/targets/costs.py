@@ -21,6 +21,7 @@ from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import stock_models
+from stagestock.stock.dated.model import EVERY_DATE, DatedStockModel
 from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.ranges import ranges_of
@@ -31,6 +32,8 @@ FEWEST_PRICED, MOST_PRICED, PRICED_CELLS = 10, 100, 400
 the fewest while stages × levels stay within the last figure."""
 FEWEST_LEVELS, MOST_LEVELS, LEVEL_CELLS = 40, 250, 500_000
 """How many levels an item can choose from: as many as keep end items × levels within the last figure."""
+SAMPLE_DATES = EVERY_DATE[3::7]
+"""Fill rates are slow to price, so on the outlook their costs are estimated from these dates."""
 SMALLEST_Z = 1e-3
 """A target of 50% has a z of 0, and so no share in a pool. It counts as this."""
 
@@ -113,9 +116,13 @@ class TargetCosts:
         for k, level in enumerate(self._priced.tolist()):
             self._pulse()
             for phase, model in enumerate(stock_models(self._planned.with_settings(**{self._measure: level}))):
-                costs[phase, k] = model.cost(stages, *placement[phase])
+                service, tau = placement[phase]
+                if isinstance(model, DatedStockModel) and self._measure == "fill_rate":
+                    costs[phase, k] = model.holding_cost * model.safety_stock(stages, service, tau, SAMPLE_DATES)
+                else:
+                    costs[phase, k] = model.cost(stages, service, tau)
                 if len(limited):
-                    stock[phase, k] = model.highest_safety_stock(limited, *placement[phase][:, limited])
+                    stock[phase, k] = model.highest_safety_stock(limited, service[limited], tau[limited])
         lengths = np.array(phase_lengths(self._planned))
         costs = np.maximum.accumulate(costs, axis=1) * (lengths / lengths.sum())[:, None, None]
 
