@@ -3,13 +3,45 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Self
 
+MOST_NAMED = 3
+"""A sentence names this many things, and counts the rest."""
 FAULTS_SHOWN = 200
 """The most faults that the text of an error lists."""
 
 
+class Concern(StrEnum):
+    """Why a stage needs a planner's attention. The values are the words that users see."""
+
+    SHORTAGE = "At risk of a shortage"
+    TOO_LOW = "Today's figure is far too low"
+    TOO_HIGH = "Today's figure is far too high"
+    DEAD = "Dead"
+    NEW = "New"
+    POOR_FORECAST = "Poorly forecast"
+    DOUBTFUL_DATA = "Assumed or borrowed data"
+    CHANGED = "Changed since the update"
+    OTHER = "Worth a look"
+
+
 class WarningText(str):
-    """A notice that deserves a look, and is shown beside the result. A plain string is only a note."""
+    """A notice that deserves a look, and is shown beside the result. A plain string is only a note.
+
+    One that is about particular stages names the first few in its text, and keeps them all in `stages`.
+    """
+
+    stages: tuple[str, ...] = ()
+    concern = Concern.OTHER
+    template = ""
+    """The text with `{}` in place of the stages."""
+
+    @classmethod
+    def about(cls, stages: Sequence[str], template: str, concern: Concern = Concern.OTHER) -> Self:
+        """Return the warning that a template gives for these stages."""
+        warning = cls(template.replace("{}", listed(stages), 1))
+        warning.stages, warning.template, warning.concern = tuple(stages), template, concern
+        return warning
 
 
 def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:
@@ -156,7 +188,7 @@ def quoted(text: object) -> str:
     return f"“{line if len(line) <= 80 else line[:79] + '…'}”"
 
 
-def listed(names: Sequence[str], most: int = 3) -> str:
+def listed(names: Sequence[str], most: int = MOST_NAMED) -> str:
     """Return the first `most` names in quotation marks, and count the rest: “a”, “b”, “c” and 2 more."""
     shown = [quoted(name) for name in names[:most]]
     if len(names) > most:

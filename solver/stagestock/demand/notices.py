@@ -11,7 +11,7 @@ from stagestock.demand.history import FEWEST_ENTRIES, history_of, stage_numbers
 from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.demand.outlook.notices import outlook_notices
 from stagestock.demand.patterns import PATTERNS
-from stagestock.errors import WarningText, counted, listed, quoted
+from stagestock.errors import Concern, WarningText, counted, listed, quoted
 from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
@@ -56,9 +56,11 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
             f"Busy periods come in runs at {listed(clustered)}, so the deviation was raised to match longer stretches."
         )
     if short := names(averaged_std & ~enough):
-        yield WarningText(
-            f"The history of {listed(short)} has fewer than {FEWEST_ENTRIES} periods. To be cautious, the deviation "
-            "was taken as no less than the mean."
+        yield WarningText.about(
+            short,
+            f"The history of {{}} has fewer than {FEWEST_ENTRIES} periods. To be cautious, the deviation was taken as "
+            "no less than the mean.",
+            Concern.NEW,
         )
     with_forecast = averaged_std & ~np.isnan(bias)
     if with_forecast.any():
@@ -67,15 +69,17 @@ def fit_notices(scenario: Scenario) -> Iterator[str]:
     for way, sign, effect in (("high", 1, ""), ("low", -1, " Safety stock does not cover that.")):
         if (biased := with_forecast & (sign * bias > np.maximum(0.05 * mean, noise * 2 / 3))).any():
             share = abs(bias[biased].sum()) / (mean[biased].sum() or np.inf)
-            yield WarningText(f"Forecasts ran {share:.0%} too {way} at {listed(names(biased))}: a bias.{effect}")
+            text = f"Forecasts ran {share:.0%} too {way} at {{}}: a bias.{effect}"
+            yield WarningText.about(names(biased), text, Concern.POOR_FORECAST)
 
     scale, std_scale = entry_scales(settings, history.step)
     other_mean = abs(typed_mean - mean * scale) > scale * np.maximum(0.25 * mean, noise)
     other_std = (typed_std < std * std_scale / 2) | (typed_std > 2 * std * clustering * std_scale)
     if (unlike := enough & (other_mean | other_std)).any():
         at = int(unlike.argmax())
-        yield WarningText(
-            f"The typed demand was used at {listed(names(unlike))}, but the history disagrees. For "
-            f"{quoted(history.names[at])} it gives {mean[at] * scale:,.4g} ± {std[at] * std_scale:,.4g}. "
-            "Clear the typed figures to plan from the history."
+        yield WarningText.about(
+            names(unlike),
+            f"The typed demand was used at {{}}, but the history disagrees. For {quoted(history.names[at])} it gives "
+            f"{mean[at] * scale:,.4g} ± {std[at] * std_scale:,.4g}. Clear the typed figures to plan from the history.",
+            Concern.DOUBTFUL_DATA,
         )

@@ -83,12 +83,9 @@ class Outlook:
 
     def window(self, periods: int) -> tuple[Floats, Floats]:
         """Return each item's forecast of its total over the next so many periods, and the deviation of its error."""
-        forecast, year = self._forecast, self._forecast.buckets.year
-        if not 1 <= periods <= year:
+        if not 1 <= periods <= (year := self._forecast.buckets.year):
             raise refusal(f"A window of {periods} periods is out of range.", f"Give 1 to {year}.")
-        last = min(periods, forecast.curves.shape[1] - 1)
-        curve = forecast.curves[:, last] + (periods - last) * (forecast.curves[:, -1] - forecast.curves[:, -2])
-        return self.mean[:, :periods].sum(axis=1), np.sqrt(curve * forecast.scale()[:, :periods].mean(axis=1))
+        return self._forecast.window(periods)
 
     def band(self, stages: Sequence[str] | None = None, level: float = 0.9) -> Band:
         """Return the total of these end items, or of all, with the range that should hold this share of periods.

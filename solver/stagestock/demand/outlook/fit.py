@@ -82,6 +82,22 @@ class Forecast:
         """The mean of `deviations` over the year."""
         return self.deviations().mean(axis=1)
 
+    def window(self, length: int) -> tuple[Floats, Floats]:
+        """Return each item's forecast of its total over the next so many buckets, and the deviation of its error."""
+        last = min(length, self.curves.shape[1] - 1)
+        curve = self.curves[:, last] + (length - last) * (self.curves[:, -1] - self.curves[:, -2])
+        scale = accuracy.variance_scale(self.mean[:, :length], self.floor[:, None])
+        return self.mean[:, :length].sum(axis=1), np.sqrt(curve * scale.mean(axis=1))
+
+    @property
+    def latest_miss(self) -> tuple[int, Floats]:
+        """The length of the last window that was judged, and each item's demand in it less its forecast."""
+        length = self.buckets.count(levels.JUDGED_WEEKS)
+        if length >= self.past_errors.shape[1]:
+            return length, np.zeros(len(self.mean))
+        weight = accuracy.error_weights(self.sales, length)[-1 - length]
+        return length, self.past_errors[:, -1 - length] / np.sqrt(weight)
+
     def shift_in_z(self, items: Ints, z: Floats) -> Floats:
         """Return what to add to these items' safety factors, for the service that each stands for to hold."""
         by_class = np.array([np.interp(z, CHECKED_Z, shifts) for shifts in self.shifts])

@@ -9,12 +9,15 @@ from stagestock.demand.history import stage_numbers, typed_history
 from stagestock.demand.outlook.accuracy import FEWEST_BUCKETS
 from stagestock.demand.outlook.choice import dates_ahead, forecast_of
 from stagestock.demand.outlook.fit import AVERAGE, DEAD, FITTED, OWN, Forecast, OwnAccuracy
-from stagestock.errors import WarningText, counted, listed
+from stagestock.errors import Concern, WarningText, counted, listed
 from stagestock.model.network import network_of
 from stagestock.model.outlook_rules import why_no_outlook
 from stagestock.model.scenario import Scenario
 
 NOTABLE_BIAS = 0.05
+TOO_SHORT = "The history of {} is too short to forecast from, so its average was used."
+UNSOLD = "Nothing has been sold of {}, so no stock was planned. Give a forecast or a demand."
+STOPPED = "Sales have stopped at {}, so no stock was planned. If any is wanted, type its demand."
 
 
 def outlook_notices(scenario: Scenario) -> Iterator[str]:
@@ -47,12 +50,11 @@ def outlook_notices(scenario: Scenario) -> Iterator[str]:
         )
     if (basis == FITTED).any() and not forecast.has_season:
         yield WarningText("The history is shorter than a year, so the outlook cannot foresee a season.")
-    if short := names((basis == AVERAGE) & forecast.has_sold):
-        yield WarningText(f"The history of {short} is too short to forecast from, so its average was used.")
-    if unsold := names((basis == AVERAGE) & ~forecast.has_sold):
-        yield WarningText(f"Nothing has been sold of {unsold}, so no stock was planned. Give a forecast or a demand.")
-    if dead := names(basis == DEAD):
-        yield WarningText(f"Sales have stopped at {dead}, so no stock was planned. If any is wanted, type its demand.")
+    for marked, template in ((forecast.has_sold, TOO_SHORT), (~forecast.has_sold, UNSOLD)):
+        if (marked := marked & (basis == AVERAGE)).any():
+            yield WarningText.about(every_name[marked].tolist(), template, Concern.NEW)
+    if (basis == DEAD).any():
+        yield WarningText.about(every_name[basis == DEAD].tolist(), STOPPED, Concern.DEAD)
     if (own := basis == OWN).any() and (share := forecast.sales.own_share) is not None:
         yield f"Your own forecast was used at {names(own)}."
         reach = share[:, : forecast.buckets.year].sum(axis=1)
@@ -80,4 +82,5 @@ def _own_forecast_verdict(forecast: Forecast, blank: Flags, names: np.ndarray) -
     for way, sign in (("high", 1), ("low", -1)):
         if (biased := judged & (sign * past.excess > np.maximum(NOTABLE_BIAS * past.demand, noise))).any():
             share = abs(past.excess[biased].sum()) / past.demand[biased].sum()
-            yield WarningText(f"Forecasts ran {share:.0%} too {way} at {listed(names[biased].tolist())}: a bias.")
+            text = f"Forecasts ran {share:.0%} too {way} at {{}}: a bias."
+            yield WarningText.about(names[biased].tolist(), text, Concern.POOR_FORECAST)
