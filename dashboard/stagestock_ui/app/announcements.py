@@ -6,12 +6,15 @@ from stagestock_ui.resources import SEASONAL_EXAMPLE, page_path
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.current_plan import example_button
+from stagestock_ui.widgets.item_links import ITEM
 from stagestock_ui.widgets.recent_work import offer_recent_work, recent_work
 
 
-def keep_address(space: Workspace) -> None:
+def keep_address(space: Workspace, keeps_item: bool) -> None:
     """Put the ids of the workspace and scenario in the address, so that a refresh or a bookmark returns to them."""
     wanted = {"workspace": space.saved.workspace, "scenario": space.awaited or space.id}
+    if keeps_item and ITEM in st.query_params:
+        wanted[ITEM] = st.query_params[ITEM]
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)
 

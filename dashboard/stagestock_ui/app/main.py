@@ -12,6 +12,7 @@ from stagestock_ui.widgets.network_component import load_drawing_library
 # For each page's folder: its title in the menu, its icon and its heading.
 PAGES = {
     "plan": ("Plan", "inventory_2", "Where to hold safety stock"),
+    "items": ("Items", "checklist", "Which items need attention"),
     "network": ("Network", "account_tree", "Your network"),
     "life_cycle": ("Life cycle", "timeline", "From phase to phase"),
     "capacity": ("Capacity", "factory", "What a bottleneck costs"),
@@ -57,7 +58,7 @@ page = st.navigation(
 )
 space = workspace()
 space.catch_up()
-keep_address(space)
+keep_address(space, keeps_item=page.url_path == "items")
 sidebar(space)
 st.title(PAGES[page.url_path or "plan"][2], anchor=False)
 announcements(space, on_first_page=not page.url_path)

@@ -12,6 +12,7 @@ from stagestock.io import Rows, csv_bytes, excel_row_warning, table_workbook
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
+from stagestock_ui.widgets.item_links import follow_click, names_stages
 
 MOST_ROWS = 5000
 """The most rows that a table shows on a page. A download has them all."""
@@ -27,7 +28,8 @@ MIME_TYPES = {
 def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:
     """Show a sortable table, with `helps` as the tooltips of its columns.
 
-    If `download` is given, download buttons follow, and it ends their file names.
+    If `download` is given, download buttons follow, and it ends their file names. In a table of stages that has a
+    download or a `key`, a click on a row opens that stage's view.
     """
     frame = pd.DataFrame(list(rows[1 : MOST_ROWS + 1]), columns=rows[0])
     config: dict[str, Any] = {}
@@ -44,7 +46,11 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
             config[title] = st.column_config.NumberColumn(help=help, format="%,d")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)
-    st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)
+    if leads_to_items := bool(download or "key" in more) and "on_select" not in more and names_stages(rows[0]):
+        more = {"key": f"{download}_table", "on_select": "rerun", "selection_mode": "single-cell", **more}
+    event = st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)
+    if leads_to_items:
+        follow_click(event, rows)
     if len(rows) > MOST_ROWS + 1:
         first_rows_note(len(rows) - 1)
     if download:
@@ -66,7 +72,7 @@ def long_table(
 
     `rows(n)` returns the header and the first n rows, and `rows(None)` the whole table.
     """
-    table(list(rows(MOST_ROWS)), helps, **more)
+    table(list(rows(MOST_ROWS)), helps, key=f"{download}_table", **more)
     first_rows_note(count)
     downloads(download, lambda: rows(None), count + 1, "The table above, unrounded.")
 

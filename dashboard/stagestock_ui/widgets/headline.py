@@ -6,9 +6,10 @@ import streamlit as st
 
 from stagestock import InputError, Plan, Scenario, TunedPlan
 from stagestock.analysis.what_if import are_related
-from stagestock.errors import quoted
+from stagestock.errors import MOST_NAMED, quoted
 from stagestock.planning import ShortfallWarning
 from stagestock_ui.present.metrics import Metric, plan_metrics
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
@@ -64,8 +65,15 @@ def headline(
 
     draw(*beside_cost)
     tuned = result.scenario.settings.tuning != "none"
-    text.warnings([each for each in result.plan.warnings if not (tuned and isinstance(each, ShortfallWarning))])
+    warnings = [each for each in result.plan.warnings if not (tuned and isinstance(each, ShortfallWarning))]
+    # A warning cannot name more than a few stages, and the Items page lists them all.
+    on_items = [each for each in warnings if len(getattr(each, "stages", ())) > MOST_NAMED]
+    text.warnings([each for each in warnings if each not in on_items])
     with st.container(horizontal=True, vertical_alignment="center"):
+        if on_items:
+            count = len({name for each in on_items for name in getattr(each, "stages", ())})
+            label = f"{count:,} stages have a warning. See which items need attention"
+            st.page_link(page_path("items"), label=label, icon=":material/warning:")
         if brief and tuned and not isinstance(result.plan, TunedPlan):
             text.aside("This page studies the model's plan. Plan and the downloads there have the tuned stock.")
         if other := _unrelated_baseline():

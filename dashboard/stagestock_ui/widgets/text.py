@@ -37,6 +37,21 @@ def metrics(items: Iterable[Metric], css_classes: Sequence[str] = ()) -> None:
     st.html(f'<div class="figures {" ".join(css_classes)}">{cards}</div>')
 
 
+def sums(title: str, unit: str, blocks: Sequence[Sequence[tuple[str, str, str]]]) -> None:
+    """Show sums as one table. Each line has a label, its working and a figure, and a block's last line is its total.
+
+    A grid would cut a long label short, where this wraps it.
+    """
+
+    def line(label: str, working: str, figure: str) -> str:
+        return f"<tr><td>{escape(label)} <small>{escape(working)}</small></td><td>{escape(figure)}</td></tr>"
+
+    bodies = "".join(f"<tbody>{''.join(line(*each) for each in block)}</tbody>" for block in blocks)
+    st.html(
+        f'<table class="sum"><thead><tr><th>{escape(title)}</th><th>{escape(unit)}</th></tr></thead>{bodies}</table>'
+    )
+
+
 def box(kind: str, text: str, details: Sequence[str] = ()) -> None:
     """Show a message in a coloured box, with a list of details. `kind` is error, warning, info or success."""
     role = "alert" if kind == "error" else "status"

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.usefixtures("rough_tuning")
 
 PAGES = {
     "plan": "plan_view",
+    "items": "items_view",
     "network": "network_view_small",
     "life_cycle": "life_cycle_view",
     "capacity": "capacity_view",
@@ -105,6 +106,17 @@ def test_every_view_shows_something(name):
 @pytest.mark.parametrize("name", ["ordering rules", "tuned", "no demand", "single stage"])
 def test_every_table_of_the_plan(name):
     assert all('class="answer"' in shown for shown in visit(opened(SCENARIOS[name]), "plan", "plan_table"))
+
+
+@pytest.mark.parametrize("name", [name for name in SCENARIOS if name not in ("empty", "unfinished")])
+def test_an_items_own_view(name):
+    app, stages = opened(SCENARIOS[name]), SCENARIOS[name].stages
+    app.switch_page("../pages/items/page.py")
+    for stage in {stages[0].name, stages[-1].name}:
+        app.query_params["item"] = stage
+        assert not app.run().exception, app.exception[0].stack_trace[-2:]
+        shown = " ".join(element.proto.body for element in app.main.get("html") if "<style>" not in element.proto.body)
+        assert "How the figure comes about" in shown and not any(word in shown for word in ("nan", "None", "inf "))
 
 
 def test_the_largest_real_chain_on_every_page(data):

@@ -6,8 +6,8 @@ import streamlit as st
 import stagestock
 from stagestock import Plan, Scenario
 from stagestock.model import why_no_outlook
-from stagestock_ui.pages.forecast import charts
 from stagestock_ui.pages.forecast.outlook_table import item_sets, summary_table
+from stagestock_ui.present.charts.outlook import history_and_outlook, reorder_points
 from stagestock_ui.present.words import amount
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -33,10 +33,10 @@ def outlook_view(result: CurrentPlan) -> None:
         stage = choice("Reorder point of", f"outlook_stage_{shown}", names, default, help=help)
     left, right = st.columns([3, 2])
     with left:
-        chart(charts.history_and_outlook(outlook, sets[shown]), "outlook")
+        chart(history_and_outlook(outlook, sets[shown]), "outlook")
     with right:
         if plan.dated:
-            chart(charts.reorder_points(plan.dated, names.index(stage)), "reorder_points")
+            chart(reorder_points(plan.dated, names.index(stage)), "reorder_points")
         else:
             text.box("info", _why_no_dates(scenario))
             if not plan.phases:

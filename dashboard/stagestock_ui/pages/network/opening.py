@@ -8,6 +8,7 @@ from stagestock.io import SOURCE, File, Reading, ReadOptions, is_related, read_f
 from stagestock_ui.pages.network.units_check import units_check
 from stagestock_ui.present.reading_table import counts
 from stagestock_ui.resources import page_path
+from stagestock_ui.state.attention import BEFORE_THE_UPDATE, reorder_points_now
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import review as review_widgets
 from stagestock_ui.widgets import text
@@ -94,11 +95,14 @@ def _is_clean(reading: Reading) -> bool:
 
 def _open(space: Workspace, reading: Reading, scenario: Scenario) -> None:
     """Open the scenario, clear the upload, and go to Plan, or to Network if there is more to fill in."""
+    before = reorder_points_now(space) if reading.changes else None
     space.open(scenario, as_update=bool(reading.changes))
+    if before:
+        space.remember(BEFORE_THE_UPDATE, before)
     space.uploads += 1
     size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
     if reading.changes:
-        words = f"Updated from the new export: {size}. The earlier version stays saved; What-if compares the two."
+        words = f"Updated from the new export: {size}. Items lists what changed most. The earlier version stays saved."
         space.messages.append(Message("success", words, list(reading.changes), lasting=True))
     else:
         space.messages.append(Message("success", f"Opened {quoted(scenario.name)}: {size}."))

@@ -1,7 +1,5 @@
 """The part of the import review that shows where each file's units went, and the demand that they add up to."""
 
-from collections.abc import Sequence
-from html import escape
 from typing import Any
 
 import streamlit as st
@@ -22,7 +20,9 @@ def units_check(reading: Reading) -> None:
         if not reading.accounts:
             return
         left, right = st.columns(2)
-        left.html(_accounts_html(reading.accounts))
+        with left:
+            blocks = [[(label, "", amount(units)) for label, units in account_rows(each)] for each in reading.accounts]
+            text.sums("Every unit, accounted for", "Units", blocks)
         is_sound = all(fault.question or fault.unfinished for fault in reading.faults)
         if is_sound and reading.draft and reading.draft.items_with_history:
             with right, st.container(gap=None):
@@ -37,16 +37,6 @@ def account_rows(account: UnitAccount) -> list[tuple[str, float]]:
     rows += [(f"Left out: {reason}", -units) for reason, units in account.left_out.items()]
     rows += [("Not explained", -account.unexplained)] if account.unexplained else []
     return [*rows, (f"Used as {account.use}", account.used)]
-
-
-def _accounts_html(accounts: Sequence[UnitAccount]) -> str:
-    """Return the accounts as one table. A grid would cut a long reason short, where this wraps it."""
-    bodies = (
-        "".join(f"<tr><td>{escape(label)}</td><td>{amount(units)}</td></tr>" for label, units in account_rows(account))
-        for account in accounts
-    )
-    head = "<thead><tr><th>Every unit, accounted for</th><th>Units</th></tr></thead>"
-    return f'<table class="sum">{head}{"".join(f"<tbody>{body}</tbody>" for body in bodies)}</table>'
 
 
 def demand_figure(total: TotalDemand) -> Any:

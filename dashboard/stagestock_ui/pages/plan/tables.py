@@ -126,7 +126,7 @@ def parameters(_: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
     shown = sorted(
         filled, key=lambda at: (header[at] not in (EFFECTIVE_FROM, EFFECTIVE_DATE), header[at] not in SHOWN_FIRST)
     )
-    table([[row[at] for at in shown] for row in [header, *rows[:MOST_ROWS]]])
+    table([[row[at] for at in shown] for row in [header, *rows[:MOST_ROWS]]], key="parameters_table")
     with st.container():
         if len(listed) < len(scope.rows) or len(rows) > MOST_ROWS:
             text.aside(f"Only the first {min(len(rows), MOST_ROWS):,} rows are shown. A download has them all.")
