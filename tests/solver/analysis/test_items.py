@@ -45,6 +45,15 @@ def test_todays_parameters_are_judged_and_ranked_by_money():
     assert len(found.filtered(search="nothing")) == 0 and len(found.to_frame()) == 4
 
 
+def test_todays_figures_are_judged_together():
+    """The plan empties the dear depot, so the shop needs more. Behind today's stocked depot, it has enough."""
+    stages = [Stage("depot", 12, unit_value=5, current_stock=70), shop("shop", current_stock=40)]
+    scenario = Scenario(stages, [Arc("depot", "shop")])
+    assert listed(exceptions(scenario, solve(scenario))) == {("depot", Concern.TOO_HIGH), ("shop", Concern.TOO_LOW)}
+    emptied = scenario.with_stage("depot", current_stock=0)
+    assert listed(exceptions(emptied, solve(emptied))) == {("shop", Concern.SHORTAGE)}
+
+
 @pytest.mark.parametrize("outlook", ["fitted", "average"])
 def test_dead_new_and_poorly_forecast_items_are_found(outlook):
     week = np.arange(130)
@@ -111,7 +120,7 @@ def test_every_stage_is_explained_with_nothing_left_over(key):
             # The last term of each sum is what the others leave, so it must be small if it claims to be rounding.
             assert all(abs(term.value) <= 1 for terms in sums for term in terms if term.label == "Rounding"), sums
             for term in (term for terms in sums for term in terms if "×" in term.working):
-                factors = [float(each.replace(",", "")) for each in re.findall(r"-?\d[\d,.e-]*", term.working)]
+                factors = [float(each.replace(",", "")) for each in re.findall(r"-?\d[\d,.e-]*", term.working)[:2]]
                 assert math.prod(factors) == pytest.approx(term.value, rel=2e-3, abs=1e-6)
 
 

@@ -30,13 +30,7 @@ def item_view(space: Workspace, model: CurrentPlan, name: str) -> None:
     """Show everything about one stage."""
     overall = shown_plan(model)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "All items",
-            icon=":material/arrow_back:",
-            help="Back to the list.",
-            on_click=st.query_params.pop,
-            args=(ITEM,),
-        )
+        st.button("All items", icon=":material/arrow_back:", help="Back to the list.", on_click=_close)
         result = overall.in_chosen_phase(overall=False)
         text.answer(_answer(result, name))
     concerns = exceptions_of(space, overall.scenario, overall.plan).of_stage(name).rows()
@@ -52,6 +46,10 @@ def item_view(space: Workspace, model: CurrentPlan, name: str) -> None:
     with st.container():
         if name in result.scenario.items_with_history and not (result.stale or why_no_replay(result.scenario)):
             _replay(result, name)
+
+
+def _close() -> None:
+    st.query_params.pop(ITEM, None)
 
 
 def _answer(result: CurrentPlan, name: str) -> str:
@@ -86,7 +84,7 @@ def _sums(result: CurrentPlan, name: str, explanation: Explanation) -> None:
         block(explanation.safety_stock, Term("Safety stock", stage.safety_stock), units),
         block(explanation.reorder_point, Term("Reorder point", stage.base_stock), units),
     ]
-    text.sums("How the figure comes about", "", blocks)
+    text.sums("How the figure comes about", "", blocks if stage.base_stock or stage.safety_stock else blocks[:1])
 
 
 def _charts(result: CurrentPlan, name: str) -> None:

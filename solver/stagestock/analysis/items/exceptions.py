@@ -8,7 +8,9 @@ import numpy as np
 
 from stagestock.aliases import Floats, Ints
 from stagestock.analysis.items import findings
-from stagestock.analysis.items.findings import Finding, Served
+from stagestock.analysis.items.finding import Finding
+from stagestock.analysis.items.findings import Served
+from stagestock.analysis.items.today import against_today
 from stagestock.errors import Concern
 from stagestock.model.frame import Frame, frame_of
 from stagestock.model.plan import Plan
@@ -108,7 +110,7 @@ def exceptions(
         A row for each stage and concern, ranked by money.
     """
     first = plan.phases[0].changed(notices=plan.notices) if plan.phases else plan
-    found = list(findings.against_today(scenario, first))
+    found = list(against_today(scenario, first))
     if replay:
         outcome = replay.policies[replay.chosen]
         served = Served(replay.stages, replay.item_target, outcome.item_service, outcome.item_fill_rate)

@@ -45,9 +45,8 @@ class Explainer:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, planned = scenario, as_planned(scenario)
         self._steps = steps_per_period(scenario, planned)
-        self._models = dict(
-            zip([phase.name for phase in scenario.phases] or [None], stock_models(planned), strict=True)
-        )
+        phases: list[str | None] = [phase.name for phase in scenario.phases]
+        self._models = dict(zip(phases or [None], stock_models(planned), strict=True))
 
     def explain(self, plan: Plan, name: str, is_tuned: bool = False) -> Explanation:
         """Return the sums for a stage. With phases, `plan` must be one phase's. On the outlook, they are for day 1."""
@@ -90,6 +89,8 @@ class Explainer:
             else "Uncertain demand"
         )
         working = f"safety factor {_figure(z)} × deviation {_figure(plain / z)} over that time" if z > 0 else ""
+        if abs(z - (stated := float(model.stated_demand.z[j]))) > 0.005:
+            working += f". The target alone gives {stated:.3f}, which its past errors have shifted"
         so_far, cover = plain + bias + queue, float(model.lead_time_cover[j] * model.level(*cell)[0])
         with_lateness = math.hypot(so_far, cover) if cover else so_far
         needed = float(model.safety_stock_from(cell[0], model.without_overrides().above_mean_on_dates(*cell))[0])

@@ -89,14 +89,16 @@ class Forecast:
         scale = accuracy.variance_scale(self.mean[:, :length], self.floor[:, None])
         return self.mean[:, :length].sum(axis=1), np.sqrt(curve * scale.mean(axis=1))
 
-    @property
-    def latest_miss(self) -> tuple[int, Floats]:
-        """The length of the last window that was judged, and each item's demand in it less its forecast."""
-        length = self.buckets.count(levels.JUDGED_WEEKS)
-        if length >= self.past_errors.shape[1]:
-            return length, np.zeros(len(self.mean))
-        weight = accuracy.error_weights(self.sales, length)[-1 - length]
-        return length, self.past_errors[:, -1 - length] / np.sqrt(weight)
+    def latest_miss(self) -> tuple[int, Floats, Floats]:
+        """Return the length of the last judged window, each item's demand in it less its forecast, and its usual miss.
+
+        The usual miss is the root mean square over the windows that ended before that one began, or NaN with none.
+        """
+        length, origins = self.buckets.count(levels.JUDGED_WEEKS), self.past_errors.shape[1]
+        weights, last = accuracy.error_weights(self.sales, length)[-origins:], max(origins - 1 - length, 0)
+        earlier = self.past_errors[:, : max(last - length + 1, 0)].astype(np.float64)
+        usual = ratio((earlier**2).sum(axis=1), (earlier != 0) @ weights[: earlier.shape[1]], np.nan)
+        return length, self.past_errors[:, last] / np.sqrt(weights[last]), np.sqrt(usual)
 
     def shift_in_z(self, items: Ints, z: Floats) -> Floats:
         """Return what to add to these items' safety factors, for the service that each stands for to hold."""

@@ -1,0 +1,84 @@
+"""Judging the parameters that are in use today: against the plan's, and by the service that they give."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stagestock.aliases import Floats
+from stagestock.analysis.items.finding import Finding, figure, finding
+from stagestock.analysis.summaries.service import service_bought
+from stagestock.days import as_planned, steps_per_period
+from stagestock.errors import Concern
+from stagestock.model.network import network_of
+from stagestock.model.plan import Plan
+from stagestock.model.scenario import Scenario
+from stagestock.planning.pricing import priced_plan
+from stagestock.planning.solving import stock_models, with_plan
+from stagestock.stock.demand import fill_targets, safety_factors
+from stagestock.stock.ranges import ranges_of
+
+FAR = 1.5
+"""Today's safety stock is far from the plan's if one is over this many times the other."""
+SHORT_BY = 0.05
+"""An end item is at risk if its service is this far below its target."""
+
+
+def against_today(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
+    """Compare today's reorder point, or else today's safety stock, with the plan's. `plan` is the first phase's."""
+    network, columns = network_of(scenario), plan.columns
+    point, stock = (network.column(name)[network.number] for name in ("current_reorder_point", "current_stock"))
+    if np.isnan(point).all() and np.isnan(stock).all():
+        return
+
+    def safety_stock_today(under: Plan) -> Floats:
+        return np.where(np.isnan(point), stock, point - (under.columns.base_stock - under.columns.safety_stock))
+
+    as_today = _placed_as_today(scenario, plan, np.fmax(point, stock))
+    target, today = _targets(scenario), safety_stock_today(as_today)
+    missing = as_today.columns.safety_stock - today
+    may_be_short = network.is_end_item[network.number] & (missing >= 1)
+    bought = service_bought(scenario, as_today, np.where(may_be_short, today, np.nan))
+    is_short = bought < target - SHORT_BY
+
+    def what_it_has(row: int) -> str:
+        if np.isnan(point[row]):
+            return f"Today's safety stock is {figure(stock[row])}"
+        return f"Today's reorder point is {figure(point[row])}"
+
+    def shortage(row: int) -> str:
+        return f"{what_it_has(row)}, which gives {bought[row]:.0%} for a target of {target[row]:.0%}."
+
+    def comparison(row: int) -> str:
+        planned = columns.safety_stock[row] if np.isnan(point[row]) else columns.base_stock[row]
+        return f"{what_it_has(row)}, and the plan's is {figure(planned)}."
+
+    yield finding(Concern.SHORTAGE, is_short, missing, plan, shortage)
+    today = safety_stock_today(plan)
+    gap = today - columns.safety_stock
+    is_low = ~is_short & (gap <= -1) & (FAR * today < columns.safety_stock)
+    yield finding(Concern.TOO_LOW, is_low, gap, plan, comparison)
+    yield finding(Concern.TOO_HIGH, (gap >= 1) & (today > FAR * columns.safety_stock), gap, plan, comparison)
+
+
+def _placed_as_today(scenario: Scenario, plan: Plan, held: Floats) -> Plan:
+    """Return the plan in which the stages that hold stock today serve at once, and those that hold none make to order.
+
+    Today's figures belong together. A shop that is right behind a stocked depot would look short behind an empty one.
+    """
+    planned, plan = with_plan(as_planned, scenario, plan)
+    model = stock_models(planned)[0]
+    ranges, row = ranges_of(model.network, model.least_tau), model.network.row
+    wanted = np.select(
+        [held[row] > 0, held[row] == 0], [ranges.service_low, ranges.service_high], plan.columns.service_time[row]
+    )
+    placed = priced_plan(model, *ranges.settle(wanted)).changed(phase=plan.phase)
+    return placed.in_shorter_periods(1 / steps_per_period(scenario, planned))
+
+
+def _targets(scenario: Scenario) -> Floats:
+    """Return each end item's fill rate, or else its service level, in the scenario's order."""
+    from scipy.special import ndtr  # Slow to import.
+
+    network = network_of(scenario)
+    fill_rate = fill_targets(network, scenario.settings)
+    return np.where(np.isnan(fill_rate), ndtr(safety_factors(network, scenario.settings)), fill_rate)[network.number]
