@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from stagestock.aliases import Flags, Floats, Ints
+from stagestock.aliases import Flags, Floats, Ints, Texts
 from stagestock.model.links import Part
 
 
@@ -27,9 +27,13 @@ class PlanInputs(NamedTuple):
     """The units on each arc of `network`."""
     outside_time: Ints
     lot_size: Floats
-    """This and the next two are NaN where they are blank."""
+    """This and the next three are NaN where they are blank."""
     current_stock: Floats
     current_reorder_point: Floats
+    override: Floats
+    """The fixed safety stock, or else the floor."""
+    override_note: Texts
+    """It is None where there is no note, or no override."""
     is_end_item: Flags
     item_std: Floats
     """The deviation of outside demand in one step."""

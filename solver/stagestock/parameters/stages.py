@@ -34,7 +34,7 @@ class StageParameters(NamedTuple):
     multiple: Floats
     decimals: Ints
     is_measured: Flags
-    """Whether the stage's history or its lots have fractions, so that it is known not to be counted in whole units."""
+    """Whether the stage's history, lots or override have fractions, so that it is not counted in whole units."""
 
 
 def inputs_of(plan: Plan) -> PlanInputs:
@@ -57,6 +57,7 @@ def stage_parameters(plan: Plan) -> StageParameters:
     on_the_way = inputs.network.inputs_ready(inputs.outside_time)
     held = np.maximum(safety + columns.cycle_stock[row], point / 50)
     is_measured = inputs.measured | (quantity % 1 > 0) | (multiple % 1 > 0)
+    is_measured |= (inputs.override % 1 > 0) & np.isclose(safety, inputs.override)
     decimals = _decimals(inputs, held, is_measured)
 
     def rounded_up(units: Floats) -> Floats:

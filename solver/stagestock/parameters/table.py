@@ -146,4 +146,5 @@ def _own_columns(plan: Plan, parameters: StageParameters) -> dict[str, list[Any]
         "Review period (days)": or_blank(parameters.review_days),
         "Promised time (days)": parameters.promised_days.tolist(),
         "Note": notes.tolist(),
+        "Reason for the override": inputs.override_note.tolist(),
     }

@@ -19,6 +19,9 @@ def plan_inputs(scenario: Scenario, demand: Demand, phase_number: int) -> PlanIn
     if network.has_history.any():
         measured[stage_numbers(scenario)] = ~history_of(scenario).in_whole_units
         counted |= network.has_history & ~measured
+    notes = np.full(network.size, None, dtype=object)
+    at = np.flatnonzero(~np.isnan(network.override))
+    notes[at] = [network.listed_stages[row].override_note for row in network.row[at].tolist()]
     return PlanInputs(
         period_days=days,
         step_days=days,
@@ -31,6 +34,8 @@ def plan_inputs(scenario: Scenario, demand: Demand, phase_number: int) -> PlanIn
         lot_size=network.column("lot_size"),
         current_stock=network.column("current_stock"),
         current_reorder_point=network.column("current_reorder_point"),
+        override=network.override,
+        override_note=notes,
         is_end_item=network.is_end_item,
         item_std=demand.item_std,
         counted=counted,

@@ -1,9 +1,11 @@
 """Fixed safety stocks and floors: the optimum around them, and that they hold in every result."""
 
+import io
 import math
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -13,7 +15,9 @@ import stagestock
 from stagestock import Arc, InputError, Phase, Scenario, Stage, Trial, check, planning_parameters, simulate, solve
 from stagestock.analysis.summaries import service_bought
 from stagestock.analysis.what_if import override_effects, with_override
+from stagestock.io import table_workbook
 from stagestock.model import batches
+from stagestock.parameters import parameter_rows
 from stagestock.planning import Solver
 from stagestock.planning.fixed_stock import units_short
 from tests.checker import Checker
@@ -192,6 +196,15 @@ NOTED = with_override(with_override(CHAIN, "Shop", fixed=0, note="=Agreed, “to
 def test_overrides_survive_saving(tmp_path, name):
     stagestock.save(NOTED, tmp_path / name)
     assert stagestock.load(tmp_path / name).stages == NOTED.stages
+
+
+def test_the_parameters_hold_the_override_and_its_reason():
+    plan = solve(with_override(NOTED, "Plant", minimum=112.5, note="007"))
+    header, *rows = parameter_rows(plan)
+    assert header[-1] == "Reason for the override"
+    assert [(row[header.index("Safety stock")], row[-1]) for row in rows] == [(112.5, "007"), (0, "=Agreed, “today”")]
+    book = openpyxl.load_workbook(io.BytesIO(table_workbook("Parameters", [header, *rows])))
+    assert [row[-1].data_type for row in book.active] == ["s"] * 3
 
 
 def export(tmp_path, headers="", cells=""):
