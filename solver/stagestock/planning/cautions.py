@@ -30,9 +30,10 @@ def cautions(scenario: Scenario) -> Iterator[WarningText]:
     """Yield every warning of this module that applies to the scenario."""
     yield from map(WarningText, (*_compounding(scenario), *_forecast_bias(scenario)))
     if names := _lumpy_end_items(scenario):
-        yield PoorFitWarning(
-            f"The demand deviation is above the mean at {listed(names)}. The normal distribution fits such "
-            "demand badly and overstates its service: gamma suits it better."
+        yield PoorFitWarning.about(
+            names,
+            "The demand deviation is above the mean at {}. The normal distribution fits such demand badly and "
+            "overstates its service: gamma suits it better.",
         )
 
 
@@ -44,9 +45,10 @@ def left_over_warnings(plan: Plan) -> Iterator[WarningText]:
     left_over = (np.maximum.accumulate(wanted, axis=1) - wanted).mean(axis=1)
     notable = left_over > NOTABLE_LEFT_OVER * dated.mean_safety_stock + 1
     if notable.any():
-        yield WarningText(
-            f"Demand falls so fast at {listed(plan.columns.stage[notable].tolist())} that stock will be left over for "
-            "a time. The cost shown leaves that out; simulation and the replay count it."
+        yield WarningText.about(
+            plan.columns.stage[notable].tolist(),
+            "Demand falls so fast at {} that stock will be left over for a time. The cost shown leaves that out; "
+            "simulation and the replay count it.",
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stagestock.errors import WarningText, quoted
+from stagestock.errors import Concern, WarningText, quoted
 from stagestock.model.plan import Plan
 from stagestock.planning.shortfall_warnings import Placement
 from stagestock.stock.service_given import lowest_service
@@ -42,6 +42,8 @@ def fixed_stock_warnings(placements: Sequence[Placement]) -> Iterator[FixedStock
         sentences.append(f"In all, {len(at):,} fixed stocks are too little.")
     opening = "A fixed safety stock is too little, even with its inputs as early as they can be."
     warning = FixedStockWarning(" ".join([opening, *sentences]))
+    warning.stages, warning.concern = tuple(network.names[j] for j in at.tolist()), Concern.SHORTAGE
+    warning.template = "The fixed safety stock is too little for the target at {}."
     warning.units_short = float((need - network.override[at]).sum())
     yield warning
 

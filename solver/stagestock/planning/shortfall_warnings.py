@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags, Ints
-from stagestock.errors import WarningText, listed
+from stagestock.errors import Concern, WarningText, listed
 from stagestock.model.columns import WHOLE
 from stagestock.stock.capacity.queues import headroom_of
 from stagestock.stock.service_given import chance_short_with_queue
@@ -37,37 +37,41 @@ def shortfall_warnings(placements: Sequence[Placement]) -> Iterator[str]:
     """Yield the warnings for a plan, given its placement in each phase, and a notice of early orders."""
     network = placements[0].model.network
 
-    def stages_where(test: Callable[[Placement], Flags]) -> str:
-        return listed(network.named(np.any([test(each) for each in placements], axis=0)))
+    def stages_where(test: Callable[[Placement], Flags]) -> list[str]:
+        return network.named(np.any([test(each) for each in placements], axis=0))
 
     runs_out = "out more often than the service level says. Tuning mends that."
-    if names := stages_where(_queue_misses_target):
-        yield ShortfallWarning(
-            f"Work queues at the capacity of {names}. The stock covers any one run of high demand, but runs follow "
-            f"each other, so it runs {runs_out}"
-        )
-    if names := stages_where(_late_by_a_whole_period):
-        yield ShortfallWarning(
-            f"The lead time varies by less than a period at {names}, yet a late delivery is a whole period's demand, "
-            f"so stock can run {runs_out}"
-        )
-    if names := stages_where(_late_batches):
-        yield ShortfallWarning(
-            f"The stock at {names} mostly covers late batches. A very late one is more likely than the normal curve "
-            f"allows, so stock can run {runs_out}"
-        )
-    if names := stages_where(_few_large_orders):
-        yield ShortfallWarning(
-            f"Customers order in batches that are large against the stock of {names}. That stock is an estimate, and "
-            f"can run {runs_out}"
-        )
+    for test, cause in (
+        (
+            _queue_misses_target,
+            "Work queues at the capacity of {}. The stock covers any one run of high demand, but runs follow each "
+            "other, so it runs",
+        ),
+        (
+            _late_by_a_whole_period,
+            "The lead time varies by less than a period at {}, yet a late delivery is a whole period's demand, so "
+            "stock can run",
+        ),
+        (
+            _late_batches,
+            "The stock at {} mostly covers late batches. A very late one is more likely than the normal curve allows, "
+            "so stock can run",
+        ),
+        (
+            _few_large_orders,
+            "Customers order in batches that are large against the stock of {}. That stock is an estimate, and can run",
+        ),
+    ):
+        if names := stages_where(test):
+            yield ShortfallWarning.about(names, f"{cause} {runs_out}", Concern.SHORTAGE)
     if names := stages_where(_ordered_on_demand):
-        yield WarningText(
-            f"The reorder point is 0 at {names}. Such an item is ordered on demand and ships nothing from stock, so "
-            "its fill rate is 0%, although most days pass with nobody waiting. To stock it, give it a fill rate."
+        yield WarningText.about(
+            names,
+            "The reorder point is 0 at {}. Such an item is ordered on demand and ships nothing from stock, so its fill "
+            "rate is 0%, although most days pass with nobody waiting. To stock it, give it a fill rate.",
         )
     if names := stages_where(_orders_early):
-        yield f"Orders are placed earlier than their inputs need at {names}, since a longer cover takes less stock."
+        yield f"Orders are placed earlier than their inputs need at {listed(names)}, since a longer cover takes less stock."
 
 
 def _queue_misses_target(placement: Placement) -> Flags:

@@ -127,3 +127,17 @@ def test_every_stage_is_explained_with_nothing_left_over(key):
 def test_neighbours_are_the_suppliers_and_then_the_customers():
     found = neighbours(seasonal_network(), "Depot")
     assert [each[:3] for each in found] == [("Plant", True, 2), *((f"Shop {n}", False, 1) for n in (1, 2, 3))]
+
+
+def test_assumed_figures_are_listed_for_every_stage_even_after_saving(tmp_path):
+    lines = [f"2026-03-{day:02},K{item},{5 + day % 3}" for day in range(1, 29) for item in range(6)]
+    (tmp_path / "sales.csv").write_text("\n".join(["Date,Item,Qty", *lines]))
+    stagestock.save(stagestock.load(tmp_path, answers={"lead_time": "9", "cost": "2"}), tmp_path / "saved.json")
+    scenario = stagestock.load(tmp_path / "saved.json")
+    rows = exceptions(scenario, solve(scenario)).filtered([Concern.DOUBTFUL_DATA]).rows()
+    assert len(rows) == 2 * 6 and sum("9 days is assumed for this stage" in row[3] for row in rows) == 6
+
+
+def test_a_fixed_stock_that_is_too_little_is_at_risk():
+    scenario = Scenario([shop("short", fixed_safety_stock=5), shop("ample", fixed_safety_stock=50)])
+    assert listed(exceptions(scenario, solve(scenario))) == {("short", Concern.SHORTAGE)}

@@ -16,6 +16,7 @@ from stagestock.model.frame import Frame, frame_of
 from stagestock.model.plan import Plan
 from stagestock.model.records import as_records
 from stagestock.model.scenario import Scenario
+from stagestock.validation import ready_to_plan
 
 CONCERNS = tuple(Concern)
 SEARCHED = ("name", "group", "supplier")
@@ -109,6 +110,7 @@ def exceptions(
     Exceptions
         A row for each stage and concern, ranked by money.
     """
+    scenario = ready_to_plan(scenario)
     first = plan.phases[0].changed(notices=plan.notices) if plan.phases else plan
     found = list(against_today(scenario, first))
     if replay:

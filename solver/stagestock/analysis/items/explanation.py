@@ -11,6 +11,7 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import stock_models
 from stagestock.stock.stock_model import StockModel
+from stagestock.validation import ready_to_plan
 
 NEGLIGIBLE = 1e-6
 
@@ -43,7 +44,8 @@ class Explainer:
     """Explains any stage of one scenario. Making it takes about as long as pricing a plan, so keep it."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, planned = scenario, as_planned(scenario)
+        self._scenario = scenario = ready_to_plan(scenario)
+        planned = as_planned(scenario)
         self._steps = steps_per_period(scenario, planned)
         phases: list[str | None] = [phase.name for phase in scenario.phases]
         self._models = dict(zip(phases or [None], stock_models(planned), strict=True))

@@ -15,6 +15,7 @@ from stagestock.errors import Concern, WarningText, counted
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
+from stagestock.policy import classes_of
 
 REPLAY_SHORT_BY = 0.1
 """One year of real demand is a small sample, so its service must be this far below the target."""
@@ -79,6 +80,9 @@ def in_the_history(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
     missed, usual_miss = (by_stage(plan, rows, each) for each in misses)
     is_surprise, error = abs(missed) > SURPRISE * usual_miss + 1, ratio(deviation, mean)
 
+    # Most small items are hard to forecast, and little can be done about it.
+    is_loose = (error > POOR_ERROR) & (classes_of(scenario).abc == "A")
+
     def poor(row: int) -> str:
         if is_surprise[row]:
             way = "more" if missed[row] > 0 else "fewer"
@@ -86,9 +90,7 @@ def in_the_history(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
         return f"A forecast of its next quarter is typically {error[row]:.0%} out."
 
     is_forecast = (by_stage(plan, rows, np.isin(forecast.basis, (FITTED, OWN))) == 1) & ~is_new
-    yield finding(
-        Concern.POOR_FORECAST, is_forecast & (is_surprise | (error > POOR_ERROR)), columns.safety_stock, plan, poor
-    )
+    yield finding(Concern.POOR_FORECAST, is_forecast & (is_surprise | is_loose), columns.safety_stock, plan, poor)
 
 
 def since_the_update(plan: Plan, earlier: Mapping[str, float]) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from stagestock.errors import Fault, FaultCode, Question, WarningText, listed, quoted
+from stagestock.errors import Concern, Fault, FaultCode, Question, WarningText, quoted
 from stagestock.io.erp.account import UnitAccount
 from stagestock.io.erp.sheet import Export, Sheet
 from stagestock.io.erp.vocabulary import CHOSEN, Guess
@@ -107,8 +107,11 @@ class Log:
 
     def all_notices(self) -> list[str]:
         """Return every note and warning once, with the accounts first and the warnings of `warn_of` last."""
-        shared = (text.replace("{}", listed(list(names)), 1) for text, names in self._names_by_warning.items())
-        return list(dict.fromkeys([*(each.notice for each in self.accounts), *self.notices, *map(WarningText, shared)]))
+        shared = (
+            WarningText.about(list(names), template, Concern.DOUBTFUL_DATA)
+            for template, names in self._names_by_warning.items()
+        )
+        return list(dict.fromkeys([*(each.notice for each in self.accounts), *self.notices, *shared]))
 
     def leave_out(self, text: str, warn: bool = False) -> None:
         """Report that some of the input was not used, as a note or as a warning."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stagestock import limits
-from stagestock.errors import Fault, FaultCode, InputError, WarningText, listed, quoted, refusal
+from stagestock.errors import Concern, Fault, FaultCode, InputError, WarningText, listed, quoted, refusal
 from stagestock.io.formats.grid import Grid
 from stagestock.io.formats.headers import match_header
 from stagestock.io.native.json_history import history_json
@@ -52,6 +52,11 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None, in_pi
         "settings": setting_values(scenario.settings),
         "notices": list(scenario.notices),
         "warnings": list(scenario.warnings),
+        "stage_warnings": [
+            {"text": each, "template": each.template, "concern": each.concern.name, "stages": each.stages}
+            for each in scenario.notices
+            if isinstance(each, WarningText) and each.stages
+        ],
         "answers": dict(scenario.answers),
     }
     parts = {key: json.dumps(value, ensure_ascii=False) for key, value in head.items()}
@@ -121,7 +126,11 @@ def read_json(name: str, text: str, notices: tuple[str, ...]) -> list[Grid]:
     stated = _migrated_settings(document.settings, document.format_version)
     settings = [["setting", "value"], [NAME_SETTING, document.name], *map(list, stated.items())]
     settings += answer_rows(document.answers)
-    notices += tuple(WarningText(text) if text in document.warnings else text for text in document.notices)
+    warnings = {text: WarningText(text) for text in document.warnings}
+    for each in document.stage_warnings:
+        concern = Concern.__members__.get(each.concern, Concern.OTHER)
+        warnings[each.text] = WarningText.about(each.stages, each.template, concern)
+    notices += tuple(warnings.get(text, text) for text in document.notices)
     version = document.format_version
     # The first row's number is far below zero, because settings have no row numbers to show in a fault.
     grids = [Grid(f"{name}, settings", SETTINGS.name, settings, None, notices, -limits.CELLS, format_version=version)]

@@ -52,6 +52,15 @@ class HistoryColumns(pydantic.BaseModel):
         return DemandHistory.from_columns(self.names, *map(np.asarray, columns))
 
 
+class StageWarning(pydantic.BaseModel):
+    """All the stages of a warning whose text names only the first few."""
+
+    text: str
+    template: str
+    concern: str
+    stages: Annotated[list[str], FAIL_FAST]
+
+
 JsonHistory = Annotated[
     Annotated[JsonRows, pydantic.Tag("rows")] | Annotated[HistoryColumns, pydantic.Tag("columns")],
     pydantic.Discriminator(lambda value: "columns" if value and isinstance(value, dict) else "rows"),
@@ -65,6 +74,7 @@ Document = pydantic.create_model(
     settings=(dict[str, JsonCell], {}),
     notices=(Annotated[list[str], FAIL_FAST], []),
     warnings=(Annotated[list[str], FAIL_FAST], []),
+    stage_warnings=(Annotated[list[StageWarning], FAIL_FAST], []),
     answers=(dict[str, str], {}),
     **_tables,
 )

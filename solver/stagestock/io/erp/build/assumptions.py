@@ -60,8 +60,7 @@ class Assumptions:
         return self._log.ask_number(key, text, choices, unit, most)
 
     def _warn(self, key: str, figure: str, names: Sequence[str]) -> None:
-        if key in self._log.used:  # Until the question is answered, the figure only lets the reading go on.
-            self._log.warn(
-                f"{figure} is assumed for {listed(names)}, so the plan is only a first estimate. "
-                f"Add a table with each item's {key.replace('_', ' ')}."
-            )
+        remedy = f"Add a table with each item's {key.replace('_', ' ')}."
+        # Until the question is answered, the figure only lets the reading go on.
+        for name in names if key in self._log.used else ():
+            self._log.warn_of(f"{figure} is assumed for {{}}, so the plan is only a first estimate. {remedy}", name)

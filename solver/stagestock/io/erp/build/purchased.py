@@ -15,14 +15,14 @@ from stagestock.io.native.assemble import currency_sign
 
 TOLERANCE = 0.1
 """A stated lead time disagrees with the measured one if they differ by more than this share, and by a day."""
-EXAMPLES = 3
 
 
 def apply_purchases(facts: Mapping[Key, dict[str, Fact]], structure: Structure, currency: str, log: Log) -> None:
     """Change the facts of the stages that nothing in the network supplies, in place. `currency` may be empty."""
     purchases, catalogue = structure.purchases, structure.catalogue
     purchases.assign(facts)
-    disagreements, priced = [], []
+    disagreements: dict[str, str] = {}
+    priced = []
     for key, own in facts.items():
         if structure.inputs[key]:
             continue
@@ -30,18 +30,17 @@ def apply_purchases(facts: Mapping[Key, dict[str, Fact]], structure: Structure, 
             own["supplier"] = supplier
         measured = purchases.measure(key, own["supplier"].value if "supplier" in own else "")
         if measured and (difference := _set_lead_time(own, measured, purchases.period_days)):
-            disagreements.append(f"{quoted(catalogue.label(key))} {difference}")
+            disagreements[catalogue.label(key)] = difference
         has_cost = any(own[name].value for name in (*COSTS, "price") if name in own)
         if not has_cost and (row := purchases.latest_price(key)):
             own["price"] = Fact(ItemUnits(key, catalogue, log).price(row), row.at("price"))
             priced.append(row)
     _report_prices(priced, currency, log)
     if disagreements:
-        more = f"; and {len(disagreements) - EXAMPLES:,} more" if len(disagreements) > EXAMPLES else ""
-        log.warn(
-            f"The receipts disagree with the stated lead time at {counted(len(disagreements), 'stage')}, and the "
-            f"measured one was used: {'; '.join(disagreements[:EXAMPLES])}{more}."
-        )
+        name, difference = next(iter(disagreements.items()))
+        example = f"For example, {quoted(name)} {difference}."
+        for name in disagreements:
+            log.warn_of(f"The receipts disagree with the stated lead time at {{}}, and were used. {example}", name)
     purchases.report()
 
 
