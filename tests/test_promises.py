@@ -20,6 +20,7 @@ FIXTURES = Path(__file__).with_name("fixtures")
 # Each exported name, with its parameters in order. Those after * are given by name.
 SIGNATURES = {
     "Arc": "supplier customer units * lead_time cost_added",
+    "Change": "name applies_to which * extra_days demand_change cost_change service_level fill_rate off",
     "ChosenTargets": "* scenario plan plan_before overall overall_before items measure weight proven notices",
     "Comparison": "* before after changes differences notices",
     "DemandFit": "items step notices correlation",
@@ -32,11 +33,12 @@ SIGNATURES = {
     "PhaseDemand": "phase stage demand_mean demand_std service_level",
     "Plan": "* stages total_cost lower_bound optimal solve_seconds notices phases phase dated",
     "Policy": "service_times net_replenishment_times safety_stock base_stock negative_order costs optimal write_off",
-    "Question": "* key text choices answer place",
+    "Question": "* key text choices answer place number",
     "Ranking": "* improvements tried possible",
     "Replay": "* policies chosen target planned_in counted_from counted_to days stages item_target "
     "target_is_fill_rate notices",
-    "Scenario": "stages arcs * phases phase_demand demand_history forecast_history settings name notices answers",
+    "Scenario": "stages arcs * phases phase_demand demand_history forecast_history settings name notices answers "
+    "changes",
     "Settings": "* holding_rate beta pooling service_level z autocorrelation censor backlog forecast_source "
     "forecast_horizon arima_ar arima_differences arima_ma fixed_lead_times launch period currency "
     "demand_periods missing_periods correlation no_forecast disposal_share fill_rate distribution "
@@ -46,7 +48,8 @@ SIGNATURES = {
     "Stage": "name lead_time * cost_added holding_cost demand_mean demand_std service_level z max_service_time "
     "fixed_service_time inbound_service_time no_stock capacity lead_time_std current_stock owner x y "
     "unit_value item location group review_period lot_size min_order fill_rate distribution "
-    "max_safety_stock current_reorder_point demand_factor deviation_factor",
+    "max_safety_stock current_reorder_point demand_factor deviation_factor supplier fixed_safety_stock "
+    "min_safety_stock override_note",
     "StagePlan": "stage inbound_service_time service_time net_replenishment_time safety_stock base_stock cost "
     "pipeline_stock lead_time demand_mean unit_value holding_cost item location group cycle_stock "
     "order_quantity review_period",

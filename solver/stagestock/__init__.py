@@ -14,6 +14,7 @@ from stagestock.errors import Fault, InputError, Question
 from stagestock.io.frames import from_frames, from_networkx, to_networkx
 from stagestock.io.load import load
 from stagestock.io.save import save
+from stagestock.model.change import Change
 from stagestock.model.plan import Plan, StagePlan
 from stagestock.model.scenario import Arc, DemandRecord, ForecastRecord, Phase, PhaseDemand, Scenario, Settings, Stage
 from stagestock.parameters.table import planning_parameters
@@ -28,6 +29,7 @@ from stagestock.validation import check
 
 __all__ = [
     "Arc",
+    "Change",
     "ChosenTargets",
     "Comparison",
     "DemandFit",

@@ -163,7 +163,7 @@ def read_files(
         if reading.stated is not None:
             chosen[SOURCE] = "exports"
         reading = replace(reading, draft=replace(reading.draft, answers={**reading.draft.answers, **chosen}))
-    return refreshed(reading, previous) if previous else reading
+    return refreshed(reading, previous, options.answers) if previous else reading
 
 
 def _with_answers(options: ReadOptions, earlier: Mapping[str, str]) -> ReadOptions:

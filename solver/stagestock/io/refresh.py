@@ -4,16 +4,17 @@ A pin is the user's decision about one stage: a fixed service time, or that it h
 safety stock that the user has fixed, or given a floor.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
 from stagestock.demand.fitting import with_demand_filled_in
 from stagestock.errors import WarningText, counted, listed, quoted
+from stagestock.io.erp.log import Log
 from stagestock.io.reading import Reading
 from stagestock.model.columns import SETTINGS, STAGES
 from stagestock.model.scenario import Scenario, Settings, Stage
-from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL
+from stagestock.model.service_levels import CHOSEN_TARGETS, DEFAULT_SERVICE_LEVEL
 from stagestock.policy.selection import stages_reached
 from stagestock.validation import check
 
@@ -60,10 +61,12 @@ def is_related(scenario: Scenario, previous: Scenario) -> bool:
     return 2 * len(_earlier_stages(scenario, previous)) >= max(min(len(scenario.stages), len(previous.stages)), 1)
 
 
-def refreshed(reading: Reading, previous: Scenario) -> Reading:
+def refreshed(reading: Reading, previous: Scenario, answers: Mapping[str, str]) -> Reading:
     """Return the reading with the earlier scenario's pins, other entries, settings, phases, changes and name."""
     if (fresh := reading.scenario) is None:
         return reading
+    if CHOSEN_TARGETS in previous.answers:
+        fresh, reading = _with_chosen_targets_settled(fresh, reading, previous, answers)
     stated = reading.stated if reading.stated is not None else _given_fields(fresh)
     earlier = _earlier_stages(fresh, previous)
     same_period = fresh.settings.period == previous.settings.period
@@ -107,6 +110,27 @@ def refreshed(reading: Reading, previous: Scenario) -> Reading:
     known = {(fault.table, fault.index, fault.column) for fault in reading.faults}
     arisen = [fault for fault in faults if (fault.table, fault.index, fault.column) not in known]
     return replace(reading, draft=scenario, changes=changes, faults=[*reading.faults, *arisen])
+
+
+def _with_chosen_targets_settled(
+    fresh: Scenario, reading: Reading, previous: Scenario, answers: Mapping[str, str]
+) -> tuple[Scenario, Reading]:
+    """Ask whether targets that were chosen for the money give way to the files'. If not, take the files' out."""
+    log, earlier = Log(answers), _earlier_stages(fresh, previous)
+    rivals = [
+        stage.name
+        for stage in fresh.stages
+        if stage.name in earlier and any(_is_new(stage, earlier[stage.name], name) for name in TARGETS)
+    ]
+    if rivals:
+        text = f"You chose targets for the money, and the new files give others at {listed(rivals)}. Which should hold?"
+        choices = {"keep": "The chosen targets", "files": "Those of the files"}
+        if log.ask(CHOSEN_TARGETS, text, choices) == "keep":
+            fresh = fresh.with_stages({name: dict.fromkeys(TARGETS) for name in rivals})
+            fresh = replace(fresh, notices=[*fresh.notices, f"The chosen targets were kept at {listed(rivals)}."])
+    fresh = replace(fresh, answers={**fresh.answers, CHOSEN_TARGETS: previous.answers[CHOSEN_TARGETS], **log.used})
+    asked, faults = [*reading.questions, *log.questions.values()], [*log.open_questions(), *reading.faults]
+    return fresh, replace(reading, questions=asked, faults=faults)
 
 
 def _is_new(stage: Stage, old: Stage | None, name: str) -> bool:

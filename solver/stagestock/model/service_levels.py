@@ -3,6 +3,8 @@
 from statistics import NormalDist
 
 DEFAULT_SERVICE_LEVEL = 0.95
+CHOSEN_TARGETS = "chosen_targets"
+"""A scenario whose targets were chosen for the money has this key among its answers, for an update to see."""
 
 
 def z_for(service_level: float) -> float:

@@ -71,7 +71,8 @@ def shortfall_warnings(placements: Sequence[Placement]) -> Iterator[str]:
             "rate is 0%, although most days pass with nobody waiting. To stock it, give it a fill rate.",
         )
     if names := stages_where(_orders_early):
-        yield f"Orders are placed earlier than their inputs need at {listed(names)}, since a longer cover takes less stock."
+        reason = "since a longer cover takes less stock"
+        yield f"Orders are placed earlier than their inputs need at {listed(names)}, {reason}."
 
 
 def _queue_misses_target(placement: Placement) -> Flags:

@@ -41,6 +41,8 @@ CALLS = {
     "compare": (STEADY, lambda s: stagestock.compare(STEADY, s)),
     "rank_improvements": (STEADY, stagestock.rank_improvements),
     "split_costs": (STEADY, lambda s: stagestock.split_costs(s, "Plant")),
+    "choose_targets": (STEADY, lambda s: stagestock.choose_targets(s, overall=0.9).plan),
+    "target_curve": (STEADY, stagestock.target_curve),
     "planning_parameters": (DATED, lambda s: stagestock.planning_parameters(stagestock.solve(s))),
 }
 FROM_THE_HISTORY_ALONE = {"outlook", "fit_demand"}

@@ -9,7 +9,8 @@ import streamlit as st
 from stagestock import ChosenTargets, InputError, Scenario, choose_targets, target_curve
 from stagestock.analysis.targets import HIGHEST, LOWEST, WEIGHTS
 from stagestock.errors import warnings_among
-from stagestock.model import DEFAULT_SERVICE_LEVEL
+from stagestock.model import CHOSEN_TARGETS, DEFAULT_SERVICE_LEVEL
+from stagestock.policy import as_entered
 from stagestock_ui.pages.items.targets_chart import HEIGHT, cost_against_service
 from stagestock_ui.present import targets_table
 from stagestock_ui.present.words import round_step
@@ -32,7 +33,7 @@ COLUMNS_SHOWN = 4
 
 def targets_view(space: Workspace, result: CurrentPlan) -> None:
     """Ask for an overall level or a budget, show the targets that serve it best, and offer to use them."""
-    scenario, words = result.scenario, result.words
+    scenario, words = as_entered(result.scenario), result.words
     with st.container(horizontal=True, vertical_alignment="bottom"):
         goal, options = _goal(space, result), _options()
         action = st.container(width="content")
@@ -135,7 +136,8 @@ def _use(space: Workspace, chosen_for: Scenario, chosen: ChosenTargets) -> None:
     def with_chosen_targets(scenario: Scenario) -> Scenario:
         # A cached result may come from a twin of this scenario, which differs in what no plan depends on.
         tuning = {"tuning": scenario.settings.tuning, "tuning_demand": scenario.settings.tuning_demand}
-        return replace(chosen.scenario, name=scenario.name, answers=scenario.answers).with_settings(**tuning)
+        answers = {**scenario.answers, CHOSEN_TARGETS: chosen.scenario.answers.get(CHOSEN_TARGETS, "ask")}
+        return replace(chosen.scenario, name=scenario.name, answers=answers).with_settings(**tuning)
 
     space.change(with_chosen_targets)
     if space.scenario.stages == chosen.scenario.stages:

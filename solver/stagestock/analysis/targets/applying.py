@@ -11,6 +11,7 @@ from stagestock.model.change import TARGET_EFFECTS, Change
 from stagestock.model.columns import SETTINGS
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
+from stagestock.model.service_levels import CHOSEN_TARGETS
 from stagestock.policy.applying import NO_TARGET_FOR_ALL, with_changes_applied
 from stagestock.stock.demand import fill_targets, safety_factors
 
@@ -73,6 +74,8 @@ def _targets_in_force(cleared: Scenario, applied: Scenario) -> dict[str, dict[st
 
 def with_targets(scenario: Scenario, names: list[str], targets: Floats, measure: str) -> Scenario:
     """Give these end items their targets. Beside a fill rate, an item's service level goes on guiding its suppliers."""
-    return scenario.with_stages(
+    # An earlier answer that the files' targets win was not given about these.
+    kept = "keep" if scenario.answers.get(CHOSEN_TARGETS) == "keep" else "ask"
+    return replace(scenario, answers={**scenario.answers, CHOSEN_TARGETS: kept}).with_stages(
         {name: {"fill_rate": None, measure: target} for name, target in zip(names, targets.tolist(), strict=True)}
     )

@@ -2,12 +2,13 @@
 
 `stagestock.io.reading.read_grids` runs the steps below on grids, which are the raw cells of each file or worksheet.
 
-1. `recognise.survey` finds each table's header row and its role: items, bill of materials, lanes, arcs, suppliers or
-   history. It makes a `sheet.Sheet` of each table.
+1. `reshape` makes plain tables of reports and pivots. `recognise.survey` then finds each table's header row and its
+   role: items, bill of materials, lanes, arcs, suppliers, purchases or history. It makes a `sheet.Sheet` of each.
 2. `recognise.meanings` gives each column a meaning. `words` reduces its header to standard words, `vocabulary` matches
    those words to one of the meanings in `roles`, and the rest of `recognise` checks that guess against the cells.
    Tables that turn out to be in Stagestock's own format go to `stagestock.io.native` from here.
 3. `build.figures` parses the cells of each table, and `sales.order_lines` those of each demand history.
+   That opens an `account` of the history's units, in which every later step gives its reason for leaving any out.
    `build.scenario.Builder` runs this step and all the later ones.
 4. `times` chooses the scenario's period, and converts every time and demand figure to it.
 5. `build.catalogue` collects the figures for each item and location. `build.bom`, `build.lanes` and `build.suppliers`
