@@ -14,8 +14,8 @@ from tests.browser.chromium import launch
 from tests.browser.driver import Server, Visitor
 from tests.networks import company
 
-PAGES = ("Plan", "Network", "Life cycle", "Capacity", "Forecast", "What-if", "Partners", "Simulate")
-STOPWATCH = """() => { window.times = new Promise((done) => {
+PAGES = ("Plan", "Items", "Network", "Life cycle", "Capacity", "Forecast", "What-if", "Partners", "Simulate")
+STOPWATCH = """(awaited) => { window.times = new Promise((done) => {
     const drawn = () => [...document.querySelectorAll(".chart")].map((chart) => chart.drawn).filter(Boolean);
     const before = new Set(drawn()), times = {};
     let began, ran;
@@ -23,7 +23,7 @@ STOPWATCH = """() => { window.times = new Promise((done) => {
     for (const name of ["keydown", "click"]) addEventListener(name, begin, { capture: true, once: true });
     const timer = setInterval(() => {
         const idle = document.querySelector("[data-test-script-state=notRunning]"), now = performance.now() - began;
-        if (!(ran ||= !idle)) return;
+        if (!(ran ||= !idle) || !document.querySelector(awaited)) return;
         if (idle || document.querySelector(".all-else-sent")) times.whole ??= now;
         if (times.whole || drawn().some((each) => !before.has(each))) times.first ??= now;
         if (idle) clearInterval(timer), done({ ...times, idle: now });
@@ -31,9 +31,9 @@ STOPWATCH = """() => { window.times = new Promise((done) => {
 }); }"""
 
 
-def timed(visitor, action):
+def timed(visitor, action, until="body"):
     """Seconds until the first new chart, until the view is whole, and until its delivered service is in too."""
-    visitor.page.evaluate(STOPWATCH)
+    visitor.page.evaluate(STOPWATCH, until)
     action()
     times = visitor.page.evaluate("window.times")
     visitor.settle()

@@ -21,6 +21,13 @@ def open_item(name: str) -> None:
     st.switch_page(page_path("items"), query_params={**st.query_params.to_dict(), ITEM: name})
 
 
+def open_item_button(name: str, key: str) -> None:
+    """Draw a button that opens a stage's view. Its label is Markdown, so the stage's name stays out of it."""
+    help = "Its figures as a sum, its demand, its suppliers and customers, and an override."
+    if st.button("Open this item", key=f"{key}_open_item", help=help, type="tertiary", icon=":material/arrow_forward:"):
+        open_item(name)
+
+
 def names_stages(header: Sequence[Any]) -> bool:
     """Return whether a table has a column of stages."""
     return any(str(title).startswith(NAME_COLUMNS) and not str(title).startswith("Stages") for title in header)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from stagestock import Plan, Scenario
+from stagestock.errors import quoted
 from stagestock.model import network_of
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.layout import SMALL_NETWORK
@@ -12,6 +13,7 @@ from stagestock_ui.present.graph.picture import Marks, network_picture
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
+from stagestock_ui.widgets.item_links import open_item_button
 from stagestock_ui.widgets.network_component import show_picture
 
 COSTLIEST, AROUND, WHOLE = "Costliest stages", "Around the selected stage", "Whole network"
@@ -70,3 +72,7 @@ def network_view(
     space = workspace()
     picture = network_picture(scenario, plan, _stages_to_draw(scenario, plan, key, weights), marks, legend)
     show_picture(picture, key, selected, lambda name: setattr(space, "selected", name))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if selected is None and space.selected in plan.rows:  # A page that highlights a stage has its own button.
+            text.aside(f"Selected: {quoted(space.selected)}.")
+            open_item_button(str(space.selected), key)

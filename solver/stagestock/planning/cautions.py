@@ -8,7 +8,7 @@ from stagestock.arrays import running
 from stagestock.days import steps_per_typed_period
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.outlook.choice import outlook_in_use
-from stagestock.errors import InputError, WarningText, listed
+from stagestock.errors import Concern, InputError, WarningText, listed
 from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
@@ -34,6 +34,7 @@ def cautions(scenario: Scenario) -> Iterator[WarningText]:
             names,
             "The demand deviation is above the mean at {}. The normal distribution fits such demand badly and "
             "overstates its service: gamma suits it better.",
+            Concern.SHORTAGE,
         )
 
 

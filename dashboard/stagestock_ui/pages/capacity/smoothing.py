@@ -57,7 +57,7 @@ def best_smoothing(result: CurrentPlan) -> None:
         for cap, plan in sorted(tried, key=lambda pair: pair[1].delivery.whole_cost):
             service = [100 * delivery.service.value for delivery in (plan.model_delivery, plan.delivery)]
             rows.append([*cap, *service, plan.delivery.whole_cost, current.whole_cost - plan.delivery.whole_cost])
-        table([header, *rows], height=220)
+        table([header, *rows], height=220, key="smoothing_candidates")
 
     with progress_bar("Tuning the stock for each cap") as work:
         caps = list(caps_to_try(scenario, stages, work.plan))

@@ -148,7 +148,7 @@ def before_and_after(result: CurrentPlan, name: str) -> None:
             ]
 
         rows = work.each([stage.name for stage in limited], row, lambda so_far: table([header, *so_far]))
-    table([header, *rows])
+    table([header, *rows], key="capacities")
     if scenario.settings.censor:
         text.aside("With capped orders a saving can be negative: a higher limit smooths less.")
 

@@ -201,7 +201,7 @@ def demand_history(result: CurrentPlan) -> None:
     # The fit depends on only these two settings, so the cache ignores the others.
     fit_settings = Settings(period=scenario.settings.period, missing_periods=scenario.settings.missing_periods)
     fit = cached("demand fit", replace(scenario, settings=fit_settings), lambda: fit_demand(scenario))
-    table([list(FIT_COLUMNS), *fit.to_frame().to_numpy().tolist()], list(FIT_COLUMNS.values()))
+    table([list(FIT_COLUMNS), *fit.to_frame().to_numpy().tolist()], list(FIT_COLUMNS.values()), key="fitted")
     _apply_controls(fit, scenario.settings)
     with st.container():
         if fit.notices:

@@ -60,7 +60,7 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
         text.sentence(targets_table.losers_text(chosen))
         if losers := chosen.losers:
             rows = [row[:COLUMNS_SHOWN] for row in targets_table.target_rows(chosen, losers[:MOST_ROWS], words)]
-            table(rows, targets_table.HELP, height=HEIGHT - 45 if len(losers) > 6 else "content")
+            table(rows, targets_table.HELP, key="losers", height=HEIGHT - 45 if len(losers) > 6 else "content")
             first_rows_note(len(losers))
     text.aside(targets_table.targets_method(chosen))
     every_row = partial(targets_table.target_rows, chosen, chosen.items, words)

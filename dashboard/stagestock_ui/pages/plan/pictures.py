@@ -4,7 +4,7 @@ import streamlit as st
 
 from stagestock.analysis.summaries import totals_by
 from stagestock_ui.pages.plan.scope import Scope, set_filter
-from stagestock_ui.present.charts.plan import cost_bars, lead_time_map
+from stagestock_ui.present.charts.plan import cost_bars, lead_time_map, rows_of_the_map
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.group_picture import GROUP, OUTSIDE, REST, group_picture
 from stagestock_ui.present.plan_table import total_rows
@@ -65,7 +65,11 @@ def time_map(result: CurrentPlan, scope: Scope, selected: str) -> None:
         if selected in scope:
             part.add(net.index[selected])
         members = sorted(part)
-    chart(lead_time_map(result.scenario, result.plan, members), "lead_time_map")
+
+    def clicked(row: int) -> None:
+        workspace().selected = net.names[rows_of_the_map(result.scenario, members)[row]]
+
+    chart(lead_time_map(result.scenario, result.plan, members), "lead_time_map", clicked)
     with st.container():
         if len(members) < len(scope.members):
             text.aside(f"The costliest part is drawn: {len(members)} of {len(scope.members):,} stages.")

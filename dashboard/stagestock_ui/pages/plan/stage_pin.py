@@ -17,7 +17,7 @@ from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.item_links import open_item
+from stagestock_ui.widgets.item_links import open_item_button
 
 FREE, HOLD, NO_STOCK, FIXED_TIME = "Best choice", "Hold stock here", "Hold none", "Set service time"
 
@@ -44,9 +44,7 @@ def stage_pin(space: Workspace, result: CurrentPlan, shown_plan: Plan, name: str
         with right:
             _pin_controls(space, stage, shown_plan.stage(name).service_time, result.words.in_time("Service time"))
     text.sentence(explanation(result.scenario, shown_plan, name))
-    help = "Its figures as a sum, its demand, its suppliers and customers, and an override."
-    if st.button("Open this item", help=help, type="tertiary", icon=":material/arrow_forward:"):
-        open_item(name)
+    open_item_button(name, "plan")
     with st.container():
         if stage and stage.pinned and result.stale:
             text.box("warning", "This is the last plan that could be solved. The top of the page says what to change.")

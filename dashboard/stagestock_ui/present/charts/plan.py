@@ -28,6 +28,13 @@ def cost_bars(words: Words, totals: Sequence[Total], rest: Total | None) -> go.F
     return style.figure([bars], x, style.rows_axis([total.name for total in shown]), style.rows_height(len(shown), 24))
 
 
+def rows_of_the_map(scenario: Scenario, members: Sequence[int]) -> list[int]:
+    """Return the stages in the order in which the lead-time map lists them, which is that of their start."""
+    network = network_of(as_planned(scenario))
+    ends = network.cumulative_lead_time()
+    return sorted(members, key=lambda j: (ends[j] - network.lead_time[j], ends[j]))
+
+
 def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int]) -> go.Figure:
     """Return a Gantt chart of the lead times of the stages numbered in `members`, and of the time that their stock
     covers.
@@ -38,7 +45,7 @@ def lead_time_map(scenario: Scenario, plan: Plan, members: Sequence[int]) -> go.
     planned = as_planned(scenario)
     network, words, steps = network_of(planned), Words(scenario), steps_per_period(scenario, planned)
     cumulative = (network.cumulative_lead_time() / steps).tolist()
-    order = sorted(members, key=lambda j: (cumulative[j] - network.lead_time[j] / steps, cumulative[j]))
+    order = rows_of_the_map(scenario, members)
     stages = [plan.stage(network.names[j]) for j in order]
     ends = [cumulative[j] for j in order]
 
