@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stagestock.errors import Concern, WarningText, quoted
+from stagestock.errors import MOST_NAMED, Concern, WarningText, quoted
 from stagestock.model.plan import Plan
 from stagestock.planning.shortfall_warnings import Placement
 from stagestock.stock.service_given import lowest_service
 from stagestock.stock.stock_limits import need_of, safety_stock_limits
-
-MOST_NAMED = 3
 
 
 class FixedStockWarning(WarningText):

@@ -207,7 +207,7 @@ def _prepare(
     items = end_items_of(scenario, before, weight, measure, general, class_limits or {})
     cleared, notices = with_own_targets(scenario)
     seconds = max(time_limit - before.solve_seconds, 0)
-    return Search(cleared, items, measure, seconds, steps.pulse), before, [*notices, *items.notices]
+    return Search(cleared, before, items, measure, seconds, steps.pulse), before, [*notices, *items.notices]
 
 
 def _check_level(overall: float) -> None:

@@ -25,7 +25,7 @@ from stagestock.stock.dated.model import EVERY_DATE, DatedStockModel
 from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.stock.ranges import ranges_of
-from stagestock.stock.stock_limits import safety_stock_limits
+from stagestock.stock.stock_limits import need_of, safety_stock_limits
 
 FEWEST_PRICED, MOST_PRICED, PRICED_CELLS = 10, 100, 400
 """How many levels the stock models price. Fill rates and whole units, whose costs have kinks and steps, get more than
@@ -122,7 +122,7 @@ class TargetCosts:
                 else:
                     costs[phase, k] = model.cost(stages, service, tau)
                 if len(limited):
-                    stock[phase, k] = model.highest_safety_stock(limited, service[limited], tau[limited])
+                    stock[phase, k] = need_of(model)(limited, service[limited], tau[limited])
         lengths = np.array(phase_lengths(self._planned))
         costs = np.maximum.accumulate(costs, axis=1) * (lengths / lengths.sum())[:, None, None]
 

@@ -8,17 +8,16 @@ import numpy as np
 from stagestock.aliases import Floats, Ints
 from stagestock.analysis.summaries.service import expected_service
 from stagestock.errors import FaultCode, listed, quoted, refusal
+from stagestock.model.change import CLASS_NAMES
 from stagestock.model.network import network_of
 from stagestock.model.phases import phase_lengths
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.policy import classes_of, with_changes_applied
-from stagestock.policy.classes import ABC, XYZ
 from stagestock.stock.phases.demand import phase_demands
 
 WEIGHTS = ("units", "value")
 MEASURES = ("service_level", "fill_rate")
-CLASSES = (*ABC, *XYZ, *(abc + xyz for abc in ABC for xyz in XYZ))
 MOST_END_ITEMS = 50_000
 """The most end items, counted once in each phase."""
 
@@ -52,7 +51,7 @@ def check_request(
         if value not in choices:
             raise refusal(f"The {name} cannot be {quoted(value)}.", f"Choose {' or '.join(choices)}.")
     for name in limits:
-        if name not in CLASSES:
+        if name not in CLASS_NAMES:
             remedy = "Name one of A, B, C, X, Y and Z, or a pair such as AX."
             raise refusal(f"There is no class {quoted(name)}.", remedy, code=FaultCode.UNKNOWN_NAME)
     for limit in (*general, *(each for pair in limits.values() for each in pair if each is not None)):

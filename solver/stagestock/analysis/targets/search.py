@@ -13,10 +13,11 @@ from stagestock.analysis.targets.allocation import DIGITS, SLACK, Goal, allocate
 from stagestock.analysis.targets.applying import with_targets
 from stagestock.analysis.targets.costs import TargetCosts
 from stagestock.analysis.targets.end_items import EndItems
-from stagestock.errors import FaultCode, InputError
+from stagestock.errors import FaultCode, InputError, refusal
 from stagestock.model.dated_stock import DATES
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
+from stagestock.planning.fixed_stock import units_short
 from stagestock.planning.solving import solve
 from stagestock.policy import with_changes_applied
 
@@ -53,11 +54,17 @@ def restart_count(scenario: Scenario, plan: Plan) -> int:
 class Search:
     """Finds targets for one scenario, whose stages alone must hold its targets.
 
-    `pulse` is called now and then, and may raise to stop the work.
+    `present` is its plan with today's targets. `pulse` is called now and then, and may raise to stop the work.
     """
 
     def __init__(
-        self, scenario: Scenario, items: EndItems, measure: str, time_limit: float, pulse: Callable[[], None]
+        self,
+        scenario: Scenario,
+        present: Plan,
+        items: EndItems,
+        measure: str,
+        time_limit: float,
+        pulse: Callable[[], None],
     ) -> None:
         self._scenario, self.items, self._measure, self._pulse = scenario, items, measure, pulse
         self._time_limit, self._deadline = time_limit, time.perf_counter() + time_limit
@@ -65,6 +72,7 @@ class Search:
         """Whether the time limit has ended a search early."""
         self._goal, self._visits = Goal(), Counter[tuple[bytes, bool]]()
         self._best: Candidate | None = None
+        self._units_short = units_short(present)
 
     def _with(self, targets: Floats) -> Scenario:
         return with_targets(self._scenario, self.items.names, targets, self._measure)
@@ -127,12 +135,16 @@ class Search:
         self._pulse()
         scenario = self._with(targets)
         plan = solve(scenario, time_limit=self._time_limit * SHARE_OF_TIME, progress=lambda *_: self._pulse())
+        # A fixed stock costs the same at any target, so a target that it cannot deliver would look free.
+        if units_short(plan) > self._units_short * (1 + 1e-9) and not np.array_equal(targets, self.items.lowest):
+            message = "A fixed safety stock is too little for these targets."
+            raise refusal(message, "Raise it, or lower the targets.", code=FaultCode.INFEASIBLE)
         found = Candidate(targets, scenario, plan)
         self._best = min(self._best or found, found, key=self.rank)
         return found
 
     def _try(self, targets: Floats) -> Candidate | None:
-        """Do as `_solve`, but return None if no plan with these targets keeps the stock limits."""
+        """Do as `_solve`, but return None if no plan with these targets keeps the stock limits and fixed stocks."""
         try:
             return self._solve(targets)
         except InputError as error:
