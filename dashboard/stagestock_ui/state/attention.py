@@ -2,9 +2,11 @@
 
 from stagestock import InputError, Plan, Scenario, TunedPlan
 from stagestock.analysis.items import Exceptions, exceptions, reorder_points_by_name
+from stagestock.policy import with_changes_applied
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.replaying import replay_at_hand
 from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.tuning import chosen_tuning, tuned_plan
 from stagestock_ui.state.workspace import Workspace
 
 BEFORE_THE_UPDATE = "reorder points before the update"
@@ -13,7 +15,9 @@ BEFORE_THE_UPDATE = "reorder points before the update"
 def reorder_points_now(space: Workspace) -> dict[str, float] | None:
     """Return the open scenario's reorder points, to be remembered when it is updated, or None if it has no plan."""
     try:
-        return reorder_points_by_name(plan_of(space.scenario))
+        scenario = with_changes_applied(space.scenario)
+        choice = chosen_tuning(scenario)
+        return reorder_points_by_name(tuned_plan(scenario, *choice) if choice else plan_of(scenario))
     except InputError:
         return None
 

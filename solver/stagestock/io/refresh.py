@@ -12,6 +12,7 @@ from stagestock.demand.fitting import with_demand_filled_in
 from stagestock.errors import WarningText, counted, listed, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.reading import Reading
+from stagestock.model.change import Change
 from stagestock.model.columns import SETTINGS, STAGES
 from stagestock.model.scenario import Scenario, Settings, Stage
 from stagestock.model.service_levels import CHOSEN_TARGETS, DEFAULT_SERVICE_LEVEL
@@ -66,7 +67,7 @@ def refreshed(reading: Reading, previous: Scenario, answers: Mapping[str, str]) 
     if (fresh := reading.scenario) is None:
         return reading
     if CHOSEN_TARGETS in previous.answers:
-        fresh, reading = _with_chosen_targets_settled(fresh, reading, previous, answers)
+        fresh, previous, reading = _with_chosen_targets_settled(fresh, reading, previous, answers)
     stated = reading.stated if reading.stated is not None else _given_fields(fresh)
     earlier = _earlier_stages(fresh, previous)
     same_period = fresh.settings.period == previous.settings.period
@@ -77,8 +78,8 @@ def refreshed(reading: Reading, previous: Scenario, answers: Mapping[str, str]) 
         old = earlier.get(stage.name)
         values = {name: getattr(old, name) for name in kept} if old and same_period else {}
         values |= _kept_target(stage, old) if old else {}
-        if old and not stage.overridden:  # Overrides are in units, so they outlast a change of period.
-            values |= {name: getattr(old, name) for name in OVERRIDES}
+        if old and old.overridden:  # Overrides are in units, so they outlast a change of period.
+            stage = replace(stage, **_override_of(old))
         if stage.pinned:
             values = {name: value for name, value in values.items() if name not in PINS}
         given = {name: value for name, value in values.items() if value is not None and value is not False}
@@ -87,6 +88,16 @@ def refreshed(reading: Reading, previous: Scenario, answers: Mapping[str, str]) 
     settings, about_settings = _kept_settings(fresh, previous, earlier)
     stages = _with_lifted_settings(list(map(carried, fresh.stages)), fresh, previous.settings, settings)
     changes = [*_change_notices(replace(fresh, stages=stages), previous, earlier, same_period), *about_settings]
+    if overruled := [
+        stage.name
+        for stage in fresh.stages
+        if stage.overridden
+        and (old := earlier.get(stage.name))
+        and old.overridden
+        and _override_of(old) != _override_of(stage)
+    ]:
+        text = "Your override was kept at {}, although the new files give another. Remove it to take theirs next time."
+        changes.append(WarningText.about(overruled, text))
     new_name = {old.name: name for name, old in earlier.items()}
     sold = set(fresh.end_items)
     tables: dict[str, Any] = {}
@@ -98,7 +109,7 @@ def refreshed(reading: Reading, previous: Scenario, answers: Mapping[str, str]) 
         fresh,
         stages=stages,
         phases=fresh.phases or (previous.phases if same_period else ()),
-        changes=list({change.name: change for change in (*previous.changes, *fresh.changes)}.values()),
+        changes=_merged_changes(previous, fresh),
         settings=settings,
         name=previous.name,
         **tables,
@@ -112,25 +123,48 @@ def refreshed(reading: Reading, previous: Scenario, answers: Mapping[str, str]) 
     return replace(reading, draft=scenario, changes=changes, faults=[*reading.faults, *arisen])
 
 
+def _override_of(stage: Stage) -> dict[str, Any]:
+    return {name: getattr(stage, name) for name in OVERRIDES}
+
+
+def _merged_changes(previous: Scenario, fresh: Scenario) -> list[Change]:
+    """Return the named changes of both. The files' replace those of the same name, but switch none back on."""
+    merged = {change.name: change for change in previous.changes}
+    for change in fresh.changes:
+        merged[change.name] = replace(change, off=change.off or merged.get(change.name, change).off)
+    return list(merged.values())
+
+
 def _with_chosen_targets_settled(
     fresh: Scenario, reading: Reading, previous: Scenario, answers: Mapping[str, str]
-) -> tuple[Scenario, Reading]:
-    """Ask whether targets that were chosen for the money give way to the files'. If not, take the files' out."""
+) -> tuple[Scenario, Scenario, Reading]:
+    """Ask whether targets that were chosen for the money give way to the files'.
+
+    Return the new and the earlier scenario without the targets that lose, and the reading with the question.
+    """
     log, earlier = Log(answers), _earlier_stages(fresh, previous)
     rivals = [
         stage.name
         for stage in fresh.stages
         if stage.name in earlier and any(_is_new(stage, earlier[stage.name], name) for name in TARGETS)
     ]
-    if rivals:
-        text = f"You chose targets for the money, and the new files give others at {listed(rivals)}. Which should hold?"
-        choices = {"keep": "The chosen targets", "files": "Those of the files"}
-        if log.ask(CHOSEN_TARGETS, text, choices) == "keep":
-            fresh = fresh.with_stages({name: dict.fromkeys(TARGETS) for name in rivals})
-            fresh = replace(fresh, notices=[*fresh.notices, f"The chosen targets were kept at {listed(rivals)}."])
+    for_all = {name: None for name in TARGETS if getattr(fresh.settings, name) is not None}
+    setting_targets = [change for change in fresh.changes if not change.off and change.effects.keys() & set(TARGETS)]
+    if rivals or for_all or setting_targets:
+        where = f" at {listed(rivals)}" if rivals else ""
+        text = f"You chose targets for the money, and the new files give others{where}. Which should hold?"
+        if log.ask(CHOSEN_TARGETS, text, {"keep": "The chosen targets", "files": "Those of the files"}) == "keep":
+            fresh = replace(
+                fresh.with_stages({name: dict.fromkeys(TARGETS) for name in rivals}).with_settings(**for_all),
+                changes=[change for change in fresh.changes if change not in setting_targets],
+                notices=[*fresh.notices, "The chosen targets were kept, in place of those of the new files."],
+            )
+        else:  # Choosing switched these changes off, and the user now wants them.
+            wanted = {change.name for change in setting_targets}
+            previous = replace(previous, changes=[each for each in previous.changes if each.name not in wanted])
     fresh = replace(fresh, answers={**fresh.answers, CHOSEN_TARGETS: previous.answers[CHOSEN_TARGETS], **log.used})
     asked, faults = [*reading.questions, *log.questions.values()], [*log.open_questions(), *reading.faults]
-    return fresh, replace(reading, questions=asked, faults=faults)
+    return fresh, previous, replace(reading, questions=asked, faults=faults)
 
 
 def _is_new(stage: Stage, old: Stage | None, name: str) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.demand.fitting import FACTORS
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.growth import lasting_weights
 from stagestock.demand.history import FEWEST_ENTRIES, common_correlation, history_of
@@ -194,7 +195,14 @@ def replayed_history(scenario: Scenario) -> tuple[Floats, list[str]]:
     filled = np.where(unknown, np.nanmean(series, axis=1, keepdims=True), series)
     table[[rows[name] for name in history.names]] = np.repeat(filled / step, step, axis=1)
 
+    mean_factor, std_factor = (np.nan_to_num(network.column(name)[network.end_items, None], nan=1) for name in FACTORS)
+    if len(scaled := np.flatnonzero(((mean_factor != 1) | (std_factor != 1))[:, 0] & ~np.isnan(table[:, 0]))):
+        usual = table[scaled].mean(axis=1, keepdims=True)
+        table[scaled] = np.maximum(usual * mean_factor[scaled] + (table[scaled] - usual) * std_factor[scaled], 0)
+
     def notices() -> Iterator[str]:
+        if len(scaled):
+            yield f"The history was scaled by the demand factors at {listed([names[row] for row in scaled])}."
         if lacking := sorted(rows.keys() - history.names, key=rows.__getitem__):
             yield f"There is no history for {listed(lacking)}, so demand was drawn there."
         if gappy := [history.names[row] for row in np.flatnonzero(unknown.any(axis=1))]:

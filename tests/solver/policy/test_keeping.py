@@ -76,9 +76,10 @@ def test_changes_hold_for_next_month_and_its_new_items(tmp_path):
 @pytest.mark.parametrize("period", ["day", "week"])
 def test_an_update_keeps_overrides_and_warns_of_those_that_it_drops(tmp_path, period):
     fixed = {"fixed_safety_stock": 0, "override_note": "Ends soon"}
-    stages = [replace(SAVED.stages[0], name=name, **fixed) for name in ("Kept", "Gone", "Replaced")]
-    new = [replace(SAVED.stages[0], name="Kept"), replace(SAVED.stages[0], name="Replaced", min_safety_stock=9)]
+    stages = [replace(SAVED.stages[0], name=name, **fixed) for name in ("Kept", "Gone", "Rivalled")]
+    new = [replace(SAVED.stages[0], name="Kept"), replace(SAVED.stages[0], name="Rivalled", min_safety_stock=9)]
     stagestock.save(Scenario(new, settings=Settings(period=period)), tmp_path / "new.json")
     after = stagestock.load(tmp_path / "new.json", previous=Scenario(stages))
-    assert list(after.stages) == [stages[0], new[1]]
+    assert list(after.stages) == [stages[0], stages[2]]
+    assert any(warning.startswith("Your override was kept at “Rivalled”") for warning in after.warnings)
     assert "The overrides at “Gone” were dropped, because those stages are gone." in after.warnings

@@ -54,7 +54,9 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
         args=(space, scenario, chosen),
     )
     text.answer(targets_table.targets_verdict(chosen, words))
-    text.warnings(warnings_among(chosen.notices))
+    text.warnings(
+        [*warnings_among(chosen.notices), *(w for w in chosen.plan.warnings if w not in chosen.plan_before.warnings)]
+    )
     left, right = st.columns([6, 5], gap="medium")
     with right:
         text.sentence(targets_table.losers_text(chosen))
@@ -76,7 +78,8 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
 def _goal(space: Workspace, result: CurrentPlan) -> dict[str, Any]:
     """Draw the choice of goal with its number, and return the argument of `choose_targets` that it stands for."""
     kinds = [BY_LEVEL, BY_BUDGET]
-    kind = choice("Choose targets for", "targets_goal", kinds, BY_LEVEL, st.segmented_control, required=True)
+    help = "Reach a level most cheaply, or get the best level for the money."
+    kind = choice("Choose targets for", "targets_goal", kinds, BY_LEVEL, st.segmented_control, required=True, help=help)
     if kind == BY_LEVEL:
         help = "The mean of the end items' targets, weighted by what they sell."
         usual = 100 * DEFAULT_SERVICE_LEVEL
@@ -97,7 +100,10 @@ def _options() -> dict[str, Any]:
     """Draw the rarer options, folded away, and return them as arguments of `choose_targets`."""
     with st.popover("Options"):
         with st.container(horizontal=True):
-            weight = choice("Weight end items by", "targets_weight", WEIGHTS, "units", format_func=str.capitalize)
+            help = "What makes an end item count more in the overall level: the units that it sells, or their value."
+            weight = choice(
+                "Weight end items by", "targets_weight", WEIGHTS, "units", format_func=str.capitalize, help=help
+            )
             names = {name.capitalize(): key for key, name in targets_table.MEASURE_NAMES.items()}
             help = "With fill rates, suppliers keep to the present service levels."
             measure = names[choice("Kind of target", "targets_measure", list(names), "Service level", help=help)]
@@ -114,7 +120,12 @@ def _options() -> dict[str, Any]:
 
 def _limits(whose: str, lowest: float | None, highest: float | None) -> tuple[Any, ...]:
     """Draw fields for a lowest and a highest target, and return the two. A field that starts blank can be cleared."""
-    field = {"placeholder": "As above", "persist_state": "session", **PERCENT_FIELD}
+    field = {
+        "placeholder": "As above",
+        "persist_state": "session",
+        "help": "No target is chosen beyond this.",
+        **PERCENT_FIELD,
+    }
     with st.container(horizontal=True):
         typed = [
             st.number_input(f"{end} for {whose} (%)", value=usual, key=f"targets {end} {whose}", **field)

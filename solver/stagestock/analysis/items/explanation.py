@@ -66,8 +66,9 @@ class Explainer:
             Term("Less the time that it may take to deliver", -stage.service_time),
         ]
         causes = self._causes(model, cell)
-        rest = stage.safety_stock - sum(term.value for term in causes)
-        causes.append(Term("Tuning by simulation" if is_tuned else self._last_cause(name), rest))
+        in_the_model = float(model.safety_stock_from(cell[0], model.above_mean_on_dates(*cell))[0])
+        causes.append(Term("Your override", in_the_model - sum(term.value for term in causes)))
+        causes.append(Term("Tuning by simulation" if is_tuned else "Rounding", stage.safety_stock - in_the_model))
 
         rate = float(model.demand.mean[j] * model.level(*cell)[0]) * self._steps
         unit = self._scenario.settings.period
@@ -107,10 +108,6 @@ class Explainer:
             ),
             Term(_ordering_causes(model, j), needed - with_lateness),
         ]
-
-    def _last_cause(self, name: str) -> str:
-        stage = self._scenario.stage(name)
-        return "Rounding" if (stage.fixed_safety_stock, stage.min_safety_stock) == (None, None) else "Your override"
 
 
 def _ordering_causes(model: StockModel, j: int) -> str:

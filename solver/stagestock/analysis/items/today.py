@@ -14,8 +14,8 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.pricing import priced_plan
 from stagestock.planning.solving import stock_models, with_plan
-from stagestock.stock.demand import fill_targets, safety_factors
 from stagestock.stock.ranges import ranges_of
+from stagestock.stock.stock_model import StockModel
 
 FAR = 1.5
 """Today's safety stock is far from the plan's if one is over this many times the other."""
@@ -33,8 +33,9 @@ def against_today(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
     def safety_stock_today(under: Plan) -> Floats:
         return np.where(np.isnan(point), stock, point - (under.columns.base_stock - under.columns.safety_stock))
 
-    as_today = _placed_as_today(scenario, plan, np.fmax(point, stock))
-    target, today = _targets(scenario), safety_stock_today(as_today)
+    model = stock_models(as_planned(scenario))[0]
+    as_today = _placed_as_today(scenario, model, plan, np.fmax(point, stock))
+    target, today = _targets(model), safety_stock_today(as_today)
     missing = as_today.columns.safety_stock - today
     may_be_short = network.is_end_item[network.number] & (missing >= 1)
     bought = service_bought(scenario, as_today, np.where(may_be_short, today, np.nan))
@@ -60,13 +61,12 @@ def against_today(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
     yield finding(Concern.TOO_HIGH, (gap >= 1) & (today > FAR * columns.safety_stock), gap, plan, comparison)
 
 
-def _placed_as_today(scenario: Scenario, plan: Plan, held: Floats) -> Plan:
+def _placed_as_today(scenario: Scenario, model: StockModel, plan: Plan, held: Floats) -> Plan:
     """Return the plan in which the stages that hold stock today serve at once, and those that hold none make to order.
 
     Today's figures belong together. A shop that is right behind a stocked depot would look short behind an empty one.
     """
     planned, plan = with_plan(as_planned, scenario, plan)
-    model = stock_models(planned)[0]
     ranges, row = ranges_of(model.network, model.least_tau), model.network.row
     wanted = np.select(
         [held[row] > 0, held[row] == 0], [ranges.service_low, ranges.service_high], plan.columns.service_time[row]
@@ -75,10 +75,9 @@ def _placed_as_today(scenario: Scenario, plan: Plan, held: Floats) -> Plan:
     return placed.in_shorter_periods(1 / steps_per_period(scenario, planned))
 
 
-def _targets(scenario: Scenario) -> Floats:
+def _targets(model: StockModel) -> Floats:
     """Return each end item's fill rate, or else its service level, in the scenario's order."""
     from scipy.special import ndtr  # Slow to import.
 
-    network = network_of(scenario)
-    fill_rate = fill_targets(network, scenario.settings)
-    return np.where(np.isnan(fill_rate), ndtr(safety_factors(network, scenario.settings)), fill_rate)[network.number]
+    demand = model.stated_demand
+    return np.where(np.isnan(demand.item_fill_rate), ndtr(demand.item_z), demand.item_fill_rate)[model.network.number]

@@ -18,6 +18,7 @@ from stagestock.model.network import Network, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import Solve, stock_models, with_plan
+from stagestock.policy import with_changes_applied
 from stagestock.stock.service_given import ServiceGiven, lowest_service
 
 NO_OVERRIDE: dict[str, Any] = {"fixed_safety_stock": None, "min_safety_stock": None, "override_note": None}
@@ -87,6 +88,7 @@ def override_effects(
     `plan` is the model's plan for the scenario, over all its phases. Overrides in parts of the network that are not
     connected are priced in one solve, so the solves are as many as the most overrides in one part.
     """
+    scenario = with_changes_applied(scenario)  # A part of the network would class its stages differently.
     network = network_of(scenario)
     wanted = None if names is None else {scenario.stage(name).name for name in names}
     chosen = [name for name in _overridden(network) if wanted is None or name in wanted]

@@ -153,7 +153,7 @@ class CellReader:
         # Under "Service level (%)", 0.95 can only mean 95%.
         if in_percent and not percent and math.isfinite(value) and not (column.low and value < column.high):
             return from_percent(value)
-        if column.kind == "share" and not percent and column.high < value < float("inf"):
+        if column.kind == "share" and not percent and (column.high < value < math.inf or value < column.low < 0):
             self._note(f"{column.label} was read as a percentage.")
             return from_percent(value)
         return int(value) if column.kind == "whole" and value.is_integer() else value
