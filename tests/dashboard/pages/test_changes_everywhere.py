@@ -25,7 +25,9 @@ def figures(scenario):
     for page in PAGES.keys() - {"network"}:
         for number, shown in enumerate(visit(app, page, PAGES[page])):
             if app.session_state[PAGES[page]] != "Changes":
-                sentences = re.sub(r"<li>The change “.*?</li>|</?ul[^>]*>", "", shown)
+                sentences = re.sub(
+                    r"<li>The change “.*?</li>|</?ul[^>]*>|<div [^>]*>⚠ The change “.*?</div>", "", shown
+                )
                 found[page, number] = sentences.split(), [each.value.to_csv() for each in app.dataframe]
     return found
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from stagestock import Scenario
-from stagestock.errors import counted
+from stagestock.errors import counted, quoted
 from stagestock.model import ABC, CHANGES, CLASS_LIMITS, XYZ
 from stagestock.policy import Totals, choices_of, target_of, totals_by, with_target
 from stagestock_ui.present.words import Words, percent, shortened
@@ -21,7 +21,7 @@ CELLS = len(ABC) * ACROSS
 
 def classes_view(space: Workspace, result: CurrentPlan) -> None:
     """Show a grid of classes or groups. A target that is typed into it becomes a named change."""
-    scenario = result.scenario
+    scenario, answer = result.scenario, st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         help = "Set targets for each group of the stages table, in place of each class."
         by_group = bool(choices_of(scenario, "group")) and view_switch("By group", "targets_by_group", False, help)
@@ -32,6 +32,8 @@ def classes_view(space: Workspace, result: CurrentPlan) -> None:
         else:
             names = [value + error for value in ABC for error in XYZ]
             text.aside("A to C: from the most yearly value to the least. X to Z: from easy to forecast to hard.")
+    with answer:
+        text.answer(_answer(totals, applies_to))
     with st.container(gap="xsmall"):
         for first in range(0, len(names), ACROSS):
             for name, column in zip(names[first:], st.columns(ACROSS, gap="xsmall", border=True), strict=False):
@@ -45,6 +47,16 @@ def classes_view(space: Workspace, result: CurrentPlan) -> None:
         for name, column in zip(CLASS_LIMITS, st.columns(len(CLASS_LIMITS), vertical_alignment="bottom"), strict=True):
             with column:
                 setting_field(name)
+
+
+def _answer(totals: dict[str, Totals], applies_to: str) -> str:
+    if not totals:
+        return f"No end item has a {applies_to} yet."
+    name, largest = next(iter(totals.items()))
+    return (
+        f"The {applies_to} {quoted(name)} sells most: {percent(largest.value_share)} of the value, from "
+        f"{counted(largest.items, 'end item')}. Type a target to give it to a whole {applies_to}."
+    )
 
 
 def _groups_to_show(groups: list[str]) -> list[str]:

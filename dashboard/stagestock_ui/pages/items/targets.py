@@ -43,7 +43,8 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
             choose = partial(choose_targets, scenario, **goal, **options, time_limit=SECONDS, progress=work.advance)
             chosen = cached(("targets", *goal.items(), question), scenario, choose, plans=3)
     except InputError as error:
-        text.refused("No targets were chosen, and nothing has changed.", error)
+        text.answer("No targets were chosen, and nothing has changed.")
+        text.refused("What stands in the way:", error)
         return
     action.button(
         "Use these targets",
