@@ -53,6 +53,11 @@ class RawTable:
         """Whether the table's rows are items, and not their sales. It may have a column of demand all the same."""
         return not self.may_be_lines or (self.items.has(*LEAD_TIMES, "demand_std") and not self.history.has("period"))
 
+    @property
+    def date_position(self) -> int:
+        """The position of the likeliest column of dates. The table must have one."""
+        return min(self.history.positions("period"), key=lambda at: self.history.guesses[at].rank)
+
     def texts(self, position: int) -> list[str]:
         """Return the sampled cells of a column that are not blank."""
         return [text_of(row[position]) for row in self.sample if not is_blank(row[position])]

@@ -94,7 +94,7 @@ def _item_table(table: RawTable, facts: Sequence[int], options: ReadOptions, log
     grid, headers, keys = table.grid, table.history.headers, table.items.positions("item", "location")
     shared = [at for at in table.items.positions(*SHARED) if at not in _line_units(table)]
     positions = sorted({*shared, *facts})
-    date_at = min(table.history.positions("period"), key=lambda at: table.history.guesses[at].rank)
+    date_at = table.date_position
     years = table.history.positions("year")
     cleaners: dict[int, Any] = {**dict.fromkeys([*positions, *years]), **dict.fromkeys(keys, text_of)}
     columns = factorize_columns(grid, table.header_row, cleaners | {date_at: without_time_of_day})

@@ -103,10 +103,6 @@ def _are_alike(sales: RawTable, flags: RawTable) -> bool:
     return dated and keyed and len(_key_positions(sales)) == len(_key_positions(flags))
 
 
-def _date_position(table: RawTable) -> int:
-    return min(table.history.positions("period"), key=lambda at: table.history.guesses[at].rank)
-
-
 def _period_reader(cells: Sequence[Any], options: ReadOptions) -> Callable[[Any], When | None]:
     days = {cell: without_time_of_day(cell) for cell in set(cells)}
     order = options.date_order or date_order(set(days.values())) or "dmy"
@@ -121,7 +117,7 @@ def _entries(table: RawTable, options: ReadOptions) -> list[Entry]:
     key_positions, across = _key_positions(table), table.history.periods
     keys = {number: tuple(text_of(row[at]).casefold() for at in key_positions) for number, row in rows.items()}
     if not across:
-        date_at = _date_position(table)
+        date_at = table.date_position
         period_of = _period_reader([row[date_at] for row in rows.values()], options)
         return [Entry(keys[number], period_of(row[date_at]), row, number, None) for number, row in rows.items()]
     period_of = _period_reader([table.header[at] for at in across], options)
@@ -137,7 +133,7 @@ def _unsold_periods(sales: RawTable, lines: Sequence[Entry], out: set[tuple[Any,
     dated = [line for line in lines if line.when is not None]
     days = [line.when for line in dated]
     first, last = min(days, key=_ordinal), max(days, key=_ordinal)
-    line_of, date_at = {line.key: line for line in dated}, _date_position(sales)
+    line_of, date_at = {line.key: line for line in dated}, sales.date_position
     for key, when in sorted(out - {(line.key, line.when) for line in dated}, key=str):
         if key in line_of and when is not None and _ordinal(first) <= _ordinal(when) <= _ordinal(last):
             cells = dict.fromkeys(sales.quantities, 0) | {date_at: when}
