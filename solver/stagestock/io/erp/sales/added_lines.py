@@ -89,6 +89,11 @@ def _groups(columns: Sequence[FactorizedColumn], rows: Ints) -> Ints:
     return group
 
 
+def _seen_before(group: Ints) -> Flags:
+    """Mark the rows that repeat an earlier one, given the numbers from `_groups`."""
+    return group <= np.maximum.accumulate(np.append(-1, group))[:-1]
+
+
 def _key_columns(cells: LineCells, without: FactorizedColumn | None = None) -> list[FactorizedColumn]:
     return [column for name, column in cells.columns.items() if name in KEYS and column is not without]
 
@@ -174,7 +179,7 @@ def ask_about_repeated_rows(cells: LineCells, figures: Figures, log: Log) -> Non
     columns = [*cells.columns.values(), *(column for _, column in (*cells.statuses, *cells.spare))]
     group = _groups(columns, rows)
     # A repeat gets the number of its first occurrence, so a repeated run counts up through numbers seen before.
-    is_repeat = group <= np.maximum.accumulate(np.append(-1, group))[:-1]
+    is_repeat = _seen_before(group)
     goes_on = np.append(False, is_repeat[1:] & is_repeat[:-1] & (np.diff(group) == 1))
     starts = np.flatnonzero(~goes_on)
     lengths = np.diff(starts, append=len(rows))
@@ -192,6 +197,6 @@ def ask_about_repeated_rows(cells: LineCells, figures: Figures, log: Log) -> Non
 def _leave_out_copies(columns: Sequence[FactorizedColumn], figures: Figures) -> None:
     """Leave out each run of lines that repeat earlier ones. A few equal lines are real orders, and are kept."""
     group = _groups(columns, np.arange(len(figures.wanted)))
-    is_repeat = group <= np.maximum.accumulate(np.append(-1, group))[:-1]
+    is_repeat = _seen_before(group)
     in_runs = np.convolve(is_repeat, np.ones(FEWEST_PERIODS + 1), "valid") > FEWEST_PERIODS
     figures.leave_out(np.convolve(in_runs, np.ones(FEWEST_PERIODS + 1)) > 0, "rows that were pasted twice")
