@@ -5,6 +5,7 @@ Such tables are long and repetitive, so each distinct cell is parsed only once.
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,11 @@ from stagestock.io.erp.measures import UNITS, pack_named
 from stagestock.io.erp.recognise.evidence import is_numeric
 from stagestock.io.erp.roles import HISTORY, IGNORE
 from stagestock.io.erp.sales.line_kinds import MOST_CHOICES
-from stagestock.io.erp.sales.periods import Unread
+from stagestock.io.erp.sales.parsing import Unread, number_in_range, parse_column
 from stagestock.io.erp.sales.wide import to_long_format
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.erp.words import parse_header
-from stagestock.io.formats.cells import BadCell, CellReader
+from stagestock.io.formats.cells import CellReader
 from stagestock.io.formats.columns import FactorizedColumn, factorize_columns
 from stagestock.io.formats.dates import without_time_of_day
 from stagestock.io.formats.grid import ReadOptions, as_text, is_blank
@@ -92,15 +93,8 @@ class LineCells:
 
     def read(self, name: str, parse: Callable[[Any], Any] | None = None) -> FactorizedColumn:
         """Return a column with its distinct cells parsed. One that cannot be read becomes None, and is remembered."""
-        values, complaints = [], {}
-        for code, cell in enumerate(self.columns[name].cells):
-            try:
-                values.append(parse(cell) if parse else self.reader.read(HISTORY[name], cell))
-            except BadCell as bad:
-                values.append(None)
-                complaints[code] = bad.with_traceback(None)  # A traceback would keep the arrays alive.
-        self.unread.append((self.columns[name], complaints, self.headers[name]))
-        return FactorizedColumn(self.columns[name].codes, values)
+        parse = parse or partial(self.reader.read, HISTORY[name])
+        return parse_column(self.columns[name], self.headers[name], parse, self.unread)
 
     def amounts(self, name: str) -> Floats:
         """Return a column of figures, with NaN for a blank."""
@@ -109,14 +103,7 @@ class LineCells:
             self._log.fault(
                 place, f"The unit {quoted(unit)} cannot be converted.", "Give the quantities in single units."
             )
-
-        def amount(cell: Any) -> float | None:
-            value = self.reader.read(HISTORY[name], cell)
-            if value is not None and not HISTORY[name].allows(value):
-                raise BadCell(f"{value:g} is out of range.", f"Enter {HISTORY[name].range_text}.")
-            return value
-
-        column = self.read(name, amount)
+        column = self.read(name, partial(number_in_range, self.reader, name))
         return column.mapped(column.cells, np.float64)
 
 

@@ -17,7 +17,8 @@ from stagestock.io.erp.sales.figures import Figures, total_size
 from stagestock.io.erp.sales.line_cells import LineCells, blank_rows
 from stagestock.io.erp.sales.line_kinds import apply_status
 from stagestock.io.erp.sales.movements import keep_moves_to_customers
-from stagestock.io.erp.sales.periods import NO_PERIOD, Unread, read_periods
+from stagestock.io.erp.sales.parsing import Unread
+from stagestock.io.erp.sales.periods import NO_PERIOD, read_periods
 from stagestock.io.erp.sales.stock_outs import add_lost_sales, is_stock_out
 from stagestock.io.erp.sales.units import convert_to_stock_units
 from stagestock.io.erp.sheet import Export, Sheet

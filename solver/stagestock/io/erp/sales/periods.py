@@ -12,6 +12,7 @@ from stagestock.aliases import Flags, Ints
 from stagestock.errors import FaultCode, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.roles import HISTORY
+from stagestock.io.erp.sales.parsing import Unread, number_in_range, parse_column
 from stagestock.io.erp.sales.wide import MONTHS
 from stagestock.io.erp.sales.year_calendars import (
     FISCAL_ORIGIN,
@@ -40,9 +41,6 @@ NO_PERIOD = np.iinfo(np.int64).min
 WEEK_ENDING = re.compile(r"(?i)(week|period)[ _-]?end")
 FISCAL_HEADER = re.compile(r"(?i)fisc|financial|accounting|geschäftsjahr|(?<![a-z])(fy|gj)(?![a-z])")
 UNIT_WORDS = TIME_WORDS | {"m": "month"} | dict.fromkeys(("cw", "kw", "semaine", "semana"), "week")
-
-Unread = tuple[FactorizedColumn, dict[int, BadCell], str]
-"""A column's cells, the error for the code of each unreadable cell, and its header."""
 
 
 class Periods(NamedTuple):
@@ -179,15 +177,7 @@ class _PeriodCells:
         return self._parsed(when, "period", replaced)
 
     def _parsed(self, column: FactorizedColumn, name: str, parse: Callable[[Any], Any]) -> FactorizedColumn:
-        values, complaints = [], {}
-        for code, cell in enumerate(column.cells):
-            try:
-                values.append(parse(cell))
-            except BadCell as bad:
-                values.append(None)
-                complaints[code] = bad.with_traceback(None)  # A traceback would keep the arrays alive.
-        self.unread.append((column, complaints, self._headers[name]))
-        return FactorizedColumn(column.codes, values)
+        return parse_column(column, self._headers[name], parse, self.unread)
 
     def _period(self, cell: Any) -> When | YearPeriod:
         """Parse one cell of the column "period". A month's name gives its number."""
@@ -215,9 +205,7 @@ class _PeriodCells:
         return YearPeriod(full_year(str(year)), 0)
 
     def _whole_number(self, name: str, cell: Any) -> int | None:
-        value = self._reader.read(HISTORY[name], cell)
-        if value is not None and not HISTORY[name].allows(value):
-            raise BadCell(f"{value:g} is out of range.", f"Enter {HISTORY[name].range_text}.")
+        value = number_in_range(self._reader, name, cell)
         return None if value is None else int(value)
 
 
