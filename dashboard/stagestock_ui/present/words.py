@@ -8,6 +8,11 @@ from datetime import date
 from stagestock import Scenario
 from stagestock.errors import counted
 
+SAFETY_STOCK_COST = "Safety stock cost"
+"""What the model's safety stock costs to hold for a year. Only this cost can be proven optimal."""
+ON_HAND_COST = "Cost of stock on hand"
+"""What all the stock on hand costs to hold for a year, in a simulation or a replay with no expediting."""
+
 
 def amount(value: float) -> str:
     """Format a quantity as a whole number from 100 up, and with three significant figures below that."""
@@ -112,5 +117,9 @@ class Words:
 
     @property
     def yearly_cost(self) -> str:
-        """The label of an axis or column of yearly holding costs."""
-        return self.in_money("Yearly holding cost")
+        """The label of an axis or column of safety stock costs."""
+        return self.in_money_a_year(SAFETY_STOCK_COST)
+
+    def in_money_a_year(self, label: str) -> str:
+        """Return a label with its unit in brackets, as in "Safety stock cost (€ a year)"."""
+        return f"{label} ({f'{self.currency} a year'.strip()})"
