@@ -92,8 +92,8 @@ class StagePlan:
 
     @property
     def holds_stock(self) -> bool:
-        """Whether the stage has safety stock or a cost. A tuned stage can have a cost with no safety stock."""
-        return self.safety_stock > 0 or self.cost > 0
+        """Whether the stage has safety stock. Under the outlook, that is on the first day."""
+        return self.safety_stock > 0
 
     @property
     def reorder_point(self) -> float:
@@ -143,7 +143,7 @@ class Columns:
     @property
     def holds_stock(self) -> Flags:
         """`StagePlan.holds_stock` for every stage."""
-        return (self.safety_stock > 0) | (self.cost > 0)
+        return self.safety_stock > 0
 
     @property
     def periods_of_cover(self) -> Floats:
@@ -249,7 +249,7 @@ class Plan:
 
     @property
     def stocked_stages(self) -> tuple[str, ...]:
-        """The names of the stages that hold stock."""
+        """The names of the stages that hold safety stock."""
         return tuple(self.columns.stage[self.columns.holds_stock].tolist())
 
     @cached_property

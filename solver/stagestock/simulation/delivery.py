@@ -69,10 +69,12 @@ class Delivery:
     """The cost of holding the physical stock for a year."""
     early_cost: float
     """The yearly cost of the parts that by plan reach an assembly before its slowest input. The model leaves it out."""
+    on_hand: tuple[float, ...] = field(default=(), repr=False)
+    """Each stage's `stock` together with those early parts."""
 
     @property
     def whole_cost(self) -> float:
-        """The sum of `cost` and `early_cost`. Use it to compare plans whose service times differ."""
+        """The yearly cost of all stock on hand: `cost` and `early_cost`. Compare simulated plans by this."""
         return self.cost + self.early_cost
 
     @property
@@ -114,6 +116,8 @@ class Delivery:
         return {
             "service": self.service.value,
             "margin": self.service.margin,
+            "fill_rate": self.fill_rate,
+            "on_hand_cost": self.whole_cost,
             "physical_cost": self.cost,
             "early_cost": self.early_cost,
             "end_items": items,
@@ -201,12 +205,14 @@ def summarise_delivery(simulator: Simulator, batches: Iterable[tuple[engine.Meas
         figures = {"on_time": on_time.value, "fill_rate": fill_rate.value, "service_level": level.value}
         items.append(ItemService(network.names[j], target, by_fill_rate, achieved, short_in_a_phase=False, **figures))
     holding_cost = holding_costs(network, schedule.scenario.settings.holding_rate)
+    early = np.bincount(chain.supplier, early_parts(chain, mean_demand), network.size)
     return Delivery(
         items=tuple(items),
         service=tally.mean_service(),
         stock=tuple(stock[network.number].tolist()),
         cost=float(stock @ holding_cost),
-        early_cost=float(early_parts(chain, mean_demand) @ holding_cost[chain.supplier]),
+        early_cost=float(early @ holding_cost),
+        on_hand=tuple((stock + early)[network.number].tolist()),
     )
 
 
@@ -235,4 +241,5 @@ def mean_over_phases(parts: list[Delivery], lengths: list[int]) -> Delivery:
         stock=tuple(mean(part.stock for part in parts)),
         cost=mean(part.cost for part in parts),
         early_cost=mean(part.early_cost for part in parts),
+        on_hand=tuple(mean(part.on_hand for part in parts)),
     )

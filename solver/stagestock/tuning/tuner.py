@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -21,7 +22,7 @@ from stagestock.planning.series import solver_for
 from stagestock.planning.shortfall_warnings import ShortfallWarning
 from stagestock.planning.solving import TIME_LIMIT, Solve, mean_plan, stock_models, with_plan
 from stagestock.policy.applying import with_changes_applied
-from stagestock.simulation.delivery import Delivery, mean_over_phases, replication_count
+from stagestock.simulation.delivery import Delivery, delivered, mean_over_phases, replication_count
 from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_limits import safety_stock_limits
 from stagestock.stock.stock_model import StockModel
@@ -42,7 +43,8 @@ class TunedPlan(Plan):
     """The result of `tune`: a `Plan` whose base stocks were found by simulation.
 
     It is never proven optimal, and has no lower bound but 0. A stage's cost is that of its physical stock, less cycle
-    stock. Its base stock may be below its mean demand over τ, and its safety stock is then given as 0.
+    stock. Its base stock may be below its mean demand over τ, and its safety stock is then given as 0. Pages and
+    reports quote `delivery.whole_cost`, the cost of all stock on hand, which adds cycle stock and early parts.
 
     Attributes
     ----------
@@ -58,11 +60,22 @@ class TunedPlan(Plan):
     model_delivery: Delivery = field(repr=False)
     spread: bool
 
+    @property
+    def on_hand_costs(self) -> Floats:
+        """The yearly cost of each stage's stock on hand. They add up to `delivery.whole_cost`."""
+        return self.columns.holding_cost * np.array(self.delivery.on_hand)
+
+    def at_on_hand_cost(self) -> "TunedPlan":
+        """Return the same plan with the cost of all stock on hand as its costs, which is how the dashboard shows it."""
+        stages = replace(self.columns, cost=self.on_hand_costs).as_stages()
+        phases = tuple(phase.at_on_hand_cost() for phase in self.phases if isinstance(phase, TunedPlan))
+        return replace(self, stages=stages, total_cost=self.delivery.whole_cost, phases=phases)
+
     def to_dict(self, full: bool = False) -> dict[str, Any]:
         """Return the plan as plain data. With `full`, it is the object that `stagestock tune --json` prints."""
         result = super().to_dict(full)
-        for stage, stock in zip(result["stages"], self.delivery.stock, strict=True):
-            stage["physical_stock"] = stock
+        for stage, stock, cost in zip(result["stages"], self.delivery.stock, self.on_hand_costs.tolist(), strict=True):
+            stage |= {"physical_stock": stock, "on_hand_cost": cost}
         own = {"method": LABEL, "spread": self.spread, **self.delivery.to_dict()}
         return {**result, **own, "model_plan": self.model_delivery.to_dict()}
 
@@ -123,9 +136,14 @@ def tune(
         raise refusal(f"The effort is {effort:g}.", "Give a number above 0, and at most 100.")
     scenario = with_changes_applied(scenario)
     plan = solver_for(solver, time_limit)(scenario)
+    demand = demand or settings.tuning_demand
+    # The standard trial gives the model's plan the figures that it has on every page. But it is too long for a rough
+    # tuning, and it does not play phases in turn or a year that repeats.
+    is_standard = effort >= 1 and not (plan.phases or plan.dated)
+    standard_delivery = partial(delivered, scenario, plan, demand=demand) if is_standard else None
     daily, plan = with_plan(in_days, scenario, plan)
     spread = settings.tuning == "spread" if spread is None else spread
-    tuner = Tuner(daily, demand or settings.tuning_demand, spread, seed, effort)
+    tuner = Tuner(daily, demand, spread, seed, effort, standard_delivery)
     tuned = tuner.tune(stock_models(daily), plan.phases or (plan,), progress)
     result, lengths = tuned[0], phase_lengths(scenario)
     if plan.phases:
@@ -163,6 +181,8 @@ class Tuner:
     spread: bool
     seed: int
     effort: float
+    standard_delivery: Callable[..., Delivery] | None = None
+    """Plays the model's plan in the standard trial. Without it, that plan is played on the tuned plan's kind of run."""
 
     @property
     def _steps(self) -> int:
@@ -211,8 +231,11 @@ class Tuner:
         runs = self._runs(model, start)
         descent = _descent([model], [runs], runs, runs.base_stock.T)
         [delivery], model_runs = self._finish(descent, runs, steps, tick)
-        untuned = runs if start is plan else self._runs(model, plan)
-        [model_delivery] = untuned.deliveries(untuned.base_stock.T, model_runs, tick)
+        if self.standard_delivery:
+            model_delivery = self.standard_delivery(progress=lambda *_: tick())
+        else:
+            untuned = runs if start is plan else self._runs(model, plan)
+            [model_delivery] = untuned.deliveries(untuned.base_stock.T, model_runs, tick)
         base_stock = descent.base_stock[0, model.network.number]
         if start.dated:
             start = moved(model, start, descent.base_stock[0] - runs.base_stock[:, 0], in_proportion=False)
@@ -299,16 +322,10 @@ class Tuner:
         if settings.uses_forecast:
             kind = "the forecast's normal revisions"
         yield (
-            f"The stock was {LABEL}, on {kind}, with no expediting. Its cost counts all stock on hand but cycle stock, "
-            f"parts that wait for others included."
+            f"The stock was {LABEL}, on {kind}, with no expediting. In files, its yearly cost and total_cost leave "
+            "out cycle stock and parts that come early by plan. The cost of stock on hand includes them."
         )
         yield from runs.history_notices
-        if delivery.early_cost:
-            yield (
-                f"As in the model, the cost leaves out parts that by plan reach a stage before its other inputs: "
-                f"{settings.currency}{delivery.early_cost:,.0f} a year. A stage that runs those down "
-                f"shows a cost below 0."
-            )
         if self.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
             yield WarningText(
                 "Simulated demand does not follow β or pooling, so the tuned stock is as for β 0.5 and pooling 2. "
@@ -362,7 +379,7 @@ def _tuned_stages(start: Plan, base: Floats, delivery: Delivery) -> tuple[StageP
         # Whatever of the model's base stock was not safety stock is mean demand, or a censored backlog.
         used = row.demand_mean * row.net_replenishment_time
         used = row.base_stock - row.safety_stock if row.safety_stock else max(row.base_stock, used)
-        safety = row.safety_stock if start.dated or point == row.base_stock else max(point - used, 0.0)
+        safety = row.safety_stock if start.dated or point == row.base_stock else max(round(point - used, 6), 0.0)
         cost = row.holding_cost * (stock - row.cycle_stock)
         stages.append(replace(row, base_stock=point, safety_stock=safety, cost=cost))
     return tuple(stages)

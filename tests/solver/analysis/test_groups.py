@@ -2,7 +2,7 @@ import pytest
 
 from stagestock import Arc, Scenario, Stage, load, solve
 from stagestock.analysis.summaries import groups
-from stagestock.analysis.what_if.comparison import are_related, from_today
+from stagestock.analysis.what_if import are_related, from_today
 from stagestock.model.network import network_of
 from tests.networks import five_stages
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from stagestock import Arc, Scenario, Stage, solve
-from stagestock.analysis.what_if.pins import pin_price, too_cheap_to_serve
+from stagestock.analysis.what_if.pins import pin_price
 
 # Stock at both costs 200·(1·√9 + 10·√16) = 8,600, and at B alone 200·10·√25 = 10,000.
 STAGES = [Stage("A", 9, holding_cost=1), Stage("B", 16, holding_cost=10, demand_mean=50, demand_std=100, z=2)]
@@ -17,8 +17,3 @@ def test_the_price_of_a_pin():
     assert pin_price(harmless, solve(harmless), "A", solve)[:2] == (0, 0)
     unproven = replace(solve(PINNED), lower_bound=8000, optimal=False)
     assert pin_price(PINNED, unproven, "A", solve) == pytest.approx((0, 1400, 8600, False))
-
-
-def test_todays_stock_may_beat_a_pinned_plan_but_not_the_free_one():
-    found = [too_cheap_to_serve(cost, PINNED, solve(PINNED), solve) for cost in (8599, 8600, 9000)]
-    assert found == [True, False, False]

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from stagestock import InputError, compare, rank_improvements, solve, sweep
-from stagestock.analysis.what_if import comparison, improvements
+from stagestock.analysis.what_if import changes_from_today, improvements
 from stagestock.analysis.what_if.levers import LEVERS
 from stagestock.io.current_stock import read_current_stock
 from stagestock.io.formats.grid import File, ReadOptions
@@ -112,8 +112,6 @@ def test_todays_stock_from_a_file():
         return read_current_stock(five_stages(), [File("now.csv", content)], ReadOptions()).result()
 
     scenario = read(b"Item;Safety stock (pcs)\n1;400,5\n3;100\n")
-    assert (
-        sum(change.cost_before for change in comparison.changes_from_current_stock(scenario, solve(scenario))) == 46050
-    )
+    assert sum(change.cost_before for change in changes_from_today(scenario, solve(scenario))) == 46050
     with pytest.raises(InputError, match=r"(?s)row 2.*no stage “9”.*row 3.*out of range"):
         read(b"stage,stock\n9,1\n1,-4\n")

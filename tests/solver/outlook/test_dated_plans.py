@@ -7,8 +7,8 @@ import stagestock
 from stagestock import Arc, Phase, Stage, Trial, planning_parameters, simulate, solve, tune
 from stagestock.analysis.partners.split import Split, at_true_costs
 from stagestock.analysis.summaries import expected_service
+from stagestock.analysis.what_if import from_today
 from stagestock.analysis.what_if.capacity import best_censoring_level
-from stagestock.analysis.what_if.comparison import from_today
 from stagestock.stock.dated.model import DatedStockModel
 from tests.histories import noisy, seasonal_network, single_items, summer, with_history
 

@@ -7,6 +7,7 @@ import numpy as np
 from stagestock.aliases import Floats
 from stagestock.analysis.items.finding import Finding, figure, finding
 from stagestock.analysis.summaries.service import service_bought
+from stagestock.analysis.what_if.today import times_as_today
 from stagestock.days import as_planned, steps_per_period
 from stagestock.errors import Concern
 from stagestock.model.network import network_of
@@ -14,7 +15,6 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.pricing import priced_plan
 from stagestock.planning.solving import stock_models, with_plan
-from stagestock.stock.ranges import ranges_of
 from stagestock.stock.stock_model import StockModel
 
 FAR = 1.5
@@ -62,16 +62,9 @@ def against_today(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
 
 
 def _placed_as_today(scenario: Scenario, model: StockModel, plan: Plan, held: Floats) -> Plan:
-    """Return the plan in which the stages that hold stock today serve at once, and those that hold none make to order.
-
-    Today's figures belong together. A shop that is right behind a stocked depot would look short behind an empty one.
-    """
+    """Return the model's plan for the service times that go with what is held today."""
     planned, plan = with_plan(as_planned, scenario, plan)
-    ranges, row = ranges_of(model.network, model.least_tau), model.network.row
-    wanted = np.select(
-        [held[row] > 0, held[row] == 0], [ranges.service_low, ranges.service_high], plan.columns.service_time[row]
-    )
-    placed = priced_plan(model, *ranges.settle(wanted)).changed(phase=plan.phase)
+    placed = priced_plan(model, *times_as_today(model, plan, held)).changed(phase=plan.phase)
     return placed.in_shorter_periods(1 / steps_per_period(scenario, planned))
 
 

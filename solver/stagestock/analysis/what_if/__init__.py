@@ -18,12 +18,9 @@ from stagestock.analysis.what_if.comparison import (
     SHRANK,
     VANISHED,
     Difference,
-    FromToday,
     StageChange,
     are_related,
-    changes_from_current_stock,
     costs_more,
-    from_today,
     input_differences,
     same_cost,
     stage_changes,
@@ -39,10 +36,11 @@ from stagestock.analysis.what_if.forecasts import (
 from stagestock.analysis.what_if.improvements import EXACT, Improvement, is_worthwhile, with_improvement
 from stagestock.analysis.what_if.levers import LEVERS, Lever
 from stagestock.analysis.what_if.overrides import OverrideEffect, override_effects, with_override, without_overrides
-from stagestock.analysis.what_if.pins import UNPINNED, pin_price, too_cheap_to_serve, without_pins
+from stagestock.analysis.what_if.pins import UNPINNED, pin_price, without_pins
 from stagestock.analysis.what_if.sample_histories import (
     GENERATED,
     with_sample_demand,
     with_sample_forecasts,
     without_generated_notice,
 )
+from stagestock.analysis.what_if.today import FromToday, changes_from_today, from_today

@@ -1,14 +1,11 @@
-"""How two scenarios or two plans differ, and how a plan differs from the stock that is held today."""
+"""How two scenarios or two plans differ."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from stagestock.model.columns import SETTINGS, TABLES, Column, Table
 from stagestock.model.frame import Frame, frame_of
-from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.records import as_records
 from stagestock.model.scenario import Scenario
@@ -17,7 +14,6 @@ from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
 from stagestock.policy.applying import with_changes_applied
 
-MOST_MOVES = 10
 ROW_PREFIXES = {"stages": "", "arcs": "Arc ", "phases": "Phase ", "phase_demand": "Demand "}
 """The tables that are compared row by row, with the word that goes before a row's name."""
 APPEARED, GREW, SHRANK, VANISHED, SAME = "appeared", "grew", "shrank", "vanished", "same"
@@ -111,56 +107,6 @@ def stage_changes(before: Plan, after: Plan) -> list[StageChange]:
     pairs = ((name, old.get(name, (0.0, 0.0)), new.get(name, (0.0, 0.0))) for name in {**new, **old})
     changes = [StageChange(name, one[0], other[0], one[1], other[1]) for name, one, other in pairs]
     return sorted(changes, key=lambda change: -abs(change.extra_cost))
-
-
-def changes_from_current_stock(scenario: Scenario, plan: Plan) -> list[StageChange]:
-    """Return each stage's change from its `current_stock` to the plan, largest first. A blank counts as no stock."""
-    changes = [
-        StageChange(row.stage, today, stock, today * row.holding_cost, row.cost)
-        for stage, row, stock in zip(scenario.stages, plan.stages, plan.mean_safety_stock.tolist(), strict=True)
-        for today in [float(stage.current_stock or 0)]
-    ]
-    return sorted(changes, key=lambda change: -abs(change.extra_cost))
-
-
-class Move(NamedTuple):
-    """The safety stock that a stage must add to reach the plan. It is negative for a cut."""
-
-    stage: str
-    units: float
-    value: float
-
-
-class FromToday(NamedTuple):
-    """What moving to the plan would free and save, over the stages whose safety stock today is known."""
-
-    cash_freed: float
-    yearly_saving: float
-    moves: list[Move]
-    """The largest few moves by value, largest first."""
-    unknown: int
-    """How many stages hold stock in the plan and have no figure for today."""
-    unknown_value: float
-    """The value of those stages' planned safety stock."""
-
-
-def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
-    """Compare the plan with the stages' `current_stock`. Return None if no stage has one."""
-    network, columns = network_of(scenario), plan.columns
-    today = network.column("current_stock")[network.number]
-    if (blank := np.isnan(today)).all():
-        return None
-    more = np.where(blank, 0, plan.mean_safety_stock - today)
-    value, moved = more * columns.unit_value, np.flatnonzero(abs(more) > 1e-6)
-    largest = moved[np.argsort(-abs(value[moved]), kind="stable")[:MOST_MOVES]]
-    unknown = (plan.mean_safety_stock * columns.unit_value)[blank & (plan.mean_safety_stock != 0)]
-    return FromToday(
-        cash_freed=-float(value[moved].sum()),
-        yearly_saving=-float((more * columns.holding_cost).sum()),
-        moves=list(map(Move, *(each[largest].tolist() for each in (columns.stage, more, value)))),
-        unknown=len(unknown),
-        unknown_value=float(unknown.sum()),
-    )
 
 
 def are_related(one: Scenario, other: Scenario) -> bool:

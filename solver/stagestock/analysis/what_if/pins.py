@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 from stagestock.analysis.what_if.comparison import costs_more
-from stagestock.analysis.what_if.overrides import without_overrides
 from stagestock.errors import InputError
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
@@ -38,17 +37,3 @@ def without_pins(scenario: Scenario) -> Scenario:
     network = network_of(scenario)
     pinned = network.named(network.pinned)
     return scenario.with_stages(dict.fromkeys(pinned, UNPINNED)) if pinned else scenario
-
-
-def too_cheap_to_serve(cost: float, scenario: Scenario, plan: Plan, solve: Solve) -> bool:
-    """Return whether stock of this yearly cost is certainly too little to keep the promises.
-
-    Real stock need not follow the pins or overrides, and may beat a plan that is not proven. So the cost is also
-    compared with the lower bound of the scenario without them.
-    """
-    try:
-        if not costs_more(plan.total_cost, cost):
-            return False
-        return costs_more(solve(without_overrides(without_pins(scenario))).lower_bound, cost)
-    except InputError:
-        return False
