@@ -19,8 +19,8 @@ def keep_address(space: Workspace, keeps_item: bool) -> None:
         st.query_params.from_dict(wanted)
 
 
-def announcements(space: Workspace, on_first_page: bool) -> None:
-    """Show warnings about saving and the workspace's messages. On the first page, tell a newcomer where to start."""
+def announcements(space: Workspace) -> None:
+    """Show warnings about saving and the workspace's messages."""
     with st.container():
         if space.saved.store.waiting or space.awaited:
             _locked_warning(space)
@@ -31,19 +31,15 @@ def announcements(space: Workspace, on_first_page: bool) -> None:
         space.messages[:] = [message for message in space.messages if message.lasting]
         if space.messages:
             st.button("Dismiss", help="Hide this message.", on_click=space.messages.clear)
-        if space.untouched and on_first_page:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.page_link(
-                    page_path("network"),
-                    label="This is an example. Draw or upload your own network.",
-                    icon=":material/arrow_forward:",
-                )
-                example_button(
-                    space, SEASONAL_EXAMPLE, "Try one with seasonal sales", icon=":material/insights:", type="tertiary"
-                )
-                if recent := recent_work(space):
-                    with st.popover("Continue your recent work", type="primary", help="Saved on this computer."):
-                        offer_recent_work(recent, "resume")
+
+
+def first_steps(space: Workspace) -> None:
+    """Tell a newcomer that the open scenario is an example, and offer other ways to start."""
+    st.caption("This is an example.", width="content")
+    example_button(space, SEASONAL_EXAMPLE, "Try one with seasonal sales", icon=":material/insights:", type="tertiary")
+    if recent := recent_work(space):
+        with st.popover("Continue your recent work", help="Saved on this computer."):
+            offer_recent_work(recent, "resume")
 
 
 @st.fragment(run_every=1)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stagestock_ui.app.announcements import announcements, keep_address
+from stagestock_ui.app.announcements import announcements, first_steps, keep_address
 from stagestock_ui.app.sidebar import sidebar
 from stagestock_ui.resources import ASSETS, asset_text, page_path
 from stagestock_ui.state.serving import keep_offline
@@ -60,6 +60,10 @@ space = workspace()
 space.catch_up()
 keep_address(space, keeps_item=page.url_path == "items")
 sidebar(space)
-st.title(PAGES[page.url_path or "plan"][2], anchor=False)
-announcements(space, on_first_page=not page.url_path)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(PAGES[page.url_path or "plan"][2], anchor=False, width="content")
+    st.space("stretch")
+    if space.untouched and not page.url_path:
+        first_steps(space)
+announcements(space)
 page.run()

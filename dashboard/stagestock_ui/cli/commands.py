@@ -29,7 +29,7 @@ from stagestock_ui.present.replay_table import policy_rows, replay_method, repla
 from stagestock_ui.present.simulation_table import service_rows, verdict
 from stagestock_ui.present.targets_table import losers_text, target_rows, targets_method, targets_verdict
 from stagestock_ui.present.timeline_table import POLICY_NAMES, cost_rows, distinct_policies
-from stagestock_ui.present.words import Words, percent
+from stagestock_ui.present.words import ON_HAND_COST, SAFETY_STOCK_COST, Words, percent
 
 
 class _Command(TyperCommand):
@@ -128,7 +128,7 @@ def solve(
     """Print the cheapest placement of safety stock."""
     plan = stagestock.solve(scenario, time_limit=time_limit)
     proof = "proven optimal" if plan.optimal else f"best found; a gap of {percent(plan.gap)} to the lower bound"
-    summary = f"Yearly holding cost: {Words(scenario).money(plan.total_cost)} ({proof})"
+    summary = f"{SAFETY_STOCK_COST}: {Words(scenario).money(plan.total_cost)} a year ({proof})"
     if plan.phases:
         summary += ", as a mean over the phases"
     if plan.dated:
@@ -235,7 +235,7 @@ def tune(
             scenario, demand=demand, spread=spread, seed=seed, time_limit=time_limit, progress=progress
         )
     words = Words(scenario)
-    summary = f"Yearly holding cost: {words.money(plan.total_cost)} ({LABEL})\n{tuning_verdict(words, plan)}"
+    summary = f"{ON_HAND_COST}: {words.money(plan.delivery.whole_cost)} a year ({LABEL})\n{tuning_verdict(words, plan)}"
     if plan.dated:
         summary += f"\n{dated_text(plan)}"
     if parameters:

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-from stagestock import Plan, TunedPlan
-from stagestock.errors import counted
+from stagestock import InputError, Plan, TunedPlan
+from stagestock.errors import FaultCode, counted
 from stagestock.simulation import Delivery, ItemService, StageOutcome
-from stagestock_ui.present.metrics import Metric
+from stagestock.tuning import cost_bridge
+from stagestock_ui.present.metrics import ON_HAND_MEANING, Metric
 from stagestock_ui.present.narrative import change_text
-from stagestock_ui.present.words import Words, percent
+from stagestock_ui.present.words import ON_HAND_COST, SAFETY_STOCK_COST, Words, percent
 
 SUMMARY_HELP = (
     "Each plan is simulated with no expediting.",
     "The mean service over the end items.",
     "Half the width of a 95% confidence interval.",
+    "The share of units shipped on time, as a mean over the end items.",
     "End items that are below their target by more than sampling explains. A longer run can find more.",
-    "The cost of all stock on hand, with the parts that wait at an assembly for another, late part.",
-    "This adds the parts that by plan reach an assembly before its other inputs. Compare plans by it.",
+    ON_HAND_MEANING,
 )
 """The help for each column of `summary_rows`."""
 SERVICE_LABEL = "Service, no expediting"
@@ -41,22 +42,40 @@ def service_metric(delivery: Delivery) -> Metric:
         "misses it, in any phase, by more than sampling explains. More replications on Simulate can find more."
     )
     verdict = shortfall_verdict(delivery.items, delivery.falls_short)
-    note = f"{percent(delivery.target)} promised"
-    if not all(item.target_is_fill_rate for item in delivery.items):
-        note += f"; fill rate {percent(delivery.fill_rate)}"
-    return Metric(SERVICE_LABEL, percent(delivery.service.value), note, help, verdict, wide=True)
+    note = f"The target is {percent(delivery.target)}."
+    beside = f"fill rate {percent(delivery.fill_rate)}"
+    return Metric(SERVICE_LABEL, percent(delivery.service.value), note, help, verdict, beside)
 
 
-def against_the_model(words: Words, plan: TunedPlan) -> Metric:
-    """Return the headline figure that compares a tuned plan's physical stock with that of the model's plan."""
-    model, extra = plan.model_delivery, plan.delivery.whole_cost - plan.model_delivery.whole_cost
-    return Metric(
-        "Against the model's plan",
-        f"{words.money(abs(extra))} {'more' if extra > 0 else 'less'}",
-        f"than all its stock's {words.money(model.whole_cost)}; it serves {percent(model.service.value)}",
-        f"All the physical stock of the model's plan costs {words.money(model.whole_cost)} a year with no "
-        f"expediting, early parts included.",
-    )
+def no_service_metric(error: InputError) -> Metric:
+    """Return what stands in for the service figure when the plan cannot be simulated."""
+    reason = "It is too large to simulate." if FaultCode.TOO_LARGE in error.codes else "It cannot be simulated."
+    return Metric(SERVICE_LABEL, "–", reason, str(error))
+
+
+def bridge_rows(words: Words, model_plan: Plan, delivery: Delivery, tuned: TunedPlan | None) -> list[list[Any]]:
+    """Return the table that leads from the model's safety stock cost to the cost of stock on hand.
+
+    `delivery` is the simulation of the model's plan. A step that costs nothing is left out.
+    """
+    bridge = cost_bridge(model_plan, delivery)
+    steps = {
+        "+ Cycle stock, from lots and review periods": bridge.cycle_stock,
+        "+ Parts that reach an assembly early by plan": bridge.early_parts,
+        "± Waiting parts and late stock, with no expediting": bridge.no_expediting,
+    }
+    rows: list[list[Any]] = [
+        ["From the model to the simulation", words.in_money("A year")],
+        [f"{SAFETY_STOCK_COST}, in the model", bridge.safety_stock],
+        *([label, cost] for label, cost in steps.items() if cost),
+        [f"= {ON_HAND_COST}, serving {percent(delivery.service.value)}", delivery.whole_cost],
+    ]
+    if tuned:
+        rows.append(["± Tuning", tuned.delivery.whole_cost - delivery.whole_cost])
+        rows.append(
+            [f"= {ON_HAND_COST}, tuned, serving {percent(tuned.delivery.service.value)}", tuned.delivery.whole_cost]
+        )
+    return rows
 
 
 def tuning_verdict(words: Words, plan: TunedPlan) -> str:
@@ -64,8 +83,7 @@ def tuning_verdict(words: Words, plan: TunedPlan) -> str:
     tuned, model = plan.delivery, plan.model_delivery
     return (
         f"With no expediting, the tuned stock serves {percent(tuned.service.value)} where the model's plan serves "
-        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. Counting parts that "
-        f"wait for other parts, its stock costs "
+        f"{percent(model.service.value)}, against {percent(tuned.target)} promised. Its stock on hand costs "
         f"{change_text(words, model.whole_cost, tuned.whole_cost)} the model's."
     )
 
@@ -115,11 +133,12 @@ def summary_rows(words: Words, plans: dict[str, Delivery]) -> list[list[Any]]:
         "Plan",
         "Service (%)",
         "± service",
+        "Fill rate (%)",
         "Items surely short",
-        *map(words.in_money, ("Physical stock, a year", "With early parts")),
+        words.in_money_a_year(ON_HAND_COST),
     ]
     rows = (
-        [name, 100 * each.service.value, 100 * each.service.margin, len(each.short_items), each.cost, each.whole_cost]
+        [name, *(100 * share for share in (*each.service, each.fill_rate)), len(each.short_items), each.whole_cost]
         for name, each in plans.items()
     )
     return [header, *rows]
@@ -152,7 +171,7 @@ def item_rows(plan: TunedPlan) -> list[list[Any]]:
 def move_rows(words: Words, model: Plan, tuned: TunedPlan) -> list[list[Any]]:
     """Return a table of what tuning changed at each stage, with the largest change in cost first."""
     header = ["Stage", "Base stock, model", "Base stock, tuned", "Physical stock, model", "Physical stock, tuned"]
-    columns = zip(model.stages, tuned.stages, tuned.model_delivery.stock, tuned.delivery.stock, strict=True)
+    columns = zip(model.stages, tuned.stages, tuned.model_delivery.on_hand, tuned.delivery.on_hand, strict=True)
     rows: list[list[Any]] = [
         [old.stage, old.base_stock, new.base_stock, before, after, (after - before) * old.holding_cost]
         for old, new, before, after in columns

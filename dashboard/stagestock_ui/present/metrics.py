@@ -5,11 +5,20 @@ from typing import NamedTuple
 
 from stagestock import Plan, Scenario, TunedPlan
 from stagestock.analysis.summaries import RulesOfThumb
-from stagestock.analysis.what_if import FromToday, same_cost
+from stagestock.analysis.what_if import FromToday, costs_more, same_cost
 from stagestock.errors import counted
 from stagestock.model import network_of
 from stagestock.tuning import LABEL
-from stagestock_ui.present.words import Words, first_day, percent, share_of
+from stagestock_ui.present.words import ON_HAND_COST, SAFETY_STOCK_COST, Words, first_day, percent
+
+PROOF_MEANING = (
+    "“Proven optimal” means that no other placement of safety stock is cheaper in the model, for these service "
+    "targets, pins and limits. The model assumes that a shortfall is expedited, and it costs safety stock alone."
+)
+ON_HAND_MEANING = (
+    "What all the stock on hand costs to hold for a year, in simulation with no expediting. It includes cycle stock, "
+    "and parts that wait at an assembly."
+)
 
 
 class Metric(NamedTuple):
@@ -20,91 +29,105 @@ class Metric(NamedTuple):
     note: str = ""
     help: str = ""
     change: str = ""
-    """How the figure differs from the baseline's."""
-    wide: bool = False
-    """Whether its card needs more room than the others."""
+    """How the figure differs from the baseline's, or a warning about it."""
+    beside: str = ""
+    """A second figure that must be read with the first, such as the fill rate beside the service level."""
 
 
-def plan_metrics(scenario: Scenario, plan: Plan, baseline: Plan | None) -> list[Metric]:
-    """Return the plan's yearly cost, stock value and number of stocked stages, each against the baseline if given.
+def cost_name(plan: Plan) -> str:
+    """Return the name of the cost by which this plan is quoted."""
+    return ON_HAND_COST if isinstance(plan, TunedPlan) else SAFETY_STOCK_COST
 
-    A tuned plan is compared only with a tuned baseline.
+
+def _against_baseline(
+    plan: Plan, baseline: Plan | None, measure: Callable[[Plan], float], show: Callable[[float], str]
+) -> str:
+    """Say how a figure differs from the baseline's. A tuned plan is compared only with a tuned baseline."""
+    if baseline is None or cost_name(baseline) != cost_name(plan):
+        return ""
+    before, after = measure(baseline), measure(plan)
+    if same_cost(before, after):
+        return "as in the baseline"
+    return f"{'▲' if after > before else '▼'} {show(abs(after - before))} against the baseline"
+
+
+def _proof(scenario: Scenario, plan: Plan) -> str:
+    if isinstance(plan, TunedPlan):
+        return f"{LABEL.capitalize()}, and not proven optimal."
+    proof = "✓ Proven optimal" if plan.optimal else f"Within {percent(plan.gap)} of optimal"
+    pins = int(network_of(scenario).pinned.sum())
+    given = f", given {counted(pins, 'pin')}" if pins else ""
+    return f"{proof} in the model{given}, which counts on expediting."
+
+
+def cost_metric(scenario: Scenario, plan: Plan, baseline: Plan | None, with_proof: bool = True) -> Metric:
+    """Return the plan's yearly cost, against the baseline if one is given.
+
+    Leave the proof out on a page that may show a cheaper policy, which the proof does not cover.
     """
     words = Words(scenario)
-    proof = "✓ Proven optimal" if plan.optimal else f"Gap: {percent(plan.gap)} at most"
-    meaning = "The cost of holding the safety stock for a year. Proven optimal: no other placement costs less."
-    if isinstance(plan, TunedPlan):
-        proof = LABEL.capitalize()
-        baseline = baseline if isinstance(baseline, TunedPlan) else None
-        meaning = "The yearly cost of all stock on hand except cycle stock. It includes parts that wait for others."
-    elif pins := int(network_of(scenario).pinned.sum()):
-        proof += f", given {counted(pins, 'pin')}"
-    if plan.phases:
-        proof += "; mean of the phases"
-    elif plan.dated:
-        proof += "; the year's mean"
+    beside = "a year, on average" if plan.phases or plan.dated else "a year"
+    meaning = f"What the model's safety stock costs to hold for a year. {PROOF_MEANING if with_proof else ''}".strip()
+    return Metric(
+        cost_name(plan),
+        words.money(plan.total_cost),
+        _proof(scenario, plan) if with_proof else "",
+        ON_HAND_MEANING if isinstance(plan, TunedPlan) else meaning,
+        _against_baseline(plan, baseline, lambda each: each.total_cost, words.money),
+        beside,
+    )
 
-    def change(measure: Callable[[Plan], float], show: Callable[[float], str]) -> str:
-        if baseline is None:
-            return ""
-        before, after = measure(baseline), measure(plan)
-        if same_cost(before, after):
-            return "as in the baseline"
-        return f"{'▲' if after > before else '▼'} {show(abs(after - before))} against the baseline"
 
+def stock_metrics(words: Words, plan: Plan, baseline: Plan | None) -> list[Metric]:
+    """Return the value of the plan's safety stock and the number of stages that hold it, each against the baseline."""
     return [
-        Metric(
-            "Yearly holding cost",
-            words.money(plan.total_cost),
-            proof,
-            meaning,
-            change(lambda each: each.total_cost, words.money),
-        ),
         Metric(
             "Stock value",
             words.money(plan.stock_value),
             f"in safety stock on {first_day(plan.dated.dates)}" if plan.dated else "tied up in safety stock",
             "Each stage's safety stock times its unit value.",
-            change(lambda each: each.stock_value, words.money),
+            _against_baseline(plan, baseline, lambda each: each.stock_value, words.money),
         ),
         Metric(
             "Stages with stock",
             f"{plan.columns.holds_stock.sum():,}",
             f"of {len(plan.columns):,}",
-            "The others work to order.",
-            change(lambda each: int(each.columns.holds_stock.sum()), "{:,}".format),
+            "The stages that hold safety stock.",
+            _against_baseline(plan, baseline, lambda each: int(each.columns.holds_stock.sum()), "{:,}".format),
         ),
     ]
 
 
-def saving_metrics(words: Words, plan: Plan, rules: RulesOfThumb) -> list[Metric]:
-    """Return the plan's saving against two rules of thumb: stock at every stage, and stock only at end items."""
+def _difference(words: Words, before: float, after: float) -> str:
+    if same_cost(before, after):
+        return "The same"
+    return f"{words.money(abs(after - before))} {'less' if after < before else 'more'}"
 
-    def difference(cost: float) -> str:
-        if same_cost(cost, plan.total_cost):
-            return "The same"
-        return f"{words.money(abs(cost - plan.total_cost))} {'less' if plan.total_cost < cost else 'more'}"
 
-    return [
-        Metric(
-            f"Against stock {name}",
-            difference(cost),
-            f"a year ({percent(abs(share_of(cost - plan.total_cost, cost)))})",
-            f"A rule of thumb: holding safety stock {name} would cost {words.money(cost)} a year.",
+def change_metric(words: Words, plan: Plan, today: FromToday | None, rules: Callable[[], RulesOfThumb]) -> Metric:
+    """Return the change from today. If today's stock is not known, another plan stands in for it.
+
+    For a tuned plan that is the model's plan, and otherwise it is the rule of holding stock at every stage.
+    """
+    if today:
+        return Metric(
+            "Change from today",
+            words.money(abs(today.cash_freed)),
+            f"Cuts free {words.money(today.cuts)}, and rises need {words.money(today.rises)}.",
+            "The value of today's safety stock against the plan's. Where today's reorder point is known, the change "
+            "in the reorder point counts, apart from goods on their way.",
+            "⚠ Check this saving" if today.is_doubtful else "",
+            "of cash freed" if today.cash_freed >= 0 else "of cash needed",
         )
-        for name, cost in (
-            ("at every stage", rules.everywhere),
-            ("only at end items", rules.only_at_the_end),
+    if isinstance(plan, TunedPlan):
+        rival, cost = "the model's plan", plan.model_delivery.whole_cost
+        note = (
+            f"Its stock on hand costs {words.money(cost)}, and it serves {percent(plan.model_delivery.service.value)}."
         )
-    ]
-
-
-def cash_metric(words: Words, today: FromToday) -> Metric:
-    """Return the cash that moving from today's safety stock to the plan would free or need."""
-    freed, saves = today.cash_freed >= 0, today.yearly_saving >= 0
-    return Metric(
-        "Cash freed" if freed else "Cash needed",
-        words.money(abs(today.cash_freed)),
-        f"{'saves' if saves else 'costs'} {words.money(abs(today.yearly_saving))} a year",
-        "The value of today's safety stock against the plan's, at the stages where today's is known.",
-    )
+    else:
+        rival, cost = "stock at every stage", rules().everywhere
+        note = f"That rule's safety stock costs {words.money(cost)}. Today's stock is not given."
+        if costs_more(plan.total_cost, cost):
+            note = "That rule is cheaper, but it lies outside the limits that the proof covers."
+    help = "To see the change from today here, give today's safety stocks or reorder points on What-if."
+    return Metric(f"Against {rival}", _difference(words, cost, plan.total_cost), note, help, beside="a year")

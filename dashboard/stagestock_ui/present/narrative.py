@@ -5,8 +5,7 @@ import numpy as np
 from stagestock import Plan, Scenario, TunedPlan
 from stagestock.aliases import Ints
 from stagestock.analysis.what_if import FromToday, same_cost
-from stagestock.errors import counted, listed, quoted
-from stagestock.tuning import LABEL
+from stagestock.errors import MOST_NAMED, counted, listed, quoted
 from stagestock_ui.present.words import Words, amount, first_day, percent, share_of
 
 
@@ -25,22 +24,22 @@ def costliest(plan: Plan, most: int = 1) -> list[str]:
 
 
 def conclusion(scenario: Scenario, plan: Plan) -> str:
-    """Return a sentence or two on where to hold safety stock, and what it costs."""
-    stocked = np.flatnonzero(plan.columns.holds_stock)
-    first = costliest_first(plan, stocked, 3)
-    if not len(stocked):
+    """Say where to hold safety stock, and what it is worth. The stages are counted as in the downloads."""
+    columns, words = plan.columns, Words(scenario)
+    stocked = np.flatnonzero(columns.holds_stock)
+    names = listed(columns.stage[costliest_first(plan, stocked, MOST_NAMED)].tolist())
+    hold = f"Hold safety stock worth {words.money(plan.stock_value)} at"
+    if not len(stocked) and (plan.dated or isinstance(plan, TunedPlan)) and plan.total_cost:
+        sentence = "No stage needs safety stock on the first day."
+    elif not len(stocked):
         return "No stage needs safety stock: demand is steady or very rare, or customers wait long enough."
-    cost = f"for {Words(scenario).money(plan.total_cost)} a year"
-    if isinstance(plan, TunedPlan):
-        cost += f", {LABEL}"
-    names = listed(plan.columns.stage[first].tolist())
-    if len(stocked) <= 3:
-        return f"Hold safety stock at {names}, {cost}."
-    share = share_of(plan.columns.cost[first].sum(), plan.total_cost)
-    return (
-        f"Hold safety stock at {len(stocked):,} of the {counted(len(plan.columns), 'stage')}, {cost}. "
-        f"The costliest are {names} ({percent(round(share, 2) or share)} together)."
-    )
+    elif len(stocked) <= MOST_NAMED:
+        sentence = f"{hold} {names}."
+    else:
+        sentence = f"{hold} {len(stocked):,} of the {counted(len(columns), 'stage')}. The costliest are {names}."
+    if isinstance(plan, TunedPlan) and (others := int(((columns.base_stock > 0) & ~columns.holds_stock).sum())):
+        sentence += f" At {counted(others, 'other stage')}, tuning sets a reorder point with no safety stock."
+    return sentence
 
 
 def dated_text(plan: Plan) -> str:
@@ -53,25 +52,38 @@ def dated_text(plan: Plan) -> str:
     )
 
 
-def today_text(words: Words, today: FromToday) -> list[str]:
-    """Return sentences on moving from today's safety stock to the plan: first the cash, then the largest moves."""
-    cash = f"{'frees' if today.cash_freed >= 0 else 'needs'} {words.money(abs(today.cash_freed))} in cash"
-    moves = (
-        f"{amount(abs(move.units))} {'more' if move.units > 0 else 'fewer'} at {quoted(move.stage)} "
-        f"({words.money(move.value, signed=True)})"
-        for move in today.moves[:3]
+def today_text(words: Words, today: FromToday) -> str:
+    """Say what moving from today's stock to the plan would free or need, in both directions."""
+    if not today.moves:
+        return "Today's safety stock is as the plan would have it."
+    return (
+        f"Moving from today's stock to this plan {'frees' if today.cash_freed >= 0 else 'needs'} "
+        f"{words.money(abs(today.cash_freed))} in cash: cuts free {words.money(today.cuts)}, and rises need "
+        f"{words.money(today.rises)}. That {'saves' if today.yearly_saving >= 0 else 'costs'} "
+        f"{words.money(abs(today.yearly_saving))} a year in holding."
     )
-    sentences = [
-        f"Moving from today's safety stock to this plan {cash}.",
-        f"The largest moves, in units: {'; '.join(moves)}.",
-    ]
-    sentences = sentences if today.moves else ["Today's safety stock is as the plan would have it."]
-    if today.unknown:
-        sentences[0] += (
-            f" That leaves out {counted(today.unknown, 'stage')} with no figure for today, where the plan "
-            f"holds {words.money(today.unknown_value)}."
+
+
+def today_cautions(words: Words, today: FromToday) -> list[str]:
+    """Return the reasons to doubt the comparison with today's stock."""
+    cautions = []
+    if today.is_doubtful:
+        cautions.append(
+            f"This cuts today's safety stock by {percent(today.cash_freed / today.value_today)}, which may be too good "
+            "to be true. Check that all demand is in the files, in the same units as the stock, and that the lead "
+            "times are the real ones. Then try it on a few items first."
         )
-    return sentences
+    if today.unknown:
+        cautions.append(
+            f"The change from today leaves out {counted(today.unknown, 'stage')} with no figure for today, where the "
+            f"plan holds {words.money(today.unknown_value)}."
+        )
+    if today.moves and today.yearly_saving < 0:
+        cautions.append(
+            "Today's stock is cheaper than this plan. That is no contradiction: the plan must keep your service "
+            "targets, pins and limits, and today's stock need not. Items lists where it risks a shortage."
+        )
+    return cautions
 
 
 def change_text(words: Words, before: float, after: float) -> str:
@@ -96,8 +108,12 @@ def explanation(scenario: Scenario, plan: Plan, name: str) -> str:
     if isinstance(plan, TunedPlan) and (stage.holds_stock or stage.base_stock):
         return (
             f"{timing}. Tuning set its reorder point at {amount(stage.base_stock)}, against a mean demand of "
-            f"{amount(stage.demand_mean * max(tau, 0))} over the time that it covers. Its stock costs "
+            f"{amount(stage.demand_mean * max(tau, 0))} over the time that it covers. Its stock on hand costs "
             f"{words.money(stage.cost)} a year."
+        )
+    if isinstance(plan, TunedPlan) and stage.cost > 0:
+        return (
+            f"{timing}, so it works to order. Its parts that wait at an assembly cost {words.money(stage.cost)} a year."
         )
     if not stage.safety_stock and plan.dated and stage.cost:
         return (

@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from stagestock import Plan, Scenario
+from stagestock import Plan, Scenario, TunedPlan
 from stagestock.aliases import Ints
 from stagestock.analysis.summaries import Total
 from stagestock.model import DAYS
-from stagestock_ui.present.words import Words
+from stagestock_ui.present.metrics import cost_name
+from stagestock_ui.present.words import ON_HAND_COST, Words
 
 HELP = (
     "The part, process or location.",
     "Units held against surprises in demand.",
-    "The cost of holding the safety stock for a year.",
+    "This stage's part of the yearly cost at the top of the page.",
     "Days of cover: how long the safety stock alone would meet mean demand.",
     "The reorder point: the stage orders when stock on hand and on order, less what it owes, is below this.",
-    "What lots and review periods add, on average. It is not in the yearly cost.",
+    "What lots and review periods add, on average.",
     "Work in progress or in transit. The plan does not change it.",
     "How soon the stage promises to deliver (S).",
     "How long the stage waits for its inputs: its inbound service time (SI).",
@@ -26,6 +27,7 @@ HELP = (
     "less its promise.",
 )
 """The tooltips of the columns of `plan_rows`, in order."""
+COST_COLUMN = 2
 
 
 def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
@@ -44,11 +46,27 @@ def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[
         words.in_time("Inputs in"): columns.inbound_service_time,
         words.in_time("Time at risk"): columns.net_replenishment_time,
     }
+    if isinstance(plan, TunedPlan):
+        # Programs rely on the meaning of the first cost column, so the cost that pages quote has one of its own.
+        held = np.array(plan.delivery.stock) - columns.cycle_stock
+        table[words.in_money("Yearly cost")] = columns.holding_cost * held
     labels = {"Item": columns.item, "Location": columns.location, "Group": columns.group}
     table |= {title: column for title, column in labels.items() if any(column)}
+    if isinstance(plan, TunedPlan):
+        table[words.in_money_a_year(ON_HAND_COST)] = plan.on_hand_costs
     cells = {title: (column if only is None else column[only]).tolist() for title, column in table.items()}
     cells["Days of cover"] = [None if math.isnan(days) else days for days in cells["Days of cover"]]
     return [list(cells), *map(list, zip(*cells.values(), strict=True))]
+
+
+def shown_plan_rows(scenario: Scenario, plan: Plan, only: Ints) -> list[list[Any]]:
+    """Return the table of `plan_rows` for a page. It has one cost column, under the name that the headline uses."""
+    header, *rows = plan_rows(scenario, plan, only)
+    if isinstance(plan, TunedPlan):
+        for row in (header, *rows):
+            row[COST_COLUMN] = row.pop()
+    header[COST_COLUMN] = Words(scenario).in_money_a_year(cost_name(plan))
+    return [header, *rows]
 
 
 def plan_rows_by_phase(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:

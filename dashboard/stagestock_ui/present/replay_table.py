@@ -25,8 +25,7 @@ POLICY_HELP = (
     "points or safety stocks in the stages table.",
     "The share of order cycles with no stock-out, or the fill rate where that is the item's target.",
     "The share of units that were shipped on time.",
-    "What all the stock on hand was worth, on average.",
-    "The cost of holding all that stock for a year, and not only the safety stock.",
+    "What the stock on the shelves was worth, on average.",
 )
 """The help for each column of `policy_rows`."""
 
@@ -39,9 +38,9 @@ def falls_short(replay: Replay) -> bool:
 def replay_metric(replay: Replay) -> Metric:
     """Return the headline figure of the service that the scenario's own way of planning gave."""
     outcome = replay.policies[replay.chosen]
-    note = f"{percent(replay.target)} promised; fill rate {percent(outcome.fill_rate)}"
+    note, beside = f"The target is {percent(replay.target)}.", f"fill rate {percent(outcome.fill_rate)}"
     verdict = "⚠ below target" if falls_short(replay) else ""
-    return Metric(REPLAY_LABEL, percent(outcome.service), note, REPLAY_HELP, verdict, wide=True)
+    return Metric(REPLAY_LABEL, percent(outcome.service), note, REPLAY_HELP, verdict, beside)
 
 
 def replay_verdict(replay: Replay, words: Words) -> str:
@@ -71,12 +70,11 @@ def replay_method(replay: Replay) -> str:
 
 def policy_rows(replay: Replay, words: Words) -> list[list[Any]]:
     """Return a table with a row for each way of planning."""
-    money = map(words.in_money, ("Mean stock on hand", "Its yearly cost"))
     rows = (
-        [POLICY_NAMES[name], 100 * each.service, 100 * each.fill_rate, each.stock_value, each.stock_cost]
+        [POLICY_NAMES[name], 100 * each.service, 100 * each.fill_rate, each.stock_value]
         for name, each in replay.policies.items()
     )
-    return [["Planned on", "Service (%)", "Fill rate (%)", *money], *rows]
+    return [["Planned on", "Service (%)", "Fill rate (%)", words.in_money("Mean value of stock")], *rows]
 
 
 def _weakest_first(replay: Replay) -> Ints:

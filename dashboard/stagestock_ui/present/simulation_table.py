@@ -1,6 +1,7 @@
 """A simulation as sentences, headline figures and a table."""
 
 import math
+from statistics import fmean
 from typing import Any
 
 from stagestock import Simulation, Trial
@@ -54,7 +55,13 @@ def service_metrics(delayed: Simulation, expedited: Simulation) -> list[Metric]:
         "cycles with no stock-out, or by its fill rate where that is its target."
     )
     return [
-        Metric(label, percent(run.service), shortfall_verdict(run.end_items, run.falls_short) or "all on target", help)
+        Metric(
+            label,
+            percent(run.service),
+            shortfall_verdict(run.end_items, run.falls_short) or "all on target",
+            help,
+            beside=f"fill rate {percent(fmean(item.fill_rate.value for item in run.end_items))}",
+        )
         for label, run in (("Service, no expediting", delayed), ("Service, with expediting", expedited))
     ]
 

@@ -1,20 +1,32 @@
 """The content that the HTML report and the workbook share."""
 
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
-from stagestock import Plan, Scenario, TunedPlan
+import stagestock
+from stagestock import InputError, Plan, Replay, Scenario, TunedPlan, replay
 from stagestock.analysis.summaries import rules_of_thumb
 from stagestock.analysis.what_if import from_today, input_differences
 from stagestock.errors import quoted
 from stagestock.model import SETTINGS
 from stagestock.planning import Solve
 from stagestock.policy import as_entered, with_changes_applied
+from stagestock.simulation import Delivery, delivered
 from stagestock.tuning import chosen_plan
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
-from stagestock_ui.present.delivery_table import against_the_model, service_metric
-from stagestock_ui.present.metrics import Metric, cash_metric, plan_metrics, saving_metrics
-from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.delivery_table import bridge_rows, no_service_metric, service_metric
+from stagestock_ui.present.metrics import Metric, change_metric, cost_metric
+from stagestock_ui.present.narrative import (
+    change_text,
+    conclusion,
+    costliest_first,
+    dated_text,
+    today_cautions,
+    today_text,
+)
 from stagestock_ui.present.plan_table import plan_rows
+from stagestock_ui.present.replay_table import replay_metric
 from stagestock_ui.present.words import Words
 
 MODEL_ASSUMPTIONS = (
@@ -28,12 +40,27 @@ MAIN_SETTINGS = ("holding_rate", "beta", "pooling", "period")
 TUNING_NAMES = {"placed": "where the model puts it", "spread": "at any stage"}
 
 
-class Report:
-    """A plan to report on, with its scenario, and optionally a baseline scenario and plan to compare it with."""
+def _as_quoted(plan: Plan) -> Plan:
+    return plan.at_on_hand_cost() if isinstance(plan, TunedPlan) else plan
 
-    def __init__(self, scenario: Scenario, plan: Plan, baseline: tuple[Scenario, Plan] | None = None) -> None:
-        self.scenario, self.plan = with_changes_applied(scenario), plan
-        self.baseline = baseline and (with_changes_applied(baseline[0]), baseline[1])
+
+class Report:
+    """A plan to report on, with its scenario, and optionally a baseline scenario and plan to compare it with.
+
+    `solve` finds the model's plan, from which the costs of a tuned one are explained.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        baseline: tuple[Scenario, Plan] | None = None,
+        solve: Solve = stagestock.solve,
+    ) -> None:
+        self.scenario, self.plan = with_changes_applied(scenario), _as_quoted(plan)
+        self.baseline = baseline and (with_changes_applied(baseline[0]), _as_quoted(baseline[1]))
+        self.words, self.today = Words(scenario), from_today(self.scenario, plan)
+        self._solve = solve
 
     @classmethod
     def chosen(cls, scenario: Scenario, baseline: Scenario | None, solve: Solve) -> "Report":
@@ -42,27 +69,63 @@ class Report:
         The baseline is solved with the same tuning settings, so that the two are comparable.
         """
         if baseline is None:
-            return cls(scenario, chosen_plan(scenario, solve))
+            return cls(scenario, chosen_plan(scenario, solve), solve=solve)
         tuned_baseline = baseline.with_settings(
             tuning=scenario.settings.tuning, tuning_demand=scenario.settings.tuning_demand
         )
-        return cls(scenario, chosen_plan(scenario, solve), (baseline, chosen_plan(tuned_baseline, solve)))
+        return cls(scenario, chosen_plan(scenario, solve), (baseline, chosen_plan(tuned_baseline, solve)), solve)
+
+    @cached_property
+    def delivery(self) -> Delivery | InputError:
+        """What the plan delivers on random demand with no expediting, or why that cannot be simulated."""
+        if isinstance(self.plan, TunedPlan):
+            return self.plan.delivery
+        try:
+            return delivered(self.scenario, self.plan, demand=self.scenario.settings.tuning_demand)
+        except InputError as error:
+            return error
+
+    @cached_property
+    def service(self) -> Replay | Delivery | InputError:
+        """The source of the service figure, as on the Plan page: the replay if there can be one, else `delivery`."""
+        if not isinstance(self.plan, TunedPlan):
+            with suppress(InputError):
+                return replay(self.scenario, compare=False)
+        return self.delivery
+
+    def decision(self) -> list[str]:
+        """Return the sentences that open the report."""
+        today = today_text(self.words, self.today) if self.today else ""
+        sentences = conclusion(self.scenario, self.plan), today, self.against_baseline(), dated_text(self.plan)
+        return list(filter(None, sentences))
+
+    def cautions(self) -> list[str]:
+        """Return the reasons to doubt the change from today."""
+        return today_cautions(self.words, self.today) if self.today else []
 
     def metrics(self) -> list[Metric]:
-        """Return the figures for the top of the report."""
-        words = Words(self.scenario)
-        figures = plan_metrics(self.scenario, self.plan, self.baseline[1] if self.baseline else None)
-        if today := from_today(self.scenario, self.plan):
-            figures.append(cash_metric(words, today))
+        """Return the three figures that Plan shows too: the cost, the service and the change from today."""
+        if isinstance(self.service, InputError):
+            service = no_service_metric(self.service)
+        else:
+            service = replay_metric(self.service) if isinstance(self.service, Replay) else service_metric(self.service)
+        return [
+            cost_metric(self.scenario, self.plan, self.baseline[1] if self.baseline else None),
+            service,
+            change_metric(self.words, self.plan, self.today, lambda: rules_of_thumb(self.scenario)),
+        ]
+
+    def bridge(self) -> list[list[Any]]:
+        """Return the table that leads from the safety stock cost to the cost of stock on hand, if it is simulated."""
         if isinstance(self.plan, TunedPlan):
-            return [figures[0], service_metric(self.plan.delivery), *figures[1:], against_the_model(words, self.plan)]
-        return figures + saving_metrics(words, self.plan, rules_of_thumb(self.scenario))
+            return bridge_rows(self.words, self._solve(self.scenario), self.plan.model_delivery, self.plan)
+        return [] if isinstance(self.delivery, InputError) else bridge_rows(self.words, self.plan, self.delivery, None)
 
     def against_baseline(self) -> str:
         """Return a sentence that compares the cost with the baseline's, or "" if there is no baseline."""
         if not self.baseline:
             return ""
-        change = change_text(Words(self.scenario), self.baseline[1].total_cost, self.plan.total_cost)
+        change = change_text(self.words, self.baseline[1].total_cost, self.plan.total_cost)
         return f"It costs {change} the baseline, {quoted(self.baseline[0].name)}."
 
     def changed_inputs(self) -> list[list[Any]]:
@@ -72,8 +135,7 @@ class Report:
 
     def stage_rows(self) -> list[list[Any]]:
         """Return the plan's table, with the costliest stage first."""
-        header, *rows = plan_rows(self.scenario, self.plan)
-        return [header, *sorted(rows, key=lambda row: -row[2])]
+        return plan_rows(self.scenario, self.plan, costliest_first(self.plan))
 
     def settings(self) -> list[tuple[str, str]]:
         """Return the label and value of each main setting, and of any other that differs from its default."""

@@ -3,26 +3,23 @@
 Its length is bounded because every list and name in it has a limit. The workbook has the full tables.
 """
 
-from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from stagestock import InputError, TunedPlan, rank_improvements, replay
+from stagestock import InputError, Replay, TunedPlan, rank_improvements
 from stagestock.analysis.summaries import totals_by, useful_groupings
-from stagestock.analysis.what_if import from_today, is_worthwhile, stage_changes
+from stagestock.analysis.what_if import is_worthwhile, stage_changes
 from stagestock.model import network_of
 from stagestock.planning import Solver
-from stagestock.simulation import delivered
 from stagestock_ui.present.comparison_table import change_rows
-from stagestock_ui.present.delivery_table import delivery_text, service_metric, weakest_rows
+from stagestock_ui.present.delivery_table import delivery_text, weakest_rows
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.group_picture import group_picture
 from stagestock_ui.present.graph.layout import BOX_WIDTH
 from stagestock_ui.present.graph.picture import Picture, network_picture
 from stagestock_ui.present.improvement_table import improvement_rows
-from stagestock_ui.present.narrative import conclusion, dated_text, today_text
 from stagestock_ui.present.plan_table import total_rows
-from stagestock_ui.present.replay_table import replay_item_rows, replay_method, replay_metric, replay_verdict
+from stagestock_ui.present.replay_table import replay_item_rows, replay_method, replay_verdict
 from stagestock_ui.present.words import Words, shortened
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.templates import render
@@ -49,21 +46,13 @@ def report_page(report: Report) -> bytes:
         picture = group_picture(scenario, plan, (), grouping)
         picture["legend"] = "Each group, with its stages, stock value and yearly cost."
     phases = [[part.phase, part.total_cost, len(part.stocked_stages)] for part in plan.phases]
-    today = from_today(scenario, plan)
     notices = report.notices()
     service = _service(report)
     metrics = report.metrics()
-    # Savings are not shown without the service that goes with them. A tuned plan's metrics already include it.
-    if "metric" in service and not isinstance(plan, TunedPlan):
-        metrics.insert(1, service["metric"])
     return render(
         "report.html",
         title=f"Safety stock plan: {shortened(scenario.name, 80)}",
-        decision=[
-            *(today_text(words, today) if today else []),
-            conclusion(scenario, plan),
-            *filter(None, [dated_text(plan)]),
-        ],
+        decision=[*report.decision(), *report.cautions()],
         metrics=metrics,
         network=_drawing(picture),
         totals=totals,
@@ -95,26 +84,17 @@ def _truncated(rows: list[list[Any]], most: int = MOST_ROWS) -> list[list[Any]]:
 
 def _service(report: Report) -> dict[str, Any]:
     """Return the template's values for the section on delivered service."""
-    scenario, plan = report.scenario, report.plan
-    if not isinstance(plan, TunedPlan):
-        with suppress(InputError):  # A plan that cannot be replayed is simulated instead.
-            replayed = replay(scenario, compare=False)
-            return {
-                "sentence": f"{replay_verdict(replayed, Words(scenario))} {replay_method(replayed)}",
-                "weakest": _truncated(replay_item_rows(replayed)),
-                "metric": replay_metric(replayed),
-            }
-    try:
-        if isinstance(plan, TunedPlan):
-            delivery = plan.delivery
-        else:
-            delivery = delivered(scenario, plan, demand=scenario.settings.tuning_demand)
-    except InputError as error:
-        return {"sentence": f"It could not be simulated. {shortened(str(error), LONGEST_NOTICE)}"}
+    service = report.service
+    if isinstance(service, InputError):
+        return {"sentence": f"It could not be simulated. {shortened(str(service), LONGEST_NOTICE)}"}
+    if isinstance(service, Replay):
+        return {
+            "sentence": f"{replay_verdict(service, report.words)} {replay_method(service)}",
+            "weakest": _truncated(replay_item_rows(service)),
+        }
     return {
-        "sentence": delivery_text(delivery, isinstance(plan, TunedPlan)),
-        "weakest": _truncated(weakest_rows(delivery)),
-        "metric": service_metric(delivery),
+        "sentence": delivery_text(service, isinstance(report.plan, TunedPlan)),
+        "weakest": _truncated(weakest_rows(service)),
         "aside": "An end item counts as short only if its gap is more than chance explains, and enough to matter.",
     }
 

@@ -8,7 +8,6 @@ from stagestock.parameters import parameter_rows, parameter_warnings
 from stagestock.policy import as_entered
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows
-from stagestock_ui.present.narrative import conclusion, dated_text
 from stagestock_ui.present.plan_table import has_schedule, plan_rows_by_phase
 from stagestock_ui.present.words import Words
 from stagestock_ui.reports.content import Report
@@ -20,20 +19,19 @@ def report_workbook(report: Report) -> bytes:
     """Return the report as an .xlsx file, with the full tables and then the scenario's inputs."""
     scenario, plan = report.scenario, report.plan
     book = Workbook()
-    summary = [
-        ["Safety stock plan", scenario.name],
-        [
-            "Conclusion",
-            " ".join(filter(None, (conclusion(scenario, plan), dated_text(plan), report.against_baseline()))),
-        ],
-    ]
-    summary += [[f.label, ", ".join(filter(None, (f.value, f.note, f.change)))] for f in report.metrics()]
+    summary = [["Safety stock plan", scenario.name], ["Conclusion", " ".join(report.decision())]]
+    for metric in report.metrics():
+        figure = f"{metric.value} {metric.beside}".strip()
+        summary.append([metric.label, " ".join(filter(None, (f"{figure}.", metric.note, metric.change)))])
+    summary += [["Caution", caution] for caution in report.cautions()]
     book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
     _add_table(book, "Plan", plan_rows_by_phase(scenario, plan) if plan.phases else report.stage_rows())
     _add_table(book, "Planning parameters", parameter_rows(plan))
     if has_schedule(plan):
         _add_table(book, "Parameter schedule", parameter_rows(plan, schedule=True))
     _add_table(book, "Whole inventory", inventory_rows(scenario, plan))
+    if bridge := report.bridge():
+        _add_table(book, "The two costs", bridge)
     _add_table(book, "Service by end item", end_item_rows(scenario, plan))
     if report.baseline:
         changes = stage_changes(report.baseline[1], plan)

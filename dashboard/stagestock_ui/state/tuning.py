@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from functools import partial
 
 from stagestock import Plan, Scenario, TunedPlan, tune
 from stagestock.policy import with_changes_applied
@@ -34,9 +33,16 @@ def _question(scenario: Scenario, demand: str, spread: bool, effort: float = 1.0
 def tuned_with(
     work: ProgressBar, scenario: Scenario, demand: str, spread: bool = False, effort: float = 1.0
 ) -> TunedPlan:
-    """Return the tuned plan, under the caller's progress bar. A rough tuning leaves the bar's count alone."""
+    """Return the tuned plan at its cost of stock on hand, under the caller's progress bar.
+
+    A rough tuning leaves the bar's count alone.
+    """
     progress = work.advance if effort == 1 else lambda *_: work.pulse()
-    run = partial(tune, scenario, demand=demand, spread=spread, effort=effort, solver=work.plan, progress=progress)
+
+    def run() -> TunedPlan:
+        tuned = tune(scenario, demand=demand, spread=spread, effort=effort, solver=work.plan, progress=progress)
+        return tuned.at_on_hand_cost()
+
     return cached(_question(scenario, demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
 
 

@@ -196,6 +196,11 @@ def open_tab(key: str, labels: Sequence[str]) -> Iterator[str]:
                     views.pop((slow, label), None)
 
 
+def folded(label: str, key: str) -> Any:
+    """Draw a folded section. Its `open` says whether the user has unfolded it, so that its content can wait."""
+    return st.expander(label, key=key, on_change="rerun")
+
+
 def start_on_tab(key: str, label: str) -> None:
     """Open this tab the first time that the tabs are drawn for a scenario, whichever was open for the one before."""
     space = workspace()

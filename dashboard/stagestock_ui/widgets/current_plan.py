@@ -43,7 +43,7 @@ class CurrentPlan(NamedTuple):
         With `overall`, the mean of all phases is offered too, and is the default. Otherwise the default is the phase
         with the most demand.
         """
-        with st.container():
+        with st.container(width="content"):
             # The container is drawn even when empty, so that what follows keeps its position on the page.
             if not self.plan.phases:
                 return self
@@ -60,7 +60,7 @@ class CurrentPlan(NamedTuple):
                 default,
                 help=help,
                 label_visibility="collapsed",
-                width=300,
+                width=220,
             )
         return self._replace(plan=plans[name])
 

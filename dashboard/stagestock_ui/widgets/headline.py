@@ -1,15 +1,13 @@
 """The metrics at the top of a page, with their change against the baseline: a saved scenario to compare with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import streamlit as st
 
 from stagestock import InputError, Plan, Scenario, TunedPlan
 from stagestock.analysis.what_if import are_related
-from stagestock.errors import MOST_NAMED, quoted
-from stagestock.planning import ShortfallWarning
-from stagestock_ui.present.metrics import Metric, plan_metrics
-from stagestock_ui.resources import page_path
+from stagestock.errors import quoted
+from stagestock_ui.present.metrics import Metric, cost_metric, stock_metrics
 from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
@@ -40,42 +38,34 @@ def _unrelated_baseline() -> Scenario | None:
     return None if related else baseline
 
 
-def headline(
-    result: CurrentPlan, more: Sequence[Metric] = (), brief: bool = True, beside_cost: Sequence[Metric] = ()
-) -> Callable[[Metric], None]:
-    """Draw the plan's metrics and warnings.
+def baseline_for(plan: Plan) -> Plan | None:
+    """Return the baseline's plan to compare this one with: that of the same phase, if it has one."""
+    if not (baseline := baseline_plan()):
+        return None
+    return next((part for part in baseline[1].phases if part.phase == plan.phase), baseline[1])
 
-    `beside_cost` goes after the cost, and `more` at the end. On a short screen, `brief` metrics hide their notes to
-    leave room for the chart. The function that is returned draws the metrics again with its argument in place of
-    `beside_cost`, which suits a metric that is slow to compute.
+
+def headline(result: CurrentPlan, more: Sequence[Metric] = (), beside_cost: Sequence[Metric] = ()) -> None:
+    """Draw the plan's cost and stock in brief, for every page but Plan, which alone has the proof and the warnings.
+
+    `beside_cost` goes after the cost in place of the stock figures, and `more` at the end. On a short screen, the notes
+    are hidden to leave room for the chart.
     """
-    baseline = baseline_plan()
-    before = baseline[1] if baseline else None
-    if before and result.plan.phase:
-        before = next((plan for plan in before.phases if plan.phase == result.plan.phase), before)
-    cost, *others = plan_metrics(result.scenario, result.plan, before)
+    before = baseline_for(result.plan)
+    cost = cost_metric(result.scenario, result.plan, before, with_proof=False)
     if result.stale:
         cost = cost._replace(note="Out of date")
-    css_classes = [name for name, applies in (("stale", result.stale), ("brief", brief)) if applies]
-    slot = st.empty()
-
-    def draw(*second: Metric) -> None:
-        with slot:
-            text.metrics([cost, *second, *others, *more], css_classes)
-
-    draw(*beside_cost)
-    tuned = result.scenario.settings.tuning != "none"
-    warnings = [each for each in result.plan.warnings if not (tuned and isinstance(each, ShortfallWarning))]
-    # A warning cannot name more than a few stages, and the Items page lists them all.
-    on_items = [each for each in warnings if len(getattr(each, "stages", ())) > MOST_NAMED]
-    text.warnings([each for each in warnings if each not in on_items])
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if on_items:
-            count = len({name for each in on_items for name in getattr(each, "stages", ())})
-            label = f"{count:,} stages have a warning. See which items need attention"
-            st.page_link(page_path("items"), label=label, icon=":material/warning:")
-        if brief and tuned and not isinstance(result.plan, TunedPlan):
+    others = beside_cost or stock_metrics(result.words, result.plan, before)
+    text.metrics([cost, *others, *more], ["brief", "stale"] if result.stale else ["brief"])
+    with st.container():
+        if result.scenario.settings.tuning != "none" and not isinstance(result.plan, TunedPlan):
             text.aside("This page studies the model's plan. Plan and the downloads there have the tuned stock.")
+    unrelated_baseline_note()
+
+
+def unrelated_baseline_note() -> None:
+    """If the baseline is a different network, say so and offer to drop it."""
+    with st.container(horizontal=True, vertical_alignment="center"):
         if other := _unrelated_baseline():
             text.aside(f"The baseline, {quoted(other.name)}, is a different network, so nothing is compared with it.")
             st.button(
@@ -85,5 +75,3 @@ def headline(
                 on_click=workspace().set_baseline,
                 args=(None,),
             )
-
-    return draw

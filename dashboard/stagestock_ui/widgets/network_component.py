@@ -35,7 +35,10 @@ def component(name: str, frame: str) -> Callable[..., Any]:
 
 
 def show_picture(picture: Picture, key: str, selected: str | None, on_click: Callable[[str], None]) -> None:
-    """Draw a read-only network picture. `on_click` is called with the id of the box that the user clicked."""
+    """Draw a read-only network picture. `on_click` is called with the id of the box that the user clicked.
+
+    The picture shrinks to end within the first screen, if that leaves it large enough to read.
+    """
 
     def clicked() -> None:
         if name := st.session_state[key].get("clicked"):

@@ -17,7 +17,7 @@ def report_of(result: CurrentPlan, baseline: tuple[Scenario, Plan] | None) -> Re
     """Return the report on this plan. If the scenario asks for tuning, the plan and the baseline are tuned first."""
     scenario = result.scenario
     if scenario.settings.tuning == "none" or (isinstance(result.plan, TunedPlan) and not baseline):
-        return Report(scenario, result.plan, baseline)
+        return Report(scenario, result.plan, baseline, cached_plan)
     return Report.chosen(scenario, baseline[0] if baseline else None, cached_plan)
 
 

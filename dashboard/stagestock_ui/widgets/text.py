@@ -28,9 +28,9 @@ def aside(text: str) -> None:
 def metrics(items: Iterable[Metric], css_classes: Sequence[str] = ()) -> None:
     """Show metrics as a row of cards. The classes are those of assets/page.css."""
     cards = "".join(
-        f'<div class="{"figure wide" if item.wide else "figure"}" title="{escape(item.help)}">'
-        f'<div class="label">{escape(item.label)}</div>'
-        f'<div class="value">{escape(item.value)}</div><div class="note">{escape(item.note)}</div>'
+        f'<div class="figure" title="{escape(item.help)}"><div class="label">{escape(item.label)}</div>'
+        f'<div class="line"><span class="value">{escape(item.value)}</span> {escape(item.beside)}</div>'
+        f'<div class="note">{escape(item.note)}</div>'
         f'<div class="change">{escape(item.change)}</div></div>'
         for item in items
     )

@@ -1,21 +1,24 @@
 """The service that the plan delivers with no expediting, and the choice to tune it."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
 from stagestock import InputError, TunedPlan
-from stagestock.errors import FaultCode
-from stagestock.planning import PoorFitWarning, with_gamma_where_lumpy
 from stagestock.replaying import why_no_replay
 from stagestock.tuning import stock_everywhere
-from stagestock_ui.present.delivery_table import SERVICE_HELP, SERVICE_LABEL, service_metric, worse_service
+from stagestock_ui.pages.plan.main_download import WANTED
+from stagestock_ui.present.delivery_table import (
+    SERVICE_HELP,
+    SERVICE_LABEL,
+    no_service_metric,
+    service_metric,
+    worse_service,
+)
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.replay_table import REPLAY_HELP, REPLAY_LABEL, falls_short, replay_metric
-from stagestock_ui.resources import page_path
-from stagestock_ui.state.cache import cached
+from stagestock_ui.state.cache import cached, known
 from stagestock_ui.state.replaying import replay_at_hand, replay_of
 from stagestock_ui.state.tuning import chosen_tuning, delivery_at_hand, delivery_of, tuned_at_hand, tuned_plan
 from stagestock_ui.state.workspace import workspace
@@ -42,39 +45,53 @@ def service_so_far(result: CurrentPlan) -> Metric:
     if _is_replayed(result):
         if replay := replay_at_hand(result.scenario):
             return replay_metric(replay)
-        return Metric(REPLAY_LABEL, "…", "being replayed", REPLAY_HELP, wide=True)
+        return Metric(REPLAY_LABEL, "…", "being replayed", REPLAY_HELP)
     if delivery := delivery_at_hand(result.scenario, result.plan):
         return service_metric(delivery)
     if result.stale:
-        return Metric(SERVICE_LABEL, "–", "out of date", SERVICE_HELP, wide=True)
-    return Metric(SERVICE_LABEL, "…", "being simulated", SERVICE_HELP, wide=True)
+        return Metric(SERVICE_LABEL, "–", "out of date", SERVICE_HELP)
+    return Metric(SERVICE_LABEL, "…", "being simulated", SERVICE_HELP)
 
 
-def next_step(result: CurrentPlan) -> None:
-    """Offer to mend a poorly fitted distribution if there is one, and otherwise lead on to What-if."""
-    if result.stale or not any(isinstance(warning, PoorFitWarning) for warning in result.plan.warnings):
-        st.page_link(
-            page_path("what_if"), label="Next: see which change would save most", icon=":material/arrow_forward:"
-        )
-        return
-    st.button(
-        "Use gamma where the normal fits badly",
-        icon=":material/build:",
-        help=(
-            "Sets the distribution of those end items in the stages table. Until then, the service shown flatters them."
-        ),
-        on_click=workspace().change,
-        args=(with_gamma_where_lumpy,),
-    )
+def is_to_be_simulated(result: CurrentPlan) -> bool:
+    """Return whether the plan's service has to be found. A tuned plan brings its own."""
+    return not result.stale and not isinstance(result.plan, TunedPlan)
 
 
-def back_button() -> None:
+def needs_tuning_so_far(result: CurrentPlan) -> bool | None:
+    """Return what `needs_tuning` would, if that is known without simulating, and otherwise None."""
+    if not is_to_be_simulated(result):
+        return False
+    return known(("needs tuning", result.plan.total_cost, result.scenario.settings.tuning_demand), result.scenario)
+
+
+def needs_tuning(result: CurrentPlan) -> bool:
+    """Return whether the plan falls short in a way that tuning would mend.
+
+    Past sales have the last word, so a plan that passes its replay needs none. And tuning works on random demand, so
+    it cannot help a plan that misses only in the replay.
+    """
+    scenario, plan = result.scenario, result.plan
+
+    def judged() -> bool:
+        if (replay := replay_at_hand(scenario)) and not falls_short(replay):
+            return False
+        try:
+            return delivery_of(scenario, plan).falls_short
+        except InputError:
+            return False
+
+    return cached(("needs tuning", plan.total_cost, scenario.settings.tuning_demand), scenario, judged, plans=0)
+
+
+def back_button(slot: Any) -> None:
     """Offer to go back from tuned stock to the model's plan."""
-    st.button(
-        "Back to the model's plan",
-        help="It counts on shortfalls being expedited.",
-        on_click=lambda: workspace().set(tuning="none"),
-    )
+
+    def go_back() -> None:
+        workspace().views.pop(WANTED, None)
+        workspace().set(tuning="none")
+
+    slot.button("Back to the model's plan", help="It counts on shortfalls being expedited.", on_click=go_back)
 
 
 def retune(result: CurrentPlan, slot: Any) -> None:
@@ -89,42 +106,40 @@ def retune(result: CurrentPlan, slot: Any) -> None:
     st.rerun()
 
 
-def _tune_button(slot: Any, is_urgent: bool) -> None:
+def tune_button(slot: Any) -> None:
+    """Offer to tune the stock."""
     slot.button(
         "Tune the stock",
-        type="primary" if is_urgent else "secondary",
         help="Finds, by simulation, the least stock that delivers the promise with no expediting. Where the plan "
         "serves better than it promised, that saves stock.",
         on_click=lambda: workspace().set(tuning="placed"),
     )
 
 
-def simulate_and_show(result: CurrentPlan, show: Callable[[Metric], None], button_slot: Any, caveat_slot: Any) -> None:
-    """Replay or simulate the plan, and fill in its service figure, the offer to tune, and any caveat about its saving.
+def simulated_service(result: CurrentPlan) -> Metric:
+    """Replay or simulate the plan, and return its service figure.
 
     Call this last: the page is then on the screen, and the user's next move cuts the simulation short.
     """
     scenario, plan = result.scenario, result.plan
-    if result.stale or isinstance(plan, TunedPlan):
-        return
     if _is_replayed(result):
-        with suppress(InputError):  # A plan that cannot be replayed after all is simulated instead.
-            with after_painting(replay_at_hand(scenario)):
-                replay = replay_of(scenario, compare=False)
-            show(replay_metric(replay))
-            _tune_button(button_slot, falls_short(replay))
-            return
+        # A plan that cannot be replayed after all is simulated instead.
+        with suppress(InputError), after_painting(replay_at_hand(scenario)):
+            return replay_metric(replay_of(scenario, compare=False))
     try:
         with after_painting(delivery_at_hand(scenario, plan)):
-            delivery = delivery_of(scenario, plan)
-        show(service_metric(delivery))
-        _tune_button(button_slot, delivery.falls_short)
+            return service_metric(delivery_of(scenario, plan))
+    except InputError as error:
+        return no_service_metric(error)
+
+
+def caveat_on_the_saving(result: CurrentPlan, slot: Any) -> None:
+    """Say in `slot` if part of the saving against stock at every stage is worse service on random demand."""
+    scenario, plan = result.scenario, result.plan
+    if replay_at_hand(scenario) or not (delivery := delivery_at_hand(scenario, plan)):
+        return
+    with slot, suppress(InputError):
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
         everywhere = delivery_of(scenario, rival, "everywhere")
-    except InputError as error:
-        reason = "too large to simulate" if FaultCode.TOO_LARGE in error.codes else "cannot be simulated"
-        show(Metric(SERVICE_LABEL, "–", reason, str(error), wide=True))
-        return
-    if caveat := worse_service(delivery, everywhere, "with stock everywhere", "the saving against stock everywhere"):
-        with caveat_slot:
+        if caveat := worse_service(delivery, everywhere, "under that rule", "the saving against stock at every stage"):
             text.aside(caveat)

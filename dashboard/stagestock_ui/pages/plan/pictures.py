@@ -1,24 +1,21 @@
-"""The Plan page's picture tabs. Each takes the plan, the filtered stages, and the name of the selected stage."""
+"""The Plan page's pictures. Each takes the plan, the filtered stages, and the name of the selected stage."""
 
 import streamlit as st
 
-from stagestock.analysis.summaries import totals_by
 from stagestock_ui.pages.plan.scope import Scope, set_filter
-from stagestock_ui.present.charts.plan import cost_bars, lead_time_map, rows_of_the_map
+from stagestock_ui.present.charts.plan import lead_time_map, rows_of_the_map
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.group_picture import GROUP, OUTSIDE, REST, group_picture
-from stagestock_ui.present.plan_table import total_rows
 from stagestock_ui.present.words import file_stem
 from stagestock_ui.reports.interactive import network_page
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.current_plan import CurrentPlan
-from stagestock_ui.widgets.display import download_button, table
+from stagestock_ui.widgets.display import download_button
 from stagestock_ui.widgets.network_component import show_picture
 from stagestock_ui.widgets.network_view import network_view
 
-MOST_BARS = 20
 MOST_ON_THE_MAP = 30
 MOST_IN_DOWNLOAD = 25_000
 """The most stages for which the network can be downloaded as an interactive page."""
@@ -73,25 +70,3 @@ def time_map(result: CurrentPlan, scope: Scope, selected: str) -> None:
     with st.container():
         if len(members) < len(scope.members):
             text.aside(f"The costliest part is drawn: {len(members)} of {len(scope.members):,} stages.")
-
-
-def costs(result: CurrentPlan, scope: Scope, _: str) -> None:
-    """Draw the holding cost of each stage or group as a bar that can be clicked."""
-    totals = totals_by(scope.network, result.plan, scope.group_by, scope.members)
-    if not len(totals.with_stock()):
-        text.sentence("No stage here holds safety stock.")
-        return
-    shown, rest = totals.with_stock().largest(MOST_BARS)
-
-    def clicked(row: int) -> None:
-        if row < len(shown):
-            scope.open(shown[row].name)
-
-    chart(cost_bars(result.words, shown, rest), f"cost_bars_{scope.group_by}_{scope.filters}", clicked)
-    text.aside(f"Click a bar to {'open it' if scope.group_by else 'have that stage explained'}.")
-    with st.container():
-        if scope.group_by:
-            table(total_rows(result.words, scope.group_by, totals), download=f"by-{scope.group_by}")
-
-
-VIEWS = {"Network": network, "Lead-time map": time_map, "Where the money is": costs}

@@ -42,6 +42,10 @@ class Scope:
     def __contains__(self, name: str | None) -> bool:
         return name in self.network.index and self.network.index[name] in self.members
 
+    def download_name(self, what: str) -> str:
+        """Return the name of a download, marked if it is filtered so that it is not mistaken for the whole plan."""
+        return f"{what}-part" if self.filters else what
+
     def open(self, name: str) -> None:
         """Narrow to one of the groups shown, or select one of the stages."""
         if self.group_by:
@@ -79,13 +83,20 @@ def scope_controls(scenario: Scenario, plan: Plan) -> Scope:
     space, network = workspace(), network_of(scenario)
     filters, members = _current_filter(network)
     groupings = [group_by.capitalize() for group_by in useful_groupings(network, members)]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if not (groupings or filters):
             return Scope(network, filters, members, None)
         default = groupings[0] if groupings and len(members) > focus.WHOLE_UP_TO else STAGE
         help = "Tier 1 supplies no other stage, and each tier supplies the one before."
         group_by = choice(
-            "Group by", f"plan_way_{space.id}_{filters}", [*groupings, STAGE], default, help=help, width=150
+            "Group by",
+            f"plan_way_{space.id}_{filters}",
+            [*groupings, STAGE],
+            default,
+            help=help,
+            width=150,
+            format_func=lambda name: f"By {name.lower()}",
+            label_visibility="collapsed",
         )
         scope = Scope(network, filters, members, None if group_by == STAGE else group_by.lower())
         if scope.group_by:
@@ -98,7 +109,8 @@ def scope_controls(scenario: Scenario, plan: Plan) -> Scope:
                 None,
                 scope.open,
                 options=names,
-                placeholder="All",
+                placeholder=f"Show only one {scope.group_by}",
+                label_visibility="collapsed",
                 help=help,
                 width=220,
             )

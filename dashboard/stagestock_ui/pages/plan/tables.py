@@ -1,6 +1,6 @@
-"""The Plan page's table tabs: by stage, by end item, the whole inventory, and parameters for an ERP system.
+"""The Plan page's tables: the stages with the end items' service, and the parameters for an ERP system.
 
-Each takes the plan of the phase that is shown, the plan over all phases, and the filtered stages.
+`shown` is the plan of the phase that is shown, and `overall` the plan over all phases.
 """
 
 import zlib
@@ -20,23 +20,24 @@ from stagestock.parameters import (
     parameter_warnings,
 )
 from stagestock_ui.pages.plan.scope import Scope
-from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows, inventory_rows
+from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows
 from stagestock_ui.present.narrative import costliest_first
-from stagestock_ui.present.plan_table import HELP, has_schedule, plan_rows, plan_rows_by_phase
+from stagestock_ui.present.plan_table import HELP, has_schedule, plan_rows_by_phase, shown_plan_rows
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
-from stagestock_ui.widgets.controls import choice, setting_switch
+from stagestock_ui.widgets.controls import choice, folded, setting_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import MOST_ROWS, downloads, first_rows_note, long_table, table
 
+LAYOUT_NAMES = {name.capitalize(): name for name in (OWN_LAYOUT, *LAYOUTS)}
 SHOWN_FIRST = ("Item", "Location", "Planning method", "Lead time (days)")
 """The columns of the planning parameters that the page moves to the front, after a schedule's dates."""
 
 
-def _download_name(what: str, scope: Scope) -> str:
-    """Return the name of a download, marked if it is filtered so that it is not mistaken for the whole plan."""
-    return f"{what}-part" if scope.filters else what
+def chosen_layout() -> str:
+    """Return the ERP system whose columns the user has chosen for the planning parameters."""
+    return LAYOUT_NAMES.get(workspace().views.get("layout", ""), OWN_LAYOUT)
 
 
 def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
@@ -46,7 +47,7 @@ def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
     if space.selected in scope:  # The selected stage comes first.
         selected_row = scope.network.row[scope.network.index[str(space.selected)]]
         order = np.append(selected_row, order[order != selected_row])[:MOST_ROWS]
-    header, *rows = plan_rows(shown.scenario, shown.plan, order)
+    header, *rows = shown_plan_rows(shown.scenario, shown.plan, order)
     # The key changes with the order of the rows, so that a selected cell does not pass to another stage.
     key = f"stage_table_{zlib.crc32(order.tobytes())}"
 
@@ -59,14 +60,17 @@ def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
     if overall.stale and overall.scenario.settings.tuning != "none":
         return
     downloads(
-        _download_name("plan", scope),
+        scope.download_name("plan"),
         lambda: plan_rows_by_phase(overall.scenario, overall.plan, scope.rows),
         len(scope.rows) * max(len(overall.plan.phases), 1) + 1,
         "The table above, unrounded, for every phase.",
     )
+    if (section := folded("The service of each end item", "end_items")).open:
+        with section:
+            _end_items(shown, scope)
 
 
-def service(shown: CurrentPlan, _: CurrentPlan, scope: Scope) -> None:
+def _end_items(shown: CurrentPlan, scope: Scope) -> None:
     """List the service that each end item gets."""
     tuned = isinstance(shown.plan, TunedPlan)
     items = scope.rows[scope.network.is_end_item[scope.network.number[scope.rows]]]
@@ -76,7 +80,7 @@ def service(shown: CurrentPlan, _: CurrentPlan, scope: Scope) -> None:
     long_table(
         lambda most: end_item_rows(shown.scenario, shown.plan, items[:most]),
         len(items),
-        _download_name("end-items", scope),
+        scope.download_name("end-items"),
         SERVICE_HELP[: 4 if tuned else None],
     )
     text.aside(
@@ -86,37 +90,29 @@ def service(shown: CurrentPlan, _: CurrentPlan, scope: Scope) -> None:
     )
 
 
-def inventory(shown: CurrentPlan, _: CurrentPlan, scope: Scope) -> None:
-    """List the safety, cycle and pipeline stock of the filtered stages."""
-    table(inventory_rows(shown.scenario, shown.plan, scope.rows), download=_download_name("inventory", scope))
-    text.aside(
-        "Cycle stock comes from lots and review periods, and pipeline stock is in process or on the way. Days are "
-        "the stock's value divided by one day's sales at cost."
-    )
-
-
-def parameters(_: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
+def parameters(overall: CurrentPlan, scope: Scope) -> None:
     """Show the figures to load into an ERP system, with their downloads and warnings."""
     plan, network = overall.plan, scope.network
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        names = {name.capitalize(): name for name in (OWN_LAYOUT, *LAYOUTS)}
         help = "Choose your system, to get the columns that it imports."
-        layout = names[choice("Columns for", "layout", list(names), OWN_LAYOUT.capitalize(), help=help, width=150)]
+        choice("Columns for", "layout", list(LAYOUT_NAMES), OWN_LAYOUT.capitalize(), help=help, width=150)
         schedule = False
         if has_schedule(plan):
             help = "The schedule adds a row for each later change, with the day on which to enter it."
             schedule = choice("Rows", "parameter_rows", ["Day 1", "Schedule"], "Day 1", help=help, width=150) != "Day 1"
         if network.review_period[network.tails].any():
             setting_switch("aligned_reviews")
-    rows_of = partial(parameter_rows, plan, layout=layout, schedule=schedule)
+    rows_of = partial(parameter_rows, plan, layout=chosen_layout(), schedule=schedule)
     # A schedule has many rows for each stage, so fewer stages are listed.
     listed = scope.rows[: MOST_ROWS // len(CHANGE_DAYS) if schedule and plan.dated else MOST_ROWS]
     header, *rows = rows_of(listed)
     count = len(rows) * len(scope.rows) // max(len(listed), 1)  # This is an estimate if only some are listed.
     with st.container():
+        if not isinstance(plan, TunedPlan):
+            text.aside("These are the model's parameters, which count on shortfalls being expedited.")
         if not overall.stale:
             downloads(
-                _download_name("parameter-schedule" if schedule else "planning-parameters", scope),
+                scope.download_name("parameter-schedule" if schedule else "planning-parameters"),
                 lambda: rows_of(scope.rows),
                 count + 1,
                 "To load into your ERP system. Its columns are always the same, even those that are empty here.",
@@ -136,11 +132,3 @@ def parameters(_: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
     )
     question = "parameter warnings", isinstance(plan, TunedPlan), plan.total_cost
     text.warnings(cached(question, overall.scenario, partial(parameter_warnings, plan), 0))
-
-
-VIEWS = {
-    "Stage by stage": stages,
-    "Planning parameters": parameters,
-    "End items": service,
-    "Whole inventory": inventory,
-}

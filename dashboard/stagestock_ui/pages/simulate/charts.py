@@ -13,7 +13,7 @@ from stagestock.replaying import AVERAGE, CURRENT, OUTLOOK
 from stagestock.simulation import Delivery, Estimate, StageOutcome
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.replay_table import POLICY_NAMES
-from stagestock_ui.present.words import Words, amount
+from stagestock_ui.present.words import ON_HAND_COST, Words, amount
 
 MOST_ROWS = 20
 POLICY_STYLES = {OUTLOOK: (style.BLUE, "solid"), AVERAGE: (style.ORANGE, "dash"), CURRENT: (style.GREY, "dot")}
@@ -109,7 +109,7 @@ def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], wo
     ):
         traces.append(style.points(name, [mark.service.value], [mark.whole_cost], colour, symbol, size=13))
     x = style.share_axis("Service delivered with no expediting")
-    y = style.axis(words.in_money("Stock with early parts, a year"), rangemode="tozero")
+    y = style.axis(words.in_money_a_year(ON_HAND_COST), rangemode="tozero")
     return style.figure(traces, x, y, showlegend=True)
 
 

@@ -18,14 +18,7 @@ from stagestock_ui.widgets.current_plan import CurrentPlan, current_plan
 from stagestock_ui.widgets.headline import headline
 
 REPLAY = "Replay"
-RANDOM_VIEWS = {
-    "Service": views.service,
-    "In your ERP": views.in_an_erp,
-    "Tuning": tuning.side_by_side,
-    "Cost of service": tuning.cost_of_service,
-    "Stock": views.stock,
-    "Causes of delay": views.causes,
-}
+RANDOM_VIEWS = {"Service": views.service, "In your ERP": views.in_an_erp, "Tuning": tuning.tuning_view}
 
 
 def random_view(result: CurrentPlan, top: Any, label: str) -> None:
@@ -34,7 +27,7 @@ def random_view(result: CurrentPlan, top: Any, label: str) -> None:
     try:
         if tuning_chosen := chosen_tuning(result.scenario):
             result = result._replace(plan=tuned_plan(result.scenario, *tuning_chosen))
-        delayed, expedited = views.simulations_of(result, trial, label)
+        delayed, expedited = views.simulations_of(result, trial)
     except InputError as error:
         text.refused("This cannot be simulated.", error)
         return
@@ -46,7 +39,7 @@ def random_view(result: CurrentPlan, top: Any, label: str) -> None:
         RANDOM_VIEWS[label](simulated)
     except InputError as error:
         text.refused("This cannot be worked out.", error)
-    text.notices(simulated.simulation.notices)
+    text.notices([notice for notice in simulated.simulation.notices if notice not in result.plan.notices])
 
 
 result = current_plan(workspace())

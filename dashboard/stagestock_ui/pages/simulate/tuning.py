@@ -17,6 +17,7 @@ from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
+from stagestock_ui.widgets.controls import folded
 from stagestock_ui.widgets.display import table
 
 AUTOMATIC_UP_TO = 60
@@ -39,7 +40,15 @@ def _go_ahead(scenario: Scenario, demand: str, label: str, purpose: str, at_hand
     return False
 
 
-def side_by_side(simulated: SimulatedPlan) -> None:
+def tuning_view(simulated: SimulatedPlan) -> None:
+    """Show the tuned plan beside the model's, and on request what other levels of service would cost."""
+    _side_by_side(simulated)
+    if (section := folded("What each level of service costs", "cost_of_service_section")).open:
+        with section:
+            _cost_of_service(simulated)
+
+
+def _side_by_side(simulated: SimulatedPlan) -> None:
     """Compare the model's plan with the tuned one, and offer to use the tuned stock."""
     scenario, words, demand = simulated.result.scenario, simulated.result.words, simulated.trial.demand
     purpose = "Finds the stock that delivers the promise with no expediting."
@@ -59,6 +68,10 @@ def side_by_side(simulated: SimulatedPlan) -> None:
     text.aside(
         "Tuning uses the demand chosen above, unstressed and with the scenario's own autocorrelation, in every phase."
     )
+    with st.container():
+        if tuned.phases or tuned.dated:
+            runs = "the phases in turn" if tuned.phases else "a year that repeats"
+            text.aside(f"Both plans are played on {runs}, so the model's figures differ a little from those above.")
     with offer:
         with st.container(horizontal=True):
             _use_button("Use the tuned stock", scenario, demand, False)
@@ -95,7 +108,7 @@ def _spreading_verdict(words: Words, placed: Delivery, spread: Delivery) -> str:
     return f"Spreading lets every stage hold some stock. That costs {change} tuning it where the model put it.{worse}"
 
 
-def cost_of_service(simulated: SimulatedPlan) -> None:
+def _cost_of_service(simulated: SimulatedPlan) -> None:
     """Draw the cost of tuned stock at several levels of service, with the model's plan and today's stock."""
     scenario, words, demand = simulated.result.scenario, simulated.result.words, simulated.trial.demand
     with st.container():

@@ -18,7 +18,7 @@ from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.state.tuning import chosen_tuning
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
-from stagestock_ui.widgets.controls import choice
+from stagestock_ui.widgets.controls import choice, folded
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import table
 
@@ -37,17 +37,13 @@ class SimulatedPlan(NamedTuple):
         return self.both[self.trial.expedite]
 
 
-def simulations_of(result: CurrentPlan, trial: Trial, open_view: str | None) -> list[Simulation]:
-    """Simulate without and with expediting. While that takes long, draw the open view from the results so far."""
+def simulations_of(result: CurrentPlan, trial: Trial) -> list[Simulation]:
+    """Simulate without and with expediting. While that takes long, draw the service from the results so far."""
     scenario, tuning = result.scenario, isinstance(result.plan, TunedPlan) and chosen_tuning(result.scenario)
 
     def draw(so_far: Callable[[], list[Simulation]]) -> None:
-        both = so_far()
         text.aside("So far, from the first replications:")
-        if open_view == "Causes of delay":
-            _causes(both, is_preview=True)
-        else:
-            chart(charts.service(both[trial.expedite].end_items))
+        chart(charts.service(so_far()[trial.expedite].end_items))
 
     with progress_bar("Simulating replications") as work:
 
@@ -60,7 +56,7 @@ def simulations_of(result: CurrentPlan, trial: Trial, open_view: str | None) -> 
 
 
 def service(simulated: SimulatedPlan) -> None:
-    """Show each end item's service against its target."""
+    """Show each end item's service against its target, and on request the causes of delay and the stock."""
     items = simulated.simulation.end_items
     chart(charts.service(items), "service")
     with st.container():
@@ -69,6 +65,10 @@ def service(simulated: SimulatedPlan) -> None:
         if any(item.falls_short for item in items) and not isinstance(simulated.result.plan, TunedPlan):
             text.aside("The Tuning tab finds the stock that meets the promise.")
     table(service_rows(simulated.simulation), download="service")
+    for label, view in (("Which stages cause the delays", _causes), ("The stock at each stage", _stock)):
+        if (section := folded(label, label)).open:
+            with section:
+                view(simulated)
 
 
 def in_an_erp(simulated: SimulatedPlan) -> None:
@@ -94,7 +94,7 @@ def in_an_erp(simulated: SimulatedPlan) -> None:
     table(service_rows(played), download="service-in-an-erp")
 
 
-def stock(simulated: SimulatedPlan) -> None:
+def _stock(simulated: SimulatedPlan) -> None:
     """Show each stage's simulated stock against the plan's, and one stage's stock over time."""
     stages = [simulated.simulation.stages[row] for row in costliest_first(simulated.result.plan)]
     with st.container():
@@ -127,13 +127,9 @@ def _inventory(simulated: SimulatedPlan) -> None:
     chart(charts.inventory(simulated.simulation, names.index(name), simulated.result.words), "inventory")
 
 
-def causes(simulated: SimulatedPlan) -> None:
+def _causes(simulated: SimulatedPlan) -> None:
     """Show which stages make customers wait, and which need expediting."""
-    _causes(simulated.both)
-
-
-def _causes(both: list[Simulation], is_preview: bool = False) -> None:
-    delayed, expedited = both
+    delayed, expedited = simulated.both
     views = [("Units late for customers, by the stage at fault", delayed), ("Units expedited", expedited)]
     text.aside(
         "The figures are for one replication. With no expediting, a late unit is traced to the stage that ran out "
@@ -146,4 +142,4 @@ def _causes(both: list[Simulation], is_preview: bool = False) -> None:
             )
             text.sentence(f"{title}:" if at_fault else f"{title}: none.")
             if at_fault:
-                chart(charts.causes(at_fault, title), None if is_preview else title)
+                chart(charts.causes(at_fault, title), title)

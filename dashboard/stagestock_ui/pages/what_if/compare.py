@@ -1,4 +1,4 @@
-"""The tabs that compare saved scenarios with each other, and the plan with the stock that is held today."""
+"""The tab that compares saved scenarios with each other."""
 
 from collections.abc import Sequence
 
@@ -11,18 +11,14 @@ from stagestock.analysis.what_if import (
     SHRANK,
     VANISHED,
     StageChange,
-    changes_from_current_stock,
-    too_cheap_to_serve,
 )
-from stagestock.errors import counted, listed, quoted
-from stagestock.io import read_current_stock
-from stagestock.model import STAGES, fresh_name
+from stagestock.errors import listed, quoted
+from stagestock.model import fresh_name
 from stagestock.policy import with_changes_applied
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.charts.comparison import waterfall
 from stagestock_ui.present.charts.sweep import side_by_side
 from stagestock_ui.present.comparison_table import change_rows, difference_rows
-from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import amount
 from stagestock_ui.state.solving import plan_of
 from stagestock_ui.state.workspace import workspace
@@ -31,9 +27,7 @@ from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.controls import choice, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import table
-from stagestock_ui.widgets.grid_editor import grid_editor
 from stagestock_ui.widgets.network_view import network_view
-from stagestock_ui.widgets.upload import table_upload
 
 MOST_SCENARIOS = 6
 COLOURS = {APPEARED: style.PURPLE, GREW: style.WORSE, SHRANK: style.BETTER, VANISHED: style.BLUE}
@@ -129,43 +123,3 @@ def _marked_network(scenario: Scenario, plan: Plan, changes: Sequence[StageChang
     drawn = {stage.name for stage in scenario.stages}
     gone = [change.stage for change in changes if change.stage not in drawn]
     text.aside(f"Not in this network: {listed(gone, 6)}." if gone else "")
-
-
-def today(result: CurrentPlan) -> None:
-    """Compare the plan with the safety stock that each stage holds today, which the user enters or uploads here."""
-    space, scenario, words = workspace(), result.scenario, result.words
-    blank = sum(stage.current_stock is None for stage in scenario.stages)
-    changes = changes_from_current_stock(scenario, result.plan)
-    with st.container():
-        if blank == len(scenario.stages):
-            text.sentence(
-                "Enter or upload the safety stock that each stage holds today, to see what the plan would save."
-            )
-        else:
-            _today_against_plan(result, changes, blank)
-    left, right = st.columns(2)
-    with left:
-        grid_editor(space, STAGES, only=("stage", "current_stock"))
-    with right:
-        help = "Two columns: stage and safety stock, in units."
-        table_upload(space, "Upload today's safety stocks", help, "current_stock", read_current_stock)
-        text.aside(help)
-    if blank < len(scenario.stages):
-        table(change_rows(changes, "today", "plan", words), download="today")
-
-
-def _today_against_plan(result: CurrentPlan, changes: Sequence[StageChange], blank: int) -> None:
-    """Show what the plan saves over today's stock. `blank` counts the stages that have no figure for today."""
-    words = result.words
-    now, planned = sum(change.cost_before for change in changes), sum(change.cost_after for change in changes)
-    text.sentence(
-        f"Today's safety stock costs {words.money(now)} a year. The plan costs {change_text(words, now, planned)} that."
-    )
-    if too_cheap_to_serve(now, result.scenario, result.plan, plan_of):
-        text.box(
-            "warning",
-            "Today's stock costs less than the optimum, so it cannot keep these promises at this service level.",
-        )
-    if blank:
-        text.aside(f"Today's stock is blank at {counted(blank, 'stage')}, and is counted as zero there.")
-    chart(waterfall(changes, "Today", "The plan", words), "today_waterfall")

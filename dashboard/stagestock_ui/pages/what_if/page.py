@@ -3,7 +3,7 @@
 import streamlit as st
 
 from stagestock.errors import quoted
-from stagestock_ui.pages.what_if import changes, compare, levers, ranking
+from stagestock_ui.pages.what_if import changes, compare, levers, ranking, today
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -18,7 +18,7 @@ VIEWS = {
     "Cost curves": levers.cost_curves,
     "Changes": changes.named_changes,
     "Compare scenarios": compare.scenarios,
-    "Today's stock": compare.today,
+    "Today's stock": today.todays_stock,
 }
 
 space = workspace()
