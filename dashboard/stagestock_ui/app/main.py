@@ -58,6 +58,8 @@ page = st.navigation(
 )
 space = workspace()
 space.catch_up()
+if space.handed_files and page.url_path != "network":
+    space.clear_uploads()  # Leaving the review abandons the files, as it does those that were dropped there.
 keep_address(space, keeps_item=page.url_path == "items")
 sidebar(space)
 with st.container(horizontal=True, vertical_alignment="center"):

@@ -10,6 +10,7 @@ import streamlit as st
 
 from stagestock import Fault, InputError, Plan, Scenario, check, limits
 from stagestock.errors import quoted
+from stagestock.io import File
 from stagestock.model import fresh_name
 from stagestock_ui.resources import FIRST_EXAMPLE, example
 from stagestock_ui.state.saved_scenarios import SavedScenarios
@@ -47,6 +48,8 @@ class Workspace:
         self.messages: list[Message] = []
         self.uploads = 0
         """A count that is part of the upload control's key, so raising it empties the control."""
+        self.handed_files: list[File] = []
+        """Files that were chosen on another page, for the Network page to open."""
         self.selected: str | None = None
         """The name of the selected stage."""
         self.last_good: tuple[Scenario, Plan] | None = None
@@ -96,6 +99,11 @@ class Workspace:
     def set(self, **settings: Any) -> None:
         """Change some of the scenario's settings."""
         self.change(lambda scenario: scenario.with_settings(**settings))
+
+    def clear_uploads(self) -> None:
+        """Empty every uploader, and end the review of its files."""
+        self.uploads += 1
+        self.handed_files = []
 
     def recall(self, key: str, default: Any = None) -> Any:
         """Return a page input that `remember` saved with this scenario, or else `default`."""

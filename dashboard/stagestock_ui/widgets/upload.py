@@ -1,6 +1,6 @@
 """File uploaders, including those whose files replace a table of the open scenario."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,22 +10,41 @@ from stagestock import Scenario
 from stagestock.analysis.what_if import without_generated_notice
 from stagestock.errors import counted
 from stagestock.io import ENDINGS, File, ParsedTable, Reading, ReadOptions, is_part, merge_files
+from stagestock_ui.resources import page_path
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import review as widgets
 from stagestock_ui.widgets import text
 
 IGNORE_LABEL = "(ignore)"
+NETWORK_FILES_HELP = (
+    "Your exports of items, bills of materials, lanes, suppliers and orders, or a saved scenario. "
+    "Choose them all together."
+)
 
 
 def uploaded_files(space: Workspace, label: str, help: str, **more: Any) -> list[File]:
     """Draw an uploader, and return the files in it.
 
-    Adding one to `Workspace.uploads` empties it, by changing its key.
+    `Workspace.clear_uploads` empties it, by changing its key.
     """
     uploads = st.file_uploader(label, list(ENDINGS), True, f"upload_{space.uploads}_{label}", help, **more)
-    files = (File(upload.name, upload.getvalue()) for upload in uploads)
-    # A file that is uploaded again replaces the earlier one of the same name. Different Parquet parts may share a name.
+    return latest_files(File(upload.name, upload.getvalue()) for upload in uploads)
+
+
+def latest_files(files: Iterable[File]) -> list[File]:
+    """Return the files without those that a later one of the same name replaces. Parquet parts may share a name."""
     return list({file if is_part(file.name) else file.name: file for file in files}.values())
+
+
+def upload_button(space: Workspace) -> None:
+    """Draw a plain button that asks for files, and hand them to the Network page, which opens or reviews them."""
+    with st.container(key="upload_button", width=160):
+        # The button's own text cannot be set, so assets/page.css writes this label on it.
+        files = uploaded_files(space, "Upload your files", NETWORK_FILES_HELP, label_visibility="collapsed")
+    if files:
+        space.clear_uploads()
+        space.handed_files = files
+        st.switch_page(page_path("network"))
 
 
 def merge_upload(space: Workspace, label: str, help: str, wanted: Sequence[str]) -> None:
@@ -63,7 +82,7 @@ def table_upload(
     new_notices = [notice for notice in merged.notices if notice not in space.scenario.notices]
     # The reader's notices are shown once. Kept in the scenario, they would outlive the table that they describe.
     space.change(lambda scenario: without_generated_notice(replace(merged, notices=scenario.notices), name))
-    space.uploads += 1
+    space.clear_uploads()
     rows = sum(len(table.rows) for table in reading.tables) or len(merged.demand_history)
     space.messages.append(Message("success", f"Read {counted(rows, 'row')}.", new_notices))
     st.rerun()

@@ -69,7 +69,7 @@ def _show_review(space: Workspace, review: review_widgets.Review, reading: Readi
         if st.button(label, type="primary", disabled=scenario is None, help=help) and scenario:
             _open(space, reading, scenario)
         if st.button("Cancel", help="Back to your present scenario."):
-            space.uploads += 1
+            space.clear_uploads()
             st.rerun()
     units_check(reading)
     with st.container():
@@ -99,7 +99,7 @@ def _open(space: Workspace, reading: Reading, scenario: Scenario) -> None:
     space.open(scenario, as_update=bool(reading.changes))
     if before:
         space.remember(BEFORE_THE_UPDATE, before)
-    space.uploads += 1
+    space.clear_uploads()
     size = f"{counted(len(scenario.stages), 'stage')} and {counted(len(scenario.arcs), 'arc')}"
     if reading.changes:
         words = f"Updated from the new export: {size}. Items lists what changed most. The earlier version stays saved."

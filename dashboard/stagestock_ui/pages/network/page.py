@@ -18,7 +18,7 @@ from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import open_tab
 from stagestock_ui.widgets.grid_editor import grid_editor, pending_edit_faults, retry_pending_edits
 from stagestock_ui.widgets.headline import baseline_plan
-from stagestock_ui.widgets.upload import uploaded_files
+from stagestock_ui.widgets.upload import NETWORK_FILES_HELP, latest_files, uploaded_files
 
 DRAW, TABLES, SAVED = "Draw", "Tables", "Saved scenarios"
 
@@ -80,14 +80,10 @@ with st.container(horizontal=True):
     with st.popover("Templates", icon=":material/table:", help="Download a workbook to fill in with your own figures."):
         files.template_downloads()
     with st.container(key="uploader"):
-        help = (
-            "Your exports of items, bills of materials, lanes, suppliers and orders, or a saved scenario. "
-            "Drop them all together."
-        )
-        dropped = uploaded_files(space, "Open your own files", help, label_visibility="collapsed")
+        dropped = uploaded_files(space, "Open your own files", NETWORK_FILES_HELP, label_visibility="collapsed")
 previous = refresh_switch(space)
-if dropped:
-    open_files(space, dropped, previous)
+if to_open := latest_files([*space.handed_files, *dropped]):
+    open_files(space, to_open, previous)
 with top:
     describe()
 
