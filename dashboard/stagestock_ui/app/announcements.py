@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stagestock_ui.resources import SEASONAL_EXAMPLE, page_path
+from stagestock_ui.resources import SEASONAL_EXAMPLE
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.current_plan import example_button
@@ -40,6 +40,7 @@ def first_steps(space: Workspace) -> None:
     if recent := recent_work(space):
         with st.popover("Continue your recent work", help="Saved on this computer."):
             offer_recent_work(recent, "resume")
+    st.space("xsmall")  # Streamlit's menu is in the corner.
 
 
 @st.fragment(run_every=1)

@@ -13,7 +13,8 @@ from stagestock_ui.present.words import ON_HAND_COST, SAFETY_STOCK_COST, Words, 
 
 PROOF_MEANING = (
     "“Proven optimal” means that no other placement of safety stock is cheaper in the model, for these service "
-    "targets, pins and limits. The model assumes that a shortfall is expedited, and it costs safety stock alone."
+    "targets, pins and limits. The model costs safety stock alone, and assumes that a shortfall is expedited. Tuned "
+    "stock can be cheaper, because the model protects every stage to the full target, and tuning only the customers."
 )
 ON_HAND_MEANING = (
     "What all the stock on hand costs to hold for a year, in simulation with no expediting. It includes cycle stock, "

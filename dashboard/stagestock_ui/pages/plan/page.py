@@ -32,7 +32,7 @@ if space.scenario.settings.tuning != "none":
     delivery.back_button(tune_slot)
 cautions = st.container()
 
-with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+with st.container(horizontal=True, horizontal_alignment="right", gap="xsmall", key="plan_scope"):
     shown = overall.in_chosen_phase()
     scope = scope_controls(shown.scenario, shown.plan)
 scenario, plan = shown.scenario, shown.plan
