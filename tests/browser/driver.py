@@ -158,7 +158,7 @@ class Visitor:
         return self.page.locator(".figure").filter(has=self.page.get_by_text(label, exact=True)).first
 
     def expect_cost(self, text):
-        expect(self.figure("Yearly holding cost").locator(".value")).to_have_text(text)
+        expect(self.figure("Safety stock cost").locator(".value")).to_have_text(text)
 
     def expect_text(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()

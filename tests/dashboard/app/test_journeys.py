@@ -29,7 +29,7 @@ def test_the_analyst(visitor, data):
     visitor.go("What-if")
     visitor.tab("Compare scenarios")
     extra = f"{pinned.total_cost - solved(chain).total_cost:,.0f}"
-    expect(visitor.figure("Yearly holding cost")).to_contain_text(f"▲ {extra}")
+    expect(visitor.figure("Safety stock cost")).to_contain_text(f"▲ {extra}")
     expect(visitor.page.locator(".js-plotly-plot")).to_contain_text("Chain 26 (baseline)")
     report = visitor.download("Report").decode()
     assert f"{extra} a year more" in report

@@ -26,6 +26,7 @@ PAGES = {
     "partners": "partners_view",
     "simulate": "simulate_view",
 }
+FOLDED_SECTIONS = ("end_items_section", "causes_section", "stock_section", "cost_of_service_section")
 FIVE, GOODS = example("five_stages"), example("consumer_goods")
 SINGLE = Scenario([Stage("Only", 3, cost_added=5, demand_mean=10, demand_std=2)])
 SCENARIOS = {
@@ -103,9 +104,18 @@ def test_every_view_shows_something(name):
             assert ("Out of date" in shown) == (name == "overloaded" and page != "network")
 
 
-@pytest.mark.parametrize("name", ["ordering rules", "tuned", "no demand", "single stage"])
-def test_every_table_of_the_plan(name):
-    assert all('class="answer"' in shown for shown in visit(opened(SCENARIOS[name]), "plan", "plan_table"))
+@pytest.mark.parametrize("name", ["ordering rules", "tuned", "no demand", "single stage", "fans_and_heaters"])
+def test_every_folded_section(name):
+    app = opened(SCENARIOS[name])
+    for page, tab in (("plan", "Stage by stage"), ("simulate", "Service"), ("simulate", "Tuning")):
+        app.switch_page(f"../pages/{page}/page.py").run()
+        app.session_state[PAGES[page]] = tab
+        before = len(list(app.run().main))
+        for section in FOLDED_SECTIONS:
+            app.session_state[section] = True
+        app.session_state[PAGES[page]] = tab
+        assert not app.run().exception, app.exception[0].stack_trace[-2:]
+        assert len(list(app.main)) > before
 
 
 @pytest.mark.parametrize("name", [name for name in SCENARIOS if name not in ("empty", "unfinished")])

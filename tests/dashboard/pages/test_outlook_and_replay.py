@@ -64,12 +64,12 @@ def test_with_no_history_the_service_is_simulated_and_the_replay_says_why():
 
 
 def test_plan_offers_the_outlook_and_then_its_schedule():
-    app = on_page(SEASONAL.with_settings(outlook="average"), "plan", plan_table="Planning parameters")
+    app = on_page(SEASONAL.with_settings(outlook="average"), "plan", plan_view="Planning parameters")
     assert "below target" in words(app) and "Rows" not in [each.label for each in app.selectbox]
     labelled(app.button, "Plan on the outlook").click().run()
     assert "below target" not in words(app) and "Plan on the outlook" not in [each.label for each in app.button]
     app.session_state["workspace"].views["parameter_rows"] = "Schedule"
-    app.session_state["plan_table"] = "Planning parameters"
+    app.session_state["plan_view"] = "Planning parameters"
     assert app.run().dataframe[0].value["Effective from date"].nunique() > 40
 
 

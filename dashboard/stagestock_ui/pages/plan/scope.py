@@ -83,7 +83,9 @@ def scope_controls(scenario: Scenario, plan: Plan) -> Scope:
     space, network = workspace(), network_of(scenario)
     filters, members = _current_filter(network)
     groupings = [group_by.capitalize() for group_by in useful_groupings(network, members)]
-    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center", gap="xsmall", width="content"):
+    with st.container(
+        horizontal=True, horizontal_alignment="right", vertical_alignment="center", gap="xsmall", width="content"
+    ):
         if not (groupings or filters):
             return Scope(network, filters, members, None)
         default = groupings[0] if groupings and len(members) > focus.WHOLE_UP_TO else STAGE

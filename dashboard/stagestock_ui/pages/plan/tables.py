@@ -65,7 +65,7 @@ def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
         len(scope.rows) * max(len(overall.plan.phases), 1) + 1,
         "The table above, unrounded, for every phase.",
     )
-    if (section := folded("The service of each end item", "end_items")).open:
+    if (section := folded("The service of each end item", "end_items_section")).open:
         with section:
             _end_items(shown, scope)
 

@@ -65,8 +65,11 @@ def service(simulated: SimulatedPlan) -> None:
         if any(item.falls_short for item in items) and not isinstance(simulated.result.plan, TunedPlan):
             text.aside("The Tuning tab finds the stock that meets the promise.")
     table(service_rows(simulated.simulation), download="service")
-    for label, view in (("Which stages cause the delays", _causes), ("The stock at each stage", _stock)):
-        if (section := folded(label, label)).open:
+    for key, label, view in (
+        ("causes_section", "Which stages cause the delays", _causes),
+        ("stock_section", "The stock at each stage", _stock),
+    ):
+        if (section := folded(label, key)).open:
             with section:
                 view(simulated)
 

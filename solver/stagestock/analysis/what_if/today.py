@@ -88,7 +88,7 @@ def changes_from_today(scenario: Scenario, plan: Plan) -> list[StageChange]:
 
 
 def times_as_today(model: StockModel, plan: Plan, held: Floats) -> tuple[Ints, Ints]:
-    """Return the service times and net replenishment times that go with what is `held` today, in the network's order.
+    """Return the inbound and outbound service times that go with what is `held` today, in the network's order.
 
     Stages that hold stock serve at once, those that hold none make to order, and those with NaN follow the plan.
     Today's figures belong together: a shop that is right behind a stocked depot would look short behind an empty one.
@@ -112,7 +112,8 @@ def _safety_stocks(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
         return stock, plan.mean_safety_stock
     planned, plan = with_plan(as_planned, scenario, plan)
     model, columns = stock_models(planned)[0], plan.columns
-    _, time_today = times_as_today(model, plan, np.fmax(point, stock))
+    inbound, service = times_as_today(model, plan, np.fmax(point, stock))
+    time_today = inbound + model.network.cover_time - service
     demand, planned_point = columns.demand_mean, columns.base_stock
     if plan.dated:
         share_of_year = np.bincount(CHANGE_IN_FORCE) / HORIZON_DAYS

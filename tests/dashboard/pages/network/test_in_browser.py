@@ -115,7 +115,7 @@ def test_real_exports_then_next_months(visitor, data, tmp_path):
         visitor.page.get_by_role("option").first.click()
         visitor.settle()
     visitor.click("Open and plan")
-    expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
+    expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")
     expect(visitor.figure("Stages with stock")).to_contain_text("of 325")
     visitor.slide("How fast uncertainty grows", 2)
     visitor.page.get_by_text("Hold stock here").click()
@@ -124,7 +124,7 @@ def test_real_exports_then_next_months(visitor, data, tmp_path):
     (folder / "Demand.csv").write_text((folder / "Demand.csv").read_text().replace("749,0.62", "749,9"))
     visitor.open_files(*folder.iterdir())
     visitor.expect_text("Demand figures have changed at “Road-150 Red, 62 (749)”")
-    expect(visitor.figure("Yearly holding cost")).to_contain_text("given 1 pin")
+    expect(visitor.figure("Safety stock cost")).to_contain_text("given 1 pin")
     visitor.go("Network")
     assert visitor.scenario().settings.beta == 0.52
 

@@ -1,11 +1,14 @@
+import io
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 from playwright.sync_api import expect
 
 import stagestock
+from stagestock_ui.resources import example
 from tests.browser.driver import Server
 from tests.checker import solved
 
@@ -30,7 +33,7 @@ def test_the_largest_real_chain(visit, server, data):
     visitor.expect_cost(f"{solved(chain).total_cost:,.0f}")
     visitor.slide("How fast uncertainty grows", 1)
     visitor.expect_cost(f"{solved(chain.with_settings(beta=0.51)).total_cost:,.0f}")
-    expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
+    expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")
     groups = visitor.canvas(
         "(view) => [...view.stages.values()].map((box) => `${box.label}: ${box.detail.split(',')[0]}`)"
     )
@@ -57,7 +60,7 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
     )
     with Server(tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site)) as server:
         visitor = visit(server.url)
-        expect(visitor.figure("Yearly holding cost")).to_contain_text("Proven optimal")
+        expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")
         assert visitor.canvas("(view) => [view.stages.size, view.theme.primary]") == [30, "#0072B2"]
 
 
@@ -74,12 +77,12 @@ def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
 def test_tuning_is_kept_and_redone(visitor):
     visitor.click("Tune the stock")
     visitor.expect_text("Tuned by simulation")
-    before = visitor.figure("Yearly holding cost").inner_text()
+    before = visitor.figure("Safety stock cost").inner_text()
     visitor.page.reload()
-    expect(visitor.figure("Yearly holding cost")).to_have_text(before, use_inner_text=True)
+    expect(visitor.figure("Safety stock cost")).to_have_text(before, use_inner_text=True)
     visitor.slide("Holding rate (a year)", 1)
     visitor.expect_text("Tuned by simulation")
-    expect(visitor.figure("Yearly holding cost")).not_to_have_text(before, use_inner_text=True)
+    expect(visitor.figure("Safety stock cost")).not_to_have_text(before, use_inner_text=True)
     assert b"tuned by simulation" in visitor.download("Report")
     visitor.click("Back to the model's plan")
     visitor.expect_text("Proven optimal")
@@ -109,3 +112,19 @@ def test_a_chart_is_updated_in_place(visitor):
     visitor.slide("Holding rate", 2)
     expect(plot).not_to_have_text(before)
     assert plot.evaluate("(plot) => plot.marked")
+
+
+def test_the_first_screen_and_the_download_that_delivers(visitor):
+    page = visitor.page
+    expect(page.locator(".figure")).to_have_count(3)
+    expect(visitor.figure("Service, no expediting")).to_contain_text("below target")
+    for element in (".answer", ".frame", ".st-key-upload_button", "[class*=st-key-want_parameters]"):
+        expect(page.locator(element)).to_be_in_viewport(ratio=1)
+
+    table = pd.read_excel(io.BytesIO(visitor.download("Tuned parameters for your ERP")))
+    expect(visitor.figure("Cost of stock on hand")).to_contain_text("not proven optimal")
+    expect(visitor.figure("Service, no expediting")).not_to_contain_text("below target")
+    tuned = stagestock.planning_parameters(stagestock.tune(example("e_bikes")))
+    assert table["Reorder point"].tolist() == tuned["Reorder point"].tolist()
+    visitor.click("Back to the model's plan")
+    expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")

@@ -1,0 +1,90 @@
+"""Each headline figure is the same on the Plan page, in the report, in the workbook and in the JSON."""
+
+import html
+import io
+import json
+import re
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import stagestock
+from stagestock_ui.cli.commands import app as commands
+from stagestock_ui.present.words import Words, percent
+from stagestock_ui.reports.content import Report
+from stagestock_ui.reports.page import report_page
+from stagestock_ui.reports.workbook import report_workbook
+from stagestock_ui.resources import example
+from tests.dashboard.pages.test_every_view import opened
+
+BIKES = example("e_bikes")
+WITH_LOTS = BIKES.with_stage("Drive kit", lot_size=400, current_stock=50).with_stage("Rims", current_reorder_point=9000)
+CASES = {
+    "model": BIKES,
+    "model, with lots and today's stock": WITH_LOTS,
+    "tuned, with lots and today's stock": WITH_LOTS.with_settings(tuning="placed"),
+    "tuned in phases": example("consumer_goods").with_settings(tuning="placed"),
+    "outlook": example("fans_and_heaters"),
+}
+
+
+def plain(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split())
+
+
+def page_text(scenario):
+    app = opened(scenario)
+    app.session_state["plan_view"] = "Where the money is"
+    assert not app.run().exception
+    return plain(" ".join(element.proto.body for element in app.main.get("html")))
+
+
+def printed_json(scenario, command, folder):
+    stagestock.save(scenario, folder / "scenario.json")
+    return json.loads(CliRunner().invoke(commands, [command, str(folder / "scenario.json"), "--json"]).stdout)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_figures_agree(name, tmp_path):
+    scenario, words = CASES[name], Words(CASES[name])
+    is_tuned = scenario.settings.tuning != "none"
+    data = printed_json(scenario, "tune" if is_tuned else "solve", tmp_path)
+    report = Report.chosen(scenario, None, stagestock.solve)
+    sheets = pd.read_excel(io.BytesIO(report_workbook(report)), sheet_name=None, header=None)
+    texts = {
+        "page": page_text(scenario),
+        "report": plain(report_page(report).decode()),
+        "workbook": " ".join(map(str, sheets["Summary"].to_numpy().ravel())),
+    }
+
+    cost = data["on_hand_cost" if is_tuned else "total_cost"]
+    stocked = sum(stage["safety_stock"] > 0 for stage in data["stages"])
+    figures = [f"{'Cost of stock on hand' if is_tuned else 'Safety stock cost'} {words.money(cost)}"]
+    figures += [f"at {stocked} of the {len(scenario.stages)} stages"] if stocked > 3 else []
+    figures += [f"{metric.label} {metric.value} {metric.beside}" for metric in report.metrics()]
+    if is_tuned:
+        figures.append(f"{percent(data['service'])} fill rate {percent(data['fill_rate'])}")
+    assert not [(where, figure) for where, text in texts.items() for figure in figures if figure not in text]
+    assert ("✓ Proven optimal" in texts["page"]) != is_tuned
+
+    bridge = sheets["The two costs"][1][1:].tolist()
+    assert all(f"{step:,.0f}".lstrip("-") in texts["page"] for step in bridge if abs(step) >= 100)
+    assert bridge[0] == pytest.approx(stagestock.solve(scenario).total_cost)
+    if is_tuned:
+        assert bridge[-3:] == pytest.approx([data["model_plan"]["on_hand_cost"], cost - bridge[-3], cost])
+        assert sum(stage["on_hand_cost"] for stage in data["stages"]) == pytest.approx(cost)
+    if not scenario.phases:
+        table, parameters = (
+            pd.DataFrame(sheets[sheet][1:].to_numpy(), columns=sheets[sheet].iloc[0])
+            for sheet in ("Plan", "Planning parameters")
+        )
+        column = words.in_money_a_year("Cost of stock on hand") if is_tuned else words.in_money("Yearly cost")
+        assert table[column].sum() == pytest.approx(cost)
+        assert table[words.in_money("Yearly cost")].sum() == pytest.approx(data["total_cost"])
+        assert (parameters["Safety stock"] > 0).sum() == stocked
+
+
+def test_tuning_leaves_the_figures_of_the_models_plan_as_they_were():
+    before, after = (Report.chosen(each, None, stagestock.solve).bridge() for each in list(CASES.values())[1:3])
+    assert after[: len(before)] == before and len(before) == 6
