@@ -54,7 +54,7 @@ def test_the_table(run):
     code, out, _ = run("solve", FIVE)
     assert code == 0
     assert "Stage 3" in out
-    assert "$39,355 (proven optimal)" in out
+    assert "Safety stock cost: $39,355 a year (proven optimal)" in out
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_the_example_shows_what_the_outlook_is_for():
 def test_plan_simulate_and_the_report_give_the_replays_service():
     service = percent(stagestock.replay(SEASONAL, compare=False).policies["outlook"].service)
     app = on_page(SEASONAL, "plan")
-    assert f'past sales replayed</div><div class="value">{service}<' in words(app)
+    assert f'past sales replayed</div><div class="line"><span class="value">{service}<' in words(app)
     assert "those for 31 Aug 2026" in words(app)
     assert f"outlook would have served {service}" in words(app.switch_page("../pages/simulate/page.py").run())
     assert app.dataframe[0].value["Planned on"].tolist() == ["The outlook", "The average", "Today's parameters"]

@@ -25,7 +25,7 @@ def test_a_reorder_point_that_rises_counts_although_the_safety_stock_falls():
 
 
 def test_goods_on_their_way_are_not_counted_as_freed_when_the_stock_moves():
-    # Today the depot covers its 16 days with 80 to spare, and the shop its 9 with 60. The plan has only 100 at the shop.
+    # Today the depot covers its 16 days with 80 to spare, and the shop its 9 with 60. The plan has 100 at the shop.
     depot = Stage("Depot", 16, cost_added=20, current_reorder_point=1680)
     today = change(depot, shop("Shop", current_reorder_point=960), arcs=[Arc("Depot", "Shop")])
     assert (today.value_today, today.cuts, today.rises) == pytest.approx((80 * 20 + 60 * 25, 80 * 20, 40 * 25))

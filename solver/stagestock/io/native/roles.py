@@ -42,6 +42,7 @@ REPORT_SHEETS = {
     "planningparameters",
     "parameterschedule",
     "wholeinventory",
+    "thetwocosts",
     "servicebyenditem",
 }
 

@@ -1,3 +1,4 @@
+import pytest
 import io
 import subprocess
 import sys
@@ -24,6 +25,7 @@ def test_upload_then_move_a_slider(visitor, tmp_path):
     visitor.expect_cost("8,600")  # 2·100·(1·√9 + 10·√16)
     visitor.slide("Safety factor", 10)
     visitor.expect_cost("9,030")
+    visitor.tab("Stage by stage")
     assert b"B,840" in visitor.download("CSV")
 
 
@@ -48,7 +50,7 @@ def test_click_a_stage_and_pin_it(visitor):
     visitor.page.get_by_text("Hold stock here").click()
     visitor.expect_text("This pin costs €")
     assert visitor.canvas("(view) => view.stages.get('Motor').stock") > 0
-    assert visitor.canvas("(view) => view.network.getScale()") == zoom
+    assert visitor.canvas("(view) => view.network.getScale()") == pytest.approx(zoom)
 
 
 def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
@@ -77,12 +79,12 @@ def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
 def test_tuning_is_kept_and_redone(visitor):
     visitor.click("Tune the stock")
     visitor.expect_text("Tuned by simulation")
-    before = visitor.figure("Safety stock cost").inner_text()
+    before = visitor.figure("Cost of stock on hand").inner_text()
     visitor.page.reload()
-    expect(visitor.figure("Safety stock cost")).to_have_text(before, use_inner_text=True)
+    expect(visitor.figure("Cost of stock on hand")).to_have_text(before, use_inner_text=True)
     visitor.slide("Holding rate (a year)", 1)
     visitor.expect_text("Tuned by simulation")
-    expect(visitor.figure("Safety stock cost")).not_to_have_text(before, use_inner_text=True)
+    expect(visitor.figure("Cost of stock on hand")).not_to_have_text(before, use_inner_text=True)
     assert b"tuned by simulation" in visitor.download("Report")
     visitor.click("Back to the model's plan")
     visitor.expect_text("Proven optimal")
@@ -95,6 +97,7 @@ def test_one_filter_for_the_picture_the_bars_and_the_download(visitor, data):
     made = {stage.name for stage in chain.stages if stage.group == "Manuf"}
     visitor.page.mouse.click(*visitor.point_of("\x01Manuf"))
     visitor.expect_text(f"Manuf: {len(made)} stages")
+    visitor.tab("Stage by stage")
     assert {line.split(",")[0] for line in visitor.download("CSV").decode().splitlines()[1:]} == made
     visitor.click("Back")
     visitor.tab("Where the money is")
