@@ -6,10 +6,11 @@ from stagestock import InputError, TunedPlan
 from stagestock.analysis.summaries import totals_by
 from stagestock_ui.pages.plan.scope import Scope
 from stagestock_ui.pages.plan.summary import rules_for
+from stagestock_ui.present.charts.largest import largest_costs
 from stagestock_ui.present.charts.plan import cost_bars
 from stagestock_ui.present.delivery_table import bridge_rows
 from stagestock_ui.present.inventory_table import inventory_rows
-from stagestock_ui.present.metrics import PROOF_MEANING
+from stagestock_ui.present.metrics import PROOF_MEANING, cost_name
 from stagestock_ui.present.plan_table import total_rows
 from stagestock_ui.present.words import amount
 from stagestock_ui.state.tuning import delivery_at_hand, delivery_of
@@ -64,13 +65,14 @@ def _cost_bars(result: CurrentPlan, scope: Scope) -> None:
     if not len(totals.with_stock()):
         text.sentence("No stage here holds safety stock.")
         return
-    shown, rest = totals.with_stock().largest(MOST_BARS)
+    largest = largest_costs(result.words, totals, MOST_BARS)
 
     def clicked(row: int) -> None:
-        if row < len(shown):
-            scope.open(shown[row].name)
+        if row < len(largest.totals):
+            scope.open(largest.totals[row].name)
 
-    chart(cost_bars(result.words, shown, rest), f"cost_bars_{scope.group_by}_{scope.filters}", clicked)
+    figure = cost_bars(result.words, largest, cost_name(result.plan))
+    chart(figure, f"cost_bars_{scope.group_by}_{scope.filters}", clicked)
     text.aside(f"Click a bar to {'open it' if scope.group_by else 'have that stage explained'}.")
     with st.container():
         if scope.group_by:

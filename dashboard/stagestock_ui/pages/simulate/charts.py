@@ -86,21 +86,6 @@ def causes(stages: Sequence[StageOutcome], title: str) -> go.Figure:
     )
 
 
-def moves(changes: Sequence[tuple[str, float]], words: Words) -> go.Figure:
-    """The changes come with the largest first."""
-    names, sizes = zip(*sorted(changes[:MOST_ROWS], key=lambda change: -change[1]), strict=True)
-    labels = [style.plain(words.money(size, signed=True)) for size in sizes]
-    bars = style.row_bars(
-        "Change", sizes, [style.BLUE if size > 0 else style.ORANGE for size in sizes], names, text=labels
-    )
-    room = 0.15 * (max(*sizes, 0) - min(*sizes, 0))
-    x = style.axis(
-        words.in_money("Stock gained or lost by tuning, as a yearly cost"),
-        range=[min(*sizes, 0) - room, max(*sizes, 0) + room],
-    )
-    return style.figure([bars], x, style.rows_axis(names), style.rows_height(len(names)))
-
-
 def cost_of_service(curve: Sequence[Delivery], marks: Mapping[str, Delivery], words: Words) -> go.Figure:
     service, costs = [each.service.value for each in curve], [each.whole_cost for each in curve]
     traces = [style.line("Tuned stock", service, costs, style.BLUE, mode="lines+markers")]

@@ -8,9 +8,10 @@ from stagestock.simulation import Delivery
 from stagestock.tuning import MISS_FACTORS, ROUGH, todays_plan, with_misses
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.pages.simulate.views import SimulatedPlan
+from stagestock_ui.present.charts.comparison import change_bars
 from stagestock_ui.present.delivery_table import SUMMARY_HELP, move_rows, summary_rows, tuning_verdict
 from stagestock_ui.present.narrative import change_text
-from stagestock_ui.present.words import Words
+from stagestock_ui.present.words import ON_HAND_COST, Words
 from stagestock_ui.state.cache import content_key
 from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.tuning import chosen_tuning, delivery_of, tuned_at_hand, tuned_plan, tuned_with
@@ -63,7 +64,8 @@ def _side_by_side(simulated: SimulatedPlan) -> None:
     header, *moves = move_rows(words, plan_of(scenario), tuned)
     with st.container():
         if moved := [(row[0], row[-1]) for row in moves if abs(row[-1]) > 1e-6 * tuned.model_delivery.cost]:
-            chart(charts.moves(moved, words), "tuning_moves")
+            title = words.in_money_a_year(f"Change in the {ON_HAND_COST.lower()}")
+            chart(change_bars(moved, title, words), "tuning_moves")
     table([header, *moves], download="tuning")
     text.aside(
         "Tuning uses the demand chosen above, unstressed and with the scenario's own autocorrelation, in every phase."

@@ -9,23 +9,25 @@ from stagestock.analysis.summaries import Total
 from stagestock.days import as_planned, steps_per_period
 from stagestock.model import network_of
 from stagestock_ui.present.charts import style
-from stagestock_ui.present.words import Words, amount, percent, share_of
+from stagestock_ui.present.charts.largest import CostBars
+from stagestock_ui.present.words import Words, amount
 
 
-def cost_bars(words: Words, totals: Sequence[Total], rest: Total | None) -> go.Figure:
-    """Return a bar chart of each group's yearly cost. `rest` is the total of all other groups, and is drawn in grey."""
+def cost_bars(words: Words, largest: CostBars, cost_name: str) -> go.Figure:
+    """Return a bar chart of the yearly cost of the costliest stages or groups."""
 
     def hover(total: Total) -> str:
         stock = f"{total.name}: {amount(total.units)} units, worth {words.money(total.value)}"
         return f"{stock}, at {total.stocked:,} of {len(total.members):,} stages" if len(total.members) > 1 else stock
 
-    shown = [*totals, rest] if rest else totals
+    shown, labels, caption = largest
     costs = [total.cost for total in shown]
-    labels = [style.plain(f"{words.money(cost)} · {percent(share_of(cost, sum(costs)))}") for cost in costs]
-    colours = [style.GREY if total is rest else style.STOCK for total in shown]
-    bars = style.row_bars("Cost", costs, colours, list(map(hover, shown)), text=labels)
-    x = style.axis(words.yearly_cost, range=[1.22 * min(0, *costs), 1.22 * max(costs) or 1])
-    return style.figure([bars], x, style.rows_axis([total.name for total in shown]), style.rows_height(len(shown), 24))
+    bars = style.row_bars("Cost", costs, style.STOCK, list(map(hover, shown)), text=list(map(style.plain, labels)))
+    # Each bar has its figure, so the axis needs none. The longest bar's label stands in the margin.
+    x = style.axis(words.in_money_a_year(cost_name), range=[min(0, *costs), max(costs) or 1], showticklabels=False)
+    y = style.rows_axis([total.name for total in shown])
+    margin = {"r": style.text_width(labels), "b": 40}
+    return style.figure([bars], x, y, style.rows_height(len(shown), 24), [caption], margin=margin)
 
 
 def rows_of_the_map(scenario: Scenario, members: Sequence[int]) -> list[int]:

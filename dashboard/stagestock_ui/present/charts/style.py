@@ -158,21 +158,38 @@ def heat_map(
     return figure([cells], x, rows_axis(down), max(240, rows_height(len(down), 27)))
 
 
+def text_width(labels: Iterable[str]) -> float:
+    """Return about how many pixels the longest of these labels needs, with a gap beside it."""
+    return 14 + 6.6 * max(map(len, labels))
+
+
 def _margins(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any]) -> dict[str, Any]:
     """Return margins that are wide enough for most charts.
 
     Plotly widens one that is too small, but draws the chart a second time to do so.
     """
-    left = 14 + 6.6 * max(map(len, y["ticktext"])) if y.get("ticktext") else 96
+    left = text_width(y["ticktext"]) if y.get("ticktext") else 96
     slanted = len(x.get("ticktext", ())) > 6 and max(map(len, x["ticktext"])) > 6
     coloured = any("colorbar" in trace for trace in traces)
     return {"l": left, "r": 110 if coloured else 24, "t": 34, "b": 100 if slanted else 60}
 
 
 def figure(
-    traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 360, **layout: Any
+    traces: Sequence[Trace],
+    x: dict[str, Any],
+    y: dict[str, Any],
+    height: int = 360,
+    caption: Sequence[str] = (),
+    **layout: Any,
 ) -> go.Figure:
-    """Return a figure of these traces and axes. Further keyword arguments go into its layout."""
+    """Return a figure of these traces and axes. Further keyword arguments go into its layout.
+
+    The lines of the `caption` that are not empty stand above the chart, in place of a legend.
+    """
+    if lines := [plain(line) for line in caption if line]:
+        place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"l": 4, "t": 26}}
+        layout["title"] = {"text": "<br>".join(lines), "font": {"size": 13, "weight": 400}, **place}
+        layout["margin"] = {"t": 28 + 16 * len(lines), **layout.get("margin", {})}
     layout = {
         "xaxis": x,
         "yaxis": y,

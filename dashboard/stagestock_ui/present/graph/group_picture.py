@@ -51,7 +51,7 @@ def group_picture(
         boxes = _with_own_box(network, plan, boxes, network.index[selected])
 
     positions, arcs = _lay_out(network, list(boxes.values()))
-    largest_cost = max(total.cost for total in boxes.values())
+    largest_cost = max((total.cost for key, total in boxes.items() if not key.startswith(REST)), default=0)
     stages = [
         _box(key, total, words, largest_cost)
         | {"x": positions[at][0], "y": positions[at][1], "end": bool(network.is_end_item[total.members].all())}
@@ -118,6 +118,6 @@ def _box(key: str, total: Total, words: Words, largest_cost: float) -> dict[str,
         "faint": key.startswith((OUTSIDE, REST + "outside")),
         "tip": "\n".join(tip),
     }
-    if total.cost > 0:
+    if total.cost > 0 and not key.startswith(REST):  # A triangle for all the rest would dwarf the named ones.
         box["stock"] = triangle_size(total.cost, largest_cost)
     return box

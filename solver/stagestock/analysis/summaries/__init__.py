@@ -3,6 +3,7 @@
 from stagestock.analysis.summaries.groups import (
     Filter,
     Total,
+    Totals,
     labels_of,
     members_of,
     tiers,
