@@ -27,6 +27,10 @@ SMALL_NETWORK = 150
 FRAME_WIDTH = 660
 FRAME_ASPECT_RATIO = 1.45
 GRID_COLUMNS = 5
+WHOLE_FRAME = (900, 420)
+"""About the width and height in which a whole network is shown."""
+PART_GAP = 12
+"""The extra room between unconnected parts of a network."""
 
 
 @cached_on_first_argument
@@ -38,14 +42,52 @@ def whole_layout(network: Network) -> Positions:
     """
     x, y = network.column("x"), network.column("y")
     placed = np.flatnonzero(~np.isnan(x + y))
-    if network.size > SMALL_NETWORK or 2 * len(placed) < max(network.size, 1) or _crowded(x[placed], y[placed]):
+    if network.size > SMALL_NETWORK:
         return layered_layout(network, range(network.size))
+    if 2 * len(placed) < max(network.size, 1) or _crowded(x[placed], y[placed]):
+        return _fitted_layout(network)
     positions = {int(j): (float(x[j]), float(y[j])) for j in placed}
     for j in sorted(set(range(network.size)) - set(positions)):
         near = [positions[i][0] + COLUMN for i in network.suppliers[j] if i in positions]
         lowest = max(top for _, top in positions.values())
         positions[j] = (max(near, default=float(x[placed].min())), lowest + ROW)
     return positions
+
+
+def _fitted_layout(network: Network) -> Positions:
+    """Return the layered layout, or the unconnected parts side by side if they can then be drawn larger."""
+    layouts = [layered_layout(network, range(network.size))]
+    if len(parts := _connected_parts(network)) > 1:
+        drawn = [layered_layout(network, part) for part in parts]
+        layouts += [_in_columns(drawn, columns) for columns in range(2, GRID_COLUMNS + 1)]
+    return max(layouts, key=_zoom)
+
+
+def _connected_parts(network: Network) -> list[list[int]]:
+    """Return the stages of each connected part, in ascending order. SciPy can do it too, but is slow to import."""
+    part = np.arange(network.size)
+    for tail, head in zip(network.tails.tolist(), network.heads.tolist(), strict=True):
+        part[part == part[head]] = part[tail]
+    return [np.flatnonzero(part == label).tolist() for label in dict.fromkeys(part.tolist())]
+
+
+def _in_columns(parts: Sequence[Positions], columns: int) -> Positions:
+    """Return the positions with each part moved to the foot of the column that is shortest so far."""
+    width = max(x for part in parts for x, _ in part.values()) + COLUMN + PART_GAP
+    feet = [0.0] * columns
+    positions: Positions = {}
+    for part in parts:
+        column = feet.index(min(feet))
+        ys = [y for _, y in part.values()]
+        positions |= {j: (x + column * width, y - min(ys) + feet[column]) for j, (x, y) in part.items()}
+        feet[column] += max(ys) - min(ys) + ROW + PART_GAP
+    return positions
+
+
+def _zoom(positions: Positions) -> float:
+    """Return the scale, at most 1, at which boxes at these positions fit the frame."""
+    size = np.ptp(list(positions.values()) or [(0, 0)], axis=0) + np.array([BOX_WIDTH, BOX_HEIGHT])
+    return float(min(1, *(WHOLE_FRAME / size)))
 
 
 def free_spot(x: float, y: float, taken: Sequence[tuple[float, float]]) -> tuple[float, float]:
