@@ -9,7 +9,7 @@ from stagestock_ui.present.words import amount
 from stagestock_ui.resources import ASSETS
 
 TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS / "report"), autoescape=True, trim_blocks=True)
-TEMPLATES.filters["amount"] = amount
+TEMPLATES.filters["amount"] = lambda value: amount(value).replace("-", "−")
 
 
 def render(template: str, **values: Any) -> bytes:

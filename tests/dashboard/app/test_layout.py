@@ -1,28 +1,52 @@
 """What is on the screen can be read, on a laptop, a projector and a phone."""
 
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
+import stagestock
+from stagestock.analysis.phases.profiles import with_preset
+from stagestock.analysis.what_if.sample_histories import with_sample_demand
+from stagestock.model.edits import with_records
 from stagestock_ui.present.charts import style
+from stagestock_ui.resources import example
 from tests.browser.chart_text import chart_faults
+from tests.networks import company
 
 PRESET = "Launch, ramp, peak and end of life"
 PHONE = {"width": 390, "height": 844}
 
 
-def test_chart_text_is_legible_in_every_view(visit, server):
-    """With phases and in a narrow window, which leaves the least room."""
-    visitor = visit(f"{server.url}/life_cycle", viewport={"width": 1024, "height": 768})
-    visitor.click(PRESET)
+def small_with_long_names():
+    scenario = example("consumer_goods")
+    stages = [
+        replace(stage, name=f"{stage.name} of the Northern Warehouse Company, WM-{4100 + at}", current_stock=900 * at)
+        for at, stage in enumerate(scenario.stages)
+    ]
+    scenario = with_records(scenario, "stages", stages).with_stage(stages[1].name, capacity=9000)
+    return with_sample_demand(scenario)
 
-    def views():
-        yield from visitor.every_view()
-        visitor.go("Life cycle")
-        visitor.tab("Transition")
-        visitor.click("Policies side by side", "radio")
-        yield "Policies side by side"
 
-    assert not {view: faults for view in views() if (faults := chart_faults(visitor.page))}
+def large_with_phases():
+    scenario = company(6, places=30)
+    figures = {stage.name: {"cost_added": 900 * stage.cost_added, "current_stock": 40} for stage in scenario.stages}
+    return with_preset(scenario.with_stages(figures).with_settings(currency="SEK"), PRESET)
+
+
+@pytest.mark.parametrize("scenario", [small_with_long_names, large_with_phases])
+def test_no_chart_text_is_clipped_or_overlaps_in_any_view(visit, server, tmp_path, scenario):
+    """The window is 1280 pixels wide."""
+    stagestock.save(scenario(), tmp_path / "network.json")
+    visitor = visit(f"{server.url}/network")
+    visitor.upload(tmp_path / "network.json")
+    visitor.expect_text(f"of the {len(scenario().stages)} stages")
+    faults, charts = {}, 0
+    for view in visitor.every_view():
+        faults[view] = chart_faults(visitor.page)
+        charts += visitor.page.locator(".js-plotly-plot").count()
+    assert not {view: found for view, found in faults.items() if found}
+    assert charts >= 15
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def largest_costs(words: Words, totals: Totals, most: int) -> CostBars:
     def label(cost: float) -> str:
         return f"{words.money(cost)} ({percent(share_of(cost, whole))})"
 
-    caption = _not_drawn(len(stocked) - len(shown), label(rest.cost)) if rest else ""
+    caption = _not_shown(len(stocked) - len(shown), label(rest.cost)) if rest else ""
     return CostBars(shown, [label(total.cost) for total in shown], caption)
 
 
@@ -38,9 +38,9 @@ def largest_changes(
     """Return the `most` largest of these named changes in cost, largest first, and the caption on the rest."""
     ranked = sorted(changes, key=lambda change: -abs(change[1]))
     rest = [size for _, size in ranked[most:]]
-    caption = _not_drawn(len(rest), words.money(sum(rest), signed=True)) if rest else ""
+    caption = _not_shown(len(rest), words.money(sum(rest), signed=True)) if rest else ""
     return ranked[:most], caption
 
 
-def _not_drawn(count: int, total: str) -> str:
-    return f"Not drawn: {count:,} more, with {total} in all."
+def _not_shown(count: int, total: str) -> str:
+    return f"Not shown: {count:,} more, with {total} in all."
