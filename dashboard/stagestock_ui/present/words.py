@@ -78,7 +78,7 @@ class Words:
         """Format an amount of money. With `signed`, a positive one gets a plus sign."""
         size = abs(value)
         if size >= 1e9:
-            digits = f"{size / 1e9:,.2f} billion"
+            digits = f"{size / 1e9:,.2f}\u00a0billion"
         else:
             digits = f"{size:.2f}" if 0.1 <= size < 99.95 else amount(size)
         return self._with_currency(value, digits, signed)

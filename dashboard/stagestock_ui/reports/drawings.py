@@ -45,7 +45,7 @@ def cost_drawing(report: Report) -> Drawing:
         for total, label in zip(shown, labels, strict=True)
     ]
     return {
-        "title": f"{cost_name(report.plan)} a year, by {grouping or 'stage'}",
+        "title": f"{cost_name(report.plan)}, by {grouping or 'stage'}",
         "bars": bars,
         "caption": caption if bars else "No stage holds safety stock.",
     }
@@ -73,7 +73,7 @@ def replayed_service_drawing(replay: Replay) -> Drawing:
     by_day = replay.policies[replay.chosen].on_time_by_day
     days_a_point = 1 if len(by_day) <= MOST_POINTS else 7
     stretches = np.array_split(by_day, max(len(by_day) // days_a_point, 1))
-    shares = {at: np.nanmean(days) for at, days in enumerate(stretches) if not np.isnan(days).all()}
+    shares = {at: float(np.nanmean(days)) for at, days in enumerate(stretches) if not np.isnan(days).all()}
     floor = min(np.floor(10 * min([*shares.values(), replay.target])) / 10, 0.8)
 
     def height(share: float) -> float:

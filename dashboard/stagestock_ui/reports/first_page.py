@@ -34,7 +34,6 @@ def first_page(report: Report) -> dict[str, Any]:
         "cautions": report.cautions(),
         "metrics": report.metrics(),
         "pictures": pictures,
-        "bridge": report.bridge(),
         "changes": {"heading": heading, "rows": truncated(rows[: MOST_ROWS + 1])},
         "assumptions": _main_assumptions(report),
     }
@@ -91,5 +90,7 @@ def _main_assumptions(report: Report) -> list[str]:
         basis = "The stock was tuned by simulation to keep the promises with no expediting."
     else:
         basis = PROOF_MEANING if plan.optimal else "The model counts on expediting when demand exceeds what is covered."
-    doubts = [f"See the {counted(len(plan.warnings), 'warning')} at the end of this report."] if plan.warnings else []
-    return [demand, f"{holding}.", basis, *doubts]
+    sentences = [f"{demand} {holding}.", basis]
+    if plan.warnings:
+        sentences.append(f"The plan has {counted(len(plan.warnings), 'warning')}. See the end of this report.")
+    return sentences

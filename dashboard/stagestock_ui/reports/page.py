@@ -33,6 +33,7 @@ def report_page(report: Report) -> bytes:
         "report.html",
         title=f"Safety stock plan: {shortened(report.scenario.name, 80)}",
         first=first_page(report),
+        bridge=report.bridge(),
         network=network_drawing(report),
         totals=[_totals(report, each) for each in dict.fromkeys([main_grouping(report), None])],
         phases=truncated([["Phase", cost_title(report), "Stages with stock"], *phases]),

@@ -39,7 +39,9 @@ def waterfall(changes: Sequence[StageChange], start: str, end: str, words: Words
     moving = [(change.stage, change.extra_cost) for change in changes if abs(change.extra_cost) > 1e-9 * before]
     if len(moving) > MOST_CHANGES:
         ends = (f"{shortened(name, 32)}: {words.money(cost)}" for name, cost in ((start, before), (end, after)))
-        return change_bars(moving, words.in_money_a_year(f"Change in {SAFETY_STOCK_COST.lower()}"), words, " → ".join(ends))
+        return change_bars(
+            moving, words.in_money_a_year(f"Change in {SAFETY_STOCK_COST.lower()}"), words, " → ".join(ends)
+        )
     steps = sorted(moving, key=lambda step: step[1])
     names = [start, *(name for name, _ in steps), end]
     sizes = [size for _, size in steps]
