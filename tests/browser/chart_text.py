@@ -42,7 +42,7 @@ def chart_faults(page):
     """What is clipped, overlapping or repeated in the charts on show."""
     page.wait_for_function(
         """() => [...document.querySelectorAll(".chart")]
-            .every((chart) => !chart.checkVisibility() || chart.querySelector(".xaxislayer-above text"))"""
+            .every((chart) => !chart.checkVisibility() || chart.querySelector(".cartesianlayer text"))"""
     )
     charts = page.locator(".js-plotly-plot").locator("visible=true")
     return charts.evaluate_all(f"(charts) => charts.flatMap({FAULTS})")
