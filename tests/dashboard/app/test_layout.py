@@ -19,7 +19,7 @@ PHONE = {"width": 390, "height": 844}
 
 
 def small_with_long_names():
-    scenario = example("consumer_goods")
+    scenario = replace(example("consumer_goods"), phases=[], phase_demand=[])  # Phases would slow its tuning.
     stages = [
         replace(stage, name=f"{stage.name} of the Northern Warehouse Company, WM-{4100 + at}", current_stock=900 * at)
         for at, stage in enumerate(scenario.stages)

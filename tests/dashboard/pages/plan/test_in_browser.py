@@ -1,4 +1,3 @@
-import pytest
 import io
 import subprocess
 import sys
@@ -6,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import stagestock
