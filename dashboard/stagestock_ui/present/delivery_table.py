@@ -65,7 +65,7 @@ def bridge_rows(words: Words, model_plan: Plan, delivery: Delivery, tuned: Tuned
         "± Waiting parts and late stock, with no expediting": bridge.no_expediting,
     }
     rows: list[list[Any]] = [
-        ["From the model to the simulation", words.in_money("A year")],
+        ["From the model to a simulation of random demand", words.in_money("A year")],
         [f"{SAFETY_STOCK_COST}, in the model", bridge.safety_stock],
         *([label, cost] for label, cost in steps.items() if cost),
         [f"= {ON_HAND_COST}, serving {percent(delivery.service.value)}", delivery.whole_cost],
