@@ -43,9 +43,10 @@ class ItemFit:
     mean, std : float
         The mean and standard deviation of an entry. With enough forecasts, `std` is that of their error.
     beta : float
-        β: how fast the deviation of a sum grows with the number of entries in it.
+        β: how fast the deviation of a sum grows with the number of entries in it, from 0 to 1.
     autocorrelation : float
-        The correlation of one entry with the next.
+        The correlation of one entry with the next, from −1 to 1. If too few known entries follow one another, it is
+        taken as 0, and β as 0.5.
     by_phase : dict
         The mean and deviation in each phase that has enough entries, by the phase's name.
     first : int
@@ -211,6 +212,12 @@ def _notices(scenario: Scenario, history: History, items: list[ItemFit]) -> Iter
     entries = dict(zip(history.names, history.moments.entries.tolist(), strict=True))
     if short := [name for name, count in entries.items() if count < FEWEST_ENTRIES]:
         yield f"The history of {listed(short)} is too short: the deviation is taken as no less than the mean."
+    long_enough = [item for item in items if entries[item.stage] >= FEWEST_ENTRIES]
+    if scattered := [item.stage for item in long_enough if _too_scattered(item.series)]:
+        yield (
+            f"Too few known periods of {listed(scattered)} follow one another, so β is taken as 0.5 and the "
+            "autocorrelation as 0."
+        )
     if rough := [name for name, count in entries.items() if count < 100]:
         yield f"With under 100 entries, β and the autocorrelation of {listed(rough)} are rough."
     if scenario.phases:
@@ -230,9 +237,7 @@ def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) ->
         if inside.sum() >= FEWEST_IN_PHASE:
             surprise[inside] = series[inside] - series[inside].mean() * usual[inside]
             by_phase[phase.name] = (float(series[inside].mean()), float(surprise[inside].std(ddof=1)))
-    variance, pairs = np.nanmean(surprise**2), surprise[1:] * surprise[:-1]
-    correlation = float(np.nanmean(pairs) / variance) if variance > 0 and np.isfinite(pairs).any() else 0.0
-    enough = moments.entries[row] >= FEWEST_ENTRIES
+    enough = moments.entries[row] >= FEWEST_ENTRIES and not _too_scattered(series)
     return ItemFit(
         stage=history.names[row],
         series=series,
@@ -240,7 +245,7 @@ def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) ->
         mean=float(moments.mean[row]),
         std=float(moments.std[row]),
         beta=_fit_beta(surprise[known.argmax() :]) if enough else 0.5,
-        autocorrelation=correlation if enough else 0.0,
+        autocorrelation=_fit_autocorrelation(surprise) if enough else 0.0,
         by_phase=by_phase,
         first=int(history.first_slot[row]) if history.missing_is_zero else 0,
         pattern=str(history.patterns.pattern[row]),
@@ -248,19 +253,40 @@ def _fit_item(scenario: Scenario, history: History, row: int, series: Floats) ->
     )
 
 
+def _too_scattered(series: Floats) -> bool:
+    """Return whether the series has fewer pairs of neighbouring known entries than the shortest usable history."""
+    return len(_window_sums(series, 2)) < FEWEST_ENTRIES - 1
+
+
+def _fit_autocorrelation(surprise: Floats) -> float:
+    """Return the correlation of each known entry with the next.
+
+    The products and the squares come from the same pairs, which keeps it from −1 to 1 whatever the gaps.
+    """
+    paired = np.isfinite(surprise[:-1] + surprise[1:])
+    earlier, later = surprise[:-1][paired], surprise[1:][paired]
+    scale = np.linalg.norm(earlier) * np.linalg.norm(later)
+    return float(np.clip(earlier @ later / scale, -1, 1)) if scale else 0.0
+
+
 def _fit_beta(surprise: Floats) -> float:
     """Return β: the slope of the log deviation of sums of τ entries against log τ."""
     points = []
     for span in np.unique(np.geomspace(1, np.clip(len(surprise) // 10, 2, 64), 12).round().astype(int)).tolist():
         sums = _window_sums(surprise, span)
-        if len(sums) > 2 and sums.any():
+        if len(sums) >= FEWEST_ENTRIES - 1 and sums.any():
+            # Gaps leave each span with other entries, so sums are measured against the entries that are in them.
+            whole = np.convolve(np.isnan(surprise), np.ones(span), "valid") == 0
+            in_a_sum = np.convolve(whole, np.ones(span)) > 0
+            growth = np.mean(sums**2) / np.mean(surprise[in_a_sum] ** 2)
             # Sums measured from the sample's own mean vary less than they should, by this share.
-            points.append((math.log(span), math.log(np.mean(sums**2) / (1 - span / len(surprise))) / 2))
+            points.append((math.log(span), math.log(growth / (1 - span / len(surprise))) / 2))
     if len(points) < 2:
         return 0.5
     # Longer sums have fewer independent samples behind them, and weigh less.
     log_span, log_std = np.array(points).T
-    return float(np.polyfit(log_span, log_std, 1, w=np.exp(-log_span / 2))[0])
+    slope = np.polyfit(log_span, log_std, 1, w=np.exp(-log_span / 2))[0]
+    return float(np.clip(slope, 0, 1))  # Even entries that all move as one give no more than 1.
 
 
 def with_fitted_demand(scenario: Scenario, fit: DemandFit, growth: str | None) -> Scenario:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import stagestock
 from stagestock import Arc, DemandRecord, ForecastRecord, InputError, Phase, Scenario, Stage, solve
@@ -50,6 +51,38 @@ def test_beta_is_recovered_from_long_memory_demand():
     )
     history = [DemandRecord("North", t, 100 + value) for t, value in enumerate(noise.tolist())]
     assert fit_demand(replace(SHOPS, demand_history=history)).items[0].beta == pytest.approx(0.7, abs=0.05)
+
+
+def fit_with_gaps(series):
+    history = [DemandRecord("North", t, value) for t, value in enumerate(series.tolist()) if not np.isnan(value)]
+    return fit_demand(replace(SHOPS, demand_history=history).with_settings(missing_periods="unknown"))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_fitted_figures_stay_in_their_range_whatever_the_gaps(seed):
+    random = np.random.default_rng(seed)
+    series = np.where(random.random(200) < random.uniform(0.1, 0.7), random.lognormal(2, 2, 200), np.nan)
+    series[100:102] = np.nanmax(series) * random.uniform(1, 3, 2)
+    [item] = fit_with_gaps(series).items
+    assert -1 <= item.autocorrelation <= 1 and 0 <= item.beta <= 1
+
+
+def test_lone_entries_do_not_distort_what_neighbouring_entries_show():
+    """Demand swings widely in one unbroken run, and is calm in the lone entries after it."""
+    random, series = np.random.default_rng(0), np.full(9000, np.nan)
+    series[:3000] = 200 + 20 * lfilter([1], [1, 0.5], random.normal(size=3000))
+    series[3001::2] = 200 + random.normal(size=3000)
+    [item], [unbroken] = fit_with_gaps(series).items, fit_with_gaps(series[:3000]).items
+    assert item.autocorrelation == pytest.approx(-0.5, abs=0.03)
+    assert item.beta == pytest.approx(unbroken.beta, abs=0.02)
+
+
+def test_two_neighbouring_entries_are_too_few_to_fit_from():
+    series = np.full(90, np.nan)
+    series[::3], series[30:32] = 100, (0, 200)
+    fit = fit_with_gaps(series)
+    assert (fit.items[0].beta, fit.items[0].autocorrelation) == (0.5, 0)
+    assert any("Too few known periods of “North”" in notice for notice in fit.notices)
 
 
 def test_figures_by_phase():
