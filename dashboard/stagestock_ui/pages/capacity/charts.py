@@ -1,38 +1,15 @@
 """Charts of capacity limits and censored orders."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from stagestock.analysis.what_if import BaseStockCurve
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.words import Words, percent
 
 NO_LIMIT, QUEUED, CENSORED = "No limit", "Orders queue", "Orders capped (censored)"
 LINE_STYLES = {NO_LIMIT: (style.GREY, "dash"), QUEUED: (style.BLUE, "solid"), CENSORED: (style.GREEN, "solid")}
-
-
-def base_stock(curve: BaseStockCurve, title: str, words: Words) -> go.Figure:
-    """Plot a stage's stock against its net replenishment time τ, with and without its capacity limit."""
-    stock_at = dict(zip(curve.taus.tolist(), curve.limited.tolist(), strict=True))
-    traces = [
-        style.line("With the limit", curve.taus, curve.limited, style.BLUE),
-        style.line(NO_LIMIT, curve.taus, curve.unlimited, *LINE_STYLES[NO_LIMIT]),
-        style.points("The plan", [curve.plan_tau], [stock_at.get(curve.plan_tau)], style.STOCK, "triangle-up", size=16),
-    ]
-    if curve.harmless_from is not None:
-        spot = [curve.harmless_from], [stock_at[curve.harmless_from]]
-        traces.append(style.points("The limit stops mattering", *spot, style.GREEN, "circle-open", size=13))
-    layout: dict[str, Any] = {}
-    if (first := curve.taus[0].item()) < 0:
-        note = {"text": "Below 0", "x": first, "y": 1, "yref": "paper", "xanchor": "left", "yanchor": "top"}
-        band = {"type": "rect", "x0": first, "x1": 0, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-        layout["shapes"] = [{**band, "fillcolor": style.faint(style.GREY, 0.16), "line": {"width": 0}}]
-        layout["annotations"] = [{**note, "showarrow": False}]
-    x = style.axis(words.in_time("Time that the stock covers, τ"))
-    return style.figure(traces, x, style.axis(f"{title} (units)"), 330, hovermode="x", margin={"t": 54}, **layout)
 
 
 def cost_against_capacity(
@@ -65,9 +42,7 @@ def bottleneck_map(
     across = [percent(share) for share in utilisations]
     title = "Utilisation: mean demand as a share of the capacity"
     scale = [[0, style.SKY], [0.5, style.HEAT[0][1]], [1, style.ORANGE]]
-    return style.heat_map(
-        values, across, stages[: len(changes)], "Change in cost (%)", labels, title, zmid=0, colorscale=scale
-    )
+    return style.heat_map(values, across, stages[: len(changes)], "Change (%)", labels, title, zmid=0, colorscale=scale)
 
 
 def orders(demand: np.ndarray, censored: np.ndarray, backlog: np.ndarray, words: Words) -> go.Figure:

@@ -92,7 +92,7 @@ def _censoring_controls(space: Workspace) -> None:
     setting_switch("censor", disabled=settings.uses_forecast)
     if settings.uses_forecast:
         text.aside(NOT_WITH_FORECAST["censor"])
-    else:
+    elif settings.censor:
         synced(
             st.selectbox,
             backlog.label,

@@ -8,6 +8,7 @@ from stagestock_ui.pages.capacity import views
 from stagestock_ui.pages.capacity.controls import capacity_controls
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import SAFETY_STOCK_COST
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
@@ -15,13 +16,7 @@ from stagestock_ui.widgets.current_plan import current_plan, plan_to_compare
 from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.service_caveat import service_caveat
 
-VIEWS = {
-    "Base stock": views.base_stock,
-    "Cost against capacity": views.cost_curve,
-    "Which bottleneck hurts": views.bottlenecks,
-    "Before and after": views.before_and_after,
-    "Smoothing": views.smoothing,
-}
+VIEWS = {"Base stock": views.base_stock, "What the limit costs": views.costs, "Smoothing": views.smoothing}
 
 space = workspace()
 result = current_plan(space)
@@ -33,25 +28,22 @@ with st.container():
 if result.stale:
     text.answer("There is no plan until the fault above is fixed.")
 elif unlimited is None:
-    text.answer(
-        f"With limited capacity at {listed(limited)}, the plan costs {result.words.money(plan.total_cost)} a year."
-    )
+    cost = f"{SAFETY_STOCK_COST.lower()} is {result.words.money(plan.total_cost)} a year"
+    text.answer(f"With limited capacity at {listed(limited)}, the {cost}.")
 elif limited:
     censored = " and orders capped to match" if scenario.settings.censor else ""
     change = change_text(result.words, unlimited.total_cost, plan.total_cost)
-    stock = "safety stock" if scenario.settings.tuning == "none" else "the model's safety stock, before tuning,"
-    text.answer(f"With limited capacity at {listed(limited)}{censored}, {stock} costs {change} with no limit.")
+    cost = f"{SAFETY_STOCK_COST.lower()} is {change}"
+    text.answer(f"With limited capacity at {listed(limited)}{censored}, the {cost} with no limit.")
 else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
-help = "The optimum if no stage had a limit."
-headline(
-    result, [Metric("With no limits", result.words.money(unlimited.total_cost), "a year", help)] if unlimited else []
-)
+help = f"{SAFETY_STOCK_COST} if no stage had a limit."
+compared = [Metric("With no limits", result.words.money(unlimited.total_cost), "a year", help)] if unlimited else []
+headline(result, compared if limited else [])
 caveat = st.container()
 with st.container(border=True):
     name = capacity_controls(space, result)
 show_tab("capacity_view", VIEWS, result, name)
-text.notices(plan.notices)
 
 if unlimited and plan.total_cost < unlimited.total_cost and not result.stale:
     service_caveat(caveat, scenario, without_capacities(scenario), "with no limit")

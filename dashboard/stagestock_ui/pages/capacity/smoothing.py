@@ -13,7 +13,7 @@ from stagestock.analysis.what_if import best_censoring_level, smoothing_candidat
 from stagestock.errors import listed, quoted
 from stagestock.tuning import ROUGH, Cap, caps_to_try
 from stagestock_ui.present.delivery_table import worse_service
-from stagestock_ui.present.words import percent, share_of
+from stagestock_ui.present.words import ON_HAND_COST, percent, share_of
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.tuning import tuned_plan, tuned_with
@@ -52,7 +52,7 @@ def best_smoothing(result: CurrentPlan) -> None:
 
     def show(tried: list[tuple[Cap, TunedPlan]]) -> None:
         header = ["Stage", f"Orders capped at (a {words.period})", "The model's plan serves (%)"]
-        header += ["Tuned, it serves (%)", words.in_money("All stock, tuned, a year"), words.in_money("Saving")]
+        header += ["Tuned, it serves (%)", words.in_money_a_year(ON_HAND_COST), words.in_money("Saving")]
         rows = []
         for cap, plan in sorted(tried, key=lambda pair: pair[1].delivery.whole_cost):
             service = [100 * delivery.service.value for delivery in (plan.model_delivery, plan.delivery)]
@@ -78,7 +78,8 @@ def best_smoothing(result: CurrentPlan) -> None:
         text.box(
             "success",
             f"Cap the orders of {quoted(cap.stage)} at {cap.level:,.6g} a {words.period}. With the stock tuned to the "
-            f"same promise, that saves {words.money(saving)} a year ({percent(share_of(saving, current.whole_cost))}).",
+            f"same promise, the {ON_HAND_COST.lower()} falls by {words.money(saving)} a year "
+            f"({percent(share_of(saving, current.whole_cost))}).",
             details,
         )
         st.button(

@@ -19,16 +19,18 @@ from stagestock.model import NOT_WITH_FORECAST, with_outlook_settled
 from stagestock_ui.pages.capacity import charts
 from stagestock_ui.pages.capacity.controls import capacity_span, suggested_capacity
 from stagestock_ui.pages.capacity.smoothing import best_smoothing
+from stagestock_ui.present.charts.capacity import base_stock_against_tau
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.charts.sweep import side_by_side
 from stagestock_ui.present.narrative import costliest
-from stagestock_ui.present.words import amount, share_of
+from stagestock_ui.present.words import SAFETY_STOCK_COST, amount, share_of
 from stagestock_ui.state.cache import content_key
 from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
-from stagestock_ui.widgets.current_plan import CurrentPlan, example_button
+from stagestock_ui.widgets.controls import view_switch
+from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.network_view import network_view
 
@@ -60,7 +62,7 @@ def base_stock(result: CurrentPlan, name: str) -> None:
     curves = {"Base stock": curve, "Safety stock": curve.above_mean()}
     for slot, (title, shown) in zip(st.columns(2), curves.items(), strict=True):
         with slot:
-            chart(charts.base_stock(shown, title, result.words), title)
+            chart(base_stock_against_tau(shown, title, result.words), title)
     note = "A stage that cannot catch up quickly must start with more stock."
     if plan.dated:
         note += " These curves are means over the year, with what must be made ahead of a season."
@@ -71,10 +73,19 @@ def base_stock(result: CurrentPlan, name: str) -> None:
         "The time covered (τ, the net replenishment time) is the stage's wait for inputs, lead time and review period, "
         "less the service time that it promises. Below 0, it promises later than it must, to leave room for a queue."
     )
-    example_button(workspace(), "one_limit", "Open the case of Schoenmeyr's Figure 2")
 
 
-def cost_curve(result: CurrentPlan, name: str) -> None:
+def costs(result: CurrentPlan, name: str) -> None:
+    """Show what the stage's limit costs and where it moves stock. On request, try other bottlenecks."""
+    _cost_curve(result, name)
+    st.subheader("Where the stock moves", anchor=False)
+    _before_and_after(result, name)
+    help = "Tries this stage and the costliest others, each at five utilisations."
+    if view_switch("Compare other stages as the bottleneck", "bottlenecks", False, help):
+        _bottlenecks(result, name)
+
+
+def _cost_curve(result: CurrentPlan, name: str) -> None:
     """Show the network's optimal cost over a range of the stage's capacities, with queued and with capped orders."""
     scenario = with_outlook_settled(result.scenario)
     mean, std = peak_demand(scenario)[name]
@@ -95,10 +106,13 @@ def cost_curve(result: CurrentPlan, name: str) -> None:
         if not (scenario.settings.uses_forecast or result.plan.dated):
             add_line(charts.CENSORED, censor=True)
     chart(draw(lines), "cost_against_capacity")
-    text.aside(f"The whole network's cost, optimised anew at each capacity of {quoted(name)}. Other limits stay.")
+    note = f"The whole network is optimised anew at each capacity of {quoted(name)}. Other limits stay."
+    if charts.CENSORED in lines:
+        note += " Capped orders can cost less than no limit, because suppliers then see steadier demand."
+    text.aside(note)
 
 
-def bottlenecks(result: CurrentPlan, name: str) -> None:
+def _bottlenecks(result: CurrentPlan, name: str) -> None:
     """Show what it would cost if the chosen stage, or one of the costliest, were the only bottleneck."""
     scenario, peaks = result.scenario, peak_demand(result.scenario)
     shown = list(dict.fromkeys([name, *costliest(result.plan, MAP_ROWS)]))[:MAP_ROWS]
@@ -109,18 +123,18 @@ def bottlenecks(result: CurrentPlan, name: str) -> None:
 
         def row(stage: str) -> list[float | None]:
             limits = (peaks[stage][0] / share for share in UTILISATIONS)
-            costs = (
+            found = (
                 cost_with_capacity(unlimited, stage, limit, scenario.settings.censor, work.plan) for limit in limits
             )
-            return [None if cost is None else share_of(cost - unlimited_cost, unlimited_cost) for cost in costs]
+            return [None if cost is None else share_of(cost - unlimited_cost, unlimited_cost) for cost in found]
 
         rows = work.each(stages, row, lambda so_far: chart(charts.bottleneck_map(stages, UTILISATIONS, so_far)))
     chart(charts.bottleneck_map(stages, UTILISATIONS, rows), "bottleneck_map")
     among = " The chosen stage and the costliest others are shown." if len(stages) < len(scenario.stages) else ""
-    text.aside(f"The change in cost if that stage were the only one with a limit.{among}")
+    text.aside(f"The change in {SAFETY_STOCK_COST.lower()} if that stage were the only one with a limit.{among}")
 
 
-def before_and_after(result: CurrentPlan, name: str) -> None:
+def _before_and_after(result: CurrentPlan, name: str) -> None:
     """Show where stock sits with and without the limits, and what one more unit of each capacity saves."""
     scenario, plan, words = result.scenario, result.plan, result.words
     with st.container():
