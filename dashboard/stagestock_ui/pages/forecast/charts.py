@@ -30,9 +30,7 @@ def cumulative_cost(scenario: Scenario, plans: Mapping[str, Plan]) -> go.Figure:
         for (name, plan), colour, dash in zip(plans.items(), style.SERIES, dashes, strict=False)
     ]
     x = style.axis(words.in_time("Distance from the customer, in lead time"))
-    return style.figure(
-        traces, x, style.axis(words.in_money("Yearly cost up to there"), rangemode="tozero"), hovermode="x unified"
-    )
+    return style.figure(traces, x, style.axis(words.yearly_cost, rangemode="tozero"), hovermode="x unified")
 
 
 def correlation_by_lead(accuracy: Accuracy, words: Words) -> go.Figure:

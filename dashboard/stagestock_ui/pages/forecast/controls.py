@@ -15,13 +15,7 @@ def forecast_controls(space: Workspace) -> None:
     scenario = space.scenario
     obstacle = forecast_obstacle(scenario)
     source = scenario.settings.forecast_source
-
-    def choose(new: str) -> None:
-        # A history must be uploaded before it can be used, so choosing it opens the tab for that.
-        if new == "history":
-            st.session_state["forecast_view"] = "Forecast history"
-        if new != "history" or space.scenario.forecast_history:
-            space.set(forecast_source=new, no_forecast=False)
+    sources = [name for name in SOURCES if name != "history" or scenario.forecast_history or name == source]
 
     left, right = st.columns([1.6, 1], gap="medium", vertical_alignment="center")
     with left:
@@ -30,8 +24,8 @@ def forecast_controls(space: Workspace) -> None:
             "Describe the forecast by",
             "forecast_source",
             source,
-            choose,
-            options=list(SOURCES),
+            lambda new: space.set(forecast_source=new, no_forecast=False),
+            options=sources,
             format_func=SOURCES.get,
             required=True,
             disabled=bool(obstacle),

@@ -1,4 +1,4 @@
-"""The tabs for uploaded histories of forecasts and of demand, and for what is fitted from them."""
+"""The views of uploaded histories of forecasts and of demand, and for what is fitted from them."""
 
 import math
 from collections.abc import Callable
@@ -42,7 +42,7 @@ FIT_COLUMNS = {
     "Mean": "Average demand, in units.",
     "Deviation": "How far demand typically strays from its mean, in units.",
     "β": "How fast uncertainty grows with time: 0.5 if periods are independent, more if surprises last.",
-    "Autocorrelation": "How well one period's demand predicts the next one's: 0 is not at all.",
+    "Autocorrelation": "How well one period's demand predicts the next one's, from −1 to 1: 0 is not at all.",
     "Missing periods": "Periods that are unknown, and left out of the fit.",
     "Pattern": "Smooth: steady. Erratic: amounts vary widely. Intermittent: often zero. Lumpy: both of those.",
     "Distribution": "The shape that suits it: normal is the bell curve, gamma is skewed, and whole counts whole units.",

@@ -35,9 +35,7 @@ views: dict[str, Callable[..., None]] = {
     **({OUTLOOK: outlook_view} if has_history else {}),
     WORTH: partial(worth.forecast_value, verdict=verdict),
     "Demand history": histories.demand_history,
-    "Forecast history": histories.forecast_history,
 }
 if wants_outlook(scenario):
     start_on_tab("forecast_view", OUTLOOK)
 show_tab("forecast_view", views, result)
-text.notices(result.plan.notices)

@@ -8,9 +8,11 @@ from stagestock import Plan, Scenario, Sweep, sweep
 from stagestock.analysis.what_if import without_forecast
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.pages.forecast.controls import forecast_controls
+from stagestock_ui.pages.forecast.histories import forecast_history
 from stagestock_ui.present.charts.sweep import cost_curve, placement_map
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import SAFETY_STOCK_COST
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -48,7 +50,9 @@ def compare_with_no_forecast(result: CurrentPlan) -> Verdict:
     with st.container():
         rival = plan_to_compare(_on_the_average(without_forecast(scenario)), "With no forecast")
     if rival is None:
-        return Verdict(f"With this forecast, the plan costs {words.money(plan.total_cost)} a year.", [])
+        return Verdict(
+            f"With this forecast, the {SAFETY_STOCK_COST.lower()} is {words.money(plan.total_cost)} a year.", []
+        )
     if settings.uses_forecast:
         forecast = {
             "horizon": f"a forecast that sees {words.time(settings.forecast_horizon)} ahead",
@@ -56,18 +60,21 @@ def compare_with_no_forecast(result: CurrentPlan) -> Verdict:
             "history": "forecasts as good as those in the history",
         }[settings.forecast_source]
         change = change_text(words, rival.total_cost, plan.total_cost)
-        sentence = f"With {forecast}, safety stock costs {change} with no forecast."
+        sentence = f"With {forecast}, the {SAFETY_STOCK_COST.lower()} is {change} with no forecast."
     elif forecast_obstacle(scenario):
         sentence = "This plan uses no forecast, and cannot while capped orders or autocorrelation are on."
     else:
         sentence = "This plan uses no forecast. Move the horizon slider to see what one would be worth."
-    help = "The optimum for the same demand, if nobody forecast it."
-    metric = Metric("With no forecast", words.money(rival.total_cost), "a year", help)
-    return Verdict(sentence, [metric], plan.total_cost < rival.total_cost)
+    help = f"{SAFETY_STOCK_COST} for the same demand, if nobody forecast it."
+    metrics = [Metric("With no forecast", words.money(rival.total_cost), "a year", help)]
+    return Verdict(sentence, metrics if settings.uses_forecast else [], plan.total_cost < rival.total_cost)
 
 
 def forecast_value(result: CurrentPlan, verdict: Verdict | None) -> None:
-    """Show the controls that describe a forecast, and the chosen curve. `verdict` is given if the page has shown it."""
+    """Show the controls that describe a forecast, the chosen curve, and the accuracy of past forecasts.
+
+    `verdict` is given if the page has shown it.
+    """
     with st.container():
         if verdict is None:
             verdict = compare_with_no_forecast(result)
@@ -75,6 +82,16 @@ def forecast_value(result: CurrentPlan, verdict: Verdict | None) -> None:
     caveat = st.container()
     with st.container(border=True):
         forecast_controls(workspace())
+    curves = st.container()
+    st.subheader("How good your past forecasts were", anchor=False)
+    forecast_history(result)
+    with curves:  # They come after the history, since they can be slow or be refused.
+        _chosen_curve(result)
+    if verdict.saves and not result.stale:
+        service_caveat(caveat, result.scenario, without_forecast(_on_the_average(result.scenario)), "with no forecast")
+
+
+def _chosen_curve(result: CurrentPlan) -> None:
     scenario = _on_the_average(result.scenario)
     with st.container(horizontal=True, vertical_alignment="center"):
         options = {"help": "The curve to draw.", "required": True, "label_visibility": "collapsed"}
@@ -90,8 +107,6 @@ def forecast_value(result: CurrentPlan, verdict: Verdict | None) -> None:
         stock_curve(scenario, item)
     else:
         COST_CURVES[curve](result._replace(scenario=scenario))
-    if verdict.saves and not result.stale:
-        service_caveat(caveat, result.scenario, without_forecast(scenario), "with no forecast")
 
 
 def _allowing_a_horizon(scenario: Scenario) -> Scenario:
@@ -141,7 +156,9 @@ def distance_curves(result: CurrentPlan) -> None:
         hooks = work.hooks(lambda so_far: chart(charts.cumulative_cost(scenario, _labelled_plans(labels, so_far))))
         found = sweep(scenario, "forecast_horizon", values, **hooks)
     chart(charts.cumulative_cost(scenario, _labelled_plans(labels, found)), "cost_by_distance")
-    text.aside("Each step is stock held that far from the customer. A forecast helps most close to the customer.")
+    text.aside(
+        "The cost adds up with distance: each step is stock held there. A forecast helps most near the customer."
+    )
 
 
 STOCK_CURVE = "Stock against lead time"
