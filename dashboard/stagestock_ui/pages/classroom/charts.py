@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from stagestock.analysis.classroom import StockingPoint
 from stagestock_ui.present.charts import style
-from stagestock_ui.present.words import amount
+from stagestock_ui.present.words import Words, amount
 
 HEIGHT = 300
 
@@ -51,8 +51,20 @@ def curves(
         style.line(name, x, y, colour, dash, mode="lines+markers" if len(x) < 12 else "lines")
         for (name, y), colour, dash in looks
     ]
-    x_axis, y_axis = style.axis(x_title, dtick=1 if len(x) < 15 else None), style.axis(y_title, rangemode="tozero")
+    x_axis, y_axis = style.axis(x_title, dtick=1 if len(x) < 10 else None), style.axis(y_title, rangemode="tozero")
     return style.figure(traces, x_axis, y_axis, HEIGHT, hovermode="x unified", **style.marker_line(now, "now"))
+
+
+def transition_costs(
+    days: Sequence[int], lines: Mapping[str, Sequence[float]], printed: Sequence[Sequence[float]], words: Words
+) -> go.Figure:
+    """Plot the cost of two named placements on each day of a transition, with any printed series as points."""
+    looks = zip(lines.items(), style.SERIES, ("solid", "dash"), strict=False)
+    traces = [style.line(name, days, costs, colour, dash) for (name, costs), colour, dash in looks]
+    for number, costs in enumerate(printed):
+        traces.append(style.points("Printed", days, costs, style.GREY, "circle-open", size=8, showlegend=not number))
+    x = style.axis("Days since the change of phase (t)")
+    return style.figure(traces, x, style.axis(words.yearly_cost), HEIGHT, hovermode="x unified")
 
 
 def bullwhip(formula: Mapping[str, Sequence[float]], simulated: Mapping[str, Sequence[float]]) -> go.Figure:

@@ -33,7 +33,7 @@ def bullwhip() -> None:
     lesson.show(
         f"The last stage's orders have {amount(alone)} times the variance (squared deviation) of end demand. "
         f"With demand shared, it is {amount(together)} times.",
-        charts.bullwhip(ratios, simulated),
+        [charts.bullwhip(ratios, simulated)],
         [
             rf"\text{{one stage: }} 1 + \frac{{2L}}{{p}} + \frac{{2L^2}}{{p^2}} = 1 + "
             rf"\frac{{2 \cdot {lead}}}{{{window}}} + "
@@ -44,6 +44,7 @@ def bullwhip() -> None:
     )
 
 
+_yearly_costs = functools.lru_cache(maxsize=16)(Shop.costs)
 _best_policy = functools.lru_cache(maxsize=16)(Shop.best_policy)
 
 
@@ -73,7 +74,7 @@ def lost_sales() -> None:
         help = "Tries many policies on the same simulated years, then checks the best on new years."
         if st.button("Find the best policy", type="primary", help=help):
             views["shop_searched"] = shop
-    costs = shop.costs(quantity, point, 2000)
+    costs = _yearly_costs(shop, quantity, point, 2000)
     best = _best_policy(shop) if views.get("shop_searched") == shop else None
     # One sample year. `play` gives each figure of a week as an array over the runs, of which there is one here.
     weeks = [[value.item() for value in week] for week in shop.play(quantity, point, 1, seed=2)]
@@ -91,7 +92,7 @@ def lost_sales() -> None:
     lesson.show(
         f"This policy costs {amount(costs.mean())} a year on average. Nine years in ten cost "
         f"{amount(low)} to {amount(high)}.",
-        figure,
+        [figure],
         [
             rf"\text{{one sample year: }} {shop.holding_cost:g} \cdot {tex(sum(closing))} \text{{ held}} + "
             rf"{shop.order_cost:g} \cdot {np.count_nonzero(ordered)} \text{{ orders}} + "

@@ -93,7 +93,7 @@ def pooling() -> None:
     }
     lesson.show(
         f"Kept apart, these demands need {amount(apart)} units of safety stock. Pooled, they need {amount(pooled)}.",
-        curves(story.pool_label, "Total safety stock (units)", sizes, lines, size),
+        [curves(story.pool_label, "Total safety stock (units)", sizes, lines, size)],
         [
             rf"\sigma_\text{{pool}} = \sigma\sqrt{{n + n(n-1)\rho}} = "
             rf"{tex(std)}\sqrt{{{size} + {size} \cdot {size - 1} \cdot "

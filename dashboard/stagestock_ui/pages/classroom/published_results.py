@@ -12,7 +12,7 @@ import numpy as np
 from stagestock import Scenario, Stage, Trial, simulate, solve, timeline
 from stagestock.analysis.classroom import Shop, StockingPoint, pooled_stock
 from stagestock.analysis.partners import Split, at_true_costs
-from stagestock.analysis.phases import fit_phases, transition_penalties, with_variability
+from stagestock.analysis.phases import CONSTANT, fit_phases, transition_penalties, with_variability
 from stagestock.analysis.what_if import base_stock_curve
 from stagestock.stock import censored_orders, mean_backlog
 from stagestock_ui.resources import asset_text, example
@@ -24,6 +24,16 @@ PATTERNS = {"increasing": (36, 28, 20, 12, 4), "constant": (20,) * 5, "decreasin
 """Schoenmeyr's three patterns of cost added or lead time, from stage 5 down to stage 1."""
 PRINTED_FITTED_STDS = (153.3, 87.2, 59.8, 194.7, 110.7, 75.9, 323.4, 183.9, 126.1)
 """The deviations that Graves and Willems fitted, one for each row of the example's demand by phase."""
+TABLE_3_TITLES = {
+    "cost_s0": "Both: cost",
+    "base_stock_1_s0": "Both: base stock 1",
+    "base_stock_2_s0": "Both: base stock 2",
+    "cost_s10": "Stage 2 only: cost",
+    "base_stock_2_s10": "Stage 2 only: base stock",
+}
+"""The heading of each column of Table 3, which begins with the stages that hold stock."""
+FIGURE_2_POINTS = {-1: 2, 0: 8, 1: 14, 2: 20, 3: 26, 4: 32}
+"""Base stock by τ on Schoenmeyr's Figure 2. The thesis only draws the curve, so these are from its formula."""
 
 
 class PublishedResult(NamedTuple):
@@ -55,20 +65,36 @@ def _thesis_cases(name: str) -> Iterator[tuple[str, Scenario, dict[str, str]]]:
         yield f"Costs {row['costs']}, times {row['lead_times']}", _five_stages(row["costs"], row["lead_times"]), row
 
 
-def _two_stages() -> Iterator[ResultRow]:
-    two = example("two_stages")
-    split, merged = (timeline(two.with_stage("Stage 1", fixed_service_time=s)).policies["constant"] for s in (0, 10))
-    columns = {
-        "cost_s0": ("stock at both stages: cost", split.costs),
-        "base_stock_1_s0": ("… base stock at stage 1", split.base_stock[:, 0]),
-        "base_stock_2_s0": ("… base stock at stage 2", split.base_stock[:, 1]),
-        "cost_s10": ("stock at stage 2 only: cost", merged.costs),
-        "base_stock_2_s10": ("… its base stock", merged.base_stock[:, 1]),
+def table_3(two: Scenario) -> dict[str, np.ndarray]:
+    """Return the columns of Graves and Willems's Table 3 for a two-stage scenario, by their names in the printed file.
+
+    Each runs from the last day of phase 1, which is the paper's day 0, to the day on which the transition is over.
+    """
+    first, second = (int(stage.lead_time or 0) for stage in two.stages)
+    day_0 = int(two.phases[0].periods) - 1
+    days = slice(day_0, day_0 + first + second + 1)
+    pinned = (two.with_stage("Stage 1", fixed_service_time=time) for time in (0, first))
+    split, merged = (timeline(each).policies[CONSTANT] for each in pinned)
+    return {
+        "cost_s0": split.costs[days],
+        "base_stock_1_s0": split.base_stock[days, 0],
+        "base_stock_2_s0": split.base_stock[days, 1],
+        "cost_s10": merged.costs[days],
+        "base_stock_2_s10": merged.base_stock[days, 1],
     }
-    for row in _printed_rows("graves_willems_transition"):
-        for name, (what, ours) in columns.items():
-            # The paper's day 0 is the last day of phase 1, which is at index 29.
-            yield f"Day {row['t']}, {what}", float(row[name]), ours[29 + int(row["t"])]
+
+
+def printed_table_3() -> dict[str, list[float]]:
+    """Return the columns of Table 3 as it was printed."""
+    rows = list(_printed_rows("graves_willems_transition"))
+    return {name: [float(row[name]) for row in rows] for name in TABLE_3_TITLES}
+
+
+def _two_stages() -> Iterator[ResultRow]:
+    printed, ours = printed_table_3(), table_3(example("two_stages"))
+    for day in range(len(printed["cost_s0"])):
+        for name, title in TABLE_3_TITLES.items():
+            yield f"Day {day}. {title}", printed[name][day], ours[name][day]
 
 
 def _penalties() -> Iterator[ResultRow]:
@@ -116,8 +142,8 @@ TIGHT_CAPACITY = Scenario(
 def _figure_2() -> Iterator[ResultRow]:
     curve = base_stock_curve(FIGURE_2, solve(FIGURE_2), "Stage")
     for tau, stock in zip(curve.taus, curve.limited, strict=True):
-        if -2 < tau < 5:
-            yield f"Base stock when the periods to cover (τ) are {tau}", None, stock
+        if tau in FIGURE_2_POINTS:
+            yield f"Base stock when the periods to cover (τ) are {tau}", FIGURE_2_POINTS[tau], stock
 
 
 def _backlog() -> Iterator[ResultRow]:
@@ -208,8 +234,8 @@ RESULTS = {
     "Two stages, day by day": PublishedResult(
         f"{LIFE_CYCLE}, Table 3",
         _two_stages,
-        "Day 0 is the last of phase 1, and base stock is the level that a stage orders up to. The printed 1,826 is a "
-        "slip: nothing changes after day 10.",
+        "Stock is held at both stages, or at stage 2 only. Day 0 is the last of phase 1, and base stock is the level "
+        "that a stage orders up to. The printed 1,826 is a slip: nothing changes after day 10.",
         "life_cycle",
         lambda: example("two_stages"),
     ),
@@ -243,9 +269,10 @@ RESULTS = {
         f"{THESIS}, Figure 2",
         _figure_2,
         "The thesis draws this curve of base stock, the level that a stage orders up to. From 4 periods to cover on, "
-        "the limit changes nothing.",
+        "the limit changes nothing. The reference figures were worked out separately, from its formula.",
         "capacity",
         lambda: FIGURE_2,
+        printed_title="Reference",
     ),
     "Censored orders": PublishedResult(
         THESIS,

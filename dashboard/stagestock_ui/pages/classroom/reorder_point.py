@@ -12,14 +12,13 @@ from stagestock_ui.widgets.controls import choice
 
 POINT, LEVEL, FILL = "A reorder point", "A service level", "A fill rate"
 DEFAULT_SAFETY_STOCK = 1000
-Z_EXPLANATION = "z is the number of deviations that the service level calls for."
 
 
-def _ask_stocking_point(lesson: Lesson, lead_time: int) -> StockingPoint:
+def _ask_stocking_point(lesson: Lesson) -> StockingPoint:
     return StockingPoint(
         lesson.number("Weekly demand (D)", 2500, "The mean, in units.", 100, 1),
         lesson.number("Its deviation (σ)", 500, "The standard deviation of one week's demand.", 50),
-        lesson.slider("Lead time in weeks (L)", lead_time, (0, 20, 1), "From ordering to having the goods."),
+        lesson.slider("Lead time in weeks (L)", 2, (0, 20, 1), "From ordering to having the goods."),
     )
 
 
@@ -29,7 +28,7 @@ def service_measures() -> None:
     with lesson.inputs:
         given = choice("Start from", "reorder_given", [POINT, LEVEL, FILL], POINT, help="The other two follow from it.")
         target_slot = lesson.inputs.container()
-        point = _ask_stocking_point(lesson, 2)
+        point = _ask_stocking_point(lesson)
         quantity = lesson.number("Order quantity (Q)", 10_000, "Units in each order.", 500, 1)
     with target_slot:
         if given == POINT:
@@ -43,7 +42,7 @@ def service_measures() -> None:
     stock = max(stock, -point.expected)  # A reorder point is not below zero.
     lesson.show(
         _outcome(point, stock, quantity),
-        saw_tooth_and_tail(point, stock, quantity),
+        [saw_tooth_and_tail(point, stock, quantity)],
         _formulas(point, stock, quantity),
         "The service level counts cycles and the fill rate counts units, so with large orders the fill "
         "rate is much higher. Φ is the normal curve's share below a value.",
@@ -83,54 +82,42 @@ def _formulas(point: StockingPoint, stock: float, quantity: float) -> list[str]:
     ]
 
 
-def lead_time() -> None:
-    """Show how safety stock grows with the deviation of the lead time."""
+def lead_time_and_review() -> None:
+    """Show how safety stock grows with the deviation of the lead time, and with the time between reviews."""
     lesson = Lesson("lead_time")
     with lesson.inputs:
-        point = _ask_stocking_point(lesson, 7)
-        std = lesson.slider("Its deviation in weeks (s)", 2.0, (0.0, 7.0, 0.25), "How unreliable the supplier is.")
-        point = replace(point, lead_time_std=std)
-        level = lesson.service_target(90.0)
-    stock, fixed = (each.stock_for_service_level(level) for each in (point, replace(point, lead_time_std=0)))
-    spreads = np.linspace(0, 7, 29).tolist()
-    lines = {
-        name: [replace(point, lead_time=lead, lead_time_std=s).stock_for_service_level(level) for s in spreads]
-        for name, lead in (("This lead time", point.lead_time), ("Half the lead time", point.lead_time / 2))
-    }
-    lesson.show(
-        f"This supplier calls for {amount(stock)} units of safety stock. A punctual one would call for "
-        f"{amount(fixed)}.",
-        curves("Deviation of the lead time (weeks)", "Safety stock (units)", spreads, lines, point.lead_time_std),
-        [
-            rf"\text{{safety stock}} = z\sqrt{{L\sigma^2 + D^2 s^2}} = "
-            rf"z\sqrt{{{point.lead_time} \cdot {tex(point.std)}^2 + {tex(point.demand)}^2"
-            rf"\cdot {point.lead_time_std:g}^2}} = {tex(stock)}"
-        ],
-        f"A reliable lead time is often worth far more than a short one. {Z_EXPLANATION}",
-    )
-
-
-def review() -> None:
-    """Show how safety stock grows with the time between reviews."""
-    lesson = Lesson("review")
-    with lesson.inputs:
-        continuous = _ask_stocking_point(lesson, 2)
+        point = _ask_stocking_point(lesson)
+        std = lesson.slider("Its deviation in weeks (s)", 0.5, (0.0, 7.0, 0.25), "How unreliable the supplier is.")
         interval = lesson.slider("Review every (R) weeks", 4, (0, 12, 1), "0 means continuous review.")
-        periodic = replace(continuous, review=interval)
         level = lesson.service_target(90.0)
-    stock, continuous_stock = (each.stock_for_service_level(level) for each in (periodic, continuous))
-    intervals = range(13)
-    lines = {
-        "Periodic review": [replace(periodic, review=weeks).stock_for_service_level(level) for weeks in intervals],
-        "Continuous review": [continuous_stock] * len(intervals),
+    point = replace(point, lead_time_std=std, review=interval)
+
+    def stock(**changes: float) -> float:
+        return replace(point, **changes).stock_for_service_level(level)
+
+    spreads, intervals = np.linspace(0, 7, 29).tolist(), list(range(13))
+    by_spread = {
+        "This lead time": [stock(lead_time_std=s) for s in spreads],
+        "Half the lead time": [stock(lead_time_std=s, lead_time=point.lead_time / 2) for s in spreads],
+    }
+    by_interval = {
+        "Periodic review": [stock(review=weeks) for weeks in intervals],
+        "Continuous review": [stock(review=0)] * len(intervals),
     }
     lesson.show(
-        f"Order up to {amount(periodic.expected + stock)} units, of which {amount(stock)} are safety stock. "
-        f"Continuous review would need {amount(continuous_stock)}.",
-        curves("Weeks between reviews", "Safety stock (units)", list(intervals), lines, periodic.review),
+        f"{'Order up to' if interval else 'Reorder at'} {amount(point.expected + stock())} units, of which "
+        f"{amount(stock())} are safety stock. A punctual supplier would call for {amount(stock(lead_time_std=0))}, "
+        f"and continuous review for {amount(stock(review=0))}.",
         [
-            rf"\text{{safety stock}} = z\,\sigma\sqrt{{L + R}} = z \cdot "
-            rf"{tex(periodic.std)}\sqrt{{{periodic.lead_time} + {periodic.review}}} = {tex(stock)}"
+            curves("Deviation s (weeks)", "Safety stock (units)", spreads, by_spread, std),
+            curves("Weeks between reviews", "Safety stock (units)", intervals, by_interval, interval),
         ],
-        f"Stock must last until the delivery after the next review, so looking less often costs stock. {Z_EXPLANATION}",
+        [
+            rf"\text{{safety stock}} = z\sqrt{{(L + R)\sigma^2 + D^2 s^2}} = "
+            rf"z\sqrt{{{point.lead_time + interval} \cdot {tex(point.std)}^2 + {tex(point.demand)}^2"
+            rf"\cdot {std:g}^2}} = {tex(stock())}"
+        ],
+        "A reliable lead time is often worth far more than a short one. Stock must last until the delivery after the "
+        "next review, so looking less often costs stock. "
+        "z is the number of deviations that the service level calls for.",
     )
