@@ -55,6 +55,23 @@ def opened(browser, server, *files):
     return visitor
 
 
+def switch(visitor, label):
+    visitor.page.get_by_text(label).click()
+    visitor.settle()
+
+
+def penalty_curves(visitor):
+    switch(visitor, "Trace the penalty curves")
+    yield "Life cycle, Penalty curves", nudged(visitor, "Holding rate")
+    yield "Life cycle, Penalty curves with β 0.51", nudged(visitor, "How fast")
+    visitor.slide("How fast", -1)
+    visitor.pick("Penalty against", "A phase's variability")
+    visitor.slide("Holding rate", 1)
+    yield "Life cycle, Penalty curves against variability", nudged(visitor, "Holding rate")
+    visitor.pick("Penalty against", "A stage's holding cost")
+    switch(visitor, "Trace the penalty curves")
+
+
 def every_view(visitor):
     """Pooling forces new searches. It goes on in one direction, so that no result is cached."""
     moves = 0
@@ -67,16 +84,16 @@ def every_view(visitor):
             if (moves := moves + 1) % 16 == 0:
                 visitor.slide("Holding rate", 1)
             yield f"{title}, {tab}", nudged(visitor, "Pooling", "ArrowLeft" if moves // 16 % 2 else "ArrowRight")
-            if tab == "Penalty curves":
-                visitor.pick("Penalty against", "A phase's variability")
-                visitor.slide("Holding rate", 1)
-                yield f"{title}, {tab} against variability", nudged(visitor, "Holding rate")
-                visitor.pick("Penalty against", "A stage's holding cost")
-            if tab in ("Transition", "Penalty curves"):
+            if tab == "Transition":
                 yield f"{title}, {tab} with β 0.51", nudged(visitor, "How fast")
                 visitor.slide("How fast", -1)
+                yield from penalty_curves(visitor)
+            if tab == "What the limit costs":
+                switch(visitor, "Compare other stages")
+                yield f"{title}, other bottlenecks", nudged(visitor, "Holding rate")
+                switch(visitor, "Compare other stages")
         if title == "Life cycle":
-            visitor.tab("Define phases")
+            visitor.tab("Phases")
             visitor.click("Remove all phases")
 
 

@@ -12,7 +12,7 @@ from stagestock import Policy, Scenario, Timeline
 from stagestock.analysis.phases import CONSTANT, PER_PERIOD, PER_PHASE, better_simple_policy
 from stagestock.model import PER_YEAR
 from stagestock.optimize import TOLERANCE
-from stagestock_ui.present.words import Words, day, percent
+from stagestock_ui.present.words import SAFETY_STOCK_COST, Words, day, percent
 
 POLICY_NAMES = {
     PER_PHASE: "Each phase's own plan",
@@ -102,4 +102,4 @@ def recommendation(scenario: Scenario, result: Timeline) -> str:
     penalty = result.penalty(best)
     often = scenario.settings.period if result.phases else "week"  # The outlook's dates are a week apart.
     versus = "as little as" if penalty < TOLERANCE else f"{percent(penalty)} more than"
-    return f"{advice[best]}: it costs {cost}, {versus} planning anew every {often}."
+    return f"{advice[best]}: the {SAFETY_STOCK_COST.lower()} is {cost}, {versus} planning anew every {often}."

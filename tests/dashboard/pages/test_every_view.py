@@ -96,6 +96,7 @@ def visit(app, page, key):
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_every_view_shows_something(name):
     app = opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before"))
+    app.session_state["workspace"].views.update(measured_demand=True, penalty_curves=True, bottlenecks=True)
     for page, key in PAGES.items():
         for shown in visit(app, page, key):
             assert 'class="answer"' in shown or "This is left to do" in shown, page
@@ -151,8 +152,8 @@ def test_the_service_slider_shifts_each_items_own_level():
 
 def test_the_lessons():
     app = opened(FIVE)
-    assert ['class="answer"' in shown for shown in visit(app, "classroom", "lesson")] == [True] * 7
-    app.session_state["lesson"] = "Pooling"
+    assert ['class="answer"' in shown for shown in visit(app, "classroom", "lesson")] == [True] * 5
+    app.session_state["lesson"] = "Pooling and bullwhip"
     app.run()
     app.session_state["workspace"].views["pooling_One warehouse or several_Service level (%)"] = 100.0
     assert any("no stock gives 100%" in element.proto.body for element in app.run().get("html"))

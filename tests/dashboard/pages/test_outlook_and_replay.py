@@ -130,7 +130,7 @@ def test_phases_are_proposed_and_their_first_date_moves_them_all():
     assert "The phases start on 31 Aug 2026, " in words(app)
     space = app.session_state["workspace"]
     proposed = space.scenario.phases
-    app.session_state["life_cycle_view"] = "Define phases"
+    app.session_state["life_cycle_view"] = "Phases"
     app.run().date_input[0].set_value(date(2027, 1, 4)).run()
     second = date(2027, 1, 4) + timedelta(weeks=proposed[0].periods)
     assert f"The phases start on 4 Jan 2027, {day(second)}" in words(app)

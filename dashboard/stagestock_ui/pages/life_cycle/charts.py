@@ -31,7 +31,7 @@ def _positions(result: Timeline) -> np.ndarray:
 
 
 def _over_time(
-    scenario: Scenario, result: Timeline | None, traces: list[style.Trace], y: dict[str, Any], height: int = 360
+    scenario: Scenario, result: Timeline | None, traces: list[style.Trace], y: dict[str, Any], height: int = 320
 ) -> go.Figure:
     """Return a chart over all periods, with any phases named and the timeline's transitions between them shaded."""
     x = style.date_axis() if result and result.dates else style.axis(scenario.settings.period.capitalize())
@@ -106,7 +106,7 @@ def stage_costs(
         name = shortened(scenario.stages[j].name, 16)
         traces.append(style.line(name, periods, rate * policy.safety_stock[:, j], colour))
     y = style.axis(Words(scenario).yearly_cost, range=[0, 1.05 * top or 1])
-    return _over_time(scenario, result, traces, y, 320)
+    return _over_time(scenario, result, traces, y)
 
 
 def stock_over_time(scenario: Scenario, result: Timeline, policy: Policy, column: int, base: bool) -> go.Figure:

@@ -3,8 +3,11 @@
 import streamlit as st
 
 from stagestock.analysis.phases import moved_stages
+from stagestock.analysis.summaries import whole_inventory
 from stagestock.errors import listed, quoted
 from stagestock_ui.pages.life_cycle import phase_editor, transition
+from stagestock_ui.present.metrics import Metric
+from stagestock_ui.present.words import SAFETY_STOCK_COST
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
@@ -38,21 +41,16 @@ if moved:
 else:
     summary = "The best placement is the same in every phase; only the quantities change."
 if low is not high:
-    start, end = (f"{words.money(part.total_cost)} in {quoted(part.phase)}" for part in (low, high))
-    summary += f" Yearly cost runs from {start} to {end}."
+    start, end = (f"{words.money(part.total_cost)} a year in {quoted(part.phase)}" for part in (low, high))
+    summary += f" {SAFETY_STOCK_COST} runs from {start} to {end}."
 text.answer(summary)
-headline(result)
+pipeline = whole_inventory(result.scenario, plan)["pipeline_stock"]
+help = (
+    "What the stock in process or on the way is worth. It is mean demand times lead time, wherever safety stock sits."
+)
+headline(result, [Metric("Pipeline stock", words.money(pipeline.value), "mean of the phases", help)])
 with st.container():
     phase_editor.multiplier_sliders(space)
-    phase_editor.phase_dates(space)
 
-VIEWS = {
-    "By phase": phase_editor.by_phase,
-    "Transition": transition.transition,
-    "Schedule": transition.schedule,
-    "Penalty curves": transition.penalty_curves,
-    "Define phases": phase_editor.define_phases,
-    "Measured demand": phase_editor.measured_demand,
-}
+VIEWS = {"Phases": phase_editor.phases, "Transition": transition.transition, "Schedule": transition.schedule}
 show_tab("life_cycle_view", VIEWS, result)
-text.notices(plan.notices)

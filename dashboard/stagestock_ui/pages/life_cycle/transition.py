@@ -1,4 +1,4 @@
-"""The tabs on what happens between phases: costs, schedules and penalty curves.
+"""The tabs on what happens between phases: what each policy costs, and its schedule.
 
 A transition is the time after a change of phase in which stock still covers the earlier phase's demand. A policy says
 how service times follow the phases: each phase has its own (per phase), they never change (constant), or they are
@@ -14,16 +14,14 @@ from stagestock.analysis.phases import (
     CONSTANT,
     PER_PERIOD,
     PER_PHASE,
-    Penalties,
     Transition,
     better_simple_policy,
-    penalties_by_holding_cost,
-    penalties_by_variability,
     plan_at,
 )
 from stagestock.errors import listed, warnings_among
-from stagestock.model import PER_YEAR
+from stagestock.model import PER_YEAR, SETTINGS
 from stagestock_ui.pages.life_cycle import charts
+from stagestock_ui.pages.life_cycle.penalties import penalty_curves
 from stagestock_ui.present.charts.style import SKY
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.narrative import costliest
@@ -35,21 +33,19 @@ from stagestock_ui.present.timeline_table import (
     recommendation,
     schedule_rows,
 )
-from stagestock_ui.present.words import Words, day, percent
+from stagestock_ui.present.words import SAFETY_STOCK_COST, Words, day, percent
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
+from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
-from stagestock_ui.widgets.controls import choice, view_slider
+from stagestock_ui.widgets.controls import choice, setting_switch, slider, view_slider, view_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import downloads, table
 from stagestock_ui.widgets.network_view import network_view
 
-TOTALS, SIDE_BY_SIDE = "Total cost", "Policies side by side"
 MOST_STAGES_DRAWN = 4
-SMALL_NETWORK = 100
-"""Up to this many stages, the curve over a phase's variability has nine points rather than five."""
-HOLDING, MULTIPLIER = "A stage's holding cost", "A phase's variability"
+SAME_STOCK = "Each phase's own plan and the best constant service times hold the same stock throughout."
 
 
 def timeline_of(scenario: Scenario) -> Timeline:
@@ -65,33 +61,43 @@ def timeline_of(scenario: Scenario) -> Timeline:
 
 
 def transition(result: CurrentPlan) -> None:
-    """Show what each policy costs over time, and recommend one."""
-    timeline = timeline_of(result.scenario)
-    view = choice(
-        "Show",
-        "transition_view",
-        [TOTALS, SIDE_BY_SIDE],
-        TOTALS,
-        st.segmented_control,
-        required=True,
-        help="The second is Graves and Willems's Table 3 and Figure 1, for this scenario.",
-        label_visibility="collapsed",
-    )
-    if view == SIDE_BY_SIDE:
-        _side_by_side(result, timeline)
-        return
-    _total_costs(result, timeline, "Shaded: transitions, while stock still covers the phase before.")
-    text.aside(
-        "These differ from the mean at the top of the page, since stock takes time to follow a change of phase. "
-        "All three assume that shortfalls are expedited. Simulate can run only the constant one without expediting."
-    )
-    _network_at_period(result.scenario, timeline)
+    """Show what each policy costs over time, in total and by stage, and recommend one."""
+    totals = st.container()
+    _ends_of_life()  # Drawn before the timeline is found, so that they can mend a timeline that is refused.
+    with totals:
+        timeline = timeline_of(result.scenario)
+        caption = (
+            "Shaded: transitions, while stock still covers the phase before. The mean at the top of the page leaves "
+            "them out, so these costs can be lower or higher."
+        )
+        _total_costs(result, timeline, caption)
+    st.subheader("Stage by stage", anchor=False)
+    _side_by_side(result, timeline)
+    help = "How the extra cost of each simple policy depends on a holding cost or a phase's variability."
+    if view_switch("Trace the penalty curves", "penalty_curves", False, help):
+        penalty_curves(result)
+
+
+def _ends_of_life() -> None:
+    """Draw the settings for a launch and for leftover stock. They act on the timeline, and not on a phase's plan."""
+    space, column = workspace(), SETTINGS["disposal_share"]
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        setting_switch("launch")
+        slider(
+            column.label,
+            column.name,
+            round(100 * space.scenario.settings.disposal_share, 6),
+            lambda new: space.set(disposal_share=new / 100),
+            (0.0, 100.0, 5.0),
+            format="%g%%",
+            help=column.help,
+        )
 
 
 def through_the_year(result: CurrentPlan) -> None:
     """Show what the plan's constant service times cost on each date of the outlook, against new ones every week."""
     timeline = timeline_of(result.scenario)
-    _total_costs(result, timeline, "The constant service times are the plan's.")
+    _total_costs(result, timeline, "The plan keeps its service times all year, so changing them can cost less.")
     _network_at_period(result.scenario, timeline)
 
 
@@ -111,7 +117,7 @@ def _policy_metric(timeline: Timeline, name: str, words: Words) -> Metric:
     if name != PER_PERIOD:
         overall, in_transitions = percent(timeline.penalty(name)), percent(timeline.penalty(name, True))
         note = f"{in_transitions} extra in transitions, {overall} overall" if timeline.phases else f"{overall} extra"
-    help = "The yearly holding cost, as a mean over all periods."
+    help = f"{SAFETY_STOCK_COST}, as a mean over all periods. It assumes that shortfalls are expedited."
     return Metric(POLICY_NAMES[name], words.money(timeline.policies[name].mean_cost), note, help)
 
 
@@ -126,19 +132,17 @@ def _side_by_side(result: CurrentPlan, timeline: Timeline) -> None:
     most_different = np.lexsort((-per_phase.max(axis=0), -gaps))[:MOST_STAGES_DRAWN]
     shown = {j: float(rates[j]) for j in sorted(most_different.tolist())}
     top = max(per_phase.sum(axis=1).max(), constant.sum(axis=1).max())
-    with st.container():
-        if not gaps.any():
-            text.aside("Here the two policies hold the same stock throughout.")
-    for slot, (name, policy) in zip(st.columns(2), policies.items(), strict=True):
+    drawn = {POLICY_NAMES[name]: name for name in policies} if gaps.any() else {SAME_STOCK: CONSTANT}
+    for slot, (title, name) in zip(st.columns(len(drawn)), drawn.items(), strict=True):
         with slot, st.container(gap=None):
-            text.sentence(f"{POLICY_NAMES[name]}: {result.words.money(policy.mean_cost)} a year")
-            chart(charts.stage_costs(scenario, timeline, policy, shown, top), f"stage_costs_{name}")
+            text.sentence(title)
+            chart(charts.stage_costs(scenario, timeline, policies[name], shown, top), f"stage_costs_{name}")
     header, *rows = cost_rows(scenario, timeline, list(shown))
     near = timeline.in_transition | np.roll(timeline.in_transition, 1) | np.roll(timeline.in_transition, -1)
     table([header, *(row for row, keep in zip(rows, near, strict=True) if keep or not near.any())], height=300)
     which = "stages at which the policies differ most" if gaps.any() else "costliest stages"
     among = f" for the {len(shown)} {which}" if len(shown) < len(rates) else ""
-    text.aside(f"Yearly costs, and base stocks{among}, in and around the transitions. The downloads have every period.")
+    text.aside(f"Each policy's {SAFETY_STOCK_COST.lower()}, and its base stocks{among}, in and around the transitions.")
     downloads("transition", lambda: [header, *rows], len(rows) + 1, "Every period.")
 
 
@@ -159,7 +163,7 @@ def _network_at_period(scenario: Scenario, timeline: Timeline) -> None:
 
 
 def schedule(result: CurrentPlan) -> None:
-    """Show one stage's base stock and safety stock in every period, under the chosen policy."""
+    """Show one stage's base stock and safety stock in every period, and the best placement in one period."""
     scenario, timeline = result.scenario, timeline_of(result.scenario)
     names = [stage.name for stage in scenario.stages]
     labels = {POLICY_NAMES[key]: key for key in distinct_policies(timeline)}
@@ -190,43 +194,4 @@ def schedule(result: CurrentPlan) -> None:
         "A row for each stage and period.",
         "Every stage's schedule",
     )
-
-
-def penalty_curves(result: CurrentPlan) -> None:
-    """Show how the two simple policies' penalties depend on a stage's holding cost or a phase's variability."""
-    scenario, words = result.scenario, result.words
-    left, right = st.columns(2)
-    with left:
-        help = "The input to vary along the curve."
-        lever = choice("Penalty against", "penalty_lever", [HOLDING, MULTIPLIER], HOLDING, help=help)
-    with right:
-        if lever == HOLDING:
-            names = [stage.name for stage in scenario.stages]
-            name = choice("Stage", "penalty_stage", names, names[0], help="Its holding cost is scaled by 0.5 to 1.5.")
-            now, title = result.plan.stage(name).holding_cost, words.in_money("Holding cost of one unit for a year")
-            factors = np.linspace(0.5, 1.5, 51 if len(names) <= 3 else 11)
-        else:
-            names = [phase.name for phase in scenario.phases]
-            name = choice("Phase", "penalty_phase", names, names[-1], help="Its variability is scaled by 0.6 to 1.4.")
-            now, title = scenario.phases[names.index(name)].std_multiplier, "Variability multiplier"
-            factors = np.linspace(0.6, 1.4, 9 if len(scenario.stages) <= SMALL_NETWORK else 5)
-    values = ((now or 1.0) * factors).round(10).tolist()
-
-    def draw(so_far: Penalties, key: str | None = None) -> None:
-        chart(charts.penalty_curve(title, values, so_far.pairs, now), key)
-        early = f" So far, from {percent(so_far.share_done)} of those periods." if so_far.share_done < 1 else ""
-        unproven = "" if so_far.optimal else " Some plans were not proven optimal within the time limit."
-        text.aside(f"The extra cost, during transitions, over planning anew every period.{early}{unproven}")
-
-    with progress_bar("Tracing the curve") as work:
-        against = penalties_by_holding_cost if lever == HOLDING else penalties_by_variability
-        found = cached(
-            ("penalties", lever, name),
-            scenario,
-            lambda: work.last_of(against(scenario, name, values, 2 * LONG_SECONDS, work.advance), draw),
-            plans=0,
-        )
-    draw(found, "penalty_curve")
-    header = [title, *(f"{label} (% extra)" for label in list(POLICY_NAMES.values())[:2])]
-    rows = [[value, 100 * one, 100 * other] for value, (one, other) in zip(values, found.pairs, strict=True)]
-    table([header, *rows], height=250)
+    _network_at_period(scenario, timeline)
