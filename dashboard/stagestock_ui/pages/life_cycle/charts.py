@@ -96,12 +96,14 @@ def cost_over_time(scenario: Scenario, result: Timeline) -> go.Figure:
 def stage_costs(
     scenario: Scenario, result: Timeline, policy: Policy, rates: Mapping[int, float], top: float
 ) -> go.Figure:
-    """Plot one policy's holding cost over time, in total and at some stages (Graves and Willems's Figure 1).
+    """Plot one policy's holding cost over time, at some stages, and their sum (Graves and Willems's Figure 1).
 
     `rates` maps the row of each stage to draw to its holding cost for one unit. `top` is the largest cost to show.
     """
     periods = _positions(result)
-    traces = [style.line("Total", periods, holding_costs(scenario, policy), style.GREY, "dash")]
+    # A large network's total would flatten the stages' own lines.
+    together = policy.safety_stock[:, list(rates)] @ list(rates.values())
+    traces = [style.line("Together", periods, together, style.GREY, "dash")]
     for (j, rate), colour in zip(rates.items(), style.SERIES, strict=False):
         name = shortened(scenario.stages[j].name, 16)
         traces.append(style.line(name, periods, rate * policy.safety_stock[:, j], colour))

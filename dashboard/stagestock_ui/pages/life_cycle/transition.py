@@ -131,7 +131,7 @@ def _side_by_side(result: CurrentPlan, timeline: Timeline) -> None:
     gaps = abs(per_phase - constant).sum(axis=0).round(6)
     most_different = np.lexsort((-per_phase.max(axis=0), -gaps))[:MOST_STAGES_DRAWN]
     shown = {j: float(rates[j]) for j in sorted(most_different.tolist())}
-    top = max(per_phase.sum(axis=1).max(), constant.sum(axis=1).max())
+    top = max(costs[:, most_different].sum(axis=1).max() for costs in (per_phase, constant))
     drawn = {POLICY_NAMES[name]: name for name in policies} if gaps.any() else {SAME_STOCK: CONSTANT}
     for slot, (title, name) in zip(st.columns(len(drawn)), drawn.items(), strict=True):
         with slot, st.container(gap=None):
