@@ -11,9 +11,8 @@ TWO = example("two_stages")
 
 
 def headline(app):
-    """The safety stock cost, which is the first figure, and the pipeline stock."""
-    figures = dict(re.findall(r'"label">([^<]+)</div><div class="value">([^<]+)', words(app)))
-    return next(iter(figures.values())), figures["Pipeline stock"]
+    figures = dict(re.findall(r'"label">([^<]+)</div>.*?"value">([^<]+)', words(app)))
+    return figures["Safety stock cost"], figures["Pipeline stock"]
 
 
 def test_demand_moves_the_pipeline_stock_and_variability_the_cost():

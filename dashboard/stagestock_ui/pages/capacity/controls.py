@@ -31,9 +31,10 @@ def capacity_controls(space: Workspace, result: CurrentPlan) -> str:
     """Draw the controls that choose a stage and set its capacity. Return the name of the chosen stage."""
     capacities = {stage.name: stage.capacity for stage in space.scenario.stages}
     names = [stage.name for stage in result.scenario.stages]
-    # A limit has most effect where there is no stock to absorb it, and stock is expensive.
+    # A limit has most effect where much value flows through, and there is no stock to absorb it.
     columns = result.plan.columns
-    most_affected = np.lexsort((-columns.holding_cost * columns.demand_mean, columns.safety_stock > 0))[0]
+    flow = columns.holding_cost * columns.demand_mean
+    most_affected = np.lexsort((-flow, columns.safety_stock > 0, flow < np.median(flow)))[0]
     default = next((name for name in names if capacities.get(name)), names[most_affected])
     left, middle, right = st.columns([1, 1.4, 1.3], gap="small")
     with left:

@@ -39,7 +39,7 @@ else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
 help = f"{SAFETY_STOCK_COST} if no stage had a limit."
 compared = [Metric("With no limits", result.words.money(unlimited.total_cost), "a year", help)] if unlimited else []
-headline(result, compared if limited else [])
+headline(result, beside_cost=compared if limited else [])
 caveat = st.container()
 with st.container(border=True):
     name = capacity_controls(space, result)

@@ -29,7 +29,7 @@ with st.container():
     else:
         verdict = worth.compare_with_no_forecast(result)
         text.answer(verdict.sentence)
-        headline(result, verdict.metrics)
+        headline(result, beside_cost=verdict.metrics)
 
 views: dict[str, Callable[..., None]] = {
     **({OUTLOOK: outlook_view} if has_history else {}),

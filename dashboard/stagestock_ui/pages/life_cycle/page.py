@@ -48,7 +48,7 @@ pipeline = whole_inventory(result.scenario, plan)["pipeline_stock"]
 help = (
     "What the stock in process or on the way is worth. It is mean demand times lead time, wherever safety stock sits."
 )
-headline(result, [Metric("Pipeline stock", words.money(pipeline.value), "mean of the phases", help)])
+headline(result, beside_cost=[Metric("Pipeline stock", words.money(pipeline.value), "mean of the phases", help)])
 with st.container():
     phase_editor.multiplier_sliders(space)
 
