@@ -259,14 +259,14 @@ def _too_scattered(series: Floats) -> bool:
 
 
 def _fit_autocorrelation(surprise: Floats) -> float:
-    """Return the correlation of each known entry with the next.
+    """Return the correlation of each known entry with the next, by Burg's estimate.
 
     The products and the squares come from the same pairs, which keeps it from −1 to 1 whatever the gaps.
     """
     paired = np.isfinite(surprise[:-1] + surprise[1:])
     earlier, later = surprise[:-1][paired], surprise[1:][paired]
-    scale = np.linalg.norm(earlier) * np.linalg.norm(later)
-    return float(np.clip(earlier @ later / scale, -1, 1)) if scale else 0.0
+    scale = (earlier @ earlier + later @ later) / 2
+    return float(earlier @ later / scale) if scale else 0.0
 
 
 def _fit_beta(surprise: Floats) -> float:

@@ -77,6 +77,10 @@ def test_lone_entries_do_not_distort_what_neighbouring_entries_show():
     assert item.beta == pytest.approx(unbroken.beta, abs=0.02)
 
 
+def test_a_launch_order_does_not_pass_for_lasting_demand():
+    assert fit_with_gaps(np.array([1000.0, 100] + [0] * 200)).items[0].autocorrelation < 0.25
+
+
 def test_two_neighbouring_entries_are_too_few_to_fit_from():
     series = np.full(90, np.nan)
     series[::3], series[30:32] = 100, (0, 200)
