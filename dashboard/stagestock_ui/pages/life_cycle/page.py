@@ -49,7 +49,7 @@ help = (
     "What the stock in process or on the way is worth. It is mean demand times lead time, wherever safety stock sits."
 )
 headline(result, beside_cost=[Metric("Pipeline stock", words.money(pipeline.value), "mean of the phases", help)])
-with st.container():
+with st.container(gap=None):
     phase_editor.multiplier_sliders(space)
 
 VIEWS = {"Phases": phase_editor.phases, "Transition": transition.transition, "Schedule": transition.schedule}
