@@ -1,5 +1,6 @@
 """Every tab of every page, with every kind of scenario."""
 
+import html
 import json
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ import stagestock
 from stagestock import Scenario, Stage
 from stagestock.analysis.phases.profiles import with_preset
 from stagestock.analysis.what_if.sample_histories import with_sample_demand, with_sample_forecasts
+from stagestock.planning import PoorFitWarning
 from stagestock_ui.resources import ENTRY_SCRIPT, EXAMPLES, example
 
 pytestmark = pytest.mark.usefixtures("rough_tuning")
@@ -176,3 +178,15 @@ def test_a_phase_that_overloads_a_stage_can_be_turned_down_again():
     assert any("of 60 in “Phase 2”" in element.proto.body for element in app.get("html"))
     app.main.slider[2].set_value(1.1).run()
     assert not any("Out of date" in element.proto.body for element in app.get("html"))
+
+
+@pytest.mark.parametrize("name", ["consumer_goods", "fans_and_heaters"])
+def test_there_are_few_tabs_and_a_warning_is_shown_once(name):
+    scenario = example(name)
+    lumpy = scenario.with_stage(scenario.stages[-1].name, demand_mean=10, demand_std=40, distribution="normal")
+    warning = next(each for each in stagestock.solve(lumpy).warnings if isinstance(each, PoorFitWarning))
+    app, tabs, times_shown = opened(lumpy), 0, 0
+    for page in (*PAGES, "classroom"):
+        tabs += len(app.switch_page(f"../pages/{page}/page.py").run().tabs)
+        times_shown += sum(html.unescape(element.proto.body).count(warning) for element in app.get("html"))
+    assert tabs <= 35 and times_shown == 1

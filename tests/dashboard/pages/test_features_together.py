@@ -44,14 +44,13 @@ def test_a_limit_on_stock_that_only_this_plan_fits(page: str, scenario: Scenario
     assert "No plan fits this limit" in shown(app) and app.main.slider
 
 
-@pytest.mark.parametrize(("pinned", "share", "warned"), [(False, 0.5, True), (True, 0.5, True), (True, 1, False)])
-def test_todays_stock_is_not_called_too_low_because_of_a_pin(pinned: bool, share: float, warned: bool) -> None:
+@pytest.mark.parametrize(("pinned", "share"), [(True, 1.0), (False, 0.9), (False, 1.1)])
+def test_the_proof_is_not_shown_above_cheaper_stock_without_the_reason(pinned: bool, share: float) -> None:
     today = {each.stage: {"current_stock": share * each.safety_stock} for each in stagestock.solve(FIVE).stages}
     scenario = FIVE.with_stages(today).with_stage("Stage 2", fixed_service_time=0 if pinned else None)
-    app = opened(scenario).switch_page("../pages/what_if/page.py")
-    app.session_state["what_if_view"] = "Today's stock"
-    assert "The plan costs" in shown(app.run())
-    assert ("cannot keep these promises" in shown(app)) == warned
+    page = shown(opened(scenario).run())
+    assert "Proven optimal" in page
+    assert ("stock is cheaper than this plan" in page) == (pinned or share < 1)
 
 
 def test_a_group_with_underscores_in_its_name_has_its_chart(monkeypatch: pytest.MonkeyPatch) -> None:

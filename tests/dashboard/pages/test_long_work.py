@@ -70,7 +70,9 @@ def test_a_long_list_takes_a_typed_name(monkeypatch):
 def test_a_long_table_says_that_it_is_cut(monkeypatch):
     for module in (display, tables):
         monkeypatch.setattr(module, "MOST_ROWS", 25)
-    app = opened(company(6, 10)).run()
+    app = opened(company(6, 10))
+    app.session_state["plan_view"] = "Stage by stage"
+    app.run()
     assert len(app.dataframe[-1].value) == 25 and "The first 25 of 60 rows" in shown(app)
 
 
