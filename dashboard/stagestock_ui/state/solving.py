@@ -14,7 +14,7 @@ from stagestock.planning import SolutionCache, Solver, compute_series
 from stagestock.policy import with_changes_applied
 from stagestock.threads import ahead, on_helper_thread
 from stagestock_ui.present.words import amount, percent, share_of
-from stagestock_ui.state.cache import cached, known
+from stagestock_ui.state.cache import LONGER_PLAN, cached, known, was_searched_longer
 
 QUICK_SECONDS = 5.0
 """The time limit of an ordinary solve."""
@@ -30,19 +30,14 @@ SLOWEST_REDRAW = 3.0
 _solutions = SolutionCache()
 
 
-def seconds_searched(scenario: Scenario) -> float:
-    """Return the time limit of the plan to show. Once a longer search has been made, it replaces the quick one."""
-    return LONG_SECONDS if known(("plan", LONG_SECONDS), with_changes_applied(scenario)) else QUICK_SECONDS
-
-
 def cached_plan(scenario: Scenario, seconds: float = QUICK_SECONDS, solver: Callable[[float], Solver] = Solver) -> Plan:
-    """Return the plan that the pages show, from the cache if possible.
+    """Return the plan that the pages show, from the cache if possible. That of a longer search comes first.
 
     `solver` makes a solver from a time limit. The default draws nothing, so that a download can ask for the plan.
     """
     scenario = with_changes_applied(scenario)  # A scenario shares its plan with the one that its changes make.
-    seconds = max(seconds, seconds_searched(scenario))
-    return cached(("plan", seconds), scenario, lambda: solver(seconds).solve(scenario), plans=1 + len(scenario.phases))
+    question = LONGER_PLAN if seconds > QUICK_SECONDS or was_searched_longer(scenario) else "plan"
+    return cached(question, scenario, lambda: solver(seconds).solve(scenario), plans=1 + len(scenario.phases))
 
 
 class ProgressBar:
@@ -81,6 +76,10 @@ class ProgressBar:
     def plan(self, scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
         """Return the scenario's cached plan, or solve it with this bar."""
         return cached_plan(scenario, seconds, self.solver)
+
+    def uncached_plan(self, scenario: Scenario) -> Plan:
+        """Return the plan of the scenario's longer search if there was one, or else solve it without caching it."""
+        return known(LONGER_PLAN, with_changes_applied(scenario)) or self.solver().solve(scenario)
 
     def previewing(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:
         """Return a callback that takes the result so far, and draws it now and then if the work takes long."""
@@ -127,7 +126,7 @@ class ProgressBar:
 
         With `keep_plans`, each plan that the analysis solves goes into the cache.
         """
-        solver = self.plan if keep_plans else self.solver().solve
+        solver = self.plan if keep_plans else self.uncached_plan
         return {"solver": solver, "progress": self.advance, "preview": self.previewing(draw)}
 
     def _show(self, share: float, text: str) -> None:

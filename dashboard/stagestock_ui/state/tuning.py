@@ -9,7 +9,7 @@ from stagestock.policy import with_changes_applied
 from stagestock.simulation import Delivery, delivered
 from stagestock.threads import PULSE_SECONDS
 from stagestock_ui.state.cache import cached, known
-from stagestock_ui.state.solving import ProgressBar, progress_bar, seconds_searched
+from stagestock_ui.state.solving import ProgressBar, progress_bar
 from stagestock_ui.state.workspace import workspace
 
 _simulating = threading.Lock()
@@ -26,8 +26,8 @@ def in_its_turn() -> Iterator[None]:
         _simulating.release()
 
 
-def _question(scenario: Scenario, demand: str, spread: bool, effort: float = 1.0) -> Hashable:
-    return "tuned", demand, spread, effort, seconds_searched(scenario)
+def _question(demand: str, spread: bool, effort: float = 1.0) -> Hashable:
+    return "tuned", demand, spread, effort
 
 
 def tuned_with(
@@ -43,7 +43,7 @@ def tuned_with(
         tuned = tune(scenario, demand=demand, spread=spread, effort=effort, solver=work.plan, progress=progress)
         return tuned.at_on_hand_cost()
 
-    return cached(_question(scenario, demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
+    return cached(_question(demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
 
 
 def tuned_plan(scenario: Scenario, demand: str, spread: bool) -> TunedPlan:
@@ -54,7 +54,7 @@ def tuned_plan(scenario: Scenario, demand: str, spread: bool) -> TunedPlan:
 
 def tuned_at_hand(scenario: Scenario, demand: str, spread: bool) -> TunedPlan | None:
     """Return the tuned plan if it is in the cache."""
-    return known(_question(scenario, demand, spread), scenario)
+    return known(_question(demand, spread), scenario)
 
 
 def chosen_tuning(scenario: Scenario) -> tuple[str, bool] | None:

@@ -15,8 +15,8 @@ from stagestock.model import fresh_name
 from stagestock.policy import with_changes_applied
 from stagestock_ui.present.words import Words, percent
 from stagestock_ui.resources import EXAMPLES, FIRST_EXAMPLE, example, page_path
-from stagestock_ui.state.cache import content_key
-from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of, seconds_searched
+from stagestock_ui.state.cache import content_key, was_searched_longer
+from stagestock_ui.state.solving import LONG_SECONDS, QUICK_SECONDS, plan_of
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
@@ -86,7 +86,7 @@ def current_plan(space: Workspace) -> CurrentPlan:
                 text.refused("Out of date: what follows leaves out all capacities, pins and forecasts.", error)
                 return simpler
             if scenario.changes and (simpler := _stale_plan(replace(scenario, changes=()))):
-                text.refused("Out of date: what follows leaves out the changes under What-if, Changes.", error)
+                text.refused("Out of date: what follows leaves out the changes under What-if.", error)
                 return simpler
             text.box("info", "There is no plan yet. This is left to do:", str(error).splitlines())
             with st.container(horizontal=True):
@@ -102,7 +102,7 @@ def current_plan(space: Workspace) -> CurrentPlan:
             )
             st.button(
                 "Search for a minute",
-                disabled=seconds_searched(scenario) == LONG_SECONDS,
+                disabled=was_searched_longer(scenario),
                 help="Tangled networks take longer to prove.",
                 on_click=lambda: setattr(space, "search_longer", content_key(scenario)),
             )

@@ -1,13 +1,17 @@
 """Work that takes a while, and networks too large to list."""
 
 import threading
+from collections import OrderedDict
+from dataclasses import replace
 
 import pytest
 
+from stagestock import Change, split_costs
+from stagestock.analysis.partners import boundary_curve
 from stagestock_ui.pages.plan import tables
+from stagestock_ui.present.words import Words
 from stagestock_ui.resources import example
-from stagestock_ui.state import solving, tuning
-from stagestock_ui.state.cache import content_key
+from stagestock_ui.state import cache, solving, tuning
 from stagestock_ui.widgets import controls, display, grid_editor
 from tests.dashboard.pages.test_every_view import opened
 from tests.networks import company
@@ -31,13 +35,47 @@ def test_a_slow_tab_is_not_reopened_to_start_again(monkeypatch, slow, changed, w
     assert app.session_state["workspace"].views["capacity_view"] == wanted
 
 
-def test_a_longer_search_is_asked_for_once_and_then_followed():
-    app = opened(example("five_stages").with_settings(beta=0.617))
-    space = app.session_state["workspace"]
-    assert solving.seconds_searched(space.scenario) == solving.QUICK_SECONDS
-    space.search_longer = content_key(space.scenario)
-    app.run()
-    assert space.search_longer is None and solving.seconds_searched(space.scenario) == solving.LONG_SECONDS
+@pytest.fixture
+def poor_quick_search(monkeypatch):
+    """Make every search with the ordinary time limit end, unproven, on a plan that keeps stock at every stage."""
+
+    class Hurried(solving.Solver):
+        def solve(self, scenario):
+            if self.time_limit > solving.QUICK_SECONDS:
+                return super().solve(scenario)
+            free = [stage.name for stage in scenario.stages if not stage.pinned]
+            plan = super().solve(scenario.with_stages({name: {"fixed_service_time": 0} for name in free}))
+            return plan.changed(optimal=False, lower_bound=0.0)
+
+    monkeypatch.setattr(solving, "Solver", Hurried)
+    monkeypatch.setattr(cache, "_results", OrderedDict())
+    monkeypatch.setattr(cache, "_rows_held", 0)
+
+
+def search_longer(app):
+    next(button for button in app.button if button.label == "Search for a minute").click().run()
+    assert app.session_state["workspace"].search_longer is None and "best plan found" not in shown(app.run())
+
+
+@pytest.mark.parametrize("changes", [(), [Change("Dearer", "all", cost_change=0.5)]])
+def test_where_to_act_follows_a_longer_search(poor_quick_search, changes):
+    app = opened(replace(example("five_stages"), changes=changes)).switch_page("../pages/what_if/page.py").run()
+    assert "pays most" in shown(app)
+    search_longer(app)
+    # Each change is still searched in a hurry, and so cannot beat the optimum that it is now measured against.
+    assert "No change of this size" in shown(app)
+
+
+def test_partners_follows_a_longer_search(poor_quick_search, monkeypatch):
+    scenario = example("five_stages")
+    monkeypatch.setattr(boundary_curve, "has_stock_limits", lambda _: True)  # Each time is then solved by itself.
+    app = opened(scenario).switch_page("../pages/partners/page.py").run()
+    boundary = app.main.multiselect[0].value
+    best = split_costs(scenario, boundary).best
+    supplier_pays = f'Supplier pays</div><div class="value">{Words(scenario).money(best.supplier)}<'
+    assert supplier_pays not in shown(app)
+    search_longer(app)
+    assert supplier_pays in shown(app) and "add up to" not in shown(app)
 
 
 def test_a_simulation_waits_for_another_visitors(monkeypatch):

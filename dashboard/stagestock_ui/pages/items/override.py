@@ -10,7 +10,7 @@ from stagestock.analysis.what_if import OverrideEffect, override_effects, with_o
 from stagestock.model import network_of
 from stagestock_ui.present.words import Words, percent
 from stagestock_ui.state.cache import cached
-from stagestock_ui.state.solving import progress_bar, seconds_searched
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.current_plan import CurrentPlan
@@ -77,7 +77,7 @@ def overrides_table(space: Workspace, result: CurrentPlan) -> None:
     if result.stale:
         text.box("warning", OUT_OF_DATE)
     elif effects := _effects(result, None):
-        cost = result.words.in_money("Yearly cost")
+        cost = result.words.in_money_a_year("Extra cost")
         header = ["Stage", "Override", "Units", "Why", cost, "Proven", "Service (%)", "Target (%)", "Measure"]
         table([header, *map(_row, effects)], HELPS, download="overrides")
     else:
@@ -101,7 +101,7 @@ def _effects(result: CurrentPlan, names: tuple[str, ...] | None) -> list[Overrid
 
             return override_effects(result.scenario, result.plan, solve, names)
 
-    return cached(("overrides", names, seconds_searched(result.scenario)), result.scenario, compute, plans=0)
+    return cached(("overrides", names), result.scenario, compute, plans=0)
 
 
 def _measure(effect: OverrideEffect) -> str:
@@ -120,7 +120,7 @@ def _effect_text(effect: OverrideEffect, words: Words) -> str:
         cost = "There is no plan without this override, so it has no price."
     elif not price.proven:
         least, most = words.money(price.least), words.money(price.most)
-        cost = f"This override costs between {least} and {most} a year: the plans are not both proven optimal."
+        cost = f"This override costs between {least} and {most} a year: a search reached its time limit."
     elif price.most:
         cost = f"This override {'costs' if price.most > 0 else 'saves'} {words.money(abs(price.most))} a year."
     else:

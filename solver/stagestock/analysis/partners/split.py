@@ -128,6 +128,16 @@ class Split:
                 return None
         except InputError:
             return None
+        return self._terms_of(plan, service_time)
+
+    def at_least_as_good(self, terms: Terms, plan: Plan) -> Terms:
+        """Return unproven terms, or the `plan`'s own if it is cheaper and its whole boundary promises the same time."""
+        if terms.optimal or terms.total <= plan.total_cost or self.moves_with_phases(plan):
+            return terms
+        same_time = all(abs(plan.stage(name).service_time - terms.service_time) < 1e-6 for name in self.boundary)
+        return self._terms_of(plan, terms.service_time) if same_time else terms
+
+    def _terms_of(self, plan: Plan, service_time: float) -> Terms:
         own = float(plan.columns.cost[[name in self.supplier for name in plan.columns.stage]].sum())
         return Terms(service_time, max(plan.total_cost - own, 0.0), own, plan.optimal)
 

@@ -158,7 +158,9 @@ def split_costs(
     volume = sum(split.volumes(plan).values())
 
     def result(so_far: list[list[Terms]]) -> SplitCosts:
-        return SplitCosts(boundary=tuple(split.boundary), terms=tuple(chain(*so_far)), plan=plan, volume=volume)
+        # The plan may come from a longer search than each point of the curve gets.
+        terms = tuple(split.at_least_as_good(each, plan) for each in chain(*so_far))
+        return SplitCosts(boundary=tuple(split.boundary), terms=terms, plan=plan, volume=volume)
 
     curve = BoundaryCurve(split, plan, time_limit, solve)
     costs = compute_series(curve.batches, curve.terms, result, progress, preview)
