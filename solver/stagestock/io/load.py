@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 from stagestock import limits
@@ -15,7 +15,7 @@ from stagestock.io.formats.grid import File, ReadOptions
 from stagestock.io.native.roles import READABLE_TABLES
 from stagestock.io.reading import Reading, read_grids
 from stagestock.io.refresh import is_related, refreshed
-from stagestock.io.sources import files_at, grids_of
+from stagestock.io.sources import files_at, grids_of, name_after
 from stagestock.model.checks.cells import tidy_name
 from stagestock.model.columns import DAYS
 from stagestock.model.scenario import Scenario
@@ -150,7 +150,7 @@ def read_files(
     options = _with_answers(options, previous.answers if previous else {})
     grids = grids_of(files, options)
     if name is None:
-        name = PurePath(files[0].name).stem if len(files) == 1 else "Uploaded network"
+        name = name_after(files)
     if options.chain:
         if not (grids and grids[0].title.endswith(("_SD", "_LL"))):
             message = "A chain was chosen, but this is not a workbook of chains."

@@ -8,6 +8,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path, PurePath, PurePosixPath
 from typing import TypeVar
 
@@ -84,6 +85,20 @@ def _refuse_delta_table(names: Iterable[str], place: str) -> None:
 def _table_of(name: str) -> str:
     """Return a name that the files of one table share."""
     return (table_folder(name) or ".") if is_part(name) else name
+
+
+def name_after(files: Sequence[File]) -> str:
+    """Return a name for the files' scenario: the words that all their names begin with, or else the first few names."""
+    tables = (_table_of(file.name) for file in files if not is_bookkeeping(file.name))
+    stems = sorted({PurePath(table).stem for table in tables} - {""}, key=str.casefold)
+    if len(stems) < 2:
+        return "".join(stems)
+    words = (re.split(r"([\W_]+)", stem) for stem in stems)
+    shared = "".join(first for first, *_ in takewhile(lambda each: len(set(each)) == 1, zip(*words, strict=False)))
+    if shared := re.sub(r"[\W_]+$", "", shared):
+        return shared
+    last = stems[-1] if len(stems) <= 3 else f"{len(stems) - 2} more"
+    return f"{', '.join(stems[:-1][:2])} and {last}"
 
 
 def grids_of(files: Iterable[File], options: ReadOptions) -> list[Grid]:

@@ -1,7 +1,13 @@
+import zipfile
+from dataclasses import replace
+
 import pytest
 
 import stagestock
 from stagestock import Arc, InputError
+from stagestock.io import FORMATS, File, ReadOptions, read_files
+from stagestock.io.sources import name_after
+from tests.networks import five_stages
 
 STAGES = "stage,lead_time,cost_added,demand_mean,demand_std\nFrame,10,40,,\nWheel,4,15,,\nBike,2,30,20,6\n"
 
@@ -54,3 +60,36 @@ def test_the_willems_workbook(data):
     assert from_book.name == "Chain 07"
     assert stagestock.solve(from_book).total_cost == pytest.approx(stagestock.solve(from_folder).total_cost)
     assert any("relDepth" in notice for notice in from_book.notices)
+
+
+@pytest.mark.parametrize(
+    ("names", "wanted"),
+    [
+        (["Spares 2026.csv"], "Spares 2026"),
+        (["stages.csv", "arcs.csv"], "arcs and stages"),
+        (["Acme EU_items.csv", "Acme EU_invoices.xlsx"], "Acme EU"),
+        (["sales.csv", "stages.csv", "BOM.csv"], "BOM, sales and stages"),
+        (["d.csv", "c.csv", "b.csv", "a.csv"], "a, b and 2 more"),
+        (["orders/part-0.parquet", "orders/part-1.parquet", "_SUCCESS"], "orders"),
+    ],
+)
+def test_an_upload_is_named_after_its_files(names, wanted):
+    assert name_after([File(name, b"") for name in names]) == wanted
+
+
+@pytest.mark.parametrize("ending", [".xlsx", ".zip", ".json"])
+def test_a_name_stored_in_the_file_wins(ending):
+    scenario = replace(five_stages(), name="Stored")
+    assert read_files([File(f"download (3){ending}", FORMATS[ending](scenario))], ReadOptions()).result() == scenario
+
+
+def test_files_and_their_archive_give_their_names(tmp_path):
+    files = [
+        File("stages.csv", b"stage,lead_time,cost_added,demand_mean,demand_std\nA,3,5,,\nB,1,1,9,2\n"),
+        File("arcs.csv", b"from,to\nA,B\n"),
+    ]
+    with zipfile.ZipFile(tmp_path / "North.zip", "w") as archive:
+        for file in files:
+            archive.writestr(file.name, file.content)
+    assert read_files(files, ReadOptions()).result().name == "arcs and stages"
+    assert stagestock.load(tmp_path / "North.zip").name == "North"
