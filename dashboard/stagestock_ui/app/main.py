@@ -61,7 +61,8 @@ space.catch_up()
 if space.handed_files and page.url_path != "network":
     space.clear_uploads()  # Leaving the review abandons the files, as it does those that were dropped there.
 keep_address(space, keeps_item=page.url_path == "items")
-sidebar(space)
+if page.url_path != "classroom":  # The lessons have their own inputs.
+    sidebar(space)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(PAGES[page.url_path or "plan"][2], anchor=False, width="content")
     st.space("stretch")

@@ -51,8 +51,13 @@ def replaces_outlook_help(scenario: Scenario) -> str:
     return " The plan then uses the history's average, and not the outlook." if wants_outlook(scenario) else ""
 
 
+def could_follow_outlook(scenario: Scenario) -> bool:
+    """Return whether the plan would follow the outlook if no other setting replaced it."""
+    return scenario.settings.outlook == "fitted" and not scenario.phases and bool(scenario.items_with_history)
+
+
 def replaces_outlook_note(scenario: Scenario, setting: str, is_set: bool) -> None:
     """Say, beside a control, that its `setting` has put the plan back on the average, if that is so."""
     with st.container():
-        if is_set and scenario.settings.outlook == "fitted" and not scenario.phases and scenario.items_with_history:
+        if is_set and could_follow_outlook(scenario):
             text.aside(f"⚠ With {setting}, the plan uses the history's average, and not the outlook.")

@@ -11,6 +11,6 @@ from stagestock.policy.editing import (
     without_change,
 )
 from stagestock.policy.origin import as_entered
-from stagestock.policy.selection import choices_of, stages_reached
+from stagestock.policy.selection import choices_of, stages_reached, targets_set_by_changes
 from stagestock.policy.totals import Totals, totals_by
 from stagestock.policy.wording import describe

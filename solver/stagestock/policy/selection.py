@@ -3,7 +3,7 @@
 import numpy as np
 
 from stagestock.aliases import Flags
-from stagestock.model.change import CLASS_NAMES, LABEL_SELECTIONS, Change
+from stagestock.model.change import CLASS_NAMES, LABEL_SELECTIONS, TARGET_EFFECTS, Change
 from stagestock.model.network import network_of
 from stagestock.model.records import as_records
 from stagestock.model.scenario import Scenario
@@ -22,6 +22,18 @@ def choices_of(scenario: Scenario, applies_to: str) -> list[str]:
 def stages_reached(scenario: Scenario, change: Change) -> Flags:
     """Mark the stages that the change alters when it is switched on."""
     return np.asarray(np.any(list(reach_by_effect(scenario, change).values()), axis=0))
+
+
+def targets_set_by_changes(scenario: Scenario) -> int:
+    """Count the end items that take their target from a change that is switched on, such as a class's target."""
+    reached = [
+        flags
+        for change in scenario.changes
+        if not change.off and not change.effects.keys().isdisjoint(TARGET_EFFECTS)
+        for effect, flags in reach_by_effect(scenario, change).items()
+        if effect in TARGET_EFFECTS
+    ]
+    return int(np.any(reached, axis=0).sum())
 
 
 def reach_by_effect(scenario: Scenario, change: Change) -> dict[str, Flags]:

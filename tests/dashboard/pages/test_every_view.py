@@ -147,7 +147,7 @@ def test_the_service_slider_shifts_each_items_own_level():
         app.sidebar.slider[0].set_value(level).run()
         costs.append(stagestock.solve(space.scenario).total_cost)
     assert 0.98 * costs[0] < costs[1] < costs[0] < costs[2] and space.scenario.settings.service_level is None
-    next(each for each in app.sidebar.toggle if each.label == "The same for all").set_value(True).run()
+    next(each for each in app.sidebar.toggle if each.label == "The same level for all").set_value(True).run()
     app.sidebar.slider[0].set_value(90.0).run()
     assert space.scenario == example("e_bikes").with_settings(service_level=0.9)
 

@@ -67,6 +67,7 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
 
 
 def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
+    visitor.page.get_by_text("More settings").click()
     visitor.slide("Forecast horizon", 3)
     visitor.go("Network")
     visitor.page.mouse.click(*visitor.point_of("Control chip"))
