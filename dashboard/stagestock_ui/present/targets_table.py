@@ -25,7 +25,7 @@ def targets_verdict(chosen: ChosenTargets, words: Words) -> str:
     change = share_of(chosen.total_cost - before, before)
     against = f"{percent(abs(change))} {'less' if change < 0 else 'more'} than" if abs(change) >= 5e-4 else "against"
     return (
-        f"An overall {MEASURE_NAMES[chosen.measure]} of {percent(chosen.overall)} costs "
+        f"For an overall {MEASURE_NAMES[chosen.measure]} of {percent(chosen.overall)}, safety stock costs "
         f"{words.money(chosen.total_cost)} a year, {against} the {words.money(before)} that the present targets cost "
         f"for {percent(chosen.overall_before)}."
     )
@@ -44,8 +44,8 @@ def losers_text(chosen: ChosenTargets) -> str:
 
 def targets_method(chosen: ChosenTargets) -> str:
     """Say what the overall level is, and whether the result is proven."""
-    proof = "proven optimal" if chosen.proven else "the best found, and are not proven optimal"
-    return f"The overall level is the mean of the targets, weighted by {chosen.weight} sold. These targets are {proof}."
+    proof = "No other targets do better." if chosen.proven else "These are the best targets found; better may exist."
+    return f"The overall level is the mean of the targets, weighted by {chosen.weight} sold. {proof}"
 
 
 def target_rows(chosen: ChosenTargets, items: Iterable[ItemTarget], words: Words) -> list[list[Any]]:

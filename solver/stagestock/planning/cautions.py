@@ -32,8 +32,8 @@ def cautions(scenario: Scenario) -> Iterator[WarningText]:
     if names := _lumpy_end_items(scenario):
         yield PoorFitWarning.about(
             names,
-            "The demand deviation is above the mean at {}. The normal distribution fits such demand badly and "
-            "overstates its service: gamma suits it better.",
+            "The normal distribution overstates the service at {}, where the demand deviation is above the mean. "
+            "For such lumpy demand, gamma is the better choice.",
             Concern.SHORTAGE,
         )
 

@@ -27,10 +27,11 @@ def test_the_analyst(visitor, data):
     visitor.expect_text(f"This pin costs {pinned.total_cost - raised.total_cost:,.0f} a year")
 
     visitor.go("What-if")
-    visitor.tab("Compare scenarios")
+    visitor.tab("Changes and scenarios")
     extra = f"{pinned.total_cost - solved(chain).total_cost:,.0f}"
     expect(visitor.figure("Safety stock cost")).to_contain_text(f"▲ {extra}")
     expect(visitor.page.locator(".js-plotly-plot")).to_contain_text("Chain 26 (baseline)")
+    visitor.go("Plan")
     report = visitor.download("Report").decode()
     assert f"{extra} a year more" in report
     assert "Pinned service time" in report

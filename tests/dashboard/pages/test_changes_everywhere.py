@@ -24,7 +24,7 @@ def figures(scenario):
     app, found = opened(scenario), {}
     for page in PAGES.keys() - {"network"}:
         for number, shown in enumerate(visit(app, page, PAGES[page])):
-            if app.session_state[PAGES[page]] != "Changes":
+            if app.session_state[PAGES[page]] != "Changes and scenarios":
                 sentences = re.sub(
                     r"<li>The change “.*?</li>|</?ul[^>]*>|<div [^>]*>⚠ The change “.*?</div>", "", shown
                 )

@@ -1,6 +1,5 @@
 """The list of exceptions, with its search and filter, and the list of overrides."""
 
-import re
 from typing import Any
 
 import streamlit as st
@@ -96,6 +95,6 @@ def _stage_finder(space: Workspace, result: CurrentPlan) -> None:
 
 
 def _rows(found: Exceptions, words: Words, most: int | None) -> list[Any]:
-    """Return the table. The page has room for a reason's first sentence only, and for no group or supplier."""
+    """Return the table. The page has no room for the group and the supplier, which only the download has."""
     rows = [("Stage", "Concern", words.in_money("At stake"), "Why", "Group", "Supplier"), *found.rows(most)]
-    return rows if most is None else [(*row[:3], re.split(r"(?<=\.) ", row[3])[0]) for row in rows]
+    return rows if most is None else [row[:4] for row in rows]

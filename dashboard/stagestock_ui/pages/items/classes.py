@@ -40,8 +40,8 @@ def classes_view(space: Workspace, result: CurrentPlan) -> None:
                 with column:
                     _cell(space, result.words, applies_to, name, totals.get(name, Totals()))
     text.aside(
-        "Costs are of the safety stock at the end items themselves. A target is kept as a change, under What-if, "
-        "Changes. If two reach one item, the later wins."
+        "Costs are of the safety stock at the end items themselves. A target is kept as a change, under What-if. "
+        "If two reach one item, the later wins."
     )
     with st.expander("Limits of the classes", icon=":material/tune:"):
         for name, column in zip(CLASS_LIMITS, st.columns(len(CLASS_LIMITS), vertical_alignment="bottom"), strict=True):
@@ -88,7 +88,7 @@ def _cell(space: Workspace, words: Words, applies_to: str, name: str, totals: To
         text.sentence(f"{shortened(name, 24)}: {counted(totals.items, 'item')}")
         if totals.items:
             text.aside(f"{percent(totals.value_share)} of value")
-            text.aside(f"Costs {words.short_money(totals.cost)} a year")
+            text.aside(f"Safety stock: {words.short_money(totals.cost)} a year")
     if totals.items or target:
         # A label is Markdown, so a group's name stays out of it.
         label = f"Target for {name}" if applies_to == "class" else "Target"

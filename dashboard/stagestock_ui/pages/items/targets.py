@@ -55,9 +55,8 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
         args=(space, scenario, chosen),
     )
     text.answer(targets_table.targets_verdict(chosen, words))
-    text.warnings(
-        [*warnings_among(chosen.notices), *(w for w in chosen.plan.warnings if w not in chosen.plan_before.warnings)]
-    )
+    chosen_warnings = warnings_among(chosen.notices)
+    text.warnings([*chosen_warnings, *(w for w in chosen.plan.warnings if w not in chosen.plan_before.warnings)])
     left, right = st.columns([6, 5], gap="medium")
     with right:
         text.sentence(targets_table.losers_text(chosen))
@@ -68,7 +67,7 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
     text.aside(targets_table.targets_method(chosen))
     every_row = partial(targets_table.target_rows, chosen, chosen.items, words)
     downloads("targets", every_row, len(chosen.items) + 1, "Every end item's target, before and after.")
-    text.notices(chosen.notices)
+    text.notices([each for each in chosen.notices if each not in chosen_warnings])
     with left:  # The curve takes longest, so it comes last.
         with progress_bar("Pricing other levels") as work:
             trace = partial(target_curve, scenario, **options, time_limit=SECONDS, progress=work.advance)

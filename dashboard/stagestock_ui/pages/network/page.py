@@ -107,4 +107,5 @@ for view in open_tab("network_view_small" if small else "network_view_large", vi
 
 if faults and scenario.stages:
     text.box("warning", "Left to fill in:", str(InputError(faults)).splitlines())
-text.notices(plan.notices if plan else scenario.notices)
+if not plan:  # Once there is a plan, the Plan page lists these.
+    text.notices(scenario.notices)

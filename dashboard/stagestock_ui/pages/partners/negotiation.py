@@ -25,7 +25,7 @@ BARGAIN_AMOUNTS = ("end_price", "raw_cost", "buyer_walk", "supplier_walk")
 
 @dataclass(frozen=True)
 class Negotiation:
-    """What every tab of the Partners page works from."""
+    """What both tabs of the Partners page work from."""
 
     split: Split
     parties: tuple[str, str]
@@ -58,7 +58,6 @@ class Negotiation:
             step=1.0,
             format="%.2f",
             help=help,
-            width=210,
         )
 
     def fair_price(self, current: Terms) -> float:

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from stagestock import InputError
-from stagestock_ui.pages.partners import views
 from stagestock_ui.pages.partners.controls import chosen_negotiation
+from stagestock_ui.pages.partners.prices import price_and_terms
+from stagestock_ui.pages.partners.service_time import service_time
 from stagestock_ui.pages.partners.summary import recommendation, reconciliation
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.state.workspace import workspace
@@ -14,12 +15,7 @@ from stagestock_ui.widgets.current_plan import current_plan, example_button
 from stagestock_ui.widgets.headline import headline
 from stagestock_ui.widgets.service_caveat import service_caveat
 
-VIEWS = {
-    "Service time": views.service_time,
-    "Price": views.prices,
-    "Markup": views.markup,
-    "Term sheet": views.contract,
-}
+VIEWS = {"Service time": service_time, "Price and terms": price_and_terms}
 
 space = workspace()
 result = current_plan(space)
@@ -48,7 +44,6 @@ with top:
             text.aside(difference)
     caveat = st.container()
 show_tab("partners_view", VIEWS, negotiation)
-text.notices(result.plan.notices)
 
 if now and now.total > best.total:
     pinned = negotiation.split.pinned

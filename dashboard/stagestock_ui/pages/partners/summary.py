@@ -5,6 +5,7 @@ from stagestock.analysis.what_if import same_cost
 from stagestock.errors import listed
 from stagestock_ui.pages.partners.negotiation import Negotiation
 from stagestock_ui.present.narrative import change_text
+from stagestock_ui.present.words import SAFETY_STOCK_COST
 
 
 def recommendation(negotiation: Negotiation) -> str:
@@ -38,4 +39,4 @@ def reconciliation(negotiation: Negotiation, plan: Plan) -> str:
     why = "; and ".join(reasons) or "the plan's own time at the boundary is not among those compared"
     gap = f"{words.money(abs(best.total - plan.total_cost))} {'more' if best.total > plan.total_cost else 'less'}"
     total = words.money(best.total)
-    return f"Supplier and buyer add up to {total}, which is {gap} than the yearly holding cost: {why}."
+    return f"Supplier and buyer add up to {total}, which is {gap} than the plan's {SAFETY_STOCK_COST.lower()}: {why}."

@@ -1,4 +1,4 @@
-"""The Changes tab: named changes to many stages at once, each with a switch, and their plans side by side."""
+"""Named changes to many stages at once, each with a switch, and their plans side by side."""
 
 from dataclasses import replace
 from functools import partial
@@ -170,13 +170,15 @@ def _side_by_side(entered: Scenario, result: CurrentPlan) -> None:
         else [label, None, None, None]
         for label, plan in zip(labels, plans, strict=True)
     ]
-    header = ["Plan", *map(words.in_money, ("Yearly cost", "Difference", "Stock value"))]
+    header = ["Plan", words.yearly_cost, *map(words.in_money, ("Difference", "Stock value"))]
     # A table keeps its column widths until it is drawn afresh, and would cut a longer name short.
     with st.container(key=f"changes_{max(map(len, labels))}"):
         table([header, *rows], download="changes")
     remarks = {
         f"Only the first {MOST_PLANNED_ALONE} changes are planned alone.": len(changes) > MOST_PLANNED_ALONE,
         "A blank row has no plan within the capacities and limits.": not all(plans),
-        "Some plans were not proven optimal within the time limit.": any(plan and not plan.optimal for plan in plans),
+        "Some searches reached their time limit, so cheaper plans may exist.": any(
+            plan and not plan.optimal for plan in plans
+        ),
     }
     text.aside(" ".join(remark for remark, applies in remarks.items() if applies))

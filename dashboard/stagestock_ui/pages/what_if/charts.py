@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from stagestock.analysis.what_if import Improvement
 from stagestock_ui.present.charts import style
 from stagestock_ui.present.improvement_table import size_text
-from stagestock_ui.present.words import Words
+from stagestock_ui.present.words import SAFETY_STOCK_COST, Words
 
 MOST_BARS = 15
 SHORT_NAMES = {"lead_time": "lead time", "lane_time": "transport", "variability": "demand", "promise": "promise"}
@@ -22,5 +22,6 @@ def savings(ranked: Sequence[Improvement], words: Words) -> go.Figure:
     labels = [f"{words.money(each.saving)}: {size_text(words, each)}" for each in ranked]
     colours = [COLOURS[each.lever] for each in ranked]
     bars = style.row_bars("Saving", values, colours, names, text=list(map(style.plain, labels)))
-    x = style.axis(words.in_money("Yearly saving"), range=[min([0, *values]), 2.1 * max([0, *values]) or 1])
+    title = words.in_money_a_year(f"Saving in {SAFETY_STOCK_COST.lower()}")
+    x = style.axis(title, range=[min([0, *values]), 2.1 * max([0, *values]) or 1])
     return style.figure([bars], x, style.rows_axis(names), style.rows_height(len(names), 24))

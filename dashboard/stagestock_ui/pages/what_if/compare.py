@@ -35,9 +35,10 @@ COLOURS = {APPEARED: style.PURPLE, GREW: style.WORSE, SHRANK: style.BETTER, VANI
 
 def scenarios(result: CurrentPlan) -> None:
     """Show the chosen scenarios side by side, and the first against one of the others in detail."""
+    st.subheader("Compare with saved scenarios", anchor=False)
     chosen = _chosen_scenarios(result)
     if len(chosen) < 2:
-        text.sentence(
+        text.aside(
             "Choose two scenarios. To make a second one, keep this as the baseline and move a slider, or open an "
             "example or a file on the Network page."
         )
@@ -45,7 +46,7 @@ def scenarios(result: CurrentPlan) -> None:
     words = result.words
     first = next(iter(chosen))
     reference, before = chosen[first]
-    amounts = map(words.in_money, ("Yearly cost", "Against the first", "Stock value"))
+    amounts = [words.yearly_cost, *map(words.in_money, ("Against the first", "Stock value"))]
     rows = [
         [name, plan.total_cost, plan.total_cost - before.total_cost, plan.stock_value, len(plan.stocked_stages)]
         for name, (_, plan) in chosen.items()
@@ -82,7 +83,7 @@ def _chosen_scenarios(result: CurrentPlan) -> dict[str, tuple[Scenario, Plan]]:
         labels[entry.id] = fresh_name(entry.name, labels.values())
     ids = {label: id for id, label in labels.items()}
     key = f"compared_{baseline}"
-    default = [baseline if baseline in entries else next(iter(entries), None), space.id]
+    default = [baseline, space.id] if baseline in entries else [space.id]
     wanted = [labels[id] for id in space.views.get(key, default) if id in labels]
     synced(
         st.multiselect,

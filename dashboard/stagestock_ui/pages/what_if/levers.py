@@ -46,7 +46,7 @@ def cost_curves(result: CurrentPlan) -> None:
     if None in plans:
         note += " Values at which the model has no answer are left out."
     if any(plan and not plan.optimal for plan in plans):
-        note += " Some points were not proven optimal within the time limit."
+        note += " Some searches reached their time limit, so cheaper plans may exist."
     text.aside(note)
     scale, suffix = _display_unit(lever)
     amounts = map(words.in_money, ("Cycle stock's cost", "Stock value"))

@@ -9,7 +9,7 @@ from stagestock.analysis.what_if import EXACT, is_worthwhile, with_improvement
 from stagestock.errors import quoted
 from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.improvement_table import LEVER_NAMES, improvement_rows, size_text
-from stagestock_ui.present.words import percent, share_of
+from stagestock_ui.present.words import SAFETY_STOCK_COST, percent, share_of
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.widgets import text
@@ -44,7 +44,8 @@ def where_to_act(result: CurrentPlan) -> None:
     text.box(
         "success",
         f"{LEVER_NAMES[best.lever]} at {quoted(best.stage)} pays most: {size_text(words, best)} saves "
-        f"{words.money(best.saving)} a year ({percent(share_of(best.saving, plan.total_cost))}).",
+        f"{words.money(best.saving)} a year, or {percent(share_of(best.saving, plan.total_cost))} of the "
+        f"{SAFETY_STOCK_COST.lower()}.",
     )
     caveat = st.container()
     chart(savings(ranked, words), "savings")
@@ -52,7 +53,7 @@ def where_to_act(result: CurrentPlan) -> None:
     if ranking.tried < ranking.possible:
         note += f" At least the first {EXACT} were solved in full. The rest are estimates, which can miss a saving."
     if any(each.solved and not each.optimal for each in ranked[:EXACT]):
-        note += " Some plans were not proven optimal within the time limit, so their savings are rough."
+        note += " Some searches reached their time limit, so their savings are rough."
     text.aside(note)
     long_table(lambda most: improvement_rows(words, ranked[:most]), len(ranked), "where-to-act")
     service_caveat(caveat, with_improvement(scenario, best), scenario, "now")

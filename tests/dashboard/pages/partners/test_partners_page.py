@@ -3,7 +3,9 @@ from html import unescape
 import pytest
 from playwright.sync_api import expect
 
-from stagestock import Arc, Phase, PhaseDemand, Scenario, Stage
+from stagestock import Arc, Phase, PhaseDemand, Scenario, Stage, solve
+from stagestock.analysis.partners import Split
+from stagestock_ui.present.words import Words
 from stagestock_ui.resources import example
 from tests.dashboard.pages.test_every_view import opened
 
@@ -29,11 +31,21 @@ def shown(app, tab="Service time"):
 def test_no_saving_until_todays_time_is_entered():
     app = partners(FOUR)
     assert "a year less" not in shown(app) and "add up to" not in shown(app)
-    assert "Each side gains</div>" not in shown(app, "Price")
-    shown(app, "Term sheet")
+    assert "Each side gains " not in shown(app, "Price and terms")
     assert "Shares the gain" not in app.main.button_group[-1].options
     app.main.number_input[0].set_value(0).run()
-    assert "a year less" in shown(app) and "Each side gains</div>" in shown(app, "Price")
+    assert "a year less" in shown(app) and "Each side gains " in shown(app, "Price and terms")
+
+
+def test_the_terms_follow_the_chosen_price():
+    app = partners(FOUR)
+    space = app.session_state["workspace"]
+    split = Split.by_owner(FOUR, "Supplier")
+    cost = split.unit_cost(solve(FOUR))
+    space.remember("partners offer", "Cost plus the markup")
+    text, price = shown(app, "Price and terms"), Words(FOUR).price
+    assert f"Cost plus the markup: {price(1.25 * cost)}" in text
+    assert f'served</div><div class="value">{price(0.25 * cost)}' in text
 
 
 def test_a_time_beyond_the_useful_ones_is_costed_as_it_is():
@@ -44,7 +56,7 @@ def test_a_time_beyond_the_useful_ones_is_costed_as_it_is():
 
 def test_a_pin_counts_as_entered_and_explains_the_sum():
     text = shown(partners(FOUR.with_stage(BOUNDARY, fixed_service_time=10)))
-    assert "at today's 10 " in text and "less than the yearly holding cost: that keeps what you pinned" in text
+    assert "at today's 10 " in text and "less than the plan's safety stock cost: that keeps what you pinned" in text
 
 
 @pytest.mark.parametrize("pins", [0, 1])
@@ -73,13 +85,13 @@ def test_entries_outlive_a_refresh(visit, server):
     visitor.click("A boundary", "radio")
     visitor.pick("The supplier's last stages", "Battery pack")
     visitor.page.keyboard.press("Escape")
-    visitor.tab("Price")
+    visitor.tab("Price and terms")
     for label, value in entries.items():
         visitor.type(label, value)
     answer = visitor.page.locator(".answer").inner_text()
     visitor.page.reload()
     expect(visitor.page.locator(".answer")).to_have_text(answer)
-    visitor.tab("Price")
+    visitor.tab("Price and terms")
     expect(visitor.page.get_by_test_id("stMultiSelect")).to_contain_text("Battery pack")
     for label, value in entries.items():
         expect(visitor.page.get_by_role("spinbutton", name=label)).to_have_value(value)

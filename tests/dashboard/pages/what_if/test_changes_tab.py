@@ -16,12 +16,12 @@ LATE = Change("Late", "supplier", "Acme", extra_days=14)
 
 def changes_tab(scenario):
     app = opened(scenario)
-    app.session_state["what_if_view"] = "Changes"
+    app.session_state["what_if_view"] = "Changes and scenarios"
     return run(app.switch_page("../pages/what_if/page.py"))
 
 
 def run(app):
-    app.session_state["what_if_view"] = "Changes"
+    app.session_state["what_if_view"] = "Changes and scenarios"
     assert not app.run().exception
     return app
 
