@@ -1,5 +1,6 @@
 """Parsing dates as people write them, and numbering them in periods."""
 
+import functools
 import math
 import re
 import statistics
@@ -54,7 +55,11 @@ def readings(cell: Any) -> dict[str, When | YearPeriod]:
     """
     if isinstance(cell, date):
         return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
-    text = as_text(cell).strip()[:60]
+    return dict(_text_readings(as_text(cell).strip()[:60]))
+
+
+@functools.lru_cache(4096)  # The search for a row of periods tries the same cells many times.
+def _text_readings(text: str) -> dict[str, When | YearPeriod]:
     weekdays = []
     if match := WEEKDAY_FIRST.fullmatch(text) or WEEKDAY_LAST.fullmatch(text):
         weekdays = [number for number, names in enumerate(WEEKDAYS) if f" {match['weekday'].lower()}" in f" {names}"]

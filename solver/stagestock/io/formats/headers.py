@@ -13,6 +13,8 @@ from stagestock.model.columns import TABLES, Column, Table
 
 ROWS_SEARCHED = 40
 """The header must be among this many rows from the top, not counting blank ones."""
+RECENT_HEADERS = 4096
+"""How many texts keep their analysis, since each is tried as a header of every kind of table."""
 UNIT_WORDS = {word for word in TIME_WORDS if len(word) > 1} | WORKING_DAY_WORDS
 UNIT_WORDS |= {"in", "per", "%", "pct", "percent", "units", "unit", "pcs", "calendar"}
 CHOSEN, EXACT, SYNONYM = range(3)
@@ -31,7 +33,7 @@ class Match(NamedTuple):
 
 def alphanumeric_key(text: str) -> str:
     """Return only the letters and digits, in lower case, so that "Lead time" and "lead_time" compare equal."""
-    return "".join(letter for letter in unicodedata.normalize("NFKC", text).casefold() if letter.isalnum())
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
 @functools.cache
@@ -52,7 +54,8 @@ def is_known_header(text: str) -> bool:
     return any(word in _vocabulary(table) for table in TABLES.values())
 
 
-def name_unit_splits(header: str) -> list[tuple[str, str]]:
+@functools.lru_cache(RECENT_HEADERS)
+def name_unit_splits(header: str) -> tuple[tuple[str, str], ...]:
     """Return three ways to split a header into (name, unit), to be tried in order.
 
     The first keeps the whole header as the name, the second takes the unit from brackets, and the third also takes out
@@ -65,7 +68,7 @@ def name_unit_splits(header: str) -> list[tuple[str, str]]:
     name = " ".join(word for word, in_unit in zip(words, is_unit, strict=True) if not in_unit)
     unit = " ".join(word for word, in_unit in zip(words, is_unit, strict=True) if in_unit)
     signs = " ".join(word for word in re.findall(f"{CURRENCY}|%", header) if not alphanumeric_key(word))
-    return [(header, signs), (outside, bracketed), (name, f"{unit} {bracketed}".strip())]
+    return (header, signs), (outside, bracketed), (name, f"{unit} {bracketed}".strip())
 
 
 def match_header(table: Table, cell: Any, position: int, chosen: Mapping[str, str]) -> Match | None:
