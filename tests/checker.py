@@ -33,9 +33,8 @@ class Checker:
             for customer, arc in self.graph[name].items():
                 for item, units in self.usage[customer].items():
                     self.usage[name][item] = self.usage[name].get(item, 0) + arc["units"] * units
-        self.stock = functools.cache(self.stock)
-        self.z = functools.cache(self.z)
-        self.own_target_factor = functools.cache(self.own_target_factor)
+        for name in ("stock", "z", "sigma", "mean", "own_target_factor", "promise"):
+            setattr(self, name, functools.cache(getattr(self, name)))
 
     def z(self, item):
         for source in (self.settings, self.stages[item]):
@@ -63,7 +62,7 @@ class Checker:
 
     def together(self, amounts):
         alpha, rho = self.settings.pooling, self.settings.correlation
-        pairs = sum(one * other for one, other in itertools.permutations(amounts, 2))
+        pairs = sum(one * other for one, other in itertools.permutations(amounts, 2)) if rho else 0
         return max(sum(amount**alpha for amount in amounts) + rho * pairs, 0) ** (1 / alpha)
 
     def own_target_factor(self, name):
@@ -189,24 +188,30 @@ class Checker:
 
     def brute_force(self, cost=None):
         """The least cost over every vector of service times, delays included. Infinite if none is feasible."""
-        cost = cost or self.cost
+        cost = functools.cache(cost or self.cost)
 
-        def search(position, services):
+        @functools.cache
+        def search(position, ready):
+            """`ready` holds the time at which each stage from `position` on has the inputs of the earlier stages."""
             if position == len(self.order):
                 return 0.0
-            name = self.order[position]
+            name, *later = self.order[position:]
             stage, least = self.stages[name], self.least_tau(name)
-            span = self.ready(name, services) + self.lead[name]
+            span = ready[0] + self.lead[name]
             options = range(span - least + 2) if stage.fixed_service_time is None else [int(stage.fixed_service_time)]
             best = math.inf
             for service in itertools.takewhile(lambda option: option <= self.promise(name), options):
                 first = max(span - service, least)
                 if not (stage.no_stock and first > 0):
                     own = min(cost(name, service, tau) for tau in range(first, max(first, 0) + 1))
-                    best = min(best, own + search(position + 1, {**services, name: service}))
+                    then = tuple(
+                        max(time, service + self.lane[name, k]) if (name, k) in self.lane else time
+                        for k, time in zip(later, ready[1:], strict=True)
+                    )
+                    best = min(best, own + search(position + 1, then))
             return best
 
-        return search(0, {})
+        return search(0, tuple(math.ceil(self.stages[name].inbound_service_time or 0) for name in self.order))
 
 
 def in_phase(scenario, phase):

@@ -3,9 +3,28 @@ from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.testing.v1 import local_script_runner
 
+from stagestock_ui.widgets import service_caveat
 from tests.browser.chromium import launch
 from tests.browser.driver import Server, Visitor
+
+
+@pytest.fixture(autouse=True)
+def quick_app_tests(monkeypatch):
+    """Spare each `AppTest` the work that checks nothing."""
+    wait_by_polling = local_script_runner.require_widgets_deltas
+
+    def wait(runner, timeout):
+        # Streamlit polls every millisecond, which keeps taking the interpreter from the script.
+        runner._script_thread.join(timeout)
+        wait_by_polling(runner, 0.1)
+
+    monkeypatch.setattr(local_script_runner, "require_widgets_deltas", wait)
+    # It would search every installed package for components, and ours are all declared in the scripts.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
+    monkeypatch.setattr(service_caveat, "PAINTING_SECONDS", 0)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """The cache of compiled loops, and the private parts of Numba that it rests on."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 
+from stagestock import aliases, compiling
 from stagestock.compiling import compiled
 
 HEAD = "from stagestock.compiling import compiled\n"
@@ -27,14 +29,26 @@ def run(folder, first="pass"):
     return tuple(map(int, done.stdout.split()))
 
 
+@pytest.fixture(scope="module")
+def compiled_once(tmp_path_factory):
+    """A folder of compiled loops, and a copy of it. Numba's cache holds only for the folder in which it was made."""
+    folder = tmp_path_factory.mktemp("compiled") / "loops"
+    # The processes import just the module under test, which is much quicker than the whole library.
+    (folder / "stagestock").mkdir(parents=True)
+    (folder / "stagestock/__init__.py").touch()
+    for module in (aliases, compiling):
+        shutil.copy(module.__file__, folder / "stagestock")
+    write_inner(folder, 1)
+    (folder / "outer.py").write_text(f"{HEAD}from inner import inner\n@compiled\ndef outer(x):\n    return inner(x)\n")
+    assert run(folder) == (2, 0)
+    return folder, shutil.copytree(folder, folder.with_name("copy"))
+
+
 @pytest.fixture
-def loops(tmp_path):
-    write_inner(tmp_path, 1)
-    (tmp_path / "outer.py").write_text(
-        f"{HEAD}from inner import inner\n@compiled\ndef outer(x):\n    return inner(x)\n"
-    )
-    assert run(tmp_path) == (2, 0)
-    return tmp_path
+def loops(compiled_once):
+    folder, copy = compiled_once
+    shutil.rmtree(folder)
+    return shutil.copytree(copy, folder)
 
 
 def test_a_damaged_cache_is_compiled_again_and_mended(loops):
@@ -47,6 +61,7 @@ def test_a_damaged_cache_is_compiled_again_and_mended(loops):
 
 
 def test_a_change_to_a_called_loop_renews_its_callers(loops):
+    assert run(loops) == (2, 1)
     write_inner(loops, 10)
     assert run(loops) == (11, 0)
 

@@ -1,6 +1,7 @@
 """Every tab of every page, with every kind of scenario."""
 
 import html
+import functools
 import json
 from dataclasses import replace
 
@@ -81,16 +82,22 @@ def opened(scenario, baseline=None):
     return app
 
 
+@functools.cache
+def check_chart(spec):
+    """Raise an error if the chart has a property that Plotly does not know."""
+    go.Figure(json.loads(spec))
+
+
 def visit(app, page, key):
     """Run each tab of a page, and yield all the text shown."""
     app.switch_page(f"../pages/{page}/page.py").run()
     for label in [tab.label for tab in app.tabs] or [None]:
-        if label:
+        if label and label != app.session_state["workspace"].views.get(key):
             app.session_state[key] = label
             app.run()
         assert not app.exception, (page, label, app.exception[0].message, app.exception[0].stack_trace[-2:])
         for chart in app.get("plotly_chart"):
-            go.Figure(json.loads(chart.proto.spec))  # Raises on a property that Plotly does not know.
+            check_chart(chart.proto.spec)
         assert not [each.label for kind in CONTROLS for each in app.get(kind) if not each.proto.help], (page, label)
         yield " ".join(element.proto.body for element in app.main.get("html") if "<style>" not in element.proto.body)
 

@@ -68,7 +68,7 @@ def test_each_cycle_is_named_stage_by_stage():
 
 
 def test_too_many_stages():
-    [fault] = check(Scenario([Stage(str(j)) for j in range(limits.STAGES + 1)]))
+    [fault] = check(Scenario([Stage("One of many")] * (limits.STAGES + 1)))
     assert "300,000" in fault.message
 
 

@@ -67,11 +67,13 @@ def play(rows, supplier_of, demand, by_maximum=False, changes=(), take_turns=Fal
     position, open_orders, due = dict(on_hand), defaultdict(deque), defaultdict(float)
     net, arrivals = {name: np.zeros(days) for name in demand}, {name: np.zeros(days + 1, dtype=bool) for name in rows}
     sales = {name: values.tolist() for name, values in demand.items()}
+    shops = [name for name in rows if name not in supplier_of.values()]
+    suppliers = [name for name in rows if name not in shops]
+    turns = [[*suppliers, *shops[turn:], *shops[:turn]][::-1] for turn in range(len(shops) if take_turns else 1)]
     for day in range(days):
-        rows |= {row["Stage"]: row for first, row in changes if first == day - WARM_UP + 1}
-        shops = [name for name in rows if name not in supplier_of.values()]
-        turn = day // 7 % len(shops) if take_turns else 0
-        for name in reversed([*(name for name in rows if name not in shops), *shops[turn:], *shops[:turn]]):
+        if changes:
+            rows |= {row["Stage"]: row for first, row in changes if first == day - WARM_UP + 1}
+        for name in turns[day // 7 % len(turns)]:
             row = rows[name]
             if (name, day) in due:
                 on_hand[name] += due.pop((name, day))
@@ -96,7 +98,8 @@ def play(rows, supplier_of, demand, by_maximum=False, changes=(), take_turns=Fal
                 if queue[0][1] <= 1e-9:
                     queue.popleft()
             if name in sales:
-                net[name][day] = on_hand[name] - sum(units for customer, units in queue if customer is None)
+                owed = sum(units for customer, units in queue if customer is None) if queue else 0
+                net[name][day] = on_hand[name] - owed
     return {
         name: Outcome(net[name][WARM_UP:], demand[name][WARM_UP:], arrivals[name][WARM_UP + 1 :]) for name in demand
     }

@@ -15,7 +15,7 @@ LONGEST_RUN = 400
 class ExtendedChecker(Checker):
     def __init__(self, scenario):
         super().__init__(scenario)
-        for name in ("excess", "least_tau", "routes", "mean", "backlog", "after", "base_stock"):
+        for name in ("excess", "least_tau", "routes", "exposure", "backlog", "after", "bound", "base_stock"):
             setattr(self, name, functools.cache(getattr(self, name)))
 
     def routes(self, name):
@@ -59,14 +59,14 @@ class ExtendedChecker(Checker):
             pooled(self.usage[name]) * self.own_target_factor(name),
         )
 
-    def base_stock(self, name, tau):
-        def bound(periods):
-            if periods <= 0:
-                return 0
-            at = (0, periods) if self.settings.forecast_horizon else (periods, 0)
-            return self.mean(name) * periods + self.excess(name, 0, *at)
+    def bound(self, name, periods):
+        if periods <= 0:
+            return 0
+        at = (0, periods) if self.settings.forecast_horizon else (periods, 0)
+        return self.mean(name) * periods + self.excess(name, 0, *at)
 
-        return max(0, *(bound(tau + n) - self.stages[name].capacity * n for n in range(LONGEST_RUN)))
+    def base_stock(self, name, tau):
+        return max(0, *(self.bound(name, tau + n) - self.stages[name].capacity * n for n in range(LONGEST_RUN)))
 
     def least_tau(self, name):
         if not self.stages[name].capacity:

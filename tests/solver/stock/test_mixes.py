@@ -97,14 +97,14 @@ def test_a_lower_target_is_never_dearer(scenario):
 @settings(max_examples=30)
 @given(mixes(without=("phases",)))
 def test_every_view_gives_the_same_stock(plain):
-    scenario = replace(plain, phases=[Phase("High", 250), Phase("Low", 250, 0.7, 0.8)])
+    scenario = replace(plain, phases=[Phase("High", 100), Phase("Low", 100, 0.7, 0.8)])
     plan = solve(scenario)
     low, size = plan.phases[1], len(scenario.stages)
     stock = pytest.approx([stage.safety_stock for stage in low.stages], abs=1e-9)
     result = timeline(scenario)
     policy = result.policies["per_phase"]
     assert policy.safety_stock[-1] == stock
-    assert [row[5] for row in schedule_rows(scenario, result, policy, range(size))[500::500]] == stock
+    assert [row[5] for row in schedule_rows(scenario, result, policy, range(size))[200::200]] == stock
     assert [row["safety_stock"] for row in plan.to_dict()["phases"][1]["stages"]] == stock
     assert low.to_frame()["safety_stock"].tolist() == stock
     assert [row[2] for row in plan_rows_by_phase(scenario, plan)[-size:]] == stock
