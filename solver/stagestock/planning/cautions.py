@@ -32,8 +32,8 @@ def cautions(scenario: Scenario) -> Iterator[WarningText]:
     if names := _lumpy_end_items(scenario):
         yield PoorFitWarning.about(
             names,
-            "The normal distribution overstates the service at {}, where the demand deviation is above the mean. "
-            "For such lumpy demand, gamma is the better choice.",
+            "The normal distribution overstates the service of the lumpy demand at {}. The demand deviation is "
+            "above the mean there, and gamma suits that better.",
             Concern.SHORTAGE,
         )
 

@@ -72,7 +72,7 @@ def test_partners_follows_a_longer_search(poor_quick_search, monkeypatch):
     app = opened(scenario).switch_page("../pages/partners/page.py").run()
     boundary = app.main.multiselect[0].value
     best = split_costs(scenario, boundary).best
-    supplier_pays = f'Supplier pays</div><div class="value">{Words(scenario).money(best.supplier)}<'
+    supplier_pays = f'Supplier pays</div><div class="line"><span class="value">{Words(scenario).money(best.supplier)}<'
     assert supplier_pays not in shown(app)
     search_longer(app)
     assert supplier_pays in shown(app) and "add up to" not in shown(app)

@@ -39,10 +39,10 @@ def price_and_terms(negotiation: Negotiation) -> None:
     columns = st.columns([2, 3, 2.4], gap="xsmall", border=True)
     for (name, way), column in zip(ways.items(), columns, strict=True):
         with column, st.container(gap="xsmall"):
-            title = st.container()
+            title = st.container(key=f"price_title_{name}")
             price = way(negotiation)
             with title:
-                text.answer(name if price is None else f"{name}: {words.price(price)}")
+                text.sentence(name if price is None else f"{name}: {words.price(price)}")
         if price is not None:
             offers[name] = price
     help = "Sharing the gain needs today's service time, and a bargained price needs a deal that both prefer to none."

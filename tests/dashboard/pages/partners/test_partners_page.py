@@ -45,7 +45,7 @@ def test_the_terms_follow_the_chosen_price():
     space.remember("partners offer", "Cost plus the markup")
     text, price = shown(app, "Price and terms"), Words(FOUR).price
     assert f"Cost plus the markup: {price(1.25 * cost)}" in text
-    assert f'served</div><div class="value">{price(0.25 * cost)}' in text
+    assert f'served</div><div class="line"><span class="value">{price(0.25 * cost)}' in text
 
 
 def test_a_time_beyond_the_useful_ones_is_costed_as_it_is():
