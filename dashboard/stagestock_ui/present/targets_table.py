@@ -44,7 +44,7 @@ def losers_text(chosen: ChosenTargets) -> str:
 
 def targets_method(chosen: ChosenTargets) -> str:
     """Say what the overall level is, and whether the result is proven."""
-    proof = "No other targets do better." if chosen.proven else "These are the best targets found; better may exist."
+    proof = "No other targets do better." if chosen.proven else "They are the best found; better may exist."
     return f"The overall level is the mean of the targets, weighted by {chosen.weight} sold. {proof}"
 
 

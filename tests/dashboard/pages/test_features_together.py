@@ -12,8 +12,7 @@ from stagestock.model.edits import with_records
 from stagestock_ui.pages.life_cycle.charts import stage_costs
 from stagestock_ui.resources import example
 from stagestock_ui.state import serving
-from stagestock_ui.state.cache import cached
-from stagestock_ui.state.solving import LONG_SECONDS
+from stagestock_ui.state.cache import LONGER_PLAN, cached
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.report_buttons import report_of
 from stagestock_ui.widgets.review import Review
@@ -103,7 +102,7 @@ def test_sales_alone_are_planned_with_two_typed_numbers() -> None:
 def test_a_tuned_report_follows_the_longer_search() -> None:
     scenario = FIVE.with_settings(beta=0.523, tuning="placed")
     other = stagestock.solve(scenario.with_stage("Stage 2", fixed_service_time=7))  # Stands for a better plan.
-    cached(("plan", LONG_SECONDS), scenario, lambda: other)
+    cached(LONGER_PLAN, scenario, lambda: other)
     report = report_of(CurrentPlan(scenario, other, stale=False), None)
     assert report.plan.stage("Stage 2").service_time == 7
 
@@ -123,7 +122,7 @@ def test_a_refused_pin_is_not_described_as_in_force() -> None:
 def test_a_pin_on_an_unproven_plan_is_priced_as_a_range() -> None:
     free = FIVE.with_settings(beta=0.524)
     pinned = free.with_stage("Stage 2", fixed_service_time=0)
-    cached(("plan", LONG_SECONDS), free, lambda: stagestock.solve(free).changed(optimal=False, lower_bound=0.0))
+    cached(LONGER_PLAN, free, lambda: stagestock.solve(free).changed(optimal=False, lower_bound=0.0))
     app = opened(pinned)
     app.session_state["workspace"].selected = "Stage 2"
     assert f"and ${stagestock.solve(pinned).total_cost:,.0f} a year: the plans are not both" in shown(app.run())

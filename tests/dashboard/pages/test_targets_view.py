@@ -33,7 +33,7 @@ def test_targets_are_used_and_undone(app):
     space = app.session_state["workspace"]
     before = space.scenario
     expected = stagestock.choose_targets(before, overall=0.95)
-    assert f"95% costs {expected.total_cost:,.0f} a year" in words(app) and "best found" in words(app)
+    assert f"95%, safety stock costs {expected.total_cost:,.0f} a year" in words(app) and "best found" in words(app)
     assert app.dataframe[0].value["End item"].tolist() == ["Dear"]
     app.button[0].click().run()
     assert stagestock.solve(space.scenario).total_cost == expected.total_cost
