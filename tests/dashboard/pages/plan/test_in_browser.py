@@ -60,10 +60,7 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
     script = (
         f"from stagestock_ui import cli, resources; assert resources.ROOT.parent.samefile({str(site)!r}); cli.main()"
     )
-    # The loops run as plain Python, since compiling them for this new folder would take most of the time.
-    with Server(
-        tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site), NUMBA_DISABLE_JIT="1"
-    ) as server:
+    with Server(tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site)) as server:
         visitor = visit(server.url)
         expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")
         assert visitor.canvas("(view) => [view.stages.size, view.theme.primary]") == [30, "#0072B2"]
