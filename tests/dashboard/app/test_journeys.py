@@ -66,11 +66,11 @@ def test_the_lecturer(visitor):
 def test_the_manager(visit, server, scheme):
     visitor = visit(server.url, color_scheme=scheme)
     answer = visitor.page.locator(".answer")
-    expect(answer).to_contain_text("24 of the 30 stages, for €186,727 a year. The costliest are “Sea freight US”")
-    next_step = visitor.page.get_by_text("Next: see which change would save most")
-    for seen in (answer, next_step, visitor.page.locator(".surface")):
+    expect(answer).to_contain_text("24 of the 30 stages. The costliest are “Sea freight US”")
+    visitor.expect_cost("€186,727")
+    for seen in (answer, visitor.page.locator(".surface")):
         expect(seen).to_be_in_viewport()
     ink, paper = visitor.canvas("(view) => [view.theme.text, view.theme.background]")
     assert (int(ink[1:3], 16) > int(paper[1:3], 16)) == (scheme == "dark")
-    next_step.click()
+    visitor.go("What-if")
     visitor.expect_text("Less variable demand at “City Germany” pays most")

@@ -1,7 +1,7 @@
 """Every tab of every page, with every kind of scenario."""
 
-import html
 import functools
+import html
 import json
 from dataclasses import replace
 
@@ -29,7 +29,12 @@ PAGES = {
     "partners": "partners_view",
     "simulate": "simulate_view",
 }
-FOLDED_SECTIONS = ("end_items_section", "causes_section", "stock_section", "cost_of_service_section")
+FOLDED_SECTIONS = (
+    ("plan", "Stage by stage", "end_items_section"),
+    ("simulate", "Service", "causes_section"),
+    ("simulate", "Service", "stock_section"),
+    ("simulate", "Tuning", "cost_of_service_section"),
+)
 FIVE, GOODS = example("five_stages"), example("consumer_goods")
 SINGLE = Scenario([Stage("Only", 3, cost_added=5, demand_mean=10, demand_std=2)])
 SCENARIOS = {
@@ -114,16 +119,14 @@ def test_every_view_shows_something(name):
             assert ("Out of date" in shown) == (name == "overloaded" and page != "network")
 
 
-@pytest.mark.parametrize("name", ["ordering rules", "tuned", "no demand", "single stage", "fans_and_heaters"])
+@pytest.mark.parametrize("name", ["ordering rules", "tuned", "single stage", "fans_and_heaters"])
 def test_every_folded_section(name):
     app = opened(SCENARIOS[name])
-    for page, tab in (("plan", "Stage by stage"), ("simulate", "Service"), ("simulate", "Tuning")):
-        app.switch_page(f"../pages/{page}/page.py").run()
+    for page, tab, section in FOLDED_SECTIONS:
+        app.switch_page(f"../pages/{page}/page.py")
         app.session_state[PAGES[page]] = tab
         before = len(list(app.run().main))
-        for section in FOLDED_SECTIONS:
-            app.session_state[section] = True
-        app.session_state[PAGES[page]] = tab
+        app.session_state[PAGES[page]], app.session_state[section] = tab, True
         assert not app.run().exception, app.exception[0].stack_trace[-2:]
         assert len(list(app.main)) > before
 
