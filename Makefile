@@ -6,7 +6,7 @@ WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 # uv leaves byte-compiling to the first import, whose result must be kept for the many processes that tests start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench floors platforms tryton
+.PHONY: run test lint bench floors platforms tryton reference pictures
 
 run: .venv/installed
 	$(BIN)/stagestock $(ARGS)
@@ -33,6 +33,13 @@ floors: .venv/installed-dev
 
 platforms: .venv/installed-dev
 	$(BIN)/python -m tests.platforms
+
+reference: .venv/installed
+	$(BIN)/python -m tests.make_reference
+
+pictures: .venv/compiled
+	@$(BIN)/python -m tests.browser.chromium
+	$(BIN)/python -m tests.make_pictures
 
 tryton: .venv/installed .venv-tryton/installed
 	$(BIN)/stagestock solve tests/tryton/stages.csv --parameters .venv-tryton/own.csv > /dev/null

@@ -66,8 +66,8 @@ class Question:
     place : str
         Where in the files the question arose.
     number : str
-        If any number above 0 is an answer, this says what it measures, such as "days". The choices are then only
-        suggestions. It is empty for other questions.
+        For a question that takes any number above 0 as its answer, the unit of that number, such as "days". The
+        choices are then only suggestions. It is empty for other questions.
     """
 
     key: str
@@ -130,7 +130,7 @@ class Fault:
     unfinished : bool
         True if something is missing rather than wrong, so that the scenario can be kept and completed.
     question : Question or None
-        It is set if nothing is wrong, and an answer to this question is all that is needed.
+        The question to answer, if the input is not wrong but can be read in more than one way.
     """
 
     message: str

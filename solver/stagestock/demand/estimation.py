@@ -100,7 +100,7 @@ class DemandFit:
     notices : list of str
         What was assumed or left out, and which figures are rough.
     correlation : float
-        The one correlation ρ between all end items that gives their total demand its variance.
+        ρ: the correlation between every pair of end items that would reproduce the variance of their total demand.
     """
 
     items: list[ItemFit]
@@ -116,8 +116,8 @@ class DemandFit:
         scenario : Scenario
             The scenario to change. A stage that names its own distribution keeps it.
         growth : {"beta", "autocorrelation"}, optional
-            Also set this one from the fit, and reset the other, since both describe how uncertainty grows. It is
-            ignored if an ARIMA model or a forecast history describes that.
+            The setting to take from the fit as well. The other is reset, since both describe how uncertainty grows
+            with time. This is ignored if the scenario uses an ARIMA model or a forecast history.
         correlation : bool, default False
             Also set the correlation between end items, with a pooling of 2.
 

@@ -17,7 +17,7 @@ class Change:
     """A named change to a selection of stages, such as a longer lead time for all of one supplier's items.
 
     It is kept beside the stages, and applied whenever the scenario is planned. So it can be switched off, and it holds
-    for newer data too. Changes are applied in order: days and shares build on each other, and a later target wins.
+    for newer data too. Changes are applied in order: days add up, percentages compound, and a later target wins.
 
     Parameters
     ----------

@@ -48,13 +48,13 @@ class StagePlan:
     safety_stock : float
         The mean stock that is held against uncertainty. At a stage with a capacity, it includes the queue.
     base_stock : float
-        The level of stock on hand and on order, less what is owed, that the stage orders up to.
+        The target for the inventory position, which is stock on hand and on order, less backorders.
     cost : float
         The cost of holding the safety stock for a year.
     pipeline_stock : float
-        The mean stock in process here, or on the way here.
+        The mean stock that is in process at this stage, or in transit to it.
     lead_time : int
-        T, rounded up to whole days. Like every time, it is given in periods, so it is a fraction where days matter.
+        T, rounded up to whole days and given in periods. In a weekly scenario, for example, 3 days is 3/7.
     demand_mean : float
         μ: the mean demand on the stage in one period, summed over all the end items that it goes into.
     unit_value : float
@@ -191,7 +191,7 @@ class Plan:
     stages : tuple of StagePlan
         A record for each stage, in the scenario's order. On a large network, `columns` is quicker to read.
     total_cost : float
-        The cost of holding all the safety stock for a year.
+        The safety stock cost: what all the safety stock costs to hold for a year.
     lower_bound : float
         A cost that no plan can go below.
     optimal : bool
@@ -224,7 +224,7 @@ class Plan:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The notices that deserve a look."""
+        """The notices that are warnings, which the user should read before relying on the plan."""
         return warnings_among(self.notices)
 
     @property
@@ -239,7 +239,7 @@ class Plan:
 
     @property
     def mean_safety_stock(self) -> Floats:
-        """Each stage's safety stock on average over the year. Only under the outlook does it differ from its own."""
+        """Each stage's mean safety stock over the year. It differs from `safety_stock` only under the outlook."""
         return self.dated.mean_safety_stock if self.dated else self.columns.safety_stock
 
     @property
@@ -267,11 +267,11 @@ class Plan:
         return {}
 
     def changed(self, **changes: Any) -> Self:
-        """Return a copy with some fields changed, as `dataclasses.replace` does, but without making the records."""
+        """Return a copy with some fields changed, as `dataclasses.replace` does, without building `stages`."""
         return replace(self, stages=vars(self).get("stages") or self.columns.as_stages(), **changes)
 
     def in_shorter_periods(self, steps: float) -> Self:
-        """Return the plan in a period of which `steps` make the present one. A fraction gives a longer period."""
+        """Return the plan with each period divided into `steps` shorter ones. A fraction gives longer periods."""
         if steps == 1:
             return self
         times = {name: scaled_times(getattr(self.columns, name), steps) for name in TIMES}

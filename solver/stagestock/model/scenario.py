@@ -141,7 +141,7 @@ class Arc:
     units : float, default 1
         φ: how many units of the supplier go into each unit that the customer makes.
     lead_time : float, optional
-        The periods on the way, during which the goods are in nobody's stock.
+        The transit time, in periods. Goods in transit count in no stage's stock.
     cost_added : float, optional
         The freight for each unit moved, which adds to its value.
     """
@@ -156,7 +156,7 @@ class Arc:
 
 @dataclass(frozen=True, slots=True)
 class Phase:
-    """A stretch of the life cycle with its own demand. Phases follow each other in the order given.
+    """A part of the life cycle that has its own demand. Phases follow each other in the order given.
 
     Parameters
     ----------
@@ -234,7 +234,7 @@ class Settings:
     beta : float, default 0.5
         β: the uncertainty of demand over τ periods grows as τ^β. 0.5 suits independent periods.
     pooling : float, default 2
-        α: how far the end items' ups and downs cancel. It is 2 if they are independent, and 1 for no pooling.
+        α: how much risk pooling there is between end items. It is 2 if they are independent, and 1 for no pooling.
     service_level, z : float, optional
         A cycle service level, or a safety factor, that replaces each end item's own target. Give at most one of them.
     autocorrelation : float, default 0
@@ -246,7 +246,7 @@ class Settings:
     forecast_source : {"horizon", "arima", "history"}, default "horizon"
         What describes the forecast: `forecast_horizon`, the ARIMA model, or the scenario's forecast history.
     forecast_horizon : float, default 0
-        H: how many periods ahead the forecast still tells anything. 0 means that there is no forecast.
+        H: how many periods ahead the forecast beats the mean. 0 means that there is no forecast.
     arima_ar, arima_ma : tuple of float, default ()
         The ARIMA model's autoregressive and moving-average coefficients, latest period first.
     arima_differences : int, default 0
@@ -280,6 +280,8 @@ class Settings:
         or tuned stock that any stage may hold. `solve` always gives the model's plan.
     tuning_demand : str, default "own"
         The kind of demand to tune on, as in `Trial`.
+    aligned_reviews : bool, default False
+        If True, all stages review on the same night, so that a supplier can pass its customers' orders on at once.
     outlook : {"average", "fitted"}, default "average"
         Whether demand from the history is planned as its average, or as a forecast that changes by date. Files whose
         history has dates are read as "fitted".
@@ -319,7 +321,6 @@ class Settings:
     tuning: str = "none"
     tuning_demand: str = "own"
     aligned_reviews: bool = False
-    """Whether all stages review on the same night, so that a supplier can pass its customers' orders on at once."""
     outlook: str = "average"
     history_start: str | None = None
     class_a_share: float = 0.8
@@ -339,7 +340,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A network with its demand and settings. It may be unfinished: `check` says what is still wrong.
+    """A network with its demand and settings. Values may still be missing: `check` lists what is wrong.
 
     Parameters
     ----------
@@ -354,7 +355,7 @@ class Scenario:
     demand_history : sequence of DemandRecord, optional
         Past sales, from which the demand that the stages leave blank is fitted.
     forecast_history : sequence of ForecastRecord, optional
-        Past forecasts and actuals. The plan rests on them if `Settings.forecast_source` is "history".
+        Past forecasts and actuals. The plan uses them if `Settings.forecast_source` is "history".
     changes : sequence of Change, optional
         Named changes to many stages at once. The stages keep their own figures, and every plan has the changes applied.
     settings : Settings, optional
@@ -364,7 +365,7 @@ class Scenario:
     notices : sequence of str, optional
         What was assumed, converted or left out when the scenario was read.
     answers : mapping of str to str, optional
-        How its files were read, by the key of each `Question`, so that the next export can be read alike.
+        The answer to each `Question` that its files raised, by key, so that the next export is read in the same way.
     """
 
     stages: Sequence[Stage] = ()
@@ -393,7 +394,7 @@ class Scenario:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The notices that deserve a look."""
+        """The notices that are warnings, which the user should read before relying on the scenario."""
         return warnings_among(self.notices)
 
     @property

@@ -32,13 +32,13 @@ def planning_parameters(plan: Plan, *, layout: str = OWN_LAYOUT, schedule: bool 
         "stagestock" gives every column. "odoo" and "tryton" give the columns that those systems import.
     schedule : bool, default False
         With phases or the outlook, the table holds the figures for day 1. If `schedule` is true, it has a further row
-        for each later change, and a column with the day on which each row takes effect. Another gives its date, if
-        that is known.
+        for each later change, and a column with the day on which each row takes effect. A second column gives that
+        day's date, if it is known.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each stage. `attrs["warnings"]` names the stages that need care, such as under MRP.
+        A row for each stage. `attrs["warnings"]` holds any warnings about using the figures, such as under MRP.
 
     Raises
     ------

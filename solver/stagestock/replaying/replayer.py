@@ -43,9 +43,9 @@ def replay(
     time_limit: float = TIME_LIMIT,
     progress: Steps | None = None,
 ) -> Replay:
-    """Plan at past dates on what was known then, and meet the demand that really followed.
+    """Backtest the plan: plan at past dates on the sales known then, and simulate the sales that followed.
 
-    Each plan's exported reorder points hold until the next is made. They are played through the network, under the
+    Each plan's exported reorder points hold until the next is made. They are simulated across the network, under the
     rules of an ERP system's nightly run, with nothing expedited.
 
     Parameters

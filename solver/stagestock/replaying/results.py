@@ -47,7 +47,7 @@ class ReplayOutcome:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Replay:
-    """What `replay` found.
+    """The service and stock that each way of planning would have given on past sales, as `replay` returns them.
 
     Attributes
     ----------
@@ -61,13 +61,13 @@ class Replay:
     planned_in : tuple of int
         The periods of the history at whose start a plan was made.
     counted_from, counted_to : int
-        The first and the last period that count. Those before let the first orders arrive.
+        The first and last period that are measured. Earlier periods are a warm-up, in which the first orders arrive.
     days : tuple of datetime.date, or None
         The date of each day that counts, if the history has dates.
     stages : tuple of str
         The end items that have a history, in the scenario's order.
     item_target, target_is_fill_rate : numpy.ndarray
-        Their targets.
+        Each end item's target, and whether that target is a fill rate.
     notices : tuple of str
         What was assumed or left out.
     """

@@ -105,11 +105,12 @@ class Simulation:
 
     @property
     def end_items(self) -> list[StageOutcome]:
+        """The outcomes of the stages that have outside demand."""
         return [stage for stage in self.stages if stage.target is not None]
 
     @property
     def service(self) -> float:
-        """The mean over the end items, each in the measure of its target."""
+        """The end items' mean service: the fill rate where that is the target, and otherwise the service level."""
         return sum(item.achieved.value for item in self.end_items) / len(self.end_items)
 
     @property
@@ -121,7 +122,7 @@ class Simulation:
         return any(item.falls_short for item in items) or misses_target(mean, target)
 
     def expediting(self) -> Expediting:
-        """Return what the stages before the end items had to rush, for a run that expedites."""
+        """Return how much the stages upstream of the end items had to expedite, in a run that allows it."""
         inner = [stage for stage in self.stages if stage.target is None and stage.late_units_caused > 0]
         shortfalls = sum(1 - stage.on_time.value for stage in inner) * self.inventory_mean.shape[1]
         return Expediting(len(inner), shortfalls, sum(stage.late_units_caused for stage in inner))

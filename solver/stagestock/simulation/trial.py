@@ -24,7 +24,7 @@ class Trial:
         The same seed gives the same result.
     demand : str
         "own" draws from each end item's own distribution. "normal", "poisson", "gamma", "whole" and "autocorrelated"
-        draw that kind for all, and "history" replays the demand history. A forecast brings its own demand.
+        draw that kind for all, and "history" replays the demand history. A forecast model sets the demand itself.
     autocorrelation : float, optional
         The autocorrelation of "autocorrelated" demand. By default, and for the other kinds, it is the scenario's.
     expedite : bool

@@ -53,7 +53,8 @@ class Outlook:
     mean, std : numpy.ndarray
         The forecast for each period of the year to come, and the deviation of its error when made one period ahead.
     basis : tuple of str
-        "fitted"; "own forecast", for the planner's; "average", for too short a history; or "dead".
+        How each item is forecast: "fitted"; "own forecast" if the planner gave one; "average" if its history is too
+        short; or "dead" if its sales have stopped.
     """
 
     stages: tuple[str, ...] = field(repr=False)
@@ -88,9 +89,9 @@ class Outlook:
         return self._forecast.window(periods)
 
     def band(self, stages: Sequence[str] | None = None, level: float = 0.9) -> Band:
-        """Return the total of these end items, or of all, with the range that should hold this share of periods.
+        """Return the total forecast of `stages`, or of all end items, with its prediction interval at `level`.
 
-        The range is that of a forecast made one period ahead. It allows for the items' errors moving together.
+        The interval is that of a forecast made one period ahead. It allows for correlation between the items' errors.
         """
         from scipy.sparse import csr_array  # Slow to import.
 
@@ -151,7 +152,7 @@ def outlook(source: Scenario | Any) -> Outlook:
     Returns
     -------
     Outlook
-        The forecasts, their errors, and what each rests on.
+        The forecasts, their errors, and the method used for each item.
 
     Raises
     ------

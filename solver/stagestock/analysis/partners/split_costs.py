@@ -63,7 +63,7 @@ class SplitCosts:
         )
 
     def including(self, terms: Terms) -> "SplitCosts":
-        """Return a copy with terms from outside the useful range added, such as a slow supplier's present ones."""
+        """Return a copy with terms added for a service time that was not tried, such as a slow supplier's today."""
         return replace(self, terms=tuple(sorted((*self.terms, terms))))
 
     def shared_gain_price(self, price: float, service_time: float) -> float:
@@ -118,7 +118,7 @@ def split_costs(
     boundary : str or collection of str, optional
         The supplier owns these stages and everything upstream of them.
     owner : str, optional
-        The supplier has the stages of this owner. Give either this or `boundary`.
+        The company whose stages are the supplier's. Give either this or `boundary`.
     time_limit : float
         Seconds for each search.
     solver : callable, optional

@@ -63,7 +63,7 @@ class Policy:
     safety_stock, base_stock : numpy.ndarray
         Units by period and stage.
     negative_order : numpy.ndarray
-        True where following the plan would take a negative delivery, so that real stock will stay above the plan.
+        True where the planned stock falls faster than demand uses it up, so that real stock stays above the plan.
     costs : numpy.ndarray
         The holding cost in each period, as a yearly rate.
     optimal : bool
@@ -90,7 +90,7 @@ class Policy:
         return float(self.costs.mean())
 
     def by_period(self, periods: Periods) -> "Policy":
-        """Return a policy by date as one by period, with the stock of one of its dates and the mean cost of all."""
+        """Convert a policy from dates to periods. A period gets one date's stock, and the mean cost of its dates."""
         rows, shown, steps = periods
         return replace(
             self,
@@ -112,7 +112,7 @@ class Timeline:
     ----------
     policies : mapping of str to Policy
         ``per_phase`` uses each phase's own optimum, and ``constant`` the best fixed service times. ``per_period`` finds
-        a new optimum in every period, which is the least that any policy can cost. A preview lacks it.
+        a new optimum in every period, which is the least that any policy can cost. A preview has no ``per_period``.
     in_transition : numpy.ndarray
         For each period, whether some stock may still cover demand from an earlier phase. It is true on the outlook.
     notices : tuple of str
@@ -133,7 +133,7 @@ class Timeline:
     dates: tuple[date, ...] = field(default=(), repr=False)
 
     def by_period(self, periods: Periods) -> "Timeline":
-        """Return a timeline by the calendar's dates as one by the scenario's periods."""
+        """Convert a timeline from the calendar's dates to the scenario's periods."""
         if periods.are_the_dates:
             return self
         return replace(

@@ -129,7 +129,7 @@ def target_curve(
     time_limit: float = TIME_LIMIT,
     progress: Steps | None = None,
 ) -> TargetCurve:
-    """Find what each overall level costs when the targets are chosen for the money.
+    """Find what each overall service level costs, with the cheapest targets that reach it.
 
     Each cost is that of a solved plan. The search for it is shorter than that of `choose_targets`, which may do a
     little better.

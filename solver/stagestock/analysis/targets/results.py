@@ -32,7 +32,7 @@ class ChosenTargets:
     scenario : Scenario
         The scenario with the chosen targets on its end items, and with nothing that would override them.
     plan, plan_before : Plan
-        The plans with the chosen targets and with the present ones. A plan's `optimal` is about its service times.
+        The plans with the chosen targets and with the present ones. A plan's `optimal` covers only its service times.
     overall, overall_before : float
         The weighted means of the chosen targets and of the present ones.
     items : tuple of ItemTarget
@@ -68,7 +68,7 @@ class ChosenTargets:
 
     @property
     def losers(self) -> tuple[ItemTarget, ...]:
-        """The end items whose target falls. Those that take most from the overall level come first."""
+        """The end items whose target falls. Those that lower the overall level most come first."""
         falling = (item for item in self.items if item.target < item.target_before - SMALLEST_LOSS)
         return tuple(sorted(falling, key=lambda item: item.weight * (item.target - item.target_before)))
 
@@ -79,7 +79,7 @@ class ChosenTargets:
     def to_dict(self) -> dict[str, Any]:
         """Return what `stagestock targets --json` prints: the plan's keys, and the targets.
 
-        `optimal` and `lower_bound` are about the whole choice, so they claim nothing unless it is proven.
+        `optimal` and `lower_bound` describe the choice of targets. They are False and 0 unless it is proven.
         """
         plan, notices = self.plan.to_dict(full=True), (*self.notices, *self.plan.notices)
         targets = {name: self._target_fields(name) for name in self.scenario.end_items}

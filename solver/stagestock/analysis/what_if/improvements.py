@@ -152,8 +152,8 @@ def rank_improvements(
 ) -> Ranking:
     """Find which change at one stage would save most.
 
-    Every change is estimated. The most promising are then solved in full, until no other looks able to enter the first
-    twenty.
+    Every change is estimated. The most promising are then solved in full, until the top twenty have all been
+    solved.
 
     Parameters
     ----------

@@ -98,7 +98,7 @@ def sweep(
     Raises
     ------
     InputError
-        If the scenario has faults, the lever or stage is unknown, or a stage is missing or not wanted.
+        If the scenario has faults, the lever or stage is unknown, or `stage` does not suit the lever.
 
     Examples
     --------
