@@ -1,0 +1,43 @@
+"""Follow the manual's steps in Chromium, and save its pictures in docs/pictures. `make pictures` runs this."""
+
+import io
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from tests.browser import chromium
+from tests.browser.driver import Server, Visitor
+
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "docs/pictures"
+SALES_FILES = sorted((ROOT / "assets/examples/fans_and_heaters").glob("*.csv"))
+DRAWING_MILLISECONDS = 1500
+"""Charts and tables are painted a little after the page's script has finished."""
+
+
+def photograph(visitor, name):
+    """Save the window as a PNG file of 256 colours, which is a third of the full size."""
+    visitor.page.mouse.move(0, 0)
+    visitor.page.wait_for_timeout(DRAWING_MILLISECONDS)
+    visitor.settle()
+    image = Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB")
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
+
+
+def follow_the_tour(visitor):
+    visitor.upload(*SALES_FILES)
+    photograph(visitor, "review")
+    visitor.click("Open and plan")
+    photograph(visitor, "plan")
+    visitor.go("Forecast")
+    photograph(visitor, "outlook")
+    visitor.go("Simulate")
+    photograph(visitor, "replay")
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home, Server(home) as server, sync_playwright() as playwright:
+        follow_the_tour(Visitor(chromium.launch(playwright), server.url))
