@@ -30,14 +30,39 @@ def follow_the_tour(visitor):
     visitor.upload(*SALES_FILES)
     photograph(visitor, "review")
     visitor.click("Open and plan")
+    visitor.expect_text("fill rate")
+    visitor.tab("Stage by stage")
     photograph(visitor, "plan")
     visitor.go("Forecast")
     photograph(visitor, "outlook")
     visitor.go("Simulate")
     photograph(visitor, "replay")
+    visitor.go("Plan")
+    visitor.download("Parameters for your ERP")
+    visitor.tab("Planning parameters")
+    visitor.pick("Rows", "Schedule")
+    visitor.page.get_by_role("tablist").first.evaluate("(tabs) => tabs.scrollIntoView()")
+    photograph(visitor, "parameters")
+
+
+def ask_about_a_budget(visitor):
+    visitor.go("Items")
+    visitor.tab("Targets for the money")
+    visitor.click("A budget", "radio")
+    visitor.type("Yearly budget (€)", 8000)
+    photograph(visitor, "budget")
+
+
+def show_table_3(visitor):
+    visitor.go("Classroom")
+    visitor.tab("Life-cycle transition (Table 3)")
+    photograph(visitor, "table_3")
 
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as home, Server(home) as server, sync_playwright() as playwright:
-        follow_the_tour(Visitor(chromium.launch(playwright), server.url))
+        visitor = Visitor(chromium.launch(playwright), server.url)
+        follow_the_tour(visitor)
+        ask_about_a_budget(visitor)
+        show_table_3(visitor)

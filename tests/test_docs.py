@@ -10,7 +10,7 @@ import stagestock
 from stagestock.io.native.roles import READABLE_TABLES
 from stagestock.model.columns import SETTINGS
 from tests import make_reference
-from tests.manual import PAGES, ROOT, text_of
+from tests.manual import PAGES, ROOT, prose, text_of
 
 
 def test_every_column_is_documented():
@@ -56,3 +56,13 @@ def test_the_links_lead_somewhere():
 def test_the_readme_leads_to_every_page():
     readme, *others = PAGES
     assert {page.resolve() for page in others} <= {path for path, _ in links_of(readme)}
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tour.md", "docs/dashboard.md", "docs/classroom.md"])
+def test_each_control_that_is_named_in_bold_exists(page):
+    """On these pages, bold text is a label in the dashboard, unless it is a sentence that heads a paragraph."""
+    source = "".join(map(text_of, (ROOT / "dashboard").rglob("*.py")))
+    bold = {" ".join(each.split()) for each in re.findall(r"\*\*(.+?)\*\*", prose(ROOT / page), re.DOTALL)}
+    labels = {each for each in bold if not each.endswith(".")}
+    assert labels
+    assert not {label for label in labels if f'"{label}"' not in source}
