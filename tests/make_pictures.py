@@ -30,7 +30,7 @@ def follow_the_tour(visitor):
     visitor.upload(*SALES_FILES)
     photograph(visitor, "review")
     visitor.click("Open and plan")
-    visitor.expect_text("fill rate")
+    visitor.expect_text("The target is")
     visitor.tab("Stage by stage")
     photograph(visitor, "plan")
     visitor.go("Forecast")

@@ -61,7 +61,7 @@ def test_the_readme_leads_to_every_page():
 @pytest.mark.parametrize("page", ["README.md", "docs/tour.md", "docs/dashboard.md", "docs/classroom.md"])
 def test_each_control_that_is_named_in_bold_exists(page):
     """On these pages, bold text is a label in the dashboard, unless it is a sentence that heads a paragraph."""
-    source = "".join(map(text_of, (ROOT / "dashboard").rglob("*.py")))
+    source = "".join(map(text_of, [*(ROOT / "dashboard").rglob("*.py"), ROOT / "solver/stagestock/model/columns.py"]))
     bold = {" ".join(each.split()) for each in re.findall(r"\*\*(.+?)\*\*", prose(ROOT / page), re.DOTALL)}
     labels = {each for each in bold if not each.endswith(".")}
     assert labels
