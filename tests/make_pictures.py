@@ -18,12 +18,12 @@ DRAWING_MILLISECONDS = 1500
 
 
 def photograph(visitor, name):
-    """Save the window as a PNG file of 256 colours, which is a third of the full size."""
+    """Save the window as a PNG file of 256 colours, to keep the repository small."""
     visitor.page.mouse.move(0, 0)
     visitor.page.wait_for_timeout(DRAWING_MILLISECONDS)
     visitor.settle()
     image = Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
+    image.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
 
 
 def follow_the_tour(visitor):
