@@ -109,7 +109,7 @@ def chains(browser, server):
             if os.environ.get("VERBOSE"):
                 print(f"{chain} {view}: {first:.2f}, {whole:.2f}, {idle:.2f}", file=sys.stderr)
             if whole > 1 or view == "Plan, Network":
-                service = f"; service in at {idle:.1f} s" * (idle > whole + 0.3)
+                service = f"; service in at {idle:.1f} s" if idle > whole + 0.3 else ""
                 yield f"… {view}", "1 s, 5 s", f"{first:.1f} s, {whole:.1f} s{service}", first <= 1 and whole <= 5
         visitor.context.close()
 
