@@ -58,7 +58,7 @@ def _proof(scenario: Scenario, plan: Plan) -> str:
     proof = "✓ Proven optimal" if plan.optimal else f"Within {percent(plan.gap)} of optimal"
     pins = int(network_of(scenario).pinned.sum())
     given = f", given {counted(pins, 'pin')}" if pins else ""
-    return f"{proof} in the model{given}, which counts on expediting."
+    return f"{proof} in the model{given}. It counts on expediting."
 
 
 def cost_metric(scenario: Scenario, plan: Plan, baseline: Plan | None, with_proof: bool = True) -> Metric:

@@ -11,7 +11,7 @@ from stagestock.errors import counted
 SAFETY_STOCK_COST = "Safety stock cost"
 """What the model's safety stock costs to hold for a year. Only this cost can be proven optimal."""
 ON_HAND_COST = "Cost of stock on hand"
-"""What all the stock on hand costs to hold for a year, in a simulation or a replay with no expediting."""
+"""What all the stock on hand costs to hold for a year, in simulation with no expediting."""
 
 
 def amount(value: float) -> str:

@@ -182,6 +182,7 @@ def test_a_proxy_with_its_own_name_and_a_sub_path(visit, tmp_path, strip_path):
         shows_the_picture(visitor)
         visitor.upload(tmp_path / "one.csv")
         visitor.expect_cost("6,000")
+        visitor.tab("Stage by stage")
         assert b"A,600" in visitor.download("CSV")
         visitor.tab("Lead-time map")
         expect(visitor.page.locator(".chart")).to_contain_text("Cumulative lead time", timeout=15_000)

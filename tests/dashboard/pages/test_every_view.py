@@ -13,7 +13,6 @@ import stagestock
 from stagestock import Scenario, Stage
 from stagestock.analysis.phases.profiles import with_preset
 from stagestock.analysis.what_if.sample_histories import with_sample_demand, with_sample_forecasts
-from stagestock.planning import PoorFitWarning
 from stagestock_ui.resources import ENTRY_SCRIPT, EXAMPLES, example
 
 pytestmark = pytest.mark.usefixtures("rough_tuning")
@@ -193,8 +192,11 @@ def test_a_phase_that_overloads_a_stage_can_be_turned_down_again():
 @pytest.mark.parametrize("name", ["consumer_goods", "fans_and_heaters"])
 def test_there_are_few_tabs_and_a_warning_is_shown_once(name):
     scenario = example(name)
-    lumpy = scenario.with_stage(scenario.stages[-1].name, demand_mean=10, demand_std=40, distribution="normal")
-    warning = next(each for each in stagestock.solve(lumpy).warnings if isinstance(each, PoorFitWarning))
+    item = next(
+        stage.name for stage in reversed(scenario.stages) if not any(a.supplier == stage.name for a in scenario.arcs)
+    )
+    lumpy = replace(scenario, phase_demand=()).with_stage(item, demand_mean=10, demand_std=40)
+    warning = stagestock.solve(lumpy).warnings[0]
     app, tabs, times_shown = opened(lumpy), 0, 0
     for page in (*PAGES, "classroom"):
         tabs += len(app.switch_page(f"../pages/{page}/page.py").run().tabs)

@@ -10,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import stagestock
+from stagestock.analysis.phases.profiles import with_preset
 from stagestock_ui.cli.commands import app as commands
 from stagestock_ui.present.words import Words, percent
 from stagestock_ui.reports.content import Report
@@ -24,7 +25,7 @@ CASES = {
     "model": BIKES,
     "model, with lots and today's stock": WITH_LOTS,
     "tuned, with lots and today's stock": WITH_LOTS.with_settings(tuning="placed"),
-    "tuned in phases": example("consumer_goods").with_settings(tuning="placed"),
+    "tuned in phases": with_preset(example("five_stages"), "Two phases").with_settings(tuning="placed"),
     "outlook": example("fans_and_heaters"),
 }
 

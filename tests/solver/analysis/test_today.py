@@ -55,3 +55,9 @@ def test_under_the_outlook_no_more_is_freed_than_today_has_on_its_shelves():
     scenario = example("fans_and_heaters")
     on_shelves = replay(scenario).policies["current"].stock_value
     assert 0 < from_today(scenario, solve(scenario)).cash_freed < on_shelves
+
+
+def test_the_plans_side_of_the_comparison_is_its_own_cost():
+    scenario = example("fans_and_heaters")
+    plan = solve(scenario)
+    assert sum(each.cost_after for each in changes_from_today(scenario, plan)) == pytest.approx(plan.total_cost)

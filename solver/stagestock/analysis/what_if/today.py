@@ -59,7 +59,7 @@ class FromToday(NamedTuple):
 
 def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
     """Compare the plan with today's reorder points and safety stocks. Return None if no stage has either."""
-    today, planned = _safety_stocks(scenario, plan)
+    today, planned = _safety_stock_today(scenario, plan), plan.mean_safety_stock
     if (blank := np.isnan(today)).all():
         return None
     columns, more = plan.columns, np.where(blank, 0, planned - today)
@@ -80,7 +80,7 @@ def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
 
 def changes_from_today(scenario: Scenario, plan: Plan) -> list[StageChange]:
     """Return the change at each stage that has a figure for today, with the largest change in cost first."""
-    today, planned = _safety_stocks(scenario, plan)
+    today, planned = _safety_stock_today(scenario, plan), plan.mean_safety_stock
     known, columns = ~np.isnan(today), plan.columns
     figures = (columns.stage, today, planned, today * columns.holding_cost, planned * columns.holding_cost)
     changes = map(StageChange, *(each[known].tolist() for each in figures))
@@ -100,16 +100,17 @@ def times_as_today(model: StockModel, plan: Plan, held: Floats) -> tuple[Ints, I
     return ranges.settle(wanted)
 
 
-def _safety_stocks(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
-    """Return each stage's safety stock today, or NaN, and in the plan. Under the outlook, both are the year's means.
+def _safety_stock_today(scenario: Scenario, plan: Plan) -> Floats:
+    """Return each stage's safety stock today, or NaN. Under the outlook, it is the year's mean.
 
-    An ERP system orders by the reorder point. So where today's is known, both figures are the reorder point less the
-    mean demand over the time that it covers. That is negative for a reorder point that is too low to cover it.
+    An ERP system orders by the reorder point. So where today's is known, it takes the place of the stated safety stock.
+    Today's safety stock then differs from the plan's as the two reorder points do, after the mean demand over the time
+    that each covers is taken off. It is negative if today's reorder point is too low to cover that demand.
     """
     network = network_of(scenario)
     point, stock = (network.column(name)[network.number] for name in ("current_reorder_point", "current_stock"))
     if np.isnan(point).all():
-        return stock, plan.mean_safety_stock
+        return stock
     planned, plan = with_plan(as_planned, scenario, plan)
     model, columns = stock_models(planned)[0], plan.columns
     inbound, service = times_as_today(model, plan, np.fmax(point, stock))
@@ -121,4 +122,4 @@ def _safety_stocks(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
         planned_point = plan.dated.reorder_point @ share_of_year
     today = point - demand * np.maximum(time_today[model.network.number], 0)
     in_plan = planned_point - demand * np.maximum(columns.net_replenishment_time, 0)
-    return np.where(np.isnan(point), stock, today), np.where(np.isnan(point), plan.mean_safety_stock, in_plan)
+    return np.where(np.isnan(point), stock, plan.mean_safety_stock + today - in_plan)

@@ -116,7 +116,7 @@ def test_real_exports_then_next_months(visitor, data, tmp_path):
         visitor.settle()
     visitor.click("Open and plan")
     expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")
-    expect(visitor.figure("Stages with stock")).to_contain_text("of 325")
+    visitor.expect_text("of the 325 stages")
     visitor.slide("How fast uncertainty grows", 2)
     visitor.page.get_by_text("Hold stock here").click()
     visitor.expect_text("This pin costs")
