@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from stagestock import InputError, Plan, TunedPlan
+from stagestock.analysis.what_if import same_cost
 from stagestock.errors import FaultCode, counted
 from stagestock.simulation import Delivery, ItemService, StageOutcome
 from stagestock.tuning import cost_bridge
-from stagestock_ui.present.metrics import ON_HAND_MEANING, Metric
+from stagestock_ui.present.metrics import ON_HAND_MEANING, Metric, tuning_runs
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import ON_HAND_COST, SAFETY_STOCK_COST, Words, percent
 
@@ -15,9 +16,10 @@ SUMMARY_HELP = (
     "Each plan is simulated with no expediting.",
     "The mean service over the end items.",
     "Half the width of a 95% confidence interval.",
-    "The share of units shipped on time, as a mean over the end items.",
     "End items that are below their target by more than sampling explains. A longer run can find more.",
+    "",
     ON_HAND_MEANING,
+    "The share of units shipped on time, as a mean over the end items.",
 )
 """The help for each column of `summary_rows`."""
 SERVICE_LABEL = "Service, no expediting"
@@ -56,7 +58,7 @@ def no_service_metric(error: InputError) -> Metric:
 def bridge_rows(words: Words, model_plan: Plan, delivery: Delivery, tuned: TunedPlan | None) -> list[list[Any]]:
     """Return the table that leads from the model's safety stock cost to the cost of stock on hand.
 
-    `delivery` is the simulation of the model's plan. A step that costs nothing is left out.
+    `delivery` is the standard simulation of the model's plan. A step that costs nothing is left out.
     """
     bridge = cost_bridge(model_plan, delivery)
     steps = {
@@ -71,7 +73,10 @@ def bridge_rows(words: Words, model_plan: Plan, delivery: Delivery, tuned: Tuned
         [f"= {ON_HAND_COST}, serving {percent(delivery.service.value)}", delivery.whole_cost],
     ]
     if tuned:
-        rows.append(["± Tuning", tuned.delivery.whole_cost - delivery.whole_cost])
+        untuned = tuned.model_delivery.whole_cost
+        if not same_cost(untuned, delivery.whole_cost):
+            rows.append([f"± Playing {tuning_runs(tuned)}, as tuning does", untuned - delivery.whole_cost])
+        rows.append(["± Tuning", tuned.delivery.whole_cost - untuned])
         rows.append(
             [f"= {ON_HAND_COST}, tuned, serving {percent(tuned.delivery.service.value)}", tuned.delivery.whole_cost]
         )
@@ -128,20 +133,29 @@ def weakest_rows(delivery: Delivery) -> list[list[Any]]:
 
 
 def summary_rows(words: Words, plans: dict[str, Delivery]) -> list[list[Any]]:
-    """Return a table with a row for each named plan."""
-    header = [
-        "Plan",
-        "Service (%)",
-        "± service",
-        "Fill rate (%)",
-        "Items surely short",
-        words.in_money_a_year(ON_HAND_COST),
-    ]
+    """Return a table with a row for each named plan. A page shows it under `summary_titles`."""
+    costs = map(words.in_money, ("Physical stock, a year", "With early parts"))
+    header = ["Plan", "Service (%)", "± service", "Items surely short", *costs, "Fill rate (%)"]
     rows = (
-        [name, *(100 * share for share in (*each.service, each.fill_rate)), len(each.short_items), each.whole_cost]
+        [
+            name,
+            *(100 * share for share in each.service),
+            len(each.short_items),
+            each.cost,
+            each.whole_cost,
+            100 * each.fill_rate,
+        ]
         for name, each in plans.items()
     )
     return [header, *rows]
+
+
+def summary_titles(words: Words) -> dict[str, str | None]:
+    """Return how a page shows the two cost columns of `summary_rows`: only the whole, under its usual name."""
+    return {
+        words.in_money("Physical stock, a year"): None,
+        words.in_money("With early parts"): words.in_money_a_year(ON_HAND_COST),
+    }
 
 
 def item_rows(plan: TunedPlan) -> list[list[Any]]:
@@ -171,7 +185,7 @@ def item_rows(plan: TunedPlan) -> list[list[Any]]:
 def move_rows(words: Words, model: Plan, tuned: TunedPlan) -> list[list[Any]]:
     """Return a table of what tuning changed at each stage, with the largest change in cost first."""
     header = ["Stage", "Base stock, model", "Base stock, tuned", "Physical stock, model", "Physical stock, tuned"]
-    columns = zip(model.stages, tuned.stages, tuned.model_delivery.on_hand, tuned.delivery.on_hand, strict=True)
+    columns = zip(model.stages, tuned.stages, tuned.model_delivery.stock, tuned.delivery.stock, strict=True)
     rows: list[list[Any]] = [
         [old.stage, old.base_stock, new.base_stock, before, after, (after - before) * old.holding_cost]
         for old, new, before, after in columns

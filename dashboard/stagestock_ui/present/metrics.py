@@ -40,6 +40,13 @@ def cost_name(plan: Plan) -> str:
     return ON_HAND_COST if isinstance(plan, TunedPlan) else SAFETY_STOCK_COST
 
 
+def tuning_runs(plan: TunedPlan) -> str:
+    """Name the runs on which a tuned plan and the model's are compared, where those are not the standard ones."""
+    if plan.phases or plan.phase:
+        return "the phases in turn, with the stock left over between them"
+    return "the year over and over" if plan.dated else "other runs"
+
+
 def _against_baseline(
     plan: Plan, baseline: Plan | None, measure: Callable[[Plan], float], show: Callable[[float], str]
 ) -> str:
@@ -122,9 +129,9 @@ def change_metric(words: Words, plan: Plan, today: FromToday | None, rules: Call
         )
     if isinstance(plan, TunedPlan):
         rival, cost = "the model's plan", plan.model_delivery.whole_cost
-        note = (
-            f"Its stock on hand costs {words.money(cost)}, and it serves {percent(plan.model_delivery.service.value)}."
-        )
+        runs = "Over the whole life cycle, its" if plan.phases or plan.phase else "Its"
+        service = percent(plan.model_delivery.service.value)
+        note = f"{runs} stock on hand costs {words.money(cost)}, and it serves {service}."
     else:
         rival, cost = "stock at every stage", rules().everywhere
         note = f"That rule's safety stock costs {words.money(cost)}. Today's stock is not given."

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from stagestock import Plan, Scenario, TunedPlan
-from stagestock.aliases import Ints
+from stagestock.aliases import Floats, Ints
 from stagestock.analysis.summaries import Total
-from stagestock.model import DAYS
-from stagestock_ui.present.metrics import cost_name
+from stagestock.model import DAYS, network_of
 from stagestock_ui.present.words import ON_HAND_COST, Words
 
 HELP = (
@@ -27,7 +26,6 @@ HELP = (
     "less its promise.",
 )
 """The tooltips of the columns of `plan_rows`, in order."""
-COST_COLUMN = 2
 
 
 def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
@@ -46,27 +44,27 @@ def plan_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[
         words.in_time("Inputs in"): columns.inbound_service_time,
         words.in_time("Time at risk"): columns.net_replenishment_time,
     }
-    if isinstance(plan, TunedPlan):
-        # Programs rely on the meaning of the first cost column, so the cost that pages quote has one of its own.
-        held = np.array(plan.delivery.stock) - columns.cycle_stock
-        table[words.in_money("Yearly cost")] = columns.holding_cost * held
     labels = {"Item": columns.item, "Location": columns.location, "Group": columns.group}
     table |= {title: column for title, column in labels.items() if any(column)}
     if isinstance(plan, TunedPlan):
+        table[words.in_money("Yearly cost")] = _tuned_yearly_costs(plan)
         table[words.in_money_a_year(ON_HAND_COST)] = plan.on_hand_costs
     cells = {title: (column if only is None else column[only]).tolist() for title, column in table.items()}
     cells["Days of cover"] = [None if math.isnan(days) else days for days in cells["Days of cover"]]
     return [list(cells), *map(list, zip(*cells.values(), strict=True))]
 
 
-def shown_plan_rows(scenario: Scenario, plan: Plan, only: Ints) -> list[list[Any]]:
-    """Return the table of `plan_rows` for a page. It has one cost column, under the name that the headline uses."""
-    header, *rows = plan_rows(scenario, plan, only)
-    if isinstance(plan, TunedPlan):
-        for row in (header, *rows):
-            row[COST_COLUMN] = row.pop()
-    header[COST_COLUMN] = Words(scenario).in_money_a_year(cost_name(plan))
-    return [header, *rows]
+def cost_titles(words: Words, plan: Plan) -> dict[str, str | None]:
+    """Return how a page shows the costs of `plan_rows` and `total_rows`: as one column, named as in the headline."""
+    return {words.in_money("Yearly cost"): None if isinstance(plan, TunedPlan) else words.yearly_cost}
+
+
+def _tuned_yearly_costs(plan: TunedPlan) -> Floats:
+    """Return a tuned plan's column Yearly cost, which leaves out cycle stock and early parts.
+
+    Programs rely on that meaning, so the cost that pages quote has a column of its own.
+    """
+    return plan.columns.holding_cost * (np.array(plan.delivery.stock) - plan.columns.cycle_stock)
 
 
 def plan_rows_by_phase(scenario: Scenario, plan: Plan, only: Ints | None = None) -> list[list[Any]]:
@@ -82,12 +80,18 @@ def has_schedule(plan: Plan) -> bool:
     return len(plan.phases) > 1 or plan.dated is not None
 
 
-def total_rows(words: Words, way: str, totals: Iterable[Total]) -> list[list[Any]]:
+def total_rows(scenario: Scenario, plan: Plan, way: str, totals: Iterable[Total]) -> list[list[Any]]:
     """Return a table of stock by group, with a total. `way` is what the stages are grouped by, such as "location"."""
+    words, totals = Words(scenario), list(totals)
     money = map(words.in_money, ("Stock value", "Yearly cost"))
     header = [way.capitalize(), "Stages", "With stock", "Safety stock", *money]
     rows: list[list[Any]] = [
         [each.name, len(each.members), each.stocked, each.units, each.value, each.cost] for each in totals
     ]
+    if isinstance(plan, TunedPlan):
+        header.append(words.in_money_a_year(ON_HAND_COST))
+        costs = _tuned_yearly_costs(plan)[network_of(scenario).row]
+        for row, total in zip(rows, totals, strict=True):
+            row.insert(-1, float(costs[total.members].sum()))
     figures = zip(*(row[1:] for row in rows), strict=True)
     return [header, *rows, ["Total", *map(sum, figures)]]

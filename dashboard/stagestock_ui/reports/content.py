@@ -117,9 +117,11 @@ class Report:
 
     def bridge(self) -> list[list[Any]]:
         """Return the table that leads from the safety stock cost to the cost of stock on hand, if it is simulated."""
-        if isinstance(self.plan, TunedPlan):
-            return bridge_rows(self.words, self._solve(self.scenario), self.plan.model_delivery, self.plan)
-        return [] if isinstance(self.delivery, InputError) else bridge_rows(self.words, self.plan, self.delivery, None)
+        tuned = self.plan if isinstance(self.plan, TunedPlan) else None
+        model = Report(self.scenario, self._solve(self.scenario)) if tuned else self
+        if isinstance(model.delivery, InputError):
+            return []
+        return bridge_rows(self.words, model.plan, model.delivery, tuned)
 
     def against_baseline(self) -> str:
         """Return a sentence that compares the cost with the baseline's, or "" if there is no baseline."""

@@ -1,6 +1,6 @@
 """Tables and download buttons. A table is a sequence of rows, of which the first is the header."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,11 +25,19 @@ MIME_TYPES = {
 }
 
 
-def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: str = "", **more: Any) -> None:
+def table(
+    rows: Sequence[Sequence[Any]],
+    helps: Sequence[str] = (),
+    download: str = "",
+    titles: Mapping[str, str | None] | None = None,
+    **more: Any,
+) -> None:
     """Show a sortable table, with `helps` as the tooltips of its columns.
 
     If `download` is given, download buttons follow, and it ends their file names. In a table of stages that has a
     download or a `key`, a click on a row opens that stage's view.
+
+    Programs rely on a download's headers. So `titles` renames columns on the page alone, and None hides one there.
     """
     frame = pd.DataFrame(list(rows[1 : MOST_ROWS + 1]), columns=rows[0])
     config: dict[str, Any] = {}
@@ -46,6 +54,8 @@ def table(rows: Sequence[Sequence[Any]], helps: Sequence[str] = (), download: st
             config[title] = st.column_config.NumberColumn(help=help, format="%,d")
         else:
             config[title] = st.column_config.Column(help=help, pinned=position == 0)
+    for header, title in (titles or {}).items():
+        config[header] = title and config[header] | {"label": title}
     if leads_to_items := bool(download or "key" in more) and "on_select" not in more and names_stages(rows[0]):
         more = {"key": f"{download}_table", "on_select": "rerun", "selection_mode": "single-cell", **more}
     event = st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **more)

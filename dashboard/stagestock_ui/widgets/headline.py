@@ -1,6 +1,7 @@
 """The metrics at the top of a page, with their change against the baseline: a saved scenario to compare with."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import streamlit as st
 
@@ -10,6 +11,7 @@ from stagestock.errors import quoted
 from stagestock_ui.present.metrics import Metric, cost_metric, stock_metrics
 from stagestock_ui.state.cache import cached, content_key
 from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.tuning import chosen_tuning, tuned_plan
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.current_plan import CurrentPlan
@@ -39,10 +41,14 @@ def _unrelated_baseline() -> Scenario | None:
 
 
 def baseline_for(plan: Plan) -> Plan | None:
-    """Return the baseline's plan to compare this one with: that of the same phase, if it has one."""
+    """Return the baseline's plan to compare this one with: tuned if this one is, and of the same phase if it has it."""
     if not (baseline := baseline_plan()):
         return None
-    return next((part for part in baseline[1].phases if part.phase == plan.phase), baseline[1])
+    scenario, before = baseline
+    if isinstance(plan, TunedPlan) and (choice := chosen_tuning(workspace().scenario)):
+        with st.container(), suppress(InputError):  # The model's plan is then left, and it is not compared.
+            before = tuned_plan(scenario, *choice)
+    return next((part for part in before.phases if part.phase == plan.phase), before)
 
 
 def headline(result: CurrentPlan, more: Sequence[Metric] = (), beside_cost: Sequence[Metric] = ()) -> None:
@@ -59,7 +65,7 @@ def headline(result: CurrentPlan, more: Sequence[Metric] = (), beside_cost: Sequ
     text.metrics([cost, *others, *more], ["brief", "stale"] if result.stale else ["brief"])
     with st.container():
         if result.scenario.settings.tuning != "none" and not isinstance(result.plan, TunedPlan):
-            text.aside("This page studies the model's plan. Plan and the downloads there have the tuned stock.")
+            text.aside("These figures are the model's. Plan and its downloads have the tuned stock.")
     unrelated_baseline_note()
 
 

@@ -323,7 +323,8 @@ class Tuner:
             kind = "the forecast's normal revisions"
         yield (
             f"The stock was {LABEL}, on {kind}, with no expediting. In files, its yearly cost and total_cost leave "
-            "out cycle stock and parts that come early by plan. The cost of stock on hand includes them."
+            "out cycle stock and parts that come early by plan, so a stage that runs those down can show a cost below "
+            "0. The cost of stock on hand includes them."
         )
         yield from runs.history_notices
         if self.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):

@@ -34,11 +34,15 @@ def plain(markup):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split())
 
 
+def shown(app):
+    return plain(" ".join(element.proto.body for element in app.main.get("html")))
+
+
 def page_text(scenario):
     app = opened(scenario)
     app.session_state["plan_view"] = "Where the money is"
     assert not app.run().exception
-    return plain(" ".join(element.proto.body for element in app.main.get("html")))
+    return shown(app)
 
 
 def printed_json(scenario, command, folder):
@@ -73,7 +77,7 @@ def test_the_figures_agree(name, tmp_path):
     assert all(f"{step:,.0f}".lstrip("-") in texts["page"] for step in bridge if abs(step) >= 100)
     assert bridge[0] == pytest.approx(stagestock.solve(scenario).total_cost)
     if is_tuned:
-        assert bridge[-3:] == pytest.approx([data["model_plan"]["on_hand_cost"], cost - bridge[-3], cost])
+        assert bridge[-2:] == pytest.approx([cost - data["model_plan"]["on_hand_cost"], cost])
         assert sum(stage["on_hand_cost"] for stage in data["stages"]) == pytest.approx(cost)
     if not scenario.phases:
         table, parameters = (
@@ -86,6 +90,21 @@ def test_the_figures_agree(name, tmp_path):
         assert (parameters["Safety stock"] > 0).sum() == stocked
 
 
-def test_tuning_leaves_the_figures_of_the_models_plan_as_they_were():
-    before, after = (Report.chosen(each, None, stagestock.solve).bridge() for each in list(CASES.values())[1:3])
-    assert after[: len(before)] == before and len(before) == 6
+@pytest.mark.parametrize(("name", "steps"), [("tuned, with lots and today's stock", 1), ("tuned in phases", 2)])
+def test_tuning_starts_from_the_figures_that_the_models_plan_had(name, steps):
+    before, after = (
+        Report.chosen(CASES[name].with_settings(tuning=tuning), None, stagestock.solve).bridge()
+        for tuning in ("none", "placed")
+    )
+    assert after[: len(before)] == before and len(after) == len(before) + steps + 1
+    assert sum(cost for _, cost in after[len(before) - 1 : -1]) == pytest.approx(after[-1][1])
+
+
+def test_a_tuned_plan_is_compared_alike_with_a_baseline_and_with_today():
+    baseline = example("five_stages").with_stage("Stage 1", current_stock=900)
+    scenario = baseline.with_settings(z=2.5, tuning="placed")
+    report, app = Report.chosen(scenario, baseline, stagestock.solve), opened(scenario, baseline).run()
+    change = report.metrics()[0].change
+    assert change.startswith("▲") and change in shown(app)
+    app.switch_page("../pages/what_if/page.py").session_state["what_if_view"] = "Today's stock"
+    assert report.decision()[1] in shown(app.run())

@@ -2,7 +2,7 @@
 
 import pytest
 
-from stagestock import Arc, Scenario, Stage, replay, solve
+from stagestock import Arc, Scenario, Stage, replay, solve, tune
 from stagestock.analysis.what_if import changes_from_today, from_today
 from stagestock_ui.resources import example
 
@@ -61,3 +61,13 @@ def test_the_plans_side_of_the_comparison_is_its_own_cost():
     scenario = example("fans_and_heaters")
     plan = solve(scenario)
     assert sum(each.cost_after for each in changes_from_today(scenario, plan)) == pytest.approx(plan.total_cost)
+
+
+@pytest.mark.parametrize("tuning", ["none", "placed", "spread"])
+@pytest.mark.parametrize("name", ["e_bikes", "garden_tools"])
+def test_once_the_plan_is_in_the_erp_nothing_is_left_to_change(name, tuning):
+    scenario = example(name)
+    scenario = scenario.with_stage(scenario.stages[-1].name, review_period=3).with_settings(outlook="average")
+    plan = solve(scenario) if tuning == "none" else tune(scenario, spread=tuning == "spread", effort=0.02)
+    loaded = scenario.with_stages({each.stage: {"current_reorder_point": each.reorder_point} for each in plan.stages})
+    assert from_today(loaded, plan).moves == []

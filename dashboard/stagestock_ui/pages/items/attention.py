@@ -9,7 +9,6 @@ from stagestock.errors import counted, quoted
 from stagestock.model import as_records
 from stagestock.replaying import why_no_replay
 from stagestock_ui.pages.items.override import overrides_table
-from stagestock_ui.pages.items.shown_plan import shown_plan
 from stagestock_ui.present.words import Words
 from stagestock_ui.state.attention import exceptions_of
 from stagestock_ui.state.replaying import replay_at_hand, replay_of
@@ -19,6 +18,7 @@ from stagestock_ui.widgets.controls import choice, synced
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import long_table
 from stagestock_ui.widgets.item_links import open_item
+from stagestock_ui.widgets.shown_plan import shown_plan
 
 EVERY_CONCERN = "Every concern"
 HELP = (

@@ -11,8 +11,8 @@ from stagestock.analysis.items import Explainer, Explanation, Term, neighbours
 from stagestock.errors import quoted
 from stagestock.replaying import why_no_replay
 from stagestock_ui.pages.items.override import override_controls
-from stagestock_ui.pages.items.shown_plan import shown_plan
 from stagestock_ui.present.charts.outlook import history_and_outlook, reorder_points
+from stagestock_ui.present.metrics import cost_name
 from stagestock_ui.present.replay_table import POLICY_PHRASES
 from stagestock_ui.present.words import amount, first_day, percent
 from stagestock_ui.state.attention import exceptions_of
@@ -24,6 +24,7 @@ from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.item_links import ITEM
+from stagestock_ui.widgets.shown_plan import shown_plan
 
 
 def item_view(space: Workspace, model: CurrentPlan, name: str) -> None:
@@ -60,7 +61,7 @@ def _answer(result: CurrentPlan, name: str) -> str:
     today = result.scenario.stage(name).current_reorder_point
     against = "" if today is None else f" (today {amount(today)})"
     return (
-        f"{quoted(name)}: reorder at {amount(stage.base_stock)}{when}{against}. Its safety stock costs "
+        f"{quoted(name)}: reorder at {amount(stage.base_stock)}{when}{against}. Its {cost_name(plan).lower()} is "
         f"{result.words.money(stage.cost)} a year."
     )
 

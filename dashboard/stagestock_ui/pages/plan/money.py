@@ -11,7 +11,7 @@ from stagestock_ui.present.charts.plan import cost_bars
 from stagestock_ui.present.delivery_table import bridge_rows
 from stagestock_ui.present.inventory_table import inventory_rows
 from stagestock_ui.present.metrics import PROOF_MEANING, cost_name
-from stagestock_ui.present.plan_table import total_rows
+from stagestock_ui.present.plan_table import cost_titles, total_rows
 from stagestock_ui.present.words import amount
 from stagestock_ui.state.tuning import delivery_at_hand, delivery_of
 from stagestock_ui.widgets import text
@@ -50,8 +50,8 @@ def _two_costs(shown: CurrentPlan, model: CurrentPlan) -> None:
     tuned = shown.plan if isinstance(shown.plan, TunedPlan) else None
     with bridge:
         try:
-            with after_painting(tuned or delivery_at_hand(shown.scenario, model_plan)):
-                delivery = tuned.model_delivery if tuned else delivery_of(shown.scenario, model_plan)
+            with after_painting(delivery_at_hand(shown.scenario, model_plan)):
+                delivery = delivery_of(shown.scenario, model_plan)
         except InputError:
             text.aside("The cost of stock on hand is not known, because this plan cannot be simulated.")
             return
@@ -76,4 +76,5 @@ def _cost_bars(result: CurrentPlan, scope: Scope) -> None:
     text.aside(f"Click a bar to {'open it' if scope.group_by else 'have that stage explained'}.")
     with st.container():
         if scope.group_by:
-            table(total_rows(result.words, scope.group_by, totals), download=f"by-{scope.group_by}")
+            rows = total_rows(result.scenario, result.plan, scope.group_by, totals)
+            table(rows, download=f"by-{scope.group_by}", titles=cost_titles(result.words, result.plan))

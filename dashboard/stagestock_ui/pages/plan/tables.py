@@ -22,7 +22,7 @@ from stagestock.parameters import (
 from stagestock_ui.pages.plan.scope import Scope
 from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows
 from stagestock_ui.present.narrative import costliest_first
-from stagestock_ui.present.plan_table import HELP, has_schedule, plan_rows_by_phase, shown_plan_rows
+from stagestock_ui.present.plan_table import HELP, cost_titles, has_schedule, plan_rows, plan_rows_by_phase
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -47,7 +47,7 @@ def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
     if space.selected in scope:  # The selected stage comes first.
         selected_row = scope.network.row[scope.network.index[str(space.selected)]]
         order = np.append(selected_row, order[order != selected_row])[:MOST_ROWS]
-    header, *rows = shown_plan_rows(shown.scenario, shown.plan, order)
+    header, *rows = plan_rows(shown.scenario, shown.plan, order)
     # The key changes with the order of the rows, so that a selected cell does not pass to another stage.
     key = f"stage_table_{zlib.crc32(order.tobytes())}"
 
@@ -55,7 +55,18 @@ def stages(shown: CurrentPlan, overall: CurrentPlan, scope: Scope) -> None:
         if cells := st.session_state[key].selection.cells:
             space.selected = rows[cells[0][0]][0]
 
-    table([header, *rows], HELP, key=key, on_select=clicked, selection_mode="single-cell")
+    # A tuned plan's cost comes last in the downloads, and after the safety stock here.
+    columns = [*header[:2], header[-1], *header[2:-1]] if isinstance(shown.plan, TunedPlan) else header
+    titles = cost_titles(shown.words, shown.plan)
+    table(
+        [header, *rows],
+        HELP,
+        titles=titles,
+        column_order=[each for each in columns if titles.get(each, each)],
+        key=key,
+        on_select=clicked,
+        selection_mode="single-cell",
+    )
     first_rows_note(len(scope.rows))
     if overall.stale and overall.scenario.settings.tuning != "none":
         return

@@ -9,7 +9,8 @@ from stagestock.tuning import MISS_FACTORS, ROUGH, todays_plan, with_misses
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.pages.simulate.views import SimulatedPlan
 from stagestock_ui.present.charts.comparison import change_bars
-from stagestock_ui.present.delivery_table import SUMMARY_HELP, move_rows, summary_rows, tuning_verdict
+from stagestock_ui.present.delivery_table import SUMMARY_HELP, move_rows, summary_rows, summary_titles, tuning_verdict
+from stagestock_ui.present.metrics import tuning_runs
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import ON_HAND_COST, Words
 from stagestock_ui.state.cache import content_key
@@ -72,8 +73,7 @@ def _side_by_side(simulated: SimulatedPlan) -> None:
     )
     with st.container():
         if tuned.phases or tuned.dated:
-            runs = "the phases in turn" if tuned.phases else "a year that repeats"
-            text.aside(f"Both plans are played on {runs}, so the model's figures differ a little from those above.")
+            text.aside(f"Both plans play {tuning_runs(tuned)}. So the model's figures differ from those above.")
     with offer:
         with st.container(horizontal=True):
             _use_button("Use the tuned stock", scenario, demand, False)
@@ -82,7 +82,7 @@ def _side_by_side(simulated: SimulatedPlan) -> None:
             plans["Tuned and spread"] = spread.delivery
             text.sentence(_spreading_verdict(words, tuned.delivery, spread.delivery))
     with summary:
-        table(summary_rows(words, plans), SUMMARY_HELP)
+        table(summary_rows(words, plans), SUMMARY_HELP, titles=summary_titles(words))
 
 
 def _use_button(label: str, scenario: Scenario, demand: str, spread: bool) -> None:
@@ -148,4 +148,4 @@ def _cost_of_service(simulated: SimulatedPlan) -> None:
             "The marks play each phase alone, and leave that stock out."
         )
     tuned = {f"Tuned for {100 * each.target:.3g}%": each for each in points if each}
-    table(summary_rows(words, tuned | marks), SUMMARY_HELP, download="cost-of-service")
+    table(summary_rows(words, tuned | marks), SUMMARY_HELP, download="cost-of-service", titles=summary_titles(words))

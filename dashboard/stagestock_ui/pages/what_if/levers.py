@@ -50,13 +50,14 @@ def cost_curves(result: CurrentPlan) -> None:
     text.aside(note)
     scale, suffix = _display_unit(lever)
     amounts = map(words.in_money, ("Cycle stock's cost", "Stock value"))
-    header = [title + suffix, words.yearly_cost, *amounts, "Stages with stock"]
+    cost = words.in_money("Yearly holding cost")
+    header = [title + suffix, cost, *amounts, "Stages with stock"]
     rows = [
         [scale * value, plan.total_cost, plan.cycle_cost, plan.stock_value, len(plan.stocked_stages)]
         for value, plan in zip(values, plans, strict=True)
         if plan
     ]
-    table([header, *rows], download="cost-curve", height=250)
+    table([header, *rows], download="cost-curve", titles={cost: words.yearly_cost}, height=250)
 
 
 def _display_unit(lever: Lever) -> tuple[int, str]:

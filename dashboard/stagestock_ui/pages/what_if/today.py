@@ -14,11 +14,14 @@ from stagestock_ui.widgets.chart import chart
 from stagestock_ui.widgets.current_plan import CurrentPlan
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.grid_editor import grid_editor
+from stagestock_ui.widgets.shown_plan import shown_plan
 from stagestock_ui.widgets.upload import table_upload
 
 
 def todays_stock(result: CurrentPlan) -> None:
     """Compare the plan with each stage's safety stock or reorder point today, which the user enters or uploads here."""
+    with st.container():
+        result = shown_plan(result)
     space, words = workspace(), result.words
     today, changes = from_today(result.scenario, result.plan), changes_from_today(result.scenario, result.plan)
     with st.container():

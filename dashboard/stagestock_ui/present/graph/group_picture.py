@@ -12,6 +12,7 @@ from stagestock.model import Network, network_of
 from stagestock_ui.present.graph.layout import Positions, fill_frame, layered_layout
 from stagestock_ui.present.graph.picture import Picture, triangle_size
 from stagestock_ui.present.graph.routes import Router
+from stagestock_ui.present.metrics import cost_name
 from stagestock_ui.present.words import Words, amount
 
 MOST_INSIDE = 10
@@ -53,7 +54,7 @@ def group_picture(
     positions, arcs = _lay_out(network, list(boxes.values()))
     largest_cost = max((total.cost for key, total in boxes.items() if not key.startswith(REST)), default=0)
     stages = [
-        _box(key, total, words, largest_cost)
+        _box(key, total, words, cost_name(plan), largest_cost)
         | {"x": positions[at][0], "y": positions[at][1], "end": bool(network.is_end_item[total.members].all())}
         for at, (key, total) in enumerate(boxes.items())
     ]
@@ -99,12 +100,12 @@ def _lay_out(network: Network, boxes: Sequence[Total]) -> tuple[Positions, list[
     return {int(small.names[j]): place for j, place in positions.items()}, arcs
 
 
-def _box(key: str, total: Total, words: Words, largest_cost: float) -> dict[str, Any]:
-    """Return a box's fields in the `Picture`, apart from its position and `end`."""
+def _box(key: str, total: Total, words: Words, cost: str, largest_cost: float) -> dict[str, Any]:
+    """Return a box's fields in the `Picture`, apart from its position and `end`. `cost` is the name of its cost."""
     is_group = key.startswith((GROUP, OUTSIDE, REST))
     yearly = f"{words.money(total.cost)} a year"
     detail = f"{amount(total.units)} units"
-    tip = [total.name, f"Safety stock {detail}, worth {words.money(total.value)}, {yearly}"]
+    tip = [total.name, f"Safety stock {detail}, worth {words.money(total.value)}", f"{cost} {yearly}"]
     if is_group:
         size = counted(len(total.members), "stage")
         detail = f"{size}, worth {words.short_money(total.value)}" if total.stocked else f"{size}, no stock"

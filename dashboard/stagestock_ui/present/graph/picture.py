@@ -9,6 +9,7 @@ from stagestock.errors import counted
 from stagestock.model import network_of
 from stagestock_ui.present.graph.layout import fill_frame, layered_layout, whole_layout
 from stagestock_ui.present.graph.routes import Router
+from stagestock_ui.present.metrics import cost_name
 from stagestock_ui.present.words import Words, amount
 
 Picture = dict[str, Any]
@@ -50,7 +51,8 @@ def network_picture(
             tip.append(f"Lead time {words.time(result.lead_time)}, service time {words.time(result.service_time)}")
             if result.holds_stock:
                 drawn["stock"] = triangle_size(result.cost, largest_cost)
-                tip.append(f"Safety stock {amount(result.safety_stock)} units, {words.money(result.cost)} a year")
+                tip.append(f"Safety stock {amount(result.safety_stock)} units")
+                tip.append(f"{cost_name(plan)} {words.money(result.cost)} a year")
         if any(hidden := [sum(k not in index_of for k in side[j]) for side in (network.suppliers, network.customers)]):
             drawn["hidden"] = hidden
             tip.append(f"Not drawn: {counted(hidden[0], 'supplier')} and {counted(hidden[1], 'customer')}")

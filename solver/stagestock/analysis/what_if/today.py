@@ -90,12 +90,17 @@ def changes_from_today(scenario: Scenario, plan: Plan) -> list[StageChange]:
 def times_as_today(model: StockModel, plan: Plan, held: Floats) -> tuple[Ints, Ints]:
     """Return the inbound and outbound service times that go with what is `held` today, in the network's order.
 
-    Stages that hold stock serve at once, those that hold none make to order, and those with NaN follow the plan.
-    Today's figures belong together: a shop that is right behind a stocked depot would look short behind an empty one.
+    A stage keeps the plan's service time, unless only one of the two holds stock there. It then serves at once if it
+    holds stock today, and otherwise makes to order. NaN follows the plan. Today's figures belong together: a shop that
+    is right behind a stocked depot would look short behind an empty one.
     """
-    ranges, row = ranges_of(model.network, model.least_tau), model.network.row
+    ranges, row, columns = ranges_of(model.network, model.least_tau), model.network.row, plan.columns
+    has_reorder_point = (plan.dated.reorder_point.max(axis=1) if plan.dated else columns.base_stock)[row] > 0
+    makes_to_order = (held[row] == 0) & (has_reorder_point | (columns.net_replenishment_time[row] <= 0))
     wanted = np.select(
-        [held[row] > 0, held[row] == 0], [ranges.service_low, ranges.service_high], plan.columns.service_time[row]
+        [(held[row] > 0) & ~has_reorder_point, makes_to_order],
+        [ranges.service_low, ranges.service_high],
+        columns.service_time[row],
     )
     return ranges.settle(wanted)
 

@@ -1,4 +1,4 @@
-"""The plan whose figures the Items page shows, which is the one that the Plan page exports."""
+"""The plan that the Plan page exports, for other pages that must agree with it."""
 
 from stagestock_ui.state.tuning import chosen_tuning, tuned_plan
 from stagestock_ui.widgets.current_plan import CurrentPlan
