@@ -31,7 +31,6 @@ def follow_the_tour(visitor):
     photograph(visitor, "review")
     visitor.click("Open and plan")
     visitor.expect_text("The target is")
-    visitor.tab("Stage by stage")
     photograph(visitor, "plan")
     visitor.go("Forecast")
     photograph(visitor, "outlook")

@@ -34,7 +34,7 @@ def shortfall_verdict(items: Sequence[ItemService | StageOutcome], falls_short: 
     short = sum(item.falls_short for item in items)
     if not short:
         return "⚠ below target on average" if falls_short else ""
-    return f"⚠ {short:,} of {len(items):,} below target"
+    return f"⚠ {short:,} of {len(items):,} clearly below target"
 
 
 def service_metric(delivery: Delivery) -> Metric:

@@ -138,4 +138,5 @@ def change_metric(words: Words, plan: Plan, today: FromToday | None, rules: Call
         if costs_more(plan.total_cost, cost):
             note = "That rule is cheaper, but it lies outside the limits that the proof covers."
     help = "To see the change from today here, give today's safety stocks or reorder points on What-if."
-    return Metric(f"Against {rival}", _difference(words, cost, plan.total_cost), note, help, beside="a year")
+    beside = "" if same_cost(cost, plan.total_cost) else "a year"
+    return Metric(f"Against {rival}", _difference(words, cost, plan.total_cost), note, help, beside=beside)

@@ -73,6 +73,11 @@ def today_cautions(words: Words, today: FromToday) -> list[str]:
             "to be true. Check that all demand is in the files, in the same units as the stock, and that the lead "
             "times are the real ones. Then try it on a few items first."
         )
+    if today.unsaleable:
+        cautions.append(
+            f"Of the cuts, {words.money(today.unsaleable)} is stock for which there is no demand. It frees cash only "
+            "if it can be cleared or returned."
+        )
     if today.unknown:
         cautions.append(
             f"The change from today leaves out {counted(today.unknown, 'stage')} with no figure for today, where the "

@@ -29,6 +29,8 @@ def verdict(simulation: Simulation, trial: Trial) -> str:
     if simulation.falls_short:
         return f"Service falls short {_where_it_falls_short(simulation)}. {weakest}"
     condition = ", provided that shortfalls are expedited" if trial.expedite else ""
+    if worst.achieved.value < (worst.target or 0):
+        weakest += " That gap is too small to count, or within what sampling explains."
     return f"The plan delivers{condition}. {weakest}"
 
 

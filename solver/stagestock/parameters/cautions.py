@@ -32,7 +32,8 @@ def cautions(plan: Plan, parameters: StageParameters) -> Iterator[Caution]:
     yield Caution(
         stockless & inputs.is_end_item & has_demand & (plan.columns.net_replenishment_time[inputs.row] > 0),
         "Ordered on demand: it ships nothing from stock.",
-        "The reorder point is 0 at {}. Set the method to make to order, or some systems will never order.",
+        "The reorder point is 0 at {}, so the method there is make to order. Set that method in your system too, or "
+        "it may never order.",
     )
     yield Caution(
         (parameters.decimals > 0) & ~parameters.is_measured & ~stockless,

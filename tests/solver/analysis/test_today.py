@@ -71,3 +71,9 @@ def test_once_the_plan_is_in_the_erp_nothing_is_left_to_change(name, tuning):
     plan = solve(scenario) if tuning == "none" else tune(scenario, spread=tuning == "spread", effort=0.02)
     loaded = scenario.with_stages({each.stage: {"current_reorder_point": each.reorder_point} for each in plan.stages})
     assert from_today(loaded, plan).moves == []
+
+
+def test_stock_that_nobody_buys_is_told_apart():
+    dead = Stage("Dead", 9, cost_added=5, demand_mean=0, demand_std=0, current_stock=30)
+    today = change(shop("Shop", current_stock=100), dead)
+    assert (today.cuts, today.unsaleable) == pytest.approx((5 * 70, 5 * 30))

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import InputError, TunedPlan
+from stagestock import InputError, Replay, TunedPlan
 from stagestock.replaying import why_no_replay
 from stagestock.tuning import stock_everywhere
 from stagestock_ui.pages.plan.main_download import WANTED
@@ -40,11 +40,19 @@ def _is_replayed(result: CurrentPlan) -> bool:
     return not result.stale and not isinstance(result.plan, TunedPlan) and not why_no_replay(result.scenario)
 
 
+def _replay_card(result: CurrentPlan, replay: Replay) -> Metric:
+    """Return the replay's service figure, with the remedy if it falls short and tuning would not mend that."""
+    card = replay_metric(replay)
+    if falls_short(replay) and needs_tuning_so_far(result) is False:
+        return card._replace(note=f"{card.note} Tuning would not reach it, so raise the service level.")
+    return card
+
+
 def service_so_far(result: CurrentPlan) -> Metric:
     """Return the service figure if it is already known, and otherwise a placeholder."""
     if _is_replayed(result):
         if replay := replay_at_hand(result.scenario):
-            return replay_metric(replay)
+            return _replay_card(result, replay)
         return Metric(REPLAY_LABEL, "…", "being replayed", REPLAY_HELP)
     if delivery := delivery_at_hand(result.scenario, result.plan):
         return service_metric(delivery)
@@ -125,7 +133,7 @@ def simulated_service(result: CurrentPlan) -> Metric:
     if _is_replayed(result):
         # A plan that cannot be replayed after all is simulated instead.
         with suppress(InputError), after_painting(replay_at_hand(scenario)):
-            return replay_metric(replay_of(scenario, compare=False))
+            return _replay_card(result, replay_of(scenario, compare=False))
     try:
         with after_painting(delivery_at_hand(scenario, plan)):
             return service_metric(delivery_of(scenario, plan))

@@ -41,6 +41,8 @@ def main_download(slot: Any, result: CurrentPlan, needs_tuning: bool | None) -> 
         with slot.container(horizontal=True, width="content"):
             _download(result)
             if space.views.pop(WANTED, None) == content:
+                if isinstance(result.plan, TunedPlan):
+                    st.toast("The model's plan fell short, so the download and this page have the tuned stock.")
                 with st.container(key="download_starter"):
                     st.components.v2.component("stagestock_download_starter", js=CLICK_DOWNLOAD)()
         return

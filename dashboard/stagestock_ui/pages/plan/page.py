@@ -74,6 +74,7 @@ if delivery.is_to_be_simulated(overall):
     needs_tuning = delivery.needs_tuning(overall)
     if not was_known:
         main_download(download_slot, overall, needs_tuning)
+        show_service(delivery.simulated_service(shown))  # Its advice depends on whether tuning would help.
     delivery.tune_button(tune_slot)
     if not today:
         delivery.caveat_on_the_saving(shown, caveat)

@@ -61,8 +61,7 @@ def warnings(result: CurrentPlan, today: FromToday | None) -> None:
         if here := [*doubts, *(each for each in found if each not in on_items)]:
             text.warnings(here)
         if on_items:
-            count = len({name for each in on_items for name in getattr(each, "stages", ())})
-            label = f"{count:,} stages have a warning: see Items"
+            label = "More warnings are on Items" if here else "Items lists warnings about many stages"
             st.page_link(page_path("items"), label=label, icon=":material/warning:", width="content")
         if not result.stale and any(isinstance(each, PoorFitWarning) for each in found):
             st.button(

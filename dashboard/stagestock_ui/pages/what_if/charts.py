@@ -24,4 +24,6 @@ def savings(ranked: Sequence[Improvement], words: Words) -> go.Figure:
     bars = style.row_bars("Saving", values, colours, names, text=list(map(style.plain, labels)))
     title = words.in_money_a_year(f"Saving in {SAFETY_STOCK_COST.lower()}")
     x = style.axis(title, range=[min([0, *values]), 2.1 * max([0, *values]) or 1])
-    return style.figure([bars], x, style.rows_axis(names), style.rows_height(len(names), 24))
+    # Only the stage's name is shortened, so that the kind of change stays whole.
+    ticks = [f"{style.short(each.stage)}: {SHORT_NAMES[each.lever]}" for each in ranked]
+    return style.figure([bars], x, style.rows_axis(names) | {"ticktext": ticks}, style.rows_height(len(names), 24))

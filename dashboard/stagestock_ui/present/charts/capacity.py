@@ -15,8 +15,10 @@ def base_stock_against_tau(curve: BaseStockCurve, title: str, words: Words) -> g
     traces = [
         style.line("With the limit", curve.taus, curve.limited, style.BLUE),
         style.line("No limit", curve.taus, curve.unlimited, style.GREY, "dash"),
-        style.points("The plan", [curve.plan_tau], [stock_at.get(curve.plan_tau)], style.STOCK, "triangle-up", size=16),
     ]
+    if curve.plan_tau in stock_at:
+        spot = [curve.plan_tau], [stock_at[curve.plan_tau]]
+        traces.append(style.points("The plan", *spot, style.STOCK, "triangle-up", size=16))
     if curve.harmless_from is not None:
         spot = [curve.harmless_from], [stock_at[curve.harmless_from]]
         traces.append(style.points("The limit stops mattering", *spot, style.GREEN, "circle-open", size=13))

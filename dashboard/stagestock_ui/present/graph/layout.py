@@ -27,7 +27,7 @@ SMALL_NETWORK = 150
 FRAME_WIDTH = 660
 FRAME_ASPECT_RATIO = 1.45
 GRID_COLUMNS = 5
-WHOLE_FRAME = (900, 420)
+WHOLE_FRAME = (900, 320)
 """About the width and height in which a whole network is shown."""
 PART_GAP = 12
 """The extra room between unconnected parts of a network."""

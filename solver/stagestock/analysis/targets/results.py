@@ -9,7 +9,7 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, service_level_for
 
-SMALLEST_LOSS = 5e-5
+SMALLEST_LOSS = 0.0005
 """A target that falls by less than this has not changed to the eye."""
 
 

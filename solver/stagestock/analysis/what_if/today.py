@@ -38,6 +38,8 @@ class FromToday(NamedTuple):
     """The value of the stock that goes, at the stages that hold less."""
     rises: float
     """The value of the stock that must be bought, at the stages that hold more."""
+    unsaleable: float
+    """The part of the cuts at stages that have no demand, so that selling will not turn it into cash."""
     yearly_saving: float
     moves: list[Move]
     """The largest few moves by value, largest first."""
@@ -67,10 +69,12 @@ def from_today(scenario: Scenario, plan: Plan) -> FromToday | None:
     value = more * columns.unit_value
     largest = moved[np.argsort(-abs(value[moved]), kind="stable")[:MOST_MOVES]]
     unknown = (planned * columns.unit_value)[blank & (planned != 0)]
+    has_demand = plan.dated.daily_demand.any(axis=1) if plan.dated else columns.demand_mean > 0
     return FromToday(
         value_today=float(np.fmax(today, 0) @ columns.unit_value),
         cuts=float(np.maximum(-value[moved], 0).sum()),
         rises=float(np.maximum(value[moved], 0).sum()),
+        unsaleable=float(np.maximum(-value[~has_demand], 0).sum()),
         yearly_saving=-float(more @ columns.holding_cost),
         moves=list(map(Move, *(each[largest].tolist() for each in (columns.stage, more, value)))),
         unknown=len(unknown),

@@ -25,6 +25,8 @@ def test_upload_then_move_a_slider(visitor, tmp_path):
     visitor.expect_cost("8,600")  # 2·100·(1·√9 + 10·√16)
     visitor.slide("Safety factor", 10)
     visitor.expect_cost("9,030")
+    above = visitor.page.locator(".st-key-upload_button").bounding_box()
+    assert visitor.page.get_by_role("tablist").bounding_box()["y"] >= above["y"] + above["height"]
     visitor.tab("Stage by stage")
     assert b"B,840" in visitor.download("CSV")
 
