@@ -10,7 +10,15 @@ from stagestock import limits
 from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.roles import FORECAST, ROLES
 from stagestock.io.formats.columns import CHUNK_ROWS
-from stagestock.io.formats.grid import HEAD_ROWS, CodedCells, Grid, ReadOptions, plain_cell, require_few_rows
+from stagestock.io.formats.grid import (
+    HEAD_ROWS,
+    CodedCells,
+    Grid,
+    ReadOptions,
+    column_by_column,
+    plain_cell,
+    require_few_rows,
+)
 from stagestock.io.native.rows import record_rows, setting_values
 from stagestock.io.reading import read_grids, read_native
 from stagestock.model.columns import ARCS, SETTINGS, STAGES, TABLES
@@ -173,7 +181,7 @@ def _frame_grid(title: str, frame: pd.DataFrame) -> Grid:
         return _grid(title, [list(frame.columns), *cells(frame)])
     require_few_rows(len(frame), title)
     head = _grid(title, [list(frame.columns), *cells(frame.iloc[:HEAD_ROWS])])
-    return replace(head, stream=stream, coded_column=coded_column)
+    return replace(head, stream=stream, coded_columns=column_by_column(coded_column))
 
 
 def _grid(title: str, rows: list[list[Any]]) -> Grid:

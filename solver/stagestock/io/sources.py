@@ -160,7 +160,7 @@ def _file_grids(file: File, options: ReadOptions, outermost: bool) -> list[Grid]
         _require_size(file.name, len(file.content), limits.SCENARIO_FILE_BYTES)
         require_few_values(file.name, text)
         return read_json(file.name, text, notices)
-    return [replace(read_delimited(file.name, text), notices=notices, encodings=guesses)]
+    return [replace(read_delimited(file.name, text, file.content), notices=notices, encodings=guesses)]
 
 
 def _unzip(file: File) -> list[File] | None:

@@ -61,8 +61,8 @@ def distinct_values(values: NDArray) -> NDArray:
 
 def _pieces(grid: Grid, header_row: int, positions: Sequence[int]) -> Iterator[tuple[int, CodedCells]]:
     """Yield each position with the next piece of its column."""
-    if grid.coded_column and header_row == 0:
-        yield from ((position, piece) for position in positions for piece in grid.coded_column(position))
+    if grid.coded_columns and header_row == 0 and (pieces := grid.coded_columns(positions)) is not None:
+        yield from pieces
         return
     width = len(grid.rows[header_row])
     rows = islice(grid.all_rows(), header_row + 1, None)

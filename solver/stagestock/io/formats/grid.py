@@ -1,6 +1,6 @@
 """The grid, which holds a table's raw cells from any source, and the user's choices about how to read it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,6 +10,8 @@ from stagestock.errors import FaultCode, quoted, refusal
 
 CodedCells = tuple[Any, list[Any]]
 """Consecutive cells of a column: an array of codes, and the cells that they index. The code -1 is a blank."""
+CodedColumns = Callable[[Sequence[int]], Iterable[tuple[int, CodedCells]] | None]
+"""Given some positions, it returns each with the next piece of its column, or None if it cannot."""
 
 HEAD_ROWS = 400
 """How many rows of a long table are kept in memory, for recognising its header and columns."""
@@ -66,8 +68,8 @@ class Grid:
     """If the code page was guessed, some names as each possible code page spells them. The one used is first."""
     format_version: int | None = None
     """The version of the JSON scenario file, set on the grid of its settings."""
-    coded_column: Callable[[int], Iterator[CodedCells]] | None = None
-    """Yields the cells under the first row at a position, piece by piece, if the source is held in columns."""
+    coded_columns: CodedColumns | None = None
+    """A quicker way to the cells under the first row, if the source can give them by column."""
 
     def all_rows(self) -> Iterator[Sequence[Any]]:
         return self.stream() if self.stream else iter(self.rows)
@@ -83,7 +85,7 @@ class Grid:
             if cells > limits.CELLS:
                 message = f"The table is past the limit of {limits.CELLS:,} cells."
                 raise refusal(message, "Delete unused rows and columns.", self.source, code=FaultCode.TOO_LARGE)
-        return replace(self, rows=rows, stream=None, coded_column=None)
+        return replace(self, rows=rows, stream=None, coded_columns=None)
 
     def place(self, row: int | None = None, header: str | None = None) -> str:
         """Return the place that a message names: the source, the row (an index into `rows`) and the column."""
@@ -93,6 +95,11 @@ class Grid:
         if header is not None:
             parts.append(f"column {quoted(header)}")
         return ", ".join(parts)
+
+
+def column_by_column(coded_column: Callable[[int], Iterator[CodedCells]]) -> CodedColumns:
+    """Return a grid's `coded_columns`, given a function that yields the pieces of one column."""
+    return lambda positions: ((position, piece) for position in positions for piece in coded_column(position))
 
 
 def require_few_rows(rows: int, place: str) -> None:

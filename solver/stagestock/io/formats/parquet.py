@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from stagestock.errors import FaultCode, InputError, quoted, refusal
-from stagestock.io.formats.grid import HEAD_ROWS, CodedCells, File, Grid, plain_cell, require_few_rows
+from stagestock.io.formats.grid import HEAD_ROWS, CodedCells, File, Grid, column_by_column, plain_cell, require_few_rows
 from stagestock.io.formats.parquet_parts import partitions, table_folder
 
 BATCH_ROWS = 20_000
@@ -55,7 +55,9 @@ def _grid(name: str, parts: Sequence["_Part"]) -> Grid:
 
     head = [list(row) for row in islice(stream(), HEAD_ROWS)]
     grid = Grid(name, PurePath(name).stem, head, first_row=0)
-    return replace(grid, stream=stream, coded_column=coded_column) if len(head) == HEAD_ROWS else grid
+    return (
+        replace(grid, stream=stream, coded_columns=column_by_column(coded_column)) if len(head) == HEAD_ROWS else grid
+    )
 
 
 class _Part:

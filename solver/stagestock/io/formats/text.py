@@ -14,6 +14,7 @@ from stagestock.errors import FaultCode, WarningText, quoted, refusal
 from stagestock.io.formats.code_pages import guess_code_pages, is_korean
 from stagestock.io.formats.grid import HEAD_ROWS, File, Grid, require_few_rows
 from stagestock.io.formats.headers import is_known_header
+from stagestock.io.formats.long_text import coded_text_columns, whole_lines
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = (
@@ -23,7 +24,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CHUNK_CHARACTERS = 2**20
+CHUNK_BYTES = 2**20
 """Text is parsed in chunks of about this length. The grid of a longer text holds only its first rows."""
 DELIMITERS = "\t;,|"
 RESAVE = "Save it from Excel as “CSV UTF-8”, or as a workbook."
@@ -88,59 +89,63 @@ def _refuse_mixed(file: File) -> None:
         raise refusal(message, "Type it again.", f"{file.name}, line {line}", code=FaultCode.UNREADABLE)
 
 
-def read_delimited(name: str, text: str) -> Grid:
-    """Return the text as a grid. The delimiter is guessed, unless a first line such as "sep=;" states it."""
+def read_delimited(name: str, text: str, source: bytes = b"") -> Grid:
+    """Return the text as a grid. The delimiter is guessed, unless a first line such as "sep=;" states it.
+
+    A long grid keeps its text as UTF-8. If the file's own bytes, `source`, are just that, they are kept and no copy.
+    """
     stated = re.match(r'"?sep=(.)"?[ \t,;]*(?=\r|\n)', text, re.IGNORECASE)
     if stated and stated[1] in DELIMITERS:
         delimiter, text = stated[1], text[stated.end() :]
     else:
-        delimiter = max(DELIMITERS, key=lambda candidate: _delimiter_score(text[:200_000], candidate))
+        delimiter = max(DELIMITERS, key=partial(_delimiter_score, text[:200_000].encode(errors="replace")))
     # The limit is on rows of data, so allow for a header and for titles above it.
     require_few_rows(max(text.count("\n"), text.count("\r")) - HEAD_ROWS, name)
-    stream = partial(_rows, name, text, delimiter)
-    if len(text) <= CHUNK_CHARACTERS:
-        return Grid(name, PurePath(name).stem, list(stream()), delimiter)
-    return Grid(name, PurePath(name).stem, list(islice(stream(), HEAD_ROWS)), delimiter, stream=stream)
+    content = text.encode(errors="replace")
+    if len(content) <= CHUNK_BYTES:
+        return Grid(name, PurePath(name).stem, list(_rows(name, content, delimiter)), delimiter)
+    if source.endswith(content) and source[: -len(content)] in (b"", codecs.BOM_UTF8):
+        content = source
+    stream = partial(_rows, name, content, delimiter)
+    head = list(islice(stream(), HEAD_ROWS))
+    coded_columns = partial(coded_text_columns, content, delimiter, len(head[0]))
+    return Grid(name, PurePath(name).stem, head, delimiter, stream=stream, coded_columns=coded_columns)
 
 
-def _rows(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
+def _rows(name: str, content: bytes, delimiter: str) -> Iterator[list[str]]:
     """Yield the cells of each row, and refuse the file if a quotation mark is never closed."""
     number, row = 0, [""]
     try:
-        for number, row in enumerate(_reader(text, delimiter), 1):  # noqa: B007
+        for number, row in enumerate(_reader(content, delimiter), 1):  # noqa: B007
             yield row
         # An open quotation mark swallows the rest of the file into one cell.
-        if any(delimiter in cell and "\n" in cell for cell in row[-1:]) and text.count('"') % 2:
+        if any(delimiter in cell and "\n" in cell for cell in row[-1:]) and content.count(b'"') % 2:
             raise csv.Error
     except csv.Error:
         message, place = "A quotation mark opens here and is not closed.", f"{name}, row {max(number, 1)}"
         raise refusal(message, "Remove or close it.", place, code=FaultCode.UNREADABLE) from None
 
 
-def _chunks(text: str) -> Iterator[io.StringIO]:
-    """Yield the text in chunks of whole lines, since StringIO takes four bytes for each character."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + CHUNK_CHARACTERS) + 1 or len(text)
-        yield io.StringIO(text[start:end], newline="")
-        start = end
-
-
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+def _reader(content: bytes, delimiter: str) -> Iterator[list[str]]:
     # In a short file, spaces before a cell are indents, unless the header has them or a quotation mark follows.
     mark = re.escape(delimiter)
-    padded = len(text) > CHUNK_CHARACTERS or bool(re.search(rf'(?m)\A[^\n]*{mark} |(^|{mark}) +"', text))
-    return csv.reader(chain.from_iterable(_chunks(text)), delimiter=delimiter, skipinitialspace=padded)
+    padded = len(content) > CHUNK_BYTES or bool(re.search(rf'(?m)\A[^\n]*{mark} |(^|{mark}) +"'.encode(), content))
+    # StringIO takes four bytes for each character, so it is given a part at a time.
+    parts = (
+        io.StringIO(content[place].decode("utf-8" if place.start else "utf-8-sig"), newline="")
+        for place in whole_lines(content, CHUNK_BYTES, len(content))
+    )
+    return csv.reader(chain.from_iterable(parts), delimiter=delimiter, skipinitialspace=padded)
 
 
-def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:
+def _delimiter_score(content: bytes, delimiter: str) -> tuple[int, int]:
     """Return a score for splitting the first rows at this delimiter. The delimiter with the highest is used.
 
     The first figure is the most known headers in any one row, if there are at least two. The second breaks ties: it is
     high if a row that could be a header has many cells, and many rows are as wide as it is.
     """
     try:
-        rows = [row for row in islice(_reader(text, delimiter), 60) if len(row) > 1]
+        rows = [row for row in islice(_reader(content, delimiter), 60) if len(row) > 1]
     except csv.Error:
         return 0, 0
     known = max((sum(map(is_known_header, row[:50])) for row in rows), default=0)

@@ -34,7 +34,7 @@ def reshaped(grid: Grid, header_row: int, header: Row, rewrite: Rewrite | None =
     kept = {each.name: getattr(grid, each.name) for each in fields(Grid)}
     kept["rows"] = [list(row) for row in new_rows(grid.rows)]
     kept["stream"] = (lambda: new_rows(grid.all_rows())) if grid.stream else None
-    kept["coded_column"] = None if rewrite else grid.coded_column
+    kept["coded_columns"] = None if rewrite else grid.coded_columns
     return ReshapedGrid(**{**kept, "header_row": header_row, "locate": grid.place, **changes})
 
 

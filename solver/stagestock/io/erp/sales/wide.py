@@ -13,7 +13,7 @@ import numpy as np
 from stagestock.io.erp.sheet import Sheet
 from stagestock.io.formats.columns import coded_cells
 from stagestock.io.formats.dates import readings
-from stagestock.io.formats.grid import CodedCells, Grid, as_text, is_blank
+from stagestock.io.formats.grid import CodedCells, Grid, as_text, column_by_column, is_blank
 
 FEWEST_PERIODS = 3
 FEWEST_BARE_NUMBERS = 6
@@ -176,7 +176,7 @@ def to_long_format(sheet: Sheet, further: Mapping[str, list[int]]) -> tuple[Grid
         [[*(header[position] for position in kept), turned_header, *added[1:]]],
         grid.delimiter,
         first_row=grid.first_row,
-        coded_column=coded_column,
+        coded_columns=column_by_column(coded_column),
         row_numbers=list(body),
         headers=[sheet.headers[position] for position in across],
     )
