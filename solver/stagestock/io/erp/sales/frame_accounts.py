@@ -33,7 +33,7 @@ class FrameAccounts:
         if not rows.any():
             return frame
         self.leave_out(frame, rows, reason)
-        return frame[~rows]
+        return frame[~rows].reset_index(drop=True)
 
     def leave_out_of_totals(self, frame: Any, before: Any, after: Any, reason: str) -> None:
         """Put down to the reason what a step took from the totals. `before` and `after` are the units by stage.

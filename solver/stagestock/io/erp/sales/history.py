@@ -179,13 +179,16 @@ def _totals(frame: Any) -> Any:
     import pandas as pd
 
     stage, slot, quantity = (frame[name].to_numpy() for name in ("stage", "slot", "quantity"))
-    if not rise_in_pairs(stage, slot):  # To sort takes far less memory than to group.
-        order = np.lexsort((slot, stage))
-        stage, slot, quantity = stage[order], slot[order], quantity[order]
-    totals = pd.DataFrame({"stage": stage, "slot": slot, "quantity": quantity + 0.0}, copy=False)
     if rise_in_pairs(stage, slot):
-        return totals
-    return totals.groupby(["stage", "slot"], sort=False).sum(min_count=1).reset_index()
+        return pd.DataFrame({"stage": stage, "slot": slot, "quantity": quantity + 0.0}, copy=False)
+    # To sort by one key, and add up its runs, takes far less time and memory than to group by two.
+    key = stage.astype(np.int64) * (int(slot.max()) + 1) + slot
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    quantity, first = quantity[order], order[starts]
+    is_known = np.logical_or.reduceat(~np.isnan(quantity), starts)
+    sums = np.where(is_known, np.add.reduceat(np.nan_to_num(quantity, copy=False), starts), np.nan)
+    return pd.DataFrame({"stage": stage[first], "slot": slot[first], "quantity": sums + 0.0}, copy=False)
 
 
 def _report_unknown(lines: OrderLines, stage: Ints, log: Log) -> None:
@@ -268,11 +271,21 @@ def _reversed_pairs(frame: Any, quantity: Floats) -> Ints:
     """Return the rows of each return and of the latest order before it for the same stage and quantity."""
     import pandas as pd
 
-    lines = pd.DataFrame(
-        {"stage": frame["stage"].to_numpy(), "period": frame["period"].to_numpy(), "size": abs(quantity)}
-    )
-    lines["row"] = np.arange(len(lines))
-    returns, orders = (lines[side].sort_values("period", kind="stable") for side in (quantity < 0, quantity > 0))
+    stage, period = frame["stage"].to_numpy(), frame["period"].to_numpy()
+
+    def in_order(rows: Ints) -> Any:
+        rows = rows[np.argsort(period[rows], kind="stable")]
+        columns = {"stage": stage[rows], "period": period[rows], "size": abs(quantity[rows]), "row": rows}
+        return pd.DataFrame(columns, copy=False)
+
+    returns = in_order(np.flatnonzero(quantity < 0))
+    # Most orders match no return, and are not worth sorting.
+    sizes = pd.Index(returns["size"].unique())
+    key = sizes.get_indexer(quantity)
+    key += stage.astype(np.int64) * (len(sizes) + 1)
+    returned = sizes.get_indexer(returns["size"]) + returns["stage"].to_numpy(np.int64) * (len(sizes) + 1)
+    orders = in_order(np.flatnonzero(pd.Series(key, copy=False).isin(returned).to_numpy()))
+    del key
     pairs = pd.merge_asof(returns, orders, on="period", by=["stage", "size"], suffixes=("", "_order"))
     return pairs.dropna().drop_duplicates("row_order")[["row", "row_order"]].to_numpy(dtype=np.int64).ravel()
 
