@@ -2,9 +2,11 @@
 
 import math
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import fields
 from functools import cached_property
-from itertools import chain
+from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any
 from weakref import WeakValueDictionary
@@ -84,3 +86,21 @@ class Records(tuple[Any, ...]):
 def as_records(rows: Iterable[Any]) -> Records:
     """Return the rows as `Records`. A scenario's tables already are, and so keep their cached results."""
     return rows if isinstance(rows, Records) else Records(rows)
+
+
+def records_from_columns(
+    record: Any, count: int, columns: Mapping[str, Sequence[Any]], defaults: Mapping[str, Any]
+) -> list[Any]:
+    """Return `count` records, given a list of values for some fields. `record` is a plain dataclass with slots.
+
+    A missing field, or a value of None, takes its entry in `defaults`, or else the field's own default. The slots are
+    filled a field at a time, which is several times quicker than calling a frozen class for each row.
+    """
+    records = [object.__new__(record) for _ in range(count)]
+    for field in fields(record):
+        default = defaults.get(field.name, field.default)
+        values: Iterable[Any] = columns.get(field.name) or repeat(default)
+        if field.name in columns and default is not None:
+            values = [default if value is None else value for value in columns[field.name]]
+        deque(map(getattr(record, field.name).__set__, records, values), maxlen=0)
+    return records

@@ -16,6 +16,7 @@ from stagestock.io.formats.headers import SYNONYM, Match, find_header, missing_c
 from stagestock.io.formats.units import TIME_WORDS, Unit, factor, parse_unit
 from stagestock.model.checks.cells import too_many_rows
 from stagestock.model.columns import DAYS, FORECAST_HISTORY, Table
+from stagestock.model.records import records_from_columns
 
 TOTAL_LABELS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
 MONTHS_IN_WEEKS = "The dates are a month apart, and the period is a week.", "Give weekly figures, or plan in days."
@@ -150,12 +151,9 @@ class ParsedTable:
 
     def records(self) -> list[Any]:
         """Return a record of the table's type, such as a `Stage`, for each data row."""
-        columns = [column for column in self.table.columns if column.name in self.values]
+        given = {column.field: self.values[column.name] for column in self.table.columns if column.name in self.values}
         blank = {column.field: None for column in self.table.columns if column.required or column.kind == "when"}
-        return [
-            self.table.record(**blank | {c.field: v for c, v in zip(columns, row, strict=True) if v is not None})
-            for row in zip(*(self.values[column.name] for column in columns), strict=True)
-        ]
+        return records_from_columns(self.table.record, len(self.rows), given, blank)
 
     def _with_units_row(self, matches: list[Match]) -> list[Match]:
         """If the row under the header holds units, add them to the matches and drop that row."""
@@ -242,21 +240,17 @@ class ParsedTable:
 
     def _read(self, name: str, cells: list[Any]) -> list[Any]:
         """Return a column's values. A cell that cannot be read gives None, and its fault is recorded."""
-        column, values = self.table[name], []
-        if all(map(is_blank, cells)):
-            return [None] * len(cells)
+        column = self.table[name]
         in_percent = name in self.units and self.units[name].percent and column.takes_percent
-        texts: dict[str, Any] = {}  # Most cells of a long table repeat.
-        for index, cell in enumerate(cells):
+        # Most cells of a long table repeat. But 1, 1.0 and True are equal keys, so only texts are read once for all.
+        keys = cells if set(map(type, cells)) <= {str, type(None)} else range(len(cells))
+        values, bad = {}, {}
+        for key, cell in dict(zip(keys, cells, strict=True)).items():
             try:
-                if not isinstance(cell, str):
-                    values.append(self.reader.read(column, cell, in_percent))
-                elif cell in texts:
-                    values.append(texts[cell])
-                else:
-                    values.append(texts.setdefault(cell, self.reader.read(column, cell, in_percent)))
-            except BadCell as bad:
-                message, remedy = bad.args
-                self.fault(index, name, message, remedy, code=bad.code)
-                values.append(None)
-        return values
+                values[key] = self.reader.read(column, cell, in_percent)
+            except BadCell as error:
+                bad[key] = error
+        for index, key in enumerate(keys if bad else ()):
+            if key in bad:
+                self.fault(index, name, *bad[key].args, code=bad[key].code)
+        return list(map(values.get, keys))
