@@ -139,7 +139,7 @@ def solve(
         summary += (
             "\nThis is the model's plan. The scenario asks for tuned stock, which tune prints and --parameters writes."
         )
-    emit(plan.to_dict(full=True), plan_rows_by_phase(scenario, plan), summary, output, json)
+    emit(lambda: plan.to_dict(full=True), plan.notices, plan_rows_by_phase(scenario, plan), summary, output, json)
 
 
 @_scenario_command
@@ -151,7 +151,7 @@ def timeline(scenario: Scenario, time_limit: TimeLimit = TIME_LIMIT, output: Out
         f"{POLICY_NAMES[name]}: {money(policy.mean_cost)} a year ({percent(result.penalty(name), True)})"
         for name, policy in distinct_policies(result).items()
     ]
-    emit(result.to_dict(), cost_rows(scenario, result), "\n".join(lines), output, json)
+    emit(result.to_dict, result.notices, cost_rows(scenario, result), "\n".join(lines), output, json)
 
 
 @_scenario_command
@@ -193,7 +193,7 @@ def simulate(
         )
     solver = partial(chosen_plan, solve=Solver(time_limit).solve)
     result = stagestock.simulate(scenario, trial, time_limit=time_limit, solver=solver)
-    emit(result.to_dict(), service_rows(result), verdict(result, trial), output, json)
+    emit(result.to_dict, result.notices, service_rows(result), verdict(result, trial), output, json)
 
 
 @_scenario_command
@@ -212,7 +212,7 @@ def replay(
         result = stagestock.replay(scenario, periods=periods, every=every, time_limit=time_limit, progress=progress)
     words = Words(scenario)
     summary = f"{replay_verdict(result, words)}\n{replay_method(result)}"
-    emit(result.to_dict(), policy_rows(result, words), summary, output, json)
+    emit(result.to_dict, result.notices, policy_rows(result, words), summary, output, json)
 
 
 @_scenario_command
@@ -240,7 +240,7 @@ def tune(
         summary += f"\n{dated_text(plan)}"
     if parameters:
         plan = _with_notices(plan, _write_parameters(parameters, plan, layout))
-    emit(plan.to_dict(full=True), plan_rows_by_phase(scenario, plan), summary, output, json)
+    emit(lambda: plan.to_dict(full=True), plan.notices, plan_rows_by_phase(scenario, plan), summary, output, json)
 
 
 @_scenario_command
@@ -293,7 +293,8 @@ def targets(
     lines = [targets_verdict(chosen, words), losers_text(chosen), targets_method(chosen)]
     if scenario.settings.tuning != "none":
         lines.append("These costs are the model's. The scenario asks for tuned stock, which --parameters writes.")
-    emit(chosen.to_dict(), target_rows(chosen, chosen.items, words), "\n".join(lines), output, json)
+    all_notices = (*chosen.notices, *chosen.plan.notices)
+    emit(chosen.to_dict, all_notices, target_rows(chosen, chosen.items, words), "\n".join(lines), output, json)
 
 
 @_scenario_command

@@ -1,8 +1,10 @@
 """The options that every command on a scenario shares."""
 
 import functools
+import gc
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -110,6 +112,7 @@ def save_scenario(scenario: Scenario, path: Path) -> None:
         raise unwritable(path, error) from None
 
 
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 _SETTING_NAMES = {column.name for column in SETTINGS.columns} - {"period"}
 
 
@@ -123,25 +126,43 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in own:
         shared.pop(parameter.name, None)
 
-    def run_once(given: dict[str, Any], inputs: list[Path]) -> None:
-        for flag in OUTPUT_FLAGS:
-            # A saved scenario may replace the previous one, and a report its baseline.
-            other = given.get("baseline" if flag == "save" else "previous")
-            _refuse_overwrite([*inputs, *filter(None, [other])], given.get(flag), f"--{flag}")
-        command(load_scenario(**{name: given.pop(name) for name in shared}), **given)
-
     @functools.wraps(command)
     def run(separately: bool, **given: Any) -> None:
+        run_once = functools.partial(_run_once, run, tuple(shared), given["path"])
         if separately:
-            one_by_one(functools.partial(run_once, inputs=given["path"]), given)
+            one_by_one(run_once, given)
         else:
-            run_once(given, given["path"])
+            run_once(given)
 
     switch = inspect.Parameter("separately", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Separately)
     parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*shared.values(), switch, *own)]
     run.__dict__["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
+
+
+def _run_once(wrapper: Any, shared: Sequence[str], inputs: list[Path], given: dict[str, Any]) -> None:
+    """Load the scenario from the `shared` options, and run the command that `wrapper` wraps on it.
+
+    The wrapper, unlike the command, can be found by its name in another process.
+    """
+    for flag in OUTPUT_FLAGS:
+        # A saved scenario may replace the previous one, and a report its baseline.
+        other = given.get("baseline" if flag == "save" else "previous")
+        _refuse_overwrite([*inputs, *filter(None, [other])], given.get(flag), f"--{flag}")
+    with _seldom_collecting_garbage():
+        wrapper.__wrapped__(load_scenario(**{name: given.pop(name) for name in shared}), **given)
+
+
+@contextmanager
+def _seldom_collecting_garbage() -> Iterator[None]:
+    """Spare a command from scanning the rows of a large table again and again while they are being made."""
+    usual = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _refuse_overwrite(inputs: list[Path], output: Path | None, flag: str) -> None:

@@ -82,16 +82,25 @@ def unwritable(path: Path, error: OSError) -> InputError:
     return refusal(f"It cannot be written ({error.strerror}).", remedy, str(path), code=FaultCode.SYSTEM)
 
 
-def emit(result: Mapping[str, Any], rows: ResultRows, summary: str, output: Path | None, print_json: bool) -> None:
-    """Write the result to `output` if one is given. Then print it as JSON, or as text with its notices."""
+def emit(
+    data: Callable[[], Mapping[str, Any]],
+    notices: Sequence[str],
+    rows: ResultRows,
+    summary: str,
+    output: Path | None,
+    print_json: bool,
+) -> None:
+    """Write the result to `output` if one is given. Then print it as JSON, or as text with its notices.
+
+    `data` returns the result for JSON. On a large network that is slow, so it is called only if it is needed.
+    """
     if output:
-        write_table(output, "Plan", rows, {".json": lambda: _json_text(result).encode()})
+        write_table(output, "Plan", rows, {".json": lambda: _json_text(data()).encode()})
     if print_json:
         network = current_network.get()
-        print(
-            json.dumps({"network": network, **result}, allow_nan=False) if network else _json_text(result), flush=True
-        )
+        text = json.dumps({"network": network, **data()}, allow_nan=False) if network else _json_text(data())
+        print(text, flush=True)
         return
     print(summary if output else f"{_aligned(rows)}\n\n{summary}")
-    for notice in result["notices"]:
+    for notice in notices:
         print(f"{'Warning' if isinstance(notice, WarningText) else 'Notice'}: {notice}", file=sys.stderr)

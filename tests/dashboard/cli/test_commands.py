@@ -18,7 +18,7 @@ from typer.testing import CliRunner
 import stagestock
 from stagestock.io.formats import write
 from stagestock_ui import cli
-from stagestock_ui.cli import app
+from stagestock_ui.cli import app, several
 from stagestock_ui.resources import ASSETS, ROOT
 
 FIVE = str(ASSETS / "examples/five_stages.json")
@@ -212,7 +212,10 @@ def test_aligned_reviews_lower_the_cost_and_are_saved(run, tmp_path, suffix):
     assert stagestock.load(saved).settings.aligned_reviews
 
 
-def test_several_networks_in_one_run(run, tmp_path):
+@pytest.mark.parametrize("in_processes", [False, True])
+def test_several_networks_in_one_run(run, tmp_path, monkeypatch, in_processes):
+    if in_processes:
+        monkeypatch.setattr(several, "BYTES_WORTH_A_PROCESS", 0)
     (bad := tmp_path / "bad.csv").write_text("stage,lead_time\nA,-1\n")
     stagestock.save(stagestock.load(FIVE).with_settings(z=1), twin := tmp_path / "Five_Stages.xlsx")
     code, out, err = run("solve", FIVE, bad, twin, "--separately", "--json", "--parameters", tmp_path / "p.csv")
