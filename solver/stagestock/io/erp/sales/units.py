@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stagestock.aliases import Flags
 from stagestock.errors import listed, quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.measures import UNITS, conversion, pack_named
@@ -30,9 +31,10 @@ class StockUnit(NamedTuple):
 
 def convert_to_stock_units(cells: LineCells, figures: Figures, item_tables: Sequence[Export], log: Log) -> None:
     """Multiply each line by its own conversion factor, or else by what its unit and the item tables imply."""
-    factors = _factors_of_units(cells, figures, _stock_units(item_tables), log)
-    if "unit_factor" in cells.columns:
-        stated = cells.amounts("unit_factor")
+    stated = cells.amounts("unit_factor") if "unit_factor" in cells.columns else None
+    in_doubt = figures.wanted if stated is None else figures.wanted & ~(stated > 0)
+    factors = _factors_of_units(cells, in_doubt, _stock_units(item_tables), log)
+    if stated is not None:
         factors = np.where(stated > 0, stated, 1.0 if factors is None else factors)
     if factors is None or (factors == 1).all():
         return
@@ -59,9 +61,12 @@ def _stock_units(item_tables: Sequence[Export]) -> dict[str, StockUnit]:
 
 
 def _factors_of_units(
-    cells: LineCells, figures: Figures, stock_units: dict[str, StockUnit], log: Log
+    cells: LineCells, in_doubt: Flags, stock_units: dict[str, StockUnit], log: Log
 ) -> np.ndarray | None:
-    """Return the stock units in one of each line's units, or None if the lines name no unit."""
+    """Return the stock units in one of each line's units, or None if the lines name no unit.
+
+    Only the lines that are `in_doubt` are looked up, since the others state their own factor or are not used.
+    """
     header = cells.headers.get("unit") or cells.headers.get("quantity", "")
     everywhere = np.zeros(cells.size, dtype=np.int32)
     if "unit" not in cells.columns and not (pack_named(header) and stock_units):
@@ -69,9 +74,6 @@ def _factors_of_units(
     unit = cells.columns.get("unit") or FactorizedColumn(everywhere, [pack_named(header)])
     item = cells.columns.get("item") or FactorizedColumn(everywhere, [""])
     items, units, pair = labels_of(item), labels_of(unit), item.codes.astype(np.int64) * len(unit.cells) + unit.codes
-    in_doubt = (
-        figures.wanted & ~(cells.amounts("unit_factor") > 0) if "unit_factor" in cells.columns else figures.wanted
-    )
     pairs, sold_in = distinct_values(pair), dict[int, list[int]]()
     for each in distinct_values(pair[in_doubt]).tolist():
         if units[each % len(units)]:
