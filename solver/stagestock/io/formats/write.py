@@ -1,10 +1,11 @@
 """Writing rows as CSV files or workbooks, in such a way that no text is taken for a formula."""
 
-import csv
+import codecs
 import io
 import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby, islice
 from typing import Any
 
 import xlsxwriter
@@ -13,6 +14,8 @@ Rows = Iterable[Sequence[Any]]
 
 FORMULA = re.compile(r"'*[=+\-@]")
 """Matches text that would run as a formula. Leading apostrophes match too, since the reader will remove one."""
+NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+CHUNK_ROWS = 5000
 EXCEL_ROWS = 1_048_576
 HEADER_STYLE = {
     "bold": True,
@@ -28,15 +31,35 @@ def csv_bytes(rows: Rows) -> bytes:
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe, which Stagestock's reader removes.
     """
+    # The cells become text a column at a time, which takes less than half as long as Python's own writer and a guard.
+    content, remaining = io.BytesIO(), iter(rows)
+    content.write(codecs.BOM_UTF8)  # The mark makes Excel read it as UTF-8.
+    while chunk := list(islice(remaining, CHUNK_ROWS)):
+        for width, group in groupby(chunk, len):
+            alike = list(group)
+            lines: Iterable[str] = map(",".join, zip(*map(_column_texts, zip(*alike, strict=True)), strict=True))
+            if width < 2:  # A row of one empty cell is quoted, to tell it from a row of none.
+                lines = [line or '""' for line in lines] or [""] * len(alike)
+            content.write(("\r\n".join(lines) + "\r\n").encode())
+    return content.getvalue()
 
-    def guarded(cell: Any) -> Any:
-        if isinstance(cell, bool):
-            return "yes" if cell else "no"
-        return "'" + cell if isinstance(cell, str) and FORMULA.match(cell) else cell
 
-    text = io.StringIO()
-    csv.writer(text).writerows(map(guarded, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig")  # The mark makes Excel read it as UTF-8.
+def _column_texts(cells: Sequence[Any]) -> Iterable[str]:
+    kinds = set(map(type, cells))
+    if kinds <= {int, float, type(None)}:
+        return ["" if cell is None else repr(cell) for cell in cells]
+    if kinds <= {str, type(None)}:
+        return map({cell: _cell_text(cell) for cell in set(cells)}.__getitem__, cells)
+    return map(_cell_text, cells)
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    text = "" if cell is None else str(cell)
+    if isinstance(cell, str) and FORMULA.match(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 
 
 def excel_row_warning(rows: int) -> str:
