@@ -51,7 +51,7 @@ def run():
         measured = f"{longer:.1f} s: {longer / ours:.1f}×; {more:.2f} GB: {more / memory:.1f}×"
         yield (
             "ten times those lines, over ten years",
-            "≤ 10× each",
+            "≤ 12 s, 1.2 GB",
             measured,
-            longer <= 10 * ours and more <= 10 * memory,
+            longer <= 12 and more <= 1.2,
         )

@@ -42,7 +42,7 @@ def run():
         (seconds, peak), _ = alone(command, paths, Path(name))
     yield (
         "a million stages in four files, to plans and planning parameters",
-        "",
-        f"{seconds:.0f} s, {peak:.2f} GB",
-        None,
+        "≤ 25 s",
+        f"{seconds:.0f} s, {peak:.2f} GB in each process",
+        seconds <= 25,
     )
