@@ -1,5 +1,7 @@
 """Small operations on arrays that NumPy lacks."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
@@ -16,6 +18,23 @@ def running(values: np.ndarray) -> Floats:
     totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     np.cumsum(values, axis=-1, out=totals[..., 1:])
     return totals
+
+
+def slices(count: int, at_once: int) -> Iterator[slice]:
+    """Yield slices that cover `count` rows, so many at once. Working on a few rows at a time limits memory."""
+    return (slice(first, first + at_once) for first in range(0, count, at_once))
+
+
+def joined(parts: Iterable[Sequence[np.ndarray]], rows: int) -> list[np.ndarray]:
+    """Join each array of these parts along its first axis, to `rows` rows in all. Only one part is held at a time."""
+    wholes: list[np.ndarray] = []
+    first = 0
+    for part in parts:
+        wholes = wholes or [np.empty((rows, *each.shape[1:]), each.dtype) for each in part]
+        for whole, each in zip(wholes, part, strict=True):
+            whole[first : first + len(each)] = each
+        first += len(part[0])
+    return wholes
 
 
 def beyond_chance(departure: Floats, chance: Floats | float) -> Floats:

@@ -1,9 +1,10 @@
 """Caching a result on the object that it was computed from, so that the two are freed together."""
 
 import functools
+from collections.abc import Callable
 from typing import Any, cast
 
-from stagestock.aliases import Function
+from stagestock.aliases import Function, Result
 
 RESULTS_KEPT = 4
 """How many results one function keeps on one object. Two threads may work on different variants at once."""
@@ -28,3 +29,14 @@ def cached_on_first_argument(function: Function) -> Function:
         return result
 
     return cast(Function, cached)
+
+
+def latest_on(owner: Any, name: str, key: Any, compute: Callable[[], Result]) -> Result:
+    """Return a result that is too large to keep several of. It is stored on `owner` until the `key` changes.
+
+    As with `cached_on_first_argument`, neither the key nor the result may refer back to the owner.
+    """
+    if (known := vars(owner).get(name)) is None or known[0] != key:
+        known = vars(owner)[name] = None  # The old result is freed before the new one takes memory.
+        known = vars(owner)[name] = key, compute()
+    return cast(Result, known[1])

@@ -39,8 +39,8 @@ def end_item_demand(scenario: Scenario) -> EndItemDemand:
     network, demand = network_of(scenario), _typed_or_averaged(scenario)
     if outlook := outlook_in_use(scenario):
         mean_scale, std_scale = entry_scales(scenario.settings, outlook.bucket_periods)
-        forecast, year = outlook.forecast, outlook.forecast.buckets.year
-        demand.mean[outlook.stages] = forecast.mean[outlook.items, :year].mean(axis=1) * mean_scale
+        forecast = outlook.forecast
+        demand.mean[outlook.stages] = forecast.usual_mean[outlook.items] * mean_scale
         blank = np.isnan(network.column("demand_std")[outlook.stages])
         demand.std[outlook.stages[blank]] = forecast.usual_deviation[outlook.items[blank]] * std_scale
         demand.std[outlook.stages] *= demand.mean[outlook.stages] > 0  # A dead item's typed deviation is out of date.

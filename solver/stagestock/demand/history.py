@@ -4,7 +4,7 @@ Time is cut into slots of equal length: one period, or more if the history holds
 the demand of one item in one slot.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagestock.aliases import Flags, Floats, Ints
-from stagestock.arrays import blanks, rise_in_pairs, where_kept
+from stagestock.arrays import blanks, joined, rise_in_pairs, slices, where_kept
 from stagestock.caching import cached_on_first_argument
 from stagestock.demand.patterns import SPANS, Patterns, patterns_of
 from stagestock.demand.weekdays import WEEK, WeekdayPatterns, weekday_patterns
@@ -25,7 +25,7 @@ from stagestock.model.scenario import DailyScenario, Scenario
 FEWEST_ENTRIES = 12
 """With fewer entries, an item's demand is taken as normal, with a deviation of at least its mean."""
 CELLS_AT_ONCE = 200_000
-"""How many entries are classified at a time, to limit memory."""
+"""How many entries are worked on at a time, to limit memory."""
 USUAL_SPANS = (90, 30, 28, 7)
 """In a history by day, entries this far apart are totals for quarters, months, four-week periods or weeks."""
 
@@ -47,6 +47,29 @@ class FutureForecasts(NamedTuple):
     entry: Ints
     """The slot, counted from 0 for the first after the history."""
     quantity: Floats
+
+
+class Rows(NamedTuple):
+    """The rows of some consecutive items of a `History`, in which those items are numbered from 0."""
+
+    counts: Ints
+    """How many rows each item has, which is at least 1."""
+    item: NDArray
+    slot: NDArray
+    quantity: Floats
+    forecast: Floats
+
+    def total(self, values: NDArray) -> Floats:
+        """Return the sum of each item's values, passing over NaN."""
+        if (blank := np.isnan(values)).any():
+            values = np.where(blank, 0, values)
+        return np.add.reduceat(values, np.cumsum(self.counts) - self.counts, dtype=np.float64)
+
+    def mean_and_std(self, values: Floats, count: Floats) -> tuple[Floats, Floats]:
+        """Return the mean and deviation of `count` values for each item, of which those not listed are 0."""
+        mean = self.total(values) / np.maximum(count, 1)
+        squares = self.total((mean[self.item] - values) ** 2) + (count - self.total(~np.isnan(values))) * mean**2
+        return mean, np.sqrt(squares / np.maximum(count - 1, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,41 +94,57 @@ class History:
     is_daily: bool
     """Whether each slot is one day."""
     future: FutureForecasts
+    starts_at_launch: bool = False
+    """If set, `rows` leaves out those before each item's first sale. One that never sold keeps its last row."""
 
     @cached_property
     def since_launch(self) -> "History":
-        """The history without the records before each item's first sale. One that never sold keeps its last record."""
-        sales_so_far = np.cumsum(self.quantity > 0, dtype=np.int32)
-        first_rows = self._bounds[:-1]
-        before = sales_so_far[first_rows] - (self.quantity[first_rows] > 0)
-        kept = sales_so_far > before[self.item]
-        kept[self._bounds[1:] - 1] = True
-        columns = ("item", "slot", "quantity", "forecast")
-        return replace(self, **{name: where_kept(getattr(self, name), kept) for name in columns})  # type: ignore[arg-type]
+        """The history from each item's first sale on. It shares the arrays, since a copy would be nearly as large."""
+        return replace(self, starts_at_launch=True)
 
     @cached_property
     def _bounds(self) -> Ints:
         """The first row of each item, and then the number of rows."""
         return np.searchsorted(self.item, np.arange(len(self.names) + 1, dtype=self.item.dtype))
 
+    def _blocks(self) -> Iterator[slice]:
+        """Yield the items a few at a time."""
+        return slices(max(len(self.names), 1), max(CELLS_AT_ONCE // self.slots, 1))
+
+    @cached_property
+    def _first_rows(self) -> Ints:
+        """The first row that counts, for each item."""
+        first, last = self._bounds[:-1].copy(), self._bounds[1:] - 1
+        unsold = np.arange(len(first) if self.starts_at_launch else 0)
+        while len(unsold := unsold[~(self.quantity[first[unsold]] > 0) & (first[unsold] < last[unsold])]):
+            first[unsold] += 1
+        return first
+
+    def rows(self, items: slice = slice(None)) -> Rows:
+        """Return the rows that count for these items."""
+        first, end, _ = items.indices(len(self.names))
+        rows, bounds = slice(self._bounds[first], self._bounds[end]), self._bounds[first : end + 1]
+        kept = np.arange(rows.start, rows.stop) >= np.repeat(self._first_rows[items], np.diff(bounds))
+        columns = self.item[rows] - first, self.slot[rows], self.quantity[rows], self.forecast[rows]
+        return Rows(bounds[1:] - self._first_rows[items], *(where_kept(column, kept) for column in columns))
+
     @cached_property
     def first_slot(self) -> Ints:
         """The slot of each item's first record."""
-        return self.slot[self._bounds[:-1]].astype(np.int64)
+        return self.slot[self._first_rows].astype(np.int64)
 
     def series(self, items: slice = slice(None)) -> Floats:
         """Return demand as a dense array [item, slot]. It is NaN in a gap, and before an item's first record."""
         missing = (np.arange(self.slots) >= self.first_slot[items, None]) & self.missing_is_zero
-        return self._filled_in(np.where(missing, 0.0, np.nan), items, self.quantity)
+        table, rows = np.where(missing, 0.0, np.nan), self.rows(items)
+        table[rows.item, rows.slot] = rows.quantity
+        return table
 
     def past_forecasts(self, items: slice) -> Floats:
         """Return the planner's forecasts in the shape of `series`, with NaN where there is none."""
-        return self._filled_in(np.full((len(self.first_slot[items]), self.slots), np.nan), items, self.forecast)
-
-    def _filled_in(self, table: Floats, items: slice, values: Floats) -> Floats:
-        first, end, _ = items.indices(len(self.names))
-        rows = slice(self._bounds[first], self._bounds[end])
-        table[self.item[rows] - first, self.slot[rows]] = values[rows]
+        rows = self.rows(items)
+        table = np.full((len(rows.counts), self.slots), np.nan)
+        table[rows.item, rows.slot] = rows.forecast
         return table
 
     @cached_property
@@ -114,14 +153,17 @@ class History:
         if not self.is_daily:
             count = len(self.names)
             return WeekdayPatterns(np.zeros(count, dtype=bool), np.ones((count, WEEK)), np.zeros(count))
-        known, cells = ~np.isnan(self.quantity), len(self.names) * WEEK
-        cell = self.item * WEEK + self.slot % WEEK
+        return WeekdayPatterns(*joined(map(self._weekdays_of, self._blocks()), len(self.names)))
+
+    def _weekdays_of(self, items: slice) -> WeekdayPatterns:
+        rows = self.rows(items)
+        known, cell, cells = ~np.isnan(rows.quantity), rows.item * WEEK + rows.slot % WEEK, len(rows.counts) * WEEK
         if self.missing_is_zero:
-            before_last, before_first = self.slots - np.arange(WEEK), self.first_slot[:, None] - np.arange(WEEK)
+            before_last, before_first = self.slots - np.arange(WEEK), self.first_slot[items, None] - np.arange(WEEK)
             days = -before_first // WEEK - -before_last // WEEK - np.bincount(cell, ~known, cells).reshape(-1, WEEK)
         else:
             days = np.bincount(cell, known, cells).reshape(-1, WEEK)
-        return weekday_patterns(self.item, self.slot, np.nan_to_num(self.quantity), days.astype(float))
+        return weekday_patterns(rows.item, rows.slot, np.nan_to_num(rows.quantity), days.astype(float))
 
     def weekday_factors(self, items: slice = slice(None)) -> Floats:
         """Return the weekday's share of mean demand, by item and slot."""
@@ -130,9 +172,8 @@ class History:
     @cached_property
     def in_whole_units(self) -> Flags:
         """Whether all of each item's quantities are whole numbers."""
-        fraction = self.quantity.round()
-        fraction -= self.quantity
-        return self._total((fraction > 1e-9) | (fraction < -1e-9)) == 0
+        blocks = map(self.rows, self._blocks())
+        return np.concatenate([rows.total(abs(rows.quantity.round() - rows.quantity) > 1e-9) == 0 for rows in blocks])
 
     @cached_property
     def patterns(self) -> Patterns:
@@ -141,11 +182,10 @@ class History:
         The distribution is normal if the item has few entries, if its deviation is its forecast's error, or if the
         history is too long to classify.
         """
-        count, at_once = len(self.names), max(CELLS_AT_ONCE // self.slots, 1)
+        count = len(self.names)
         if not count or self.slots > CELLS_AT_ONCE:
             return Patterns(np.full(count, "smooth"), np.full(count, "normal"), np.zeros((count, len(SPANS))))
-        chunks = (slice(first, first + at_once) for first in range(0, count, at_once))
-        parts = (patterns_of(self.series(items), self.weekday_factors(items)) for items in chunks)
+        parts = (patterns_of(self.series(items), self.weekday_factors(items)) for items in self._blocks())
         pattern, distribution, ratios = map(np.concatenate, zip(*parts, strict=True))
         classified = (self.moments.entries >= FEWEST_ENTRIES) & np.isnan(self.moments.bias)
         distribution = np.where(classified, distribution, "normal")
@@ -158,14 +198,18 @@ class History:
         Where forecasts stand beside at least half the entries, and `FEWEST_ENTRIES`, the deviation is that of their
         error.
         """
-        known = ~np.isnan(self.quantity)
-        entries = self._total(known)
+        return Moments(*joined(map(self._moments_of, self._blocks()), len(self.names)))
+
+    def _moments_of(self, items: slice) -> Moments:
+        rows = self.rows(items)
+        known = ~np.isnan(rows.quantity)
+        entries = rows.total(known)
         if self.missing_is_zero:
-            entries = self.slots - self.first_slot - self._total(~known)
-        mean, std = self._mean_and_std(self.quantity, entries)
-        std = np.where(self.weekdays.found, self.weekdays.std, std)
-        pairs = self._total(known & ~np.isnan(self.forecast))
-        bias, error_std = self._mean_and_std(self.forecast - self.quantity, pairs) if pairs.any() else (np.nan, std)
+            entries = self.slots - self.first_slot[items] - rows.total(~known)
+        mean, std = rows.mean_and_std(rows.quantity, entries)
+        std = np.where(self.weekdays.found[items], self.weekdays.std[items], std)
+        pairs = rows.total(known & ~np.isnan(rows.forecast))
+        bias, error_std = rows.mean_and_std(rows.forecast - rows.quantity, pairs) if pairs.any() else (np.nan, std)
         forecast = (pairs >= FEWEST_ENTRIES) & (2 * pairs >= entries)
         # So few entries say little about how demand varies: allow for as much as its mean.
         std = np.where(entries < FEWEST_ENTRIES, np.maximum(std, mean), std)
@@ -175,22 +219,6 @@ class History:
             std=np.where(forecast, error_std, std),
             bias=np.where(forecast, bias, np.nan),
         )
-
-    def _total(self, values: NDArray) -> Floats:
-        """Return the sum of each item's values, passing over NaN."""
-        if (blank := np.isnan(values)).any():
-            values = np.where(blank, 0, values)
-        return np.add.reduceat(values, self._bounds[:-1], dtype=np.float64)
-
-    def _mean_and_std(self, values: Floats, count: Floats) -> tuple[Floats, Floats]:
-        """Return the mean and deviation of `count` values for each item, of which those not listed are 0."""
-        mean = self._total(values) / np.maximum(count, 1)
-        deviations = np.repeat(mean, np.diff(self._bounds))
-        deviations -= values
-        squares = (
-            self._total(np.square(deviations, out=deviations)) + (count - self._total(~np.isnan(values))) * mean**2
-        )
-        return mean, np.sqrt(squares / np.maximum(count - 1, 1))
 
 
 def history_of(scenario: Scenario) -> History:
@@ -225,7 +253,8 @@ def _counted_in_days(history: History, days_per_period: int) -> History:
 def _history(records: DemandHistory, missing_is_zero: bool, in_days: bool) -> History:
     number = np.full(len(records.names), -1, dtype=np.int32)
     number[records.sold] = np.arange(len(records.sold))
-    items, periods = number[records.stage], records.period
+    is_renumbered = (number != np.arange(len(number))).any()
+    items, periods = number[records.stage] if is_renumbered else records.stage, records.period
     last = int(periods.max(where=records.known, initial=periods.min(initial=0)))
     # Forecasts for the periods after the last actual are kept apart from the history.
     kept, later = (items >= 0) & (periods <= last), (items >= 0) & (periods > last) & ~np.isnan(records.forecast)

@@ -99,8 +99,9 @@ def _sales_of(scenario: Scenario) -> tuple[Sales, list[str]]:
     import pandas as pd  # Slow to import, and most scenarios do without it.
 
     history, settings = history_of(scenario), scenario.settings
-    slots = history.first_period + history.slot.astype(int) * history.step
-    totals = pd.DataFrame({"stage": history.item, "slot": slots, "quantity": history.quantity})
+    rows = history.rows()
+    slots = history.first_period + rows.slot.astype(int) * history.step
+    totals = pd.DataFrame({"stage": rows.item, "slot": slots, "quantity": rows.quantity})
     unit = next((unit for unit, days in DAYS.items() if days == history.step * DAYS[settings.period]), settings.period)
     step = int(DAYS[unit] / DAYS[settings.period])
     calendar = Calendar(date.fromisoformat(settings.history_start), unit, step) if settings.history_start else None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stagestock.arrays import running
+from stagestock.arrays import running, slices
 from stagestock.days import steps_per_typed_period
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.outlook.choice import outlook_in_use
@@ -18,6 +18,7 @@ NOTABLE_BIAS = 0.02
 """Forecasts that run low by more than this share of mean demand get a warning."""
 NOTABLE_LEFT_OVER = 0.25
 """Stock that is left over gets a warning if its mean is this share of the safety stock's."""
+STAGES_AT_ONCE = 1000
 LUMPY_FROM = 1.0
 """With a deviation this many times the mean, normal demand would be negative in one period of six."""
 
@@ -42,8 +43,10 @@ def left_over_warnings(plan: Plan) -> Iterator[WarningText]:
     """Warn of stages whose reorder point falls faster than demand can use their stock up, so that some is left over."""
     if not (dated := plan.dated):
         return
-    wanted = dated.reorder_point + running(dated.daily_demand[:, :-1] * np.diff(CHANGE_DAYS))
-    left_over = (np.maximum.accumulate(wanted, axis=1) - wanted).mean(axis=1)
+    left_over = np.empty(len(dated.reorder_point))
+    for some in slices(len(left_over), STAGES_AT_ONCE):
+        wanted = dated.reorder_point[some] + running(dated.daily_demand[some, :-1] * np.diff(CHANGE_DAYS))
+        left_over[some] = (np.maximum.accumulate(wanted, axis=1) - wanted).mean(axis=1)
     notable = left_over > NOTABLE_LEFT_OVER * dated.mean_safety_stock + 1
     if notable.any():
         yield WarningText.about(

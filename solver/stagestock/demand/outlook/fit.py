@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
-from stagestock.arrays import ratio
+from stagestock.arrays import joined, ratio, slices
 from stagestock.demand.history import FEWEST_ENTRIES
 from stagestock.demand.outlook import accuracy, levels
 from stagestock.demand.outlook.accuracy import FEWEST_BUCKETS, FLOOR_SHARE, VARIANCE_POWER, ErrorSums
@@ -69,25 +69,29 @@ class Forecast:
     def has_sold(self) -> Flags:
         return np.asarray(~np.isnan(self.sales.demand).all(axis=1))
 
-    def scale(self, items: Ints | slice = slice(None)) -> Floats:
-        """Return [item, bucket]: how the variance changes with the date."""
-        return accuracy.variance_scale(self.mean[items], self.floor[items, None])
+    @cached_property
+    def usual_mean(self) -> Floats:
+        """The mean of a bucket over the coming year."""
+        return self.mean[:, : self.buckets.year].mean(axis=1)
 
-    def deviations(self) -> Floats:
+    def scale(self, items: Ints | slice, buckets: int) -> Floats:
+        """Return [item, bucket], for the next so many: how the variance changes with the date."""
+        return accuracy.variance_scale(self.mean[items, :buckets], self.floor[items, None])
+
+    def deviations(self, items: slice = slice(None)) -> Floats:
         """Return [item, bucket of the coming year]: the deviation of the error of a forecast made one bucket ahead."""
-        return np.sqrt(self.scale()[:, : self.buckets.year] * self.curves[:, 1:2])
+        return np.sqrt(self.scale(items, self.buckets.year) * self.curves[items, 1:2])
 
     @cached_property
     def usual_deviation(self) -> Floats:
         """The mean of `deviations` over the year."""
-        return self.deviations().mean(axis=1)
+        return np.concatenate([self.deviations(some).mean(axis=1) for some in slices(len(self.mean), ITEMS_AT_ONCE)])
 
     def window(self, length: int) -> tuple[Floats, Floats]:
         """Return each item's forecast of its total over the next so many buckets, and the deviation of its error."""
         last = min(length, self.curves.shape[1] - 1)
         curve = self.curves[:, last] + (length - last) * (self.curves[:, -1] - self.curves[:, -2])
-        scale = accuracy.variance_scale(self.mean[:, :length], self.floor[:, None])
-        return self.mean[:, :length].sum(axis=1), np.sqrt(curve * scale.mean(axis=1))
+        return self.mean[:, :length].sum(axis=1), np.sqrt(curve * self.scale(slice(None), length).mean(axis=1))
 
     def latest_miss(self) -> tuple[int, Floats, Floats]:
         """Return the length of the last judged window, each item's demand in it less its forecast, and its usual miss.
@@ -129,10 +133,10 @@ def fit_outlook(sales: Sales) -> Forecast:
     seasons, size, lengths = Seasons(sales), accuracy.size_classes(usual), accuracy.measured_lengths(sales)
     weights, shifts = _fit_what_is_shared(sales, seasons, usual, size)
 
-    def measure(first: int) -> Measured:
-        return _measure(sales, slice(first, first + ITEMS_AT_ONCE), seasons, weights, lengths)
+    def measure(some: slice) -> Measured:
+        return _measure(sales, some, seasons, weights, lengths)
 
-    found = Measured(*map(np.concatenate, zip(*ahead_if_slow(measure, range(0, items, ITEMS_AT_ONCE)), strict=True)))
+    found = Measured(*joined(ahead_if_slow(measure, slices(items, ITEMS_AT_ONCE)), items))
     own_accuracy = OwnAccuracy(*found.own_accuracy.T)
     by_own_errors = has_own & (own_accuracy.buckets >= FEWEST_BUCKETS)
     ratios, evidence = _error_ratios(found, by_own_errors, usual, size)
@@ -143,9 +147,10 @@ def fit_outlook(sales: Sales) -> Forecast:
     ratios[~is_known, 0] = cautious[~is_known]
 
     is_short = ~is_known | (seen < FEWEST_BUCKETS)
-    is_dead = _is_dead(sales)
+    is_dead = np.concatenate([_is_dead(demand[some], buckets) for some in slices(items, 10 * ITEMS_AT_ONCE)])
     basis = np.select([has_own, is_dead, is_short], [OWN, DEAD, AVERAGE], FITTED)
-    mean = np.where(is_short[:, None], usual[:, None], found.future) * ~is_dead[:, None]
+    mean = found.future
+    mean[is_short], mean[is_dead] = usual[is_short, None], 0
     if sales.own_future is not None and sales.own_share is not None:
         mean = _with_own_forecasts(mean, sales.own_future, sales.own_share, is_unsold=seen == 0)
     window_weights = accuracy.error_weights(sales, buckets.count(levels.JUDGED_WEEKS))
@@ -231,13 +236,13 @@ def _error_ratios(found: Measured, by_own_errors: Flags, usual: Floats, size: In
     return np.where(by_own_errors[:, None], of(found.own_sums), of(found.sums))
 
 
-def _is_dead(sales: Sales) -> Flags:
+def _is_dead(table: Floats, buckets: Buckets) -> Flags:
     """Mark the items that have stopped selling. One that has come back from half as long a pause is not dead."""
-    pause, longest, sold, known = np.zeros((4, len(sales.demand)))
-    for demand in sales.demand.T:
+    pause, longest, sold, known = np.zeros((4, len(table)))
+    for demand in table.T:
         longest = np.where(demand > 0, np.maximum(longest, pause), longest)
         pause = np.where(demand > 0, 0, pause + (demand == 0))
         sold, known = sold + (demand > 0), known + ~np.isnan(demand)
     pace = sold / (known - pause + 2)  # Two idle buckets are added, so that one lone sale does not look like a habit.
-    is_unlikely = (pause >= sales.buckets.count(DEAD_AFTER_WEEKS)) & ((1 - pace) ** pause < DEAD_CHANCE)
-    return (pause > 2 * longest) & (is_unlikely | (pause >= sales.buckets.count(SURELY_DEAD_AFTER_WEEKS)))
+    is_unlikely = (pause >= buckets.count(DEAD_AFTER_WEEKS)) & ((1 - pace) ** pause < DEAD_CHANCE)
+    return (pause > 2 * longest) & (is_unlikely | (pause >= buckets.count(SURELY_DEAD_AFTER_WEEKS)))

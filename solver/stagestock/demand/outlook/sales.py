@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
-from stagestock.arrays import ratio, running
+from stagestock.arrays import ratio, running, slices
 from stagestock.demand.history import CELLS_AT_ONCE, History
 from stagestock.demand.weekdays import WEEK
 
@@ -105,8 +105,7 @@ def sales_of(history: History, entry_days: int, group: Ints, distribution: Ints)
     used, items = slice(history.slots - count * entries, None), len(history.names)
     has_forecasts = not np.isnan(history.forecast).all()
     demand, own_past = np.empty((items, count)), np.empty((items * has_forecasts, count))
-    at_once = max(CELLS_AT_ONCE // history.slots, 1)
-    for chunk in (slice(first, first + at_once) for first in range(0, items, at_once)):
+    for chunk in slices(items, max(CELLS_AT_ONCE // history.slots, 1)):
         weights = history.weekday_factors(chunk)[:, used]
         demand[chunk] = since_first_sale(_bucket_totals(history.series(chunk)[:, used], weights, entries))
         if has_forecasts:

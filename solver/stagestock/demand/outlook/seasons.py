@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
-from stagestock.arrays import ratio, running
+from stagestock.arrays import ratio, running, slices
 from stagestock.demand.outlook.sales import Sales
 
 YEAR_DECAY = 0.8
@@ -45,8 +45,7 @@ class Seasons:
             return
         group = sales.group + 1  # Row 0 gathers the items with no group.
         sold, usual, count = np.zeros((3, group.max() + 1, self._past))
-        for first in range(0, len(group), ITEMS_AT_ONCE):
-            items = slice(first, first + ITEMS_AT_ONCE)
+        for items in slices(len(group), ITEMS_AT_ONCE):
             demand, base = self._against_the_year(items)
             weight = ratio(np.ones(1), np.sqrt(base))  # Large items count for more, but do not drown the others.
             for total, values in ((sold, weight * demand), (usual, weight * base), (count, (base > 0) * 1.0)):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, partial
 from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.aliases import Floats, Ints, StageFunction
+from stagestock.aliases import Flags, Floats, Ints, StageFunction
+from stagestock.arrays import joined, slices
 from stagestock.compiling import compiled
 from stagestock.demand.outlook.choice import OutlookInUse
 from stagestock.model.dated_stock import DATES
@@ -17,8 +19,8 @@ from stagestock.stock.dated.windows import (
     Windows,
     deviation_of,
     fill_deviations,
+    fill_deviations_by_date,
     fill_levels,
-    item_demand,
     level_of,
     stage_windows,
     with_shifted_z,
@@ -110,10 +112,9 @@ class DatedStockModel(StockModel):
     today = DATE_STEP
 
     def __init__(self, demand: Demand, settings: Settings, outlook: OutlookInUse) -> None:
-        self.outlook, self.items = outlook, item_demand(demand, outlook)
-        self._stated_demand = demand
+        self.outlook, self._stated_demand = outlook, demand
         self._last_priced = LastPriced(demand.network.size)
-        self.windows = stage_windows(demand, outlook, self.items)
+        self.windows = stage_windows(demand, outlook)
         super().__init__(replace(demand, item_z=with_shifted_z(demand, outlook)), settings, None)
 
     @property
@@ -168,6 +169,22 @@ class DatedStockModel(StockModel):
     def highest_safety_stock(self, stage: Ints, service: Ints, tau: Ints) -> Floats:
         return self._over_dates(lambda by_date: by_date.max(axis=1, initial=0), stage, service, tau)
 
+    @cached_property
+    def _needs_z_deviations(self) -> Flags:
+        """Whether each stage needs just z deviations, with no ordering rule, capacity or late delivery to allow for."""
+        plain = ~self._has_capacity & (self.lead_time_cover == 0)
+        return plain & self.rules.leaves_alone if self.has_rules else plain
+
+    def _needs_by_date(self, stage: Ints, service: Ints, tau: Ints, dates: Ints) -> Floats:
+        """Return [position, date]: the stock above the mean that is needed, before any override."""
+        needs = np.empty((len(stage), len(dates)))
+        fill_deviations_by_date(self.windows, stage, service, tau, dates, needs)
+        needs *= self.demand.z[stage, None]
+        if len(at := np.flatnonzero(~self._needs_z_deviations[stage])):
+            dated = np.repeat(stage[at], len(dates)), (service[at, None] + dates).ravel(), np.repeat(tau[at], len(dates))
+            needs[at] = self._needed_above_mean(*dated).reshape(-1, len(dates))
+        return needs
+
     def _over_dates(
         self, reduce: Callable[[Floats], Floats], stage: Ints, service: Ints, tau: Ints, dates: Ints = EVERY_DATE
     ) -> Floats:
@@ -176,19 +193,15 @@ class DatedStockModel(StockModel):
         is_new = np.ones(len(stage), dtype=np.bool_)
         is_new[1:] = np.diff(stage) | np.diff(service) | np.diff(tau)
         stage, service, tau, count = stage[is_new], service[is_new], tau[is_new], len(dates)
-        at_once, needs = 2 * CHUNK // count, self.without_overrides()
+        find = partial(self._needs_by_date, dates=dates)
 
-        def find(stage: Ints, service: Ints, tau: Ints) -> Floats:
-            dated = np.repeat(stage, count), (service[:, None] + dates).ravel(), np.repeat(tau, count)
-            return needs.above_mean_on_dates(*dated).reshape(-1, count)
-
-        def of_some(first: int) -> Floats:
-            cells = [each[first : first + at_once] for each in (stage, service, tau)]
+        def of_some(some: slice) -> tuple[Floats]:
+            cells = stage[some], service[some], tau[some]
             needed = self._last_priced.stock(find, *cells) if count == DATES else find(*cells)
-            return reduce(self.overridden(cells[0][:, None], needed))
+            return (reduce(self.overridden(cells[0][:, None], needed)),)
 
-        parts = list(ahead_if_slow(of_some, range(0, max(len(stage), 1), at_once)))
-        return np.concatenate(parts)[np.cumsum(is_new) - 1]
+        [found] = joined(ahead_if_slow(of_some, slices(max(len(stage), 1), 2 * CHUNK // count)), len(stage))
+        return found if is_new.all() else found[np.cumsum(is_new) - 1]
 
 
 @compiled

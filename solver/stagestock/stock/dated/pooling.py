@@ -26,10 +26,10 @@ class Pooling:
         self._demand, self._is_forecast = demand, np.isin(items, outlook.stages)
         self._measured = np.zeros(demand.network.size)
         self._uses_measured = demand.pooling <= 2 and demand.correlation >= 0
-        errors = np.zeros((len(items), outlook.forecast.past_errors.shape[1]), dtype=np.float32)
-        errors[np.searchsorted(items, outlook.stages)] = outlook.forecast.past_errors[outlook.items]
-        shared = np.flatnonzero(np.diff(usage.start) > 1)
-        self._measured[shared] = common_correlations(self.usage[shared], errors, outlook.forecast.past_windows)
+        if len(shared := np.flatnonzero(np.diff(usage.start) > 1)):
+            errors = np.zeros((len(items), outlook.forecast.past_errors.shape[1]), dtype=np.float32)
+            errors[np.searchsorted(items, outlook.stages)] = outlook.forecast.past_errors[outlook.items]
+            self._measured[shared] = common_correlations(self.usage[shared], errors, outlook.forecast.past_windows)
 
     @property
     def correlation(self) -> Floats:
@@ -47,11 +47,12 @@ class Pooling:
         return np.maximum(measured, as_set) if self._uses_measured else as_set
 
     def _pooled(self, variance: Floats, power: float, correlation: Floats, correlated: Flags) -> Floats:
-        pooled = self.usage.power(power) @ variance ** (power / 2)
+        pooled = self.usage.power(power) @ (variance if power == 2 else variance ** (power / 2))
         if len(at := np.flatnonzero(correlation)):
             usage, moving = self.usage[at], variance * correlated[:, None]
             pooled[at] += correlation[at, None] * ((usage @ np.sqrt(moving)) ** 2 - usage.power(2) @ moving)
-        return np.maximum(pooled, 0) ** (2 / power)
+        np.maximum(pooled, 0, out=pooled)
+        return pooled if power == 2 else pooled ** (2 / power)
 
 
 def common_correlations(usage: Any, errors: np.ndarray, windows: float) -> Floats:

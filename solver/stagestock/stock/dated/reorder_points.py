@@ -12,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
-from stagestock.arrays import running
 from stagestock.compiling import compiled
 from stagestock.limits import require_room
+from stagestock.model.batches import batches_of
 from stagestock.model.columns import WHOLE
 from stagestock.model.dated_stock import CHANGE_DAYS, DATES, DAYS_APART, HORIZON_DAYS, DatedStock
+from stagestock.model.links import Part
 from stagestock.stock.dated.model import DatedStockModel
 from stagestock.stock.dated.windows import read_between
+from stagestock.threads import ahead
 
 SMALLEST_RISE, SMALLEST_FALL = 0.03, 0.1
 """As shares of the safety stock."""
@@ -42,6 +44,8 @@ class Flow(NamedTuple):
     in_whole_units: Flags
     change_days: Ints
     """Counted from 0, and ending with the length of the year."""
+    row: Ints
+    """The stage's row in the scenario, and so in the figures."""
 
 
 def dated_stock(model: DatedStockModel, tau: Ints, above_mean: Floats) -> DatedStock:
@@ -54,38 +58,46 @@ def dated_stock(model: DatedStockModel, tau: Ints, above_mean: Floats) -> DatedS
         units=network.units[network.whole.arcs_in],
         item_row=network.item_row,
         supplier_row=np.where(network.has_customers, np.cumsum(network.has_customers) - 1, -1),
-        sold=running(model.items.mean),
+        sold=model.windows.sold,
         bucket_days=float(bucket_days),
         covered_days=np.maximum(tau, 0) * period_days,
         above_mean=above_mean,
         in_whole_units=model.demand.distribution == WHOLE,
         change_days=np.append(CHANGE_DAYS - 1, HORIZON_DAYS),
+        row=network.row,
     )
     days = HORIZON_DAYS + int(max(network.cumulative_lead_time().max(), tau.max())) * period_days + 1
     require_room(float(network.has_customers.sum()) * days)
     received = np.zeros((network.has_customers.sum(), days))
-    points, safety = np.empty((2, network.size, len(CHANGE_DAYS)))
-    _pass_orders_up(flow, received, np.empty(days), points, safety)
-    level = np.diff(model.windows.level)[:, (CHANGE_DAYS - 1) // bucket_days]
-    daily_demand, order = level * (model.demand.mean / period_days)[:, None], network.number
-    mean_stock = np.maximum(above_mean, 0).mean(axis=1)
-    return DatedStock(points[order], safety[order], daily_demand[order], mean_stock[order], model.outlook.dates)
+    points, safety, daily_demand = np.empty((3, network.size, len(CHANGE_DAYS)))
+    mean_stock = np.empty(network.size)
+
+    def fill_in(batch: Part) -> None:
+        stages, rows = batch.members, network.row[batch.members]
+        _pass_orders_up(flow, stages, received, np.empty(days), points, safety)
+        level = np.diff(model.windows.level[stages])[:, (CHANGE_DAYS - 1) // bucket_days]
+        daily_demand[rows] = level * (model.demand.mean[stages] / period_days)[:, None]
+        mean_stock[rows] = np.maximum(above_mean[stages], 0).mean(axis=1)
+
+    batches = batches_of(network.links)  # No order passes from one batch to another.
+    list(ahead(fill_in, batches) if len(batches) > 1 else map(fill_in, batches))
+    return DatedStock(points, safety, daily_demand, mean_stock, model.outlook.dates)
 
 
 @compiled
-def _pass_orders_up(flow: Flow, received: Floats, asked: Floats, points: Floats, safety: Floats) -> None:
-    """Fill in the figures, last stage first. `received` and `asked` hold running totals of orders, by day."""
-    for j in range(len(points) - 1, -1, -1):
+def _pass_orders_up(flow: Flow, stages: Ints, received: Floats, asked: Floats, points: Floats, safety: Floats) -> None:
+    """Fill in these stages' figures, last stage first. `received` and `asked` hold running totals of orders, by day."""
+    for j in stages[::-1]:
         for day in range(len(asked)):
             asked[day] = received[flow.supplier_row[j], day] if flow.supplier_row[j] >= 0 else 0.0
             if flow.item_row[j] >= 0:
                 asked[day] += read_between(flow.sold, flow.item_row[j], day / flow.bucket_days)
-        _choose_figures(flow, j, asked, points[j], safety[j])
+        _choose_figures(flow, j, asked, points[flow.row[j]], safety[flow.row[j]])
         change, ordered = 0, 0.0
         for day in range(len(asked) if flow.first_arc[j] < flow.first_arc[j + 1] else 0):
             if day < HORIZON_DAYS:
                 change += day >= flow.change_days[change + 1]
-            point = points[j, change] if day < HORIZON_DAYS else _needed(flow, j, asked, day)
+            point = points[flow.row[j], change] if day < HORIZON_DAYS else _needed(flow, j, asked, day)
             ordered = max(ordered, asked[day] + point)  # When a reorder point falls, orders pause. None is negative.
             for arc in range(flow.first_arc[j], flow.first_arc[j + 1]):
                 received[flow.supplier_row[flow.supplier[arc]], day] += flow.units[arc] * ordered

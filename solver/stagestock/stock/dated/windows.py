@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
-from stagestock.arrays import ratio, running
+from stagestock.arrays import ratio, running, slices
+from stagestock.caching import latest_on
 from stagestock.compiling import compiled
 from stagestock.demand.outlook.choice import OutlookInUse
 from stagestock.limits import require_room
 from stagestock.model.columns import WHOLE
 from stagestock.model.dated_stock import DATES, DAYS_APART
+from stagestock.model.network import Network
 from stagestock.model.service_levels import DEFAULT_SERVICE_LEVEL, z_for
 from stagestock.stock.dated.pooling import Pooling
 from stagestock.stock.demand import Demand
@@ -27,6 +29,7 @@ from stagestock.stock.forecasts.revisions import distances
 
 DATE_BITS = 32
 DATE_STEP = 1 << DATE_BITS
+ITEMS_AT_ONCE = 1000
 
 
 class ItemDemand(NamedTuple):
@@ -54,6 +57,8 @@ class Windows(NamedTuple):
     date_spacing: float
     """The periods from one date to the next."""
     beta: float
+    sold: Floats
+    """[end item, bucket]: the running total of its outside demand."""
 
 
 def with_shifted_z(demand: Demand, outlook: OutlookInUse) -> Floats:
@@ -63,13 +68,18 @@ def with_shifted_z(demand: Demand, outlook: OutlookInUse) -> Floats:
     return z
 
 
+def _buckets_ahead(network: Network, outlook: OutlookInUse) -> int:
+    """Return how many buckets hold every window that begins within the year."""
+    years = 1 if np.isnan(network.column("capacity")).all() else 2
+    longest = network.cumulative_lead_time().max() + network.or_zero("fixed_service_time").max()
+    return int(years * DATES * DAYS_APART / outlook.forecast.buckets.days + longest / outlook.bucket_periods) + 2
+
+
 def item_demand(demand: Demand, outlook: OutlookInUse) -> ItemDemand:
     """Return the end items' demand, far enough ahead for every window that begins within the year."""
     network, forecast, bucket = demand.network, outlook.forecast, outlook.bucket_periods
     items, year = network.end_items, forecast.buckets.year
-    has_capacity = not np.isnan(network.column("capacity")).all()
-    longest = network.cumulative_lead_time().max() + network.or_zero("fixed_service_time").max()
-    ahead = np.arange(int((1 + has_capacity) * DATES * DAYS_APART / forecast.buckets.days + longest / bucket) + 2)
+    ahead = np.arange(_buckets_ahead(network, outlook))
     require_room(2.0 * network.size * len(ahead))
     ahead = np.where(ahead < year, ahead, year + ahead % year)
     mean = np.repeat(demand.item_mean[items, None] * bucket, len(ahead), axis=1)
@@ -77,22 +87,35 @@ def item_demand(demand: Demand, outlook: OutlookInUse) -> ItemDemand:
     curve = np.tile(np.arange(float(forecast.curves.shape[1])), (len(items), 1))
 
     # The figures in `demand` are the year's means, with any factors applied. Only the shape is the outlook's.
-    rows, future = np.searchsorted(items, outlook.stages), forecast.mean[outlook.items]
-    mean[rows] *= ratio(future, future[:, :year].mean(axis=1, keepdims=True))[:, ahead]
-    measured = np.isnan(network.column("demand_std")[outlook.stages])
-    rows, chosen = rows[measured], outlook.items[measured]
-    scale, curves = forecast.scale(chosen), forecast.curves[chosen]
-    variance[rows] *= ratio(scale, np.sqrt(scale[:, :year]).mean(axis=1, keepdims=True) ** 2)[:, ahead]
-    curve[rows] = np.where(curves[:, 1:2] > 0, ratio(curves, curves[:, 1:2]), curve[rows])
-    # A fill rate has no z to shift, so the deviation takes any rise that the usual service level would get.
-    z = np.full(len(chosen), z_for(DEFAULT_SERVICE_LEVEL))
-    by_fill_rate = ~np.isnan(demand.item_fill_rate[items[rows]]) & (demand.distribution[items[rows]] != WHOLE)
-    variance[rows] *= (1 + by_fill_rate * np.maximum(forecast.shift_in_z(chosen, z), 0) / z)[:, None] ** 2
+    for some in slices(len(outlook.items), ITEMS_AT_ONCE):
+        stages, chosen = outlook.stages[some], outlook.items[some]
+        rows, measured = network.item_row[stages], np.isnan(network.column("demand_std")[stages])
+        mean[rows] *= ratio(forecast.mean[chosen][:, ahead], forecast.usual_mean[chosen, None])
+        stages, rows, chosen = stages[measured], rows[measured], chosen[measured]
+        scale, curves = forecast.scale(chosen, int(ahead.max()) + 1), forecast.curves[chosen]
+        variance[rows] *= ratio(scale, np.sqrt(scale[:, :year]).mean(axis=1, keepdims=True) ** 2)[:, ahead]
+        curve[rows] = np.where(curves[:, 1:2] > 0, ratio(curves, curves[:, 1:2]), curve[rows])
+        # A fill rate has no z to shift, so the deviation takes any rise that the usual service level would get.
+        z = np.full(len(chosen), z_for(DEFAULT_SERVICE_LEVEL))
+        by_fill_rate = ~np.isnan(demand.item_fill_rate[stages]) & (demand.distribution[stages] != WHOLE)
+        variance[rows] *= (1 + by_fill_rate * np.maximum(forecast.shift_in_z(chosen, z), 0) / z)[:, None] ** 2
     return ItemDemand(mean, variance, curve)
 
 
-def stage_windows(demand: Demand, outlook: OutlookInUse, items: ItemDemand) -> Windows:
-    """Return the demand on each stage, from that of its end items."""
+def stage_windows(demand: Demand, outlook: OutlookInUse) -> Windows:
+    """Return the demand on each stage. The latest is kept, since neither a target's level nor a cost changes it."""
+    network = demand.network
+    by_stage = (
+        *(demand.item_mean, demand.item_std, demand.distribution, np.isnan(demand.item_fill_rate)),
+        *(np.isnan(network.column("demand_std")), distances(network), network.end_items, outlook.items, outlook.stages),
+    )
+    settings = demand.beta, demand.pooling, demand.correlation, outlook.bucket_periods
+    key = network.links, _buckets_ahead(network, outlook), settings, [each.tobytes() for each in by_stage]
+    return latest_on(outlook.forecast, "windows", key, lambda: _windows(demand, outlook))
+
+
+def _windows(demand: Demand, outlook: OutlookInUse) -> Windows:
+    items = item_demand(demand, outlook)
     pool, usage, bucket = Pooling(demand, outlook), demand.usage, outlook.bucket_periods
     usual = np.sqrt(items.variance[:, : outlook.forecast.buckets.year]).mean(axis=1, keepdims=True) ** 2
     usual_variance = pool(usual)
@@ -108,6 +131,7 @@ def stage_windows(demand: Demand, outlook: OutlookInUse, items: ItemDemand) -> W
         per_period=1 / bucket,
         date_spacing=DAYS_APART * bucket / outlook.forecast.buckets.days,
         beta=demand.beta,
+        sold=running(items.mean),
     )
 
 
@@ -134,6 +158,19 @@ def level_of(windows: Windows, j: int, dated_service: int, tau: int) -> float:
 
 
 @compiled
+def _exposure(windows: Windows, j: int, dated_service: int, tau: int) -> float:
+    """Return G(start + τ) − G(start), which is the same on every date."""
+    start = max((dated_service & (DATE_STEP - 1)) + windows.distance[j], 0) * windows.per_period
+    later = read_between(windows.curve, j, start + tau * windows.per_period)
+    return max(later - read_between(windows.curve, j, start), 0.0)
+
+
+@compiled
+def _deviation(variance: float, exposure: float, beta: float) -> float:
+    return np.sqrt(variance * exposure) if beta == 0.5 else np.sqrt(variance) * exposure**beta
+
+
+@compiled
 def deviation_of(windows: Windows, j: int, dated_service: int, tau: int) -> float:
     """Return the deviation of what the stage must cover in the window."""
     if tau <= 0:
@@ -141,10 +178,7 @@ def deviation_of(windows: Windows, j: int, dated_service: int, tau: int) -> floa
     variance = windows.usual_variance[j]
     if dated_service >= DATE_STEP:
         variance = _window_mean(windows, windows.variance, j, dated_service, tau)
-    start = max((dated_service & (DATE_STEP - 1)) + windows.distance[j], 0) * windows.per_period
-    later = read_between(windows.curve, j, start + tau * windows.per_period)
-    exposure = max(later - read_between(windows.curve, j, start), 0.0)
-    return np.sqrt(variance * exposure) if windows.beta == 0.5 else np.sqrt(variance) * exposure**windows.beta
+    return _deviation(variance, _exposure(windows, j, dated_service, tau), windows.beta)
 
 
 @compiled
@@ -157,3 +191,13 @@ def fill_levels(windows: Windows, stage: Ints, service: Ints, tau: Ints, out: Fl
 def fill_deviations(windows: Windows, stage: Ints, service: Ints, tau: Ints, out: Floats) -> None:
     for cell in range(len(out)):
         out[cell] = deviation_of(windows, stage[cell], service[cell], tau[cell])
+
+
+@compiled
+def fill_deviations_by_date(windows: Windows, stage: Ints, service: Ints, tau: Ints, dates: Ints, out: Floats) -> None:
+    """Fill in the table [position, date]. `dates` are multiples of `DATE_STEP`."""
+    for at in range(len(out)):
+        exposure = _exposure(windows, stage[at], service[at], tau[at]) if tau[at] > 0 else 0.0
+        for date in range(len(dates)):
+            variance = _window_mean(windows, windows.variance, stage[at], service[at] + dates[date], tau[at])
+            out[at, date] = _deviation(variance, exposure, windows.beta)

@@ -55,6 +55,8 @@ class OrderingRules:
         self._has_undershoot &= self._order_quantity > SMALLEST_LOT * demand.std
         is_batched = (batching.variance > 0) | (batching.common_review > 1)
         self._differs_from_plain: Flags = (demand.distribution != NORMAL) | is_batched | self._by_weekday
+        self.leaves_alone: Flags = ~(self._differs_from_plain | self.by_fill_rate | self._has_undershoot)
+        """Whether `above_mean` is its argument `normal` at each stage, whatever the service times."""
 
     def _counts_cycles(self, stage: Ints, tau: Ints) -> Flags:
         """Mark the end items whose service level depends on the undershoot of their orders."""
