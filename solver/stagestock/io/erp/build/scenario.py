@@ -95,7 +95,8 @@ class Builder:
         self._warn_of_retired_items(structure)
         facts = stage_facts(structure, demand, log)
         warn_of_nines(facts.values(), log)
-        apply_purchases(facts, structure, self.stated.get("currency", ""), log)
+        if self._purchases:
+            apply_purchases(facts, structure, self.stated.get("currency", ""), log)
         warn_of_zero_lead_times(facts, structure, log)
         free = settle_costs(facts, structure, log)
         names = stage_names(facts, structure.catalogue)

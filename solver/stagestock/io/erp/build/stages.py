@@ -126,9 +126,8 @@ def _settle_supply(key: Key, own: dict[str, Fact], arrives: bool, structure: Str
     units = ItemUnits(key, structure.catalogue, log)
     # A lane that an item's own row names has no order sizes besides the item's.
     rows = [row for link in on_lanes for row in (link.origin, *link.further_rows)]
-    offered = (
-        offered_sizes([row for row in rows if row.table.sheet.role in ("lanes", "suppliers")], units, log) | offered
-    )
+    if rows := [row for row in rows if row.table.sheet.role in ("lanes", "suppliers")]:
+        offered = offered_sizes(rows, units, log) | offered
     settle_order_sizes(own, offered, units, log)
     units.settle_prices(own)
     if arrives or "supplier" in terms:  # The item's own row names another location, or gives way to the offer in use.
@@ -138,7 +137,8 @@ def _settle_supply(key: Key, own: dict[str, Fact], arrives: bool, structure: Str
             own[name] = fact
     if arrives and chosen and chosen.value and any(_repeats(chosen, link) for link in on_lanes):
         log.warn_of("The lane and the place it serves give the same lead time, and the two were added, at {}.", who)
-    _add_lane_deviation(own, on_lanes, log)
+    if on_lanes:
+        _add_lane_deviation(own, on_lanes, log)
 
 
 def warn_of_zero_lead_times(facts: Mapping[Key, dict[str, Fact]], structure: Structure, log: Log) -> None:

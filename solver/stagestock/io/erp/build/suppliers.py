@@ -50,7 +50,8 @@ class Suppliers:
 
     def rows_for(self, key: Key) -> list[Origin]:
         """Return the offers for a stage, or else for its item, or else the row of the supplier that the item names."""
-        if rows := self.offers.get(key) or self.offers.get((key[0], "")):
+        rows = self.offers.get(key) or self.offers.get((key[0], ""), [])
+        if rows or not self.by_name:
             return rows
         named = self.by_name.get(normalized_name(self._catalogue.value(key, "supplier") or "?"))
         return [named] if named else []
