@@ -1,6 +1,6 @@
 """The largest input that is accepted."""
 
-from stagestock.errors import FaultCode, refusal
+from stagestock.errors import FaultCode, counted, refusal
 
 STAGES = 300_000
 ARCS = 600_000
@@ -8,8 +8,10 @@ EXPORT_ROWS = 1_000_000
 """The most rows in a company's table of items, suppliers or links, much of which may lead to no demand."""
 HISTORY_ROWS = 26_000_000
 """The most rows in a demand history, which has one for each end item and period with demand."""
-REPLAY_ROWS = 40_000_000
-"""The most rows of history in all the plans of a replay together, since each plan keeps its own."""
+REPLAY_ROWS = 100_000_000
+"""The most rows of history in all the plans of a replay together. It holds a replay to a few minutes."""
+REPLAY_STAGE_DAYS = 15_000_000
+"""The most stages × days in a replay, warm-up included. It sets the memory that a replay takes."""
 ORDER_LINES = 26_000_000
 PERIODS = 2_000
 """The longest time in periods, both for one stage and for the cumulative lead time."""
@@ -44,5 +46,16 @@ def require_room(numbers: float) -> None:
             f"This network needs more than the limit of {WORKING_NUMBERS:,} working numbers.",
             "Give times in a longer period, such as weeks, raise any capacity that is very close to "
             "demand, or split the network.",
+            code=FaultCode.TOO_LARGE,
+        )
+
+
+def require_room_to_simulate(stages: int, periods: int, period: str) -> None:
+    """Refuse a simulation of so many periods, before arrays that would be too large are made."""
+    if 3.0 * stages * periods > WORKING_NUMBERS:
+        raise refusal(
+            f"To simulate {stages:,} stages for {counted(periods, period)}, warm-up included, takes more than the "
+            f"limit of {WORKING_NUMBERS:,} working numbers.",
+            "Split the network, for example by product family, or simulate fewer periods.",
             code=FaultCode.TOO_LARGE,
         )

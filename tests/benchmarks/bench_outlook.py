@@ -39,7 +39,7 @@ class History:
         self.lead = np.array([round(self.scenario.stage(name).lead_time) for name in self.names])
         end = history.slots - years_back * self.year
         self.origins = np.unique(np.linspace(end - self.year, end - self.lead.max(), 12).round().astype(int)).tolist()
-        self.past = past_scenarios(self.scenario, Span(self.origins, 0, 0))
+        self.past = list(past_scenarios(self.scenario, Span(self.origins, 0, 0)))
 
     def planned(self, outlook, level=0.95):
         plans = (solve(each.with_settings(outlook=outlook, service_level=level)) for each in self.past)
@@ -213,7 +213,7 @@ def seconds_from_files(folder, work):
     return time.perf_counter() - loaded if work else loaded - began
 
 
-def speed_from_files(sizes=((10_000, 1, 156), (100_000, 1, 156), (5_000, 50, 104))):
+def speed_from_files(sizes=((10_000, 1, 156), (100_000, 1, 156))):
     """Each step has a process of its own, so a peak includes the loading, and a solve includes the fit."""
     for items, places, weeks in sizes:
         with tempfile.TemporaryDirectory() as folder:

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from stagestock import Replay
+from stagestock import Plan, Replay, Scenario, TunedPlan
 from stagestock.aliases import Ints
 from stagestock.errors import counted
-from stagestock.replaying import AVERAGE, CURRENT, OUTLOOK
+from stagestock.replaying import AVERAGE, CURRENT, OUTLOOK, is_quick_to_replay, why_no_replay
+from stagestock.simulation import Delivery
+from stagestock_ui.present.delivery_table import service_metric
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.words import Words, day, percent
 
@@ -20,6 +22,7 @@ REPLAY_HELP = (
     "What customers would have got if you had planned this way at past dates, on the sales known then, and nothing "
     "had been expedited. End items are weighted by their demand."
 )
+TOO_SLOW = "Demand is random here, since a replay of past sales would be slow. Start one on Simulate."
 POLICY_HELP = (
     "The outlook follows trend and season. The average is the history's mean. Today's parameters are the reorder "
     "points or safety stocks in the stages table.",
@@ -41,6 +44,14 @@ def replay_metric(replay: Replay) -> Metric:
     note, beside = f"The target is {percent(replay.target)}.", f"fill rate {percent(outcome.fill_rate)}"
     verdict = "⚠ below target" if falls_short(replay) else ""
     return Metric(REPLAY_LABEL, percent(outcome.service), note, REPLAY_HELP, verdict, beside)
+
+
+def simulated_metric(scenario: Scenario, plan: Plan, delivery: Delivery) -> Metric:
+    """Return the headline figure of service on random demand, and say so where it stands in for a slow replay."""
+    card = service_metric(delivery)
+    if isinstance(plan, TunedPlan) or why_no_replay(scenario) or is_quick_to_replay(scenario):
+        return card
+    return card._replace(note=f"{card.note} {TOO_SLOW}")
 
 
 def replay_verdict(replay: Replay, words: Words) -> str:

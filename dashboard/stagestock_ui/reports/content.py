@@ -12,10 +12,11 @@ from stagestock.errors import quoted
 from stagestock.model import SETTINGS
 from stagestock.planning import Solve
 from stagestock.policy import as_entered, with_changes_applied
+from stagestock.replaying import is_quick_to_replay
 from stagestock.simulation import Delivery, delivered
 from stagestock.tuning import chosen_plan
 from stagestock_ui.present.comparison_table import difference_rows, shown_value
-from stagestock_ui.present.delivery_table import bridge_rows, no_service_metric, service_metric
+from stagestock_ui.present.delivery_table import bridge_rows, no_service_metric
 from stagestock_ui.present.metrics import Metric, change_metric, cost_metric
 from stagestock_ui.present.narrative import (
     change_text,
@@ -26,7 +27,7 @@ from stagestock_ui.present.narrative import (
     today_text,
 )
 from stagestock_ui.present.plan_table import plan_rows
-from stagestock_ui.present.replay_table import replay_metric
+from stagestock_ui.present.replay_table import replay_metric, simulated_metric
 from stagestock_ui.present.words import Words
 
 MODEL_ASSUMPTIONS = (
@@ -87,8 +88,8 @@ class Report:
 
     @cached_property
     def service(self) -> Replay | Delivery | InputError:
-        """The source of the service figure, as on the Plan page: the replay if there can be one, else `delivery`."""
-        if not isinstance(self.plan, TunedPlan):
+        """The source of the service figure, as on the Plan page: the replay if it is quick, else `delivery`."""
+        if not isinstance(self.plan, TunedPlan) and is_quick_to_replay(self.scenario):
             with suppress(InputError):
                 return replay(self.scenario, compare=False)
         return self.delivery
@@ -107,8 +108,10 @@ class Report:
         """Return the three figures that Plan shows too: the cost, the service and the change from today."""
         if isinstance(self.service, InputError):
             service = no_service_metric(self.service)
+        elif isinstance(self.service, Replay):
+            service = replay_metric(self.service)
         else:
-            service = replay_metric(self.service) if isinstance(self.service, Replay) else service_metric(self.service)
+            service = simulated_metric(self.scenario, self.plan, self.service)
         return [
             cost_metric(self.scenario, self.plan, self.baseline[1] if self.baseline else None),
             service,

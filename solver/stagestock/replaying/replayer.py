@@ -88,14 +88,14 @@ def replay(
     names = _policy_names(scenario) if compare else [chosen]
     real, failures = RealDemand(scenario, span), {}
     days_in_force = (np.diff([*span.planned_at, span.end]) * real.entry_days).tolist()
-    past = past_scenarios(scenario, span)
     stretches: dict[str, list[Stretch]] = {name: [] for name in names}
 
-    def plan_at(number: int) -> dict[str, Stretch]:
-        found, planners = {}, _planners(past[number], solver)
+    def plan_at(date: tuple[Scenario, int]) -> dict[str, Stretch]:
+        past, days = date
+        found, planners = {}, _planners(past, solver)
         for name in names:
             try:
-                found[name] = _stretch(planners[name](), days_in_force[number])
+                found[name] = _stretch(planners[name](), days)
             except InputError as error:
                 if name == chosen:
                     raise
@@ -106,7 +106,7 @@ def replay(
         if progress:
             progress(len(stretches[chosen]), len(days_in_force))
 
-    for found in ahead_if_slow(plan_at, range(len(past)), report):
+    for found in ahead_if_slow(plan_at, zip(past_scenarios(scenario, span), days_in_force, strict=True), report):
         for name, stretch in found.items():
             stretches[name].append(stretch)
         report()

@@ -8,7 +8,6 @@ from stagestock.days import in_days
 from stagestock.demand.history import stage_numbers, typed_history
 from stagestock.demand.outlook.sales import since_first_sale
 from stagestock.errors import FaultCode, refusal
-from stagestock.limits import require_room
 from stagestock.model.columns import DAYS
 from stagestock.model.network import network_of
 from stagestock.model.scenario import Scenario
@@ -34,7 +33,6 @@ class RealDemand:
         self.entry_days = entry_days = round(history.step * DAYS[scenario.settings.period])
         first, items = span.planned_at[0], network.end_items
         self.days, self.lead_in = (span.end - first) * entry_days, (span.counted_from - first) * entry_days
-        require_room(4.0 * network.size * self.days)
         rows, series = np.searchsorted(items, stage_numbers(scenario)), since_first_sale(history.series())
         launched = np.logical_or.accumulate(~np.isnan(series), axis=1)
         usual = ratio(np.nansum(series, axis=1), (~np.isnan(series)).sum(axis=1))

@@ -13,6 +13,7 @@ import numpy as np
 from stagestock.aliases import Floats
 from stagestock.arrays import ratio
 from stagestock.demand.outlook.choice import outlook_in_use
+from stagestock.limits import require_room_to_simulate
 from stagestock.model.dated_stock import HORIZON_DAYS
 from stagestock.model.scenario import Scenario
 from stagestock.simulation.demand import Drift
@@ -46,6 +47,8 @@ def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
     if not (outlook := outlook_in_use(scenario)):
         return None
     demand, bucket, buckets = given_demand(scenario), outlook.bucket_periods, outlook.forecast.buckets
+    bucket_of_period = (np.arange(0, HORIZON_DAYS, buckets.days / bucket) // buckets.days).astype(np.int64)
+    require_room_to_simulate(demand.network.size, len(bucket_of_period), scenario.settings.period)
     network, items = demand.network, item_demand(demand, outlook)
     lead = np.maximum(network.cumulative_lead_time()[network.end_items, None] / bucket, 1)
     # Where the calibration shifted z, the deviation is scaled alike, so that tuning keeps that margin.
@@ -59,7 +62,6 @@ def outlook_demand(scenario: Scenario) -> OutlookDemand | None:
     correlation = float(ratio(Pooling(demand, outlook).correlation @ weights, weights.sum()))
     mean, variance = items.mean / bucket, independent / bucket
     common = np.minimum(max(correlation, 0) * variance, (LARGEST_DRIFT * mean) ** 2)
-    bucket_of_period = (np.arange(0, HORIZON_DAYS, buckets.days / bucket) // buckets.days).astype(np.int64)
 
     def drift(variance: Floats, mean: Floats, periods: int, correlation: float) -> Drift:
         return Drift(np.sqrt(np.log1p(ratio(variance, mean**2)))[:, bucket_of_period], periods, correlation)

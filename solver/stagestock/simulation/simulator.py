@@ -8,7 +8,7 @@ import numpy as np
 from stagestock import limits
 from stagestock.aliases import Floats, Ints, Item, Result, Steps
 from stagestock.demand.history import history_of
-from stagestock.errors import FaultCode, counted, listed, refusal
+from stagestock.errors import counted, listed
 from stagestock.model.columns import WHOLE
 from stagestock.model.scenario import Scenario
 from stagestock.planning.series import solver_for
@@ -110,13 +110,7 @@ class Simulator:
             # The first period that counts must begin an entry of the history.
             self.warm_up += -(self.warm_up + 1) % history_of(scenario).step
         self._length = 1 + self.warm_up + self.periods
-        if 3.0 * network.size * self._length > limits.WORKING_NUMBERS:
-            raise refusal(
-                f"To simulate {network.size:,} stages for {counted(self._length, scenario.settings.period)}, warm-up "
-                f"included, takes more than the limit of {limits.WORKING_NUMBERS:,} working numbers.",
-                "Split the network, for example by product family, or simulate fewer periods.",
-                code=FaultCode.TOO_LARGE,
-            )
+        limits.require_room_to_simulate(network.size, self._length, scenario.settings.period)
         self.base_stock = schedule.base_stock
         if schedule.base_stock.shape[1] > 1:
             self.base_stock = schedule.over_the_run(schedule.base_stock, self.warm_up, self.periods)

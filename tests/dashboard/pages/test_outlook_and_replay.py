@@ -11,12 +11,14 @@ import stagestock
 from stagestock import DemandRecord, Scenario, Settings, Stage
 from stagestock_ui.pages.forecast.outlook_table import item_sets, summary_table
 from stagestock_ui.pages.life_cycle.charts import cost_over_time
+from stagestock_ui.present.replay_table import TOO_SLOW
 from stagestock_ui.present.timeline_table import cost_rows
 from stagestock_ui.present.words import day, percent
 from stagestock_ui.reports.content import Report
 from stagestock_ui.reports.page import report_page
 from stagestock_ui.reports.workbook import report_workbook
 from stagestock_ui.resources import SEASONAL_EXAMPLE, example
+from stagestock_ui.state.replaying import replay_at_hand
 from tests.dashboard.pages.test_every_view import FIVE, opened
 
 SEASONAL = example(SEASONAL_EXAMPLE)
@@ -56,6 +58,21 @@ def test_plan_simulate_and_the_report_give_the_replays_service():
     report = Report(SEASONAL, stagestock.solve(SEASONAL))
     assert f"past sales replayed<b>{service}</b>" in report_page(report).decode()
     assert "Parameter schedule" in openpyxl.load_workbook(io.BytesIO(report_workbook(report))).sheetnames
+
+
+def test_a_slow_replay_waits_to_be_asked_for_and_plan_and_the_report_agree(monkeypatch):
+    monkeypatch.setattr("stagestock.replaying.past.QUICK_EFFORT", 1000)
+    scenario = SEASONAL.with_settings(service_level=0.937)
+    report = Report(scenario, stagestock.solve(scenario))
+    card = f'no expediting</div><div class="line"><span class="value">{percent(report.delivery.service.value)}<'
+    assert report.service is report.delivery and TOO_SLOW in report_page(report).decode()
+    app = on_page(scenario, "plan")
+    assert card in words(app) and TOO_SLOW in words(app)
+    assert "would have served" not in words(app.switch_page("../pages/simulate/page.py").run())
+    assert replay_at_hand(scenario) is None
+    app.session_state["simulate_view"] = "Replay"
+    assert "outlook would have served" in words(app.run())
+    assert card in words(app.switch_page("../pages/plan/page.py").run())
 
 
 def test_with_no_history_the_service_is_simulated_and_the_replay_says_why():

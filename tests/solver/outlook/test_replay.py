@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from stagestock import InputError, Phase, Stage, replay
-from stagestock.replaying import replayer
+from stagestock.replaying import is_quick_to_replay, replayer
+from stagestock.replaying.past import past_scenarios, span_of
 from tests.histories import noisy, seasonal_network, single_items, summer, with_history
 
 
@@ -80,3 +81,25 @@ def test_a_factor_on_the_demand_to_come_does_not_reach_the_past():
     plain, halved = (replay(each, compare=False) for each in (scenario, scenario.with_stage("a", demand_factor=0.5)))
     assert halved.policies["outlook"].stock_value == plain.policies["outlook"].stock_value
     assert any("factors on demand" in notice for notice in halved.notices)
+
+
+def test_too_many_stages_are_refused_before_anything_is_forecast(monkeypatch):
+    monkeypatch.setattr("stagestock.limits.REPLAY_STAGE_DAYS", 2100)
+    monkeypatch.delattr("stagestock.demand.outlook.choice.fit_outlook")
+    with pytest.raises(InputError, match="504 days, warm-up included, can take 4 stages, and there are 5"):
+        replay(seasonal_network())
+    assert not is_quick_to_replay(seasonal_network())
+
+
+def test_a_large_replay_keeps_no_past_history_and_gives_the_same_result(monkeypatch):
+    scenario = seasonal_network()
+    span = span_of(scenario, None, 26)
+
+    def first_cut():
+        return next(past_scenarios(scenario, span)).demand_history
+
+    small = replay(scenario, every=26).to_dict()
+    assert first_cut() is first_cut() and is_quick_to_replay(scenario)
+    monkeypatch.setattr("stagestock.replaying.past.QUICK_EFFORT", 100)
+    assert first_cut() is not first_cut() and not is_quick_to_replay(scenario)
+    assert replay(scenario, every=26).to_dict() == small

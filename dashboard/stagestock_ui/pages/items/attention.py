@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from stagestock import InputError
 from stagestock.analysis.items import Exceptions
 from stagestock.errors import counted, quoted
 from stagestock.model import as_records
@@ -47,8 +48,12 @@ def attention_view(space: Workspace, model: CurrentPlan) -> None:
             if st.button(
                 "Add those that fell short on past sales", help=help, type="tertiary", icon=":material/history:"
             ):
-                replay_of(result.scenario, compare=False)
-                st.rerun()
+                try:
+                    replay_of(result.scenario, compare=False)
+                except InputError as error:
+                    text.refused("This cannot be replayed.", error)
+                else:
+                    st.rerun()
     overrides_table(space, model)
 
 

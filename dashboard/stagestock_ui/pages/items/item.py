@@ -9,7 +9,7 @@ import stagestock
 from stagestock import Replay, TunedPlan
 from stagestock.analysis.items import Explainer, Explanation, Term, neighbours
 from stagestock.errors import quoted
-from stagestock.replaying import why_no_replay
+from stagestock.replaying import is_quick_to_replay
 from stagestock_ui.pages.items.override import override_controls
 from stagestock_ui.present.charts.outlook import history_and_outlook, reorder_points
 from stagestock_ui.present.metrics import cost_name
@@ -45,7 +45,7 @@ def item_view(space: Workspace, model: CurrentPlan, name: str) -> None:
     _charts(result, name)
     _neighbours(result, name)
     with st.container():
-        if name in result.scenario.items_with_history and not (result.stale or why_no_replay(result.scenario)):
+        if name in result.scenario.items_with_history and not result.stale:
             _replay(result, name)
 
 
@@ -127,9 +127,9 @@ def _neighbours(result: CurrentPlan, name: str) -> None:
 
 
 def _replay(result: CurrentPlan, name: str) -> None:
-    """Say how the item fared on its past sales. The replay takes seconds, so it comes last."""
-    replay = replay_at_hand(result.scenario) or replay_of(result.scenario, compare=False)
-    text.sentence(_replay_text(replay, name))
+    """Say how the item fared on its past sales, if that is known or takes only seconds. So it comes last."""
+    if replay_at_hand(result.scenario) or is_quick_to_replay(result.scenario):
+        text.sentence(_replay_text(replay_of(result.scenario, compare=False), name))
 
 
 def _replay_text(replay: Replay, name: str) -> str:

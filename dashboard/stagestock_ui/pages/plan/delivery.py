@@ -6,18 +6,17 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError, Replay, TunedPlan
-from stagestock.replaying import why_no_replay
+from stagestock.replaying import is_quick_to_replay
 from stagestock.tuning import stock_everywhere
 from stagestock_ui.pages.plan.main_download import WANTED
 from stagestock_ui.present.delivery_table import (
     SERVICE_HELP,
     SERVICE_LABEL,
     no_service_metric,
-    service_metric,
     worse_service,
 )
 from stagestock_ui.present.metrics import Metric
-from stagestock_ui.present.replay_table import REPLAY_HELP, REPLAY_LABEL, falls_short, replay_metric
+from stagestock_ui.present.replay_table import REPLAY_HELP, REPLAY_LABEL, falls_short, replay_metric, simulated_metric
 from stagestock_ui.state.cache import cached, known
 from stagestock_ui.state.replaying import replay_at_hand, replay_of
 from stagestock_ui.state.tuning import chosen_tuning, delivery_at_hand, delivery_of, tuned_at_hand, tuned_plan
@@ -37,7 +36,7 @@ def with_chosen_tuning(result: CurrentPlan) -> CurrentPlan:
 
 def _is_replayed(result: CurrentPlan) -> bool:
     """Return whether the service figure comes from the replay, and not from random demand."""
-    return not result.stale and not isinstance(result.plan, TunedPlan) and not why_no_replay(result.scenario)
+    return not result.stale and not isinstance(result.plan, TunedPlan) and is_quick_to_replay(result.scenario)
 
 
 def _replay_card(result: CurrentPlan, replay: Replay) -> Metric:
@@ -55,7 +54,7 @@ def service_so_far(result: CurrentPlan) -> Metric:
             return _replay_card(result, replay)
         return Metric(REPLAY_LABEL, "…", "being replayed", REPLAY_HELP)
     if delivery := delivery_at_hand(result.scenario, result.plan):
-        return service_metric(delivery)
+        return simulated_metric(result.scenario, result.plan, delivery)
     if result.stale:
         return Metric(SERVICE_LABEL, "–", "out of date", SERVICE_HELP)
     return Metric(SERVICE_LABEL, "…", "being simulated", SERVICE_HELP)
@@ -82,7 +81,7 @@ def needs_tuning(result: CurrentPlan) -> bool:
     scenario, plan = result.scenario, result.plan
 
     def judged() -> bool:
-        if (replay := replay_at_hand(scenario)) and not falls_short(replay):
+        if _is_replayed(result) and (replay := replay_at_hand(scenario)) and not falls_short(replay):
             return False
         try:
             return delivery_of(scenario, plan).falls_short
@@ -136,7 +135,7 @@ def simulated_service(result: CurrentPlan) -> Metric:
             return _replay_card(result, replay_of(scenario, compare=False))
     try:
         with after_painting(delivery_at_hand(scenario, plan)):
-            return service_metric(delivery_of(scenario, plan))
+            return simulated_metric(scenario, plan, delivery_of(scenario, plan))
     except InputError as error:
         return no_service_metric(error)
 
@@ -144,7 +143,7 @@ def simulated_service(result: CurrentPlan) -> Metric:
 def caveat_on_the_saving(result: CurrentPlan, slot: Any) -> None:
     """Say in `slot` if part of the saving against stock at every stage is worse service on random demand."""
     scenario, plan = result.scenario, result.plan
-    if replay_at_hand(scenario) or not (delivery := delivery_at_hand(scenario, plan)):
+    if (_is_replayed(result) and replay_at_hand(scenario)) or not (delivery := delivery_at_hand(scenario, plan)):
         return
     with slot, suppress(InputError):
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))

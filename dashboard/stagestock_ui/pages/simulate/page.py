@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError
-from stagestock.replaying import why_no_replay
+from stagestock.replaying import is_quick_to_replay
 from stagestock_ui.pages.simulate import tuning, views
 from stagestock_ui.pages.simulate.controls import trial_controls
 from stagestock_ui.pages.simulate.replay import replay_view
@@ -45,7 +45,7 @@ def random_view(result: CurrentPlan, top: Any, label: str) -> None:
 result = current_plan(workspace())
 top = st.container()
 # The first tab is the one from which Plan takes its service figure.
-replay_leads = not why_no_replay(result.scenario) and not chosen_tuning(result.scenario)
+replay_leads = is_quick_to_replay(result.scenario) and not chosen_tuning(result.scenario)
 labels = [REPLAY, *RANDOM_VIEWS] if replay_leads else [*RANDOM_VIEWS, REPLAY]
 if replay_leads:
     start_on_tab("simulate_view", REPLAY)

@@ -21,6 +21,8 @@ FITTED, OWN, AVERAGE, DEAD = "fitted", "own forecast", "average", "dead"
 SAMPLE_ITEMS = 2000
 """What all items share is fitted on at most this many, evenly spread."""
 ITEMS_AT_ONCE = 250
+ITEMS_SCANNED = 2500
+"""More items are taken at once where each step handles a single bucket."""
 DEAD_AFTER_WEEKS, DEAD_CHANCE = 26, 1e-6
 """An item is dead if it has not sold for so long, and chance would hardly explain that at its earlier pace."""
 SURELY_DEAD_AFTER_WEEKS = 104
@@ -125,7 +127,8 @@ def fit_outlook(sales: Sales) -> Forecast:
     """Forecast every item, and measure the errors that the same method would have made in the past."""
     demand, buckets = sales.demand, sales.buckets
     (items, past), seen = demand.shape, (~np.isnan(demand)).sum(axis=1).astype(np.float64)
-    usual, has_own = ratio(np.nansum(demand, axis=1), seen), np.zeros(items, dtype=np.bool_)
+    sold = np.concatenate([np.nansum(demand[some], axis=1) for some in slices(items, ITEMS_AT_ONCE)])
+    usual, has_own = ratio(sold, seen), np.zeros(items, dtype=np.bool_)
     if sales.own_future is not None and sales.own_share is not None:
         has_own[:] = sales.own_share.any(axis=1)
         own_usual = ratio((sales.own_future * sales.own_share).sum(axis=1), sales.own_share.sum(axis=1))
@@ -147,7 +150,7 @@ def fit_outlook(sales: Sales) -> Forecast:
     ratios[~is_known, 0] = cautious[~is_known]
 
     is_short = ~is_known | (seen < FEWEST_BUCKETS)
-    is_dead = np.concatenate([_is_dead(demand[some], buckets) for some in slices(items, 10 * ITEMS_AT_ONCE)])
+    is_dead = np.concatenate([_is_dead(demand[some], buckets) for some in slices(items, ITEMS_SCANNED)])
     basis = np.select([has_own, is_dead, is_short], [OWN, DEAD, AVERAGE], FITTED)
     mean = found.future
     mean[is_short], mean[is_dead] = usual[is_short, None], 0

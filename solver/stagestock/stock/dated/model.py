@@ -181,7 +181,11 @@ class DatedStockModel(StockModel):
         fill_deviations_by_date(self.windows, stage, service, tau, dates, needs)
         needs *= self.demand.z[stage, None]
         if len(at := np.flatnonzero(~self._needs_z_deviations[stage])):
-            dated = np.repeat(stage[at], len(dates)), (service[at, None] + dates).ravel(), np.repeat(tau[at], len(dates))
+            dated = (
+                np.repeat(stage[at], len(dates)),
+                (service[at, None] + dates).ravel(),
+                np.repeat(tau[at], len(dates)),
+            )
             needs[at] = self._needed_above_mean(*dated).reshape(-1, len(dates))
         return needs
 
