@@ -199,12 +199,12 @@ def test_stock_that_is_left_over_after_a_season_is_warned_of():
 
 
 def test_a_stage_with_no_choice_of_service_times_is_priced_once(monkeypatch):
-    cells, find = [], DatedStockModel.above_mean_on_dates
+    cells, find = [], DatedStockModel._needed_above_mean
 
     def counted(model, stage, service, tau):
         cells.extend(zip(stage.tolist(), service.tolist(), tau.tolist(), strict=True))
         return find(model, stage, service, tau)
 
-    monkeypatch.setattr(DatedStockModel, "above_mean_on_dates", counted)
+    monkeypatch.setattr(DatedStockModel, "_needed_above_mean", counted)
     solve(single_items({"a": noisy(summer(208)), "b": noisy(summer(208), 1)}, fill_rate=0.98))
     assert len(cells) == len(set(cells)) == 2 * 52

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stagestock import Arc, Stage, solve
+from stagestock import Arc, InputError, Stage, solve
 from stagestock.demand.history import history_of
 from stagestock.planning.solving import stock_models
+from stagestock.simulation import delivered
 from tests.histories import noisy, seasonal_network, single_items, summer, with_history
 
 EDITS = {
@@ -67,3 +68,12 @@ def test_the_periods_before_the_first_sale_do_not_count():
     assert history.first_slot.tolist() == [3, 22, 0] and history.moments.entries.tolist() == [20, 1, 23]
     assert (history.moments.mean[0], history.moments.std[0]) == pytest.approx((selling.mean(), selling.std(ddof=1)))
     np.testing.assert_array_equal(history.series()[0], [np.nan] * 3 + selling.tolist())
+
+
+def test_a_year_that_is_too_large_to_simulate_is_refused_before_its_demand_is_laid_out(monkeypatch):
+    scenario = seasonal_network(weeks=110)
+    plan = solve(scenario)
+    monkeypatch.setattr("stagestock.limits.WORKING_NUMBERS", 5000)
+    monkeypatch.delattr("stagestock.simulation.outlook_demand.item_demand")
+    with pytest.raises(InputError, match="To simulate 5 stages for 364 days"):
+        delivered(scenario, plan)
