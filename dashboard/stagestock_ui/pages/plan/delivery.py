@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError, Replay, TunedPlan
+from stagestock.analysis.what_if import same_cost
 from stagestock.replaying import is_quick_to_replay
 from stagestock.tuning import stock_everywhere
 from stagestock_ui.pages.plan.main_download import WANTED
@@ -147,6 +148,8 @@ def caveat_on_the_saving(result: CurrentPlan, slot: Any) -> None:
         return
     with slot, suppress(InputError):
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
+        if same_cost(rival.total_cost, plan.total_cost):
+            return
         everywhere = delivery_of(scenario, rival, "everywhere")
         if caveat := worse_service(delivery, everywhere, "under that rule", "the saving against stock at every stage"):
             text.aside(caveat)
