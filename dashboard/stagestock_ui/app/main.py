@@ -47,8 +47,9 @@ st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
 st.html(f"<style>{asset_text('page.css')}</style>")
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
 load_drawing_library()
-with st.container(key="sidebar_closer"):
+with st.container(key="page_scripts"):
     st.components.v2.component("stagestock_sidebar_closer", js=CLOSE_SIDEBAR)(key="close_sidebar")
+    st.components.v2.component("stagestock_holding_rate", js=asset_text("holding_rate.js"))(key="follow_the_thumb")
 page = st.navigation(
     [
         st.Page(page_path(name), title=title, icon=f":material/{icon}:", url_path=name)

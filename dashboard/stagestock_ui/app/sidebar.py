@@ -77,7 +77,7 @@ def _holding_rate(space: Workspace) -> None:
         "holding_rate",
         round(100 * space.scenario.settings.holding_rate, 6),
         lambda new: space.set(holding_rate=new / 100),
-        (1.0, 100.0, 1.0),
+        (1.0, text.HIGHEST_PERCENT, 1.0),
         format="%g%%",
         help=SETTINGS["holding_rate"].help,
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from stagestock import Plan, Scenario, TunedPlan
-from stagestock.analysis.summaries import RulesOfThumb
+from stagestock.analysis.summaries import RulesOfThumb, scales_with_holding_rate
 from stagestock.analysis.what_if import FromToday, costs_more, same_cost
 from stagestock.errors import counted
 from stagestock.model import network_of
@@ -33,6 +33,15 @@ class Metric(NamedTuple):
     """How the figure differs from the baseline's, or a warning about it."""
     beside: str = ""
     """A second figure that must be read with the first, such as the fill rate beside the service level."""
+    at_holding_rate: Callable[[float], "Metric"] | None = None
+    """Returns this metric at another holding rate. It is given only where the costs are proportional to the rate."""
+
+
+def _rescalable(scenario: Scenario, plan: Plan, scaled: Callable[[float], Metric]) -> Metric:
+    """Return a metric of the plan's costs. `scaled` makes it, with those costs multiplied by a factor."""
+    if not scales_with_holding_rate(scenario, plan):
+        return scaled(1.0)
+    return scaled(1.0)._replace(at_holding_rate=lambda rate: scaled(rate / scenario.settings.holding_rate))
 
 
 def cost_name(plan: Plan) -> str:
@@ -48,12 +57,12 @@ def tuning_runs(plan: TunedPlan) -> str:
 
 
 def _against_baseline(
-    plan: Plan, baseline: Plan | None, measure: Callable[[Plan], float], show: Callable[[float], str]
+    plan: Plan, baseline: Plan | None, measure: Callable[[Plan], float], show: Callable[[float], str], factor: float = 1
 ) -> str:
-    """Say how a figure differs from the baseline's. A tuned plan is compared only with a tuned baseline."""
+    """Say how a figure, times `factor`, differs from the baseline's. A tuned plan is compared only with a tuned one."""
     if baseline is None or cost_name(baseline) != cost_name(plan):
         return ""
-    before, after = measure(baseline), measure(plan)
+    before, after = measure(baseline), factor * measure(plan)
     if same_cost(before, after):
         return "as in the baseline"
     return f"{'▲' if after > before else '▼'} {show(abs(after - before))} against the baseline"
@@ -76,14 +85,20 @@ def cost_metric(scenario: Scenario, plan: Plan, baseline: Plan | None, with_proo
     words = Words(scenario)
     beside = "a year, on average" if plan.phases or plan.dated else "a year"
     meaning = f"What the model's safety stock costs to hold for a year. {PROOF_MEANING if with_proof else ''}".strip()
-    return Metric(
-        cost_name(plan),
-        words.money(plan.total_cost),
-        _proof(scenario, plan) if with_proof else "",
-        ON_HAND_MEANING if isinstance(plan, TunedPlan) else meaning,
-        _against_baseline(plan, baseline, lambda each: each.total_cost, words.money),
-        beside,
-    )
+    note = _proof(scenario, plan) if with_proof else ""
+    help = ON_HAND_MEANING if isinstance(plan, TunedPlan) else meaning
+
+    def scaled(factor: float) -> Metric:
+        change = _against_baseline(plan, baseline, lambda each: each.total_cost, words.money, factor)
+        return Metric(cost_name(plan), words.money(factor * plan.total_cost), note, help, change, beside)
+
+    return _rescalable(scenario, plan, scaled)
+
+
+def rival_cost_metric(label: str, scenario: Scenario, rival: Plan, help: str) -> Metric:
+    """Return the yearly cost of a plan to compare with. Its scenario must have the holding costs of this one."""
+    money = Words(scenario).money
+    return _rescalable(scenario, rival, lambda factor: Metric(label, money(factor * rival.total_cost), "a year", help))
 
 
 def stock_metrics(words: Words, plan: Plan, baseline: Plan | None) -> list[Metric]:
@@ -112,11 +127,12 @@ def _difference(words: Words, before: float, after: float) -> str:
     return f"{words.money(abs(after - before))} {'less' if after < before else 'more'}"
 
 
-def change_metric(words: Words, plan: Plan, today: FromToday | None, rules: Callable[[], RulesOfThumb]) -> Metric:
+def change_metric(scenario: Scenario, plan: Plan, today: FromToday | None, rules: Callable[[], RulesOfThumb]) -> Metric:
     """Return the change from today. If today's stock is not known, another plan stands in for it.
 
     For a tuned plan that is the model's plan, and otherwise it is the rule of holding stock at every stage.
     """
+    words = Words(scenario)
     if today:
         return Metric(
             "Change from today",
@@ -128,15 +144,23 @@ def change_metric(words: Words, plan: Plan, today: FromToday | None, rules: Call
             "of cash freed" if today.cash_freed >= 0 else "of cash needed",
         )
     if isinstance(plan, TunedPlan):
-        rival, cost = "the model's plan", plan.model_delivery.whole_cost
+        cost = plan.model_delivery.whole_cost
         runs = "Over the whole life cycle, its" if plan.phases or plan.phase else "Its"
         service = percent(plan.model_delivery.service.value)
         note = f"{runs} stock on hand costs {words.money(cost)}, and it serves {service}."
-    else:
-        rival, cost = "stock at every stage", rules().everywhere
-        note = f"That rule's safety stock costs {words.money(cost)}. Today's stock is not given."
-        if costs_more(plan.total_cost, cost):
+        return _against_rival(words, "the model's plan", cost, plan.total_cost, note)
+    everywhere = rules().everywhere
+
+    def scaled(factor: float) -> Metric:
+        note = f"That rule's safety stock costs {words.money(factor * everywhere)}. Today's stock is not given."
+        if costs_more(plan.total_cost, everywhere):
             note = "That rule is cheaper, but it lies outside the limits that the proof covers."
+        return _against_rival(words, "stock at every stage", factor * everywhere, factor * plan.total_cost, note)
+
+    return _rescalable(scenario, plan, scaled)
+
+
+def _against_rival(words: Words, rival: str, rival_cost: float, cost: float, note: str) -> Metric:
     help = "To see the change from today here, give today's safety stocks or reorder points on What-if."
-    beside = "" if same_cost(cost, plan.total_cost) else "a year"
-    return Metric(f"Against {rival}", _difference(words, cost, plan.total_cost), note, help, beside=beside)
+    beside = "" if same_cost(rival_cost, cost) else "a year"
+    return Metric(f"Against {rival}", _difference(words, rival_cost, cost), note, help, beside=beside)

@@ -115,7 +115,7 @@ class Report:
         return [
             cost_metric(self.scenario, self.plan, self.baseline[1] if self.baseline else None),
             service,
-            change_metric(self.words, self.plan, self.today, lambda: rules_of_thumb(self.scenario)),
+            change_metric(self.scenario, self.plan, self.today, lambda: rules_of_thumb(self.scenario)),
         ]
 
     def bridge(self) -> list[list[Any]]:

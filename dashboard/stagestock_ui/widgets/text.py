@@ -1,5 +1,6 @@
 """Text on a page. It is sent as escaped HTML, since Markdown would turn some users' names into links and images."""
 
+import json
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -8,6 +9,9 @@ import streamlit as st
 
 from stagestock import InputError
 from stagestock_ui.present.metrics import Metric
+
+HIGHEST_PERCENT = 100
+"""The holding rate's slider goes from 1% up to this, in whole steps."""
 
 
 def answer(text: str) -> None:
@@ -27,14 +31,25 @@ def aside(text: str) -> None:
 
 def metrics(items: Iterable[Metric], css_classes: Sequence[str] = ()) -> None:
     """Show metrics as a row of cards. The classes are those of assets/page.css."""
-    cards = "".join(
-        f'<div class="figure" title="{escape(item.help)}"><div class="label">{escape(item.label)}</div>'
-        f'<div class="line"><span class="value">{escape(item.value)}</span> {escape(item.beside)}</div>'
-        f'<div class="note">{escape(item.note)}</div>'
-        f'<div class="change">{escape(item.change)}</div></div>'
-        for item in items
+    st.html(f'<div class="figures {" ".join(css_classes)}">{"".join(map(_card, items))}</div>')
+
+
+def _card(item: Metric) -> str:
+    """Return a metric as HTML. A part that rescales has its text at every holding rate, for assets/holding_rate.js."""
+    at_rate = item.at_holding_rate
+    by_rate = [at_rate(percent / 100) for percent in range(1, HIGHEST_PERCENT + 1)] if at_rate else []
+
+    def part(tag: str, name: str) -> str:
+        texts = [getattr(each, name) for each in by_rate]
+        data = f'data-by-rate="{escape(json.dumps(texts))}" ' if len(set(texts)) > 1 else ""
+        return f'<{tag} {data}class="{name}">{escape(getattr(item, name))}</{tag}>'
+
+    return (
+        f'<div class="figure{" rescales" if at_rate else ""}" title="{escape(item.help)}">'
+        f'<div class="label">{escape(item.label)}</div>'
+        f'<div class="line">{part("span", "value")} {escape(item.beside)}</div>'
+        f"{part('div', 'note')}{part('div', 'change')}</div>"
     )
-    st.html(f'<div class="figures {" ".join(css_classes)}">{cards}</div>')
 
 
 def sums(title: str, unit: str, blocks: Sequence[Sequence[tuple[str, str, str]]]) -> None:

@@ -6,7 +6,7 @@ from stagestock.analysis.what_if import without_capacities
 from stagestock.errors import listed
 from stagestock_ui.pages.capacity import views
 from stagestock_ui.pages.capacity.controls import capacity_controls
-from stagestock_ui.present.metrics import Metric
+from stagestock_ui.present.metrics import rival_cost_metric
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import SAFETY_STOCK_COST
 from stagestock_ui.state.workspace import workspace
@@ -38,7 +38,7 @@ elif limited:
 else:
     text.answer("No stage has a capacity limit yet. Pick a stage and move its slider to see what a bottleneck costs.")
 help = f"{SAFETY_STOCK_COST} if no stage had a limit."
-compared = [Metric("With no limits", result.words.money(unlimited.total_cost), "a year", help)] if unlimited else []
+compared = [rival_cost_metric("With no limits", scenario, unlimited, help)] if unlimited else []
 headline(result, beside_cost=compared if limited else [])
 caveat = st.container()
 with st.container(border=True):

@@ -10,7 +10,7 @@ from stagestock_ui.pages.forecast import charts
 from stagestock_ui.pages.forecast.controls import forecast_controls
 from stagestock_ui.pages.forecast.histories import forecast_history
 from stagestock_ui.present.charts.sweep import cost_curve, placement_map
-from stagestock_ui.present.metrics import Metric
+from stagestock_ui.present.metrics import Metric, rival_cost_metric
 from stagestock_ui.present.narrative import change_text
 from stagestock_ui.present.words import SAFETY_STOCK_COST
 from stagestock_ui.state.solving import progress_bar
@@ -66,7 +66,7 @@ def compare_with_no_forecast(result: CurrentPlan) -> Verdict:
     else:
         sentence = "This plan uses no forecast. Move the horizon slider to see what one would be worth."
     help = f"{SAFETY_STOCK_COST} for the same demand, if nobody forecast it."
-    metrics = [Metric("With no forecast", words.money(rival.total_cost), "a year", help)]
+    metrics = [rival_cost_metric("With no forecast", scenario, rival, help)]
     return Verdict(sentence, metrics if settings.uses_forecast else [], plan.total_cost < rival.total_cost)
 
 

@@ -37,7 +37,7 @@ def cards(result: CurrentPlan, today: FromToday | None, service: Metric) -> Call
     cost = cost_metric(result.scenario, result.plan, baseline_for(result.plan))
     if result.stale:
         cost = cost._replace(note="Out of date")
-    change = change_metric(result.words, result.plan, today, lambda: rules_for(result))
+    change = change_metric(result.scenario, result.plan, today, lambda: rules_for(result))
     slot = st.empty()
 
     def draw(service: Metric) -> None:

@@ -12,5 +12,6 @@ from stagestock.analysis.summaries.groups import (
     useful_groupings,
 )
 from stagestock.analysis.summaries.inventory import whole_inventory
+from stagestock.analysis.summaries.rescaling import scales_with_holding_rate
 from stagestock.analysis.summaries.service import expected_service, service_bought
 from stagestock.analysis.summaries.simple_placements import RulesOfThumb, rules_of_thumb
