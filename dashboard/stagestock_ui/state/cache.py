@@ -66,7 +66,10 @@ def known(question: Hashable, scenario: Scenario) -> Any:
     """Return the cached result, or None if there is none."""
     key = _key(question, scenario)
     with _lock:
-        return _results[key][0] if key in _results else None
+        if key not in _results:
+            return None
+        _results.move_to_end(key)
+        return _results[key][0]
 
 
 def cached(question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1) -> Result:

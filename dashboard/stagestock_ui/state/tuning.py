@@ -1,12 +1,14 @@
 """Tuned plans and delivered service for a page: cached, with progress, and giving way to the user."""
 
 import threading
+import time
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from stagestock import Plan, Scenario, TunedPlan, tune
 from stagestock.policy import with_changes_applied
-from stagestock.simulation import Delivery, delivered
+from stagestock.simulation import Delivery, at_costs_of, delivered, stock_digest
 from stagestock.threads import PULSE_SECONDS
 from stagestock_ui.state.cache import cached, known
 from stagestock_ui.state.solving import ProgressBar, progress_bar
@@ -16,9 +18,14 @@ _simulating = threading.Lock()
 
 
 @contextmanager
-def in_its_turn() -> Iterator[None]:
-    """Simulate one visitor's plan at a time, or a room full of visitors would hold up each other's pages."""
-    while not _simulating.acquire(timeout=PULSE_SECONDS):
+def in_its_turn(can_wait: bool = False) -> Iterator[None]:
+    """Simulate one visitor's plan at a time, or a room full of visitors would hold up each other's pages.
+
+    Work that `can_wait` does not join the queue. It starts only when it finds that nobody is simulating.
+    """
+    while not _simulating.acquire(timeout=0 if can_wait else PULSE_SECONDS):
+        if can_wait:
+            time.sleep(PULSE_SECONDS)
         workspace()  # Reading the session lets Streamlit abandon this run for a newer one.
     try:
         yield
@@ -63,26 +70,25 @@ def chosen_tuning(scenario: Scenario) -> tuple[str, bool] | None:
     return None if settings.tuning == "none" else (settings.tuning_demand, settings.tuning == "spread")
 
 
-def _delivery_question(plan: Plan, name: str, demand: str) -> Hashable:
-    return "delivery", name, demand, plan.phase, plan.total_cost
+def _delivery_key(scenario: Scenario, plan: Plan, demand: str) -> tuple[Hashable, Scenario]:
+    """Return the question and the scenario under which a simulation is cached. The holding rate plays no part in it."""
+    return ("delivery", demand, stock_digest(plan)), with_changes_applied(scenario).with_settings(holding_rate=1.0)
 
 
-def delivery_of(scenario: Scenario, plan: Plan, name: str = "model", demand: str = "") -> Delivery:
-    """Return what a plan delivers with no expediting. `name` tells the plans of one scenario apart in the cache."""
-    if isinstance(plan, TunedPlan):
-        return plan.delivery
-    scenario, demand = with_changes_applied(scenario), demand or scenario.settings.tuning_demand
+def delivery_of(scenario: Scenario, plan: Plan, demand: str = "", can_wait: bool = False) -> Delivery:
+    """Return what a plan delivers with no expediting. With `can_wait`, other visitors' simulations go first."""
+    demand = demand or scenario.settings.tuning_demand
     with progress_bar("Simulating with no expediting") as work:
+        if found := delivery_at_hand(scenario, plan, demand):
+            return found
+        with in_its_turn(can_wait):
+            simulate = partial(delivered, with_changes_applied(scenario), plan, demand=demand, progress=work.advance)
+            return at_costs_of(plan, cached(*_delivery_key(scenario, plan, demand), simulate))
 
-        def run() -> Delivery:
-            with in_its_turn():
-                return delivered(scenario, plan, demand=demand, progress=work.advance)
 
-        return cached(_delivery_question(plan, name, demand), scenario, run)
-
-
-def delivery_at_hand(scenario: Scenario, plan: Plan) -> Delivery | None:
+def delivery_at_hand(scenario: Scenario, plan: Plan, demand: str = "") -> Delivery | None:
     """Return what the plan delivers, if that is known without simulating."""
     if isinstance(plan, TunedPlan):
         return plan.delivery
-    return known(_delivery_question(plan, "model", scenario.settings.tuning_demand), with_changes_applied(scenario))
+    found = known(*_delivery_key(scenario, plan, demand or scenario.settings.tuning_demand))
+    return at_costs_of(plan, found) if found else None

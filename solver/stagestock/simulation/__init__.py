@@ -4,7 +4,7 @@
 `simulate`, the delivered service on the Plan page, and tuning are all built on those two.
 """
 
-from stagestock.simulation.delivery import Delivery, ItemService, delivered, standard_trial
+from stagestock.simulation.delivery import Delivery, ItemService, at_costs_of, delivered, standard_trial, stock_digest
 from stagestock.simulation.results import StageOutcome
 from stagestock.simulation.schedule import schedule_of
 from stagestock.simulation.service import Estimate

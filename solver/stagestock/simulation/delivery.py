@@ -1,14 +1,16 @@
 """The service that a plan's customers get when nothing is expedited, and all the stock that this takes."""
 
+import hashlib
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stagestock.aliases import Floats, Steps
+from stagestock.caching import cached_on_first_argument
 from stagestock.days import in_days
 from stagestock.model.columns import PER_YEAR
 from stagestock.model.network import Network, network_of
@@ -155,6 +157,30 @@ def delivered(scenario: Scenario, plan: Plan, *, demand: str = "own", progress: 
         play = partial(play_for_delivery, simulator, simulator.base_stock)
         deliveries.append(summarise_delivery(simulator, simulator.in_parallel(play, reporting(simulator))))
     return mean_over_phases(deliveries, phase_lengths(scenario)) if plan.phases else deliveries[0]
+
+
+@cached_on_first_argument
+def stock_digest(plan: Plan) -> bytes:
+    """Return a hash of all that `delivered` plays of a plan: its service times and its reorder points.
+
+    Plans with the same digest deliver the same service and stock, in scenarios that differ at most in the holding rate.
+    """
+    digest = hashlib.sha256()
+    for part in plan.phases or (plan,):
+        columns = part.columns
+        digest.update(repr(part.phase).encode())
+        for figures in (columns.inbound_service_time, columns.service_time, columns.base_stock):
+            digest.update(figures.tobytes())
+        if part.dated:
+            digest.update(part.dated.reorder_point.tobytes())
+    return digest.digest()
+
+
+def at_costs_of(plan: Plan, delivery: Delivery) -> Delivery:
+    """Return the delivery with its stock priced at the plan's holding costs."""
+    stock, holding_cost = np.array(delivery.stock), plan.columns.holding_cost
+    early = np.array(delivery.on_hand) - stock
+    return replace(delivery, cost=float(stock @ holding_cost), early_cost=float(early @ holding_cost))
 
 
 def play_for_delivery(

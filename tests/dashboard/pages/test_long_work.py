@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from stagestock import Change, split_costs
+from stagestock import Change, solve, split_costs
 from stagestock.analysis.partners import boundary_curve
 from stagestock_ui.pages.plan import tables
-from stagestock_ui.present.words import Words
+from stagestock_ui.present.words import Words, amount
 from stagestock_ui.resources import example
 from stagestock_ui.state import cache, solving, tuning
 from stagestock_ui.widgets import controls, display, grid_editor
@@ -92,6 +92,20 @@ def test_a_simulation_waits_for_another_visitors(monkeypatch):
     lock.acquire()
     assert not opened(example("five_stages").with_settings(beta=0.619)).run().exception
     assert events[:2] == ["waits", "runs"] and not lock.locked()
+
+
+def test_a_new_holding_rate_needs_no_new_simulation(monkeypatch):
+    runs, simulate = [], tuning.delivered
+    monkeypatch.setattr(tuning, "delivered", lambda *given, **more: runs.append(given) or simulate(*given, **more))
+    app = opened(example("five_stages").with_settings(beta=0.617))
+    app.session_state["plan_view"] = "Where the money is"
+    space = app.run().session_state["workspace"]
+    assert len(runs) == 2  # The plan, and stock at every stage.
+    space.set(holding_rate=0.37)
+    app.session_state["plan_view"] = "Where the money is"
+    expected = simulate(space.scenario, solve(space.scenario))
+    assert f"<td>{amount(expected.whole_cost)}</td>" in shown(app.run())
+    assert len(runs) == 2
 
 
 def test_a_long_list_takes_a_typed_name(monkeypatch):

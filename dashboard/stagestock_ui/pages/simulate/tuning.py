@@ -119,7 +119,7 @@ def _cost_of_service(simulated: SimulatedPlan) -> None:
         model = plan_of(scenario)
         marks = {"The model's plan": delivery_of(scenario, model, demand=demand)}
         if today := todays_plan(scenario, model):
-            marks["Today's stock"] = delivery_of(scenario, today, "today", demand)
+            marks["Today's stock"] = delivery_of(scenario, today, demand)
 
     def draw(points: list[Delivery | None], key: str | None = None) -> None:
         chart(charts.cost_of_service(list(filter(None, points)), marks, words), key)
