@@ -6,6 +6,7 @@ import statistics
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -14,7 +15,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
 from stagestock import solve
-from stagestock_ui.present.words import Words
+from stagestock.simulation import delivered
+from stagestock_ui.present.words import Words, percent
 from stagestock_ui.resources import example
 from stagestock_ui.state.saved_scenarios import SavedScenarios
 from stagestock_ui.state.store import Store
@@ -34,12 +36,15 @@ class Client:
         self.query, self.sliders, self.text, self.errors = query, {}, "", 0
 
     def run(self, **moved):
-        """Move sliders, by key, and return the seconds until all but the delivered service has been sent."""
+        """Move sliders, by key, and return the seconds until all but the delivered service has been sent.
+
+        `served` is then the seconds until that figure had been sent too, and `whole` until the end of the run.
+        """
         request = BackMsg()
         request.rerun_script.query_string = self.query
         for key, value in moved.items():
             request.rerun_script.widget_states.widgets.add(id=self.sliders[key]).double_array_value.data.append(value)
-        began, drawn, self.text = time.perf_counter(), None, ""
+        began, drawn, self.served, self.text = time.perf_counter(), None, None, ""
         self.socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(self.socket.recv(timeout=60))
@@ -48,48 +53,56 @@ class Client:
             self.text += element.html.body
             if drawn is None and 'class="all-else-sent"' in element.html.body:
                 drawn = time.perf_counter() - began
+            if 'class="figures' in element.html.body and "being simulated" not in element.html.body:
+                self.served = self.served or time.perf_counter() - began
+                self.cost, self.service, _ = re.findall(r'class="value">([^<]*)', element.html.body)
             self.errors += element.HasField("exception")
             self.query = message.page_info_changed.query_string or self.query
             if message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 self.whole = time.perf_counter() - began
                 return drawn or self.whole
 
-    @property
-    def cost(self):
-        return re.search(r'class="value">([^<]*)', self.text)[1]
-
 
 def megabytes(server):
     return psutil.Process(server.process.pid).memory_info().rss / 2**20
 
 
-def student(server, number):
-    """Each keeps a holding rate of their own, so a mixed-up workspace shows as a wrong cost."""
+def student(server, own_pooling, number):
+    """Each keeps a holding rate of their own, so a mixed-up workspace shows as a wrong cost.
+
+    With their own pooling too, no two visitors ever have the same plan, and so they share no simulation.
+    """
     client, rng, seen = Client(server), random.Random(number), []
     client.run()
-    client.run(holding_rate=40 + number)
+    pooling = 1.7 + number / 100 if own_pooling else 2
+    client.run(holding_rate=40 + number, pooling=pooling)
     start = time.perf_counter() + rng.uniform(2, 2 + PAUSE)
     for move, beta in enumerate(rng.sample(range(30, 90), SECONDS // PAUSE)):
         time.sleep(max(0, start + move * PAUSE - time.perf_counter()))
-        own = {"beta": beta / 100, "holding_rate": (40 + number) / 100}
-        seen.append(((client.run(beta=beta / 100), client.whole), client.cost, own))
+        own = {"beta": beta / 100, "holding_rate": (40 + number) / 100, "pooling": pooling}
+        seconds = client.run(beta=beta / 100), client.served, client.whole
+        seen.append((seconds, client.cost, client.service, BIKES.with_settings(**own)))
     client.socket.close()
     return seen, client.errors
 
 
-def classroom(server):
+def classroom(server, own_pooling=False):
     before = megabytes(server)
     with ThreadPoolExecutor(VISITORS) as pool:
-        results = list(pool.map(student, [server] * VISITORS, range(VISITORS)))
+        results = list(pool.map(partial(student, server, own_pooling), range(VISITORS)))
     moves = [move for seen, _ in results for move in seen]
-    wrong = sum(cost != Words(BIKES).money(solve(BIKES.with_settings(**own)).total_cost) for _, cost, own in moves)
+    wrong = sum(cost != Words(own).money(solve(own).total_cost) for _, cost, _, own in moves)
+    wrong += sum(service != percent(delivered(own, solve(own)).service.value) for *_, service, own in moves[::10])
     errors = sum(errors for _, errors in results)
-    measured = f"{len(moves)} moves, {errors} errors, {wrong} wrong costs"
-    yield f"{VISITORS} visitors for {SECONDS} s", "no error, no mix-up", measured, not errors and not wrong
-    for place, case in enumerate(("… server's time for a move", "… until delivered service is in too")):
+    measured = f"{len(moves)} moves, {errors} errors, {wrong} wrong figures"
+    name = f"{VISITORS} visitors for {SECONDS} s{', no two with the same plan' if own_pooling else ''}"
+    yield name, "no error, no mix-up", measured, not errors and not wrong
+    cases = ("server's time for a move", "until delivered service is in", "until the rule of thumb's is in too")
+    for place, case in enumerate(cases):
         times = sorted(1000 * seconds[place] for seconds, *_ in moves)
         measured = f"median {statistics.median(times):.0f} ms, 95% within {times[len(times) * 95 // 100]:.0f} ms"
-        yield case, "", f"{measured}, most {times[-1]:.0f} ms", None
+        target, met = ("≤ 1 s", statistics.median(times) <= 1000) if place == 1 else ("", None)
+        yield f"… {case}", target, f"{measured}, most {times[-1]:.0f} ms", met
     yield "… server's memory", "", f"{before:.0f} MB before, {megabytes(server):.0f} MB after", None
 
 
@@ -125,7 +138,7 @@ def endurance(server):
 
 
 def run():
-    for case in (classroom, long_solve, endurance):
+    for case in (classroom, partial(classroom, own_pooling=True), long_solve, endurance):
         with tempfile.TemporaryDirectory() as home, Server(home) as server:
             Client(server).run()
             time.sleep(5)

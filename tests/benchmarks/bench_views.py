@@ -9,12 +9,12 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import stagestock
+from tests.benchmarks.bench_browser import PAGES, views_of
 from tests.benchmarks.measure import DATA, NO_DATA
 from tests.browser.chromium import launch
 from tests.browser.driver import Server, Visitor
 from tests.networks import company
 
-PAGES = ("Plan", "Items", "Network", "Life cycle", "Capacity", "Forecast", "What-if", "Partners", "Simulate")
 STOPWATCH = """(awaited) => { window.times = new Promise((done) => {
     const drawn = () => [...document.querySelectorAll(".chart")].map((chart) => chart.drawn).filter(Boolean);
     const before = new Set(drawn()), times = {};
@@ -75,12 +75,17 @@ def penalty_curves(visitor):
 def every_view(visitor):
     """Pooling forces new searches. It goes on in one direction, so that no result is cached."""
     moves = 0
+
+    def click(element):
+        element.click()
+        visitor.settle()
+
+    visitor.page.get_by_text("More settings").click()
     for title in PAGES:
         visitor.go(title)
         if title == "Life cycle":
             visitor.click("Four seasons")
-        for tab in visitor.page.get_by_role("tab").all_inner_texts():
-            visitor.tab(tab)
+        for tab in views_of(visitor.page, click):
             if (moves := moves + 1) % 16 == 0:
                 visitor.slide("Holding rate", 1)
             yield f"{title}, {tab}", nudged(visitor, "Pooling", "ArrowLeft" if moves // 16 % 2 else "ArrowRight")
