@@ -4,14 +4,16 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 
 import numba
 import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 
-from stagestock import aliases, compiling
+from stagestock import aliases, compiling, solve
 from stagestock.compiling import compiled
+from stagestock_ui.resources import FIRST_EXAMPLE, example
 
 HEAD = "from stagestock.compiling import compiled\n"
 
@@ -22,7 +24,7 @@ def write_inner(folder, step):
 
 def run(folder, first="pass"):
     """The outer loop's result in a fresh process, and whether it came from the cache."""
-    script = f"{first}; from outer import outer; print(outer(1), len(outer.stats.cache_hits))"
+    script = f"{first}; from outer import outer; print(outer(1), len(outer.dispatcher.stats.cache_hits))"
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache")}
     done = subprocess.run([sys.executable, "-B", "-c", script], cwd=folder, env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
@@ -36,8 +38,8 @@ def compiled_once(tmp_path_factory):
     # The processes import just the module under test, which is much quicker than the whole library.
     (folder / "stagestock").mkdir(parents=True)
     (folder / "stagestock/__init__.py").touch()
-    for module in (aliases, compiling):
-        shutil.copy(module.__file__, folder / "stagestock")
+    shutil.copy(aliases.__file__, folder / "stagestock")
+    shutil.copytree(compiling.__path__[0], folder / "stagestock/compiling")
     write_inner(folder, 1)
     (folder / "outer.py").write_text(f"{HEAD}from inner import inner\n@compiled\ndef outer(x):\n    return inner(x)\n")
     assert run(folder) == (2, 0)
@@ -64,6 +66,14 @@ def test_a_change_to_a_called_loop_renews_its_callers(loops):
     assert run(loops) == (2, 1)
     write_inner(loops, 10)
     assert run(loops) == (11, 0)
+
+
+def test_plain_python_finds_the_same_plan_of_the_opening_example(monkeypatch):
+    by_machine_code = solve(example(FIRST_EXAMPLE))
+    monkeypatch.setattr(compiling, "use_machine_code", threading.Event())
+    monkeypatch.setattr(compiling.Loop, "dispatcher", property(lambda _: pytest.fail("Numba was used")))
+    plain = solve(example.__wrapped__(FIRST_EXAMPLE))
+    assert plain.optimal and plain.stages == by_machine_code.stages
 
 
 def test_loops_run_without_reference_counting():

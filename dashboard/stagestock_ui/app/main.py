@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from stagestock.compiling import use_machine_code
 from stagestock_ui.app.announcements import announcements, first_steps, keep_address
 from stagestock_ui.app.sidebar import sidebar
 from stagestock_ui.resources import ASSETS, asset_text, page_path
@@ -59,6 +60,8 @@ page = st.navigation(
 )
 space = workspace()
 space.catch_up()
+if page.url_path or not space.untouched:
+    use_machine_code.set()  # Only the opening example's Plan page is known to be small enough for plain Python.
 if space.handed_files and page.url_path != "network":
     space.clear_uploads()  # Leaving the review abandons the files, as it does those that were dropped there.
 keep_address(space, keeps_item=page.url_path == "items")

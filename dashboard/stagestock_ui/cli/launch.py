@@ -17,12 +17,15 @@ from importlib import metadata
 from typing import Any
 
 import stagestock
+from stagestock.compiling import use_machine_code
 from stagestock.errors import FaultCode, quoted, refusal
 from stagestock.optimize import warm_up_optimiser, warm_up_tangents
 from stagestock.tuning import warm_up_tuner
-from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, example
+from stagestock_ui.resources import CONFIG, ENTRY_SCRIPT, FIRST_EXAMPLE, example
 from stagestock_ui.state import serving
 
+FIRST_VISITOR_SECONDS = 6
+"""How long the warm-up waits for the first page to be sent, before it starts anyway."""
 FIRST_PAGE_SECONDS = 3
 """How long the warm-up pauses, to leave the processor to the first page."""
 START_SECONDS = 120
@@ -43,7 +46,6 @@ def launch(host: str, port: int | None, browser: bool, allowed_hosts: Sequence[s
     root = f"/{base_path}/" if base_path else "/"
     config = server_config(host, port, allowed_hosts, base_path)
     sys.setswitchinterval(SWITCH_SECONDS)
-    threading.Thread(target=_warm_up, daemon=True).start()
     if browser and _has_a_screen():
         threading.Thread(target=_open_browser, args=(host, port, root), daemon=True).start()
     # Streamlit is slow to import, and the other commands do without it.
@@ -52,6 +54,8 @@ def launch(host: str, port: int | None, browser: bool, allowed_hosts: Sequence[s
 
     from stagestock_ui.cli.bursts import in_bursts
 
+    use_machine_code.clear()
+    threading.Thread(target=_prepare_pages, daemon=True).start()
     serving.keep_offline()
     if host in serving.LOOPBACK and not (allowed_hosts or base_path):
         serving.private_port = port
@@ -88,11 +92,23 @@ def _open_browser(host: str, port: int, root: str) -> None:
         time.sleep(0.05)
 
 
+def _prepare_pages() -> None:
+    """Solve the opening example in plain Python while the browser loads. Warm up once that page has been sent."""
+    from stagestock_ui.state.solving import cached_plan
+
+    try:
+        cached_plan(example(FIRST_EXAMPLE))
+        use_machine_code.wait(FIRST_VISITOR_SECONDS)
+    finally:
+        use_machine_code.set()
+    _warm_up()
+
+
 def _warm_up() -> None:
-    """Compile or load each inner loop before it is needed: the first page's at once, and the others' after a pause."""
+    """Compile or load each inner loop before it is needed: a slider's at once, and the others' after a pause."""
     warm_up_optimiser()
-    warm_up_tuner()
     time.sleep(FIRST_PAGE_SECONDS)
+    warm_up_tuner()
     two = example("two_stages")
     stagestock.solve(two.with_settings(forecast_horizon=5))
     stagestock.solve(two.with_settings(distribution="whole"))

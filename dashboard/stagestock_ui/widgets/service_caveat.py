@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError, Scenario
+from stagestock.compiling import use_machine_code
 from stagestock_ui.present.delivery_table import worse_service
 from stagestock_ui.state.serving import ALL_ELSE_SENT
 from stagestock_ui.state.solving import plan_of
@@ -29,6 +30,7 @@ def after_painting(at_hand: object) -> Iterator[None]:
     if at_hand is None:
         slot.html(f'<span class="{ALL_ELSE_SENT}"></span>')
         time.sleep(PAINTING_SECONDS)
+    use_machine_code.set()  # The launcher holds it back until the first page has been sent.
     try:
         yield
     finally:

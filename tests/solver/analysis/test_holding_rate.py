@@ -6,6 +6,7 @@ import pytest
 
 from stagestock import Change, solve, tune
 from stagestock.analysis.summaries import rules_of_thumb, scales_with_holding_rate
+from stagestock.policy import with_changes_applied
 from stagestock.simulation import at_costs_of, delivered, stock_digest
 from stagestock.tuning import stock_everywhere
 from stagestock_ui.resources import SEASONAL_EXAMPLE, example
@@ -22,7 +23,7 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES)
 def test_another_rate_rescales_the_costs_and_leaves_the_delivery(case):
-    low, high = (CASES[case]().with_settings(holding_rate=rate) for rate in (0.2, 0.7))
+    low, high = (with_changes_applied(CASES[case]().with_settings(holding_rate=rate)) for rate in (0.2, 0.7))
     plan, dearer = solve(low), solve(high)
     assert scales_with_holding_rate(low, plan)
     assert dearer.total_cost == pytest.approx(3.5 * plan.total_cost, rel=1e-12)
@@ -47,7 +48,7 @@ def test_plans_that_play_differently_have_different_digests():
     plans = [
         plan,
         solve(ASSEMBLY.with_settings(z=1)),
-        solve(ASSEMBLY.with_stage("a", service_time=12)),
+        stock_everywhere(ASSEMBLY, plan),
         dated,
         dated.changed(dated=dated.dated._replace(reorder_point=later_points)),
     ]

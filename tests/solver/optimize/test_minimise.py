@@ -115,7 +115,7 @@ def test_only_rescaled_costs_are_answered_from_memory():
 
 def test_warming_up_readies_every_loop():
     warm_up_optimiser()
-    assert len(branch.choose_split.signatures) == len(branch.keep_only.signatures) == 1
+    assert len(branch.choose_split.dispatcher.signatures) == len(branch.keep_only.dispatcher.signatures) == 1
 
 
 @given(st.integers(0, 10**6), st.integers(2, 12))

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.extending import typeof_impl
 
-from stagestock.aliases import Function
+from stagestock.compiling import Loop
 
 try:
     from numba.core.caching import FunctionCache
@@ -31,6 +32,9 @@ with suppress(ImportError):
 
     if hasattr(CPUTargetOptions, "_nrt"):
         OPTIONS["_nrt"] = False  # Switching Numba's runtime off spares the reference counting on every slice.
+
+# This lets one compiled loop call another.
+typeof_impl.register(Loop, lambda loop, _: numba.typeof(loop.dispatcher))
 
 
 class ForgivingCache(FunctionCache):
@@ -63,8 +67,8 @@ def _digest_of(folder: Path) -> str:
     return hashlib.sha256(b"".join(source for source in sources if b"compiled" in source)).hexdigest()
 
 
-def compiled(function: Function) -> Function:
-    """Compile a loop on its first call. It must allocate no arrays, and call only loops of its own folder."""
+def dispatcher_for(function: Callable[..., Any]) -> Any:
+    """Return Numba's version of a function, which compiles it or loads it from the cache on its first call."""
     loop = numba.njit(**OPTIONS)(function)
     # Numba's public `cache=True` is no substitute: it would go on running the old code of a called loop.
     if hasattr(loop, "_cache") and hasattr(FunctionCache, "_index_key"):
