@@ -15,7 +15,8 @@ from tests.browser.driver import Server
 
 EMPTY = (sys.executable, str(Path(__file__).with_name("empty_app.py")))
 IDLE = "[data-test-script-state=notRunning]"
-PAGES = ("Plan", "Items", "Network", "Life cycle", "Capacity", "Forecast", "What-if", "Partners", "Simulate")
+# Simulate comes before the sliders that add a forecast, which would replace the outlook and bar the replay.
+PAGES = ("Plan", "Items", "Simulate", "Network", "Life cycle", "Capacity", "Forecast", "What-if", "Partners")
 OTHER_CURVES = {"Value of a forecast": ("Cost against horizon", "Where the cost lies")}
 """The views that a tab has beside the one that it opens with."""
 STOPWATCH = """() => { window.repainted = new Promise((done) => {

@@ -37,7 +37,9 @@ def test_the_cards_show_during_a_drag_what_the_server_shows_after_it(visitor):
     visitor.go("Plan")
     before = cards(visitor)
     percent = drag_without_release(visitor, 0.7)
-    visitor.expect_cost(f"€{stagestock.solve(example('e_bikes').with_settings(holding_rate=percent / 100)).total_cost:,.0f}")
+    visitor.expect_cost(
+        f"€{stagestock.solve(example('e_bikes').with_settings(holding_rate=percent / 100)).total_cost:,.0f}"
+    )
     during = cards(visitor)
     assert len(during) == 2 and not set(during) & set(before) and "▲" in during[0]
     expect(visitor.figure("Service, no expediting").locator(".value")).to_have_css("opacity", "0.45")

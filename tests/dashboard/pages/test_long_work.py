@@ -5,12 +5,14 @@ from collections import OrderedDict
 from dataclasses import replace
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from stagestock import Change, solve, split_costs
 from stagestock.analysis.partners import boundary_curve
+from stagestock.compiling import use_machine_code
 from stagestock_ui.pages.plan import tables
 from stagestock_ui.present.words import Words, amount
-from stagestock_ui.resources import example
+from stagestock_ui.resources import ENTRY_SCRIPT, example
 from stagestock_ui.state import cache, solving, tuning
 from stagestock_ui.widgets import controls, display, grid_editor
 from tests.dashboard.pages.test_every_view import opened
@@ -106,6 +108,28 @@ def test_a_new_holding_rate_needs_no_new_simulation(monkeypatch):
     expected = simulate(space.scenario, solve(space.scenario))
     assert f"<td>{amount(expected.whole_cost)}</td>" in shown(app.run())
     assert len(runs) == 2
+
+
+@pytest.mark.parametrize("case", ["the opening plan", "another page", "another scenario"])
+def test_only_the_opening_plan_is_drawn_before_machine_code_is_allowed(monkeypatch, case):
+    app, allowed = AppTest.from_file(str(ENTRY_SCRIPT), default_timeout=120).run(), []
+    if case == "another page":
+        app.switch_page("../pages/what_if/page.py")
+    if case == "another scenario":
+        app.session_state["workspace"].set(beta=0.613)
+
+    def noting(work):
+        return lambda *given, **more: allowed.append(use_machine_code.is_set()) or work(*given, **more)
+
+    monkeypatch.setattr(cache, "_results", OrderedDict())
+    monkeypatch.setattr(solving.Solver, "solve", noting(solving.Solver.solve))
+    monkeypatch.setattr(tuning, "delivered", noting(tuning.delivered))
+    use_machine_code.clear()
+    try:
+        assert not app.run().exception
+    finally:
+        use_machine_code.set()
+    assert allowed[:2] == [case != "the opening plan", True]
 
 
 def test_a_long_list_takes_a_typed_name(monkeypatch):

@@ -30,7 +30,11 @@ def test_another_rate_rescales_the_costs_and_leaves_the_delivery(case):
     assert rules_of_thumb(high).everywhere == pytest.approx(3.5 * rules_of_thumb(low).everywhere, rel=1e-12)
     assert stock_digest(plan) == stock_digest(dearer)
     repriced, simulated = at_costs_of(dearer, delivered(low, plan)), delivered(high, dearer)
-    assert (repriced.items, repriced.service, repriced.on_hand) == (simulated.items, simulated.service, simulated.on_hand)
+    assert (repriced.items, repriced.service, repriced.on_hand) == (
+        simulated.items,
+        simulated.service,
+        simulated.on_hand,
+    )
     assert (repriced.cost, repriced.early_cost) == pytest.approx((simulated.cost, simulated.early_cost), rel=1e-9)
 
 

@@ -150,6 +150,7 @@ def caveat_on_the_saving(result: CurrentPlan, slot: Any) -> None:
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
         if same_cost(rival.total_cost, plan.total_cost):
             return
-        everywhere = delivery_of(scenario, rival, can_wait=True)
+        with after_painting(delivery_at_hand(scenario, rival)):
+            everywhere = delivery_of(scenario, rival, can_wait=True)
         if caveat := worse_service(delivery, everywhere, "under that rule", "the saving against stock at every stage"):
             text.aside(caveat)
