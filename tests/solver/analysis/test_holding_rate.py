@@ -52,7 +52,7 @@ def test_plans_that_play_differently_have_different_digests():
     plans = [
         plan,
         solve(ASSEMBLY.with_settings(z=1)),
-        stock_everywhere(ASSEMBLY, plan),
+        solve(ASSEMBLY.with_stage("c", max_service_time=1)),
         dated,
         dated.changed(dated=dated.dated._replace(reorder_point=later_points)),
     ]

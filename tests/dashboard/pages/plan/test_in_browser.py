@@ -51,6 +51,7 @@ def test_click_a_stage_and_pin_it(visitor):
     zoom = visitor.canvas("(view) => view.network.getScale()")
     visitor.page.get_by_text("Hold stock here").click()
     visitor.expect_text("This pin costs €")
+    visitor.settle()  # Until the service is simulated, its card is shorter, which leaves the picture more room.
     assert visitor.canvas("(view) => view.stages.get('Motor').stock") > 0
     assert visitor.canvas("(view) => view.network.getScale()") == pytest.approx(zoom)
 
