@@ -141,8 +141,11 @@ def simulated_service(result: CurrentPlan) -> Metric:
         return no_service_metric(error)
 
 
-def caveat_on_the_saving(result: CurrentPlan, slot: Any) -> None:
-    """Say in `slot` if part of the saving against stock at every stage is worse service on random demand."""
+def caveat_on_the_saving(result: CurrentPlan, slot: Any, is_painted: bool) -> None:
+    """Say in `slot` if part of the saving against stock at every stage is worse service on random demand.
+
+    `is_painted` says that this run has already paused for the browser to draw the page.
+    """
     scenario, plan = result.scenario, result.plan
     if (_is_replayed(result) and replay_at_hand(scenario)) or not (delivery := delivery_at_hand(scenario, plan)):
         return
@@ -150,7 +153,7 @@ def caveat_on_the_saving(result: CurrentPlan, slot: Any) -> None:
         rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
         if same_cost(rival.total_cost, plan.total_cost):
             return
-        with after_painting(delivery_at_hand(scenario, rival)):
+        with after_painting(is_painted or delivery_at_hand(scenario, rival)):
             everywhere = delivery_of(scenario, rival, can_wait=True)
         if caveat := worse_service(delivery, everywhere, "under that rule", "the saving against stock at every stage"):
             text.aside(caveat)

@@ -9,6 +9,7 @@ from stagestock_ui.pages.plan.main_download import main_download
 from stagestock_ui.pages.plan.scope import scope_controls
 from stagestock_ui.pages.plan.stage_pin import stage_pin
 from stagestock_ui.present.narrative import conclusion, costliest_first, dated_text
+from stagestock_ui.state.tuning import delivery_at_hand
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab
@@ -70,6 +71,7 @@ if overall.stale and not model.stale:
     delivery.retune(model, retuning)
 if delivery.is_to_be_simulated(overall):
     was_known = delivery.needs_tuning_so_far(overall) is not None
+    pauses_to_paint = not delivery_at_hand(scenario, plan)
     show_service(delivery.simulated_service(shown))
     needs_tuning = delivery.needs_tuning(overall)
     if not was_known:
@@ -77,4 +79,4 @@ if delivery.is_to_be_simulated(overall):
         show_service(delivery.simulated_service(shown))  # Its advice depends on whether tuning would help.
     delivery.tune_button(tune_slot)
     if not today:
-        delivery.caveat_on_the_saving(shown, caveat)
+        delivery.caveat_on_the_saving(shown, caveat, pauses_to_paint)
