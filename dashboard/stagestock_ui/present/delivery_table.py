@@ -118,6 +118,11 @@ def delivery_text(delivery: Delivery, tuned: bool) -> str:
     return " ".join(sentences)
 
 
+def weakest_first(delivery: Delivery) -> list[ItemService]:
+    """Return the end items, the furthest below its target first."""
+    return sorted(delivery.items, key=lambda item: item.achieved.value - item.target)
+
+
 def weakest_rows(delivery: Delivery) -> list[list[Any]]:
     """Return a table of the end items, the furthest below its target first."""
     rows = (
@@ -127,7 +132,7 @@ def weakest_rows(delivery: Delivery) -> list[list[Any]]:
             100 * item.target,
             100 * item.achieved.value,
         ]
-        for item in sorted(delivery.items, key=lambda item: item.achieved.value - item.target)
+        for item in weakest_first(delivery)
     )
     return [["End item, weakest first", "Measure", "Promised (%)", "Delivered (%)"], *rows]
 

@@ -7,7 +7,7 @@ from typing import Any
 import stagestock
 from stagestock import InputError, Plan, Replay, Scenario, TunedPlan, replay
 from stagestock.analysis.summaries import rules_of_thumb
-from stagestock.analysis.what_if import from_today, input_differences
+from stagestock.analysis.what_if import FromToday, from_today, input_differences
 from stagestock.errors import quoted
 from stagestock.model import SETTINGS
 from stagestock.planning import Solve
@@ -60,7 +60,7 @@ class Report:
     ) -> None:
         self.scenario, self.plan = with_changes_applied(scenario), _as_quoted(plan)
         self.baseline = baseline and (with_changes_applied(baseline[0]), _as_quoted(baseline[1]))
-        self.words, self.today = Words(scenario), from_today(self.scenario, plan)
+        self.words = Words(scenario)
         self._solve = solve
 
     @classmethod
@@ -75,6 +75,11 @@ class Report:
             tuning=scenario.settings.tuning, tuning_demand=scenario.settings.tuning_demand
         )
         return cls(scenario, chosen_plan(scenario, solve), (baseline, chosen_plan(tuned_baseline, solve)), solve)
+
+    @cached_property
+    def today(self) -> FromToday | None:
+        """The change from today's stock to the plan, if today's is known."""
+        return from_today(self.scenario, self.plan)
 
     @cached_property
     def delivery(self) -> Delivery | InputError:

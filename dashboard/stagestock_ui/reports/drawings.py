@@ -10,6 +10,7 @@ from stagestock.analysis.summaries import totals_by, useful_groupings
 from stagestock.model import network_of
 from stagestock.simulation import Delivery
 from stagestock_ui.present.charts.largest import largest_costs
+from stagestock_ui.present.delivery_table import weakest_first
 from stagestock_ui.present.graph import focus
 from stagestock_ui.present.graph.group_picture import group_picture
 from stagestock_ui.present.graph.layout import BOX_WIDTH
@@ -53,7 +54,7 @@ def cost_drawing(report: Report) -> Drawing:
 
 def simulated_service_drawing(delivery: Delivery) -> Drawing:
     """Return bars of the weakest end items' service, each with a mark at its promise."""
-    weakest = sorted(delivery.items, key=lambda item: item.achieved.value - item.target)[:MOST_BARS]
+    weakest = weakest_first(delivery)[:MOST_BARS]
     bars = [
         {
             "name": shortened(item.stage, LONGEST_NAME),

@@ -1,5 +1,6 @@
 """The service that the plan delivers with no expediting, and the choice to tune it."""
 
+from collections.abc import Hashable
 from contextlib import suppress
 from typing import Any
 
@@ -37,7 +38,7 @@ def with_chosen_tuning(result: CurrentPlan) -> CurrentPlan:
 
 def _is_replayed(result: CurrentPlan) -> bool:
     """Return whether the service figure comes from the replay, and not from random demand."""
-    return not result.stale and not isinstance(result.plan, TunedPlan) and is_quick_to_replay(result.scenario)
+    return is_to_be_simulated(result) and is_quick_to_replay(result.scenario)
 
 
 def _replay_card(result: CurrentPlan, replay: Replay) -> Metric:
@@ -66,11 +67,15 @@ def is_to_be_simulated(result: CurrentPlan) -> bool:
     return not result.stale and not isinstance(result.plan, TunedPlan)
 
 
+def _needs_tuning_question(result: CurrentPlan) -> Hashable:
+    return "needs tuning", result.plan.total_cost, result.scenario.settings.tuning_demand
+
+
 def needs_tuning_so_far(result: CurrentPlan) -> bool | None:
     """Return what `needs_tuning` would, if that is known without simulating, and otherwise None."""
     if not is_to_be_simulated(result):
         return False
-    return known(("needs tuning", result.plan.total_cost, result.scenario.settings.tuning_demand), result.scenario)
+    return known(_needs_tuning_question(result), result.scenario)
 
 
 def needs_tuning(result: CurrentPlan) -> bool:
@@ -89,7 +94,7 @@ def needs_tuning(result: CurrentPlan) -> bool:
         except InputError:
             return False
 
-    return cached(("needs tuning", plan.total_cost, scenario.settings.tuning_demand), scenario, judged, plans=0)
+    return cached(_needs_tuning_question(result), scenario, judged, plans=0)
 
 
 def back_button(slot: Any) -> None:
