@@ -8,6 +8,7 @@ import sys
 import tomllib
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 
 import openpyxl
 import pandas as pd
@@ -216,6 +217,8 @@ def test_aligned_reviews_lower_the_cost_and_are_saved(run, tmp_path, suffix):
 def test_several_networks_in_one_run(run, tmp_path, monkeypatch, in_processes):
     if in_processes:
         monkeypatch.setattr(several, "BYTES_WORTH_A_PROCESS", 0)
+        # Streamlit's tests leave a page as the main module, which a new process would run again.
+        monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
     (bad := tmp_path / "bad.csv").write_text("stage,lead_time\nA,-1\n")
     stagestock.save(stagestock.load(FIVE).with_settings(z=1), twin := tmp_path / "Five_Stages.xlsx")
     code, out, err = run("solve", FIVE, bad, twin, "--separately", "--json", "--parameters", tmp_path / "p.csv")
