@@ -12,6 +12,8 @@ REPLAY_ROWS = 100_000_000
 """The most rows of history in all the plans of a replay together. It holds a replay to a few minutes."""
 REPLAY_STAGE_DAYS = 15_000_000
 """The most stages × days in a replay, warm-up included. It sets the memory that a replay takes."""
+SCHEDULE_ROWS = 1_000_000
+"""The longest schedule on the outlook that is held in memory. A longer one can only be written to a CSV file."""
 ORDER_LINES = 26_000_000
 PERIODS = 2_000
 """The longest time in periods, both for one stage and for the cumulative lead time."""

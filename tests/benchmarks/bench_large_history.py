@@ -3,8 +3,11 @@
 import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 import stagestock
+from stagestock.io import write_csv
+from stagestock.parameters import stream_parameters
 from tests.benchmarks.bench_outlook import seconds_from_files, write_sales
 from tests.benchmarks.measure import DATA, NO_DATA, alone
 
@@ -19,21 +22,28 @@ MOST_GROWTH = 12
 
 
 def from_files_to_parameters(folder):
-    """Return the seconds to the first day's parameters, and then those for a plan at another service level."""
+    """Return the seconds to a file of the first day's parameters, and on to one of the schedule, with its rows."""
     began = time.perf_counter()
     scenario = stagestock.load(folder)
-    stagestock.planning_parameters(stagestock.solve(scenario))
-    planned = time.perf_counter()
+    plan, seconds = stagestock.solve(scenario), []
+    for schedule in (False, True):
+        with Path(folder, "parameters.out").open("wb") as file:
+            rows = write_csv(file, stream_parameters(plan, schedule=schedule)) - 1
+        seconds.append(time.perf_counter() - began)
+    del plan
+    written = time.perf_counter()
     stagestock.solve(scenario.with_settings(service_level=0.96))
-    return planned - began, time.perf_counter() - planned
+    return seconds, rows, time.perf_counter() - written
 
 
 def largest_history():
     with tempfile.TemporaryDirectory() as folder:
         alone(write_sales, folder, 5_000, 50, 104)
-        (seconds, slider), peak = alone(from_files_to_parameters, folder)
-    case = "5,000 items at 50 places for 104 weeks, from Parquet to parameters"
-    yield case, "≤ 90 s, 3 GB", f"{seconds:.1f} s, {peak:.2f} GB", seconds <= 90 and peak <= 3
+        ((first_day, whole_year), rows, slider), peak = alone(from_files_to_parameters, folder)
+    case = "5,000 items at 50 places for 104 weeks, from Parquet to the first day's parameters"
+    yield case, "≤ 90 s", f"{first_day:.1f} s", first_day <= 90
+    measured = f"{whole_year:.1f} s in all, {peak:.2f} GB"
+    yield f"… and on to the schedule's {rows:,} rows", "≤ 90 s, 3 GB", measured, whole_year <= 90 and peak <= 3
     yield "… then another service level", "≤ 3 s", f"{slider:.1f} s", slider <= 3
 
 

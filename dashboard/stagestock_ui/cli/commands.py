@@ -16,7 +16,7 @@ from stagestock import InputError, Plan, Scenario, Trial
 from stagestock.analysis.targets import HIGHEST, LOWEST, MEASURES, WEIGHTS
 from stagestock.errors import FaultCode, refusal
 from stagestock.model import DEMAND_KINDS
-from stagestock.parameters import LAYOUTS, OWN_LAYOUT, parameter_rows, parameter_warnings
+from stagestock.parameters import LAYOUTS, OWN_LAYOUT, parameter_warnings, stream_parameters, why_not_held_whole
 from stagestock.planning import TIME_LIMIT, AnyPlan, Solver
 from stagestock.tuning import LABEL, chosen_plan
 from stagestock_ui.cli.launch import launch
@@ -103,11 +103,14 @@ def dashboard(
 
 def _write_parameters(path: Path, plan: Plan, layout: str) -> list[str]:
     """Write the planning parameters, and their schedule if they change. Return what the user should know."""
-    write_table(path, "Planning parameters", parameter_rows(plan, layout=layout))
+    write_table(path, "Planning parameters", stream_parameters(plan, layout=layout))
     notices = parameter_warnings(plan)
     if has_schedule(plan):
         schedule = path.with_stem(f"{path.stem}-schedule")
-        write_table(schedule, "Parameter schedule", parameter_rows(plan, layout=layout, schedule=True))
+        if path.suffix.lower() != ".csv" and (obstacle := why_not_held_whole(plan)):
+            schedule = schedule.with_suffix(".csv")
+            notices.append(f"{obstacle} So it is written as CSV.")
+        write_table(schedule, "Parameter schedule", stream_parameters(plan, layout=layout, schedule=True))
         notices.append(f"The parameters are those of day 1. Their later changes are in {schedule}.")
     return notices
 

@@ -3,16 +3,16 @@
 import io
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from stagestock import InputError
 from stagestock.aliases import Steps
 from stagestock.errors import FaultCode, WarningText, refusal
-from stagestock.io import csv_bytes, excel_row_warning, table_workbook
+from stagestock.io import Rows, excel_row_warning, table_workbook, write_csv
 from stagestock_ui.present.words import amount
 
 ResultRows = Sequence[Sequence[Any]]
@@ -58,22 +58,36 @@ def _json_text(result: Mapping[str, Any]) -> str:
 
 def write(path: Path, makers: Mapping[str, Callable[[], bytes]]) -> None:
     """Write the file in the format that its ending names. `makers` has a function for each ending, such as `.csv`."""
-    if path.suffix.lower() not in makers:
-        raise refusal("The ending names no format.", f"End the name with {' or '.join(makers)}.", str(path))
-    content = makers[path.suffix.lower()]()
+    content = makers[_ending(path, makers)]()
+    with _opened(path) as file:
+        file.write(content)
+
+
+def write_table(path: Path, title: str, rows: Rows, others: Mapping[str, Callable[[], bytes]] | None = None) -> None:
+    """Write a table as CSV, as its rows come, or as a workbook. `others` adds further endings, as for `write`."""
+    makers = {".xlsx": lambda: table_workbook(title, rows), **(others or {})}
+    if _ending(path, [".csv", *makers]) in makers:
+        write(path, makers)
+        return
+    with _opened(path) as file:
+        count = write_csv(file, rows)
+    if warning := excel_row_warning(count):
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _ending(path: Path, allowed: Collection[str]) -> str:
+    if path.suffix.lower() not in allowed:
+        raise refusal("The ending names no format.", f"End the name with {' or '.join(allowed)}.", str(path))
+    return path.suffix.lower()
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
     try:
-        path.write_bytes(content)
+        with path.open("wb") as file:
+            yield file
     except OSError as error:
         raise unwritable(path, error) from None
-
-
-def write_table(
-    path: Path, title: str, rows: ResultRows, others: Mapping[str, Callable[[], bytes]] | None = None
-) -> None:
-    """Write a table as CSV or as a workbook. `others` adds further endings, as for `write`."""
-    write(path, {".csv": lambda: csv_bytes(rows), ".xlsx": lambda: table_workbook(title, rows), **(others or {})})
-    if path.suffix.lower() == ".csv" and (warning := excel_row_warning(len(rows))):
-        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def unwritable(path: Path, error: OSError) -> InputError:

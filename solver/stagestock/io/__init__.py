@@ -12,7 +12,7 @@ from stagestock.io.formats.grid import File, Grid, ReadOptions, as_text
 from stagestock.io.formats.parquet_parts import is_part
 from stagestock.io.formats.sheets import ChainNeededError
 from stagestock.io.formats.table_reader import ParsedTable
-from stagestock.io.formats.write import Rows, Workbook, csv_bytes, excel_row_warning, table_workbook
+from stagestock.io.formats.write import Rows, Workbook, csv_bytes, excel_row_warning, table_workbook, write_csv
 from stagestock.io.load import SOURCE, read_files
 from stagestock.io.merge import merge_files
 from stagestock.io.native.json_format import PIECES, join_parts, json_parts, read_json

@@ -36,6 +36,14 @@ def grouped(keys: Ints, size: int) -> tuple[Ints, Ints]:
     return np.argsort(keys, kind="stable"), np.append(0, np.cumsum(np.bincount(keys, minlength=size)))
 
 
+def spread(marked: Flags, sources: Ints, targets: Ints) -> Flags:
+    """Return the marked stages, and all that can be reached from them by steps from a source to its target."""
+    reached = marked.copy()
+    while len(further := targets[reached[sources] & ~reached[targets]]):
+        reached[further] = True
+    return reached
+
+
 class Part:
     """Some stages that no arc joins to the rest of the network, with their arcs.
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stagestock.aliases import Flags
+from stagestock.aliases import Flags, Texts
 from stagestock.model.dated_stock import CHANGE_DAYS
+from stagestock.model.links import spread
 from stagestock.model.plan import Plan
 from stagestock.parameters.stages import MAKE_TO_ORDER, StageParameters, inputs_of
 
@@ -22,6 +23,16 @@ class Caution(NamedTuple):
     """The text for each of their rows."""
     warning: str
     """The text for the whole table, with {} in place of their names."""
+
+
+def notes(plan: Plan, parameters: StageParameters) -> Texts:
+    """Return the notes of each stage's cautions as one text, or None if it has none."""
+    found = list(cautions(plan, parameters))
+    mixes = np.column_stack([caution.stages for caution in found]) @ (1 << np.arange(len(found)))
+    texts = np.full(1 << len(found), None, dtype=object)
+    for mix in np.flatnonzero(np.bincount(mixes)).tolist():
+        texts[mix] = " ".join(caution.note for bit, caution in enumerate(found) if mix >> bit & 1) or None
+    return texts[mixes]
 
 
 def cautions(plan: Plan, parameters: StageParameters) -> Iterator[Caution]:
@@ -49,11 +60,9 @@ def cautions(plan: Plan, parameters: StageParameters) -> Iterator[Caution]:
         "Under MRP, keep {} make to order, or pin a service time of 0 there. Several items share such a stage. If it "
         "is run on forecast with no safety stock, one item's error delays the others.",
     )
-    exposed, passes_on = shared.tolist(), stockless.tolist()
-    for _, supplier, customer in reversed(network.arcs_upstream()):
-        exposed[customer] = exposed[customer] or (exposed[supplier] and passes_on[supplier])
+    passes_on = stockless[network.tails]
     yield Caution(
-        np.array(exposed) & ~stockless,
+        spread(shared, network.tails[passes_on], network.heads[passes_on]) & ~stockless,
         "Under MRP, this safety stock holds only if its stockless suppliers make to order.",
         "Under MRP with those stages run on forecast, the safety stock does not hold at {}.",
     )

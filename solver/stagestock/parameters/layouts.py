@@ -6,56 +6,73 @@ stage needs no method of its own: with a minimum of 0, each order that it receiv
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
 
+import numpy as np
+
+from stagestock.aliases import Ints
+from stagestock.model.plan import Plan
 from stagestock.model.plan_inputs import PlanInputs
+from stagestock.parameters.columns import ParameterColumns, labels
+from stagestock.parameters.stages import inputs_of
 
-ParameterColumns = dict[str, list[Any]]
-"""A table's columns by their headers, with the stages in the network's order."""
+Layout = Callable[[ParameterColumns, Ints], ParameterColumns]
+"""Turns some rows of our own columns into another system's. It is also given each row's stage."""
 
 OWN_LAYOUT = "stagestock"
 ODOO_STOCK, TRYTON_WAREHOUSE, TRYTON_STORAGE = "WH/Stock", "WH", "STO"
 """The locations that each system is installed with. They stand in for a blank one, which both systems refuse."""
 
 
-def _odoo(own: ParameterColumns, _: PlanInputs) -> ParameterColumns:
-    """Return reordering rules (`stock.warehouse.orderpoint`) for the versions that round up to `qty_multiple`."""
-    return {
-        "product_id": own["Item"],
-        "location_id": [place or ODOO_STOCK for place in _places(own)],
-        "product_min_qty": own["Reorder point"],
-        "product_max_qty": own["Order-up-to level"],
-        # The field is required, and its default of 1 would round tonnes and litres up. 0 means no rounding.
-        "qty_multiple": [multiple or 0 for multiple in own["Order multiple"]],
-    }
+def _odoo(plan: Plan) -> Layout:
+    """Lay out reordering rules (`stock.warehouse.orderpoint`) for the versions that round up to `qty_multiple`."""
+    _, places = _items_and_places(plan)
+
+    def layout(own: ParameterColumns, stages: Ints) -> ParameterColumns:
+        return {
+            "product_id": own["Item"],
+            "location_id": [places[j] or ODOO_STOCK for j in stages.tolist()],
+            "product_min_qty": own["Reorder point"],
+            "product_max_qty": own["Order-up-to level"],
+            # The field is required, and its default of 1 would round tonnes and litres up. 0 means no rounding.
+            "qty_multiple": [multiple or 0 for multiple in own["Order multiple"]],
+        }
+
+    return layout
 
 
-def _tryton(own: ParameterColumns, inputs: PlanInputs) -> ParameterColumns:
-    """Return order points (`stock.order_point`). Tryton buys and makes for a warehouse, but moves between storage."""
-    places = _places(own)
-    types, sources = _supply(own["Item"], places, inputs)
+def _tryton(plan: Plan) -> Layout:
+    """Lay out order points (`stock.order_point`). Tryton buys and makes for a warehouse, but moves between storage."""
+    items, places = _items_and_places(plan)
+    types, sources = _supply(items, places, inputs_of(plan))
     warehouses = [place or TRYTON_WAREHOUSE for place in places]
     storage = [f"{place} Storage" if place else TRYTON_STORAGE for place in places]
-    # Tryton's import reads the integer 0 as a blank, and an internal order point with no minimum never orders.
-    points = list(map(float, own["Reorder point"]))
-    return {
-        "product": own["Item"],
+    by_stage: ParameterColumns = {
         "location": [(storage if kind == "internal" else warehouses)[j] for j, kind in enumerate(types)],
         "type": types,
         "provisioning_location": [None if source is None else storage[source] for source in sources],
-        "min_quantity": points,
-        # Nothing is rounded up to a multiple, so our order-up-to level would order less than a lot.
-        "target_quantity": [
-            round(point + (quantity or 0), 9) for point, quantity in zip(points, own["Order quantity"], strict=True)
-        ],
     }
 
+    def layout(own: ParameterColumns, stages: Ints) -> ParameterColumns:
+        # Tryton's import reads the integer 0 as a blank, and an internal order point with no minimum never orders.
+        points = list(map(float, own["Reorder point"]))
+        with_lots = zip(points, own["Order quantity"], strict=True)
+        return {
+            "product": own["Item"],
+            **{header: [cells[j] for j in stages.tolist()] for header, cells in by_stage.items()},
+            "min_quantity": points,
+            # Nothing is rounded up to a multiple, so our order-up-to level would order less than a lot.
+            "target_quantity": [round(point + (quantity or 0), 9) for point, quantity in with_lots],
+        }
 
-def _places(own: ParameterColumns) -> list[str | None]:
-    """Return each stage's location. Where several stages of one item have none, their own names tell them apart."""
+    return layout
+
+
+def _items_and_places(plan: Plan) -> tuple[list[str], list[str | None]]:
+    """Return each stage's item and location. Where several stages of an item have none, their names tell them apart."""
+    own = labels(plan, np.arange(len(plan.columns)))
     stages = list(zip(own["Stage"], own["Item"], own["Location"], strict=True))
     unplaced = Counter(item for _, item, location in stages if not location)
-    return [location or (name if unplaced[item] > 1 else None) for name, item, location in stages]
+    return own["Item"], [location or (name if unplaced[item] > 1 else None) for name, item, location in stages]
 
 
 def _supply(items: list[str], places: list[str | None], inputs: PlanInputs) -> tuple[list[str], list[int | None]]:
@@ -74,5 +91,4 @@ def _supply(items: list[str], places: list[str | None], inputs: PlanInputs) -> t
     return types, [largest[j][1] if kind == "internal" else None for j, kind in enumerate(types)]
 
 
-LAYOUTS: dict[str, Callable[[ParameterColumns, PlanInputs], ParameterColumns]] = {"odoo": _odoo, "tryton": _tryton}
-"""Each function turns our own columns into another system's."""
+LAYOUTS: dict[str, Callable[[Plan], Layout]] = {"odoo": _odoo, "tryton": _tryton}

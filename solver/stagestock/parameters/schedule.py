@@ -1,14 +1,17 @@
 """The days on which each stage changes its parameters: from one phase's to another's, or as the outlook moves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from stagestock.aliases import Floats, Ints
+from stagestock.limits import SCHEDULE_ROWS
 from stagestock.model.dated_stock import CHANGE_DAYS, CHANGE_IN_FORCE, HORIZON_DAYS
 from stagestock.model.plan import Plan
 from stagestock.parameters.stages import StageParameters, inputs_of
+
+AS_CSV = "The command “stagestock solve --parameters NAME.csv” writes a schedule of any length."
 
 
 def parts_of(plan: Plan, days: int = HORIZON_DAYS) -> Sequence[Plan]:
@@ -27,16 +30,26 @@ def parts_of(plan: Plan, days: int = HORIZON_DAYS) -> Sequence[Plan]:
     return parts
 
 
+def why_not_held_whole(plan: Plan, only: Ints | None = None) -> str:
+    """Return why the schedule, or that of `only` these rows of the plan, is too long to hold in memory, or else ""."""
+    if not plan.dated:
+        return ""
+    points = plan.dated.reorder_point[slice(None) if only is None else only]
+    rows = len(points) + np.count_nonzero(points[:, 1:] != points[:, :-1])
+    if rows <= SCHEDULE_ROWS:
+        return ""
+    return f"The schedule has up to {rows:,} rows, and the limit for a table or a workbook is {SCHEDULE_ROWS:,}."
+
+
 def by_day(parts: Sequence[Plan], parameters: Sequence[StageParameters], days: int) -> tuple[Floats, Floats]:
     """Return the reorder points and the safety stocks that hold on each of the first days, as [stage, day]."""
-    stages = np.arange(len(parameters[0].method))
-    part = np.zeros((len(stages), days), dtype=np.int64)
+    points, safety = np.array([(each.reorder_point, each.safety_stock) for each in parameters]).transpose(1, 2, 0)
+    part = np.zeros((len(points), days), dtype=np.int64)
     if parts[0].dated:
         part[:] = CHANGE_IN_FORCE.take(np.arange(days), mode="clip")
     elif len(parts) > 1:
-        for j, day, number in changes(parts, parameters, stages):
+        for j, day, number in zip(*changes(parts, points.T, np.arange(len(points))), strict=True):
             part[j, day - 1 :] = number
-    points, safety = np.array([(each.reorder_point, each.safety_stock) for each in parameters]).transpose(1, 2, 0)
     return np.take_along_axis(points, part, 1), np.take_along_axis(safety, part, 1)
 
 
@@ -56,27 +69,25 @@ def days_needed(phases: Sequence[Plan]) -> tuple[Ints, Ints, Ints]:
     return np.maximum(first_days[:, None] - np.array(list(map(days_ahead, phases))), 1), first_days, last_days
 
 
-def changes(parts: Sequence[Plan], parameters: Sequence[StageParameters], stages: Ints) -> Iterator[tuple[int, ...]]:
-    """Yield (stage, day, part) for day 1, and for each later day on which a stage takes another part's parameters.
+def changes(parts: Sequence[Plan], points: Floats, stages: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return a row for day 1, and for each later day on which one of the stages takes another part's parameters.
+
+    `points` holds their reorder points, as [part, position in `stages`]. The rows come as three arrays, of such
+    positions, days and parts.
 
     A phase's reorder point is needed from a lead time before the phase until its end. Where two overlap, the higher
     one holds. So a rise comes a lead time early, and a fall waits until the busier phase is over.
     """
-    if len(parts) == 1:
-        yield from ((j, 1, 0) for j in stages.tolist())
-        return
-    if parts[0].dated:
-        changed = np.diff([each.reorder_point[stages] for each in parameters], axis=0, prepend=-1) != 0
-        at, change = np.nonzero(changed.T)
-        yield from zip(stages[at].tolist(), CHANGE_DAYS[change].tolist(), change.tolist(), strict=True)
-        return
+    if len(parts) == 1 or parts[0].dated:
+        positions, in_force = np.nonzero(np.diff(points, axis=0, prepend=-1).T)
+        return positions, CHANGE_DAYS[in_force], in_force
     needed_from, first_days, last_days = days_needed(parts)
-    points = np.array([each.reorder_point for each in parameters])
-    for j in stages.tolist():
+    rows = [np.empty((3, 0), dtype=np.int64)]
+    for position, j in enumerate(stages.tolist()):
         days = np.union1d(needed_from[:, j], first_days)[:, None]
         needed = (needed_from[:, j] <= days) & (days <= last_days)
-        in_force = np.where(needed, points[:, j], -1).argmax(axis=1)
+        in_force = np.where(needed, points[:, position], -1).argmax(axis=1)
         changed = np.diff(in_force, prepend=-1) != 0
-        yield from (
-            (j, day, phase) for day, phase in zip(days[changed, 0].tolist(), in_force[changed].tolist(), strict=True)
-        )
+        rows.append(np.array([np.full(len(days), position), days[:, 0], in_force])[:, changed])
+    positions, change_days, phases = np.hstack(rows)
+    return positions, change_days, phases

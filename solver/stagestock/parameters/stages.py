@@ -7,6 +7,7 @@ import numpy as np
 from stagestock.aliases import Flags, Floats, Ints, Texts
 from stagestock.errors import FaultCode, refusal
 from stagestock.model.columns import GAMMA
+from stagestock.model.links import spread
 from stagestock.model.plan import Plan
 from stagestock.model.plan_inputs import PlanInputs
 from stagestock.stock.ordering.distributions import Distributions
@@ -32,6 +33,7 @@ class StageParameters(NamedTuple):
     """Ordering up to this, and then rounding up to the multiple, gives the order quantity."""
     order_quantity: Floats
     multiple: Floats
+    daily_mean: Floats
     decimals: Ints
     is_measured: Flags
     """Whether the stage's history, lots or override have fractions, so that it is not counted in whole units."""
@@ -68,10 +70,10 @@ def stage_parameters(plan: Plan) -> StageParameters:
     point = np.maximum(rounded_up(point), 10.0**-decimals * ((quantity > 0) & (covered > 0) & (daily_mean > 0)))
     undershoot = np.minimum(_largest_undershoot(inputs, daily_mean, review), multiple)
     in_single_lots = (multiple > 0) & (quantity <= multiple * (1 + 1e-9))
-    method = np.select([point <= 0, in_single_lots], [MAKE_TO_ORDER, REORDER_POINT], MIN_AND_MAX).astype(object)
-    above_point = quantity - np.where(method == REORDER_POINT, undershoot, multiple)
+    method = np.select([point <= 0, in_single_lots], [0, 1], 2)
+    above_point = quantity - np.where(in_single_lots & (point > 0), undershoot, multiple)
     return StageParameters(
-        method=method,
+        method=np.array([MAKE_TO_ORDER, REORDER_POINT, MIN_AND_MAX], dtype=object)[method],
         lead_days=lead + on_the_way * inputs.step_days,
         review_days=review,
         promised_days=promised,
@@ -80,6 +82,7 @@ def stage_parameters(plan: Plan) -> StageParameters:
         maximum=rounded_up(point + above_point),
         order_quantity=quantity,
         multiple=multiple,
+        daily_mean=daily_mean,
         decimals=decimals,
         is_measured=is_measured,
     )
@@ -88,11 +91,9 @@ def stage_parameters(plan: Plan) -> StageParameters:
 def _decimals(inputs: PlanInputs, held: Floats, is_measured: Flags) -> Ints:
     """Return 0 for stages that are counted in whole units, and for the others enough for three or four digits."""
     network = inputs.network
-    counted = (inputs.counted | ~inputs.is_end_item).tolist()
-    whole_usage = (inputs.units % 1 == 0).tolist()
-    for arc, supplier, customer in network.arcs_upstream():
-        counted[supplier] = counted[supplier] and counted[customer] and whole_usage[arc]
-    whole = (np.array(counted) | (held >= WHOLE_FROM) | (held <= 0)) & ~is_measured
+    uncounted = inputs.is_end_item & ~inputs.counted
+    uncounted[network.tails[inputs.units % 1 != 0]] = True
+    whole = (~spread(uncounted, network.heads, network.tails) | (held >= WHOLE_FROM) | (held <= 0)) & ~is_measured
     return np.where(whole, 0, np.clip(2 - np.floor(np.log10(np.maximum(held, 1e-9))), 2, 9)).astype(np.int64)
 
 
@@ -102,7 +103,7 @@ def _largest_undershoot(inputs: PlanInputs, daily_mean: Floats, review_days: Int
     The demand that sets an order off tends to be a large one, so its mean is raised by the variance over the mean.
     """
     undershoot = np.full(len(daily_mean), np.inf)
-    supplies_others = np.isin(np.arange(len(daily_mean)), inputs.network.tails)
+    supplies_others = np.bincount(inputs.network.tails, minlength=len(daily_mean)) > 0
     if len(at := np.flatnonzero((inputs.lot_size > 0) & (daily_mean > 0) & ~supplies_others)):
         days, daily_variance = np.maximum(review_days[at], 1), inputs.item_std[at] ** 2 / inputs.step_days
         scale = daily_variance / daily_mean[at]

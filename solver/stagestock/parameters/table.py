@@ -1,24 +1,27 @@
 """The table of planning parameters, with a row for each stage, and the schedule of their changes."""
 
-import math
-from datetime import date
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from stagestock.aliases import Ints
-from stagestock.errors import WarningText, listed, quoted, refusal
+from stagestock.errors import FaultCode, WarningText, listed, quoted, refusal
 from stagestock.model.columns import DAYS, PERIOD_OF_DAYS
 from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.dates import date_after
 from stagestock.model.frame import Frame, frame_of
-from stagestock.model.plan import Plan, scaled_times
-from stagestock.parameters.cautions import cautions
-from stagestock.parameters.layouts import LAYOUTS, OWN_LAYOUT
-from stagestock.parameters.schedule import changes, parts_of
+from stagestock.model.plan import Plan
+from stagestock.parameters.cautions import cautions, notes
+from stagestock.parameters.columns import ParameterColumns, own_columns
+from stagestock.parameters.excerpt import excerpt
+from stagestock.parameters.layouts import LAYOUTS, OWN_LAYOUT, Layout
+from stagestock.parameters.schedule import AS_CSV, changes, parts_of, why_not_held_whole
 from stagestock.parameters.stages import StageParameters, inputs_of, stage_parameters
 
 EFFECTIVE_FROM, EFFECTIVE_DATE = "Effective from day", "Effective from date"
+ROWS_AT_ONCE = 200_000
 
 
 def planning_parameters(plan: Plan, *, layout: str = OWN_LAYOUT, schedule: bool = False) -> Frame:
@@ -43,7 +46,7 @@ def planning_parameters(plan: Plan, *, layout: str = OWN_LAYOUT, schedule: bool 
     Raises
     ------
     InputError
-        If there is no such layout.
+        If there is no such layout, or the schedule of a plan on the outlook has over a million rows.
 
     Examples
     --------
@@ -62,33 +65,60 @@ def parameter_rows(
     plan: Plan, only: Ints | None = None, *, layout: str = OWN_LAYOUT, schedule: bool = False
 ) -> list[list[Any]]:
     """Return `planning_parameters` as a header and rows. `only` picks some rows of the plan."""
+    if schedule and (obstacle := why_not_held_whole(plan, only)):
+        raise refusal(obstacle, AS_CSV, code=FaultCode.TOO_LARGE)
+    return list(map(list, stream_parameters(plan, only, layout=layout, schedule=schedule)))
+
+
+def stream_parameters(
+    plan: Plan, only: Ints | None = None, *, layout: str = OWN_LAYOUT, schedule: bool = False
+) -> Iterator[Sequence[Any]]:
+    """Return the rows of `parameter_rows` one by one, so that a long schedule is never in memory whole."""
     if layout != OWN_LAYOUT and layout not in LAYOUTS:
         raise refusal(f"{quoted(layout)} is not a layout.", f"Give one of: {', '.join([OWN_LAYOUT, *LAYOUTS])}.")
-    parts = parts_of(plan) if schedule else parts_of(plan, days=1)
-    parameters = list(map(stage_parameters, parts))
     stages = np.argsort(inputs_of(plan).row)[slice(None) if only is None else only]
-    wanted = [change for change in changes(parts, parameters, stages) if schedule or change[1] == 1]
-    tables = [_own_columns(*each) for each in zip(parts, parameters, strict=True)]
-    if layout != OWN_LAYOUT:
-        tables = [LAYOUTS[layout](table, inputs_of(plan)) for table in tables]
-    by_part = [list(zip(*table.values(), strict=True)) for table in tables]
+    to_layout = LAYOUTS[layout](plan) if layout in LAYOUTS else None
+    at_once = ROWS_AT_ONCE // (len(CHANGE_DAYS) if schedule and plan.dated else len(plan.phases) or 1)
+    tables = (
+        _table(plan, some, to_layout, schedule) for some in np.split(stages, range(at_once, len(stages), at_once))
+    )
+    first = next(tables)
+    return chain(
+        [list(first)], chain.from_iterable(zip(*each.values(), strict=True) for each in chain([first], tables))
+    )
+
+
+def _table(plan: Plan, stages: Ints, to_layout: Layout | None, schedule: bool) -> ParameterColumns:
+    """Return the rows of these stages, as columns."""
+    cut, numbers = excerpt(plan, stages)
+    parts = parts_of(cut) if schedule else parts_of(cut, days=1)
+    by_part = []
+    for each in parts:
+        parameters = stage_parameters(each)
+        by_part.append([figure[numbers] for figure in (*parameters, notes(each, parameters))])
+    *figures, texts = map(np.array, zip(*by_part, strict=True))
+    position, day, part = changes(parts, StageParameters(*figures).reorder_point, numbers)
     if not schedule:
-        return [list(tables[0]), *(list(by_part[part][j]) for j, _, part in wanted)]
-    header, rows = [EFFECTIVE_FROM, *tables[0]], [[day, *by_part[part][j]] for j, day, part in wanted]
-    if dates := _dates_of_days(plan, {day for _, day, _ in wanted}):
-        return [[*header, EFFECTIVE_DATE], *([*row, dates[row[0]]] for row in rows)]
-    return [header, *rows]
+        position, part = position[day == 1], part[day == 1]
+    in_rows = StageParameters(*(figure[part, position] for figure in figures))
+    table = own_columns(parts, numbers[position], part, in_rows, texts[part, position].tolist())
+    if to_layout:
+        table = to_layout(table, stages[position])
+    return {EFFECTIVE_FROM: day.tolist()} | table | _dates(plan, day.tolist()) if schedule else table
 
 
-def _dates_of_days(plan: Plan, days: set[int]) -> dict[int, str]:
-    """Return the date of each of these days of the schedule, as ISO text. It is empty if the plan has no dates."""
-    if plan.dated and plan.dated.dates:
-        return dict(zip(CHANGE_DAYS.tolist(), map(date.isoformat, plan.dated.dates), strict=True))
+def _dates(plan: Plan, days: list[int]) -> ParameterColumns:
+    """Return a column with the dates of these days of the schedule, as ISO text, or none if the plan has no dates."""
     inputs = inputs_of(plan)
-    if not inputs.first_phase_start:
+    if plan.dated and plan.dated.dates:
+        dates = dict(zip(CHANGE_DAYS.tolist(), plan.dated.dates, strict=True))
+    elif inputs.first_phase_start:
+        period = PERIOD_OF_DAYS[inputs.period_days]
+        dates = {day: date_after(inputs.first_phase_start, (day - 1) / DAYS[period], period) for day in set(days)}
+    else:
         return {}
-    period = PERIOD_OF_DAYS[inputs.period_days]
-    return {day: date_after(inputs.first_phase_start, (day - 1) / DAYS[period], period).isoformat() for day in days}
+    texts = {day: each.isoformat() for day, each in dates.items()}
+    return {EFFECTIVE_DATE: [texts[day] for day in days]}
 
 
 def parameter_warnings(plan: Plan) -> list[str]:
@@ -100,51 +130,3 @@ def parameter_warnings(plan: Plan) -> list[str]:
         if (marked := np.logical_or.reduce([caution.stages for caution in same])).any():
             warnings.append(WarningText(same[0].warning.format(listed(plan.columns.stage[marked[number]].tolist(), 8))))
     return warnings
-
-
-def _own_columns(plan: Plan, parameters: StageParameters) -> dict[str, list[Any]]:
-    """Return one phase's columns by their headers, in the network's order."""
-    inputs = inputs_of(plan)
-    columns, row, days = plan.columns, inputs.row, inputs.period_days
-    period, decimals = PERIOD_OF_DAYS[days], parameters.decimals.tolist()
-    daily_mean = np.where(columns.demand_mean > 0, columns.demand_mean, np.nan)[row] / days
-
-    def quantities(values: np.ndarray, digits: list[int] = decimals) -> list[Any]:
-        pairs = zip(values.tolist(), digits, strict=True)
-        return [None if math.isnan(value) else round(value, places or None) for value, places in pairs]
-
-    def with_today(name: str, planned: np.ndarray, today: np.ndarray, digits: list[int] = decimals) -> dict[str, Any]:
-        new, old = quantities(planned, digits), quantities(today, digits)
-        change = quantities(np.array(new, dtype=np.float64) - np.array(old, dtype=np.float64), digits)
-        return {name: new, f"{name} today": old, f"{name} change": change}
-
-    def or_blank(values: np.ndarray) -> list[Any]:
-        return [int(value) or None if value % 1 == 0 else value for value in values.tolist()]
-
-    names, notes = columns.stage[row].tolist(), np.full(len(row), None, dtype=object)
-    for caution in cautions(plan, parameters):
-        notes[caution.stages] = [f"{note} {caution.note}" if note else caution.note for note in notes[caution.stages]]
-    items = [item or name for item, name in zip(columns.item[row].tolist(), names, strict=True)]
-    table = {"Item": items, "Location": columns.location[row].tolist()}
-    if inputs.phase_days:
-        first, last = inputs.phase_days
-        span = {"Phase": plan.phase, f"From {period}": (first - 1) // days + 1, f"To {period}": last // days}
-        table |= {header: [value] * len(row) for header, value in span.items()}
-    cover = parameters.safety_stock / daily_mean, inputs.current_stock / daily_mean
-    return table | {
-        **with_today("Safety stock", parameters.safety_stock, inputs.current_stock),
-        **with_today("Reorder point", parameters.reorder_point, inputs.current_reorder_point),
-        "Order-up-to level": quantities(parameters.maximum),
-        "Order quantity": or_blank(parameters.order_quantity.round(9)),
-        f"Review period ({period}s)": or_blank(scaled_times(parameters.review_days, 1 / days)),
-        **with_today("Days of cover", *cover, digits=[1] * len(row)),
-        f"Promised time ({period}s)": scaled_times(parameters.promised_days, 1 / days).tolist(),
-        "Stage": names,
-        "Planning method": parameters.method.tolist(),
-        "Lead time (days)": parameters.lead_days.tolist(),
-        "Order multiple": or_blank(parameters.multiple),
-        "Review period (days)": or_blank(parameters.review_days),
-        "Promised time (days)": parameters.promised_days.tolist(),
-        "Note": notes.tolist(),
-        "Reason for the override": inputs.override_note.tolist(),
-    }

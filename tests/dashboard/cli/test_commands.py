@@ -274,3 +274,11 @@ def test_a_dated_plan_writes_its_schedule(run, tmp_path):
     assert points.index[0] == "2026-08-31" and "2026-11" < points.idxmax() < "2027-01"
     run("solve", SEASONAL, "--outlook", "average", "--parameters", tmp_path / "flat.csv")
     assert [path.name for path in tmp_path.glob("flat*")] == ["flat.csv"]
+
+
+def test_a_schedule_too_long_for_a_workbook_is_written_as_csv(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("stagestock.parameters.schedule.SCHEDULE_ROWS", 100)
+    code, _, error = run("solve", SEASONAL, "--parameters", tmp_path / "erp.xlsx")
+    assert code == 0 and "So it is written as CSV" in error
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["erp-schedule.csv", "erp.xlsx"]
+    assert len(pd.read_csv(tmp_path / "erp-schedule.csv")) > 100

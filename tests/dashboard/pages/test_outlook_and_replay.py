@@ -153,3 +153,15 @@ def test_phases_are_proposed_and_their_first_date_moves_them_all():
     assert f"The phases start on 4 Jan 2027, {day(second)}" in words(app)
     assert [phase.name for phase in space.scenario.phases[:2]] == ["From 4 Jan 2027", f"From {day(second)}"]
     assert space.scenario.phase_demand[0].phase == "From 4 Jan 2027"
+
+
+def test_a_schedule_past_its_limit_is_shown_but_left_out_of_the_downloads_with_the_reason(monkeypatch):
+    monkeypatch.setattr("stagestock.parameters.schedule.SCHEDULE_ROWS", 300)
+    monkeypatch.setattr("stagestock_ui.pages.plan.tables.MOST_ROWS", 200)
+    app = on_page(SEASONAL, "plan")
+    app.session_state["workspace"].views["parameter_rows"] = "Schedule"
+    app.session_state["plan_view"] = "Planning parameters"
+    assert len(app.run().dataframe[0].value) and "narrow the page to fewer stages" in words(app)
+    book = openpyxl.load_workbook(io.BytesIO(report_workbook(Report(SEASONAL, stagestock.solve(SEASONAL)))))
+    assert "Parameter schedule" not in book.sheetnames
+    assert any("The schedule has up to" in note for (note,) in book["Notices"].values)

@@ -12,12 +12,14 @@ import streamlit as st
 from stagestock import TunedPlan
 from stagestock.model import CHANGE_DAYS
 from stagestock.parameters import (
+    AS_CSV,
     EFFECTIVE_DATE,
     EFFECTIVE_FROM,
     LAYOUTS,
     OWN_LAYOUT,
     parameter_rows,
     parameter_warnings,
+    why_not_held_whole,
 )
 from stagestock_ui.pages.plan.scope import Scope
 from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows
@@ -118,10 +120,13 @@ def parameters(overall: CurrentPlan, scope: Scope) -> None:
     listed = scope.rows[: MOST_ROWS // len(CHANGE_DAYS) if schedule and plan.dated else MOST_ROWS]
     header, *rows = rows_of(listed)
     count = len(rows) * len(scope.rows) // max(len(listed), 1)  # This is an estimate if only some are listed.
+    too_long = why_not_held_whole(plan, scope.rows) if schedule else ""
     with st.container():
         if not isinstance(plan, TunedPlan):
             text.aside("These are the model's parameters, which count on shortfalls being expedited.")
-        if not overall.stale:
+        if too_long:
+            text.aside(f"{too_long} To download it, narrow the page to fewer stages. {AS_CSV}")
+        elif not overall.stale:
             downloads(
                 scope.download_name("parameter-schedule" if schedule else "planning-parameters"),
                 lambda: rows_of(scope.rows),
@@ -136,7 +141,8 @@ def parameters(overall: CurrentPlan, scope: Scope) -> None:
     table([[row[at] for at in shown] for row in [header, *rows[:MOST_ROWS]]], key="parameters_table")
     with st.container():
         if len(listed) < len(scope.rows) or len(rows) > MOST_ROWS:
-            text.aside(f"Only the first {min(len(rows), MOST_ROWS):,} rows are shown. A download has them all.")
+            rest = "" if too_long else " A download has them all."
+            text.aside(f"Only the first {min(len(rows), MOST_ROWS):,} rows are shown.{rest}")
     text.aside(
         "Order when stock on hand and on order, less all open orders from customers, is below the reorder point. "
         "Quantities are rounded up, to whole units where the stage is counted in them."

@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, islice
-from typing import Any
+from typing import IO, Any
 
 import xlsxwriter
 
@@ -31,17 +31,25 @@ def csv_bytes(rows: Rows) -> bytes:
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe, which Stagestock's reader removes.
     """
+    content = io.BytesIO()
+    write_csv(content, rows)
+    return content.getvalue()
+
+
+def write_csv(file: IO[bytes], rows: Rows) -> int:
+    """Write what `csv_bytes` returns to an open file, a few rows at a time. Return the number of rows."""
     # The cells become text a column at a time, which takes less than half as long as Python's own writer and a guard.
-    content, remaining = io.BytesIO(), iter(rows)
-    content.write(codecs.BOM_UTF8)  # The mark makes Excel read it as UTF-8.
+    count, remaining = 0, iter(rows)
+    file.write(codecs.BOM_UTF8)  # The mark makes Excel read it as UTF-8.
     while chunk := list(islice(remaining, CHUNK_ROWS)):
         for width, group in groupby(chunk, len):
             alike = list(group)
             lines: Iterable[str] = map(",".join, zip(*map(_column_texts, zip(*alike, strict=True)), strict=True))
             if width < 2:  # A row of one empty cell is quoted, to tell it from a row of none.
                 lines = [line or '""' for line in lines] or [""] * len(alike)
-            content.write(("\r\n".join(lines) + "\r\n").encode())
-    return content.getvalue()
+            file.write(("\r\n".join(lines) + "\r\n").encode())
+        count += len(chunk)
+    return count
 
 
 def _column_texts(cells: Sequence[Any]) -> Iterable[str]:
@@ -66,7 +74,7 @@ def excel_row_warning(rows: int) -> str:
     """Return a warning if a CSV file with this many rows, header included, is too long for Excel, or else ""."""
     if rows <= EXCEL_ROWS:
         return ""
-    return f"The CSV file has {rows:,} rows, and Excel shows only {EXCEL_ROWS:,}. A workbook holds them all."
+    return f"The CSV file has {rows:,} rows, and Excel shows only {EXCEL_ROWS:,}. Use a workbook, or fewer stages."
 
 
 def zip_bytes(tables: Mapping[str, Rows]) -> bytes:
