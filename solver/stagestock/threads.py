@@ -39,15 +39,36 @@ def on_helper_thread() -> bool:
 
 
 @contextmanager
-def helpers(count: int) -> Iterator[ThreadPoolExecutor]:
+def helpers(count: int, may_start_helpers: bool = False) -> Iterator[ThreadPoolExecutor]:
     """Yield a pool of `count` helper threads. On exit, work under way is told to stop, and is not waited for."""
     abandoned = threading.Event()
-    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_this_thread, "abandoned", abandoned))
+
+    def mark_as_helper() -> None:
+        _this_thread.abandoned, _this_thread.works_alone = abandoned, not may_start_helpers
+
+    pool = ThreadPoolExecutor(count, initializer=mark_as_helper)
     try:
         yield pool
     finally:
         abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def in_background(work: Callable[[], Result], pulse: Callable[[], Any]) -> Result:
+    """Return the result of `work`, which runs on a helper thread that may start helpers of its own.
+
+    `pulse` is called while waiting, and may raise to stop the work.
+    """
+    with helpers(1, may_start_helpers=True) as pool:
+        return _awaited(pool.submit(work), pulse)
+
+
+def _awaited(future: Future[Result], pulse: Callable[[], Any] | None) -> Result:
+    while not wait([future], PULSE_SECONDS).done:
+        raise_if_abandoned()
+        if pulse:
+            pulse()
+    return future.result()
 
 
 def ahead(
@@ -58,27 +79,23 @@ def ahead(
 ) -> Iterator[Result]:
     """Yield `work(item)` for each item in order, while helper threads work on the next items.
 
-    `pulse` is called while waiting, and may raise to stop the work. A helper thread starts no helpers of its own.
+    `pulse` is called while waiting, and may raise to stop the work. These helpers start none of their own.
     """
-    if on_helper_thread():
+    if getattr(_this_thread, "works_alone", False):
         for item in items:
             raise_if_abandoned()
             yield work(item)
         return
 
-    def finished(future: Future[Result]) -> Result:
-        while pulse and not wait([future], PULSE_SECONDS).done:
-            pulse()
-        return future.result()
-
     with helpers(threads) as pool:
         pending: deque[Future[Result]] = deque()
         for item in items:
+            raise_if_abandoned()
             pending.append(pool.submit(work, item))
             if len(pending) > threads:
-                yield finished(pending.popleft())
+                yield _awaited(pending.popleft(), pulse)
         while pending:
-            yield finished(pending.popleft())
+            yield _awaited(pending.popleft(), pulse)
 
 
 def ahead_if_slow(

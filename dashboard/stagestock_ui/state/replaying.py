@@ -14,7 +14,8 @@ def replay_of(scenario: Scenario, compare: bool) -> Replay:
 
         def run() -> Replay:
             with in_its_turn():
-                return replay(scenario.with_settings(tuning="none"), compare=compare, progress=work.advance)
+                untuned = scenario.with_settings(tuning="none")
+                return work.wait_for(lambda: replay(untuned, compare=compare, progress=work.advance))
 
         return cached(("replay", compare), scenario, run)
 

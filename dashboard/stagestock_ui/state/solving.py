@@ -1,7 +1,7 @@
 """Solving for a page. Results are cached, progress is shown, and the work stops when the user moves on."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ from stagestock import Plan, Scenario
 from stagestock.aliases import Item, Result
 from stagestock.planning import SolutionCache, Solver, compute_series
 from stagestock.policy import with_changes_applied
-from stagestock.threads import ahead, on_helper_thread
+from stagestock.threads import in_background, on_helper_thread, raise_if_abandoned
 from stagestock_ui.present.words import amount, percent, share_of
 from stagestock_ui.state.cache import LONGER_PLAN, cached, known, was_searched_longer
 
@@ -30,52 +30,60 @@ SLOWEST_REDRAW = 3.0
 _solutions = SolutionCache()
 
 
-def cached_plan(scenario: Scenario, seconds: float = QUICK_SECONDS, solver: Callable[[float], Solver] = Solver) -> Plan:
+def cached_plan(scenario: Scenario, seconds: float = QUICK_SECONDS, work: "ProgressBar | None" = None) -> Plan:
     """Return the plan that the pages show, from the cache if possible. That of a longer search comes first.
 
-    `solver` makes a solver from a time limit. The default draws nothing, so that a download can ask for the plan.
+    With no `work` to show progress on, nothing is drawn, so that a download can ask for the plan.
     """
     scenario = with_changes_applied(scenario)  # A scenario shares its plan with the one that its changes make.
     question = LONGER_PLAN if seconds > QUICK_SECONDS or was_searched_longer(scenario) else "plan"
-    return cached(question, scenario, lambda: solver(seconds).solve(scenario), plans=1 + len(scenario.phases))
+    keep, solver = (work.cached, work.solver(seconds)) if work else (cached, Solver(seconds))
+    return keep(question, scenario, lambda: solver.solve(scenario), 1 + len(scenario.phases))
 
 
 class ProgressBar:
     """A progress bar that appears only if the work takes a while.
 
-    Each update is also the point at which Streamlit abandons the run for a newer one.
+    Each update is also the point at which Streamlit abandons the run for a newer one. So long work runs on another
+    thread, through `wait_for` or `cached`, while this one keeps updating the bar.
     """
 
     def __init__(self, task: str) -> None:
         self.task = task
         self.slot, self.preview = st.empty(), st.empty()
         self._began = self._shown = time.perf_counter()
-        self._share, self._count = 0.0, ""
+        self._share, self._status = 0.0, ""
         self._drawn = self._began + SHOW_AFTER - REDRAW_AFTER
         self._pending_preview: Callable[[], None] | None = None
 
     def advance(self, done: float, total: float) -> None:
         """Record that `done` of `total` steps are finished."""
-        self._share, self._count = min(share_of(done, total), 1.0), f": {done:,.0f} of {total:,.0f}"
+        self._share, self._status = min(share_of(done, total), 1.0), f": {done:,.0f} of {total:,.0f}"
         self.pulse()
 
     def pulse(self) -> None:
         """Refresh the bar and the preview if they are due, without recording progress."""
-        self._show(self._share, self.task + self._count)
+        raise_if_abandoned()
+        now = time.perf_counter()
+        seconds = now - self._began
+        if not on_helper_thread() and seconds > SHOW_AFTER and now - self._shown > 0.15:
+            status = self._status or f": {seconds:.0f} s so far"
+            self.slot.progress(self._share or seconds / (seconds + QUICK_SECONDS), self.task + status)
+            self._shown = now
         self._redraw()
 
     def solver(self, time_limit: float = QUICK_SECONDS) -> Solver:
         """Return a solver that shows its best cost and its gap on this bar."""
 
         def searching(best: float, bound: float) -> None:
-            text = f"{self.task}. Best so far: {amount(best)}, gap {percent(1 - share_of(bound, best))}"
-            self._show(self._share or min((time.perf_counter() - self._began) / time_limit, 1.0), text)
+            self._status = f". Best so far: {amount(best)}, gap {percent(1 - share_of(bound, best))}"
+            self.pulse()
 
         return Solver(time_limit, searching, _solutions)
 
     def plan(self, scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:
         """Return the scenario's cached plan, or solve it with this bar."""
-        return cached_plan(scenario, seconds, self.solver)
+        return cached_plan(scenario, seconds, self)
 
     def uncached_plan(self, scenario: Scenario) -> Plan:
         """Return the plan of the scenario's longer search if there was one, or else solve it without caching it."""
@@ -105,14 +113,13 @@ class ProgressBar:
         return compute_series(items, compute, list, self.advance, self.previewing(draw))
 
     def wait_for(self, compute: Callable[[], Result]) -> Result:
-        """Return the result of work that reports no progress. It runs on another thread, so that the user can leave."""
+        """Return the result of `compute`. It runs on another thread, so that the user can leave, and must not draw."""
+        return compute() if on_helper_thread() else in_background(compute, self.pulse)
 
-        def waiting() -> None:
-            seconds = time.perf_counter() - self._began
-            self._show(seconds / (seconds + QUICK_SECONDS), f"{self.task}: {seconds:.0f} s so far")
-
-        [result] = ahead(lambda _: compute(), [None], waiting)
-        return result
+    def cached(self, question: Hashable, scenario: Scenario, compute: Callable[[], Result], plans: int = 1) -> Result:
+        """Return the cached result, or wait for it. If it is finished after the user has left, it is still cached."""
+        found: Result | None = known(question, scenario)
+        return self.wait_for(lambda: cached(question, scenario, compute, plans)) if found is None else found
 
     def last_of(self, results: Iterable[Result], draw: Callable[[Result], None]) -> Result:
         """Return the last of a series of ever more complete results. While they take long, `draw` shows the latest."""
@@ -128,12 +135,6 @@ class ProgressBar:
         """
         solver = self.plan if keep_plans else self.uncached_plan
         return {"solver": solver, "progress": self.advance, "preview": self.previewing(draw)}
-
-    def _show(self, share: float, text: str) -> None:
-        now = time.perf_counter()
-        if not on_helper_thread() and now - self._began > SHOW_AFTER and now - self._shown > 0.15:
-            self.slot.progress(share, text)
-            self._shown = now
 
 
 @contextmanager

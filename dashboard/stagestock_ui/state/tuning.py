@@ -10,7 +10,7 @@ from stagestock import Plan, Scenario, TunedPlan, tune
 from stagestock.policy import with_changes_applied
 from stagestock.simulation import Delivery, at_costs_of, delivered, stock_digest
 from stagestock.threads import PULSE_SECONDS
-from stagestock_ui.state.cache import cached, known
+from stagestock_ui.state.cache import known
 from stagestock_ui.state.solving import ProgressBar, progress_bar
 from stagestock_ui.state.workspace import workspace
 
@@ -50,7 +50,7 @@ def tuned_with(
         tuned = tune(scenario, demand=demand, spread=spread, effort=effort, solver=work.plan, progress=progress)
         return tuned.at_on_hand_cost()
 
-    return cached(_question(demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
+    return work.cached(_question(demand, spread, effort), scenario, run, plans=2 + 2 * len(scenario.phases))
 
 
 def tuned_plan(scenario: Scenario, demand: str, spread: bool) -> TunedPlan:
@@ -83,7 +83,7 @@ def delivery_of(scenario: Scenario, plan: Plan, demand: str = "", can_wait: bool
             return found
         with in_its_turn(can_wait):
             simulate = partial(delivered, with_changes_applied(scenario), plan, demand=demand, progress=work.advance)
-            return at_costs_of(plan, cached(*_delivery_key(scenario, plan, demand), simulate))
+            return at_costs_of(plan, work.cached(*_delivery_key(scenario, plan, demand), simulate))
 
 
 def delivery_at_hand(scenario: Scenario, plan: Plan, demand: str = "") -> Delivery | None:

@@ -14,7 +14,6 @@ from stagestock.errors import listed, quoted
 from stagestock.tuning import ROUGH, Cap, caps_to_try
 from stagestock_ui.present.delivery_table import worse_service
 from stagestock_ui.present.words import ON_HAND_COST, percent, share_of
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.tuning import tuned_plan, tuned_with
 from stagestock_ui.state.workspace import workspace
@@ -34,7 +33,7 @@ def _promising_stages(result: CurrentPlan) -> list[str]:
     with progress_bar("Trying each stage") as work:
         names = smoothing_candidates(scenario, result.plan)
         search = partial(work.each, names, lambda name: best_censoring_level(scenario, name, work.plan), lambda _: None)
-        found = sorted(filter(None, cached("smoothing", scenario, search, plans=0)), key=lambda each: each.cost)
+        found = sorted(filter(None, work.cached("smoothing", scenario, search, plans=0)), key=lambda each: each.cost)
     count = 1 if len(scenario.stages) > LARGE_NETWORK else 3
     return [each.stage for each in found if each.cost < result.plan.total_cost][:count]
 

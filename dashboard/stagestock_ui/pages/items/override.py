@@ -99,7 +99,7 @@ def _effects(result: CurrentPlan, names: tuple[str, ...] | None) -> list[Overrid
                 work.pulse()
                 return solver.solve(scenario)
 
-            return override_effects(result.scenario, result.plan, solve, names)
+            return work.wait_for(lambda: override_effects(result.scenario, result.plan, solve, names))
 
     return cached(("overrides", names), result.scenario, compute, plans=0)
 

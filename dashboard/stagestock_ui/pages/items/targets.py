@@ -14,7 +14,7 @@ from stagestock.policy import as_entered
 from stagestock_ui.pages.items.targets_chart import HEIGHT, cost_against_service
 from stagestock_ui.present import targets_table
 from stagestock_ui.present.words import round_step
-from stagestock_ui.state.cache import cached, content_key
+from stagestock_ui.state.cache import content_key
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import text
@@ -41,7 +41,7 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
     try:
         with progress_bar("Choosing targets") as work:
             choose = partial(choose_targets, scenario, **goal, **options, time_limit=SECONDS, progress=work.advance)
-            chosen = cached(("targets", *goal.items(), question), scenario, choose, plans=3)
+            chosen = work.cached(("targets", *goal.items(), question), scenario, choose, plans=3)
     except InputError as error:
         text.answer("No targets were chosen, and nothing has changed.")
         text.refused("What stands in the way:", error)
@@ -71,7 +71,7 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
     with left:  # The curve takes longest, so it comes last.
         with progress_bar("Pricing other levels") as work:
             trace = partial(target_curve, scenario, **options, time_limit=SECONDS, progress=work.advance)
-            curve = cached(("target curve", question), scenario, trace)
+            curve = work.cached(("target curve", question), scenario, trace)
         chart(cost_against_service(curve, chosen, words), "target_curve")
 
 

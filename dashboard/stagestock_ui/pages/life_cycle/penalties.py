@@ -7,7 +7,6 @@ from stagestock.analysis.phases import Penalties, penalties_by_holding_cost, pen
 from stagestock_ui.pages.life_cycle import charts
 from stagestock_ui.present.timeline_table import POLICY_NAMES
 from stagestock_ui.present.words import percent
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
@@ -48,7 +47,7 @@ def penalty_curves(result: CurrentPlan) -> None:
 
     with progress_bar("Tracing the curve") as work:
         against = penalties_by_holding_cost if lever == HOLDING else penalties_by_variability
-        found = cached(
+        found = work.cached(
             ("penalties", lever, name),
             scenario,
             lambda: work.last_of(against(scenario, name, values, 2 * LONG_SECONDS, work.advance), draw),

@@ -34,7 +34,6 @@ from stagestock_ui.present.timeline_table import (
     schedule_rows,
 )
 from stagestock_ui.present.words import SAFETY_STOCK_COST, Words, day, percent
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -57,14 +56,23 @@ def timeline_of(scenario: Scenario) -> Timeline:
             return work.last_of(steps, lambda so_far: chart(charts.cost_over_time(scenario, so_far)))
 
         periods = sum(phase.periods for phase in scenario.phases) or PER_YEAR[scenario.settings.period]
-        return cached("timeline", scenario, compute, plans=int(periods) // 4)
+        return work.cached("timeline", scenario, compute, plans=int(periods) // 4)
 
 
 def transition(result: CurrentPlan) -> None:
-    """Show what each policy costs over time, in total and by stage, and recommend one."""
-    totals = st.container()
-    _ends_of_life()  # Drawn before the timeline is found, so that they can mend a timeline that is refused.
-    with totals:
+    """Show what each policy costs over time, in total and by stage, and recommend one. Or trace the penalty curves."""
+    top = st.container()
+    # These are drawn before the timeline is found, so that they can mend a timeline that is refused.
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        _ends_of_life()
+        help = (
+            "Shows instead how the extra cost of each simple policy depends on a holding cost or a phase's variability."
+        )
+        traces_curves = view_switch("Trace the penalty curves", "penalty_curves", False, help)
+    with top:
+        if traces_curves:
+            penalty_curves(result)
+            return
         timeline = timeline_of(result.scenario)
         caption = (
             "Shaded: transitions, while stock still covers the phase before. The mean at the top of the page leaves "
@@ -73,25 +81,21 @@ def transition(result: CurrentPlan) -> None:
         _total_costs(result, timeline, caption)
     st.subheader("Stage by stage", anchor=False)
     _side_by_side(result, timeline)
-    help = "How the extra cost of each simple policy depends on a holding cost or a phase's variability."
-    if view_switch("Trace the penalty curves", "penalty_curves", False, help):
-        penalty_curves(result)
 
 
 def _ends_of_life() -> None:
     """Draw the settings for a launch and for leftover stock. They act on the timeline, and not on a phase's plan."""
     space, column = workspace(), SETTINGS["disposal_share"]
-    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
-        setting_switch("launch")
-        slider(
-            column.label,
-            column.name,
-            round(100 * space.scenario.settings.disposal_share, 6),
-            lambda new: space.set(disposal_share=new / 100),
-            (0.0, 100.0, 5.0),
-            format="%g%%",
-            help=column.help,
-        )
+    setting_switch("launch")
+    slider(
+        column.label,
+        column.name,
+        round(100 * space.scenario.settings.disposal_share, 6),
+        lambda new: space.set(disposal_share=new / 100),
+        (0.0, 100.0, 5.0),
+        format="%g%%",
+        help=column.help,
+    )
 
 
 def through_the_year(result: CurrentPlan) -> None:

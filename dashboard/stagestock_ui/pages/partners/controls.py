@@ -16,7 +16,6 @@ from stagestock_ui.pages.partners.charts import boundary_costs
 from stagestock_ui.pages.partners.entries import BOUNDARY_KEY, save_input, saved_choice, saved_input
 from stagestock_ui.pages.partners.negotiation import Negotiation
 from stagestock_ui.present.words import Words
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import QUICK_SECONDS, plan_of, progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -49,7 +48,7 @@ def chosen_negotiation(scenario: Scenario) -> Negotiation:
         hooks = work.hooks(lambda so_far: chart(boundary_costs(so_far.terms, times[-1], words)), keep_plans=False)
         sides = {"owner": parties[0]} if way == BY_OWNER else {"boundary": split.boundary}
         compute = partial(split_costs, scenario, time_limit=QUICK_SECONDS, **sides, **hooks)
-        costs = cached(("boundary", split.supplier), scenario, compute)
+        costs = work.cached(("boundary", split.supplier), scenario, compute)
     with remarks:
         costs, current = _with_today(split, costs, today)
         if today is not None and current is None:

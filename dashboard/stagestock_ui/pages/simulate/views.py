@@ -13,7 +13,6 @@ from stagestock_ui.pages.simulate import charts
 from stagestock_ui.present.narrative import costliest, costliest_first
 from stagestock_ui.present.simulation_table import estimate_cells, service_rows, verdict
 from stagestock_ui.present.words import percent
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import LONG_SECONDS, progress_bar
 from stagestock_ui.state.tuning import chosen_tuning
 from stagestock_ui.widgets import text
@@ -52,7 +51,7 @@ def simulations_of(result: CurrentPlan, trial: Trial) -> list[Simulation]:
             return simulator.run([False, True], work.advance, work.previewing(draw))
 
         question = replace(trial, expedite=True), tuning, result.plan.total_cost
-        return cached(question, scenario, both, plans=trial.periods // 5)
+        return work.cached(question, scenario, both, plans=trial.periods // 5)
 
 
 def service(simulated: SimulatedPlan) -> None:
@@ -80,7 +79,7 @@ def in_an_erp(simulated: SimulatedPlan) -> None:
     with progress_bar("Playing the planning parameters") as work:
         run = partial(simulate, scenario, trial, solver=lambda _: plan, progress=work.advance)
         try:
-            played = cached(
+            played = work.cached(
                 (trial, isinstance(plan, TunedPlan), plan.total_cost), scenario, run, plans=trial.periods // 10
             )
         except InputError as error:

@@ -10,7 +10,6 @@ from stagestock.errors import quoted
 from stagestock_ui.pages.what_if.charts import savings
 from stagestock_ui.present.improvement_table import LEVER_NAMES, improvement_rows, size_text
 from stagestock_ui.present.words import SAFETY_STOCK_COST, percent, share_of
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
@@ -35,7 +34,7 @@ def where_to_act(result: CurrentPlan) -> None:
     with progress_bar("Trying each change") as work:
         hooks = work.hooks(lambda so_far: chart(savings(so_far.improvements, words)), keep_plans=False)
         search = partial(rank_improvements, scenario, cut=cut, longer_by=longer_by, **hooks)
-        ranking = cached(("improvements", cut, longer_by), scenario, search)
+        ranking = work.cached(("improvements", cut, longer_by), scenario, search)
     ranked = ranking.improvements
     if not ranked or not is_worthwhile(ranked[0], plan):
         text.box("info", "No change of this size at any one stage saves anything.")
