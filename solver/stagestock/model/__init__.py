@@ -34,6 +34,7 @@ from stagestock.model.edits import (
     set_arc,
     with_records,
 )
+from stagestock.model.links import components_of
 from stagestock.model.network import Network, network_of
 from stagestock.model.outlook_rules import wants_outlook, why_no_outlook, with_outlook_settled
 from stagestock.model.phases import phase_starts

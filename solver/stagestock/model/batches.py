@@ -4,19 +4,10 @@ import numpy as np
 
 from stagestock.aliases import Ints
 from stagestock.caching import cached_on_first_argument
-from stagestock.model.links import Links, Part, grouped
+from stagestock.model.links import Links, Part, components_of, grouped
 
 BATCH = 4000
 """About how many stages go in a batch. Fewer would be mostly overhead; more would take memory, and slow an edit."""
-
-
-@cached_on_first_argument
-def _components(links: Links) -> Ints:
-    """Return, for each stage, the number of its connected component."""
-    from scipy.sparse import coo_array, csgraph  # Slow to import.
-
-    graph = coo_array((np.ones(len(links.tails)), (links.tails, links.heads)), shape=(links.size,) * 2)
-    return csgraph.connected_components(graph.tocsr(), directed=False)[1]
 
 
 def part_around(links: Links, stages: Ints) -> Part:
@@ -26,7 +17,8 @@ def part_around(links: Links, stages: Ints) -> Part:
     """
     if links.size < 2 * BATCH:
         return links.whole
-    inside = np.isin(_components(links), _components(links)[stages])
+    component = components_of(links)
+    inside = np.isin(component, component[stages])
     return _part(links, np.flatnonzero(inside), np.flatnonzero(inside[links.tails]))
 
 
@@ -35,7 +27,7 @@ def batches_of(links: Links) -> list[Part]:
     """Return the network's batches. A small network is a single batch."""
     if links.size < 2 * BATCH:
         return [links.whole]
-    component = _components(links)
+    component = components_of(links)
     sizes = np.bincount(component)
     batch = np.unique((np.cumsum(sizes) - sizes) // BATCH, return_inverse=True)[1][component]
     stages, arcs = (_positions_by_batch(keys, batch.max() + 1) for keys in (batch, batch[links.tails]))

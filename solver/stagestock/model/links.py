@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagestock.aliases import Flags, Floats, Ints, Texts
+from stagestock.caching import cached_on_first_argument
 from stagestock.compiling import compiled
 from stagestock.model.scenario import Arc
 
@@ -180,6 +181,21 @@ class Links:
     def total_into(self, by_arc: NDArray) -> Floats:
         """Return, for each stage, the sum over its incoming arcs of φ times the arc's figure."""
         return np.bincount(self.heads, self.units * by_arc, self.size).astype(np.float64)
+
+
+@cached_on_first_argument
+def components_of(links: Links) -> Ints:
+    """Return the number of each stage's connected component. Components are numbered in the order of their first stage.
+
+    SciPy can do this too, but it is slow to import, and the first page needs the result.
+    """
+    first = np.arange(links.size)  # The lowest stage to which each stage is known to be joined.
+    while (first[links.tails] != first[links.heads]).any():
+        ends = first[links.tails], first[links.heads]
+        np.minimum.at(first, np.maximum(*ends), np.minimum(*ends))
+        while (first[first] != first).any():
+            first = first[first]
+    return np.unique(first, return_inverse=True)[1]
 
 
 def _suppliers_first(size: int, tails: Ints, heads: Ints) -> tuple[list[int], bool]:

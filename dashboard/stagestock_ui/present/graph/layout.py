@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from stagestock.caching import cached_on_first_argument
-from stagestock.model import Network
+from stagestock.model import Network, components_of
 
 Positions = dict[int, tuple[float, float]]
 """The centre (x, y) of each stage's box, by the stage's number in the `Network`. The y axis points down."""
@@ -57,18 +57,11 @@ def whole_layout(network: Network) -> Positions:
 def _fitted_layout(network: Network) -> Positions:
     """Return the layered layout, or the unconnected parts side by side if they can then be drawn larger."""
     layouts = [layered_layout(network, range(network.size))]
-    if len(parts := _connected_parts(network)) > 1:
-        drawn = [layered_layout(network, part) for part in parts]
+    component = components_of(network.links)
+    if (count := component.max(initial=0) + 1) > 1:
+        drawn = [layered_layout(network, np.flatnonzero(component == each).tolist()) for each in range(count)]
         layouts += [_in_columns(drawn, columns) for columns in range(2, GRID_COLUMNS + 1)]
     return max(layouts, key=_zoom)
-
-
-def _connected_parts(network: Network) -> list[list[int]]:
-    """Return the stages of each connected part, in ascending order. SciPy can do it too, but is slow to import."""
-    part = np.arange(network.size)
-    for tail, head in zip(network.tails.tolist(), network.heads.tolist(), strict=True):
-        part[part == part[head]] = part[tail]
-    return [np.flatnonzero(part == label).tolist() for label in dict.fromkeys(part.tolist())]
 
 
 def _in_columns(parts: Sequence[Positions], columns: int) -> Positions:

@@ -14,6 +14,7 @@ from stagestock.days import as_planned
 from stagestock.errors import InputError
 from stagestock.model.batches import part_around
 from stagestock.model.checks.cells import tidy_name
+from stagestock.model.links import components_of
 from stagestock.model.network import Network, network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
@@ -128,11 +129,8 @@ def _connected_to(scenario: Scenario, stage: Ints) -> Scenario:
 
 def _prices(scenario: Scenario, plan: Plan, solve: Solve, names: list[str]) -> dict[str, OverridePrice]:
     """Remove one override from each connected part at a time, and compare each part's cost with that in the plan."""
-    from scipy.sparse import coo_array, csgraph  # Slow to import.
-
     network = network_of(scenario)
-    arcs = coo_array((np.ones(len(network.tails)), (network.tails, network.heads)), shape=(network.size, network.size))
-    part_of_row = csgraph.connected_components(arcs, directed=False)[1][network.number]
+    part_of_row = components_of(network.links)[network.number]
     part_of = {name: int(part_of_row[plan.rows[name]]) for name in names}
     costs = np.bincount(part_of_row, plan.columns.cost).tolist()
 
