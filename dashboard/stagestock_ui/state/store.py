@@ -23,7 +23,7 @@ import platformdirs
 
 from stagestock import Scenario, limits
 from stagestock.aliases import Result
-from stagestock.io import PIECES, ReadOptions, join_parts, json_parts, read_json, read_native
+from stagestock.io import ReadOptions, is_cut_alike, join_parts, json_parts, read_json, read_native
 
 VERSION = 1
 LOCK_WAIT_SECONDS = 1.0
@@ -141,7 +141,7 @@ class Store:
         def write(db: sqlite3.Connection) -> None:
             exists = _require_revision(db, entry, revision)
             parts = changed_parts
-            if stored and not (exists and _has_the_same_pieces(db, id, changed_parts)):
+            if stored and not (exists and is_cut_alike(changed_parts, functools.partial(_start_of_part, db, id))):
                 db.execute("DELETE FROM parts WHERE scenario = ?", [id])
                 parts = json_parts(scenario, in_pieces=True)
             _write_scenario(db, entry, parts)
@@ -328,13 +328,10 @@ def _require_revision(db: sqlite3.Connection, entry: Entry, revision: int) -> bo
     return row is not None
 
 
-def _has_the_same_pieces(db: sqlite3.Connection, id: str, parts: Mapping[str, str]) -> bool:
-    """Return whether the stored stages are cut into pieces as these are, so that only changed ones need writing."""
-    if "stages" not in parts:
-        return True
-    query = "SELECT substr(json, 1, 40) FROM parts WHERE scenario = ? AND key = 'stages'"
-    texts = [parts["stages"], *(text for (text,) in db.execute(query, [id]))]
-    return texts == [parts["stages"]] * 2 or not any(text.startswith(PIECES) for text in texts)
+def _start_of_part(db: sqlite3.Connection, id: str, key: str, length: int) -> str:
+    """Return the first characters of one part of a scenario, or "" if it has no such part."""
+    query = "SELECT substr(json, 1, ?) FROM parts WHERE scenario = ? AND key = ?"
+    return "".join(text for (text,) in db.execute(query, [length, id, key]))
 
 
 def _write_scenario(db: sqlite3.Connection, entry: Entry, parts: Mapping[str, str]) -> None:

@@ -15,7 +15,7 @@ from stagestock.io.formats.table_reader import ParsedTable
 from stagestock.io.formats.write import Rows, Workbook, csv_bytes, excel_row_warning, table_workbook, write_csv
 from stagestock.io.load import SOURCE, read_files
 from stagestock.io.merge import merge_files
-from stagestock.io.native.json_format import PIECES, join_parts, json_parts, read_json
+from stagestock.io.native.json_format import is_cut_alike, join_parts, json_parts, read_json
 from stagestock.io.native.roles import READABLE_TABLES
 from stagestock.io.native.rows import plain, record_rows, why_not_in_sheets
 from stagestock.io.reading import Reading, read_native

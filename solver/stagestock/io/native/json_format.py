@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,7 @@ MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
 PIECES, MOST_ROWS_IN_ONE_PIECE = "pieces", 10_000
+LONGEST_PIECES_ENTRY = 40
 ROW_SEPARATOR = ",\n  "
 REMEDY = "Correct it, or save the scenario again."
 
@@ -73,6 +74,17 @@ def json_parts(scenario: Scenario, unchanged_from: Scenario | None = None, in_pi
         else:
             parts[name] = _table_json(table, records)
     return parts
+
+
+def is_cut_alike(parts: Mapping[str, str], stored_start: Callable[[str, int], str]) -> bool:
+    """Return whether a stored scenario is cut into pieces as these changed parts are, so that they can go over it.
+
+    `stored_start(key, length)` returns the first characters of the stored part with that key, or "" if there is none.
+    """
+    if STAGES.name not in parts:
+        return True
+    new, stored = parts[STAGES.name], stored_start(STAGES.name, LONGEST_PIECES_ENTRY)
+    return new == stored or not (new.startswith(PIECES) or stored.startswith(PIECES))
 
 
 def join_parts(parts: Mapping[str, str]) -> str:
