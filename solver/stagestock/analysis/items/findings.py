@@ -7,6 +7,7 @@ import numpy as np
 
 from stagestock.aliases import Floats
 from stagestock.analysis.items.finding import Finding, by_stage, figure, finding
+from stagestock.analysis.summaries.held_today import held_today
 from stagestock.arrays import ratio
 from stagestock.demand.history import stage_numbers
 from stagestock.demand.outlook.choice import forecast_of
@@ -57,7 +58,7 @@ def in_the_history(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
         by_stage(plan, rows, np.where(has_sold, each, np.nan))
         for each in (past - sold.argmax(axis=1), sold[:, ::-1].argmax(axis=1))
     )
-    held = np.fmax(network.column("current_stock"), network.column("current_reorder_point"))[network.number]
+    held = held_today(scenario).larger
 
     def dead(row: int) -> str:
         point = columns.base_stock[row]

@@ -6,15 +6,14 @@ import numpy as np
 
 from stagestock.aliases import Floats
 from stagestock.analysis.items.finding import Finding, figure, finding
+from stagestock.analysis.summaries.held_today import held_today, placed_as_today
 from stagestock.analysis.summaries.service import service_bought
-from stagestock.analysis.what_if.today import times_as_today
-from stagestock.days import as_planned, steps_per_period
+from stagestock.days import as_planned
 from stagestock.errors import Concern
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.planning.pricing import priced_plan
-from stagestock.planning.solving import stock_models, with_plan
+from stagestock.planning.solving import stock_models
 from stagestock.stock.stock_model import StockModel
 
 FAR = 1.5
@@ -26,16 +25,12 @@ SHORT_BY = 0.05
 def against_today(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
     """Compare today's reorder point, or else today's safety stock, with the plan's. `plan` is the first phase's."""
     network, columns = network_of(scenario), plan.columns
-    point, stock = (network.column(name)[network.number] for name in ("current_reorder_point", "current_stock"))
-    if np.isnan(point).all() and np.isnan(stock).all():
+    point, stock = held = held_today(scenario)
+    if np.isnan(held.larger).all():
         return
-
-    def safety_stock_today(under: Plan) -> Floats:
-        return np.where(np.isnan(point), stock, point - (under.columns.base_stock - under.columns.safety_stock))
-
     model = stock_models(as_planned(scenario))[0]
-    as_today = _placed_as_today(scenario, model, plan, np.fmax(point, stock))
-    target, today = _targets(model), safety_stock_today(as_today)
+    as_today = placed_as_today(scenario, model, plan)
+    target, today = _targets(model), held.safety_stock_on_first_day(as_today)
     missing = as_today.columns.safety_stock - today
     may_be_short = network.is_end_item[network.number] & (missing >= 1)
     bought = service_bought(scenario, as_today, np.where(may_be_short, today, np.nan))
@@ -54,18 +49,11 @@ def against_today(scenario: Scenario, plan: Plan) -> Iterator[Finding]:
         return f"{what_it_has(row)}, and the plan's is {figure(planned)}."
 
     yield finding(Concern.SHORTAGE, is_short, missing, plan, shortage)
-    today = safety_stock_today(plan)
+    today = held.safety_stock_on_first_day(plan)
     gap = today - columns.safety_stock
     is_low = ~is_short & (gap <= -1) & (FAR * today < columns.safety_stock)
     yield finding(Concern.TOO_LOW, is_low, gap, plan, comparison)
     yield finding(Concern.TOO_HIGH, (gap >= 1) & (today > FAR * columns.safety_stock), gap, plan, comparison)
-
-
-def _placed_as_today(scenario: Scenario, model: StockModel, plan: Plan, held: Floats) -> Plan:
-    """Return the model's plan for the service times that go with what is held today."""
-    planned, plan = with_plan(as_planned, scenario, plan)
-    placed = priced_plan(model, *times_as_today(model, plan, held)).changed(phase=plan.phase)
-    return placed.in_shorter_periods(1 / steps_per_period(scenario, planned))
 
 
 def _targets(model: StockModel) -> Floats:

@@ -1,4 +1,4 @@
-"""Totals, expected service and planning parameters of a finished plan."""
+"""A finished plan's totals and expected service, and what to compare it with: today's stock and rules of thumb."""
 
 from stagestock.analysis.summaries.groups import (
     Filter,
