@@ -46,6 +46,16 @@ def conversion(given: str, wanted: str) -> float | None:
     return first[1] / second[1] if first and second and first[0] == second[0] else None
 
 
+def size_applies(size_is_for: str | None, pack: str | None, is_usual: bool) -> bool:
+    """Return whether an item's pack size is that of a kind of pack. `size_is_for` is the kind that its header names.
+
+    "Units per case" says nothing of a box. A "Pack size" or a bare factor is for the item's usual pack, whatever that
+    is called, except that a "Pack size" is never a pallet's.
+    """
+    is_general = size_is_for is None or (size_is_for == "pack" and pack != "pallet")
+    return pack == size_is_for or (is_usual and is_general)
+
+
 def _kind_and_size(unit: str) -> tuple[int, float] | None:
     if match := COUNTED_PACK.fullmatch(unit):
         return UNITS["each"][0], float(match[1] or match[2])

@@ -118,6 +118,22 @@ def test_one_question_settles_a_doubt(case):
     assert demand(read(sales, {fault.question.key: answer})) == SOLD + more
 
 
+@pytest.mark.parametrize("header", ["Units per Case", "Pack size", "Conversion factor"])
+def test_a_pack_size_converts_the_sales_as_it_does_the_price(header):
+    items = f"Item,Lead time (days),Case price,{header}\nG,10,24,12"
+    sales = daily("Date,Item,Qty,UoM", "{d},G,{q},Case")
+    assert [fault.question.key for fault in read(sales, items=items).faults] == ["stock_unit"]
+    reading = read(sales, {"stock_unit": "single"}, items)
+    assert (demand(reading), reading.result().stages[0].unit_value) == (12 * SOLD, 2)
+
+
+@pytest.mark.parametrize("header", ["Units per Case", "Pack size", "Conversion factor"])
+def test_one_pack_size_is_not_taken_for_two_kinds_of_pack(header):
+    items = f"Item,Lead time (days),Unit cost,Base UOM,{header}\nG,10,2,Each,12"
+    sales = daily("Date,Item,Qty,UoM", "{d},G,{q},Case", "{d},G,1,Box")
+    assert [fault.question.key for fault in read(sales, items=items).faults] == ["units_differ"]
+
+
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 MONTHLY = "Item,Lead time (months),Unit cost\nG,1,2"
 

@@ -3,7 +3,7 @@
 from stagestock.errors import quoted
 from stagestock.io.erp.build.catalogue import Catalogue, Fact
 from stagestock.io.erp.log import Log, Origin
-from stagestock.io.erp.measures import conversion, pack_named
+from stagestock.io.erp.measures import conversion, pack_named, size_applies
 from stagestock.io.erp.roles import COSTS
 from stagestock.io.erp.sales.order_lines import Key
 
@@ -36,15 +36,13 @@ class ItemUnits:
             return known
         if not (pack := self._pack(row)):
             return None
-        kind, sized = pack_named(unit), pack_named(_header(pack))
-        if sized and sized == pack_named(self.stocked or ""):
+        size_is_for = pack_named(_header(pack))
+        if size_is_for and size_is_for == pack_named(self.stocked or ""):
             # The stock is kept in packs, so "Units per case" counts the pieces in one unit of stock.
             pieces = conversion(unit, "each")
             return pieces and pieces / pack.value
-        # "Units per case" says nothing of a pallet, whereas a "Pack size" or a factor is for whatever is bought.
         is_usual = not self.bought or conversion(unit, self.bought) == 1 or bool(row.value("pack_size"))
-        fits = kind == sized or (is_usual and (not sized or (sized == "pack" and kind != "pallet")))
-        return pack.value if fits else None
+        return pack.value if size_applies(size_is_for, pack_named(unit), is_usual) else None
 
     def price(self, row: Origin) -> float | None:
         """Return the price in a row of suppliers or purchases for one unit of stock, or None if it gives none."""

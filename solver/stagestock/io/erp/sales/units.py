@@ -9,7 +9,7 @@ import numpy as np
 from stagestock.aliases import Flags
 from stagestock.errors import listed, quoted
 from stagestock.io.erp.log import Log
-from stagestock.io.erp.measures import UNITS, conversion, pack_named
+from stagestock.io.erp.measures import UNITS, conversion, pack_named, size_applies
 from stagestock.io.erp.sales.figures import Figures
 from stagestock.io.erp.sales.line_cells import LineCells, labels_of
 from stagestock.io.erp.sheet import Export
@@ -27,6 +27,8 @@ class StockUnit(NamedTuple):
     pack_size: float | None = None
     pack: str | None = None
     """The kind of pack that the size is for, or None if the table does not say."""
+    bought_by: str | None = None
+    """The kind of pack in which the item is bought, if that is known."""
 
 
 def convert_to_stock_units(cells: LineCells, figures: Figures, item_tables: Sequence[Export], log: Log) -> None:
@@ -55,7 +57,7 @@ def _stock_units(item_tables: Sequence[Export]) -> dict[str, StockUnit]:
             rows = zip(*map(table.column, (column, "unit", "pack_size", "purchase_unit")), strict=True)
             for name, unit, size, bought_in in rows:
                 known = found.get(normalized_name(name or ""), StockUnit())
-                sized = (size, pack or pack_named(bought_in or "")) if size else known[1:]
+                sized = (size, pack, pack_named(bought_in or "")) if size else known[1:]
                 found[normalized_name(name or "")] = StockUnit(known.name or unit, *sized)
     return found
 
@@ -90,7 +92,7 @@ def _factors_of_units(
 
 def _sizes(units: list[str], stocked: StockUnit, item: str, place: str, log: Log) -> list[float]:
     """Return the stock units in one of each of the units that an item is sold in. Ask where that is not known."""
-    target = stocked.name
+    target, stocked = stocked.name, stocked._replace(pack=_pack_with_the_size(units, stocked))
     if not target and len(set(map(normalized_name, units))) == 1:
         if not (pack_named(units[0]) and (_single_units_in(units[0], stocked) or 1) > 1):
             return [1.0] * len(units)
@@ -113,6 +115,17 @@ def _sizes(units: list[str], stocked: StockUnit, item: str, place: str, log: Log
     return [size or 1.0 for size in sizes]
 
 
+def _pack_with_the_size(units: list[str], stocked: StockUnit) -> str | None:
+    """Return the kind of pack to which an item's pack size applies, given the units in which the item is sold.
+
+    The item's usual pack is the one in which it is bought, or else the only one in which it is sold or stocked.
+    """
+    kinds = {pack_named(unit) for unit in (*units, stocked.name or "") if not conversion(unit, EACH)} - {None}
+    small = kinds - {"pallet"}
+    usual = stocked.bought_by or (small.pop() if len(small) == 1 else None)
+    return usual if stocked.pack not in kinds and size_applies(stocked.pack, usual, is_usual=True) else stocked.pack
+
+
 def _size(unit: str, target: str, stocked: StockUnit) -> float | None:
     """Return how many of the target unit make one of this unit, or None if that is not known."""
     if (size := conversion(unit, target)) or not (pack_named(unit) or pack_named(target)):
@@ -125,4 +138,4 @@ def _single_units_in(unit: str, stocked: StockUnit) -> float | None:
     """Return the single units in a unit such as "Case", "Box of 12" or "Each"."""
     if (size := conversion(unit, EACH)) or not (pack := pack_named(unit)):
         return size or 1.0
-    return stocked.pack_size if stocked.pack == pack or (stocked.pack is None and pack != "pallet") else None
+    return stocked.pack_size if stocked.pack == pack else None
