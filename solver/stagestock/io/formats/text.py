@@ -92,7 +92,8 @@ def _refuse_mixed(file: File) -> None:
 def read_delimited(name: str, text: str, source: bytes = b"") -> Grid:
     """Return the text as a grid. The delimiter is guessed, unless a first line such as "sep=;" states it.
 
-    A long grid keeps its text as UTF-8. If the file's own bytes, `source`, are just that, they are kept and no copy.
+    A long grid holds its text as UTF-8 bytes, and parses them again when its rows are needed. `source` is the file's
+    content. If that is the same text in UTF-8, the grid shares it, so that memory does not hold the file twice.
     """
     stated = re.match(r'"?sep=(.)"?[ \t,;]*(?=\r|\n)', text, re.IGNORECASE)
     if stated and stated[1] in DELIMITERS:

@@ -1,4 +1,8 @@
-"""Fill down the labels that a pivot, or a list of orders, gives only on the first of their rows."""
+"""Fill down the labels that a pivot, or a list of orders, gives only on the first of their rows.
+
+The evidence is the pattern of the blanks. Where the headers themselves mark the columns of an order's lines, as Odoo's
+and Shopify's do, `sales.line_cells` fills whatever blanks this leaves.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -79,7 +83,7 @@ def _is_repeated_label(table: RawTable, lines: Sequence[Row], position: int, lab
     # A line that has a name but no code is a tip or a charge. One that has another date is not shipped yet.
     if any(not is_blank(row[at]) for row in blank for at in twins if at != position):
         return False
-    if found and found.meaning == "period" and _continues_orders(table, lines, position):
+    if found and found.meaning == "period" and _is_dated_once_per_order(table, lines, position):
         return True
     outer = [at for at in labels if at < position]
     if all(is_blank(row[at]) for row in blank for at in outer):
@@ -87,7 +91,7 @@ def _is_repeated_label(table: RawTable, lines: Sequence[Row], position: int, lab
     return len(blank) * 2 >= len(lines) and _starts_groups(lines, position, [])
 
 
-def _continues_orders(table: RawTable, lines: Sequence[Row], date_at: int) -> bool:
+def _is_dated_once_per_order(table: RawTable, lines: Sequence[Row], date_at: int) -> bool:
     """Return whether the lines without a date are just those that go on with the order above."""
     return any(
         all(is_blank(row[date_at]) == (is_blank(row[at]) or row[at] == above[at]) for above, row in pairwise(lines))

@@ -34,7 +34,7 @@ FEW_LABELS = 6
 MOST_SPARE = 30
 WITH_UNIT = re.compile(r"(\(?-?[\d.,]+\)?) +([^\W\d]{2,})\.?")
 LINE_COLUMN = re.compile(r"(?i)lines? ?/|lineitem")
-"""Exports that repeat an order's own columns on its first line only mark the lines' columns like this."""
+"""Matches the header of a line's own column, in exports that give the order's columns on its first line only."""
 
 
 def blank_rows(column: FactorizedColumn) -> Flags:
@@ -62,7 +62,7 @@ class LineCells:
         has_first_lines = any(LINE_COLUMN.search(headers[at]) for at in positions.get("item", ()))
         coded = factorize_columns(self.grid, self.header_row, {0: None, **cleaners} if has_first_lines else cleaners)
         if has_first_lines:
-            _continue_orders(coded, positions, headers)
+            _copy_order_columns_to_lines(coded, positions, headers)
         self.statuses, self.spare = (
             [(headers[at], coded[at]) for at in positions.pop(name, ())] for name in ("status", SPARE)
         )
@@ -121,8 +121,14 @@ def _spare_positions(sheet: Sheet, options: ReadOptions, log: Log) -> list[int]:
     return found[:MOST_SPARE]
 
 
-def _continue_orders(coded: dict[int, FactorizedColumn], positions: dict[str, list[int]], headers: list[str]) -> None:
-    """Copy each order's date, location and status down its lines. Odoo and Shopify give them on the first only."""
+def _copy_order_columns_to_lines(
+    coded: dict[int, FactorizedColumn], positions: dict[str, list[int]], headers: list[str]
+) -> None:
+    """Copy each order's date, location and status down its lines. Odoo and Shopify give them on the first only.
+
+    Their headers show which columns are the order's, so this holds however few cells are blank, and even for a status
+    beside a date that is repeated. `reshape.blank_labels` serves other tables, where only a pattern of blanks shows it.
+    """
     is_first = ~blank_rows(coded[positions["period"][0]])
     if re.search(r"(?i)^name$|order", headers[0]) and 0 not in positions["period"]:
         is_first[1:] &= np.diff(coded[0].codes) != 0
