@@ -62,6 +62,26 @@ def test_a_table_of_changes_may_come_with_exports(tmp_path):
         export(tmp_path, "Rake,Acme,5,8,4,2", changes="Late,class,Q,14")
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "share", "warning"),
+    [
+        ("demand_change", "2", 2, "row 2, column “demand_change”: 2 was read as a change of +200%"),
+        ("demand_change", "-1", -1, "If you meant -1%"),
+        ("demand_change", "0.2", 0.2, ""),
+        ("demand_change", "150", 1.5, ""),
+        ("demand_change", "200%", 2, ""),
+        ("Change in demand (%)", "2", 0.02, ""),
+        ("Change in demand (%)", "-1", -0.01, ""),
+        ("Change in demand (%)", "0.5", 0.5, "0.5 was read as a change of +50%"),
+    ],
+)
+def test_a_change_that_may_be_a_percentage_gets_a_warning(tmp_path, header, cell, share, warning):
+    (tmp_path / "policy.csv").write_text(f"change,applies_to,{header}\nMore,all,{cell}")
+    scenario = export(tmp_path, "Rake,Acme,5,8,4,2")
+    assert scenario.changes[0].demand_change == share
+    assert [warning in each for each in scenario.warnings] == ([True] if warning else [])
+
+
 def test_changes_hold_for_next_month_and_its_new_items(tmp_path):
     changes = [Change("Late", "supplier", "Acme", extra_days=14), Change("Dear", "supplier", "Bolt", cost_change=1)]
     before = replace(export(tmp_path, "Rake,Acme,5,8,4,2", "Hose,Bolt,3,8,4,2"), changes=changes)

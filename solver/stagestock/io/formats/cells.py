@@ -151,7 +151,8 @@ class CellReader:
         else:
             raise BadCell(f"{quoted(cell)} is not a number.", _number_remedy(column, cell))
         # Under "Service level (%)", 0.95 can only mean 95%.
-        if in_percent and not percent and math.isfinite(value) and not (column.low and value < column.high):
+        is_fraction = column.low and abs(value) < min(column.high, 1)
+        if in_percent and not percent and math.isfinite(value) and not is_fraction:
             return from_percent(value)
         if column.kind == "share" and not percent and (column.high < value < math.inf or value < column.low < 0):
             self._note(f"{column.label} was read as a percentage.")
