@@ -10,7 +10,7 @@ import numpy as np
 from stagestock import Plan, Scenario, TunedPlan
 from stagestock.aliases import Ints
 from stagestock.analysis.summaries import expected_service, whole_inventory
-from stagestock.model import DISTRIBUTIONS, network_of, service_level_for
+from stagestock.model import DISTRIBUTIONS, network_of, phase_number, service_level_for
 from stagestock.stock import phase_demands
 from stagestock_ui.present.delivery_table import item_rows
 from stagestock_ui.present.words import Words, percent
@@ -46,7 +46,7 @@ def end_item_rows(scenario: Scenario, plan: Plan, only: Ints | None = None) -> l
     expected = expected_service(scenario, plan, items)
     demands = phase_demands(scenario)
     if plan.phase:
-        demands = [demands[[phase.name for phase in scenario.phases].index(plan.phase)]]
+        demands = [demands[phase_number(scenario, plan.phase)]]
     rows = []
     for j, name in zip(items.tolist(), expected, strict=True):
         targets = {

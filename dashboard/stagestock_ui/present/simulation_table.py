@@ -7,7 +7,7 @@ from typing import Any
 from stagestock import Simulation, Trial
 from stagestock.errors import counted, listed, quoted
 from stagestock.simulation import Estimate
-from stagestock_ui.present.delivery_table import shortfall_verdict
+from stagestock_ui.present.delivery_table import SERVICE_LABEL, shortfall_verdict
 from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.words import Words, amount, percent
 
@@ -64,7 +64,7 @@ def service_metrics(delayed: Simulation, expedited: Simulation) -> list[Metric]:
             help,
             beside=f"fill rate {percent(fmean(item.fill_rate.value for item in run.end_items))}",
         )
-        for label, run in (("Service, no expediting", delayed), ("Service, with expediting", expedited))
+        for label, run in ((SERVICE_LABEL, delayed), ("Service, with expediting", expedited))
     ]
 
 

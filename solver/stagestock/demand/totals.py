@@ -7,7 +7,7 @@ import numpy as np
 
 from stagestock.aliases import Floats
 from stagestock.demand.history import typed_history
-from stagestock.model.columns import DAYS
+from stagestock.model.columns import DAYS, PERIOD_OF_DAYS
 from stagestock.model.dates import date_of
 from stagestock.model.scenario import Scenario
 
@@ -33,6 +33,6 @@ def total_demand(scenario: Scenario) -> TotalDemand:
     if days == 1 and len(units) > MOST_DAYS:
         odd_days = len(units) % 7  # The weeks end with the history, so that the last one is whole.
         units, periods, days = units[odd_days:].reshape(-1, 7).sum(axis=1), periods[odd_days::7], 7
-    span = next((unit for unit, length in DAYS.items() if length == days), f"{days:g} days")
+    span = PERIOD_OF_DAYS.get(days, f"{days:g} days")
     dates = [day for period in periods.tolist() if (day := date_of(settings, period, history.step))]
     return TotalDemand(dates or periods.tolist(), units, span)

@@ -19,7 +19,7 @@ from stagestock.io.native.references import Names, stage_finder
 from stagestock.io.native.roles import READABLE_TABLES, role_of
 from stagestock.io.reading import Reading, reading_from_log
 from stagestock.io.sources import require_grids
-from stagestock.model.columns import DAYS, DEMAND_HISTORY
+from stagestock.model.columns import DAYS, DEMAND_HISTORY, PERIOD_OF_DAYS
 from stagestock.model.scenario import Scenario
 from stagestock.validation import check
 
@@ -102,7 +102,7 @@ def _sales_of(scenario: Scenario) -> tuple[Sales, list[str]]:
     rows = history.rows()
     slots = history.first_period + rows.slot.astype(int) * history.step
     totals = pd.DataFrame({"stage": rows.item, "slot": slots, "quantity": rows.quantity})
-    unit = next((unit for unit, days in DAYS.items() if days == history.step * DAYS[settings.period]), settings.period)
+    unit = PERIOD_OF_DAYS.get(history.step * DAYS[settings.period], settings.period)
     step = int(DAYS[unit] / DAYS[settings.period])
     calendar = Calendar(date.fromisoformat(settings.history_start), unit, step) if settings.history_start else None
     return Sales(totals, int(slots.max()), Numbering(unit, step, calendar)), history.names

@@ -37,6 +37,6 @@ from stagestock.model.edits import (
 from stagestock.model.links import components_of
 from stagestock.model.network import Network, network_of
 from stagestock.model.outlook_rules import wants_outlook, why_no_outlook, with_outlook_settled
-from stagestock.model.phases import phase_starts
+from stagestock.model.phases import phase_number, phase_starts
 from stagestock.model.records import Records, as_records
 from stagestock.model.service_levels import CHOSEN_TARGETS, DEFAULT_SERVICE_LEVEL, service_level_for, z_for

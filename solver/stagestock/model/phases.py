@@ -7,7 +7,8 @@ import numpy as np
 
 from stagestock.aliases import Ints
 from stagestock.caching import cached_on_first_argument
-from stagestock.model.columns import DAYS
+from stagestock.errors import FaultCode, quoted, refusal
+from stagestock.model.columns import DAYS, PERIOD_OF_DAYS
 from stagestock.model.dates import date_after, date_of, time_between
 from stagestock.model.demand_history import DemandHistory
 from stagestock.model.scenario import DailyScenario, Scenario
@@ -23,6 +24,14 @@ def phase_numbers(scenario: Scenario, periods: Ints) -> Ints:
     if scenario.settings.history_start and scenario.demand_history and (starts := phase_starts(scenario)):
         periods = _periods_since(starts[0], scenario, periods)
     return np.searchsorted(ends, periods % ends[-1], side="right")
+
+
+def phase_number(scenario: Scenario, phase: str | None) -> int:
+    """Return the position of a phase, or 0 if none is named."""
+    names = [each.name for each in scenario.phases]
+    if phase is not None and phase not in names:
+        raise refusal(f"There is no phase {quoted(phase)}.", "Check the spelling.", code=FaultCode.UNKNOWN_NAME)
+    return 0 if phase is None else names.index(phase)
 
 
 def phase_lengths(scenario: Scenario) -> list[int]:
@@ -46,7 +55,7 @@ def phase_starts(scenario: Scenario) -> list[date] | None:
 def _typed_period(scenario: Scenario) -> tuple[str, int]:
     """Return the unit in which the phases were typed, and how many of the scenario's periods make one."""
     if isinstance(scenario, DailyScenario):
-        return next(unit for unit, days in DAYS.items() if days == scenario.days_per_period), scenario.days_per_period
+        return PERIOD_OF_DAYS[scenario.days_per_period], scenario.days_per_period
     return scenario.settings.period, 1
 
 

@@ -75,14 +75,19 @@ def solve(scenario: Scenario, *, time_limit: float = TIME_LIMIT, progress: Progr
     return Solver(time_limit, progress).solve(scenario)
 
 
+def require_time_limit(seconds: float) -> None:
+    """Refuse a time limit that is negative, or not a number."""
+    if not seconds >= 0:
+        raise refusal(f"The time limit is {seconds:g} seconds.", "Give 0 or more.")
+
+
 class Solver:
     """Solves related scenarios, and skips the search for one whose costs are an earlier one's, rescaled."""
 
     def __init__(
         self, time_limit: float = TIME_LIMIT, progress: Progress | None = None, memory: SolutionCache | None = None
     ) -> None:
-        if not time_limit >= 0:
-            raise refusal(f"The time limit is {time_limit:g} seconds.", "Give 0 or more.")
+        require_time_limit(time_limit)
         self.time_limit, self.progress = time_limit, progress
         self.memory = memory or SolutionCache()
 

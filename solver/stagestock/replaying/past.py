@@ -10,7 +10,7 @@ from stagestock import limits
 from stagestock.caching import cached_on_first_argument
 from stagestock.days import as_planned, why_not_in_days
 from stagestock.demand.fitting import FACTORS
-from stagestock.demand.history import FEWEST_ENTRIES, typed_history
+from stagestock.demand.history import FEWEST_ENTRIES, History, typed_history
 from stagestock.demand.outlook.sales import YEARS_USED, Buckets, buckets_for
 from stagestock.errors import FaultCode, InputError, counted, refusal
 from stagestock.model.columns import DAYS
@@ -38,6 +38,10 @@ class Span(NamedTuple):
     """Each plan is made just before one of these entries."""
     counted_from: int
     end: int
+
+    def planning_periods(self, history: History) -> tuple[int, ...]:
+        """Return the period of the history at whose start each plan is made."""
+        return tuple(history.first_period + entry * history.step for entry in self.planned_at)
 
 
 def why_no_replay(scenario: Scenario) -> str:
@@ -125,7 +129,7 @@ def past_scenarios(scenario: Scenario, span: Span) -> Iterator[Scenario]:
     a large one are freed once they are planned on, so that memory does not grow with the number of plans.
     """
     history, records = typed_history(scenario), scenario.history_columns
-    ends = tuple(history.first_period + entry * history.step for entry in span.planned_at)
+    ends = span.planning_periods(history)
     is_small = len(ends) * _effort_of_a_fit(scenario) <= QUICK_EFFORT
     cuts = (_kept_cuts if is_small else _cuts)(records, ends, history.step)
     scaled = [stage.name for stage in scenario.stages if (stage.demand_factor, stage.deviation_factor) != (None, None)]

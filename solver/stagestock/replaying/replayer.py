@@ -120,7 +120,7 @@ def replay(
         policies={name: score(schedule, real) for name, schedule in schedules.items()},
         chosen=chosen,
         target=float(np.average(target[network.end_items], weights=real.weight)),
-        planned_in=tuple(history.first_period + entry * history.step for entry in span.planned_at),
+        planned_in=span.planning_periods(history),
         counted_from=history.first_period + span.counted_from * history.step,
         counted_to=history.first_period + span.end * history.step - 1,
         days=dates_ahead(scenario, range(real.lead_in - real.days, 0)),

@@ -14,13 +14,13 @@ from stagestock.days import in_days, steps_per_period, why_not_in_days
 from stagestock.errors import FaultCode, refusal
 from stagestock.model.dated_stock import HORIZON_DAYS
 from stagestock.model.outlook_rules import with_outlook_settled
-from stagestock.model.phases import phase_lengths
+from stagestock.model.phases import phase_lengths, phase_number
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.parameters.schedule import by_day, parts_of
 from stagestock.parameters.stages import MIN_AND_MAX, StageParameters, stage_parameters
 from stagestock.simulation.outlook_demand import outlook_demand
-from stagestock.simulation.schedule import Schedule, phase_number
+from stagestock.simulation.schedule import Schedule
 from stagestock.stock.demand import Demand
 from stagestock.stock.phases.demand import phase_demands
 from stagestock.validation import require_valid

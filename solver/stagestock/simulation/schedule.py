@@ -10,11 +10,10 @@ import numpy as np
 from stagestock.aliases import Flags, Floats, Ints
 from stagestock.analysis.phases.timeline import Transition
 from stagestock.days import in_days, steps_per_period
-from stagestock.errors import FaultCode, quoted, refusal
 from stagestock.model.columns import DAYS
 from stagestock.model.dated_stock import CHANGE_IN_FORCE
 from stagestock.model.network import Network, network_of
-from stagestock.model.phases import phase_lengths
+from stagestock.model.phases import phase_lengths, phase_number
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.model.service_levels import service_level_for
@@ -153,14 +152,6 @@ class Schedule:
             reviews_at_night=self.erp_rules is not None,
         )
         return chain._replace(**self.erp_rules or {})
-
-
-def phase_number(scenario: Scenario, phase: str | None) -> int:
-    """Return the position of a phase, or 0 if none is named."""
-    names = [each.name for each in scenario.phases]
-    if phase is not None and phase not in names:
-        raise refusal(f"There is no phase {quoted(phase)}.", "Check the spelling.", code=FaultCode.UNKNOWN_NAME)
-    return 0 if phase is None else names.index(phase)
 
 
 def schedule_of(scenario: Scenario, phase: str | None, solve: Solve, time_limit: float) -> Schedule:

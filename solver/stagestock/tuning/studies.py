@@ -10,13 +10,12 @@ from stagestock.analysis.what_if.capacity import cap_levels, peak_demand
 from stagestock.days import as_planned, steps_per_period
 from stagestock.errors import InputError
 from stagestock.model.network import network_of
-from stagestock.model.phases import phase_lengths
+from stagestock.model.phases import phase_lengths, phase_number
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.model.service_levels import service_level_for
 from stagestock.planning.pricing import with_dated_stock
 from stagestock.planning.solving import Solve, mean_plan, stock_models, with_plan
-from stagestock.simulation.schedule import phase_number
 from stagestock.stock.demand import fill_targets, safety_factors
 from stagestock.stock.stock_model import StockModel
 from stagestock.tuning.tuner import with_service_times

@@ -18,6 +18,7 @@ from stagestock.analysis.phases.timeline import RUN_LENGTH, Transition, in_runs,
 from stagestock.days import as_planned
 from stagestock.model.columns import PER_YEAR
 from stagestock.model.network import network_of
+from stagestock.model.phases import phase_number
 from stagestock.model.scenario import Scenario
 from stagestock.optimize import TOLERANCE, Solution, minimise
 from stagestock.optimize.core import Hints
@@ -122,7 +123,7 @@ def penalties_by_variability(
     if has_stock_limits(network_of(scenario)):
         yield from _one_by_one(varied, time_limit, progress)
         return
-    era = [each.name for each in scenario.phases].index(phase) + 1
+    era = phase_number(scenario, phase) + 1
     optimal = True
     pairs: list[tuple[float, float]] = []
     known: dict[bytes, dict[int, float]] = {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from stagestock.aliases import Floats, Ints
 from stagestock.days import as_planned, in_days
-from stagestock.model.phases import phase_lengths
+from stagestock.model.phases import phase_lengths, phase_number
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import stock_models, with_plan
@@ -30,7 +30,7 @@ def expected_service(scenario: Scenario, plan: Plan, only: Ints | None = None) -
     scenario, plan = with_plan(in_days, scenario, plan)
     models = stock_models(scenario)
     if plan.phase is not None:
-        models = [models[[phase.name for phase in scenario.phases].index(plan.phase)]]
+        models = [models[phase_number(scenario, plan.phase)]]
     network = models[0].network
     items = network.end_items if only is None else only
     parts = [_service(model, part, items) for model, part in zip(models, plan.phases or [plan], strict=True)]
@@ -56,7 +56,7 @@ def service_bought(scenario: Scenario, plan: Plan, stock: Floats) -> Floats:
     `plan` may be that of one phase; otherwise the first phase counts.
     """
     scenario, plan = with_plan(as_planned, scenario, plan.phases[0] if plan.phases else plan)
-    model = stock_models(scenario)[[phase.name for phase in scenario.phases].index(plan.phase) if plan.phase else 0]
+    model = stock_models(scenario)[phase_number(scenario, plan.phase)]
     rows, bought = np.flatnonzero(~np.isnan(stock)), np.full(len(stock), np.nan)
     times = plan.columns.service_time[rows] + model.today, plan.columns.net_replenishment_time[rows]
     bought[rows] = service_given(model, model.network.number[rows], *times, stock[rows]).service

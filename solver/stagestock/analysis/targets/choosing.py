@@ -16,7 +16,7 @@ from stagestock.errors import FaultCode, InputError, WarningText, refusal
 from stagestock.model.network import network_of
 from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
-from stagestock.planning.solving import TIME_LIMIT, solve
+from stagestock.planning.solving import TIME_LIMIT, require_time_limit, solve
 
 LOWEST, HIGHEST = 0.80, 0.999
 """The default limits on each target."""
@@ -200,8 +200,7 @@ def _prepare(
     steps: _StepCounter,
 ) -> tuple[Search, Plan, list[str]]:
     """Check the request. Return the search, the plan with the present targets, and the notices so far."""
-    if not time_limit >= 0:
-        raise refusal(f"The time limit is {time_limit:g} seconds.", "Give 0 or more.")
+    require_time_limit(time_limit)
     check_request(scenario, weight, measure, general, class_limits or {})
     before = solve(scenario, time_limit=time_limit * SHARE_OF_TIME, progress=lambda *_: steps.pulse())
     items = end_items_of(scenario, before, weight, measure, general, class_limits or {})

@@ -14,6 +14,7 @@ from stagestock.days import as_planned, steps_per_period
 from stagestock.demand.outlook.choice import outlook_in_use
 from stagestock.errors import FaultCode, InputError, refusal
 from stagestock.model.network import network_of
+from stagestock.model.phases import phase_number
 from stagestock.model.plan import Plan, scaled_times
 from stagestock.model.scenario import Scenario
 from stagestock.planning.solving import Solve, stock_models, with_plan
@@ -78,7 +79,7 @@ def base_stock_curve(scenario: Scenario, plan: Plan, stage: str) -> BaseStockCur
 
     `plan` is that of one phase, or of a scenario without phases.
     """
-    phase = [each.name for each in scenario.phases].index(plan.phase) if plan.phase else 0
+    phase = phase_number(scenario, plan.phase)
     planned, plan = with_plan(as_planned, scenario, plan)
     steps, scenario = steps_per_period(scenario, planned), planned
     network, row = network_of(scenario), plan.stage(stage)
