@@ -1,4 +1,4 @@
-"""Tables, workbooks and scenario files, in and out."""
+"""Reading scenarios from our own files or a company's exports, and writing them."""
 
 from stagestock.io.current_stock import read_current_stock
 from stagestock.io.erp.account import UnitAccount

@@ -1,4 +1,4 @@
-"""Frozen inputs and results, their checks, and the errors."""
+"""Frozen inputs and results, the declared columns, the network as arrays, and the checks of the tables."""
 
 from stagestock.model.change import ABC, XYZ, Change
 from stagestock.model.checks.cells import check_cells, tidy_name

@@ -39,11 +39,11 @@ class StagePlan:
     ----------
     stage : str
         The stage's name.
-    inbound_service_time : int
+    inbound_service_time : float
         SI: the time from an order until the stage has all its inputs for it.
-    service_time : int
+    service_time : float
         S: the time within which the stage delivers.
-    net_replenishment_time : int
+    net_replenishment_time : float
         τ = SI + T + R − S: the time that its stock must cover. It can be negative at a stage with a capacity.
     safety_stock : float
         The mean stock that is held against uncertainty. At a stage with a capacity, it includes the queue.
@@ -53,7 +53,7 @@ class StagePlan:
         The cost of holding the safety stock for a year.
     pipeline_stock : float
         The mean stock that is in process at this stage, or in transit to it.
-    lead_time : int
+    lead_time : float
         T, rounded up to whole days and given in periods. In a weekly scenario, for example, 3 days is 3/7.
     demand_mean : float
         μ: the mean demand on the stage in one period, summed over all the end items that it goes into.
@@ -67,7 +67,7 @@ class StagePlan:
         The mean stock that lots and review periods add. It is no part of `cost`.
     order_quantity : float
         Q: the smallest order, or 0 where any amount can be ordered.
-    review_period : int
+    review_period : float
         R, or 0 for continuous review.
     """
 

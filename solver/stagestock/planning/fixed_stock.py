@@ -12,7 +12,7 @@ from stagestock.stock.stock_limits import need_of, safety_stock_limits
 
 
 class FixedStockWarning(WarningText):
-    """A warning that some fixed stocks cover no service times."""
+    """A warning that some fixed stocks are too little, whatever the service times."""
 
     units_short = 0.0
     """How many more units they would need in all."""

@@ -94,7 +94,10 @@ def _buckets_and_lead_in(scenario: Scenario) -> tuple[Buckets, int, int]:
 
 
 def span_of(scenario: Scenario, periods: int | None, every: int | None) -> Span:
-    """Return the last year, or the last `periods`, as far as a third of the history is left for the first plan."""
+    """Return the last year, or the last `periods`, to replay.
+
+    By default, a third of the history is left for the first plan to be made from, unless too little would then count.
+    """
     if reason := why_no_replay(scenario):
         message, _, remedy = reason.rpartition(". ")
         raise refusal(f"{message}.", remedy, code=FaultCode.TOO_LITTLE_HISTORY)

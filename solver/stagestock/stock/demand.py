@@ -66,7 +66,7 @@ class Demand:
 
     @cached_property
     def own_target_factor(self) -> Floats:
-        """What raises the stock of an end item that also supplies others to its own z, where theirs is lower.
+        """The factor that raises an end item's stock to its own z, if it also supplies end items with a lower z.
 
         Its own customers are served from the same stock, so pooling the targets would let theirs dilute its own.
         """

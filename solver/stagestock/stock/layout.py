@@ -28,7 +28,7 @@ PAIRS_PER_NUMBER = 500
 Pairs take time even where they share memory, and this holds one pass over them to seconds.
 """
 MOST_BATCHES = 20
-"""A network's costs may add up to this many times what memory allows for one batch."""
+"""All the batches together may have this many times as many costs as memory allows for one."""
 LARGEST_COST = 1e100
 
 

@@ -1,7 +1,7 @@
 """Limits on the safety stock that a stage's service times may need.
 
 A stage's need is its safety stock before any override, on the date that needs most. `max_safety_stock` limits the need.
-So does a fixed stock, but that gives way: if it covers no service times, the limit becomes the least need possible.
+So does a fixed stock. But if that is too little for every choice of service times, the limit is the least need instead.
 """
 
 from typing import NamedTuple

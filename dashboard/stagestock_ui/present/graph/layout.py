@@ -93,9 +93,7 @@ def free_spot(x: float, y: float, taken: Sequence[tuple[float, float]]) -> tuple
 
 
 def _crowded(x: np.ndarray, y: np.ndarray) -> bool:
-    """Return whether most boxes would overlap another, as when the positions were made for a program with smaller
-    symbols.
-    """
+    """Return whether most boxes would overlap another, as they do at positions made for smaller symbols."""
     touching = (abs(x[:, None] - x) < CLEARANCE) & (abs(y[:, None] - y) < BOX_HEIGHT)
     return len(x) > 5 and bool((touching.sum(axis=1) > 1).mean() > 0.7)
 

@@ -1,4 +1,4 @@
-"""The outlook of a wide table of sales, which needs no network and makes no record for each figure."""
+"""The outlook of a wide table of sales, which is fitted from its array without building a scenario."""
 
 from datetime import date
 from typing import Any

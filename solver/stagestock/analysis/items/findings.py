@@ -25,7 +25,7 @@ NEW_WEEKS = QUARTER_WEEKS = 13
 POOR_ERROR = 0.75
 """A forecast is poor if the deviation of its error over a quarter is above this share of it."""
 SURPRISE = 3.0
-"""So is one that the latest sales missed by this many times its usual miss."""
+"""A forecast is also poor if its latest error is this many times its usual error."""
 
 
 class Served(NamedTuple):

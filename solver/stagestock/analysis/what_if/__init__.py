@@ -1,4 +1,4 @@
-"""What-if questions: sweeps, improvements, comparisons, pins, overrides, capacity and forecasts."""
+"""What-if questions: sweeps, improvements, comparisons, today's stock, pins, overrides, capacity and forecasts."""
 
 from stagestock.analysis.what_if.capacity import (
     NO_CAPS_ON_THE_OUTLOOK,

@@ -87,7 +87,7 @@ def override_effects(
     """Return the effect of each override, or of those at the named stages, in the scenario's order.
 
     `plan` is the model's plan for the scenario, over all its phases. Overrides in parts of the network that are not
-    connected are priced in one solve, so the solves are as many as the most overrides in one part.
+    connected are priced in one solve, so the part with the most overrides sets the number of solves.
     """
     scenario = with_changes_applied(scenario)  # A part of the network would class its stages differently.
     network = network_of(scenario)

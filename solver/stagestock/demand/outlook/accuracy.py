@@ -18,7 +18,7 @@ VARIANCE_POWER = 1.5
 FLOOR_SHARE = 0.3
 """The floor is this share of the item's usual demand, since a forecast near 0 can still be far out."""
 LARGEST_FLOOR = 2
-"""As a multiple of the forecast."""
+"""The floor is at most this multiple of the forecast."""
 MEASURED_WEEKS = (1, 2, 4, 8, 13, 26)
 ERRORS_HALF_LIFE = 52
 FIRST_YEAR_WEIGHT = 0.1

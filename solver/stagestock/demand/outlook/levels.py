@@ -203,7 +203,7 @@ def _fill_lines(
 
 @compiled
 def _fill_windows(found: Candidates, index_totals: Floats, length: int, speeds: int, steps: float) -> None:
-    """Fill in the windows. Where a season is not in use yet, a candidate does as its twin with the stand-in does."""
+    """Fill in the windows. Until its season is in use, a candidate copies the same level of the stand-in season."""
     means = found.indices.shape[1] * speeds
     for i in range(len(found.level)):
         for k in range(len(found.season)):

@@ -17,7 +17,7 @@ YEAR_DECAY = 0.8
 """Each year counts this much as the one after it."""
 LEAST_INDEX = 0.02
 GROUP_PRIOR, SMOOTH_PRIOR, SHARP_PRIOR = 5.0, 2.0, 0.2
-"""How many observations the index to start from counts as, in a group's index and in an item's own two."""
+"""The weight of the prior, in observations: for a group's index, and for an item's smoothed and unsmoothed indices."""
 LEAST_OF_A_YEAR = 0.75
 """A ratio needs this share of its year to be known."""
 ITEMS_AT_ONCE = 2000

@@ -1,4 +1,4 @@
-"""Everything that can be wrong with a scenario, found in one pass."""
+"""Everything that can be wrong in a scenario's tables and settings, found in one pass."""
 
 import contextlib
 import functools

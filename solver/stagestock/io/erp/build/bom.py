@@ -19,7 +19,7 @@ from stagestock.io.erp.sheet import Export
 from stagestock.io.formats.grid import ReadOptions
 
 OF_THE_PARENT = ("parent", "location", "base_quantity", "alternative", "valid_from", "valid_to", "active", "yield")
-"""The columns that may be given on a parent's first line only."""
+"""The columns that a table may fill in on only the first of a parent's lines."""
 
 
 class BomLine(NamedTuple):
