@@ -1,4 +1,4 @@
-"""The views of uploaded histories of forecasts and of demand, and for what is fitted from them."""
+"""The views of uploaded histories of forecasts and of demand, and of what is fitted from them."""
 
 import math
 from collections.abc import Callable

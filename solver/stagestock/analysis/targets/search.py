@@ -144,7 +144,7 @@ class Search:
         return found
 
     def _try(self, targets: Floats) -> Candidate | None:
-        """Do as `_solve`, but return None if no plan with these targets keeps the stock limits and fixed stocks."""
+        """Call `_solve`, but return None if no plan with these targets keeps the stock limits and fixed stocks."""
         try:
             return self._solve(targets)
         except InputError as error:

@@ -43,7 +43,7 @@ def _is_empty(grid: Grid) -> bool:
 
 
 def _without_layout(table: RawTable, known: KnownNames, options: ReadOptions, log: Log) -> RawTable:
-    """Undo each of a report's ways of saving space. One report may use several."""
+    """Return the table without its stacked headers, heading rows, blank labels and the like. It may have several."""
     steps: list[Callable[[RawTable], Grid | None]] = [
         lambda table: flatten_headers(table, log),
         lambda table: headings_to_columns(table, known, log) or spread_compact_pivot(table, known, log),
