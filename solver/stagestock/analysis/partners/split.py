@@ -217,10 +217,10 @@ class Split:
 
 def at_true_costs(distorted: Plan, plan: Plan) -> Plan:
     """Return the stock of the `distorted` plan, priced at the holding costs of `plan`."""
-    rows = zip(distorted.stages, distorted.mean_safety_stock.tolist(), plan.columns.holding_cost.tolist(), strict=True)
-    stages = tuple(replace(stage, holding_cost=rate, cost=stock * rate) for stage, stock, rate in rows)
-    cost = sum(stage.cost for stage in stages)
-    return replace(plan, stages=stages, total_cost=cost, optimal=False, phases=(), dated=distorted.dated)
+    rates = plan.columns.holding_cost
+    columns = replace(distorted.columns, holding_cost=rates, cost=distorted.mean_safety_stock * rates)
+    cost = float(columns.cost.sum())
+    return replace(plan, stages=columns.as_stages(), total_cost=cost, optimal=False, phases=(), dated=distorted.dated)
 
 
 class Bargain(NamedTuple):
