@@ -165,3 +165,12 @@ def test_a_schedule_past_its_limit_is_shown_but_left_out_of_the_downloads_with_t
     book = openpyxl.load_workbook(io.BytesIO(report_workbook(Report(SEASONAL, stagestock.solve(SEASONAL)))))
     assert "Parameter schedule" not in book.sheetnames
     assert any("The schedule has up to" in note for (note,) in book["Notices"].values)
+
+
+def test_a_slow_replay_of_the_outlook_waits_to_be_asked_for(monkeypatch):
+    on_average = SEASONAL.with_settings(outlook="average")
+    monkeypatch.setattr("stagestock.replaying.past.PAIR_EFFORT", 1e9)
+    app = on_page(on_average.with_settings(beta=0.45), "simulate")
+    assert words(app).count("would have served") == 1
+    labelled(app.toggle, "Compare other ways of planning").set_value(True).run()
+    assert words(app).count("would have served") > 1

@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 
 from stagestock import InputError
-from stagestock.replaying import why_no_replay
+from stagestock.model import wants_outlook
+from stagestock.replaying import is_quick_to_replay, why_no_replay
 from stagestock_ui.pages.simulate import charts
 from stagestock_ui.present import replay_table
 from stagestock_ui.resources import SEASONAL_EXAMPLE
@@ -13,6 +14,7 @@ from stagestock_ui.state.replaying import replay_of
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
+from stagestock_ui.widgets.controls import view_switch
 from stagestock_ui.widgets.current_plan import CurrentPlan, example_button
 from stagestock_ui.widgets.display import table
 from stagestock_ui.widgets.headline import headline
@@ -28,8 +30,12 @@ def replay_view(result: CurrentPlan, top: Any) -> None:
         text.sentence(reason)
         example_button(workspace(), SEASONAL_EXAMPLE)
         return
+    compare = True
+    if not wants_outlook(scenario) and not is_quick_to_replay(scenario.with_settings(outlook="fitted")):
+        help = "Replays the outlook, and today's parameters if they are given. On this network that takes a while."
+        compare = view_switch("Compare other ways of planning", "replay_others", False, help)
     try:
-        replay = replay_of(scenario, compare=True)
+        replay = replay_of(scenario, compare)
     except InputError as error:
         text.refused("This cannot be replayed.", error)
         return
