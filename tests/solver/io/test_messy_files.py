@@ -204,6 +204,43 @@ def test_percentages_and_units_in_other_tables(tmp_path):
         stagestock.load(tmp_path)
 
 
+@pytest.mark.parametrize("rate", [0.25, 0.12345])
+def test_a_cell_formatted_as_a_percentage_is_not_divided_again(load, rate):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Item", "Lead time (days)", "Unit cost", "Daily demand", "Demand std dev", "Holding rate (%)"])
+    book.active.append(["A", 4, 10, 100, 20, rate])
+    book.active["F2"].number_format = "0%"
+    book.save(content)
+    scenario = load(content.getvalue(), "items.xlsx", decimal=",")
+    assert (scenario.settings.holding_rate, scenario.warnings) == (rate, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "warning"),
+    [
+        ("settings", "Holding rate (%),0.25", "row 1, “holding_rate”: 0.25 was read as 0.25%"),
+        ("settings", "Holding rate (%),25", ""),
+        ("settings", "Holding rate (%),0.25%", ""),
+        ("settings", "Service level (%),0.9", ""),
+        ("phases", "phase,periods,Demand multiplier (%)\nLow,9,0.8\nHigh,9,1.2", "If you meant 120%"),
+        ("phases", "phase,periods,Demand multiplier (%)\nLow,9,0.8\nHigh,9,120", ""),
+    ],
+)
+def test_fractions_under_a_header_in_percent_get_a_warning(tmp_path, name, table, warning):
+    (tmp_path / "stages.csv").write_text(text(), encoding="utf-8")
+    (tmp_path / f"{name}.csv").write_text(table)
+    assert [warning in each for each in stagestock.load(tmp_path).warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "warns"), [("Holding rate", 0.25, True), ("Scrap", 0.02, True), ("Scrap", 0.5, False)]
+)
+def test_fractions_under_an_exports_header_in_percent_get_a_warning(load, header, cell, warns):
+    table = f"Item,Lead time (days),Unit cost,Daily demand,Demand std dev,{header} (%)\nA,4,10,100,20,{cell}"
+    warnings = load(table, "items.csv").warnings
+    assert any(f"column “{header} (%)”: {cell} was read as {cell}%" in each for each in warnings) == warns
+
+
 def test_what_the_workbook_parser_drops_is_restored(load):
     """A name shown as 007, a cost shown as 25%, and an error."""
     xlsx, xls, ods = io.BytesIO(), io.BytesIO(), io.BytesIO()

@@ -7,7 +7,7 @@ from datetime import date
 from functools import cache
 from typing import Any
 
-from stagestock.errors import FaultCode, quoted
+from stagestock.errors import FaultCode, WarningText, quoted
 from stagestock.io.formats.dates import When, date_order, from_excel_serial, readings
 from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
 from stagestock.io.formats.numbers import CURRENCY, NOT_GIVEN, ParsedNumber, from_percent, parse_number
@@ -25,6 +25,9 @@ GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)")
 COEFFICIENT = Column("term", "Coefficient", "", low=-100, high=100)
 """The column by whose rules each number is read in a cell that lists several."""
+LARGEST_FRACTION = {"share": 1.0, "number": 2.0, "scrap": 0.1}
+"""If no figure under a header with "(%)" is above this, they may all be fractions. It goes by the column's kind, except
+for scrap, which often is a fraction of one percent."""
 DISTRIBUTION_SYNONYMS = {
     "normal": ("gaussian", "gauss"),
     "whole": ("poisson", "negativebinomial", "negbinomial", "negbin", "nbd"),
@@ -63,6 +66,8 @@ class CellReader:
         self.currencies: set[str] = set()
         self.notices: dict[str, None] = {}
         self._parse_number = cache(parse_number)
+        self._largest_percentage: dict[str, float] = {}
+        """By column: the largest figure that only its header made a percentage."""
         self._marks_by_column: dict[str, set[str]] = {}
         for column, cell in numbers:
             if isinstance(cell, str) and (written := self._parse(cell, column)) and len(written.readings) == 1:
@@ -78,7 +83,7 @@ class CellReader:
         if is_blank(cell):
             return None
         if column.numeric:
-            return self._number(column, cell, in_percent)
+            return self._number(column, cell, in_percent and column.takes_percent)
         if column.kind == "when":
             return self._date_or_period(cell)
         if column.kind == "date":
@@ -97,6 +102,17 @@ class CellReader:
         if self.grid.delimiter and GUARDED_FORMULA.match(text):
             return text[1:]
         return text or None
+
+    def percent_warnings(self, column: Column, place: str) -> list[WarningText]:
+        """Warn if the figures read so far under the column's "(%)" are all so small that they may be fractions.
+
+        A cell that shows 25% holds 0.25, and only that is left if it is pasted as a value or read by another program.
+        """
+        largest = self._largest_percentage.get(column.name, 0)
+        if not largest or largest > LARGEST_FRACTION.get(column.name, LARGEST_FRACTION[column.kind]):
+            return []
+        reading = f"{place}: {largest:g} was read as {largest:g}%, since the header says that it is in percent."
+        return [WarningText(f"{reading} If you meant {100 * largest:g}%, write the figures with a percent sign.")]
 
     def _note(self, text: str) -> None:
         self.notices[f"{self.grid.source}: {text}"] = None
@@ -153,6 +169,8 @@ class CellReader:
         # Under "Service level (%)", 0.95 can only mean 95%.
         is_fraction = column.low and abs(value) < min(column.high, 1)
         if in_percent and not percent and math.isfinite(value) and not is_fraction:
+            if not column.low:
+                self._largest_percentage[column.name] = max(value, self._largest_percentage.get(column.name, 0))
             return from_percent(value)
         if column.kind == "share" and not percent and (column.high < value < math.inf or value < column.low < 0):
             self._note(f"{column.label} was read as a percentage.")

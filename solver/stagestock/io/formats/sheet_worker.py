@@ -3,7 +3,7 @@
 Standard input holds the pickled arguments of `read`, and standard output gets its pickled result. On failure the script
 exits with an `ExitStatus`, and the last line of standard error may give a detail. It imports nothing from Stagestock.
 
-The parser, calamine, drops errors, number formats and merges. A second pass over the file finds and restores them.
+The parser, calamine, drops errors, number formats, indents and merges. A second pass over the file restores them.
 """
 
 import contextlib
@@ -47,7 +47,7 @@ class CellDetail(NamedTuple):
     error: str | None = None
     """An error such as #N/A, or a formula that has no saved result."""
     style: str = ""
-    """The number format: "%" for a percentage, or a run of zeros for a number that is padded to that width."""
+    """The format: "%" for a percentage, zeros for a number that is padded to that width, or spaces for an indent."""
     height: int = 1
     """With `width`, the size of the merged range that starts at this cell."""
     width: int = 1
@@ -104,7 +104,8 @@ def _restore(rows: SheetCells, detail: CellDetail) -> None:
     elif detail.style.isspace():  # The cell's indent, which may show its level in a list.
         cells[detail.column] = detail.style + value if isinstance(value, str) else value
     elif type(value) in (int, float) and "%" in detail.style:
-        cells[detail.column] = f"{Decimal(repr(value)).scaleb(2):f}%"
+        # A fourth decimal keeps the point in 12.345% from being taken for a separator of thousands.
+        cells[detail.column] = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{Decimal(repr(value)).scaleb(2):f}") + "%"
     elif type(value) in (int, float) and value >= 0 and value % 1 == 0:
         cells[detail.column] = str(int(value)).zfill(len(detail.style))
 

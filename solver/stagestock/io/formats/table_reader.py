@@ -72,6 +72,8 @@ class ParsedTable:
         """The day on which period 1 begins, once `convert` has turned dates into period numbers."""
         self.values = {name: self._read(name, cells) for name, cells in raw.items()}
         self.notices += self.reader.notices
+        for match in self.matches.values():
+            self.notices += self.reader.percent_warnings(match.column, grid.place(None, match.header))
         self._drop_total_row()
         self._drop_blank_forecasts()
 
@@ -241,7 +243,7 @@ class ParsedTable:
     def _read(self, name: str, cells: list[Any]) -> list[Any]:
         """Return a column's values. A cell that cannot be read gives None, and its fault is recorded."""
         column = self.table[name]
-        in_percent = name in self.units and self.units[name].percent and column.takes_percent
+        in_percent = name in self.units and self.units[name].percent
         # Most cells of a long table repeat. But 1, 1.0 and True are equal keys, so only texts are read once for all.
         keys = cells if set(map(type, cells)) <= {str, type(None)} else range(len(cells))
         values, bad = {}, {}

@@ -73,11 +73,11 @@ class ParsedSettings(ParsedTable):
                     if column.name in LATER_SETTINGS and (complaint := value_problem(column, value)):
                         raise BadCell(*complaint)
                     self.given[column.name] = value
+                    self.notices += reader.percent_warnings(column, self._place_of(column.name))
             except BadCell as bad:
                 message, remedy = bad.args
                 if column.name in LATER_SETTINGS and (self.grid.format_version or 1) == 1:
-                    place = f"{self.grid.place(self.rows[index])}, {quoted(column.name)}"
-                    self.notices.append(WarningText(f"{place} was left out. {message} {remedy}"))
+                    self.notices.append(WarningText(f"{self._place_of(column.name)} was left out. {message} {remedy}"))
                 else:
                     self.fault(index, column.name, message, remedy, code=bad.code)
         self.notices += reader.notices
@@ -102,5 +102,7 @@ class ParsedSettings(ParsedTable):
         """Return the fault with its place set to the row of the setting that it is about."""
         if fault.column not in self._index:
             return super().placed(replace(fault, index=None) if fault.column not in (None, "setting") else fault)
-        place = self.grid.place(self.rows[self._index[fault.column]])
-        return replace(fault, place=f"{place}, {quoted(fault.column)}")
+        return replace(fault, place=self._place_of(fault.column))
+
+    def _place_of(self, setting: str | None) -> str:
+        return f"{self.grid.place(self.rows[self._index[setting]])}, {quoted(setting)}"

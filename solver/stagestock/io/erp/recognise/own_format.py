@@ -82,7 +82,7 @@ def _is_meant(sheet: Sheet, match: Match, options: ReadOptions) -> bool:
     reader = CellReader(sheet.grid, ReadOptions(decimal=options.decimal), [(column, cell) for cell in cells])
     for cell in cells:
         with contextlib.suppress(BadCell):
-            value = reader.read(column, cell, unit.percent and column.takes_percent)
+            value = reader.read(column, cell, unit.percent)
             if value is not None and not value_problem(column, value):
                 return True
     return False
@@ -104,7 +104,7 @@ def _misfit(sheet: Sheet, match: Match, options: ReadOptions) -> str:
     reader = CellReader(sheet.grid, ReadOptions(decimal=options.decimal), [(column, cell) for _, cell in cells])
     for at, cell in cells:
         try:
-            value = reader.read(column, cell, unit.percent and column.takes_percent)
+            value = reader.read(column, cell, unit.percent)
             complaint = None if value is None else value_problem(column, value)
         except BadCell as bad:
             complaint = None if bad.code == FaultCode.AMBIGUOUS else bad.args
