@@ -2,6 +2,8 @@
 
 import functools
 import statistics
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +24,7 @@ from stagestock.analysis.phases.timeline import Transition
 from stagestock.io.formats.grid import File, ReadOptions
 from stagestock.io.merge import merge_files
 from stagestock.model.edits import rename_stage
+from stagestock.planning import Solver
 from stagestock_ui.resources import example
 from tests.checker import Checker, in_phase, solved
 from tests.features import mixed
@@ -193,3 +196,17 @@ def test_the_short_cuts_give_the_costs_of_each_period_on_its_own(monkeypatch, fe
     alone = np.array([next(transition.period_costs([row])) for row in rows])
     np.testing.assert_allclose(list(transition.period_costs(rows)), alone, rtol=1e-12)
     np.testing.assert_allclose(transition.total_costs(), alone.sum(axis=0), rtol=1e-11)
+
+
+def test_two_timelines_can_search_at_the_same_time(monkeypatch):
+    both_searching, search = threading.Barrier(2, timeout=5), Solver.solve
+
+    def solve_with_the_other(solver, scenario):
+        both_searching.wait()
+        return search(solver, scenario)
+
+    plan = solve(TWO)
+    monkeypatch.setattr(Solver, "solve", solve_with_the_other)
+    with ThreadPoolExecutor(2) as pool:
+        notices = list(pool.map(lambda _: next(Transition(TWO).partial_timelines()).notices, range(2)))
+    assert notices == [plan.notices] * 2

@@ -10,12 +10,13 @@ import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints, Result, Steps
 from stagestock.analysis.phases.policies import CONSTANT, PER_PERIOD, PER_PHASE, Periods, Policy, Timeline
+from stagestock.caching import cached_on_first_argument
 from stagestock.days import as_planned, steps_per_period
 from stagestock.demand.outlook.choice import dates_ahead
 from stagestock.errors import FaultCode, WarningText, listed, refusal
@@ -159,7 +160,9 @@ class Transition:
         days = np.arange(len(self._periods.rows)) * DAYS[scenario.settings.period]
         self._first_days = () if has_phases else dates_ahead(scenario, days.tolist()) or ()
 
-    @cached_property
+    # In Python 3.11, `cached_property` has one lock for all instances, so one visitor's search would hold up another's.
+    @property
+    @cached_on_first_argument
     def plan(self) -> Plan:
         """The scenario's plan, in which each phase is solved alone."""
         return Solver(self._time_limit / 4).solve(self._scenario)
@@ -177,7 +180,8 @@ class Transition:
         )
         return inbound, service
 
-    @cached_property
+    @property
+    @cached_on_first_argument
     def per_phase(self) -> Policy:
         """The policy that switches to each phase's own service times when the phase begins."""
         return self._policy(*self.phase_times(self.plan), self.plan.optimal)
@@ -217,7 +221,8 @@ class Transition:
             self._per_phase_timeline, policies={PER_PHASE: self.per_phase, CONSTANT: constant}, notices=notices
         )
 
-    @cached_property
+    @property
+    @cached_on_first_argument
     def _per_phase_timeline(self) -> Timeline:
         phases = self._scenario.phases
         return Timeline(
