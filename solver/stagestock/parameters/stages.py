@@ -16,10 +16,11 @@ REORDER_POINT, MIN_AND_MAX, MAKE_TO_ORDER = "reorder point", "min and max", "mak
 WHOLE_FROM = 5
 """Where nothing says how a stage is counted, it is rounded to whole units if it holds at least this many."""
 LARGEST_UNDERSHOOT_Z = 3.7
+"""The largest undershoot is taken at this z, which about one order in 10,000 exceeds."""
 
 
 class StageParameters(NamedTuple):
-    """The planning parameters of every stage, as arrays in the network's order. Quantities of 0 mean none."""
+    """The planning parameters of every stage, as arrays in the network's order. A lot or a review of 0 means none."""
 
     method: Texts
     lead_days: Ints

@@ -22,6 +22,7 @@ from stagestock.parameters.stages import StageParameters, inputs_of, stage_param
 
 EFFECTIVE_FROM, EFFECTIVE_DATE = "Effective from day", "Effective from date"
 ROWS_AT_ONCE = 200_000
+"""About how many rows are worked out at a time."""
 
 
 def planning_parameters(plan: Plan, *, layout: str = OWN_LAYOUT, schedule: bool = False) -> Frame:

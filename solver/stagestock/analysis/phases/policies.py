@@ -114,7 +114,7 @@ class Timeline:
         ``per_phase`` uses each phase's own optimum, and ``constant`` the best fixed service times. ``per_period`` finds
         a new optimum in every period, which is the least that any policy can cost. A preview has no ``per_period``.
     in_transition : numpy.ndarray
-        For each period, whether some stock may still cover demand from an earlier phase. It is true on the outlook.
+        For each period, whether some stock may still cover demand from an earlier phase. On the outlook, always.
     notices : tuple of str
         Assumptions and warnings.
     stages : tuple of str

@@ -45,7 +45,8 @@ def _service(model: StockModel, plan: Plan, stage: Ints) -> np.ndarray:
     # Stock that is held for a queue or a biased forecast is used up by them, so it adds no service.
     spare = columns.base_stock[rows] - model.queue_and_bias_stock(stage, service, tau)
     point = np.maximum(spare + model.demand.mean[stage] * np.maximum(-tau, 0), 0)
-    return np.transpose(model.rules.expected_service(stage, service, np.maximum(tau, 0), point))
+    at = stage, service, np.maximum(tau, 0), point
+    return np.transpose([model.rules.service_level(*at), model.rules.fill_rate(*at)])
 
 
 def service_bought(scenario: Scenario, plan: Plan, stock: Floats) -> Floats:

@@ -16,8 +16,10 @@ DIGITS = 6
 SLACK = 1e-13
 """An overall level counts as met if rounding errors leave it this far short."""
 BISECTIONS = 44
-MOST_EXCHANGED, EXCHANGES, STEPS_TRIED = 15, 3, 30
-"""Up to so many end items, up to so many exchanges are made, and each is the best of so many steps."""
+MOST_EXCHANGED = 15
+"""With more end items than this, `exchanged` changes nothing."""
+EXCHANGES, STEPS_TRIED = 3, 30
+"""The most exchanges that are made, and how many steps are tried for each."""
 
 
 class Goal(NamedTuple):

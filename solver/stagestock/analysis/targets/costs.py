@@ -29,9 +29,9 @@ from stagestock.stock.stock_limits import need_of, safety_stock_limits
 
 FEWEST_PRICED, MOST_PRICED, PRICED_CELLS = 10, 100, 400
 """How many levels the stock models price. Fill rates and whole units, whose costs have kinks and steps, get more than
-the fewest while stages × levels stay within the last figure."""
+the fewest while stages × levels stay within `PRICED_CELLS`."""
 FEWEST_LEVELS, MOST_LEVELS, LEVEL_CELLS = 40, 250, 500_000
-"""How many levels an item can choose from: as many as keep end items × levels within the last figure."""
+"""How many levels an item can choose from: as many as keep end items × levels within `LEVEL_CELLS`."""
 SAMPLE_DATES = EVERY_DATE[3::7]
 """Fill rates are slow to price, so on the outlook their costs are estimated from these dates."""
 SMALLEST_Z = 1e-3

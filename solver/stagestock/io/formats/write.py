@@ -38,7 +38,7 @@ def csv_bytes(rows: Rows) -> bytes:
 
 def write_csv(file: IO[bytes], rows: Rows) -> int:
     """Write what `csv_bytes` returns to an open file, a few rows at a time. Return the number of rows."""
-    # The cells become text a column at a time, which takes less than half as long as Python's own writer and a guard.
+    # The cells become text a column at a time, which is over twice as quick as checking each for `csv.writer`.
     count, remaining = 0, iter(rows)
     file.write(codecs.BOM_UTF8)  # The mark makes Excel read it as UTF-8.
     while chunk := list(islice(remaining, CHUNK_ROWS)):

@@ -48,8 +48,8 @@ def with_changes_read(
 def _doubtful_percentages(table: ParsedTable) -> Iterator[WarningText]:
     """Warn of the first cell in each column that was read as a fraction, but may be meant as a percentage.
 
-    Such are a 2 under a plain header, and a 0.5 under one with "(%)". They cannot be refused, because a saved file holds
-    the same numbers, and so does a cell that has lost its percentage format.
+    Such are a 2 under a plain header, and a 0.5 under one with "(%)". They cannot be refused, because a saved file
+    holds the same numbers, and so does a cell that has lost its percentage format.
     """
     for name in (name for name in ("demand_change", "cost_change") if name in table.matches):
         match = table.matches[name]

@@ -24,7 +24,9 @@ MOST_OBJECTS, MOST_VALUES = 2_400_000, 20_000_000
 MOST_HISTORY_ROWS = 20_000
 """A longer demand history is written column by column, which is far smaller and quicker to read."""
 PIECES, MOST_ROWS_IN_ONE_PIECE = "pieces", 10_000
+"""The word that marks a table as stored in blocks of rows, and the most rows that are stored without blocks."""
 LONGEST_PIECES_ENTRY = 40
+"""No entry such as "pieces 12 11500" has more characters than this."""
 ROW_SEPARATOR = ",\n  "
 REMEDY = "Correct it, or save the scenario again."
 

@@ -45,6 +45,7 @@ REPORT_SHEETS = {
     "thetwocosts",
     "servicebyenditem",
 }
+"""The titles, as `alphanumeric_key` writes them, of the sheets that Stagestock adds to a workbook as results."""
 
 
 def _bare_title(grid: Grid) -> str:

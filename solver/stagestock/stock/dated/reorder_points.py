@@ -23,7 +23,7 @@ from stagestock.stock.dated.windows import read_between
 from stagestock.threads import ahead
 
 SMALLEST_RISE, SMALLEST_FALL = 0.03, 0.1
-"""As shares of the safety stock."""
+"""A reorder point stays as it is unless it would rise or fall by more than this share of the safety stock."""
 
 
 class Flow(NamedTuple):

@@ -97,12 +97,8 @@ class OrderingRules:
             multiple=self._multiple[stage],
         )
 
-    def expected_service(self, stage: Ints, service: Ints, tau: Ints, point: Floats) -> tuple[Floats, Floats]:
-        """Return the cycle service level and the fill rate of these reorder points, if inputs are never late."""
-        return self.service_level(stage, service, tau, point), self.fill_rate(stage, service, tau, point)
-
     def service_level(self, stage: Ints, service: Ints, tau: Ints, point: Floats) -> Floats:
-        """Return the first result of `expected_service`."""
+        """Return the cycle service level of these reorder points, if inputs are never late."""
         missed = np.empty(len(stage))
         for at, cycles in self._cycles(stage, service, tau):
             missed[at] = periods_short(cycles, point[at] + 1e-9)[0]
@@ -111,7 +107,7 @@ class OrderingRules:
         return 1 - missed.clip(0, 1)
 
     def fill_rate(self, stage: Ints, service: Ints, tau: Ints, point: Floats) -> Floats:
-        """Return the second result of `expected_service`."""
+        """Return the fill rate of these reorder points, if inputs are never late."""
         late = np.empty(len(stage))
         for at, cycles in self._cycles(stage, service, tau, review_first=False):
             late[at] = units_late(cycles, point[at])[0]

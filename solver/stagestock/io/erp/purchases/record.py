@@ -125,7 +125,7 @@ class Purchases:
         return latest.origin if latest else None
 
     def measure(self, key: Key, supplier: str) -> Measured | None:
-        """Return a stage's lead time from its own orders and, if they are few, its supplier's. It may have none."""
+        """Return a stage's lead time from its own orders and, if they are few, its supplier's, or else None."""
         of_item = self._orders_by_item.get(key[0], [])
         own = [order for order in of_item if self._is_for(order.lines[0], key)]
         borrowed = self._record(supplier, key[1]) if len(own) < ENOUGH_ORDERS else None

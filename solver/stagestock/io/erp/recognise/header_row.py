@@ -1,10 +1,11 @@
 """Find the row that holds a table's headers, under any title lines."""
 
 from stagestock.io.erp.reshape.grids import ReshapedGrid
+from stagestock.io.erp.reshape.labels import text_of
 from stagestock.io.erp.roles import ROLES
 from stagestock.io.erp.sales.wide import period_columns
 from stagestock.io.erp.vocabulary import guess
-from stagestock.io.formats.grid import Grid, ReadOptions, as_text, is_blank
+from stagestock.io.formats.grid import Grid, ReadOptions, is_blank
 from stagestock.io.formats.headers import ROWS_SEARCHED
 
 
@@ -16,7 +17,7 @@ def header_row(grid: Grid, options: ReadOptions) -> int:
     for number, row in enumerate(grid.rows):
         if len(scores) >= ROWS_SEARCHED:
             break
-        cells = [" ".join(as_text(cell).split()) for cell in row[:500] if not is_blank(cell)]
+        cells = [text_of(cell) for cell in row[:500] if not is_blank(cell)]
         words = [cell for cell in cells if not cell[0].isdigit()]
         known = {
             found.meaning if found else cell

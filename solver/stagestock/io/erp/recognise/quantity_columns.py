@@ -178,9 +178,10 @@ def _settle_cancellations(sheet: Sheet, log: Log) -> None:
     Some systems keep the quantity as first ordered, and some reduce it. A net, shipped or invoiced quantity never
     includes cancelled units.
     """
-    quantities = sorted(sheet.positions("quantity"), key=lambda at: sheet.guesses[at].rank)
-    for position in sheet.guessed("cancelled") if quantities else ():
-        header, answer = sheet.headers[quantities[0]], IGNORE
+    if (chosen := best_quantity(sheet)) is None:
+        return
+    for position in sheet.guessed("cancelled"):
+        header, answer = sheet.headers[chosen], IGNORE
         is_net = re.search(r"net|shipped|delivered|invoice|billed|issue", parse_header(header).words)
         if not is_net and any(re.search("[1-9]", text) for text in sheet.texts(position)):
             text = f"Does {quoted(header)} still include the units in {quoted(sheet.headers[position])}?"

@@ -5,6 +5,7 @@ import re
 from stagestock.errors import quoted
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.recognise.evidence import is_numeric
+from stagestock.io.erp.recognise.quantity_columns import best_quantity
 from stagestock.io.erp.roles import IGNORE
 from stagestock.io.erp.sales.stock_outs import IN_STOCK, OUT_OF_STOCK
 from stagestock.io.erp.sheet import Sheet
@@ -53,14 +54,14 @@ def _settle_in_stock(sheet: Sheet, position: int, texts: set[str], log: Log) -> 
 
 def _settle_lost_sales(sheet: Sheet, position: int, log: Log) -> None:
     """Take the column for lost sales, unless the quantity is what was asked for and so includes them already."""
-    quantities = sorted(sheet.positions("quantity"), key=lambda at: sheet.guesses[at].rank)
+    chosen = best_quantity(sheet)
     texts = {text.lower() for text in set(sheet.texts(position))}
     if texts <= YES | NO and not texts <= {"0", "1"}:
         sheet.infer(position, "out_of_stock")
-    elif not quantities or not re.search("demand|order|requested", sheet.words(quantities[0])) or texts <= {"0"}:
+    elif chosen is None or not re.search("demand|order|requested", sheet.words(chosen)) or texts <= {"0"}:
         sheet.infer(position, "lost_sales")
     else:
-        text = f"Does {quoted(sheet.headers[quantities[0]])} already include {quoted(sheet.headers[position])}?"
+        text = f"Does {quoted(sheet.headers[chosen])} already include {quoted(sheet.headers[position])}?"
         log.ask_meaning(
             sheet, position, text, {IGNORE: "Yes: it is all that was asked for", "lost_sales": "No: add them"}
         )

@@ -10,7 +10,7 @@ from itertools import islice
 from stagestock.errors import FaultCode, listed, refusal
 from stagestock.io.erp.log import Log
 from stagestock.io.erp.purchases.columns import holds_purchases
-from stagestock.io.erp.recognise.demand_or_not import may_not_be_demand
+from stagestock.io.erp.recognise.demand_or_not import OTHER_TITLE, STOCK_TITLE, may_not_be_demand
 from stagestock.io.erp.recognise.evidence import is_own_stage_table
 from stagestock.io.erp.recognise.forecasts import is_titled_forecast, tells_forecasts_apart
 from stagestock.io.erp.recognise.header_row import header_row
@@ -41,7 +41,7 @@ TITLES = {
     "only lanes": r"\b(lanes?|routes?|share)\b",
     "suppliers": r"\b(suppliers?|purchase|info records?)\b",
     "history": r"\b(history|sales|order|invoices?|transactions?|demand|quantity|shipments)\b",
-    "not demand": r"\b(purchase|receipts?|inventory|stock|production|supplier|forecast|budget)\b",
+    "not demand": f"{STOCK_TITLE.pattern}|{OTHER_TITLE.pattern}",
 }
 """Standard words in the name of a file or worksheet that hint at what it holds."""
 NO_FIGURES = {"stage", "item", "location", "description", "unit", "currency", "valid_to"}
