@@ -53,7 +53,8 @@ class Part:
 
     def __init__(self, members: Ints, tails: Ints, heads: Ints, lane_time: Ints) -> None:
         self.members, self.tails, self.heads, self.lane_time = members, tails, heads, lane_time
-        self.arcs_in, self.first_in = grouped(heads, len(members))
+        self.size = len(members)
+        self.arcs_in, self.first_in = grouped(heads, self.size)
         self._suppliers, self._lanes = tails[self.arcs_in], lane_time[self.arcs_in]
 
     def times(self, earliest: Ints, span: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
@@ -184,7 +185,7 @@ class Links:
 
 
 @cached_on_first_argument
-def components_of(links: Links) -> Ints:
+def components_of(links: Links | Part) -> Ints:
     """Return the number of each stage's connected component. Components are numbered in the order of their first stage.
 
     SciPy can do this too, but it is slow to import, and the first page needs the result.

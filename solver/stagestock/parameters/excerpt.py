@@ -8,7 +8,7 @@ import numpy as np
 
 from stagestock.aliases import Ints
 from stagestock.model.dated_stock import DatedStock
-from stagestock.model.links import Part, spread
+from stagestock.model.links import Part, components_of
 from stagestock.model.plan import Columns, Plan
 from stagestock.model.plan_inputs import PlanInputs
 from stagestock.parameters.stages import inputs_of
@@ -19,12 +19,9 @@ def excerpt(plan: Plan, stages: Ints) -> tuple[Plan, Ints]:
 
     Its totals are still those of the whole plan.
     """
-    network = inputs_of(plan).network
-    wanted = np.bincount(stages, minlength=len(network.members)) > 0
-    kept = np.flatnonzero(
-        spread(wanted, np.append(network.tails, network.heads), np.append(network.heads, network.tails))
-    )
-    return plan if len(kept) == len(wanted) else _cut(plan, kept), np.searchsorted(kept, stages)
+    component = components_of(inputs_of(plan).network)
+    kept = np.flatnonzero(np.isin(component, component[stages]))
+    return plan if len(kept) == len(component) else _cut(plan, kept), np.searchsorted(kept, stages)
 
 
 def _cut(plan: Plan, kept: Ints) -> Plan:

@@ -12,6 +12,7 @@ from stagestock.model.columns import DAYS, PERIOD_OF_DAYS
 from stagestock.model.dated_stock import CHANGE_DAYS
 from stagestock.model.dates import date_after
 from stagestock.model.frame import Frame, frame_of
+from stagestock.model.links import components_of
 from stagestock.model.plan import Plan
 from stagestock.parameters.cautions import cautions, notes
 from stagestock.parameters.columns import ParameterColumns, own_columns
@@ -78,6 +79,9 @@ def stream_parameters(
     if layout != OWN_LAYOUT and layout not in LAYOUTS:
         raise refusal(f"{quoted(layout)} is not a layout.", f"Give one of: {', '.join([OWN_LAYOUT, *LAYOUTS])}.")
     stages = np.argsort(inputs_of(plan).row)[slice(None) if only is None else only]
+    if schedule and plan.dated and only is None:
+        # A piece is worked out with all that is joined to it, so joined stages are listed together.
+        stages = stages[np.argsort(components_of(inputs_of(plan).network)[stages], kind="stable")]
     to_layout = LAYOUTS[layout](plan) if layout in LAYOUTS else None
     at_once = ROWS_AT_ONCE // (len(CHANGE_DAYS) if schedule and plan.dated else len(plan.phases) or 1)
     tables = (
