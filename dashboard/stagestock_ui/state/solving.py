@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import Plan, Scenario
+from stagestock import Plan, Scenario, Sweep, sweep
 from stagestock.aliases import Item, Result
 from stagestock.planning import SolutionCache, Solver, compute_series
 from stagestock.policy import with_changes_applied
@@ -98,9 +98,13 @@ class ProgressBar:
 
         return preview
 
+    @property
+    def is_preview_due(self) -> bool:
+        """Whether a preview would be drawn now."""
+        return time.perf_counter() - self._drawn > min(max(self._drawn - self._began, REDRAW_AFTER), SLOWEST_REDRAW)
+
     def _redraw(self) -> None:
-        pause = min(max(self._drawn - self._began, REDRAW_AFTER), SLOWEST_REDRAW)
-        if self._pending_preview and not on_helper_thread() and time.perf_counter() - self._drawn > pause:
+        if self._pending_preview and not on_helper_thread() and self.is_preview_due:
             draw, self._pending_preview = self._pending_preview, None
             with self.preview.container():
                 draw()
@@ -110,7 +114,7 @@ class ProgressBar:
         self, items: Sequence[Item], compute: Callable[[Item], Result], draw: Callable[[list[Result]], None]
     ) -> list[Result]:
         """Compute a result for each item. While that takes long, `draw` shows those so far."""
-        return compute_series(items, compute, list, self.advance, self.previewing(draw))
+        return self.wait_for(lambda: compute_series(items, compute, list, self.advance, self.previewing(draw)))
 
     def wait_for(self, compute: Callable[[], Result]) -> Result:
         """Return the result of `compute`. It runs on another thread, so that the user can leave, and must not draw."""
@@ -127,6 +131,17 @@ class ProgressBar:
         for result in results:
             preview(result)
         return result
+
+    def sweep(
+        self,
+        scenario: Scenario,
+        lever: str,
+        values: Sequence[float],
+        draw: Callable[[Sweep], None],
+        stage: str | None = None,
+    ) -> Sweep:
+        """Return the plans at these values of a lever. While that takes long, `draw` shows those so far."""
+        return self.wait_for(lambda: sweep(scenario, lever, values, stage=stage, **self.hooks(draw)))
 
     def hooks(self, draw: Callable[[Any], None], keep_plans: bool = True) -> dict[str, Any]:
         """Return the `solver`, `progress` and `preview` arguments that tie one of the library's analyses to this bar.
@@ -146,6 +161,12 @@ def progress_bar(task: str) -> Iterator[ProgressBar]:
     finally:
         work.slot.empty()
         work.preview.empty()
+
+
+def waited_for(task: str, compute: Callable[[], Result]) -> Result:
+    """Return the result of work that reports no progress, under a bar of its own that is labelled `task`."""
+    with progress_bar(task) as work:
+        return work.wait_for(compute)
 
 
 def plan_of(scenario: Scenario, seconds: float = QUICK_SECONDS) -> Plan:

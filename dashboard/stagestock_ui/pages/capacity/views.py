@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from stagestock import Scenario, sweep
+from stagestock import Scenario, Sweep
 from stagestock.analysis.what_if import (
     NO_CAPS_ON_THE_OUTLOOK,
     base_stock_curve,
@@ -98,9 +98,12 @@ def _cost_curve(result: CurrentPlan, name: str) -> None:
         lines = {charts.NO_LIMIT: [cost_with_capacity(scenario, name, None, False, work.plan)] * len(capacities)}
 
         def add_line(label: str, censor: bool) -> None:
-            hooks = work.hooks(lambda so_far: chart(draw({**lines, label: so_far.costs})))
-            variant = scenario.with_settings(censor=censor)
-            lines[label] = sweep(variant, "capacity", capacities, stage=name, **hooks).costs
+            def preview(so_far: Sweep) -> None:
+                chart(draw({**lines, label: so_far.costs}))
+
+            lines[label] = work.sweep(
+                scenario.with_settings(censor=censor), "capacity", capacities, preview, name
+            ).costs
 
         add_line(charts.QUEUED, censor=False)
         if not (scenario.settings.uses_forecast or result.plan.dated):

@@ -9,7 +9,7 @@ from stagestock import solve
 from stagestock.io import ReadOptions, read_files
 from stagestock_ui.pages.classroom.published_results import RESULTS, ResultRow
 from stagestock_ui.resources import page_path
-from stagestock_ui.state.solving import progress_bar
+from stagestock_ui.state.solving import progress_bar, waited_for
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import choice
@@ -56,8 +56,7 @@ def papers() -> None:
     if result.scenario and st.button("Open this scenario on its page", type="primary", help=help):
         workspace().open(result.scenario())
         st.switch_page(page_path(result.page))
-    with st.spinner("Computing"):
-        rows = _computed_rows(name)
+    rows = waited_for("Computing", lambda: _computed_rows(name))
     _side_by_side(rows, result.printed_title)
     if any(printed is None for _, printed, _ in rows):
         text.aside("A blank means that the source draws the figure, does not give it, or is not quoted here.")

@@ -24,7 +24,7 @@ from stagestock.stock import safety_factors
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.present.words import percent
 from stagestock_ui.resources import SEASONAL_EXAMPLE
-from stagestock_ui.state.cache import cached
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
@@ -200,7 +200,8 @@ def demand_history(result: CurrentPlan) -> None:
         return
     # The fit depends on only these two settings, so the cache ignores the others.
     fit_settings = Settings(period=scenario.settings.period, missing_periods=scenario.settings.missing_periods)
-    fit = cached("demand fit", replace(scenario, settings=fit_settings), lambda: fit_demand(scenario))
+    with progress_bar("Measuring the history") as work:
+        fit = work.cached("demand fit", replace(scenario, settings=fit_settings), lambda: fit_demand(scenario))
     table([list(FIT_COLUMNS), *fit.to_frame().to_numpy().tolist()], list(FIT_COLUMNS.values()), key="fitted")
     _apply_controls(fit, scenario.settings)
     with st.container():

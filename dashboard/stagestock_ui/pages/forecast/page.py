@@ -10,6 +10,7 @@ from stagestock.model import wants_outlook
 from stagestock_ui.pages.forecast import histories, worth
 from stagestock_ui.pages.forecast.outlook_table import outlook_text
 from stagestock_ui.pages.forecast.outlook_view import outlook_view
+from stagestock_ui.state.solving import waited_for
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.controls import show_tab, start_on_tab
@@ -24,7 +25,7 @@ has_history = bool(scenario.items_with_history)
 verdict = None
 with st.container():
     if has_history:
-        text.answer(outlook_text(outlook(scenario)))
+        text.answer(outlook_text(waited_for("Fitting the outlook", lambda: outlook(scenario))))
         headline(result)
     else:
         verdict = worth.compare_with_no_forecast(result)

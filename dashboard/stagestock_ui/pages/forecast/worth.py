@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from stagestock import Plan, Scenario, Sweep, sweep
+from stagestock import Plan, Scenario, Sweep
 from stagestock.analysis.what_if import without_forecast
 from stagestock_ui.pages.forecast import charts
 from stagestock_ui.pages.forecast.controls import forecast_controls
@@ -130,8 +130,7 @@ def horizon_curve(result: CurrentPlan) -> None:
     scenario, words = _allowing_a_horizon(result.scenario), result.words
     values, title = horizons(scenario), words.in_time("Forecast horizon")
     with progress_bar("Solving at each horizon") as work:
-        hooks = work.hooks(lambda so_far: chart(cost_curve(title, so_far, words)))
-        found = sweep(scenario, "forecast_horizon", values, **hooks)
+        found = work.sweep(scenario, "forecast_horizon", values, lambda so_far: chart(cost_curve(title, so_far, words)))
     chart(cost_curve(title, found, words), "horizon_curve")
     text.sentence("Safety stock in units at each horizon:")
     plans = _labelled_plans(list(map(str, values)), found)
@@ -153,8 +152,12 @@ def distance_curves(result: CurrentPlan) -> None:
     values = [horizons(scenario)[step] for step in (0, 2, 5, 10)]
     labels = [f"Horizon of {words.time(value)}" if value else "No forecast" for value in values]
     with progress_bar("Solving at each horizon") as work:
-        hooks = work.hooks(lambda so_far: chart(charts.cumulative_cost(scenario, _labelled_plans(labels, so_far))))
-        found = sweep(scenario, "forecast_horizon", values, **hooks)
+        found = work.sweep(
+            scenario,
+            "forecast_horizon",
+            values,
+            lambda so_far: chart(charts.cumulative_cost(scenario, _labelled_plans(labels, so_far))),
+        )
     chart(charts.cumulative_cost(scenario, _labelled_plans(labels, found)), "cost_by_distance")
     text.aside(
         "The cost adds up with distance: each step is stock held there. A forecast helps most near the customer."

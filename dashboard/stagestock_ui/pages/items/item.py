@@ -18,6 +18,7 @@ from stagestock_ui.present.words import amount, first_day, percent
 from stagestock_ui.state.attention import exceptions_of
 from stagestock_ui.state.cache import cached
 from stagestock_ui.state.replaying import replay_at_hand, replay_of
+from stagestock_ui.state.solving import waited_for
 from stagestock_ui.state.workspace import Workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
@@ -92,7 +93,8 @@ def _charts(result: CurrentPlan, name: str) -> None:
     """Draw the stage's own sales and their outlook, and its reorder points by date, as far as it has them."""
     scenario, plan, figures = result.scenario, result.plan, {}
     if name in scenario.items_with_history:
-        figures["item_outlook"] = history_and_outlook(stagestock.outlook(scenario), [name])
+        outlook = waited_for("Fitting the outlook", lambda: stagestock.outlook(scenario))
+        figures["item_outlook"] = history_and_outlook(outlook, [name])
     if plan.dated:
         figures["item_points"] = reorder_points(plan.dated, plan.rows[name], scenario.stage(name).current_reorder_point)
     with st.container():

@@ -16,8 +16,7 @@ from stagestock_ui.pages.life_cycle.charts import profile
 from stagestock_ui.present.charts.sweep import MOST_ROWS, compact_placement_map
 from stagestock_ui.present.plan_table import plan_rows_by_phase
 from stagestock_ui.present.words import SAFETY_STOCK_COST, amount, day, percent, share_of
-from stagestock_ui.state.cache import cached
-from stagestock_ui.state.solving import plan_of
+from stagestock_ui.state.solving import plan_of, progress_bar
 from stagestock_ui.state.workspace import Workspace, workspace
 from stagestock_ui.widgets import text
 from stagestock_ui.widgets.chart import chart
@@ -218,7 +217,8 @@ def _measured_demand(result: CurrentPlan) -> None:
 def _compare_with_fitted_multipliers(result: CurrentPlan) -> None:
     """Fit one multiplier per phase to the measured deviations, and show how well it reproduces the plan."""
     scenario, plan, words = result.scenario, result.plan, result.words
-    fit = cached("phase fit", scenario, lambda: fit_phases(scenario))
+    with progress_bar("Fitting the phases") as work:
+        fit = work.cached("phase fit", scenario, lambda: fit_phases(scenario))
     fitted = plan_of(fit.scenario)
     pairs = list(zip(plan.phases, fitted.phases, strict=True))
     moved = [moved_stages(pair) for pair in pairs]

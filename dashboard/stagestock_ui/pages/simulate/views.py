@@ -40,15 +40,19 @@ def simulations_of(result: CurrentPlan, trial: Trial) -> list[Simulation]:
     """Simulate without and with expediting. While that takes long, draw the service from the results so far."""
     scenario, tuning = result.scenario, isinstance(result.plan, TunedPlan) and chosen_tuning(result.scenario)
 
-    def draw(so_far: Callable[[], list[Simulation]]) -> None:
+    def draw(so_far: list[Simulation]) -> None:
         text.aside("So far, from the first replications:")
-        chart(charts.service(so_far()[trial.expedite].end_items))
+        chart(charts.service(so_far[trial.expedite].end_items))
 
     with progress_bar("Simulating replications") as work:
 
+        def preview(results: Callable[[], list[Simulation]]) -> None:
+            if work.is_preview_due:  # The results take time to sum up, and that must be done between two batches.
+                work.previewing(draw)(results())
+
         def both() -> list[Simulation]:
             simulator = Simulator(schedule_of(scenario, trial.phase, lambda _: result.plan, LONG_SECONDS), trial)
-            return simulator.run([False, True], work.advance, work.previewing(draw))
+            return simulator.run([False, True], work.advance, preview)
 
         question = replace(trial, expedite=True), tuning, result.plan.total_cost
         return work.cached(question, scenario, both, plans=trial.periods // 5)

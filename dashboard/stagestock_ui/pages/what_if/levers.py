@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from stagestock import Sweep, sweep
+from stagestock import Sweep
 from stagestock.analysis.what_if import LEVERS, Lever
 from stagestock_ui.present.charts.sweep import cost_curve
 from stagestock_ui.present.narrative import costliest
@@ -37,7 +37,7 @@ def cost_curves(result: CurrentPlan) -> None:
         chart(cost_curve(title, so_far, words, **ticks), key)
 
     with progress_bar("Solving at each value") as work:
-        found = sweep(scenario, key, values, stage=stage or None, **work.hooks(draw))
+        found = work.sweep(scenario, key, values, draw, stage or None)
     draw(found, "sweep")
     plans = found.plans
     note = "The whole plan is optimised anew at each point."
