@@ -1,10 +1,11 @@
 """Drawing outside demand for a batch of replications. Arrays are indexed [end item, period, replication]."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stagestock.aliases import Flags, Floats, Ints
 from stagestock.demand.fitting import FACTORS
@@ -17,7 +18,7 @@ from stagestock.model.columns import DISTRIBUTIONS
 from stagestock.model.network import network_of
 from stagestock.model.phases import phase_numbers
 from stagestock.model.scenario import Scenario, Settings
-from stagestock.simulation.skewed import draw_skewed
+from stagestock.simulation.skewed import draw_skewed, gamma_quantiles, interpolate_quantiles
 from stagestock.simulation.trial import Trial
 
 ArmaTerms = tuple[Sequence[float], Sequence[float]]
@@ -70,6 +71,22 @@ class DemandSource:
     entry_length: int = 1
     """How many periods each entry of the history covers. `replayed` and `resampled` hold its mean in each of them."""
     drifts: Sequence[Drift] = ()
+    gamma_tables: Floats | None = None
+    """The quantiles of each end item with gamma demand, if it is to be drawn from them."""
+
+    @property
+    def _kinds(self) -> NDArray[np.str_]:
+        """The distribution from which each end item is drawn."""
+        uses_own = self.kind in ("own", "history")
+        return np.array(DISTRIBUTIONS)[self.distributions] if uses_own else np.full(len(self.mean), self.kind)
+
+    def with_gamma_tables(self) -> "DemandSource":
+        """Return a source that draws steady gamma demand from tables, which repay their making over many long runs."""
+        is_gamma = self._kinds == "gamma"
+        mean, std = self.mean[is_gamma], self.std[is_gamma]
+        if self.drifts or not is_gamma.any() or np.ptp(mean, axis=1).any() or np.ptp(std, axis=1).any():
+            return self
+        return replace(self, gamma_tables=np.array(list(map(gamma_quantiles, mean[:, 0], std[:, 0] ** 2))))
 
     def draw(self, random: np.random.Generator, replications: int) -> Floats:
         """Return the demand of each period. A normal draw can be negative."""
@@ -77,13 +94,15 @@ class DemandSource:
         for drift in self.drifts:
             factor = drift.draw(random, replications)
             mean, std = mean * factor, std * np.sqrt(factor)
-        uses_own = self.kind in ("own", "history")
-        kinds = np.array(DISTRIBUTIONS)[self.distributions] if uses_own else np.full(len(mean), self.kind)
+        kinds, tables = self._kinds, self.gamma_tables
         is_correlated, is_normal = self.correlation or any(self.arma), np.isin(kinds, ("normal", "autocorrelated"))
-        noise = self._noise(random, shape) if is_correlated or is_normal.any() else None
+        noise = self._noise(random, shape) if is_correlated or is_normal.any() or tables is not None else None
         drawn = np.empty(shape) if noise is None else mean + std * noise
         for kind in np.unique(kinds[~is_normal]).tolist():
             items = np.flatnonzero(kinds == kind)
+            if kind == "gamma" and tables is not None and noise is not None:
+                interpolate_quantiles(tables, items, noise.reshape(len(kinds), -1), drawn.reshape(len(kinds), -1))
+                continue
             scores = noise[items] if is_correlated and noise is not None else None
             drawn[items] = draw_skewed(kind, mean[items], std[items], scores, random, (len(items), *shape[1:]))
         if self.resampled:

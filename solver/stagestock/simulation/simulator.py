@@ -15,7 +15,7 @@ from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
 from stagestock.policy.applying import with_changes_applied
 from stagestock.simulation import engine
-from stagestock.simulation.demand import replayed_history, running_totals
+from stagestock.simulation.demand import DemandSource, replayed_history, running_totals
 from stagestock.simulation.erp import erp_schedule
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.lead_times import LeadTimes
@@ -123,14 +123,19 @@ class Simulator:
         self._negative_draws = 0
         self._per_thread = threading.local()
 
-    def draw_orders(self, random: np.random.Generator, replications: int) -> engine.Orders:
-        """Draw demand and lead times for a batch of replications, and pass the orders up the network."""
+    def draw_orders(
+        self, random: np.random.Generator, replications: int, source: DemandSource | None = None
+    ) -> engine.Orders:
+        """Draw demand and lead times for a batch of replications, and pass the orders up the network.
+
+        `source` replaces the simulator's own.
+        """
         shape, first_counted = (replications, self.network.size, self._length), self.warm_up + 1
         asked, ordered = np.zeros(shape), np.zeros(shape)
         if self._forecasts:
             draws = self._forecasts.draw(random, self.source, ordered)
         else:
-            draws = self.source.draw(random, replications)
+            draws = (source or self.source).draw(random, replications)
         if self.schedule.reorder_point_changes is not None:
             ordered += self.schedule.over_the_run(self.schedule.reorder_point_changes, self.warm_up, self.periods)
         self._negative_draws += int((draws[:, first_counted:] < 0).sum())

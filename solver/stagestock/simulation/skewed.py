@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from stagestock.aliases import Floats
+from stagestock.aliases import Floats, Ints
+from stagestock.compiling import compiled
 
 NORMAL_SCORES = np.linspace(-5.5, 5.5, 441)
 """The points at which gamma quantiles are computed. Those between them are interpolated."""
@@ -25,6 +26,28 @@ def draw_skewed(
     return np.broadcast_to(rate, shape).copy() if kind == "gamma" else random.poisson(rate, shape).astype(np.float64)
 
 
+def gamma_quantiles(mean: float, variance: float) -> Floats:
+    """Return the quantiles of gamma demand at `NORMAL_SCORES`."""
+    from scipy.special import gammaincinv, ndtr  # Slow to import.
+
+    if mean <= 0 or variance <= 0:
+        return np.full(len(NORMAL_SCORES), mean)
+    return gammaincinv(mean * mean / variance, ndtr(NORMAL_SCORES)) * variance / mean
+
+
+@compiled
+def interpolate_quantiles(quantiles: Floats, items: Ints, scores: Floats, draws: Floats) -> None:
+    """Set these items' draws to their quantiles at `scores`. `quantiles` has a row for each of `items`."""
+    lowest, last = NORMAL_SCORES[0], len(NORMAL_SCORES) - 1
+    points_per_unit = last / (NORMAL_SCORES[-1] - lowest)
+    for row in range(len(items)):
+        table, item_scores, item_draws = quantiles[row], scores[items[row]], draws[items[row]]
+        for at in range(len(item_scores)):
+            position = min(max((item_scores[at] - lowest) * points_per_unit, 0.0), last)
+            below = min(int(position), last - 1)
+            item_draws[at] = table[below] + (position - below) * (table[below + 1] - table[below])
+
+
 def _quantiles_at(scores: Floats, means: Floats, variances: Floats, whole: bool) -> Floats:
     draws = np.zeros(scores.shape)
     for item, (mean, variance) in enumerate(zip(means[..., 0], variances[..., 0], strict=True)):
@@ -37,14 +60,13 @@ def _quantiles_at(scores: Floats, means: Floats, variances: Floats, whole: bool)
 
 
 def _quantiles(scores: Floats, mean: float, variance: float, whole: bool) -> Floats | float:
-    from scipy.special import gammaincinv, ndtr  # Slow to import.
+    from scipy.special import ndtr  # Slow to import.
     from scipy.stats import nbinom, poisson
 
     if mean <= 0 or variance <= 0:
         return mean
     if not whole:
-        quantiles = gammaincinv(mean * mean / variance, ndtr(NORMAL_SCORES)) * variance / mean
-        return np.interp(scores, NORMAL_SCORES, quantiles)
+        return np.interp(scores, NORMAL_SCORES, gamma_quantiles(mean, variance))
     is_poisson = variance <= mean * (1 + 1e-9)
     units = poisson(mean) if is_poisson else nbinom(mean * mean / (variance - mean), mean / variance)
     least = units.ppf(1e-9)

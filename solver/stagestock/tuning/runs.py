@@ -6,7 +6,7 @@ A run is divided into stretches, each with its own base stocks. These are given 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from stagestock.model.plan import Plan
 from stagestock.model.scenario import Scenario
 from stagestock.simulation import engine
 from stagestock.simulation.delivery import Delivery, play_for_delivery, summarise_delivery
+from stagestock.simulation.demand import DemandSource
 from stagestock.simulation.outlook_demand import OutlookDemand
 from stagestock.simulation.schedule import Schedule, steady_schedule
 from stagestock.simulation.simulator import Simulator
@@ -113,8 +114,13 @@ class TuningRuns(Runs):
         return [self.evaluate_out_of_sample(base_stocks, runs, tick)]
 
     def orders_of(self, stream: int, number: int) -> engine.Orders:
-        """Draw the one replication that makes a run."""
-        return self.draw_orders(np.random.default_rng([self.trial.seed, stream, number]), 1)
+        """Draw the one replication that makes a run. The evaluation uses no tables, so it would show their errors."""
+        source = self.source if stream == EVALUATION else self._quick_source
+        return self.draw_orders(np.random.default_rng([self.trial.seed, stream, number]), 1, source)
+
+    @cached_property
+    def _quick_source(self) -> DemandSource:
+        return self.source.with_gamma_tables()
 
     def evaluate_out_of_sample(self, base_stock: Floats, runs: int, tick: Callable[[], None]) -> Delivery:
         """Return what these base stocks deliver on runs that no tuning has seen. `tick` is called after each run."""
