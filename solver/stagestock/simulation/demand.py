@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stagestock.aliases import Flags, Floats, Ints
+from stagestock.compiling import compiled
 from stagestock.demand.fitting import FACTORS
 from stagestock.demand.forecast_history import item_histories
 from stagestock.demand.growth import lasting_weights
@@ -96,15 +97,15 @@ class DemandSource:
             mean, std = mean * factor, std * np.sqrt(factor)
         kinds, tables = self._kinds, self.gamma_tables
         is_correlated, is_normal = self.correlation or any(self.arma), np.isin(kinds, ("normal", "autocorrelated"))
-        noise = self._noise(random, shape) if is_correlated or is_normal.any() or tables is not None else None
-        drawn = np.empty(shape) if noise is None else mean + std * noise
+        noise = self._noise(random, shape) if is_correlated or is_normal.any() or tables is not None else np.empty(0)
+        drawn = mean + std * noise if is_normal.any() else np.empty(shape)
         for kind in np.unique(kinds[~is_normal]).tolist():
             items = np.flatnonzero(kinds == kind)
-            if kind == "gamma" and tables is not None and noise is not None:
+            if kind == "gamma" and tables is not None:
                 interpolate_quantiles(tables, items, noise.reshape(len(kinds), -1), drawn.reshape(len(kinds), -1))
-                continue
-            scores = noise[items] if is_correlated and noise is not None else None
-            drawn[items] = draw_skewed(kind, mean[items], std[items], scores, random, (len(items), *shape[1:]))
+            else:
+                scores = noise[items] if is_correlated else None
+                drawn[items] = draw_skewed(kind, mean[items], std[items], scores, random, (len(items), *shape[1:]))
         if self.resampled:
             taken = np.full(shape, np.nan)
             for history, stretch, periods in self.resampled:
@@ -192,13 +193,18 @@ def correlated(noise: Floats, correlation: float) -> Floats:
     return (1 - correlation) ** 0.5 * (noise - common) + max(1 + (len(noise) - 1) * correlation, 0) ** 0.5 * common
 
 
-def running_totals(draws: Floats) -> Floats:
-    """Return the total demand up to each period, which never falls.
+@compiled
+def add_up_demand(draws: Floats, stages: Ints, asked: Floats) -> None:
+    """Set the end items' `stages` in `Orders.asked` to their total demand up to each period, which never falls.
 
     A negative draw is a return, which later sales use up first. That keeps the mean, as a cut at zero would not.
     """
-    totals = np.cumsum(draws, axis=1) - draws[:, :1]
-    return np.maximum.accumulate(totals, axis=1, out=totals)
+    for item in range(len(stages)):
+        for r in range(len(asked)):
+            drawn, totals, total, highest = draws[item, :, r], asked[r, stages[item]], 0.0, 0.0
+            for t in range(len(totals)):
+                total += drawn[t]
+                totals[t] = highest = max(highest, total - drawn[0])
 
 
 def replayed_history(scenario: Scenario) -> tuple[Floats, list[str]]:

@@ -15,7 +15,7 @@ from stagestock.planning.series import solver_for
 from stagestock.planning.solving import TIME_LIMIT, Solve
 from stagestock.policy.applying import with_changes_applied
 from stagestock.simulation import engine
-from stagestock.simulation.demand import DemandSource, replayed_history, running_totals
+from stagestock.simulation.demand import DemandSource, add_up_demand, replayed_history
 from stagestock.simulation.erp import erp_schedule
 from stagestock.simulation.forecasts import ForecastOrdering
 from stagestock.simulation.lead_times import LeadTimes
@@ -132,14 +132,12 @@ class Simulator:
         """
         shape, first_counted = (replications, self.network.size, self._length), self.warm_up + 1
         asked, ordered = np.zeros(shape), np.zeros(shape)
-        if self._forecasts:
-            draws = self._forecasts.draw(random, self.source, ordered)
-        else:
-            draws = (source or self.source).draw(random, replications)
+        source = source or self.source
+        draws = self._forecasts.draw(random, source, ordered) if self._forecasts else source.draw(random, replications)
         if self.schedule.reorder_point_changes is not None:
             ordered += self.schedule.over_the_run(self.schedule.reorder_point_changes, self.warm_up, self.periods)
         self._negative_draws += int((draws[:, first_counted:] < 0).sum())
-        asked[:, self.network.end_items] = np.moveaxis(running_totals(draws), -1, 0)
+        add_up_demand(np.ascontiguousarray(draws), self.network.end_items, asked)
         head_start, first_review = self._draw_order_cycles(random, replications)
         lead_times = self._lead_times.draw(random, self._length, replications)
         orders = engine.Orders(asked, ordered, head_start, lead_times, first_counted)

@@ -19,7 +19,7 @@ from stagestock.model.plan import Plan
 from stagestock.parameters.schedule import days_needed
 from stagestock.simulation import engine
 from stagestock.simulation.delivery import Delivery, early_parts, physical_stock, summarise_delivery
-from stagestock.simulation.demand import running_totals
+from stagestock.simulation.demand import add_up_demand
 from stagestock.simulation.schedule import Schedule
 from stagestock.threads import ahead
 from stagestock.tuning.runs import DESCENT, EVALUATION, MOST_STAGE_PERIODS, PERIODS, Run, Runs, TuningRuns
@@ -83,7 +83,7 @@ class LifeCycleRuns(Runs):
         first_counted, none = self.warm_up + 1, np.zeros_like(self.chain.review)
         changes = self.schedule.over_the_run(changes, self.warm_up, self.periods)
         asked, ordered = np.zeros((1, *changes.shape)), changes[None].copy()
-        asked[0, self.network.end_items] = running_totals(self.source.mean)
+        add_up_demand(self.source.mean[..., None].copy(), self.network.end_items, asked)
         orders = engine.Orders(asked, ordered, np.zeros((len(none), 1)), np.zeros((0, 0, 1), np.int32), first_counted)
         engine.place_orders(
             self.chain._replace(review=none, order_quantity=np.zeros(len(none))), orders, none[:, None].copy()
