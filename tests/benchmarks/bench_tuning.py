@@ -29,7 +29,7 @@ def afresh(scenario, plan, effort):
 
 
 def seconds_for(scenario, repeats=1):
-    tune(example("five_stages"), effort=0.01)
+    on_gamma(example("five_stages"), effort=0.01)
     return timed(on_gamma, scenario, repeats)[0]
 
 
@@ -100,7 +100,7 @@ def run():
     if not DATA:
         yield NO_DATA
         return
-    for number, most in ((26, 5), (38, 30)):
+    for number, most in ((26, 5), (38, 10)):
         seconds, peak = alone(seconds_for, chain(f"willems/{number}", fixed=False))
         yield (
             f"chain {number}",

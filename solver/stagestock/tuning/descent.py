@@ -76,6 +76,7 @@ class Descent:
         chain = chain._replace(share_if_last=np.maximum(chain.share_if_last, SMALLEST_SHARE))
         # A unit that waits for a late input ties up its other inputs, and not yet its own value.
         waiting_price = network.total_into(self._holding_cost[network.tails]) - self._holding_cost
+        largest_step = LARGEST_STEP / runs.parts**0.5  # The gradient from one part of a run is noisier.
         for step, run in enumerate(runs.descent_runs(steps), 1):
             states += [runs.new_state() for _ in run[len(states) :]]
             played = self._play(run, chain, states)
@@ -100,13 +101,13 @@ class Descent:
             direction = mean / (1 - GRADIENT_DECAY**step) / np.sqrt(squares / (1 - SQUARES_DECAY**step) + 1e-300)
             # A base stock that decides few of its stretch's periods is little known, and so moves little.
             direction = direction.clip(-1, 1) * np.minimum(runs.share_in_charge / self._share_of_run, 1)
-            self.base_stock -= LARGEST_STEP * (1 - (step - 1) / steps) * step_scale * direction
+            self.base_stock -= largest_step * (1 - (step - 1) / steps) * step_scale * direction
             item_stock = item_stock + (np.array(needed) - item_stock) * weight * np.sqrt(effect)
             self._follow(self._with_end_items(item_stock))
             tick()
         service = service[steps // 2 :]
-        self._service_variance = np.var(service, axis=0)
-        variance_of_mean = np.var(np.mean(service, axis=2), axis=0).max()
+        self._service_variance = np.var(service, axis=0) / runs.parts
+        variance_of_mean = np.var(np.mean(service, axis=2), axis=0).max() / runs.parts
         return float(max(self._service_variance.max() / ITEM_ERROR**2, variance_of_mean / MEAN_ERROR**2))
 
     def _play(
@@ -167,14 +168,16 @@ class Descent:
         """Return the base stocks with which the end items meet their targets, plus `doubt`, in so many runs."""
         usual, last_in_line = (list(map(self._empty_histogram, range(len(doubt)))) for _ in range(2))
         extra, paired = np.zeros(doubt.shape), min(max(runs // 8, 3), runs) if self._last_in_line else 0
-        for done, needs in enumerate(ahead(partial(self._calibration_run, paired), range(runs)), 1):
+        parts = self._runs.parts
+        for done, needs in enumerate(ahead(partial(self._calibration_run, paired * parts), range(runs * parts)), 1):
             for histograms, by_stretch in zip((usual, last_in_line), needs, strict=False):
                 for histogram, measures in zip(histograms, by_stretch, strict=True):
                     histogram.add(measures)
-            if done == paired:  # Both have now seen the same runs, so their difference has little noise.
+            if done == paired * parts:  # Both have now seen the same runs, so their difference has little noise.
                 needed = _base_stocks_for(last_in_line, self._target - LAST_IN_LINE_SLACK)
                 extra = np.maximum(needed - _base_stocks_for(usual, self._target), 0)
-            tick()
+            if done % parts == 0:
+                tick()
         return _base_stocks_for(usual, self._target + doubt) + extra
 
     def _empty_histogram(self, stretch: int) -> NeedHistogram:
@@ -183,7 +186,7 @@ class Descent:
         return NeedHistogram(low, high + (high - low) / 4, bins, self._by_fill_rate[stretch], sets)
 
     def _calibration_run(self, paired: int, number: int) -> list[list[engine.Measures]]:
-        """Return the needs in one run. The first `paired` are played again, with every customer last in line."""
+        """Return the needs in one part. The first `paired` are played again, with every customer last in line."""
         run, chains = self._runs.run_of(CALIBRATION, number), [None, self._last_in_line] if number < paired else [None]
         return [self._runs.needs(self._play(run, chain)) for chain in chains]
 

@@ -3,6 +3,7 @@
 A run is divided into stretches, each with its own base stocks. These are given by stretch and stage.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -25,6 +26,10 @@ from stagestock.threads import ahead
 PERIODS = 3000
 MOST_STAGE_PERIODS = 12_000_000
 """A very large network gets shorter runs, to stay within this."""
+STAGE_PERIODS_IN_A_PART = 2_000_000
+"""A run that is larger than this is played in several parts, of which a step of the descent needs only one."""
+SHORTEST_PART, WARM_UPS_IN_A_PART = 750, 12
+"""A part counts at least so many periods, and so many times its own warm-up."""
 DESCENT, CALIBRATION, EVALUATION = range(3)
 """Each step of tuning has its own stream of random numbers, so that no step is judged on demand that it has seen."""
 
@@ -36,6 +41,8 @@ class Runs(Simulator, ABC):
     """A simulator whose runs are numbered, so that threads can draw them in any order. `follow` sets its attributes."""
 
     orders_follow_base_stocks = False
+    parts = 1
+    """How many independent parts make a run. Each is drawn and played by itself."""
     sets_of_days = 1
     """On how many sets of a stretch's days an end item must meet its target. The first is all of them."""
     opening_stock: Floats
@@ -56,11 +63,11 @@ class Runs(Simulator, ABC):
 
     @abstractmethod
     def run_of(self, stream: int, number: int) -> Run:
-        """Draw one run of a stream."""
+        """Draw one run of a stream, or one part of a run."""
 
     @abstractmethod
     def descent_runs(self, steps: int) -> Iterator[Run]:
-        """Draw a run for each step of the descent."""
+        """Draw a run, or one part of a run, for each step of the descent."""
 
     @abstractmethod
     def needs(self, played: Sequence[engine.Measures]) -> list[engine.Measures]:
@@ -87,7 +94,11 @@ class TuningRuns(Runs):
 
     def __init__(self, scenario: Scenario, plan: Plan, demand: str, seed: int) -> None:
         schedule = steady_schedule(scenario, plan)
-        periods = max(min(PERIODS, MOST_STAGE_PERIODS // len(plan.columns)), 2 * schedule.warm_up())
+        stages, warm_up = len(plan.columns), schedule.warm_up()
+        periods = max(min(PERIODS, MOST_STAGE_PERIODS // stages), 2 * warm_up)
+        most_parts = max(periods // max(SHORTEST_PART, WARM_UPS_IN_A_PART * warm_up), 1)
+        self.parts = min(math.ceil(stages * periods / STAGE_PERIODS_IN_A_PART), most_parts)
+        periods //= self.parts
         if schedule.outlook:
             schedule = _repeating_the_year(schedule, schedule.outlook, periods)
         super().__init__(schedule, Trial(periods=periods, seed=seed, demand=demand, phase=plan.phase))
@@ -114,7 +125,7 @@ class TuningRuns(Runs):
         return [self.evaluate_out_of_sample(base_stocks, runs, tick)]
 
     def orders_of(self, stream: int, number: int) -> engine.Orders:
-        """Draw the one replication that makes a run. The evaluation uses no tables, so it would show their errors."""
+        """Draw the one replication that makes a part. The evaluation uses no tables, so it would show their errors."""
         source = self.source if stream == EVALUATION else self._quick_source
         return self.draw_orders(np.random.default_rng([self.trial.seed, stream, number]), 1, source)
 
@@ -129,9 +140,10 @@ class TuningRuns(Runs):
             return play_for_delivery(self, base_stock.reshape(-1, 1), self.orders_of(EVALUATION, number))
 
         def played() -> Iterator[tuple[engine.Measures, Floats]]:
-            for result in ahead(play, range(runs)):
+            for done, result in enumerate(ahead(play, range(runs * self.parts)), 1):
                 yield result
-                tick()
+                if done % self.parts == 0:
+                    tick()
 
         return summarise_delivery(self, played())
 

@@ -165,7 +165,7 @@ def chosen_plan(scenario: Scenario, solve: Solve) -> Plan:
 def warm_up_tuner() -> None:
     """Compile the loops, or load them, before anyone waits for them."""
     stages = [Stage("a", 2, cost_added=1, lead_time_std=1), Stage("b", 1, demand_mean=9, demand_std=1)]
-    tune(Scenario(stages, [Arc("a", "b")]), effort=0.001)
+    tune(Scenario(stages, [Arc("a", "b")]), demand="gamma", effort=0.001)
 
 
 class _CannotPlayInTurnError(Exception):

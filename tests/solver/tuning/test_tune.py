@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from stagestock import Arc, DemandRecord, InputError, Phase, Scenario, Stage, Trial, simulate, solve, tune
 from stagestock.planning.solving import stock_models
@@ -92,6 +93,42 @@ def test_spreading_comes_close_to_clark_and_scarf(costs):
     spread = tune(chain, demand="gamma", spread=True)
     assert spread.total_cost == pytest.approx(optimal_cost(holding, [20] * 5, 40, 8, 0.95), rel=0.015)
     assert spread.delivery.service.value == pytest.approx(0.95, abs=0.005)
+
+
+def test_runs_in_parts_tune_as_whole_runs_do(monkeypatch):
+    whole = tune(MESH, demand="gamma", effort=0.3)
+    monkeypatch.setattr("stagestock.tuning.runs.STAGE_PERIODS_IN_A_PART", 1)
+    assert TuningRuns(MESH, solve(MESH), "gamma", seed=0).parts == 4
+    in_parts = tune(MESH, demand="gamma", effort=0.3)
+    assert in_parts.total_cost == pytest.approx(whole.total_cost, rel=0.02)
+    assert in_parts.delivery.service.value == pytest.approx(whole.delivery.service.value, abs=0.005)
+    assert in_parts.delivery.service.margin < 1.5 * whole.delivery.service.margin
+
+
+def test_tables_draw_gamma_demand_and_leave_other_items_alone():
+    deviations = {"lumpy": 100, "usual": 10, "smooth": 0.1, "certain": 0}
+    shared = {"cost_added": 1, "demand_mean": 10}
+    stages = [Stage("normal", 1, demand_std=3, distribution="normal", **shared)]
+    stages += [Stage(name, 1, demand_std=std, distribution="gamma", **shared) for name, std in deviations.items()]
+    scenario = Scenario(stages)
+    runs = TuningRuns(scenario, solve(scenario), "own", seed=0)
+    source = runs.source.with_gamma_tables()
+    assert source.gamma_tables is not None
+    drawn = dict(zip(runs.network.names, source.draw(np.random.default_rng(0), 100).reshape(5, -1), strict=True))
+    assert (drawn.pop("certain") == 10).all()
+    for name, draws in drawn.items():
+        std = deviations.get(name)
+        exact = stats.gamma((10 / std) ** 2, scale=std**2 / 10) if std else stats.norm(10, 3)
+        shares = np.array([0.5, 0.9, 0.99, 0.999])
+        below = (draws[:, None] <= exact.ppf(shares)).mean(axis=0)
+        assert 1 - below == pytest.approx(1 - shares, rel=0.01, abs=5e-4)
+        assert draws.mean() == pytest.approx(10, abs=4 * exact.std() / len(draws) ** 0.5)
+
+
+def test_demand_that_changes_is_not_drawn_from_tables():
+    source = TuningRuns(MESH, solve(MESH), "gamma", seed=0).source
+    rising = replace(source, mean=source.mean * np.linspace(1, 2, source.mean.shape[1]))
+    assert rising.with_gamma_tables().gamma_tables is None
 
 
 def test_the_recursion_gives_the_newsvendor_for_one_stage():
