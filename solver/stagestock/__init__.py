@@ -24,7 +24,8 @@ from stagestock.replaying.results import Replay
 from stagestock.simulation.results import Simulation
 from stagestock.simulation.simulator import simulate
 from stagestock.simulation.trial import Trial
-from stagestock.tuning.tuner import TunedPlan, tune
+from stagestock.tuning.tuned_plan import TunedPlan
+from stagestock.tuning.tuner import tune
 from stagestock.validation import check
 
 __all__ = [
