@@ -76,7 +76,9 @@ class Descent:
         chain = chain._replace(share_if_last=np.maximum(chain.share_if_last, SMALLEST_SHARE))
         # A unit that waits for a late input ties up its other inputs, and not yet its own value.
         waiting_price = network.total_into(self._holding_cost[network.tails]) - self._holding_cost
-        largest_step = LARGEST_STEP / runs.parts**0.5  # The gradient from one part of a run is noisier.
+        # The gradient from one part of a run is noisier, so each step is divided into smaller ones.
+        division = round(runs.parts**0.5)
+        steps, largest_step = steps * division, LARGEST_STEP / runs.parts**0.5
         for step, run in enumerate(runs.descent_runs(steps), 1):
             states += [runs.new_state() for _ in run[len(states) :]]
             played = self._play(run, chain, states)
@@ -104,7 +106,8 @@ class Descent:
             self.base_stock -= largest_step * (1 - (step - 1) / steps) * step_scale * direction
             item_stock = item_stock + (np.array(needed) - item_stock) * weight * np.sqrt(effect)
             self._follow(self._with_end_items(item_stock))
-            tick()
+            if step % division == 0:
+                tick()
         service = service[steps // 2 :]
         self._service_variance = np.var(service, axis=0) / runs.parts
         variance_of_mean = np.var(np.mean(service, axis=2), axis=0).max() / runs.parts
