@@ -33,3 +33,8 @@ class Loop:
 def compiled(function: Function) -> Function:
     """Compile a loop on its first call. It must allocate no arrays, and call only loops of its own folder."""
     return cast(Function, Loop(function))
+
+
+def lesser(one: float, other: float) -> float:
+    """Return `min(one, other)`, in a form that lets a compiled loop compare several pairs in one instruction."""
+    return min(one, other)

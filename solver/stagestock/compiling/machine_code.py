@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.extending import typeof_impl
+from llvmlite.ir import DoubleType, FunctionType
+from numba.extending import lower_builtin, type_callable, typeof_impl
 
-from stagestock.compiling import Loop
+from stagestock.compiling import Loop, lesser
 
 try:
     from numba.core.caching import FunctionCache
@@ -35,6 +36,16 @@ with suppress(ImportError):
 
 # This lets one compiled loop call another.
 typeof_impl.register(Loop, lambda loop, _: numba.typeof(loop.dispatcher))
+
+type_callable(lesser)(lambda _: lambda one, other: numba.float64)
+
+
+@lower_builtin(lesser, numba.float64, numba.float64)
+def _emit_lesser(_context: Any, builder: Any, _signature: Any, numbers: Any) -> Any:
+    """Use LLVM's own minimum. Numba's `min` is a comparison and a choice, which LLVM vectorises badly or not at all."""
+    double = DoubleType()
+    minimum = builder.module.declare_intrinsic("llvm.minnum", [double], FunctionType(double, [double, double]))
+    return builder.call(minimum, numbers, fastmath=("nnan", "nsz"))
 
 
 class ForgivingCache(FunctionCache):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stagestock.aliases import Flags, Floats, Ints
-from stagestock.compiling import compiled
+from stagestock.compiling import compiled, lesser
 from stagestock.optimize.field import NEVER, Field
 
 
@@ -41,7 +41,7 @@ def send(field: Field, v: int, link: int, own_costs: Floats, out: Floats) -> Non
             if no_holes:  # Values without holes let the loop vectorise.
                 line = field.costs[row + own_values[0] :]
                 for i in range(n):
-                    least = min(least, own_costs[i] + line[i])
+                    least = lesser(least, own_costs[i] + line[i])
             else:
                 for i in range(n):
                     least = min(least, own_costs[i] + field.costs[row + own_values[i]])
@@ -55,7 +55,7 @@ def send(field: Field, v: int, link: int, own_costs: Floats, out: Floats) -> Non
             if no_holes:
                 line = field.costs[row + other_values[0] :]
                 for k in range(m):
-                    out[k] = min(out[k], own + line[k])
+                    out[k] = lesser(out[k], own + line[k])
             else:
                 for k in range(m):
                     out[k] = min(out[k], own + field.costs[row + other_values[k]])
