@@ -59,6 +59,8 @@ def run():
             seconds, plan = timed(partial(solve, time_limit=limit), scenario, 1)
             measured = f"{plan.total_cost:,.0f} after {seconds:.1f} s, gap {plan.gap:.1%}"
             yield name, f"≤ {wanted:,.0f}", measured, plan.total_cost <= wanted
+    seconds, plan = timed(partial(solve, time_limit=10), tangled(400, 3), 1)
+    yield "the gap on those 400 stages", "≤ 3% in 10 s", f"{plan.gap:.1%} after {seconds:.1f} s", plan.gap <= 0.03
     for size in (2000, 5000, 10_000, 20_000):
         (seconds, gap), peak = alone(large_bill, size)
         measured = f"{f'gap {gap:.3%}' if gap else 'proven'} at {seconds:.1f} s, {peak:.2f} GB"

@@ -12,13 +12,13 @@ import numpy as np
 from stagestock.aliases import Flags, Floats, Ints
 from stagestock.compiling import compiled
 from stagestock.optimize.bound import Relaxation
-from stagestock.optimize.field import Field
+from stagestock.optimize.field import NEVER, Field
 from stagestock.optimize.improve import improve
-from stagestock.optimize.links import argmin, plan_cost
-from stagestock.optimize.problem import TOLERANCE
+from stagestock.optimize.links import plan_cost
+from stagestock.optimize.problem import TOLERANCE, runs
 from stagestock.optimize.prune import keep_only
 
-SWEEPS = 8
+SWEEPS = 5
 """The sweeps of message passing in each round at a node."""
 ROUNDS = 6
 """A node alternates sweeps with dropping values at most this many times."""
@@ -26,18 +26,24 @@ GAIN = 0.1
 """A node's rounds stop once one raises the bound by less than this share of the remaining gap."""
 IMPROVE_EVERY = 10
 """Local search runs at one node in this many, and at any node whose plan is the best so far."""
-SOFTNESS = 0.01
+SOFTNESS = 0.002
 """Values whose bounds differ by less than this share of the gap count as tied."""
+LOWER_SHARE = 0.4
+"""The share of a variable's pull that a split leaves with its lower values."""
 MEMORY = 300e6
 """Once the open nodes take this many bytes, the search goes depth first, which keeps their number from growing."""
 
 
 class Node(NamedTuple):
-    """An open subproblem, with its lower bound and the split to make next. `serial` breaks ties between bounds."""
+    """An open subproblem, with its lower bound and the split to make next. `serial` breaks ties between bounds.
+
+    It holds just enough to rebuild its field, since the lower bound stops rising once the open nodes fill the memory.
+    """
 
     bound: float
     serial: int
-    field: Field
+    kept: Flags  # The slots of the root's field whose values are left.
+    messages: Floats
     variable: int
     divide: int  # One child takes the variable's values below this index, and the other takes the rest.
 
@@ -50,7 +56,8 @@ class Branching:
         self._root, self._random = field, random
         self._serial = itertools.count()
         self._stack: list[Node] = []
-        self._max_open_nodes = MEMORY / (2 * field.messages.nbytes + 3 * field.values.nbytes + 2000)
+        self._max_open_nodes = MEMORY / (field.messages.nbytes + len(field.values) + 1000)
+        self._root_slots, self._root_keys = _slots_and_keys(field)
         self._heap = self._visit(field.clone(), 0.0)
 
     @property
@@ -64,11 +71,14 @@ class Branching:
         node = self._stack.pop() if self._stack else heapq.heappop(self._heap)
         if node.bound >= self.cost * (1 - TOLERANCE):
             return
-        first, end = node.field.start[node.variable : node.variable + 2]
+        parent = self._root.clone()
+        keep_only(parent, node.kept)
+        parent.messages[:] = node.messages
+        first, end = parent.start[node.variable : node.variable + 2]
         children = []
         for field, dropped in (
-            (node.field.clone(), slice(first, first + node.divide)),
-            (node.field, slice(first + node.divide, end)),
+            (parent.clone(), slice(first, first + node.divide)),
+            (parent, slice(first + node.divide, end)),
         ):
             keep = np.ones(len(field.values), dtype=np.bool_)
             keep[dropped] = False
@@ -99,31 +109,53 @@ class Branching:
             plan, cost = improve(self._root, plan, cost, self._random, patience=2, rounds=10)
         if cost < self.cost:
             self.plan, self.cost = plan, cost
-        variable, divide = choose_split(field, relaxation.live, relaxation.excess, SOFTNESS * (self.cost - bound))
-        if variable < 0 or bound >= self.cost * (1 - TOLERANCE):
+        if bound >= self.cost * (1 - TOLERANCE):
             return []
-        return [Node(bound, serial, field, variable, divide)]
+        softness = SOFTNESS * (self.cost - bound)
+        variable, divide = choose_split(field, relaxation.live, relaxation.excess, softness, field.scratch())
+        return [Node(bound, serial, self._kept(field), field.messages, variable, divide)] if variable >= 0 else []
+
+    def _kept(self, field: Field) -> Flags:
+        """Mark the root's slots whose values a subproblem still has."""
+        kept = np.zeros(len(field.values), dtype=np.bool_)
+        kept[self._root_slots[np.searchsorted(self._root_keys, _slots_and_keys(field)[1])]] = True
+        return kept
+
+
+def _slots_and_keys(field: Field) -> tuple[Ints, Ints]:
+    """Return the slots in use, and for each a number that identifies its variable and value. Both ascend."""
+    slots = runs(field.start[:-1], field.width)
+    return slots, np.repeat(np.arange(field.size) << 40, field.width) + field.values[slots]
 
 
 @compiled
-def choose_split(field: Field, live: Flags, excess: Floats, softness: float) -> tuple[int, int]:
+def choose_split(field: Field, live: Flags, excess: Floats, softness: float, scratch: Floats) -> tuple[int, int]:
     """Return the variable to branch on and the index at which to divide its values, or -1 and 0 if there is no choice.
 
-    The split separates two values that the bound rates alike, while the links pull hardest in opposite directions.
+    A bound is weak where links pull a variable in opposite directions, across values that it rates alike. The pull
+    between two adjacent values is how much the variable's own cost and its messages change there. It counts in full
+    only if both sides hold a value that ties with the best. The variable with the most pull, times its live links, is
+    divided near the middle of that pull, so that the bounds of both children rise.
     """
     best, variable, divide = -1.0, -1, 0
+    least_above, pull_below = scratch[0], scratch[1]
     for v in range(len(field.width)):
-        first = field.start[v]
-        favourite = argmin(excess[first:], field.width[v])
-        for i in range(field.width[v]):
-            if i == favourite:
-                continue
-            pull = abs(field.unary[first + i] - field.unary[first + favourite])
+        first, last = field.start[v], field.width[v] - 1
+        least_above[last] = excess[first + last]
+        for i in range(last - 1, 0, -1):
+            least_above[i] = min(least_above[i + 1], excess[first + i])
+        least_below, total, links = NEVER, 0.0, 0
+        for i in range(1, last + 1):
+            pull, links = abs(field.unary[first + i] - field.unary[first + i - 1]), 0
             for link in range(field.link_start[v], field.link_start[v + 1]):
                 if live[link]:
-                    message = field.messages[field.inbox[link] :]
-                    pull += abs(message[i] - message[favourite])
-            score = (pull - excess[first + i]) / (excess[first + i] + max(softness, 1e-300))
-            if score > best:
-                best, variable, divide = score, v, (i + favourite + 1) // 2
+                    pull += abs(field.messages[field.inbox[link] + i] - field.messages[field.inbox[link] + i - 1])
+                    links += 1
+            least_below = min(least_below, excess[first + i - 1])
+            total += pull / (max(least_below, least_above[i]) + softness)
+            pull_below[i] = total
+        if last > 0 and total * links > best:
+            best, variable, divide = total * links, v, 1
+            while divide < last and pull_below[divide] < LOWER_SHARE * total:
+                divide += 1
     return variable, divide

@@ -1,6 +1,7 @@
 """The optimiser on arbitrary cost tables, against enumeration and a mixed-integer programme."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from stagestock.optimize import Memory, Problem, branch, minimise, splitting
 from stagestock.optimize.field import build, interleave
 from stagestock.optimize.flow import Flow
+from stagestock.optimize.links import plan_cost
+from stagestock.optimize.prune import keep_only
 from stagestock.optimize.tangents import TangentSearch
 from stagestock.optimize.warm_up import warm_up_optimiser
 from stagestock.planning.solving import stock_models
@@ -85,6 +88,30 @@ def test_branching_matches_a_milp(monkeypatch, memory):
         assert solution.optimal
         assert solution.cost == pytest.approx(by_milp(problem, tables))
     assert steps, "no case was hard enough to branch"
+
+
+def test_branching_brackets_the_optimum_at_every_step_when_values_are_missing(monkeypatch):
+    monkeypatch.setattr(branch, "SWEEPS", 1)  # Weak bounds make a deep tree.
+    steps = 0
+    for seed in range(4):
+        (problem, _), rng = random_problem(seed, 20, 5, 0.3), np.random.default_rng(seed)
+        # Concave costs, and end items that must serve at once, leave a wide gap for branching to close.
+        service, inbound = np.indices((5, 5))
+        tau = np.maximum(inbound + rng.integers(1, 3, (20, 1, 1)) - service, 0)
+        is_end = ~np.isin(np.arange(20), problem.tails)[:, None, None]
+        tables = np.arange(1, 21)[:, None, None] * np.sqrt(tau) + 1000 * is_end * service
+        field, dropped = build(replace(problem, costs=tables.ravel())), rng.random((20, 5)) < 0.1
+        dropped[:, 0] = False
+        keep_only(field, ~np.column_stack([np.zeros_like(dropped), dropped]).ravel())
+        optimum = by_milp(problem, tables + 1000 * dropped[:, :, None])
+        plan = np.zeros(field.size, dtype=np.int64)
+        search = branch.Branching(field, plan, plan_cost(field, plan), np.random.default_rng(0))
+        while search.lower_bound < search.cost:
+            assert search.lower_bound <= optimum + 1e-6
+            search.step()
+            steps += 1
+        assert search.cost == pytest.approx(optimum)
+    assert steps > 10, "no case was hard enough to branch"
 
 
 def test_a_stopped_search_brackets_the_optimum():
