@@ -109,8 +109,11 @@ def visit(app, page, key):
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_every_view_shows_something(name):
     app = opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before"))
-    app.session_state["workspace"].views.update(measured_demand=True, penalty_curves=True, bottlenecks=True)
-    for page, key in PAGES.items():
+    views = app.session_state["workspace"].views
+    views.update(measured_demand=True, bottlenecks=True)
+    again_with_curves = [("life_cycle", PAGES["life_cycle"])] if SCENARIOS[name].phases else []
+    for number, (page, key) in enumerate([*PAGES.items(), *again_with_curves]):
+        views["penalty_curves"] = number == len(PAGES)
         for shown in visit(app, page, key):
             assert 'class="answer"' in shown or "This is left to do" in shown, page
             assert not any(word in shown for word in ("nan ", "nan%", "None", "inf "))

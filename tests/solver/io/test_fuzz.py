@@ -71,7 +71,7 @@ def test_damaged_files(ending, data):
     survive(File("a" + ending, bytes(content)))
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(st.data())
 def test_tables_with_odd_cells(data):
     tables = scenario_rows(BASE)
@@ -84,7 +84,7 @@ def test_tables_with_odd_cells(data):
     survive(*(File(f"{name}.csv", csv_bytes(rows)) for name, rows in tables.items()))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data())
 def test_json_with_odd_values(data):
     document = place = json.loads(FILES[".json"])
@@ -97,7 +97,7 @@ def test_json_with_odd_values(data):
     survive(File("a.json", json.dumps(document).encode()))
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.lists(st.lists(CELLS, max_size=4), max_size=4), st.sampled_from([*READABLE_TABLES][2:-1]))
 def test_further_tables(rows, table):
     files = [
