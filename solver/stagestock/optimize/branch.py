@@ -12,13 +12,13 @@ import numpy as np
 from stagestock.aliases import Flags, Floats, Ints
 from stagestock.compiling import compiled
 from stagestock.optimize.bound import Relaxation
-from stagestock.optimize.field import NEVER, Field
+from stagestock.optimize.field import Field
 from stagestock.optimize.improve import improve
-from stagestock.optimize.links import plan_cost
+from stagestock.optimize.links import argmin, plan_cost
 from stagestock.optimize.problem import TOLERANCE, runs
 from stagestock.optimize.prune import keep_only
 
-SWEEPS = 5
+SWEEPS = 8
 """The sweeps of message passing in each round at a node."""
 ROUNDS = 6
 """A node alternates sweeps with dropping values at most this many times."""
@@ -26,10 +26,8 @@ GAIN = 0.1
 """A node's rounds stop once one raises the bound by less than this share of the remaining gap."""
 IMPROVE_EVERY = 10
 """Local search runs at one node in this many, and at any node whose plan is the best so far."""
-SOFTNESS = 0.002
+SOFTNESS = 0.01
 """Values whose bounds differ by less than this share of the gap count as tied."""
-LOWER_SHARE = 0.4
-"""The share of a variable's pull that a split leaves with its lower values."""
 MEMORY = 300e6
 """Once the open nodes take this many bytes, the search goes depth first, which keeps their number from growing."""
 
@@ -112,7 +110,7 @@ class Branching:
         if bound >= self.cost * (1 - TOLERANCE):
             return []
         softness = SOFTNESS * (self.cost - bound)
-        variable, divide = choose_split(field, relaxation.live, relaxation.excess, softness, field.scratch())
+        variable, divide = choose_split(field, relaxation.live, relaxation.excess, softness)
         return [Node(bound, serial, self._kept(field), field.messages, variable, divide)] if variable >= 0 else []
 
     def _kept(self, field: Field) -> Flags:
@@ -129,33 +127,24 @@ def _slots_and_keys(field: Field) -> tuple[Ints, Ints]:
 
 
 @compiled
-def choose_split(field: Field, live: Flags, excess: Floats, softness: float, scratch: Floats) -> tuple[int, int]:
+def choose_split(field: Field, live: Flags, excess: Floats, softness: float) -> tuple[int, int]:
     """Return the variable to branch on and the index at which to divide its values, or -1 and 0 if there is no choice.
 
-    A bound is weak where links pull a variable in opposite directions, across values that it rates alike. The pull
-    between two adjacent values is how much the variable's own cost and its messages change there. It counts in full
-    only if both sides hold a value that ties with the best. The variable with the most pull, times its live links, is
-    divided near the middle of that pull, so that the bounds of both children rise.
+    The split separates two values that the bound rates alike, while the links pull hardest in opposite directions.
     """
     best, variable, divide = -1.0, -1, 0
-    least_above, pull_below = scratch[0], scratch[1]
     for v in range(len(field.width)):
-        first, last = field.start[v], field.width[v] - 1
-        least_above[last] = excess[first + last]
-        for i in range(last - 1, 0, -1):
-            least_above[i] = min(least_above[i + 1], excess[first + i])
-        least_below, total, links = NEVER, 0.0, 0
-        for i in range(1, last + 1):
-            pull, links = abs(field.unary[first + i] - field.unary[first + i - 1]), 0
+        first = field.start[v]
+        favourite = argmin(excess[first:], field.width[v])
+        for i in range(field.width[v]):
+            if i == favourite:
+                continue
+            pull = abs(field.unary[first + i] - field.unary[first + favourite])
             for link in range(field.link_start[v], field.link_start[v + 1]):
                 if live[link]:
-                    pull += abs(field.messages[field.inbox[link] + i] - field.messages[field.inbox[link] + i - 1])
-                    links += 1
-            least_below = min(least_below, excess[first + i - 1])
-            total += pull / (max(least_below, least_above[i]) + softness)
-            pull_below[i] = total
-        if last > 0 and total * links > best:
-            best, variable, divide = total * links, v, 1
-            while divide < last and pull_below[divide] < LOWER_SHARE * total:
-                divide += 1
+                    message = field.messages[field.inbox[link] :]
+                    pull += abs(message[i] - message[favourite])
+            score = (pull - excess[first + i]) / (excess[first + i] + max(softness, 1e-300))
+            if score > best:
+                best, variable, divide = score, v, (i + favourite + 1) // 2
     return variable, divide

@@ -34,4 +34,4 @@ def warm_up_optimiser() -> None:
     relaxation.sweep(1, target=0.0)
     improve(field, relaxation.decode(), 1.0, np.random.default_rng(0), patience=1, rounds=1)
     keep_only(field, np.ones(len(field.values), dtype=np.bool_))
-    choose_split(field, relaxation.live, relaxation.excess, 1.0, field.scratch())
+    choose_split(field, relaxation.live, relaxation.excess, 1.0)
