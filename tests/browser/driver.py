@@ -208,9 +208,11 @@ class Visitor:
         self.page.keyboard.press("Escape")
         return read_files([File("a.json", content)], ReadOptions()).result(allow_unfinished=True)
 
-    def every_view(self):
-        """Open each tab of each page in turn."""
+    def every_view(self, but=()):
+        """Open each tab of each page in turn, but for the pages with these titles."""
         for title in self.page.get_by_test_id("stSidebarNavLink").locator("p").all_inner_texts():
+            if title in but:
+                continue
             self.go(title)
             yield title
             for tab in self.page.get_by_role("tab", selected=False).all_inner_texts():

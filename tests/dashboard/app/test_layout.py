@@ -42,7 +42,8 @@ def test_no_chart_text_is_clipped_or_overlaps_in_any_view(visit, server, tmp_pat
     visitor.upload(tmp_path / "network.json")
     visitor.expect_text(f"of the {len(scenario().stages)} stages")
     faults, charts = {}, 0
-    for view in visitor.every_view():
+    # Classroom is the same for any scenario.
+    for view in visitor.every_view(but=["Classroom"] if scenario is large_with_phases else []):
         faults[view] = chart_faults(visitor.page)
         charts += visitor.page.locator(".js-plotly-plot").count()
     assert not {view: found for view, found in faults.items() if found}

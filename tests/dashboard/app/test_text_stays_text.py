@@ -48,7 +48,7 @@ def test_names_stay_text_on_every_page(visitor, tmp_path):
     expect(visitor.page.locator(".answer")).to_contain_text(TRAPS[0])
     visitor.page.mouse.move(*visitor.point_of(TRAPS[3]))
     expect(visitor.page.locator(".vis-tooltip")).to_contain_text(TRAPS[3])
-    for _ in visitor.every_view():
+    for _ in visitor.every_view(but=["Classroom"]):  # It shows nothing of the scenario.
         assert_inert(visitor.page)
     assert not [url for url in requests if url.endswith("trap")]
 

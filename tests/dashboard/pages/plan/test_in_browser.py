@@ -56,17 +56,22 @@ def test_click_a_stage_and_pin_it(visitor):
     assert visitor.canvas("(view) => view.network.getScale()") == pytest.approx(zoom)
 
 
-def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
+def test_the_wheel_runs_outside_the_checkout(browser, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
     script = (
         f"from stagestock_ui import cli, resources; assert resources.ROOT.parent.samefile({str(site)!r}); cli.main()"
     )
-    with Server(tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site)) as server:
-        visitor = visit(server.url)
-        expect(visitor.figure("Safety stock cost")).to_contain_text("Proven optimal")
-        assert visitor.canvas("(view) => [view.stages.size, view.theme.primary]") == [30, "#0072B2"]
+    with (
+        Server(tmp_path, command=(sys.executable, "-c", script), PYTHONPATH=str(site)) as server,
+        browser.new_page() as page,
+    ):
+        page.goto(server.url)  # A visitor would wait for the service figure, and so for every loop to compile.
+        expect(page.locator(".figure").first).to_contain_text("Proven optimal", timeout=60_000)
+        expect(page.locator(".frame canvas")).to_be_visible(timeout=60_000)
+        drawn = page.locator(".frame").evaluate("({ view }) => [view.stages.size, view.theme.primary]")
+        assert drawn == [30, "#0072B2"]
 
 
 def test_a_slider_keeps_its_value_when_its_range_changes(visitor):
