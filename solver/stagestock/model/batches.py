@@ -4,7 +4,7 @@ import numpy as np
 
 from stagestock.aliases import Ints
 from stagestock.caching import cached_on_first_argument
-from stagestock.model.links import Links, Part, components_of, grouped
+from stagestock.model.links import Links, Part, components_of, grouped, joined_to
 
 BATCH = 4000
 """About how many stages go in a batch. Fewer would be mostly overhead; more would take memory, and slow an edit."""
@@ -17,8 +17,7 @@ def part_around(links: Links, stages: Ints) -> Part:
     """
     if links.size < 2 * BATCH:
         return links.whole
-    component = components_of(links)
-    inside = np.isin(component, component[stages])
+    inside = joined_to(links, stages)
     return _part(links, np.flatnonzero(inside), np.flatnonzero(inside[links.tails]))
 
 

@@ -199,6 +199,12 @@ def components_of(links: Links | Part) -> Ints:
     return np.unique(first, return_inverse=True)[1]
 
 
+def joined_to(links: Links | Part, stages: Ints) -> Flags:
+    """Return whether each stage is in the same connected component as one of `stages`."""
+    component = components_of(links)
+    return np.isin(component, component[stages])
+
+
 def _suppliers_first(size: int, tails: Ints, heads: Ints) -> tuple[list[int], bool]:
     """Sort the stages topologically. Return their order, and whether the network is free of cycles."""
     arcs, starts = grouped(tails, size)

@@ -8,7 +8,7 @@ import numpy as np
 
 from stagestock.aliases import Ints
 from stagestock.model.dated_stock import DatedStock
-from stagestock.model.links import Part, components_of
+from stagestock.model.links import Part, joined_to
 from stagestock.model.plan import Columns, Plan
 from stagestock.model.plan_inputs import PlanInputs
 from stagestock.parameters.stages import inputs_of
@@ -19,9 +19,9 @@ def excerpt(plan: Plan, stages: Ints) -> tuple[Plan, Ints]:
 
     Its totals are still those of the whole plan.
     """
-    component = components_of(inputs_of(plan).network)
-    kept = np.flatnonzero(np.isin(component, component[stages]))
-    return plan if len(kept) == len(component) else _cut(plan, kept), np.searchsorted(kept, stages)
+    is_kept = joined_to(inputs_of(plan).network, stages)
+    kept = np.flatnonzero(is_kept)
+    return plan if is_kept.all() else _cut(plan, kept), np.searchsorted(kept, stages)
 
 
 def _cut(plan: Plan, kept: Ints) -> Plan:
