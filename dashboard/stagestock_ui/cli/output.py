@@ -2,12 +2,14 @@
 
 import io
 import json
+import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from stagestock import InputError
 from stagestock.aliases import Steps
@@ -58,36 +60,42 @@ def _json_text(result: Mapping[str, Any]) -> str:
 
 def write(path: Path, makers: Mapping[str, Callable[[], bytes]]) -> None:
     """Write the file in the format that its ending names. `makers` has a function for each ending, such as `.csv`."""
-    content = makers[_ending(path, makers)]()
-    with _opened(path) as file:
-        file.write(content)
+    if path.suffix.lower() not in makers:
+        raise _unknown_ending(path, makers)
+    content = makers[path.suffix.lower()]()
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise unwritable(path, error) from None
 
 
 def write_table(path: Path, title: str, rows: Rows, others: Mapping[str, Callable[[], bytes]] | None = None) -> None:
-    """Write a table as CSV, as its rows come, or as a workbook. `others` adds further endings, as for `write`."""
+    """Write a table as CSV or as a workbook. `others` adds further endings, as for `write`."""
     makers = {".xlsx": lambda: table_workbook(title, rows), **(others or {})}
-    if _ending(path, [".csv", *makers]) in makers:
+    if path.suffix.lower() == ".csv":
+        _stream_csv(path, rows)
+    elif path.suffix.lower() in makers:
         write(path, makers)
-        return
-    with _opened(path) as file:
-        count = write_csv(file, rows)
+    else:
+        raise _unknown_ending(path, [".csv", *makers])
+
+
+def _stream_csv(path: Path, rows: Rows) -> None:
+    """Write rows as they come. They wait in a temporary file, so that an interrupted run leaves the old file whole."""
+    try:
+        with tempfile.TemporaryFile() as waiting:
+            count = write_csv(waiting, rows)
+            waiting.seek(0)
+            with path.open("wb") as file:
+                shutil.copyfileobj(waiting, file)
+    except OSError as error:
+        raise unwritable(path, error) from None
     if warning := excel_row_warning(count):
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def _ending(path: Path, allowed: Collection[str]) -> str:
-    if path.suffix.lower() not in allowed:
-        raise refusal("The ending names no format.", f"End the name with {' or '.join(allowed)}.", str(path))
-    return path.suffix.lower()
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[IO[bytes]]:
-    try:
-        with path.open("wb") as file:
-            yield file
-    except OSError as error:
-        raise unwritable(path, error) from None
+def _unknown_ending(path: Path, allowed: Collection[str]) -> InputError:
+    return refusal("The ending names no format.", f"End the name with {' or '.join(allowed)}.", str(path))
 
 
 def unwritable(path: Path, error: OSError) -> InputError:
