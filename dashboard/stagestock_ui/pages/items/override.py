@@ -9,7 +9,6 @@ from stagestock import Plan, Scenario, Stage, limits
 from stagestock.analysis.what_if import OverrideEffect, override_effects, with_override
 from stagestock.model import network_of
 from stagestock_ui.present.words import Words, percent
-from stagestock_ui.state.cache import cached
 from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.workspace import Message, Workspace
 from stagestock_ui.widgets import text
@@ -91,17 +90,15 @@ def _override_of(stage: Stage) -> tuple[str, float | None]:
 
 
 def _effects(result: CurrentPlan, names: tuple[str, ...] | None) -> list[OverrideEffect]:
-    def compute() -> list[OverrideEffect]:
-        with progress_bar("Pricing the overrides") as work:
-            solver = work.solver()
+    with progress_bar("Pricing the overrides") as work:
+        solver = work.solver()
 
-            def solve(scenario: Scenario) -> Plan:
-                work.pulse()
-                return solver.solve(scenario)
+        def solve(scenario: Scenario) -> Plan:
+            work.pulse()
+            return solver.solve(scenario)
 
-            return work.wait_for(lambda: override_effects(result.scenario, result.plan, solve, names))
-
-    return cached(("overrides", names), result.scenario, compute, plans=0)
+        price = partial(override_effects, result.scenario, result.plan, solve, names)
+        return work.cached(("overrides", names), result.scenario, price, plans=0)
 
 
 def _measure(effect: OverrideEffect) -> str:

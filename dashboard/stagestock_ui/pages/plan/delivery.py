@@ -21,6 +21,7 @@ from stagestock_ui.present.metrics import Metric
 from stagestock_ui.present.replay_table import REPLAY_HELP, REPLAY_LABEL, falls_short, replay_metric, simulated_metric
 from stagestock_ui.state.cache import cached, known
 from stagestock_ui.state.replaying import replay_at_hand, replay_of
+from stagestock_ui.state.solving import progress_bar
 from stagestock_ui.state.tuning import chosen_tuning, delivery_at_hand, delivery_of, tuned_at_hand, tuned_plan
 from stagestock_ui.state.workspace import workspace
 from stagestock_ui.widgets import text
@@ -155,7 +156,8 @@ def caveat_on_the_saving(result: CurrentPlan, slot: Any, is_painted: bool) -> No
     if (_is_replayed(result) and replay_at_hand(scenario)) or not (delivery := delivery_at_hand(scenario, plan)):
         return
     with slot, suppress(InputError):
-        rival = cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
+        with progress_bar("Planning stock at every stage") as work:
+            rival = work.cached(("everywhere", plan.phase), scenario, lambda: stock_everywhere(scenario, plan))
         if same_cost(rival.total_cost, plan.total_cost):
             return
         with after_painting(is_painted or delivery_at_hand(scenario, rival)):
