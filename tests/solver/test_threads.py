@@ -16,22 +16,30 @@ def test_results_come_in_order_from_other_threads():
     assert list(threads.ahead(work, range(5))) == [(number, True) for number in range(5)]
 
 
-def test_leaving_stops_the_work_under_way():
-    stopped = threading.Event()
+class EndlessWork:
+    """Work that ends only when it is abandoned, and a user who leaves once it has begun."""
 
-    def endless(_):
+    def __init__(self):
+        self.began, self.stopped = threading.Event(), threading.Event()
+
+    def run(self, _):
+        self.began.set()
         try:
             while True:
                 threads.raise_if_abandoned()
         finally:
-            stopped.set()
+            self.stopped.set()
 
-    def leave():
-        raise KeyboardInterrupt
+    def leave(self):
+        if self.began.is_set():
+            raise KeyboardInterrupt
 
+
+def test_leaving_stops_the_work_under_way():
+    work = EndlessWork()
     with pytest.raises(KeyboardInterrupt):
-        list(threads.ahead(endless, range(100), leave))
-    assert stopped.wait(10)
+        list(threads.ahead(work.run, range(100), work.leave))
+    assert work.stopped.wait(10)
 
 
 def test_only_slow_work_moves_to_other_threads(monkeypatch):
@@ -52,20 +60,7 @@ def test_work_in_the_background_has_helpers_of_its_own_and_they_have_none():
 
 
 def test_leaving_work_in_the_background_stops_its_helpers_too():
-    began, stopped = threading.Event(), threading.Event()
-
-    def endless(_):
-        began.set()
-        try:
-            while True:
-                threads.raise_if_abandoned()
-        finally:
-            stopped.set()
-
-    def leave():
-        if began.is_set():
-            raise KeyboardInterrupt
-
+    work = EndlessWork()
     with pytest.raises(KeyboardInterrupt):
-        threads.in_background(lambda: list(threads.ahead(endless, [0])), leave)
-    assert stopped.wait(10)
+        threads.in_background(lambda: list(threads.ahead(work.run, [0])), work.leave)
+    assert work.stopped.wait(10)
