@@ -4,7 +4,7 @@ from typing import Any
 
 from stagestock.analysis.what_if import stage_changes
 from stagestock.io import Workbook, add_scenario, why_not_in_sheets
-from stagestock.parameters import AS_CSV, parameter_rows, parameter_warnings, why_not_held_whole
+from stagestock.parameters import LONG_SCHEDULE_REMEDY, parameter_rows, parameter_warnings, schedule_too_long
 from stagestock.policy import as_entered
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows
@@ -27,7 +27,7 @@ def report_workbook(report: Report) -> bytes:
     book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
     _add_table(book, "Plan", plan_rows_by_phase(scenario, plan) if plan.phases else report.stage_rows())
     _add_table(book, "Planning parameters", parameter_rows(plan))
-    too_long = why_not_held_whole(plan)
+    too_long = schedule_too_long(plan)
     if has_schedule(plan) and not too_long:
         _add_table(book, "Parameter schedule", parameter_rows(plan, schedule=True))
     _add_table(book, "Whole inventory", inventory_rows(scenario, plan))
@@ -40,7 +40,7 @@ def report_workbook(report: Report) -> bytes:
         _add_table(book, "Changed inputs", report.changed_inputs())
     notes = [f"{name}: {value}" for name, value in report.settings()] + report.notices() + parameter_warnings(plan)
     if too_long:
-        notes.append(f"{too_long} This workbook therefore leaves it out. {AS_CSV}")
+        notes.append(f"{too_long} This workbook therefore leaves it out. {LONG_SCHEDULE_REMEDY}")
     if obstacle := why_not_in_sheets(scenario):
         notes.append(f"{obstacle} This workbook therefore leaves out the scenario's inputs, and does not open as one.")
     book.add("Notices", [["Assumptions and notices"], *([note] for note in notes)], [WRAPPED], widest=120)

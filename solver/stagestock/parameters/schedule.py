@@ -11,7 +11,7 @@ from stagestock.model.dated_stock import CHANGE_DAYS, CHANGE_IN_FORCE, HORIZON_D
 from stagestock.model.plan import Plan
 from stagestock.parameters.stages import StageParameters, inputs_of
 
-AS_CSV = "The command “stagestock solve --parameters NAME.csv” writes a schedule of any length."
+LONG_SCHEDULE_REMEDY = "The command “stagestock solve --parameters NAME.csv” writes a schedule of any length."
 
 
 def parts_of(plan: Plan, days: int = HORIZON_DAYS) -> Sequence[Plan]:
@@ -30,7 +30,7 @@ def parts_of(plan: Plan, days: int = HORIZON_DAYS) -> Sequence[Plan]:
     return parts
 
 
-def why_not_held_whole(plan: Plan, only: Ints | None = None) -> str:
+def schedule_too_long(plan: Plan, only: Ints | None = None) -> str:
     """Return why the schedule, or that of `only` these rows of the plan, is too long to hold in memory, or else ""."""
     if not plan.dated:
         return ""

@@ -1,6 +1,6 @@
 """The table of planning parameters, with a row for each stage, and the schedule of their changes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -18,7 +18,7 @@ from stagestock.parameters.cautions import cautions, notes
 from stagestock.parameters.columns import ParameterColumns, own_columns
 from stagestock.parameters.excerpt import excerpt
 from stagestock.parameters.layouts import LAYOUTS, OWN_LAYOUT, Layout
-from stagestock.parameters.schedule import AS_CSV, changes, parts_of, why_not_held_whole
+from stagestock.parameters.schedule import LONG_SCHEDULE_REMEDY, changes, parts_of, schedule_too_long
 from stagestock.parameters.stages import StageParameters, inputs_of, stage_parameters
 
 EFFECTIVE_FROM, EFFECTIVE_DATE = "Effective from day", "Effective from date"
@@ -67,8 +67,8 @@ def parameter_rows(
     plan: Plan, only: Ints | None = None, *, layout: str = OWN_LAYOUT, schedule: bool = False
 ) -> list[list[Any]]:
     """Return `planning_parameters` as a header and rows. `only` picks some rows of the plan."""
-    if schedule and (obstacle := why_not_held_whole(plan, only)):
-        raise refusal(obstacle, AS_CSV, code=FaultCode.TOO_LARGE)
+    if schedule and (obstacle := schedule_too_long(plan, only)):
+        raise refusal(obstacle, LONG_SCHEDULE_REMEDY, code=FaultCode.TOO_LARGE)
     return list(map(list, stream_parameters(plan, only, layout=layout, schedule=schedule)))
 
 
@@ -79,37 +79,52 @@ def stream_parameters(
     if layout != OWN_LAYOUT and layout not in LAYOUTS:
         raise refusal(f"{quoted(layout)} is not a layout.", f"Give one of: {', '.join([OWN_LAYOUT, *LAYOUTS])}.")
     stages = np.argsort(inputs_of(plan).row)[slice(None) if only is None else only]
-    if schedule and plan.dated and only is None:
+    is_dated_schedule = schedule and plan.dated is not None
+    if is_dated_schedule:
         # A piece is worked out with all that is joined to it, so joined stages are listed together.
         stages = stages[np.argsort(components_of(inputs_of(plan).network)[stages], kind="stable")]
+    rows_per_stage = len(CHANGE_DAYS) if is_dated_schedule else max(len(plan.phases), 1)
+    piece_size = ROWS_AT_ONCE // rows_per_stage
+    pieces = np.split(stages, range(piece_size, len(stages), piece_size))
     to_layout = LAYOUTS[layout](plan) if layout in LAYOUTS else None
-    at_once = ROWS_AT_ONCE // (len(CHANGE_DAYS) if schedule and plan.dated else len(plan.phases) or 1)
-    tables = (
-        _table(plan, some, to_layout, schedule) for some in np.split(stages, range(at_once, len(stages), at_once))
-    )
+    tables = (_table(plan, piece, to_layout, schedule) for piece in pieces)
+    # The first piece is worked out at once, so that a refusal comes before anything is written.
     first = next(tables)
-    return chain(
-        [list(first)], chain.from_iterable(zip(*each.values(), strict=True) for each in chain([first], tables))
-    )
+    header = list(first)
+    return chain([header], _rows_of(chain([first], tables)))
+
+
+def _rows_of(tables: Iterable[ParameterColumns]) -> Iterator[Sequence[Any]]:
+    for table in tables:
+        yield from zip(*table.values(), strict=True)
 
 
 def _table(plan: Plan, stages: Ints, to_layout: Layout | None, schedule: bool) -> ParameterColumns:
     """Return the rows of these stages, as columns."""
-    cut, numbers = excerpt(plan, stages)
-    parts = parts_of(cut) if schedule else parts_of(cut, days=1)
-    by_part = []
-    for each in parts:
-        parameters = stage_parameters(each)
-        by_part.append([figure[numbers] for figure in (*parameters, notes(each, parameters))])
-    *figures, texts = map(np.array, zip(*by_part, strict=True))
-    position, day, part = changes(parts, StageParameters(*figures).reorder_point, numbers)
+    piece, numbers = excerpt(plan, stages)
+    parts = parts_of(piece) if schedule else parts_of(piece, days=1)
+    figures, texts = _figures_by_part(parts, numbers)
+    # Each row takes the figures of one part, for the stage at one position in `stages`.
+    position, day, part = changes(parts, figures.reorder_point, numbers)
     if not schedule:
         position, part = position[day == 1], part[day == 1]
-    in_rows = StageParameters(*(figure[part, position] for figure in figures))
-    table = own_columns(parts, numbers[position], part, in_rows, texts[part, position].tolist())
+    by_row = StageParameters._make(figure[part, position] for figure in figures)
+    table = own_columns(parts, numbers[position], part, by_row, texts[part, position].tolist())
     if to_layout:
         table = to_layout(table, stages[position])
-    return {EFFECTIVE_FROM: day.tolist()} | table | _dates(plan, day.tolist()) if schedule else table
+    if not schedule:
+        return table
+    return {EFFECTIVE_FROM: day.tolist()} | table | _dates(plan, day.tolist())
+
+
+def _figures_by_part(parts: Sequence[Plan], stages: Ints) -> tuple[StageParameters, np.ndarray]:
+    """Return the parameters and the notes of these stages, each as [part, position in `stages`]."""
+    figures, texts = [], []
+    for part in parts:
+        parameters = stage_parameters(part)
+        figures.append([figure[stages] for figure in parameters])
+        texts.append(notes(part, parameters)[stages])
+    return StageParameters(*map(np.array, zip(*figures, strict=True))), np.array(texts)
 
 
 def _dates(plan: Plan, days: list[int]) -> ParameterColumns:

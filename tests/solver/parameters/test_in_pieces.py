@@ -42,3 +42,10 @@ def test_a_schedule_past_the_limit_can_only_be_streamed_or_narrowed(dated, monke
     header, *rows = parameter_rows(dated, np.array([2]), schedule=True)
     assert rows == [row for row in whole if row[header.index("Stage")] == dated.stages[2].stage]
     assert len(planning_parameters(dated)) == len(dated.stages)
+
+
+def test_picking_every_row_gives_the_schedule_in_the_same_order():
+    scenario = example(SEASONAL_EXAMPLE)
+    plan = solve(replace(scenario, stages=sorted(scenario.stages, key=lambda stage: stage.name[::-1])))
+    picked = parameter_rows(plan, np.arange(len(plan.stages)), schedule=True)
+    assert picked == parameter_rows(plan, schedule=True)

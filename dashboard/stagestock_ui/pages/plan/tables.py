@@ -12,14 +12,14 @@ import streamlit as st
 from stagestock import TunedPlan
 from stagestock.model import CHANGE_DAYS
 from stagestock.parameters import (
-    AS_CSV,
     EFFECTIVE_DATE,
     EFFECTIVE_FROM,
     LAYOUTS,
+    LONG_SCHEDULE_REMEDY,
     OWN_LAYOUT,
     parameter_rows,
     parameter_warnings,
-    why_not_held_whole,
+    schedule_too_long,
 )
 from stagestock_ui.pages.plan.scope import Scope
 from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows
@@ -120,12 +120,12 @@ def parameters(overall: CurrentPlan, scope: Scope) -> None:
     listed = scope.rows[: MOST_ROWS // len(CHANGE_DAYS) if schedule and plan.dated else MOST_ROWS]
     header, *rows = rows_of(listed)
     count = len(rows) * len(scope.rows) // max(len(listed), 1)  # This is an estimate if only some are listed.
-    too_long = why_not_held_whole(plan, scope.rows) if schedule else ""
+    too_long = schedule_too_long(plan, scope.rows) if schedule else ""
     with st.container():
         if not isinstance(plan, TunedPlan):
             text.aside("These are the model's parameters, which count on shortfalls being expedited.")
         if too_long:
-            text.aside(f"{too_long} To download it, narrow the page to fewer stages. {AS_CSV}")
+            text.aside(f"{too_long} To download it, narrow the page to fewer stages. {LONG_SCHEDULE_REMEDY}")
         elif not overall.stale:
             downloads(
                 scope.download_name("parameter-schedule" if schedule else "planning-parameters"),
