@@ -123,12 +123,18 @@ def weakest_first(delivery: Delivery) -> list[ItemService]:
     return sorted(delivery.items, key=lambda item: item.achieved.value - item.target)
 
 
+def _measure(item: ItemService) -> str:
+    if item.mixes_measures:
+        return "each phase's own"
+    return "fill rate" if item.target_is_fill_rate else "service level"
+
+
 def weakest_rows(delivery: Delivery) -> list[list[Any]]:
     """Return a table of the end items, the furthest below its target first."""
     rows = (
         [
             item.stage,
-            "fill rate" if item.target_is_fill_rate else "service level",
+            _measure(item),
             100 * item.target,
             100 * item.achieved.value,
         ]
@@ -176,7 +182,7 @@ def item_rows(plan: TunedPlan) -> list[list[Any]]:
     rows = (
         [
             item.stage,
-            f"{'fill rate' if item.target_is_fill_rate else 'service level'} {percent(item.target)}",
+            f"{_measure(item)} {percent(item.target)}",
             *(
                 100 * share
                 for share in (item.service_level, item.fill_rate, item.achieved.margin, before.achieved.value)

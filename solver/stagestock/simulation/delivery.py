@@ -38,7 +38,7 @@ class ItemService:
     target: float
     target_is_fill_rate: bool
     achieved: Estimate
-    """The fill rate if that is the target, and otherwise the service level."""
+    """The fill rate if that is the target, and otherwise the service level. See also `mixes_measures`."""
     on_time: float
     """The share of periods that end with nothing owed."""
     fill_rate: float
@@ -46,6 +46,11 @@ class ItemService:
     """Whether it misses the target of some phase. The other figures are means over the phases, which can hide that."""
     service_level: float = math.nan
     """The share of order cycles with no stock-out."""
+
+    @property
+    def mixes_measures(self) -> bool:
+        """Whether `achieved` and `target` are means of fill rates in some phases and service levels in others."""
+        return not self.target_is_fill_rate and abs(self.achieved.value - self.service_level) > 1e-9
 
     @property
     def falls_short(self) -> bool:
