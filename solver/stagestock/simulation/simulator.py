@@ -106,6 +106,11 @@ class Simulator:
                 )
             else:
                 self.periods = min(history.shape[1], self.periods) if schedule.is_timeline else history.shape[1]
+        # A history has its own growth and pooling. Drawn demand has those of β 0.5 and pooling 2.
+        self.ignores_beta_or_pooling = history is None and (scenario.settings.beta, scenario.settings.pooling) != (
+            0.5,
+            2,
+        )
         if history is not None or schedule.actual_demand is not None:
             # The first period that counts must begin an entry of the history.
             self.warm_up += -(self.warm_up + 1) % history_of(scenario).step
@@ -307,7 +312,7 @@ class Simulator:
             yield remark
         elif self.trial.demand == "poisson":
             yield "Poisson demand sets its own deviation, the root of the mean, whatever the plan assumed."
-        if self.trial.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
+        if self.ignores_beta_or_pooling:
             yield (
                 "β and pooling shape the plan only. Simulated demand is as for β 0.5 and pooling 2, with any "
                 "correlations that are set."

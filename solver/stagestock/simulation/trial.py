@@ -17,7 +17,7 @@ class Trial:
     ----------
     periods : int
         The length of each replication, in the scenario's periods. Weeks and months are played day by day.
-        A run through all phases, or a replayed history, has its own length.
+        A run through all phases, a year on the outlook, or a replayed history has its own length.
     replications : int
         The number of independent runs. More give narrower confidence intervals.
     seed : int
@@ -25,6 +25,7 @@ class Trial:
     demand : str
         "own" draws from each end item's own distribution. "normal", "poisson", "gamma", "whole" and "autocorrelated"
         draw that kind for all, and "history" replays the demand history. A forecast model sets the demand itself.
+        On the outlook, "history" draws around the outlook.
     autocorrelation : float, optional
         The autocorrelation of "autocorrelated" demand. By default, and for the other kinds, it is the scenario's.
     expedite : bool

@@ -284,10 +284,12 @@ class Tuner:
             "0. The cost of stock on hand includes them."
         )
         yield from runs.history_notices
-        if self.demand != "history" and (settings.beta, settings.pooling) != (0.5, 2):
+        if runs.ignores_beta_or_pooling:
+            can_use_history = not (runs.schedule.outlook or settings.uses_forecast)
+            remedy = " Set an autocorrelation or a correlation in their place, or tune on the history."
             yield WarningText(
-                "Simulated demand does not follow β or pooling, so the tuned stock is as for β 0.5 and pooling 2. "
-                "Set an autocorrelation or a correlation in their place, or tune on the history."
+                "Simulated demand does not follow β or pooling, so the tuned stock is as for β 0.5 and pooling 2."
+                + (remedy if can_use_history else "")
             )
         if settings.uses_forecast and settings.forecast_source == "history":
             yield WarningText(
