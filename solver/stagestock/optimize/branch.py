@@ -35,7 +35,7 @@ MEMORY = 300e6
 class Node(NamedTuple):
     """An open subproblem, with its lower bound and the split to make next. `serial` breaks ties between bounds.
 
-    It holds just enough to rebuild its field, since the lower bound stops rising once the open nodes fill the memory.
+    It holds just enough to rebuild its field, since the bound rises more slowly once the open nodes fill the memory.
     """
 
     bound: float

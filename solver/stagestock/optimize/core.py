@@ -23,6 +23,10 @@ SWEEPS, SWEEPS_FROM_A_HINT = 10, 3
 """The sweeps of message passing in one step, and in a first step that starts from a hint."""
 STALL = 0.02
 """A step that closes less than this share of the gap has stalled."""
+STALLS_TO_BRANCH = 4
+"""Branch and bound begins after this many stalls in a row."""
+SHRUNK = 0.7
+"""A core with less than this share of its values left is folded and split again."""
 
 
 class Core:
@@ -75,7 +79,7 @@ class Core:
     def step(self) -> None:
         """Do a little work. How much never depends on the clock, so equal input gives an equal plan."""
         self.steps, self.age = self.steps + 1, self.age + 1
-        if self._stalls < 4:
+        if self._stalls < STALLS_TO_BRANCH:
             self._relax()
             return
         if self._branching is None:
@@ -120,4 +124,4 @@ class Core:
         keep = self._relaxation.excess < self.cost - self._relaxation.floor
         keep |= field.values == np.repeat(self.plan, np.diff(field.start))
         keep_only(field, keep)
-        self.shrunk = self._parts > 1 or field.width.sum() < 0.7 * len(field.values)
+        self.shrunk = self._parts > 1 or field.width.sum() < SHRUNK * len(field.values)

@@ -9,7 +9,7 @@ import numpy as np
 from stagestock.aliases import Flags, Floats, Ints
 from stagestock.compiling import compiled
 from stagestock.optimize.field import NEVER, Field
-from stagestock.optimize.links import components, mark_live, variable_costs
+from stagestock.optimize.links import components, live_flags, variable_costs
 from stagestock.optimize.problem import TOLERANCE
 from stagestock.optimize.trees import Folding
 
@@ -32,9 +32,7 @@ def improve(
 
 def _live_links(field: Field) -> Ints:
     """Return the live links, each as listed at its lower-numbered end."""
-    live = np.empty(len(field.reverse), dtype=np.bool_)
-    mark_live(field, live)
-    return np.flatnonzero(live & (field.owner < field.neighbour))
+    return np.flatnonzero(live_flags(field) & (field.owner < field.neighbour))
 
 
 def spanning_forest(

@@ -12,7 +12,8 @@ def send(field: Field, v: int, link: int, own_costs: Floats, out: Floats) -> Non
     """Take one step of the dynamic programme, from variable v to its neighbour along a link.
 
     For the neighbour's k-th value, set `out[k]` to the least, over v's values, of `own_costs` plus the link's cost. An
-    arc link needs only a running minimum. A stage link tries every pair, and v < w there means that v is the SI.
+    arc link needs only a running minimum. A stage link tries every pair, and v < w there means that v is the SI or,
+    on a tied arc, the supplier's S.
     """
     w = field.neighbour[link]
     n, m = field.width[v], field.width[w]
@@ -125,6 +126,13 @@ def mark_live(field: Field, live: Flags) -> None:
             if v < w:
                 live[link] = field.is_stage[link] or highest + field.lag[link] > field.values[field.start[w]]
                 live[field.reverse[link]] = live[link]
+
+
+def live_flags(field: Field) -> Flags:
+    """Return whether each link is live, as `mark_live` judges it."""
+    live = np.empty(len(field.reverse), dtype=np.bool_)
+    mark_live(field, live)
+    return live
 
 
 def components(field: Field, live: Flags) -> Ints:

@@ -12,7 +12,7 @@ import numpy as np
 from stagestock.aliases import Ints
 from stagestock.optimize.core import Core, Hints
 from stagestock.optimize.field import Field, extract
-from stagestock.optimize.links import components, mark_live
+from stagestock.optimize.links import components, live_flags
 from stagestock.optimize.trees import Folding
 
 HARD_AFTER = 4
@@ -100,8 +100,7 @@ class Search:
 
     def _split(self, field: Field, variables: Ints, age: int) -> None:
         """Fold the trees of a field, and queue what is left as new cores."""
-        live = np.empty(len(field.reverse), dtype=np.bool_)
-        mark_live(field, live)
+        live = live_flags(field)
         folding = Folding(field, live)
         self._proven_cost += folding.cost
         self._foldings.append((folding, variables))

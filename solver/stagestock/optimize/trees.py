@@ -1,8 +1,8 @@
 """The Graves-Willems dynamic programme: fold leaves into their neighbours, then unfold to read off the plan.
 
 To fold a leaf is to remove it, and add to each of its neighbour's values the least that the leaf can then cost. On a
-tree this removes every variable. On any other network it removes the trees that hang off the cycles, and what is left
-is called the core.
+tree this removes every variable. On any other network it removes the trees that hang off the cycles, and each
+connected part of what is left is called a core.
 """
 
 import numpy as np

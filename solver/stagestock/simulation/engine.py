@@ -68,7 +68,10 @@ class Chain(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """Everything that chance decides in a batch of replications. None of it depends on the base stocks."""
+    """Everything that chance decides in a batch of replications.
+
+    It depends on the base stocks only where they change during a run, since a rise is ordered.
+    """
 
     asked: Floats  # [replication, stage, period]: the total that customers have ordered from the stage.
     ordered: Floats  # The same shape: the total that the stage has ordered from its suppliers.

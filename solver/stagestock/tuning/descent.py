@@ -71,6 +71,7 @@ class Descent:
         step_scale = (bounds.step_scale * network.has_customers * (bounds.highest > bounds.lowest)).astype(np.float64)
         mean, squares = np.zeros((2, *self.base_stock.shape))
         by_served, item_stock, service = np.zeros(runs.state.served.shape), self.base_stock[:, self._items], []
+        # `effect` is the share of an end item's need that its own stock can meet. `surcharge` scales the need's price.
         effect, surcharge = np.ones((2, *item_stock.shape))
         chain, states = self._last_in_line or runs.chain, [runs.state]
         chain = chain._replace(share_if_last=np.maximum(chain.share_if_last, SMALLEST_SHARE))

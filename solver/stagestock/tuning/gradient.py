@@ -37,6 +37,7 @@ def backward_pass(
     `by_served` is working space, by stage and period. It must hold zeros, and is left so.
     """
     periods, first = orders.asked.shape[2], orders.first_counted
+    # The forward pass is over, so two of its scratch rows are free.
     by_finished, by_started = state.scratch[0], state.scratch[1]
     for j in range(len(by_served) - 1, -1, -1):
         # Shipping: during a shortfall, one more unit of base stock or of output brings the date served forward.

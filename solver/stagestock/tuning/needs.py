@@ -2,6 +2,7 @@
 
 An item's need in a period is the base stock that would just have avoided a shortfall. Orders never wait for material,
 so the need does not depend on the item's own base stock, and one set of runs gives the answer for any target.
+Where base stocks change between phases this is only nearly so, and `Descent.calibrate` takes a second round.
 """
 
 import numpy as np

@@ -152,6 +152,8 @@ class Tuner:
 
     def tune(self, models: Sequence[StockModel], plans: Sequence[Plan], progress: Steps | None) -> list[TunedPlan]:
         """Tune the plans of all phases, or the one plan of a scenario that has none."""
+        # There is a descent for each phase, one for the life cycle, and half a one on the outlook.
+        # The evaluation adds a third to the runs of the calibration.
         descents = len(plans) + (len(plans) > 1) + 0.5 * bool(plans[0].dated)
         ticks, all_ticks = count(1), descents * self._steps + len(plans) * self._most_runs * 4 // 3
 
