@@ -13,7 +13,7 @@ import stagestock
 from stagestock import Scenario, Stage
 from stagestock.analysis.phases.profiles import with_preset
 from stagestock.analysis.what_if.sample_histories import with_sample_demand, with_sample_forecasts
-from stagestock_ui.resources import ENTRY_SCRIPT, EXAMPLES, example
+from stagestock_ui.resources import ENTRY_SCRIPT, EXAMPLES, SEASONAL_EXAMPLE, example
 
 pytestmark = pytest.mark.usefixtures("rough_tuning")
 
@@ -92,33 +92,65 @@ def check_chart(spec):
     go.Figure(json.loads(spec))
 
 
-def visit(app, page, key):
-    """Run each tab of a page, and yield all the text shown."""
+def shown(app):
+    """All the HTML of the page and its sidebar."""
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+def main_text(app):
+    return " ".join(element.proto.body for element in app.main.get("html") if "<style>" not in element.proto.body)
+
+
+def visit(app, page, key, only=None):
+    """Run each tab of a page, or `only` the one with that label, and yield all the text shown."""
+    views = app.session_state["workspace"].views
     app.switch_page(f"../pages/{page}/page.py").run()
-    for label in [tab.label for tab in app.tabs] or [None]:
-        if label and label != app.session_state["workspace"].views.get(key):
+    for label in [only] if only else [tab.label for tab in app.tabs] or [None]:
+        if label and label != views.get(key):
             app.session_state[key] = label
             app.run()
         assert not app.exception, (page, label, app.exception[0].message, app.exception[0].stack_trace[-2:])
+        assert label is None or views[key] == label
         for chart in app.get("plotly_chart"):
             check_chart(chart.proto.spec)
         assert not [each.label for kind in CONTROLS for each in app.get(kind) if not each.proto.help], (page, label)
-        yield " ".join(element.proto.body for element in app.main.get("html") if "<style>" not in element.proto.body)
+        yield main_text(app)
+
+
+def every_view(app, name):
+    """Yield the page and the text of each view."""
+    views = app.session_state["workspace"].views
+    views.update(measured_demand=True, bottlenecks=True)
+    keys = PAGES | {"life_cycle": "outlook_year_view"} if name == SEASONAL_EXAMPLE else PAGES
+    for page, key in keys.items():
+        yield from ((page, text) for text in visit(app, page, key))
+        if page == "life_cycle" and SCENARIOS[name].phases:
+            views["penalty_curves"] = True
+            yield from ((page, text) for text in visit(app, page, key, only="Transition"))
+
+
+def check_an_items_own_view(app, stage):
+    app.query_params["item"] = stage
+    assert not app.run().exception, app.exception[0].stack_trace[-2:]
+    text = main_text(app)
+    assert "How the figure comes about" in text and not any(word in text for word in ("nan", "None", "inf "))
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_every_view_shows_something(name):
-    app = opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before"))
-    views = app.session_state["workspace"].views
-    views.update(measured_demand=True, bottlenecks=True)
-    again_with_curves = [("life_cycle", PAGES["life_cycle"])] if SCENARIOS[name].phases else []
-    for number, (page, key) in enumerate([*PAGES.items(), *again_with_curves]):
-        views["penalty_curves"] = number == len(PAGES)
-        for shown in visit(app, page, key):
-            assert 'class="answer"' in shown or "This is left to do" in shown, page
-            assert not any(word in shown for word in ("nan ", "nan%", "None", "inf "))
-            assert "cannot be worked out" not in shown or name == "no demand", (page, shown)
-            assert ("Out of date" in shown) == (name == "overloaded" and page != "network")
+    app, stages = (
+        opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before")),
+        SCENARIOS[name].stages,
+    )
+    for page, text in every_view(app, name):
+        assert 'class="answer"' in text or "This is left to do" in text, page
+        assert not any(word in text for word in ("nan ", "nan%", "None", "inf "))
+        assert "cannot be worked out" not in text or name == "no demand", (page, text)
+        assert ("Out of date" in text) == (name == "overloaded" and page != "network")
+    if name not in ("empty", "unfinished"):
+        app.switch_page("../pages/items/page.py")
+        for stage in {stages[0].name, stages[-1].name}:
+            check_an_items_own_view(app, stage)
 
 
 @pytest.mark.parametrize("name", ["ordering rules", "tuned", "single stage", "fans_and_heaters"])
@@ -131,17 +163,6 @@ def test_every_folded_section(name):
         app.session_state[PAGES[page]], app.session_state[section] = tab, True
         assert not app.run().exception, app.exception[0].stack_trace[-2:]
         assert len(list(app.main)) > before
-
-
-@pytest.mark.parametrize("name", [name for name in SCENARIOS if name not in ("empty", "unfinished")])
-def test_an_items_own_view(name):
-    app, stages = opened(SCENARIOS[name]), SCENARIOS[name].stages
-    app.switch_page("../pages/items/page.py")
-    for stage in {stages[0].name, stages[-1].name}:
-        app.query_params["item"] = stage
-        assert not app.run().exception, app.exception[0].stack_trace[-2:]
-        shown = " ".join(element.proto.body for element in app.main.get("html") if "<style>" not in element.proto.body)
-        assert "How the figure comes about" in shown and not any(word in shown for word in ("nan", "None", "inf "))
 
 
 def test_the_largest_real_chain_on_every_page(data):
@@ -166,7 +187,7 @@ def test_the_service_slider_shifts_each_items_own_level():
 
 def test_the_lessons():
     app = opened(FIVE)
-    assert ['class="answer"' in shown for shown in visit(app, "classroom", "lesson")] == [True] * 5
+    assert ['class="answer"' in text for text in visit(app, "classroom", "lesson")] == [True] * 5
     app.session_state["lesson"] = "Pooling and bullwhip"
     app.run()
     app.session_state["workspace"].views["pooling_One warehouse or several_Service level (%)"] = 100.0
@@ -177,8 +198,8 @@ def test_a_capacity_below_demand_keeps_the_last_plan_on_screen():
     app = opened(FIVE.with_stage("Stage 3", capacity=45))
     app.switch_page("../pages/capacity/page.py").run()
     app.session_state["workspace"].change(lambda scenario: scenario.with_stage("Stage 3", capacity=40))
-    shown = " ".join(element.proto.body for element in app.run().get("html"))
-    assert all(words in shown for words in ("Out of date", "not above the mean demand of 40", "$43,889"))
+    text = shown(app.run())
+    assert all(words in text for words in ("Out of date", "not above the mean demand of 40", "$43,889"))
     app.main.slider[0].set_value(80.0).run()
     assert any("$41,755" in element.proto.body for element in app.get("html"))
 

@@ -15,12 +15,8 @@ from stagestock_ui.present.words import Words, amount
 from stagestock_ui.resources import ENTRY_SCRIPT, example
 from stagestock_ui.state import cache, solving, tuning
 from stagestock_ui.widgets import controls, display, grid_editor
-from tests.dashboard.pages.test_every_view import opened
+from tests.dashboard.pages.test_every_view import opened, shown
 from tests.networks import company
-
-
-def shown(app):
-    return " ".join(element.proto.body for element in app.get("html"))
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from stagestock import Scenario, Stage
+from tests.dashboard.pages.test_every_view import shown
 
 SHOP = Stage("Shop", 4, holding_cost=10, demand_mean=100, demand_std=10, z=2, max_safety_stock=100)  # It needs 40.
 
@@ -36,10 +37,6 @@ def apply(app, kind, units, why=""):
     app.number_input[0].set_value(units)
     app.text_input[0].set_value(why)
     press(app, "Apply the override")
-
-
-def shown(app):
-    return " ".join(element.proto.body for element in app.get("html"))
 
 
 def test_an_override_is_priced_saved_removed_and_brought_back(app):

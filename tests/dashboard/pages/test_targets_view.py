@@ -1,11 +1,10 @@
 """The Targets tab, on a page of its own."""
 
-from html import unescape
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import stagestock
+from tests.dashboard.pages.test_outlook_and_replay import words
 from tests.solver.analysis.test_targets import DEPOT
 
 
@@ -22,11 +21,6 @@ def app():
     app = AppTest.from_function(page, default_timeout=120).run()
     app.session_state["workspace"].open(DEPOT.with_settings(service_level=0.9))
     return app.run()
-
-
-def words(app):
-    assert not app.exception
-    return unescape(" ".join(each.proto.body for each in app.get("html")))
 
 
 def test_targets_are_used_and_undone(app):

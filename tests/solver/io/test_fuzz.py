@@ -50,10 +50,13 @@ VALUES = st.recursive(
 
 
 def survive(*files):
-    with contextlib.suppress(InputError):
+    try:
         scenario = read_files(files, ReadOptions()).result(allow_unfinished=True)
-        assert isinstance(scenario, Scenario)
-        assert read_files([File("a.json", to_json(scenario).encode())], ReadOptions()).result(True) == scenario
+    except InputError:
+        return
+    assert isinstance(scenario, Scenario)
+    assert read_files([File("a.json", to_json(scenario).encode())], ReadOptions()).result(True) == scenario
+    with contextlib.suppress(InputError):
         assert solve(scenario, time_limit=1).total_cost >= 0
 
 

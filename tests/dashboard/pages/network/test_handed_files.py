@@ -1,7 +1,7 @@
 """Files that were chosen with the upload button of another page."""
 
 from stagestock.io import File
-from tests.dashboard.pages.test_every_view import FIVE, opened
+from tests.dashboard.pages.test_every_view import FIVE, opened, shown
 
 
 def handed(text):
@@ -9,10 +9,6 @@ def handed(text):
     space = app.session_state["workspace"]
     space.handed_files = [File("shop.csv", f"Item,Lead time,Cost,Demand,Std dev\n{text}\n".encode())]
     return app.switch_page("../pages/network/page.py").run(), space
-
-
-def shown(app):
-    return " ".join(element.proto.body for element in app.get("html"))
 
 
 def test_sound_files_open_at_once():
