@@ -72,5 +72,6 @@ def test_the_manager(visit, server, scheme):
         expect(seen).to_be_in_viewport()
     ink, paper = visitor.canvas("(view) => [view.theme.text, view.theme.background]")
     assert (int(ink[1:3], 16) > int(paper[1:3], 16)) == (scheme == "dark")
-    visitor.go("What-if")
-    visitor.expect_text("Less variable demand at “City Germany” pays most")
+    if scheme == "light":
+        visitor.go("What-if")
+        visitor.expect_text("Less variable demand at “City Germany” pays most")

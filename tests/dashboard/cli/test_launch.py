@@ -20,7 +20,7 @@ from stagestock import InputError
 from stagestock_ui.cli import launch
 from stagestock_ui.cli.launch import server_config
 from stagestock_ui.resources import ASSETS, CONFIG, ENTRY_SCRIPT, ROOT, vis_network
-from stagestock_ui.state.serving import keep_offline
+from stagestock_ui.state import serving
 from tests.browser.driver import Server
 from tests.browser.proxy import PATH, proxy
 
@@ -35,7 +35,7 @@ def test_a_foreign_origin_causes_no_outside_request(monkeypatch):
     assert not is_url_from_allowed_origins("http://elsewhere.invalid")
     assert asked, "Streamlit no longer looks its address up here: see whether it does so elsewhere"
     asked.clear()
-    keep_offline()
+    serving.keep_offline()
     assert not is_url_from_allowed_origins("http://elsewhere.invalid")
     assert not asked
 
@@ -43,7 +43,7 @@ def test_a_foreign_origin_causes_no_outside_request(monkeypatch):
 def test_the_dashboard_starts_without_streamlits_address_lookup(monkeypatch):
     monkeypatch.delattr(streamlit, "net_util")
     monkeypatch.setitem(sys.modules, "streamlit.net_util", None)
-    keep_offline()
+    serving.keep_offline()
 
 
 def test_streamlit_still_has_the_test_ids_that_our_styles_and_scripts_use():
@@ -156,10 +156,17 @@ def test_streamlit_run_shows_no_work_if_it_misses_the_settings(browser, tmp_path
     assert not (tmp_path / "scenarios.sqlite").exists()
 
 
+def test_a_proxys_header_is_enough_to_mark_a_stranger(monkeypatch):
+    monkeypatch.setattr(serving, "private_port", 8501)
+    direct = {"Host": "127.0.0.1:8501", "Origin": "http://127.0.0.1:8501"}
+    assert serving.is_the_owner(direct)
+    assert not serving.is_the_owner({**direct, "X-Forwarded-For": "192.0.2.1"})
+
+
 def test_only_a_direct_visitor_is_offered_recent_work(visit, server):
     leave_some_work(visit, server.url)
     visit(server.url).expect_text(OFFER)
-    for way in ({}, {"announce": False}, {"announce": False, "keep_host": False}):
+    for way in ({"announce": False}, {"announce": False, "keep_host": False}):
         with proxy(server.port, **way) as port:
             visitor = visit(f"http://127.0.0.1:{port}{PATH}/")
             visitor.expect_text("This is an example")

@@ -147,17 +147,14 @@ def test_the_example_falls_short_until_it_is_tuned():
     assert tuned.model_delivery.serves_worse_than(tuned.delivery)
 
 
-@pytest.mark.parametrize("spread", [False, True])
-def test_pins_and_limits_hold(spread):
-    scenario = MESH.with_stage("Frame", no_stock=True).with_stage("North", max_safety_stock=35)
-    tuned = tune(scenario, spread=spread)
-    assert tuned.stage("Frame").base_stock == 0
-    assert (
-        tuned.stage("North").safety_stock
-        <= 35 + 1e-9
-        < tune(MESH.with_stage("Frame", no_stock=True)).stage("North").safety_stock
-    )
-    assert not tuned.delivery.falls_short
+def test_pins_and_limits_hold():
+    pinned = MESH.with_stage("Frame", no_stock=True)
+    assert tune(pinned).stage("North").safety_stock > 35 + 1e-9
+    for spread in (False, True):
+        tuned = tune(pinned.with_stage("North", max_safety_stock=35), spread=spread)
+        assert tuned.stage("Frame").base_stock == 0
+        assert tuned.stage("North").safety_stock <= 35 + 1e-9
+        assert not tuned.delivery.falls_short
 
 
 def test_a_target_out_of_reach_is_warned_of():

@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from stagestock_ui.resources import example
+
 
 def figures(visitor):
     [stage] = visitor.scenario().stages
@@ -57,7 +59,7 @@ def test_a_field_whose_text_is_tidied_keeps_the_focus(visitor):
 
 
 def test_a_repeated_name_stays_until_it_is_mended(visitor):
-    before = visitor.scenario()
+    before = example("e_bikes")
     visitor.tab("Tables")
     type_in_cell(visitor, 1, before.stages[0].name)
     type_in_cell(visitor, 2, "77", x=250)
@@ -80,7 +82,7 @@ def test_a_repeated_name_stays_until_it_is_mended(visitor):
 
 
 def test_a_cycle_stays_until_it_is_discarded(visitor):
-    before = visitor.scenario()
+    before = example("e_bikes")
     visitor.tab("Tables")
     first = before.arcs[0]
     type_in_cell(visitor, 1, first.customer, grid=1)
@@ -100,7 +102,7 @@ def test_a_cycle_stays_until_it_is_discarded(visitor):
     ("typed", "x", "label", "mended"), [("soon", 250, "Lead time (days)", "57"), (None, 100, "Stage", "Mended")]
 )
 def test_the_reminder_goes_once_the_form_has_mended_the_fault(visitor, typed, x, label, mended):
-    first = visitor.scenario().stages[0].name
+    first = example("e_bikes").stages[0].name
     visitor.tab("Tables")
     type_in_cell(visitor, 0 if typed else 1, typed or first, x=x)
     visitor.tab("Draw")
@@ -114,13 +116,14 @@ def test_the_reminder_goes_once_the_form_has_mended_the_fault(visitor, typed, x,
     assert one.lead_time == 57 if typed else (one.name, two.name) == ("Mended", first)
 
 
-@pytest.mark.parametrize("undo", ["Undo the last edit", "Undo"])
-def test_the_canvas_drops_a_refusal_once_its_cause_is_undone(visitor, undo):
+def test_the_canvas_drops_a_refusal_once_its_cause_is_undone(visitor):
     new_stage(visitor)
     visitor.add_stage(0.8)
-    visitor.connect("Stage 1", "Stage 2")
-    visitor.connect("Stage 2", "Stage 1")
     refusal = visitor.page.locator(".hint.refused")
-    expect(refusal).to_be_visible()
-    visitor.page.get_by_role("button", name=undo, exact=True).locator("visible=true").click()
-    expect(refusal).to_have_count(0)
+    for undo in ("Undo the last edit", "Undo"):
+        visitor.connect("Stage 1", "Stage 2")
+        visitor.connect("Stage 2", "Stage 1")
+        expect(refusal).to_be_visible()
+        visitor.page.get_by_role("button", name=undo, exact=True).locator("visible=true").click()
+        visitor.settle()
+        expect(refusal).to_have_count(0)

@@ -144,7 +144,8 @@ def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(visit, tmp_pat
         server.kill()
         server.start()
         again = visit(address)
-        assert (again.scenario().stages[0].name, again.scenario().settings.beta) == ("Half done", 0.53)
+        kept = again.scenario()
+        assert (kept.stages[0].name, kept.settings.beta) == ("Half done", 0.53)
 
         bare = visit(server.url)
         bare.click("Continue your recent work")

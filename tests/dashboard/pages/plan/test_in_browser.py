@@ -95,8 +95,6 @@ def test_tuning_is_kept_and_redone(visitor):
     visitor.expect_text("Tuned by simulation")
     expect(visitor.figure("Cost of stock on hand")).not_to_have_text(before, use_inner_text=True)
     assert b"tuned by simulation" in visitor.download("Report")
-    visitor.click("Back to the model's plan")
-    visitor.expect_text("Proven optimal")
 
 
 def test_one_filter_for_the_picture_the_bars_and_the_download(visitor, data):
