@@ -28,6 +28,8 @@ PAGES = {
     "partners": "partners_view",
     "simulate": "simulate_view",
 }
+OTHER_TABS = {SEASONAL_EXAMPLE: {"life_cycle": "outlook_year_view"}, "garden_tools": {"network": "network_view_large"}}
+"""The scenarios for which a page has another set of tabs, with the key of that set."""
 FOLDED_SECTIONS = (
     ("plan", "Stage by stage", "end_items_section"),
     ("simulate", "Service", "causes_section"),
@@ -121,8 +123,7 @@ def every_view(app, name):
     """Yield the page and the text of each view."""
     views = app.session_state["workspace"].views
     views.update(measured_demand=True, bottlenecks=True)
-    keys = PAGES | {"life_cycle": "outlook_year_view"} if name == SEASONAL_EXAMPLE else PAGES
-    for page, key in keys.items():
+    for page, key in (PAGES | OTHER_TABS.get(name, {})).items():
         yield from ((page, text) for text in visit(app, page, key))
         if page == "life_cycle" and SCENARIOS[name].phases:
             views["penalty_curves"] = True
