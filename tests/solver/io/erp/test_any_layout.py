@@ -26,7 +26,7 @@ def demand_read(reading):
 
 
 @given(LAYOUTS)
-@settings(max_examples=100)
+@settings(max_examples=150)
 def test_any_layout_gives_the_same_demand_or_one_question(layout):
     files, truth = written(layout), dict(zip(ITEMS, known_history(layout).sum(axis=1).tolist(), strict=True))
     reading = read_files(files, ReadOptions())
