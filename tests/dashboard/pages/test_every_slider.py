@@ -8,7 +8,7 @@ import pytest
 from stagestock import Arc, Scenario, Stage
 from stagestock.analysis.what_if.sample_histories import with_sample_demand
 from stagestock_ui.resources import example
-from tests.dashboard.pages.test_every_view import FIVE, PAGES, opened
+from tests.dashboard.pages.test_every_view import FIVE, PAGES, main_text, opened
 
 pytestmark = pytest.mark.usefixtures("rough_tuning")
 
@@ -39,7 +39,7 @@ def pictures(app):
 def faults(app, had_picture):
     if app.exception:
         return [app.exception[0].message]
-    html = " ".join(each.proto.body for each in app.main.get("html") if "<style>" not in each.proto.body)
+    html = main_text(app)
     words = unescape(re.sub(r"<[^>]+>", " ", html)) + " ".join(each.value for each in app.main.latex)
     found = [
         words[max(m.start() - 50, 0) : m.end() + 20] for p in (NO_NUMBER, NEGATIVE_UNITS) for m in p.finditer(words)

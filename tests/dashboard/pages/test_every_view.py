@@ -139,10 +139,7 @@ def check_an_items_own_view(app, stage):
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_every_view_shows_something(name):
-    app, stages = (
-        opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before")),
-        SCENARIOS[name].stages,
-    )
+    app = opened(SCENARIOS[name], baseline=replace(example("two_stages"), name="Before"))
     for page, text in every_view(app, name):
         assert 'class="answer"' in text or "This is left to do" in text, page
         assert not any(word in text for word in ("nan ", "nan%", "None", "inf "))
@@ -150,6 +147,7 @@ def test_every_view_shows_something(name):
         assert ("Out of date" in text) == (name == "overloaded" and page != "network")
     if name not in ("empty", "unfinished"):
         app.switch_page("../pages/items/page.py")
+        stages = SCENARIOS[name].stages
         for stage in {stages[0].name, stages[-1].name}:
             check_an_items_own_view(app, stage)
 
