@@ -16,7 +16,7 @@ from stagestock import InputError, Plan, Scenario, Trial
 from stagestock.analysis.targets import HIGHEST, LOWEST, MEASURES, WEIGHTS
 from stagestock.errors import FaultCode, refusal
 from stagestock.model import DEMAND_KINDS
-from stagestock.parameters import LAYOUTS, OWN_LAYOUT, parameter_warnings, schedule_too_long, stream_parameters
+from stagestock.parameters import LAYOUTS, OWN_LAYOUT, parameter_warnings, stream_parameters, why_schedule_is_too_long
 from stagestock.planning import TIME_LIMIT, AnyPlan, Solver
 from stagestock.tuning import LABEL, chosen_plan
 from stagestock_ui.cli.launch import launch
@@ -107,7 +107,7 @@ def _write_parameters(path: Path, plan: Plan, layout: str) -> list[str]:
     notices = parameter_warnings(plan)
     if has_schedule(plan):
         schedule = path.with_stem(f"{path.stem}-schedule")
-        if path.suffix.lower() != ".csv" and (obstacle := schedule_too_long(plan)):
+        if path.suffix.lower() != ".csv" and (obstacle := why_schedule_is_too_long(plan)):
             schedule = schedule.with_suffix(".csv")
             notices.append(f"{obstacle} So it is written as CSV.")
         write_table(schedule, "Parameter schedule", stream_parameters(plan, layout=layout, schedule=True))

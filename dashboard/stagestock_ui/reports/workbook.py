@@ -4,7 +4,7 @@ from typing import Any
 
 from stagestock.analysis.what_if import stage_changes
 from stagestock.io import Workbook, add_scenario, why_not_in_sheets
-from stagestock.parameters import LONG_SCHEDULE_REMEDY, parameter_rows, parameter_warnings, schedule_too_long
+from stagestock.parameters import LONG_SCHEDULE_REMEDY, parameter_rows, parameter_warnings, why_schedule_is_too_long
 from stagestock.policy import as_entered
 from stagestock_ui.present.comparison_table import change_rows
 from stagestock_ui.present.inventory_table import end_item_rows, inventory_rows
@@ -27,7 +27,7 @@ def report_workbook(report: Report) -> bytes:
     book.add("Summary", summary, [{"bold": True, "valign": "top"}, WRAPPED], widest=90)
     _add_table(book, "Plan", plan_rows_by_phase(scenario, plan) if plan.phases else report.stage_rows())
     _add_table(book, "Planning parameters", parameter_rows(plan))
-    too_long = schedule_too_long(plan)
+    too_long = why_schedule_is_too_long(plan)
     if has_schedule(plan) and not too_long:
         _add_table(book, "Parameter schedule", parameter_rows(plan, schedule=True))
     _add_table(book, "Whole inventory", inventory_rows(scenario, plan))

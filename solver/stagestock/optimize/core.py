@@ -25,7 +25,7 @@ STALL = 0.02
 """A step that closes less than this share of the gap has stalled."""
 STALLS_TO_BRANCH = 4
 """Branch and bound begins after this many stalls in a row."""
-SHRUNK = 0.7
+SPLIT_AGAIN_BELOW = 0.7
 """A core with less than this share of its values left is folded and split again."""
 
 
@@ -124,4 +124,4 @@ class Core:
         keep = self._relaxation.excess < self.cost - self._relaxation.floor
         keep |= field.values == np.repeat(self.plan, np.diff(field.start))
         keep_only(field, keep)
-        self.shrunk = self._parts > 1 or field.width.sum() < SHRUNK * len(field.values)
+        self.shrunk = self._parts > 1 or field.width.sum() < SPLIT_AGAIN_BELOW * len(field.values)

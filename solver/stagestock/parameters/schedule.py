@@ -30,7 +30,7 @@ def parts_of(plan: Plan, days: int = HORIZON_DAYS) -> Sequence[Plan]:
     return parts
 
 
-def schedule_too_long(plan: Plan, only: Ints | None = None) -> str:
+def why_schedule_is_too_long(plan: Plan, only: Ints | None = None) -> str:
     """Return why the schedule, or that of `only` these rows of the plan, is too long to hold in memory, or else ""."""
     if not plan.dated:
         return ""

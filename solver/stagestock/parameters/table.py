@@ -18,7 +18,7 @@ from stagestock.parameters.cautions import cautions, notes
 from stagestock.parameters.columns import ParameterColumns, own_columns
 from stagestock.parameters.excerpt import excerpt
 from stagestock.parameters.layouts import LAYOUTS, OWN_LAYOUT, Layout
-from stagestock.parameters.schedule import LONG_SCHEDULE_REMEDY, changes, parts_of, schedule_too_long
+from stagestock.parameters.schedule import LONG_SCHEDULE_REMEDY, changes, parts_of, why_schedule_is_too_long
 from stagestock.parameters.stages import StageParameters, inputs_of, stage_parameters
 
 EFFECTIVE_FROM, EFFECTIVE_DATE = "Effective from day", "Effective from date"
@@ -67,7 +67,7 @@ def parameter_rows(
     plan: Plan, only: Ints | None = None, *, layout: str = OWN_LAYOUT, schedule: bool = False
 ) -> list[list[Any]]:
     """Return `planning_parameters` as a header and rows. `only` picks some rows of the plan."""
-    if schedule and (obstacle := schedule_too_long(plan, only)):
+    if schedule and (obstacle := why_schedule_is_too_long(plan, only)):
         raise refusal(obstacle, LONG_SCHEDULE_REMEDY, code=FaultCode.TOO_LARGE)
     return list(map(list, stream_parameters(plan, only, layout=layout, schedule=schedule)))
 
@@ -88,7 +88,7 @@ def stream_parameters(
     pieces = np.split(stages, range(piece_size, len(stages), piece_size))
     to_layout = LAYOUTS[layout](plan) if layout in LAYOUTS else None
     tables = (_table(plan, piece, to_layout, schedule) for piece in pieces)
-    # The first piece is worked out at once, so that a refusal comes before anything is written.
+    # The columns depend on the plan and the layout, so the header is taken from the first piece.
     first = next(tables)
     header = list(first)
     return chain([header], _rows_of(chain([first], tables)))

@@ -107,10 +107,8 @@ class Simulator:
             else:
                 self.periods = min(history.shape[1], self.periods) if schedule.is_timeline else history.shape[1]
         # A history has its own growth and pooling. Drawn demand has those of β 0.5 and pooling 2.
-        self.ignores_beta_or_pooling = history is None and (scenario.settings.beta, scenario.settings.pooling) != (
-            0.5,
-            2,
-        )
+        differs_from_drawn = (scenario.settings.beta, scenario.settings.pooling) != (0.5, 2)
+        self.ignores_beta_or_pooling = history is None and differs_from_drawn
         if history is not None or schedule.actual_demand is not None:
             # The first period that counts must begin an entry of the history.
             self.warm_up += -(self.warm_up + 1) % history_of(scenario).step

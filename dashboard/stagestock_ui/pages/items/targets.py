@@ -70,8 +70,8 @@ def targets_view(space: Workspace, result: CurrentPlan) -> None:
     text.notices([each for each in chosen.notices if each not in chosen_warnings])
     with left:  # The curve takes longest, so it comes last.
         with progress_bar("Pricing other levels") as work:
-            preview = work.previewing(lambda no_curve: chart(cost_against_service(no_curve, chosen, words)))
-            preview(None)
+            preview = work.previewing(lambda targets: chart(cost_against_service(None, targets, words)))
+            preview(chosen)
             trace = partial(target_curve, scenario, **options, time_limit=SECONDS, progress=work.advance)
             curve = work.cached(("target curve", question), scenario, trace)
         chart(cost_against_service(curve, chosen, words), "target_curve")

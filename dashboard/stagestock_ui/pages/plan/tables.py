@@ -19,7 +19,7 @@ from stagestock.parameters import (
     OWN_LAYOUT,
     parameter_rows,
     parameter_warnings,
-    schedule_too_long,
+    why_schedule_is_too_long,
 )
 from stagestock_ui.pages.plan.scope import Scope
 from stagestock_ui.present.inventory_table import SERVICE_HELP, end_item_rows
@@ -120,7 +120,7 @@ def parameters(overall: CurrentPlan, scope: Scope) -> None:
     listed = scope.rows[: MOST_ROWS // len(CHANGE_DAYS) if schedule and plan.dated else MOST_ROWS]
     header, *rows = rows_of(listed)
     count = len(rows) * len(scope.rows) // max(len(listed), 1)  # This is an estimate if only some are listed.
-    too_long = schedule_too_long(plan, scope.rows) if schedule else ""
+    too_long = why_schedule_is_too_long(plan, scope.rows) if schedule else ""
     with st.container():
         if not isinstance(plan, TunedPlan):
             text.aside("These are the model's parameters, which count on shortfalls being expedited.")
